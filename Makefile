@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt --build-constraint constraints.txt
+KERNELS := $(wildcard */*.pyx */*.pxd */*.h)
+
+.PHONY: demo test test-system lint
+
+demo: .venv/installed
+	$(BIN)/lidwatch demo --out out
+
+test: .venv/dev-installed
+	$(BIN)/pytest -n auto
+
+test-system: .venv/dev-installed
+	$(BIN)/pytest -m system -n 2
+
+lint: .venv/dev-installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports
+
+.venv/installed: pyproject.toml setup.py constraints.txt $(KERNELS)
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --upgrade pip
+	$(PIP) --editable .
+	touch $@
+
+.venv/dev-installed: .venv/installed
+	$(PIP) --group dev --editable ".[all]"
+	touch $@
