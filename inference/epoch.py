@@ -1,0 +1,91 @@
+"""What is measured of 30 s of one band. This is also the schema of an upload."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Literal, get_args
+
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
+
+from inference.errors import InputError
+from inference.samples import EPOCH_S
+from inference.toml_file import Name
+
+Site = Literal["head", "trunk", "left_wrist", "right_wrist", "wrist", "left_leg", "right_leg", "leg"]
+SITES: tuple[Site, ...] = get_args(Site)
+
+MIN_COVERAGE = 0.9  # With less of its samples than this, an epoch is no data.
+MAX_MG = 1e6  # Far beyond any sensor's range, yet its square still fits in a float32.
+FIRST_YEAR, LAST_YEAR = 1980, 2200
+MAX_SCORES = 16
+
+
+def as_site(text: str) -> Site:
+    for site in SITES:
+        if site == text.strip().lower().replace(" ", "_").replace("-", "_"):
+            return site
+    raise InputError(f"unknown site {text!r}; use one of {', '.join(SITES)}")
+
+
+def body_part(site: Site) -> str:
+    """The site without its side."""
+    return site.rpartition("_")[2]
+
+
+def _in_utc(time: datetime) -> datetime:
+    if not FIRST_YEAR <= time.year <= LAST_YEAR:
+        raise ValueError(f"the year must be from {FIRST_YEAR} to {LAST_YEAR}")
+    return time.astimezone(UTC)
+
+
+def _on_the_grid(start: datetime) -> datetime:
+    if start.microsecond or start.second % EPOCH_S:
+        raise ValueError("an epoch starts on the minute or the half minute")
+    return start
+
+
+Instant = Annotated[AwareDatetime, AfterValidator(_in_utc)]
+Share = Annotated[float, Field(ge=0, le=1)]
+_Level = Annotated[float, Field(ge=-MAX_MG, le=MAX_MG)]
+_Size = Annotated[float, Field(ge=0, le=4 * MAX_MG**2)]
+_Angle = Annotated[float, Field(ge=-90, le=90)]
+
+
+class Context(BaseModel):
+    """What tells walking, tremor, sleep, a band taken off and a faulty sensor from dyskinesia."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    arm_angles_deg: tuple[_Angle, _Angle, _Angle, _Angle, _Angle, _Angle]
+    mean_mg: tuple[_Level, _Level, _Level]
+    variance_mg2: tuple[_Size, _Size, _Size]
+    min_mg: tuple[_Level, _Level, _Level]
+    max_mg: tuple[_Level, _Level, _Level]
+    clipped_share: Share = Field(description="Samples at the end of the sensor's range")
+    movement_mg: _Size = Field(description="Median over 2 s windows of the three-axis RMS at 0.5-3.5 Hz")
+    periodicity: Share = Field(description="Autocorrelation of that movement at a step's or stride's lag")
+    vertical_share: Share = Field(description="That movement's power in the magnitude, of all three axes'")
+    fast_share: Share = Field(description="Power at 3.5-8 Hz, of that at 0.5-8 Hz")
+    tremor_share: Share = Field(description="Power in the strongest 1 Hz at 3.5-8 Hz, of that at 0.5-8 Hz")
+    tremor_mg: _Size = Field(description="Three-axis RMS in that 1 Hz")
+
+
+class Epoch(BaseModel):
+    """30 s of one band, aligned to the UTC clock and measured from its own samples alone."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    site: Site
+    start: Annotated[Instant, AfterValidator(_on_the_grid)]
+    coverage: Share = Field(description="The share of the epoch's samples that were present")
+    scores: dict[Name, float | None] = Field(
+        max_length=MAX_SCORES, description="By classifier; null where there was no full window"
+    )
+    context: Context | None = Field(description="Null where coverage is under 0.9")
+
+    @property
+    def slot(self) -> int:
+        """Epochs since 1970."""
+        return int(self.start.timestamp()) // EPOCH_S
+
+
+def slot_start(slot: int) -> datetime:
+    return datetime.fromtimestamp(slot * EPOCH_S, UTC)

@@ -1,0 +1,41 @@
+"""The first pure step: one band's samples become epochs."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from inference.classifier import Classifier
+from inference.context import measure_context
+from inference.epoch import MAX_MG, MIN_COVERAGE, Epoch, Site, slot_start
+from inference.resample import resample
+from inference.samples import EPOCH_SAMPLES, EPOCH_US, Samples, whole_epochs
+
+
+def measure_stream(chunks: Iterable[Samples], site: Site, classifiers: Sequence[Classifier]) -> Iterator[Epoch]:
+    for samples in whole_epochs(chunks):
+        yield measure(samples, site, classifiers)
+
+
+def measure(samples: Samples, site: Site, classifiers: Sequence[Classifier]) -> Epoch:
+    """`samples` is all that there is of one epoch, and at least one row."""
+    start = slot_start(int(samples.time_us[0]) // EPOCH_US)
+    present = real_rows(samples)
+    runs, coverage = resample(present.time_us, present.acc_mg)
+    coverage = round(coverage, 4)
+    scores: dict[str, float | None] = dict.fromkeys(classifier.name for classifier in classifiers)
+    if coverage < MIN_COVERAGE or sum(len(run.xyz) for run in runs) < EPOCH_SAMPLES // 2:
+        return Epoch(site=site, start=start, coverage=coverage, scores=scores, context=None)
+    for classifier in classifiers:
+        if math.isfinite(score := classifier._score_runs(run.xyz for run in runs)):
+            scores[classifier.name] = score
+    context = measure_context(present.acc_mg, runs)
+    return Epoch(site=site, start=start, coverage=coverage, scores=scores, context=context)
+
+
+def real_rows(samples: Samples) -> Samples:
+    """Loggers write 0, 0, 0 where they have no sample, which gravity rules out. NaN is no sample either."""
+    size = np.abs(samples.acc_mg)
+    total = size[:, 0] + size[:, 1] + size[:, 2]
+    real = (total > 0) & (total < MAX_MG)
+    return samples if real.all() else samples[real]

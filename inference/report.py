@@ -1,0 +1,90 @@
+"""Days together with the model that judged them, and the words that must go wherever they go."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from zoneinfo import ZoneInfo
+
+from inference.day import Day, dates_covered, interpret
+from inference.doses import Dose
+from inference.episodes import Episode
+from inference.epoch import SITES, Site
+from inference.model import Model
+from inference.track import Track
+
+NOT_A_DEVICE = "Research software, not a certified medical device."
+CANNOT_SEE = (
+    "An under-dosed patient who cannot move looks calm or asleep, so a lower figure is not by itself a better day.",
+    "Not measured: grades 1 and 2, and dyskinesia while walking. Housework can pass for dyskinesia.",
+)
+ENOUGH_DAYS = 3  # ParaDigMa's valid week
+
+
+@dataclass(frozen=True)
+class Report:
+    model: Model
+    zone: ZoneInfo
+    days: Sequence[Day]
+    elapsed: bool = False  # The recording had no date, so its times mean only time since its start.
+
+    @property
+    def model_notice(self) -> str:
+        if self.model.calibrated:
+            return f"Model {self.model.name}, calibrated on rated patients."
+        return f"Model {self.model.name} is not calibrated on rated patients, so all grades are estimated."
+
+    @property
+    def cannot_see(self) -> tuple[str, str]:
+        if all(2 in thresholds.grades for thresholds in self.model.thresholds.values()):
+            return CANNOT_SEE[0], CANNOT_SEE[1].replace("grades 1 and 2, and ", "")
+        return CANNOT_SEE
+
+    @property
+    def counted_days(self) -> list[Day]:
+        return [day for day in self.days if day.enough_wear]
+
+    @property
+    def mean_minutes(self) -> dict[str, float] | None:
+        """The mean day, over the days with enough wear."""
+        each = [day.minutes for day in self.counted_days]
+        return {key: sum(day[key] for day in each) / len(each) for key in each[0]} if each else None
+
+    @property
+    def episodes(self) -> list[Episode]:
+        """Each once, although one that crosses midnight belongs to two days."""
+        merged: list[Episode] = []
+        for episode in (episode for day in self.days for episode in day.episodes):
+            if merged and episode.start < (last := merged[-1]).end:
+                merged[-1] = replace(
+                    last,
+                    end=max(last.end, episode.end),
+                    peak_grade=max(last.peak_grade, episode.peak_grade),
+                    sites=tuple(site for site in SITES if site in last.sites + episode.sites),
+                )
+            else:
+                merged.append(episode)
+        return merged
+
+
+def make_report(
+    tracks: Mapping[Site, Track],
+    doses: Sequence[Dose],
+    model: Model,
+    zone: ZoneInfo,
+    *,
+    dates: Sequence[date] | None = None,
+    elapsed: bool = False,
+) -> Report:
+    """For `dates`, or else for every date from the first epoch to the last."""
+    days = [interpret(day, zone, tracks, doses, model) for day in dates or dates_covered(tracks, zone)]
+    return Report(model, zone, days, elapsed)
+
+
+def share_of_assessed(minutes: Mapping[str, float]) -> float | None:
+    """The percentage of assessed time that was at grade 3 or more."""
+    assessed = assessed_minutes(minutes)
+    return 100 * (minutes["grade_3"] + minutes["grade_4"]) / assessed if assessed else None
+
+
+def assessed_minutes(minutes: Mapping[str, float]) -> float:
+    return minutes["grade_3"] + minutes["grade_4"] + minutes["below_3"]

@@ -1,0 +1,35 @@
+"""Stretches of a boolean series."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Mask = NDArray[np.bool_]
+
+
+def spans(mask: Mask) -> list[tuple[int, int]]:
+    """(first, one past the last) of each stretch of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def without_short(mask: Mask, *, shortest: int) -> Mask:
+    kept = mask.copy()
+    for first, last in spans(mask):
+        if last - first < shortest:
+            kept[first:last] = False
+    return kept
+
+
+def bridged(mask: Mask, *, longest: int, over: Mask) -> Mask:
+    """Join stretches across breaks of up to `longest`, where the whole break lies in `over`."""
+    joined = mask.copy()
+    for first, last in spans(~mask):
+        if first > 0 and last < len(mask) and last - first <= longest and over[first:last].all():
+            joined[first:last] = True
+    return joined
+
+
+def in_any_window(starts: Mask, *, length: int) -> Mask:
+    """Everything inside a window of `length` that begins where `starts` is True."""
+    counts = np.cumsum(np.concatenate([np.zeros(length, int), starts, np.zeros(length - 1, int)]))
+    return counts[length:] > counts[:-length]

@@ -1,0 +1,70 @@
+"""Reads the versioned TOML files that hold classifiers and models."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from inference.errors import InputError
+
+MAX_BYTES = 1_000_000
+
+Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$")]
+
+
+class Table(BaseModel):
+    """A TOML table. An unknown key is refused, since it is most likely a mistyped one."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
+
+
+T = TypeVar("T", bound=Table)
+
+
+def locate(source: str | os.PathLike[str], *, kind: str, beside: Path = Path()) -> Path:
+    """The file for a shipped name such as "eq1", or for a path."""
+    shipped = {path.stem: path for path in sorted((Path(__file__).parent / f"{kind}s").glob("*.toml"))}
+    if isinstance(source, str) and source in shipped:
+        return shipped[source]
+    if not (path := beside / source).is_file():
+        raise InputError(f"{path}: no such {kind} file; give a file's path or one of {', '.join(shipped)}")
+    return path
+
+
+def read(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+        if len(data) > MAX_BYTES:
+            raise InputError(f"{path}: over {MAX_BYTES:,} bytes; check that this is the right file")
+        return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; check the path and its permissions") from None
+    except (UnicodeDecodeError, RecursionError):
+        raise InputError(f"{path}: not readable as text; save it as UTF-8 TOML") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}; correct it as in docs/formats.md") from None
+
+
+def validate(document: Mapping[str, Any], schema: type[T], *, kind: str, version: int, origin: str) -> T:
+    """Check the format and version, then the rest. `origin` starts each error's message."""
+    rest = dict(document)
+    if not rest:
+        raise InputError(f"{origin}: the file is empty; write a {kind} as in docs/formats.md")
+    if rest.pop("format", None) != f"lidwatch-{kind}":
+        raise InputError(f'{origin}: not a {kind} file, which starts with format = "lidwatch-{kind}"')
+    found = rest.pop("version", None)
+    if type(found) is not int or found < 1:
+        raise InputError(f"{origin}: no usable version; add the line version = {version}")
+    if found > version:
+        raise InputError(f"{origin}: version {found} is newer than this lidwatch reads; upgrade lidwatch")
+    try:
+        return schema.model_validate(rest)
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = ".".join(str(part) for part in first["loc"] if part != "[key]")
+        reason = first["msg"].removeprefix("Value error, ")
+        raise InputError(f"{origin}: {key}: {reason}; correct it as in docs/formats.md") from None

@@ -1,0 +1,84 @@
+"""One band's epochs as columns, which is the form that interpreting needs."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from struct import Struct
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inference.epoch import Context, Epoch
+
+# The server stores these bytes, so a change here needs a migration.
+CONTEXT = np.dtype(
+    [("arm_angles_deg", "<f4", 6)]
+    + [(name, "<f4", 3) for name in ("mean_mg", "variance_mg2", "min_mg", "max_mg")]
+    + [(name, "<f4") for name in ("clipped_share", "movement_mg", "periodicity", "vertical_share")]
+    + [(name, "<f4") for name in ("fast_share", "tremor_share", "tremor_mg")]
+)
+_FLOATS = Struct(f"<{CONTEXT.itemsize // 4}f")
+_NO_CONTEXT = b"\x00\x00\xc0\x7f" * (CONTEXT.itemsize // 4)  # NaN throughout
+
+NOT_RUN = -np.inf  # The score of a classifier that was not run. NaN means that it ran and found no window.
+
+PackedEpoch = tuple[int, bytes, str, bytes]  # slot, context, comma-separated classifiers, their scores
+
+
+def pack(epoch: Epoch) -> PackedEpoch:
+    names = sorted(epoch.scores)
+    scores = [np.nan if (score := epoch.scores[name]) is None else score for name in names]
+    packed_scores = Struct(f"<{len(names)}d").pack(*scores)
+    return epoch.slot, _pack_context(epoch.context), ",".join(names), packed_scores
+
+
+def _pack_context(c: Context | None) -> bytes:
+    if c is None:
+        return _NO_CONTEXT
+    return _FLOATS.pack(
+        *c.arm_angles_deg, *c.mean_mg, *c.variance_mg2, *c.min_mg, *c.max_mg, c.clipped_share,
+        c.movement_mg, c.periodicity, c.vertical_share, c.fast_share, c.tremor_share, c.tremor_mg,
+    )  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Rows in rising order of slot."""
+
+    slot: NDArray[np.int64]
+    context: NDArray[np.void]
+    scores: Mapping[str, NDArray[np.float64]]
+
+    @classmethod
+    def of(cls, epochs: Iterable[Epoch]) -> "Track":
+        return cls.unpack(sorted(map(pack, epochs)))
+
+    @classmethod
+    def unpack(cls, rows: Sequence[PackedEpoch]) -> "Track":
+        slots, contexts, names, values = zip(*rows, strict=True) if rows else ((), (), (), ())
+        scores: dict[str, NDArray[np.float64]] = {}
+        for group in sorted(set(names) - {""}):
+            chosen = [row for row, name in enumerate(names) if name == group]
+            columns = np.frombuffer(b"".join([values[row] for row in chosen]), "<f8").reshape(len(chosen), -1)
+            for name, column in zip(group.split(","), columns.T, strict=True):
+                scores.setdefault(name, np.full(len(rows), NOT_RUN))[chosen] = column
+        return cls(np.array(slots, dtype=np.int64), np.frombuffer(b"".join(contexts), CONTEXT), scores)
+
+    def __len__(self) -> int:
+        return len(self.slot)
+
+    def between(self, first: int, last: int) -> "Track":
+        rows = slice(*self.slot.searchsorted([first, last]))
+        return Track(self.slot[rows], self.context[rows], {k: v[rows] for k, v in self.scores.items()})
+
+    def spread(self, first: int, last: int) -> "Track":
+        """A row for every slot from `first` to before `last`, with NaN context where there was no epoch."""
+        part = self.between(first, last)
+        context = np.frombuffer(bytearray(_NO_CONTEXT * (last - first)), CONTEXT)
+        context[part.slot - first] = part.context
+        scores = {name: np.full(last - first, NOT_RUN) for name in part.scores}
+        for name, column in scores.items():
+            column[part.slot - first] = part.scores[name]
+        return Track(np.arange(first, last), context, scores)
+
+    def score(self, name: str) -> NDArray[np.float64]:
+        return self.scores[name] if name in self.scores else np.full(len(self), NOT_RUN)

@@ -1,0 +1,64 @@
+"""Simulated movement for tests, made independently of the product's simulator."""
+
+from datetime import UTC, datetime
+from functools import cache
+
+import numpy as np
+
+from inference.measure import measure_stream
+from inference.model import load_model
+from inference.samples import US, Samples
+
+NOON = datetime(2026, 6, 1, 12, tzinfo=UTC)
+NOON_US = int(NOON.timestamp()) * US
+GRAVITY = np.array([300.0, -400.0, 866.0])
+MODEL = load_model()
+
+
+def band_noise(rows, low_hz, high_hz, rms_mg, seed=0, rate_hz=100):
+    hz = np.fft.rfftfreq(rows, 1 / rate_hz)[:, None]
+    spectrum = np.fft.rfft(np.random.default_rng(seed).normal(size=(rows, 3)), axis=0)
+    noise = np.fft.irfft(spectrum * ((hz >= low_hz) & (hz <= high_hz)), rows, axis=0)
+    return noise * rms_mg / np.sqrt(noise.var(axis=0).sum())
+
+
+def table(seconds, seed=0):
+    return GRAVITY + np.random.default_rng(seed).normal(0, 3, (round(seconds * 100), 3))
+
+
+def awake(seconds, seed=0):
+    return table(seconds, seed) + band_noise(round(seconds * 100), 0.03, 0.4, 90, seed + 1)
+
+
+def chorea(seconds, rms_mg=250, seed=0):
+    return table(seconds, seed) + band_noise(round(seconds * 100), 0.7, 3.5, rms_mg, seed + 2)
+
+
+def rhythm(seconds, hz, peak_mg, direction=GRAVITY / 1000):
+    return table(seconds) + np.outer(
+        peak_mg * np.sin(2 * np.pi * hz * np.arange(round(seconds * 100)) / 100), direction
+    )
+
+
+def walk(seconds):
+    return rhythm(seconds, 1.8, 350) + band_noise(round(seconds * 100), 0.5, 6, 80)
+
+
+def timed(acc_mg, start_us=NOON_US, rate_hz=100):
+    time_us = start_us + np.rint(np.arange(len(acc_mg)) * US / rate_hz).astype(np.int64)
+    return Samples(time_us, np.asarray(acc_mg, dtype=np.float32))
+
+
+def epochs_of(acc_mg, site="wrist", start_us=NOON_US):
+    return list(measure_stream([timed(acc_mg, start_us)], site, MODEL.classifiers))
+
+
+@cache
+def an_epoch():
+    return epochs_of(chorea(30))[0]
+
+
+def write_csv(path, samples):
+    rows = np.column_stack([samples.time_us / US, samples.acc_mg])
+    np.savetxt(path, rows, "%.4f,%.0f,%.0f,%.0f", header="time_s,acc_x_mg,acc_y_mg,acc_z_mg", comments="")
+    return path
