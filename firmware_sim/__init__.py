@@ -1,0 +1,3 @@
+"""Virtual bands, a synthetic wearer and replay. Used through `lidwatch demo`, `simulate` and `replay`."""
+
+__all__: list[str] = []

@@ -1,0 +1,24 @@
+"""Turns a recording into the movement that a virtual band senses."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from inference.measure import real_rows
+from inference.resample import resample
+from inference.samples import PERIOD_US, Samples, whole_epochs
+
+
+def as_movement(chunks: Iterable[Samples]) -> Iterator[Samples]:
+    """Even 100 Hz runs, resampled an epoch at a time just as `analyse` does it. Gaps stay gaps."""
+    for samples in map(real_rows, whole_epochs(chunks)):
+        runs, _ = resample(samples.time_us, samples.acc_mg)
+        gyros = None
+        if samples.gyro_dps is not None and np.isfinite(samples.gyro_dps).all():
+            gyros, _ = resample(samples.time_us, samples.gyro_dps)
+        for number, run in enumerate(runs):
+            yield Samples(
+                run.start_us + PERIOD_US * np.arange(len(run.xyz)),
+                run.xyz.astype(np.float32),
+                gyros[number].xyz.astype(np.float32) if gyros else None,
+            )

@@ -1,0 +1,71 @@
+"""Fits one boot of a band's clock to UTC, for offset and drift."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel
+
+from inference.samples import US
+
+BUCKET_US = 60 * US  # A sighting is only ever late, so the earliest of each minute stands for it.
+SLEW_US = 60 * US  # An error is worked off over this long, so that times never jump or run backwards.
+LATENCY_US = 150_000  # Less drift than this cannot be told from the radio's delay.
+MAX_DRIFT = 0.03  # Enough for a band that samples at 98 or 102 Hz
+STEP_US = 2 * US
+
+
+class Mark(NamedTuple):
+    band_us: int
+    utc_us: int
+
+
+class ClockFit(BaseModel):
+    origin: Mark  # The best of the first minute: with `best`, it gives the rate.
+    previous: Mark
+    current: Mark
+    bucket_us: int  # Where the current minute began
+    anchor: Mark | None = None  # The last sample that was given a time
+
+    @classmethod
+    def starting_at(cls, mark: Mark) -> "ClockFit":
+        return cls(origin=mark, previous=mark, current=mark, bucket_us=mark.band_us)
+
+    def observe(self, mark: Mark) -> None:
+        if mark.band_us < self.current.band_us:
+            return
+        if mark.band_us - self.bucket_us >= BUCKET_US:
+            self.previous = self.current if mark.band_us - self.current.band_us < 3 * BUCKET_US else mark
+            self.current, self.bucket_us = mark, mark.band_us
+        elif self._lateness(mark) <= self._lateness(self.current):
+            if self.origin == self.current:
+                self.origin = self.previous = mark
+            self.current = mark
+
+    def shift(self, by_us: int) -> None:
+        """The gateway's idea of UTC has jumped. Samples that have a time keep it."""
+        self.origin, self.previous, self.current = (
+            Mark(mark.band_us, mark.utc_us + by_us) for mark in (self.origin, self.previous, self.current)
+        )
+
+    def assign(self, band_us: NDArray[np.int64]) -> NDArray[np.int64]:
+        """UTC for the next samples: on the line from the last one timed to the latest sighting or beyond."""
+        start, rate = min(self.current, self.previous, key=self._lateness), self._rate()
+        if self.anchor:
+            span_us = max(start.band_us - self.anchor.band_us, int(band_us[-1]) - self.anchor.band_us, SLEW_US)
+            error_us = self._lateness(start) - self._lateness(self.anchor)
+            if abs(error_us) <= STEP_US + MAX_DRIFT * min(span_us, 10 * SLEW_US) + 1e-3 * span_us:
+                start, rate = self.anchor, rate + error_us / span_us
+        utc_us: NDArray[np.int64] = start.utc_us + np.rint((band_us - start.band_us) * rate).astype(np.int64)
+        self.anchor = Mark(int(band_us[-1]), int(utc_us[-1]))
+        return utc_us
+
+    def _rate(self) -> float:
+        span_us = self.current.band_us - self.origin.band_us
+        drift_us = self.current.utc_us - self.origin.utc_us - span_us
+        if abs(drift_us) <= LATENCY_US or span_us <= 0:
+            return 1.0
+        return 1 + min(max(drift_us / span_us, -MAX_DRIFT), MAX_DRIFT)
+
+    def _lateness(self, mark: Mark) -> float:
+        return mark.utc_us - self.origin.utc_us - (mark.band_us - self.origin.band_us) * self._rate()

@@ -1,0 +1,110 @@
+"""The gateway: a session for each band, and the uplink, around one spool."""
+
+import asyncio
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from inference.classifier import Classifier
+from inference.epoch import FIRST_YEAR, LAST_YEAR
+from inference.samples import US
+from inference.upload import BandStatus, GatewayStatus
+from sensor_gateway.band_session import BandSession
+from sensor_gateway.client import Client
+from sensor_gateway.clock import Clock, Timekeeper
+from sensor_gateway.drivers import DRIVERS
+from sensor_gateway.intake import Intake, band_record
+from sensor_gateway.link import Radio
+from sensor_gateway.raw_files import RawFiles
+from sensor_gateway.settings import Settings
+from sensor_gateway.spool import Spool
+from sensor_gateway.uplink import Uplink
+
+
+@dataclass(frozen=True)
+class Pace:
+    poll_s: float = 10  # Each poll of a band is a write to an SD card.
+    upload_s: float = 60
+
+
+class Gateway:
+    def __init__(
+        self,
+        folder: Path,
+        settings: Settings,
+        *,
+        radio: Radio,
+        client: Client,
+        clock: Clock,
+        classifiers: Sequence[Classifier],
+        pace: Pace,
+        keep_raw: bool = False,
+    ) -> None:
+        self.spool = Spool(settings.spool_path(folder))
+        self.timekeeper = Timekeeper(clock, self.spool)
+        self.uplink = Uplink(client, settings.patient_id, self.spool, self.timekeeper, self.status, pace.upload_s)
+        raw = RawFiles(folder / "raw" / settings.patient_id) if keep_raw else None
+        self.sessions = [
+            BandSession(
+                DRIVERS[band.kind],
+                radio,
+                Intake(band.address, band.site, self.spool, self.timekeeper, classifiers, settings.since_us, raw),
+                pace.poll_s,
+            )
+            for band in settings.bands
+        ]
+
+    def close(self) -> None:
+        self.spool.close()
+
+    async def run(self) -> None:
+        """Until it is cancelled. It may be killed at any moment and lose nothing."""
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self.uplink.run())
+            for session in self.sessions:
+                tasks.create_task(session.run())
+
+    async def finish(self) -> None:
+        """For bands that will send no more, as at the end of a replay."""
+        for session in self.sessions:
+            session.intake.finish()
+        await self.uplink.flush()
+
+    def status(self) -> GatewayStatus:
+        waiting, refused = self.spool.counts()
+        troubles = [session.disk_trouble for session in self.sessions]
+        if self.timekeeper.offset_us() is None:
+            troubles.append("the date is not known yet, so samples are kept as they are; connect to the internet")
+        return GatewayStatus(
+            bands=[self._band_status(session) for session in self.sessions],
+            backlog_epochs=waiting,
+            refused_epochs=refused,
+            trouble=_brief(next(filter(None, troubles), None)),
+        )
+
+    def publish_health(self) -> None:
+        """For `gateway status`, which runs in another process."""
+        health = {
+            "status": self.status().model_dump(mode="json"),
+            "now_us": self.timekeeper.now_us(),
+            "uplink_trouble": self.uplink.trouble,
+            "uplink_contact_us": self.uplink.last_contact_us,
+        }
+        self.spool.try_note("health", health)
+
+    def _band_status(self, session: BandSession) -> BandStatus:
+        record = band_record(self.spool, session.intake.address)
+        contact = datetime.fromtimestamp((record.last_contact_us or 0) // US, UTC)
+        return BandStatus(
+            site=session.intake.site,
+            battery_percent=record.battery_percent,
+            last_contact=contact if FIRST_YEAR <= contact.year <= LAST_YEAR else None,
+            lost_s=round(record.lost_s, 1),
+            malformed_frames=record.malformed_frames,
+            trouble=_brief(session.trouble),
+        )
+
+
+def _brief(text: str | None) -> str | None:
+    return text and "".join(c if c.isprintable() else " " for c in text)[:500]

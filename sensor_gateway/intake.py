@@ -1,0 +1,153 @@
+"""Takes one band's deliveries to disk: times the samples, and measures each epoch as it ends."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from inference.classifier import Classifier
+from inference.epoch import Site
+from inference.measure import measure
+from inference.resample import JITTER_US
+from inference.samples import EPOCH_US, US, Samples, join, rising, split_by_epoch
+from sensor_gateway.clock import Timekeeper
+from sensor_gateway.clock_fit import STEP_US, ClockFit, Mark
+from sensor_gateway.drivers.seam import Batch, Delivery
+from sensor_gateway.raw_files import RawFiles
+from sensor_gateway.spool import Spool
+
+BOOTS_REMEMBERED = 8
+CATCH_UP_SAMPLES = 60_000  # For each turn, so that one band's untimed days do not stall the others
+
+
+class BandRecord(BaseModel):
+    """All that is known of a band. It is stored in the same transaction as the samples that changed it."""
+
+    cursor: int | None = None
+    fits: dict[int, ClockFit] = Field(default_factory=dict)  # By the band's boot
+    gateway_boot: str = ""
+    offset_us: int = 0  # The gateway's UTC offset when the fits were last fed
+    last_sample_us: int | None = None
+    last_contact_us: int | None = None
+    battery_percent: int | None = None
+    lost_s: float = 0
+    malformed_frames: int = 0
+    raw_end: tuple[str, int] | None = None
+
+
+def band_record(spool: Spool, address: str) -> BandRecord:
+    return BandRecord.model_validate(spool.note(f"band {address}"))
+
+
+@dataclass
+class Intake:
+    address: str
+    site: Site
+    spool: Spool
+    timekeeper: Timekeeper
+    classifiers: Sequence[Classifier]
+    since_us: int = 0  # What a band stored before this may be another patient's.
+    raw: RawFiles | None = None
+
+    def store(self, delivery: Delivery) -> None:
+        """When this returns, the whole delivery is on disk. If it raises, none of it is."""
+        offset_us, now_us = self.timekeeper.offset_us(), self.timekeeper.now_us()
+        with self._record() as record:
+            record.cursor = delivery.cursor
+            record.malformed_frames += delivery.malformed
+            if delivery.batches:
+                record.last_contact_us = now_us
+            if delivery.battery_percent is not None:
+                record.battery_percent = delivery.battery_percent
+            queued = self.spool.has_untimed(self.address)
+            for batch in delivery.batches:
+                if offset_us is None or queued:
+                    self.spool.add_untimed(self.address, self.timekeeper.clock.boot_id, batch)
+                else:
+                    self._take(record, batch, offset_us)
+            if offset_us is not None and queued:
+                self._catch_up(record, offset_us)
+
+    def catch_up(self) -> bool:
+        """Time some of what waited for the date, while the band is away. True if more can be done now."""
+        if (offset_us := self.timekeeper.offset_us()) is None or not self.spool.has_untimed(self.address):
+            return False
+        with self._record() as record:
+            self._catch_up(record, offset_us)
+        return self.spool.has_untimed(self.address)
+
+    def finish(self) -> None:
+        """The band will send no more, so its last epoch ends as it is."""
+        with self._record() as record:
+            self._close_epoch(record, [])
+
+    @contextmanager
+    def _record(self) -> Iterator[BandRecord]:
+        with self.spool.transaction():
+            record = band_record(self.spool, self.address)
+            yield record
+            self.spool.set_note(f"band {self.address}", record.model_dump(mode="json"))
+
+    def _catch_up(self, record: BandRecord, offset_us: int) -> None:
+        done = 0
+        while done < CATCH_UP_SAMPLES and self.spool.has_untimed(self.address):
+            batch = self.spool.take_untimed(self.address, self.timekeeper.clock.boot_id)
+            self._take(record, batch, offset_us)
+            done += len(batch.samples) if batch.samples else 100
+
+    def _take(self, record: BandRecord, batch: Batch, offset_us: int) -> None:
+        self._follow_gateway_clock(record, offset_us)
+        if batch.sighting:
+            mark = Mark(batch.sighting.band_us, batch.sighting.monotonic_us + offset_us)
+            record.fits.setdefault(batch.boot, ClockFit.starting_at(mark)).observe(mark)
+            record.fits = dict(list(record.fits.items())[-BOOTS_REMEMBERED:])
+        # Samples from a boot that was never seen have no date. They are counted as the gap that they leave.
+        if batch.samples and (fit := record.fits.get(batch.boot)):
+            samples = _only_after(batch.samples, fit.anchor.band_us if fit.anchor else -1)
+            if len(samples):
+                self._append(record, replace(samples, time_us=fit.assign(samples.time_us)))
+
+    def _follow_gateway_clock(self, record: BandRecord, offset_us: int) -> None:
+        jump_us = offset_us - record.offset_us
+        if record.gateway_boot == self.timekeeper.clock.boot_id and abs(jump_us) > STEP_US:
+            for fit in record.fits.values():
+                fit.shift(jump_us)
+        record.gateway_boot, record.offset_us = self.timekeeper.clock.boot_id, offset_us
+
+    def _append(self, record: BandRecord, samples: Samples) -> None:
+        if record.last_sample_us is not None and samples.time_us[0] < record.last_sample_us - 2 * EPOCH_US:
+            # The clock was far ahead. Waiting for real time to reach it would lose all until then.
+            self._close_epoch(record, [])
+            record.last_sample_us = None
+        samples = _only_after(samples, max(record.last_sample_us or 0, self.since_us - 1))
+        if not len(samples):
+            return
+        last_us = record.last_sample_us or int(samples.time_us[0])
+        steps_us = np.diff(samples.time_us, prepend=last_us)
+        record.lost_s += float(steps_us[steps_us > JITTER_US].sum()) / US
+        record.last_sample_us = int(samples.time_us[-1])
+
+        *finished, unfinished = split_by_epoch(samples)
+        if samples.time_us[0] // EPOCH_US != last_us // EPOCH_US:
+            self._close_epoch(record, [])
+        if finished:
+            self._close_epoch(record, finished[:1])
+            self._measure(record, finished[1:])
+        self.spool.add_unfinished(self.address, unfinished)
+
+    def _close_epoch(self, record: BandRecord, rest: list[Samples]) -> None:
+        if parts := self.spool.take_unfinished(self.address) + rest:
+            self._measure(record, [join(parts)])
+
+    def _measure(self, record: BandRecord, epochs: Sequence[Samples]) -> None:
+        self.spool.add_epochs(measure(samples, self.site, self.classifiers) for samples in epochs)
+        if self.raw:
+            for samples in epochs:
+                record.raw_end = self.raw.append(self.site, samples, record.raw_end)
+
+
+def _only_after(samples: Samples, after_us: int) -> Samples:
+    fresh = rising(samples.time_us, after_us)
+    return samples if fresh.all() else samples[fresh]

@@ -1,0 +1,1 @@
+"""All that works on Linux alone. Nothing imports it on another system."""

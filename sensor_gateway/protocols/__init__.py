@@ -1,0 +1,1 @@
+"""The bytes on the air. The gateway and the simulator share these encoders and decoders."""
