@@ -1,0 +1,13 @@
+"""Draws reports. Nothing here needs a database, so `analyse` draws the very same charts."""
+
+from inference.report import Report
+from server.charts.overview import draw_overview
+from server.charts.sheet import Format
+from server.charts.timeline import draw_timeline, fits_one_timeline
+
+__all__ = ["fits_one_timeline", "render"]
+
+
+def render(report: Report, title: str, format: Format) -> bytes:
+    draw = draw_timeline if fits_one_timeline(report) else draw_overview
+    return draw(report, title).save(format)

@@ -1,0 +1,117 @@
+"""A page to draw on, in points from its top left corner. Fixed places make drawing quick and the same everywhere."""
+
+import io
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.transforms import Affine2D
+
+from inference import wording
+from inference.report import NOT_A_DEVICE, Report
+
+Format = Literal["png", "svg", "pdf"]
+Box = tuple[float, float, float, float]  # left, top, right, bottom
+Point = tuple[float, float]
+
+WIDTH, HEIGHT = 842, 595  # A4, on its side
+MARGIN = 36
+INK, MUTED, RULE, WASH = "#1c2530", "#55616e", "#d5dae0", "#f1f3f5"
+DOSE_RED = "#d22630"
+MAX_TITLE = 56
+
+
+@dataclass(frozen=True)
+class Paint:
+    fill: str
+    edge: str = "none"
+    hatch: str | None = None
+    hatch_colour: str = "#98a2ad"
+
+
+# Each differs from the rest in lightness, place or hatching too, so greyscale loses nothing.
+PAINTS = {
+    "grade_4": Paint("#0d4f2b"),
+    "grade_3": Paint("#7cc47f"),
+    "below_3": Paint("#b4c2d0"),
+    "walking": Paint("#3b7bbf"),
+    "tremor": Paint("#e8a33d"),
+    "asleep": Paint("#6f42a8"),
+    "not_worn": Paint("white", RULE, "...."),
+    "unreliable": Paint("#fdf0e6", RULE, "xxxx", "#b9744a"),
+    "no_data": Paint("white", RULE, "////"),
+}
+
+
+class Sheet:
+    def __init__(self, report: Report, title: str) -> None:
+        self._figure = Figure(figsize=(WIDTH / 72, HEIGHT / 72), facecolor="white")
+        self._points = Affine2D().scale(1 / WIDTH, -1 / HEIGHT).translate(0, 1) + self._figure.transFigure
+        self._drawn = 0
+        self._description = " ".join([report.model_notice, *report.cannot_see, NOT_A_DEVICE])
+        self._frame(report, "".join(c if c.isprintable() else " " for c in title))
+
+    def text(self, x: float, y: float, text: str, size: float = 8.5, colour: str = INK, **style: Any) -> None:
+        """Centred on `y`. A dollar sign is never mathematics."""
+        style = {"va": "center_baseline", "parse_math": False, **style}
+        self._figure.text(x, y, text, size=size, color=colour, **style, **self._next_layer())
+
+    def boxes(self, boxes: Iterable[Box], paint: Paint) -> None:
+        if corners := [[(a, b), (c, b), (c, d), (a, d)] for a, b, c, d in boxes]:
+            self.shapes(corners, paint)
+
+    def shapes(self, corners: Sequence[Sequence[Point]], paint: Paint) -> None:
+        shapes = PolyCollection(corners, facecolors=paint.fill, edgecolors=paint.edge, linewidths=0.4)
+        shapes.set(snap=False, **self._next_layer())
+        if paint.hatch:
+            shapes.set(hatch=paint.hatch, hatchcolor=paint.hatch_colour, hatch_linewidth=0.5)
+        self._figure.add_artist(shapes)
+
+    def lines(self, lines: Iterable[Sequence[Point]], colour: str = RULE, width: float = 0.5, **style: Any) -> None:
+        self._figure.add_artist(
+            LineCollection(list(lines), colors=colour, linewidths=width, **style, **self._next_layer())
+        )
+
+    def dots(self, points: Sequence[Point], colour: str, size: float = 8) -> None:
+        x, y = [p[0] for p in points], [p[1] for p in points]
+        dots = Line2D(x, y, linestyle="", marker="o", markersize=size, color=colour, markeredgecolor="white")
+        dots.set(markeredgewidth=0.6, **self._next_layer())
+        self._figure.add_artist(dots)
+
+    def headline(self, figures: Sequence[tuple[str, str]]) -> None:
+        """Large figures in a row under the title, each above what it is a figure of."""
+        step = (WIDTH - 2 * MARGIN) / len(figures)
+        for number, (figure, caption) in enumerate(figures):
+            x = MARGIN + number * step
+            self.lines([[(x, 76), (x, 110)]], width=1.5)
+            self.text(x + 9, 86, figure, 16, weight="bold")
+            self.text(x + 9, 104, caption, 8, MUTED)
+
+    def save(self, format: Format) -> bytes:
+        file = io.BytesIO()
+        metadata: dict[Format, dict[str, Any]] = {
+            "png": {"Description": self._description},
+            "svg": {"Description": self._description, "Date": None},
+            "pdf": {"Subject": self._description, "CreationDate": None},
+        }
+        self._figure.savefig(file, format=format, dpi=150, metadata=metadata[format])
+        return file.getvalue()
+
+    def _next_layer(self) -> dict[str, Any]:
+        """What is drawn later lies on top."""
+        self._drawn += 1
+        return {"transform": self._points, "zorder": self._drawn}
+
+    def _frame(self, report: Report, title: str) -> None:
+        shown = title if len(title) <= MAX_TITLE else title[: MAX_TITLE - 1] + "…"
+        self.text(MARGIN, 36, shown, 17, weight="bold")
+        self.text(MARGIN, 56, wording.period_label(report), 9.5, MUTED)
+        self.text(WIDTH - MARGIN, 36, "lidwatch", 11, PAINTS["grade_4"].fill, ha="right", weight="bold")
+        self.text(WIDTH - MARGIN, 56, NOT_A_DEVICE, 8, MUTED, ha="right")
+        self.boxes([(MARGIN, 524, WIDTH - MARGIN, 573)], Paint(WASH))
+        self.text(MARGIN + 9, 536, report.model_notice, 8.5, weight="bold")
+        for y, line in zip((549.5, 562), report.cannot_see, strict=True):
+            self.text(MARGIN + 9, y, line, 8.5)

@@ -1,0 +1,101 @@
+"""Opens the database, brings its schema up to date, and hands out transactions."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from alembic import command
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import Connection, Table, create_engine, event, make_url
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.exc import ArgumentError, DBAPIError
+
+from inference.errors import InputError
+
+_MIGRATION_LOCK = 0x6C6964  # Any number that nothing else locks
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        try:
+            self.url = make_url(url)
+        except (ArgumentError, ValueError):
+            self.url = make_url("unknown://")
+        if self.url.drivername in ("postgresql", "postgres", "postgresql+psycopg"):
+            self.engine = create_engine(
+                self.url.set(drivername="postgresql+psycopg"),
+                hide_parameters=True,  # Errors get logged, and parameters are patients' data.
+                pool_pre_ping=True,
+                connect_args={"connect_timeout": 10},
+            )
+            event.listen(self.engine, "connect", _set_up_postgresql)
+        elif self.url.drivername == "sqlite" and self.url.database not in (None, "", ":memory:"):
+            self.engine = create_engine(self.url, hide_parameters=True, connect_args={"timeout": 30})
+            event.listen(self.engine, "connect", _set_up_sqlite)
+        else:
+            raise InputError("cannot use that database address; give sqlite:///FILE or postgresql://HOST/NAME")
+
+    @property
+    def is_sqlite(self) -> bool:
+        return self.engine.dialect.name == "sqlite"
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        with self.engine.connect() as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """Committed, and on disk, when the block ends."""
+        with self.engine.begin() as connection:
+            if self.is_sqlite:  # Queue for the lock now: a reader that turns writer fails without waiting.
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+
+    def migrate(self, revision: str = "head") -> None:
+        config = Config()
+        config.set_main_option("script_location", str(Path(__file__).parent / "migrations").replace("%", "%%"))
+        known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
+        shown = self.url.render_as_string(hide_password=True).partition("?")[0]
+        try:
+            with self.writing() as connection:
+                if not self.is_sqlite:  # Several servers may start at once.
+                    connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
+                if MigrationContext.configure(connection).get_current_revision() not in {None, *known}:
+                    raise InputError(f"{shown}: a newer lidwatch wrote this database; upgrade lidwatch")
+                config.attributes["connection"] = connection
+                command.upgrade(config, revision)
+        except DBAPIError as error:
+            cause = str(error.orig).strip().splitlines()[0]
+            raise InputError(f"cannot open {shown} ({cause}); check the address and its permissions") from None
+
+
+def open_database(url: str) -> Database:
+    database = Database(url)
+    database.migrate()
+    return database
+
+
+def upsert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
+    """An INSERT that can take ON CONFLICT."""
+    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
+
+
+def _set_up_sqlite(connection: Any, _: object) -> None:
+    connection.isolation_level = None  # `writing` begins its own transactions.
+    for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
+        connection.execute(f"PRAGMA {pragma}")
+
+
+def _set_up_postgresql(connection: Any, _: object) -> None:
+    """A gateway deletes what we acknowledge, so a commit must reach the disk whatever the server's default."""
+    connection.execute(
+        "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'"
+    )
+    connection.commit()

@@ -1,0 +1,50 @@
+"""Runs the application on a socket of our own, so that a port in use is one clear line."""
+
+import socket
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import uvicorn
+from fastapi import FastAPI
+
+from inference.errors import InputError, LidwatchError
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        cause = (error.strerror or "").partition(" (")[0]
+        raise InputError(f"cannot listen on {host} port {port} ({cause}); choose another --port or --host") from None
+    # asyncio sets this only on sockets that it made itself. Without it each reply waits 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def address_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def web_server(app: FastAPI) -> uvicorn.Server:
+    # An access log would hold patients' ids and single-use links.
+    config = uvicorn.Config(app, log_level="warning", access_log=False, server_header=False, ws="none")
+    return uvicorn.Server(config)
+
+
+@contextmanager
+def in_background(app: FastAPI, listener: socket.socket) -> Iterator[str]:
+    server, address = web_server(app), address_of(listener)
+    thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+    thread.start()
+    try:
+        while not server.started:
+            if not thread.is_alive():
+                raise LidwatchError("the server did not start; see the messages above")
+            time.sleep(0.01)
+        yield address
+    finally:
+        server.should_exit = True
+        thread.join(10)

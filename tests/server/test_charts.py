@@ -1,0 +1,70 @@
+import io
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from server.charts import fits_one_timeline, render, timeline
+from server.charts.sheet import WIDTH
+from tests.days import at, report_of, stretch
+
+MIDNIGHT = at("2026-06-01")
+HOURS = [("calm", 240), (None, 240), (3, 240), (4, 240), ("walk", 240), ("calm", 240)]
+
+
+def picture(report, title="A chart"):
+    return Image.open(io.BytesIO(render(report, title, "png")))
+
+
+def patch(image, hour, top, bottom):
+    """An hour of a whole day's chart, clear of the grid lines."""
+    left, right = (timeline.LEFT + (timeline.RIGHT - timeline.LEFT) * (hour + edge) / 24 for edge in (0.1, 0.9))
+    return np.asarray(image.crop([round(v * image.width / WIDTH) for v in (left, top, right, bottom)]), dtype=float)
+
+
+def test_colours_follow_the_paper():
+    image = picture(report_of(stretch(MIDNIGHT, *HOURS), [at("2026-06-01 01:30")])).convert("RGB")
+    light, dark = (patch(image, hour, 230, 250).mean(axis=(0, 1)) for hour in (9, 13))
+    assert light.argmax() == dark.argmax() == 1
+    assert light.sum() > 2 * dark.sum()
+    red, green, _ = patch(image, 1, timeline.DOSE_Y - 1, timeline.DOSE_Y + 1).reshape(-1, 3).T
+    assert (red - green).max() > 150
+
+
+def test_in_greyscale_no_kind_of_hour_looks_like_another():
+    image = picture(report_of(stretch(MIDNIGHT, *HOURS))).convert("L")
+    hours = [patch(image, hour, timeline.TOP, timeline.BOTTOM)[:, :40] for hour in (0, 4, 8, 12, 16)]
+    for number, one in enumerate(hours):
+        for other in hours[:number]:
+            assert (np.abs(one - other) > 25).mean() > 0.08
+
+
+def test_twelve_minutes_fill_the_chart():
+    view = timeline.view_of(report_of(stretch(at("2026-06-01 09:13:30"), ("calm", 12))))
+    assert 24 <= view.last - view.first <= 28
+
+
+def test_a_night_is_one_timeline_and_more_is_an_overview():
+    assert fits_one_timeline(report_of(stretch(at("2026-06-01 22:00"), ("calm", 600))))
+    assert not fits_one_timeline(report_of(stretch(at("2026-06-01 22:00"), ("calm", 1500))))
+
+
+@pytest.mark.parametrize("days", [1, 4])
+@pytest.mark.parametrize("epochs", [[], stretch(MIDNIGHT, ("calm", 0.5)), stretch(MIDNIGHT, *HOURS)])
+def test_every_format_names_the_model_and_keeps_text_as_text(epochs, days):
+    report = report_of(epochs, dates=[date(2026, 6, day + 1) for day in range(days)])
+    title = r"<b>--> $\frac{1}$ & $x^$" + "\x00"
+    svg = render(report, title, "svg")
+    assert not ElementTree.fromstring(svg).findall(".//{*}b")
+    assert b"Model default is not calibrated" in svg
+    assert b"under-dosed" in svg
+    assert b"/Count 1" in render(report, title, "pdf")
+
+
+def test_charts_can_be_drawn_in_threads():
+    report = report_of(stretch(MIDNIGHT, *HOURS))
+    with ThreadPoolExecutor(4) as pool:
+        assert len(set(pool.map(lambda _: render(report, "A chart", "png"), range(4)))) == 1
