@@ -1,0 +1,3 @@
+from lidwatch.cli import main
+
+main()

@@ -1,0 +1,57 @@
+"""The entry point: it gathers the sub-commands, and turns any foreseeable error into one line."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from lidwatch.commands import analyse, demo, gateway, replay, serve, simulate
+
+EXTRAS = {"bumble": "radio", "psycopg": "postgresql"}
+
+# Plain help prints in half the time, and a traceback must never show local values.
+app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in (demo.demo, analyse.analyse, replay.replay, simulate.simulate, serve.serve):
+    app.command()(command)
+app.add_typer(gateway.app, name="gateway")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print("lidwatch", version("lidwatch"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Measure levodopa-induced dyskinesia at home. Research software, not a certified medical device."""
+
+
+def main() -> None:
+    # Our arrays are small, and idle BLAS threads cost a gateway memory and battery.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="lidwatch")
+    except Exception as error:
+        if (line := _explain(error)) is None:
+            raise
+        print("error:", " ".join(line.splitlines()), file=sys.stderr)
+        sys.exit(1)
+
+
+def _explain(error: Exception) -> str | None:
+    if isinstance(error, ImportError):
+        if extra := EXTRAS.get((error.name or "").partition(".")[0]):
+            return f'this needs the {extra} extra; in the lidwatch checkout, run pip install ".[{extra}]"'
+        return str(error) if error.name == "inference._kernel" else None
+    if isinstance(error, OSError) and error.strerror:
+        place = f"{error.filename}: " if error.filename else ""
+        return f"{place}{error.strerror}; check the path, its permissions and the space on its disk"
+    from inference.errors import LidwatchError
+
+    return str(error) if isinstance(error, LidwatchError) else None

@@ -1,0 +1,42 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+from lidwatch.commands import options
+
+
+def analyse(
+    files: options.Files,
+    site: options.Sites = None,
+    tz: options.Zone = "UTC",
+    start: options.Start = None,
+    rate: options.Rate = None,
+    units: options.Units = None,
+    doses: options.Doses = None,
+    model: options.ModelFile = "default",
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write chart.png and summary.json here.")] = None,
+    format: Annotated[Literal["table", "json", "csv"], Option(help="What to print.")] = "table",
+) -> None:
+    """Grade recordings and draw their chart, with no server."""
+    import json
+
+    from inference.model import load_model
+    from inference.summary import epochs_csv, summarise
+    from lidwatch import outputs
+    from lidwatch.analysis import analyse_inputs
+    from lidwatch.inputs import Inputs, read_options
+
+    reading = read_options(tz, start, rate, units)
+    inputs = Inputs.open(files, site, reading)
+    report = analyse_inputs(inputs, load_model(model), reading.zone, doses)
+    inputs.tell()
+    if out:
+        out.mkdir(parents=True, exist_ok=True)
+        outputs.save(report, files[0].name if len(files) == 1 else f"{len(files)} recordings", out)
+    if format == "json":
+        print(json.dumps(summarise(report)))
+    elif format == "csv":
+        print(epochs_csv(report), end="")
+    else:
+        outputs.print_tables(report)

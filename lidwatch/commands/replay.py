@@ -1,0 +1,32 @@
+from typing import Annotated
+
+from typer import Option
+
+from lidwatch.commands import options
+
+
+def replay(
+    files: options.Files,
+    server: Annotated[str, Option(metavar="URL", help="The server to send to.")],
+    code: Annotated[str | None, Option("--code", metavar="CODE", help="A one-time enrolment code.")] = None,
+    speed: Annotated[float, Option(metavar="X", min=0, help="1 is real time, and 0 as fast as it can.")] = 0,
+    site: options.Sites = None,
+    tz: options.Zone = "UTC",
+    start: options.Start = None,
+    rate: options.Rate = None,
+    units: options.Units = None,
+    doses: options.Doses = None,
+    model: options.ModelFile = "default",
+) -> None:
+    """Play recordings through virtual bands and a gateway into a server."""
+    from contextlib import closing
+
+    from inference.model import load_model
+    from lidwatch.inputs import Inputs, read_options
+    from lidwatch.replaying import replay_inputs
+    from sensor_gateway.client import Client
+
+    reading = read_options(tz, start, rate, units)
+    inputs = Inputs.open(files, site, reading)
+    with closing(Client(server)) as client:
+        print(replay_inputs(inputs, reading.zone, doses, load_model(model), client, code=code, speed=speed))

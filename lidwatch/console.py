@@ -1,0 +1,30 @@
+"""Progress and warnings go to standard error, so that standard output holds only results."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+
+def say(line: str) -> None:
+    print(line, file=sys.stderr, flush=True)
+
+
+def log_to_stderr(package: str, level: int = logging.INFO) -> None:
+    logging.basicConfig(format="%(levelname)s %(message)s", level=logging.WARNING)
+    logging.getLogger(package).setLevel(level)
+
+
+@contextmanager
+def progress(doing: str, total: float) -> Iterator[Callable[[float], None]]:
+    """Yields a function to call with each amount done. Only a terminal gets a bar."""
+    console = Console(stderr=True)
+    columns = TextColumn(doing, markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task(doing, total=total)
+        yield lambda done: bar.advance(task, done)

@@ -1,0 +1,50 @@
+"""Recordings to a server, by way of virtual bands and the real gateway."""
+
+import logging
+import math
+from datetime import datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from zoneinfo import ZoneInfo
+
+from firmware_sim.replay import as_movement
+from firmware_sim.virtual_time import VirtualClock
+from inference.model import Model
+from inference.recordings.dose_file import read_doses
+from inference.samples import US
+from lidwatch.console import log_to_stderr, progress
+from lidwatch.inputs import Inputs
+from lidwatch.rig import Rig
+from sensor_gateway.client import Client
+
+
+def replay_inputs(
+    inputs: Inputs,
+    zone: ZoneInfo,
+    dose_file: Path | None,
+    model: Model,
+    client: Client,
+    *,
+    code: str | None,
+    speed: float,
+) -> str:
+    """Returns the address of the first day's page."""
+    # Read everything first, so that a bad file neither spends the code nor leaves half a day on the server.
+    with progress("Checking", inputs.size) as advance:
+        ends = [int(s.time_us[end]) for site in inputs.by_site for s in inputs.stream(site, advance) for end in (0, -1)]
+    first_us, last_us = min(ends), max(ends)
+    doses = read_doses(dose_file, zone) if dose_file else []
+    inputs.tell()
+
+    log_to_stderr("sensor_gateway", logging.WARNING)
+    patient_id = client.enrol(code, zone.key).patient_id
+    for dose in doses:
+        client.add_dose(patient_id, dose)
+    clock = VirtualClock(first_us, speed=speed if speed > 0 else math.inf)
+    movement = {site: as_movement(inputs.stream(site)) for site in inputs.by_site}
+    with TemporaryDirectory() as folder, progress("Replaying", (last_us - first_us) / US) as advance:
+        rig = Rig(
+            movement, clock, client=client, patient_id=patient_id, classifiers=model.classifiers, folder=Path(folder)
+        )
+        clock.run(rig.play(last_us, advance))
+    return f"{client.url}/patients/{patient_id}/days/{datetime.fromtimestamp(first_us / US, zone).date()}"

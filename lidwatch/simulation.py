@@ -1,0 +1,53 @@
+"""Writes the synthetic wearer to files that `analyse` and `replay` read."""
+
+import gzip
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import timedelta
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import polars as pl
+
+from firmware_sim.routine import DAY_MINUTES, SIX_SITES, plan
+from firmware_sim.wearer import MINUTE, Wearer
+from inference.epoch import as_site
+from inference.errors import InputError
+from inference.recordings import native
+from inference.recordings.dose_file import doses_csv
+from inference.recordings.times import parse_time
+from inference.samples import US, Samples
+from lidwatch.console import progress
+
+
+def write_patient(folder: Path, *, seed: int, start: str, hours: float, sites: Sequence[str]) -> list[Path]:
+    chosen = list(dict.fromkeys(map(as_site, sites))) or list(SIX_SITES)
+    if not set(chosen) <= set(SIX_SITES):
+        raise InputError(f"the simulated patient's sites have sides; use {', '.join(SIX_SITES)}")
+    begin = parse_time(start, ZoneInfo("UTC"), origin="--start")
+    first = begin.hour * 60 + begin.minute
+    last = first + round(hours * 60)
+    routine = plan(seed, begin.date(), -(-last // DAY_MINUTES))
+    wearer = Wearer(routine, seed)
+
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = [folder / f"{site}.csv.gz" for site in chosen]
+    with progress("Simulating", len(chosen) * (last - first) * MINUTE) as advance:
+        for site, path in zip(chosen, paths, strict=True):
+            for rows in write_recording(path, wearer.movement(site, first, last)):
+                advance(rows)
+    since, until = (routine.start + timedelta(minutes=minute) for minute in (first, last))
+    (folder / "doses.csv").write_text(doses_csv(dose for dose in routine.doses if since <= dose.time < until))
+    (folder / "truth.csv").write_text(routine.truth_csv(first, last))
+    return [*paths, folder / "doses.csv", folder / "truth.csv"]
+
+
+def write_recording(path: Path, blocks: Iterable[Samples]) -> Iterator[int]:
+    """At a real band's resolution. Yields the size of each block as it is written."""
+    with gzip.GzipFile(path, "wb", compresslevel=1, mtime=0) as file:
+        file.write(native.header(gyro=True))
+        for block in blocks:
+            assert block.gyro_dps is not None
+            columns = [block.time_us / US, *np.rint(block.acc_mg).astype(np.int32).T, *block.gyro_dps.T]
+            file.write(pl.DataFrame(columns).write_csv(include_header=False, float_precision=2).encode())
+            yield len(block)

@@ -1,0 +1,70 @@
+import gzip
+import json
+
+import pytest
+from PIL import Image
+
+from tests import signals
+from tests.command import refusal, run
+
+HEADER = b"time_s,acc_x_g,acc_y_g,acc_z_g\n"
+
+
+@pytest.fixture
+def recording(tmp_path):
+    return signals.write_csv(tmp_path / "band.csv", signals.timed(signals.chorea(120)))
+
+
+def test_the_summary_is_printed_and_saved_beside_the_chart(recording, tmp_path):
+    printed = json.loads(run("analyse", recording, "--format", "json", "--out", tmp_path / "out").stdout)
+    assert printed == json.loads((tmp_path / "out/summary.json").read_text())
+    assert [(e["start"][11:], e["site"], e["grade"]) for e in printed["epochs"][:2]] == [
+        ("12:00:00Z", "wrist", 3),
+        ("12:00:30Z", "wrist", 3),
+    ]
+    assert Image.open(tmp_path / "out/chart.png").width > 1000
+
+
+def test_a_recording_with_no_date_begins_at_a_stated_midnight_or_at_start(tmp_path):
+    path = signals.write_csv(tmp_path / "a.csv", signals.timed(signals.chorea(30), 0))
+    result = run("analyse", path, "--format", "csv")
+    assert "2000-01-01T00:00:00Z" in result.stdout
+    assert "2000-01-01" in result.stderr
+    dated = run("analyse", path, "--format", "csv", "--start", "2026-06-01T09:00", "--tz", "Europe/London")
+    assert "2026-06-01T08:00:00Z" in dated.stdout
+
+
+def test_simulated_files_are_read_back_with_their_sites_and_doses(tmp_path):
+    run("simulate", "--out", tmp_path, "--site", "right_wrist", "--site", "trunk", "--hours", 1.2)
+    result = run("analyse", *tmp_path.glob("*.gz"), "--doses", tmp_path / "doses.csv")
+    assert "right_wrist.csv.gz -> right_wrist" in result.stderr
+    assert all(words in result.stdout for words in ("right wrist", "after ", "estimated", "under-dosed"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [None, b"", HEADER, b"a,b\n1,2\n", HEADER + b"0,x,y,z\n", bytes(range(256)) * 9, gzip.compress(HEADER * 99)[:30]],
+    ids=["missing", "empty", "header", "columns", "words", "binary", "cut gzip"],
+)
+def test_a_bad_recording_gets_one_line(tmp_path, content):
+    if content is not None:
+        (tmp_path / "bad.csv").write_bytes(content)
+    assert "bad.csv" in refusal("analyse", tmp_path / "bad.csv")
+
+
+@pytest.mark.parametrize(
+    ("option", "value"),
+    [
+        ("--tz", "Mars/Olympus"),
+        ("--site", "elbow"),
+        ("--start", "soon"),
+        ("--model", "none.toml"),
+        ("--doses", "none.csv"),
+    ],
+)
+def test_a_bad_option_gets_one_line(recording, option, value):
+    assert value in refusal("analyse", recording, option, value)
+
+
+def test_two_files_cannot_be_one_band_at_one_time(recording):
+    assert "--site" in refusal("analyse", recording, recording)

@@ -1,0 +1,37 @@
+import json
+from collections import defaultdict
+
+import numpy as np
+import pytest
+
+from firmware_sim.routine import plan
+from lidwatch.demo import DEMO_DATE
+from tests.command import run
+
+RANK = ["no_data", "not_worn", "unreliable", "below_3", "asleep", "tremor", "walking", "grade_3", "grade_4"]
+
+
+@pytest.fixture(scope="module")
+def summary(tmp_path_factory):
+    out = tmp_path_factory.mktemp("demo")
+    run("demo", "--once", "--out", out)
+    assert (out / "chart.png").read_bytes().startswith(b"\x89PNG")
+    return json.loads((out / "summary.json").read_text())
+
+
+def test_the_demo_day_arrives_whole_and_agrees_with_the_truth(summary):
+    assert len(summary["epochs"]) == 6 * 2880
+    (day,) = summary["days"]
+    assert sum(day["minutes"].values()) == 1440
+    routine = plan(1, DEMO_DATE)
+    assert day["sites"]["left_wrist"]["not_worn"] == pytest.approx(routine.off["left_wrist"].sum(), abs=3)
+
+    shown = defaultdict(list)
+    for epoch in summary["epochs"]:
+        graded = f"grade_{epoch['grade']}" if epoch["grade"] else "below_3"
+        shown[epoch["start"]].append(graded if epoch["state"] == "assessed" else epoch["state"])
+    timeline = np.array([max(states, key=RANK.index) for states in shown.values()])
+    assert {key: (timeline == key).sum() / 2 for key in RANK} == day["minutes"]
+    agreement = (timeline.reshape(-1, 2) == np.array(routine.truth())[:, None]).all(axis=1).mean()
+    print(f"agreement {agreement:.2%}")
+    assert agreement >= 0.95

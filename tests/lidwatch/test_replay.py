@@ -1,0 +1,26 @@
+import json
+
+import httpx
+import pytest
+
+from tests import signals
+from tests.command import refusal, run, serving
+
+
+def test_a_real_recording_gives_the_same_day_either_way(data, tmp_path):
+    path = data / "parkinsons/wrist_100hz.csv.gz"
+    direct = json.loads(run("analyse", path, "--format", "json").stdout)
+    with serving(f"sqlite:///{tmp_path}/server.db") as url:
+        page = run("replay", path, "--server", url).stdout.strip()
+        served = httpx.get(page.replace(url, url + "/api/v1")).json()
+    assert served["days"] == direct["days"]
+    assert len(direct["epochs"]) == 25
+    for one, other in zip(direct["epochs"], served["epochs"], strict=True):
+        assert one | {"scores": None} == other | {"scores": None}
+        for name, score in one["scores"].items():
+            assert other["scores"][name] == (None if score is None else pytest.approx(score, rel=0.02, abs=1))
+
+
+def test_no_server_is_one_line(tmp_path):
+    path = signals.write_csv(tmp_path / "a.csv", signals.timed(signals.chorea(30)))
+    assert "not a server's address" in refusal("replay", path, "--server", "clinic")
