@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from lidwatch.commands import analyse, demo, gateway, replay, serve, simulate
+from lidwatch.commands import analyse, demo, gateway, replay, serve, simulate, virtual_bands
 
 EXTRAS = {"bumble": "radio", "psycopg": "postgresql"}
 
@@ -14,6 +14,7 @@ EXTRAS = {"bumble": "radio", "psycopg": "postgresql"}
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in (demo.demo, analyse.analyse, replay.replay, simulate.simulate, serve.serve):
     app.command()(command)
+app.command()(virtual_bands.virtual_bands)
 app.add_typer(gateway.app, name="gateway")
 
 
