@@ -14,7 +14,8 @@ class LocalLink:
         self._band = band
         self._receivers: dict[str, Callable[[Sequence[bytes]], None]] = {}
         self.connected = True
-        self.tamper: Tamper | None = None  # Spoils the next handful of notifications
+        self.tampers: list[Tamper] = []  # Each spoils one handful of notifications.
+        self.drop_at_next_write = False
 
     async def mtu(self) -> int:
         return 247
@@ -25,6 +26,8 @@ class LocalLink:
         return self._band.read(characteristic)
 
     async def write(self, characteristic: str, data: bytes) -> None:
+        if self.drop_at_next_write:
+            self.drop()
         self._check()
         self._band.write(characteristic, data)
         self.pump()
@@ -37,8 +40,8 @@ class LocalLink:
         if not self.connected:
             return
         for characteristic, notifications in self._band.notifications().items():
-            if self.tamper and len(notifications) > 2:
-                notifications, self.tamper = self.tamper(notifications), None
+            if self.tampers and len(notifications) > 2:
+                notifications = self.tampers.pop()(notifications)
             if notifications and characteristic in self._receivers:
                 self._receivers[characteristic](notifications)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from firmware_sim.bands.lidband import Lidband
 from firmware_sim.bands.sensor import Sensor
+from firmware_sim.faults import Faults
 from firmware_sim.local_radio import LocalRadio
 from firmware_sim.virtual_time import VirtualClock
 from inference.classifier import Classifier
@@ -18,6 +19,7 @@ from sensor_gateway.gateway import Gateway, Pace
 from sensor_gateway.settings import Band, Settings
 
 LONGEST_POLL_S = 300
+FAULTS_OF_EACH_KIND = 4
 PATIENCE_POLLS = 200  # After the last sample, for the bands to be emptied
 
 
@@ -43,14 +45,21 @@ class Rig:
             folder, settings, radio=self.radio, client=client, clock=clock, classifiers=classifiers, pace=pace
         )
 
-    async def play(self, end_us: int, on_progress: Callable[[float], None] = lambda seconds: None) -> None:
+    async def play(
+        self, end_us: int, on_progress: Callable[[float], None] = lambda seconds: None, faults: Faults | None = None
+    ) -> None:
         """Run until all movement up to `end_us` is on the server."""
         self._start()
+        over_s = (end_us - self.clock.true_us()) / US
+        striking = asyncio.create_task(faults.inject(each=FAULTS_OF_EACH_KIND, over_s=over_s)) if faults else None
         try:
             while self.clock.true_us() < end_us:
                 step_s = min(self.poll_s, (end_us - self.clock.true_us()) / US)
                 await asyncio.sleep(step_s)
                 on_progress(step_s)
+            if striking:
+                with suppress(TimeoutError):  # A fault that found nothing left to strike is not counted.
+                    await asyncio.wait_for(striking, over_s / 4)
             for _ in range(PATIENCE_POLLS):
                 if all(band.drained for band in self.bands.values()):
                     break

@@ -57,7 +57,9 @@ class BandSession:
                 await driver.start(band_record(self.intake.spool, self.intake.address).cursor)
             heard_at, wait_s = loop.time(), CATCH_UP_POLL_S
             while True:
-                await asyncio.sleep(wait_s)
+                for _ in range(10):  # A band that only streams is losing samples while a dead link goes unseen.
+                    if link.connected:
+                        await asyncio.sleep(wait_s / 10)
                 async with asyncio.timeout(CALL_LIMIT_S):
                     delivery = await driver.collect()
                 self.intake.store(delivery)

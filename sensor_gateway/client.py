@@ -88,8 +88,12 @@ class Client:
             with suppress(ValidationError):
                 return reply.model_validate_json(response.content)
         if status == 429 or status >= 500:
-            raise Unavailable(f"{self.url} is busy or down (HTTP {status}); try later", _retry_after_s(response))
-        raise Unavailable(f"{self.url} does not answer as a lidwatch server (HTTP {status}); check the address")
+            raise Unavailable(
+                f"the server at {self.url} is busy or down (HTTP {status}); try later", _retry_after_s(response)
+            )
+        raise Unavailable(
+            f"the address {self.url} does not answer as a lidwatch server (HTTP {status}); check the address"
+        )
 
 
 def _detail(response: httpx.Response) -> str | None:

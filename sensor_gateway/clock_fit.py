@@ -8,8 +8,8 @@ from pydantic import BaseModel
 
 from inference.samples import US
 
-BUCKET_US = 60 * US  # A sighting is only ever late, so the earliest of each minute stands for it.
-SLEW_US = 60 * US  # An error is worked off over this long, so that times never jump or run backwards.
+BUCKET_US = 15 * US  # A sighting is only ever late, so the earliest in this long stands for them all.
+SLEW_US = 30 * US  # An error is worked off over this long, so that times never jump or run backwards.
 LATENCY_US = 150_000  # Less drift than this cannot be told from the radio's delay.
 MAX_DRIFT = 0.03  # Enough for a band that samples at 98 or 102 Hz
 STEP_US = 2 * US
@@ -21,10 +21,10 @@ class Mark(NamedTuple):
 
 
 class ClockFit(BaseModel):
-    origin: Mark  # The best of the first minute: with `best`, it gives the rate.
+    origin: Mark  # The best of the first bucket
     previous: Mark
     current: Mark
-    bucket_us: int  # Where the current minute began
+    bucket_us: int  # Where the current bucket began
     anchor: Mark | None = None  # The last sample that was given a time
 
     @classmethod
@@ -54,18 +54,20 @@ class ClockFit(BaseModel):
         if self.anchor:
             span_us = max(start.band_us - self.anchor.band_us, int(band_us[-1]) - self.anchor.band_us, SLEW_US)
             error_us = self._lateness(start) - self._lateness(self.anchor)
-            if abs(error_us) <= STEP_US + MAX_DRIFT * min(span_us, 10 * SLEW_US) + 1e-3 * span_us:
+            if abs(error_us) <= STEP_US + MAX_DRIFT * min(span_us, 20 * SLEW_US) + 1e-3 * span_us:
                 start, rate = self.anchor, rate + error_us / span_us
         utc_us: NDArray[np.int64] = start.utc_us + np.rint((band_us - start.band_us) * rate).astype(np.int64)
         self.anchor = Mark(int(band_us[-1]), int(utc_us[-1]))
         return utc_us
 
     def _rate(self) -> float:
-        span_us = self.current.band_us - self.origin.band_us
-        drift_us = self.current.utc_us - self.origin.utc_us - span_us
-        if abs(drift_us) <= LATENCY_US or span_us <= 0:
-            return 1.0
-        return 1 + min(max(drift_us / span_us, -MAX_DRIFT), MAX_DRIFT)
+        """The lower of two estimates, since a late sighting can only raise one."""
+        rates = []
+        for mark in (self.previous, self.current):
+            if (span_us := mark.band_us - self.origin.band_us) > 0:
+                drift_us = mark.utc_us - self.origin.utc_us - span_us
+                rates.append(drift_us / span_us if abs(drift_us) > LATENCY_US else 0)
+        return 1 + min(max(min(rates, default=0), -MAX_DRIFT), MAX_DRIFT)
 
     def _lateness(self, mark: Mark) -> float:
         return mark.utc_us - self.origin.utc_us - (mark.band_us - self.origin.band_us) * self._rate()

@@ -42,7 +42,7 @@ class Sensor:
         hours = (self._true_us() - self._charged_at_us) / US / 3600
         return 100 - int(100 * hours / BATTERY_HOURS) % 90
 
-    def take(self, period_us: float, *, most: int = 10**9) -> Samples | None:
+    def take(self, period_us: float) -> Samples | None:
         """The next even run of samples up to now, timed by the band's clock. None when there is no more."""
         while True:
             if not self._ahead:
@@ -50,7 +50,7 @@ class Sensor:
             if self._ahead is None:
                 self.exhausted = True
                 return None
-            due = min(int(self._ahead.time_us.searchsorted(self._true_us(), side="right")), most)
+            due = int(self._ahead.time_us.searchsorted(self._true_us(), side="right"))
             if not due and self._ahead:
                 return None
             run, self._ahead = self._ahead[:due], self._ahead[due:]

@@ -4,6 +4,7 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
+from firmware_sim.faults import KINDS
 from firmware_sim.routine import plan
 from lidwatch.demo import DEMO_DATE
 from tests.command import run
@@ -19,7 +20,14 @@ def summary(tmp_path_factory):
     return json.loads((out / "summary.json").read_text())
 
 
-def test_the_demo_day_arrives_whole_and_agrees_with_the_truth(summary):
+def test_the_demo_day_arrives_whole_and_agrees_with_the_truth_through_any_faults(summary, tmp_path):
+    run("demo", "--once", "--faults", "--out", tmp_path)
+    shaken = json.loads((tmp_path / "summary.json").read_text())
+    faults = shaken.pop("faults")
+    assert set(faults) == set(KINDS)
+    assert sum(faults.values()) >= 20
+    assert shaken == summary
+
     assert len(summary["epochs"]) == 6 * 2880
     (day,) = summary["days"]
     assert sum(day["minutes"].values()) == 1440

@@ -1,0 +1,27 @@
+"""Real server processes on loopback, for the studies."""
+
+import socket
+import subprocess
+import sys
+from contextlib import closing
+from zoneinfo import ZoneInfo
+
+from server.database import open_database
+from server.storage import gateways, patients
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def start_server(database_url, port):
+    command = [sys.executable, "-m", "lidwatch", "serve", "--port", str(port), "--database", database_url]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+
+
+def enrolled_patients(database_url, count=1):
+    """(patient, gateway's token) for each."""
+    with closing(open_database(database_url)) as database, database.writing() as connection:
+        added = [patients.add(connection, f"Simulated patient {n}", ZoneInfo("UTC")) for n in range(count)]
+        return [(patient, gateways.add(connection, patient.number)) for patient in added]

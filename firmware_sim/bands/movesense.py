@@ -1,0 +1,63 @@
+"""A Movesense, as its vendor describes it. It streams, and stores nothing."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+
+from firmware_sim.bands.framer import Framer
+from firmware_sim.bands.sensor import Sensor
+from inference.samples import MG_PER_UNIT
+from sensor_gateway.protocols import battery, movesense
+from sensor_gateway.protocols.errors import MalformedFrame
+
+
+class Movesense:
+    name: ClassVar[str] = "Movesense"
+    service: ClassVar[str] = movesense.SERVICE
+    characteristics: ClassVar[Mapping[str, tuple[str, ...]]] = {
+        movesense.COMMAND: ("write",),
+        movesense.DATA: ("notify",),
+        battery.LEVEL: ("read",),
+    }
+    encrypted: ClassVar[bool] = False
+
+    def __init__(self, sensor: Sensor) -> None:
+        self.sensor = sensor
+        self._framer = Framer(sensor, rate_hz=movesense.RATE_HZ, rows=8)
+        self._reference = 0
+        self._replies: list[bytes] = []
+
+    def reboot(self) -> None:
+        self._framer.discard()
+        self.sensor.restart_clock()
+        self.disconnected()
+
+    def read(self, characteristic: str) -> bytes:
+        return bytes([self.sensor.battery_percent()])
+
+    def write(self, characteristic: str, data: bytes) -> None:
+        if len(data) < 2 or not data[1]:
+            raise MalformedFrame("a command needs an operation and a reference")
+        op, reference, status = data[0], data[1], movesense.OK
+        if op == movesense.UNSUBSCRIBE and reference == self._reference:
+            self._reference = 0
+        elif op != movesense.SUBSCRIBE or data[2:].rstrip(b"\0") != movesense.IMU6.encode():
+            status = 404
+        elif self._reference:
+            status = 409
+        else:
+            self._framer.discard()
+            self._reference = reference
+        self._replies.append(movesense.encode_reply(reference, status))
+
+    def notifications(self) -> Mapping[str, list[bytes]]:
+        due, self._replies = self._replies, []
+        for frame in self._framer.frames() if self._reference else ():
+            gyro_dps = np.zeros_like(frame.acc_mg) if frame.gyro_dps is None else frame.gyro_dps
+            sensors = np.array([frame.acc_mg / MG_PER_UNIT["m/s2"], gyro_dps], dtype=np.float32)
+            due += movesense.encode(self._reference, movesense.Body(int(frame.time_us[0]) // 1000, sensors))
+        return {movesense.DATA: due}
+
+    def disconnected(self) -> None:
+        self._reference, self._replies = 0, []

@@ -1,0 +1,139 @@
+"""Drives a Polar Verity Sense in SDK mode. It stores nothing, so each connection counts as a new boot."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from inference.resample import JITTER_US
+from inference.samples import US, Samples, join, rising
+from sensor_gateway.drivers.live_stream import BatteryGauge, Chain, Frame
+from sensor_gateway.drivers.seam import Batch, Delivery
+from sensor_gateway.link import Link
+from sensor_gateway.protocols import polar
+from sensor_gateway.protocols.errors import MalformedFrame
+from sensor_gateway.protocols.polar import Op, Reply, Setting, Status, Type
+
+RANGES = {Type.ACC: 8, Type.GYRO: 2000}  # g, and °/s
+REPLY_S = 10
+GYRO_LAG_US = 3 * US  # Rotation comes in frames of its own. Acceleration waits this long for it.
+ADVICE = {
+    Status.IN_CHARGER: "it is in its charger",
+    Status.BAD_MTU: "use an adapter for Bluetooth 4.2 or later",
+    Status.BAD_RATE: "check that it is a Verity Sense, and update its firmware",
+}
+
+
+class PolarDriver:
+    service: ClassVar[str] = polar.SERVICE
+    name_prefix: ClassVar[str] = "Polar Sense"
+    needs_pairing: ClassVar[bool] = False
+    min_mtu: ClassVar[int] = polar.MIN_MTU
+
+    def __init__(self, link: Link, monotonic_us: Callable[[], int]) -> None:
+        self._link = link
+        self._monotonic_us = monotonic_us
+        self._battery = BatteryGauge(link, monotonic_us)
+        self._replies: asyncio.Queue[Reply] = asyncio.Queue(16)
+        self._factors: dict[Type, float] = {}
+        self._rotation: list[Samples] = []
+        self._waiting: list[Batch] = []
+        self._malformed = 0
+        self._stopped = False
+
+    async def start(self, cursor: int | None) -> None:
+        self._chains = {kind: Chain(polar.RATE_HZ, boot=(cursor or 0) + 1) for kind in RANGES}
+        await self._link.subscribe(polar.CONTROL, self._receive_control)
+        await self._link.subscribe(polar.DATA, self._receive_data)
+        await self.stop()  # SDK mode is refused while streaming, as the band still is after a crash.
+        await self._start(Type.SDK_MODE, None)
+        for kind, sensor_range in RANGES.items():
+            settings = await self._start(kind, polar.motion_settings(sensor_range))
+            if not 0 < (factor := settings.get(Setting.FACTOR, 1.0)) < 1000:
+                raise MalformedFrame(f"the band gave {factor} as its scale; restart it")
+            self._factors[kind] = factor
+        self._stopped = False
+
+    async def collect(self) -> Delivery:
+        battery_percent = await self._battery.percent()
+        self._rotation += [batch.samples for batch in self._chains[Type.GYRO].take() if batch.samples]
+        fresh = self._chains[Type.ACC].take()
+        if self._stopped and not fresh and not self._waiting:
+            raise ConnectionError("the band stopped streaming; it may be in its charger")
+        batches, self._waiting = self._waiting + fresh, []
+        if fresh and self._link.connected and self._rotation and (samples := fresh[-1].samples):
+            covered_us = max(self._rotation[-1].time_us[-1], samples.time_us[-1] - GYRO_LAG_US)
+            cut = int(samples.time_us.searchsorted(covered_us))
+            self._waiting = [Batch(fresh[-1].boot, samples[cut:])]
+            batches[-1] = replace(fresh[-1], samples=samples[:cut])
+        batches = self._with_rotation(batches)
+        malformed, self._malformed = self._malformed + sum(chain.malformed for chain in self._chains.values()), 0
+        for chain in self._chains.values():
+            chain.malformed = 0
+        return Delivery(batches, self._chains[Type.ACC].boot, battery_percent, malformed)
+
+    async def confirm(self) -> None:
+        """The band keeps nothing to free."""
+
+    async def stop(self) -> None:
+        """A stream left running drains the battery."""
+        for kind in RANGES:
+            await self._ask(Op.STOP, kind, None)
+
+    def _with_rotation(self, batches: list[Batch]) -> list[Batch]:
+        """At the times of the acceleration, and NaN where there was none near."""
+        if not self._rotation:
+            return batches
+        gyro = join(self._rotation)
+        gyro = gyro[rising(gyro.time_us, int(gyro.time_us[0]) - 1)]
+        self._rotation = [gyro[-2 * GYRO_LAG_US * polar.RATE_HZ // US :]]
+
+        def turning(samples: Samples) -> Samples:
+            known_us, wanted_us = gyro.time_us - gyro.time_us[0], samples.time_us - gyro.time_us[0]
+            values = np.column_stack([np.interp(wanted_us, known_us, axis) for axis in gyro.acc_mg.T])
+            steps_us = np.diff(known_us, prepend=-US, append=known_us[-1] + US)
+            values[steps_us[known_us.searchsorted(wanted_us)] > JITTER_US] = np.nan
+            return replace(samples, gyro_dps=values.astype(np.float32))
+
+        return [replace(batch, samples=turning(batch.samples)) if batch.samples else batch for batch in batches]
+
+    async def _start(self, kind: Type, settings: polar.Settings | None) -> polar.Settings:
+        reply = await self._ask(Op.START, kind, settings)
+        if reply.status != Status.OK and (kind, reply.status) != (Type.SDK_MODE, Status.ALREADY):
+            advice = next((words for s, words in ADVICE.items() if s == reply.status), "switch it off and on again")
+            raise ConnectionError(f"the band would not start (status {reply.status}); {advice}")
+        return polar.decode_settings(reply.settings)
+
+    async def _ask(self, op: Op, kind: Type, settings: polar.Settings | None) -> Reply:
+        await self._link.write(polar.CONTROL, polar.command(op, kind, settings))
+        parts = b""
+        async with asyncio.timeout(REPLY_S):
+            while True:
+                reply = await self._replies.get()
+                if (reply.op, reply.kind & 0x3F) == (op, kind):
+                    parts += reply.settings
+                    if not reply.more:
+                        return replace(reply, settings=parts)
+
+    def _receive_control(self, indications: Sequence[bytes]) -> None:
+        for data in indications:
+            if data[:1] == bytes([polar.STOPPED]):
+                self._stopped = True
+            else:
+                with suppress(MalformedFrame, asyncio.QueueFull):
+                    self._replies.put_nowait(Reply.decode(data))
+
+    def _receive_data(self, notifications: Sequence[bytes]) -> None:
+        for data in notifications:
+            try:
+                frame = polar.decode_frame(data)
+                if frame.kind in self._factors:  # Else it is left over from before our start, and its scale unknown.
+                    values = frame.scaled(self._factors[frame.kind])
+                    self._chains[frame.kind].add(
+                        Frame(frame.last_ns // 1000, len(values) - 1, values, self._monotonic_us())
+                    )
+            except MalformedFrame:
+                self._malformed += 1

@@ -1,0 +1,163 @@
+"""Polar Measurement Data, as far as a Verity Sense's motion needs it."""
+
+import struct
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sensor_gateway.protocols.errors import MalformedFrame
+
+SERVICE = "fb005c80-02e7-f387-1cad-8acd2d8df0c8"
+CONTROL = "fb005c81-02e7-f387-1cad-8acd2d8df0c8"
+DATA = "fb005c82-02e7-f387-1cad-8acd2d8df0c8"
+
+RATE_HZ = 104
+MIN_MTU = 230
+REPLY, STOPPED = 0xF0, 0x01  # The first byte of what the control point indicates
+DELTA = 0x80
+MAX_SAMPLES = 2048  # Blocks of no width could otherwise make one frame minutes long.
+LARGEST_VALUE = 1e6
+
+
+class Op(IntEnum):
+    START = 2
+    STOP = 3
+
+
+class Type(IntEnum):
+    ACC = 2
+    GYRO = 5
+    SDK_MODE = 9
+
+
+class Setting(IntEnum):
+    RATE = 0
+    RESOLUTION = 1
+    RANGE = 2
+    CHANNELS = 4
+    FACTOR = 5
+
+
+class Status(IntEnum):
+    OK = 0
+    BAD_PARAMETER = 5
+    ALREADY = 6
+    BAD_RATE = 8
+    BAD_MTU = 10
+    BAD_STATE = 12
+    IN_CHARGER = 13
+
+
+Settings = Mapping[Setting, float]
+_FORMATS = {Setting.RATE: "H", Setting.RESOLUTION: "H", Setting.RANGE: "H", Setting.CHANNELS: "B", Setting.FACTOR: "f"}
+
+
+def motion_settings(sensor_range: int, rate_hz: int = RATE_HZ) -> Settings:
+    return {Setting.RATE: rate_hz, Setting.RESOLUTION: 16, Setting.RANGE: sensor_range, Setting.CHANNELS: 3}
+
+
+def encode_settings(settings: Settings) -> bytes:
+    return b"".join(struct.pack(f"<BB{_FORMATS[key]}", key, 1, value) for key, value in settings.items())
+
+
+def decode_settings(data: bytes) -> Settings:
+    """The first value of each. An unknown setting has an unknown length, so reading ends there."""
+    settings, place = {}, 0
+    while place + 2 <= len(data) and data[place] in _FORMATS:
+        key, count = Setting(data[place]), data[place + 1]
+        values = struct.Struct(f"<{count}{_FORMATS[key]}")
+        if place + 2 + values.size > len(data):
+            raise MalformedFrame("a setting is cut short")
+        if count:
+            settings[key] = values.unpack_from(data, place + 2)[0]
+        place += 2 + values.size
+    return settings
+
+
+def command(op: Op, kind: Type, settings: Settings | None = None) -> bytes:
+    return bytes([op, kind]) + encode_settings(settings or {})
+
+
+@dataclass(frozen=True)
+class Reply:
+    op: int
+    kind: int
+    status: int
+    more: bool = False
+    settings: bytes = b""
+
+    def encode(self) -> bytes:
+        return bytes([REPLY, self.op, self.kind, self.status, self.more]) + self.settings
+
+    @classmethod
+    def decode(cls, data: bytes) -> "Reply":
+        if len(data) < 4 or data[0] != REPLY:
+            raise MalformedFrame("not a reply")
+        return cls(data[1], data[2], data[3], any(data[4:5]), data[5:])
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    kind: Type
+    last_ns: int  # The clock at the last sample
+    layout: int
+    raw: NDArray[np.float64]
+
+    def scaled(self, factor: float) -> NDArray[np.float32]:
+        """In mg or °/s."""
+        if self.kind == Type.ACC:
+            factor = {DELTA: 1000 * factor, DELTA | 1: factor}.get(self.layout, 1.0)
+        if not np.abs(values := self.raw * factor).max() < LARGEST_VALUE:
+            raise MalformedFrame("a sample is beyond the sensor's range")
+        return values.astype(np.float32)
+
+
+def decode_frame(data: bytes) -> Frame:
+    if len(data) <= 10 or data[0] & 0x3F not in (Type.ACC, Type.GYRO):
+        raise MalformedFrame("not a frame of motion")
+    kind, layout, payload = Type(data[0] & 0x3F), data[9], data[10:]
+    raw: NDArray[np.number]
+    if kind == Type.ACC and layout <= 2 and len(payload) % (3 * (layout + 1)) == 0:
+        raw = _fields(payload, 8 * (layout + 1), len(payload) // (3 * (layout + 1)))
+    elif (kind, layout) == (Type.GYRO, DELTA | 1):  # The deltas are between the floats' bit patterns.
+        raw = _undo_deltas(payload, 32).astype(np.uint32).view(np.float32)
+    elif layout in (DELTA, DELTA | 1):
+        raw = _undo_deltas(payload, 16)
+    else:
+        raise MalformedFrame(f"frame type {layout:#x} with {len(payload)} bytes")
+    if not np.isfinite(raw).all():
+        raise MalformedFrame("a sample is not a number")
+    return Frame(kind, int.from_bytes(data[1:9], "little"), layout, raw.astype(np.float64))
+
+
+def encode_frame(kind: Type, last_ns: int, raw: NDArray[np.int64]) -> bytes:
+    """One block of deltas after a 16-bit reference sample."""
+    deltas = np.diff(raw, axis=0)
+    width = int(np.abs(deltas).max(initial=0)).bit_length() + 1
+    bits = (deltas.reshape(-1, 1) >> np.arange(width)) & 1
+    block = bytes([width, len(deltas)]) + np.packbits(bits.astype(np.uint8), bitorder="little").tobytes()
+    return struct.pack("<BQB", kind, last_ns, DELTA) + struct.pack("<3h", *raw[0]) + block
+
+
+def _undo_deltas(payload: bytes, reference_bits: int) -> NDArray[np.int64]:
+    rows, place, total = [_fields(payload, reference_bits, 1)], 3 * reference_bits // 8, 1
+    while place < len(payload):
+        if place + 2 > len(payload) or payload[place] > 32 or (total := total + payload[place + 1]) > MAX_SAMPLES:
+            raise MalformedFrame("a block of deltas has an impossible header")
+        width, count = payload[place : place + 2]
+        rows.append(_fields(payload[place + 2 :], width, count))
+        place += 2 + -(-3 * width * count // 8)
+    return np.concatenate(rows).cumsum(axis=0)
+
+
+def _fields(data: bytes, width: int, count: int) -> NDArray[np.int64]:
+    """`count` rows of three two's-complement fields, lowest bit first."""
+    if 8 * len(data) < 3 * width * count:
+        raise MalformedFrame("a frame is cut short")
+    bits = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little")[: 3 * width * count]
+    weights = 1 << np.arange(width, dtype=np.int64)
+    weights[-1:] *= -1
+    return np.asarray(bits.reshape(count, 3, width) @ weights)
