@@ -47,10 +47,10 @@ WEARER = Wearer(plan(1, date(2026, 6, 1), 14), 1)
 class Bands:
     """Answers one gateway after another. Each call carries the gateway's simulated time."""
 
-    def __init__(self, address):
+    def __init__(self):
         self.now_us, self.end_us = WEARER.start_us, WEARER.end_us
         self.bands = {site: Lidband(Sensor(self.movement(site), lambda: self.now_us)) for site in SIX_SITES}
-        self.listener = Listener(address)
+        self.listener = Listener()
         threading.Thread(target=self.serve, daemon=True).start()
 
     def movement(self, site):
@@ -106,7 +106,7 @@ def run_gateway(address, folder, settings, ready):
 
 def calm_epochs(bands):
     for site in SIX_SITES:
-        rounded = (Samples(block.time_us, np.rint(block.acc_mg)) for block in bands.movement(site))
+        rounded = (Samples(block.time_us, np.rint(block.acc_mg) + 0.0) for block in bands.movement(site))
         yield from ((site, *pack(epoch)) for epoch in measure_stream(rounded, site, load_model().classifiers))
 
 
@@ -115,11 +115,11 @@ def study(faults, folder):
     ((patient, token),) = enrolled_patients(url)
     worn = [Band(address=site, kind="lidband", site=site) for site in SIX_SITES]
     settings = Settings(server=f"http://127.0.0.1:{port}", patient_id=patient.id, token=token, bands=worn)
-    bands, kills = Bands(str(folder / "bands")), Counter()
+    bands, kills = Bands(), Counter()
 
     def new_gateway():
         ready = spawn.Event()
-        process = spawn.Process(target=run_gateway, args=(str(folder / "bands"), folder, settings, ready), daemon=True)
+        process = spawn.Process(target=run_gateway, args=(bands.listener.address, folder, settings, ready), daemon=True)
         process.start()
         ready.wait(60)
         return process
