@@ -7,7 +7,7 @@ from contextlib import closing
 from zoneinfo import ZoneInfo
 
 from server.database import open_database
-from server.storage import gateways, patients
+from server.storage import credentials, patients
 
 
 def free_port():
@@ -24,4 +24,7 @@ def enrolled_patients(database_url, count=1):
     """(patient, gateway's token) for each."""
     with closing(open_database(database_url)) as database, database.writing() as connection:
         added = [patients.add(connection, f"Simulated patient {n}", ZoneInfo("UTC")) for n in range(count)]
-        return [(patient, gateways.add(connection, patient.number)) for patient in added]
+        return [
+            (patient, credentials.issue(connection, credentials.Kind.GATEWAY, patient=patient.number))
+            for patient in added
+        ]

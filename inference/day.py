@@ -17,6 +17,7 @@ from inference.states import Lane, State, combine, judge
 from inference.track import Track
 
 EPOCH_MINUTES = EPOCH_S / 60
+DAY_EPOCHS = 24 * 3600 // EPOCH_S
 # Sleep's limit is set from noon to noon, and its blocks reach a little further.
 MARGIN_EPOCHS = 14 * 3600 // EPOCH_S
 # ParaDigMa's valid day: 10 hours of wear between 08:00 and 22:00

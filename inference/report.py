@@ -40,6 +40,10 @@ class Report:
         return CANNOT_SEE
 
     @property
+    def notices(self) -> list[str]:
+        return [self.model_notice, *self.cannot_see, "Sleep is probable, not confirmed.", NOT_A_DEVICE]
+
+    @property
     def counted_days(self) -> list[Day]:
         return [day for day in self.days if day.enough_wear]
 

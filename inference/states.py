@@ -1,6 +1,6 @@
 """Gives every epoch of every band a state and a grade, and combines the bands into one timeline."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -41,6 +41,10 @@ class Lane:
     @classmethod
     def empty(cls, length: int) -> "Lane":
         return cls(np.full(length, State.NO_DATA, dtype=np.int8), np.zeros(length, dtype=np.int8))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Lane"]) -> "Lane":
+        return cls(np.concatenate([part.state for part in parts]), np.concatenate([part.grade for part in parts]))
 
     def __getitem__(self, rows: slice) -> "Lane":
         return Lane(self.state[rows], self.grade[rows])

@@ -3,13 +3,13 @@
 import csv
 import io
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 from inference.day import Day, minutes_in
 from inference.epoch import slot_start
-from inference.report import ENOUGH_DAYS, NOT_A_DEVICE, Report, share_of_assessed
+from inference.report import ENOUGH_DAYS, Report, share_of_assessed
 from inference.states import State
 from inference.track import NOT_RUN
 
@@ -22,7 +22,7 @@ def summarise(report: Report) -> dict[str, Any]:
         "version": FORMAT_VERSION,
         "model": report.model.name,
         "calibrated": report.model.calibrated,
-        "notices": [report.model_notice, *report.cannot_see, "Sleep is probable, not confirmed.", NOT_A_DEVICE],
+        "notices": report.notices,
         "zone": report.zone.key,
         "elapsed_time": report.elapsed,
         "days": [_day(day) for day in report.days],
@@ -36,19 +36,7 @@ def summarise(report: Report) -> dict[str, Any]:
             {"start": iso(e.start), "minutes": e.minutes, "peak_grade": e.peak_grade, "sites": list(e.sites)}
             for e in report.episodes
         ],
-        "doses": [
-            {
-                "time": iso(response.dose.time),
-                "note": response.dose.note,
-                "already_present": response.already_present,
-                "onset_minutes": response.onset_minutes,
-                "grade_3_or_more_minutes": response.significant_minutes,
-                "assessed_minutes": response.assessed_minutes,
-                "window_minutes": response.window_minutes,
-            }
-            for day in report.days
-            for response in day.responses
-        ],
+        "doses": dose_rows(report),
         "epochs": list(epoch_rows(report)),
     }
 
@@ -80,16 +68,45 @@ def epoch_rows(report: Report) -> Iterator[dict[str, Any]]:
         yield from sorted(rows, key=lambda epoch: str(epoch["start"]))
 
 
+def dose_rows(report: Report) -> list[dict[str, Any]]:
+    return [
+        {
+            "time": iso(response.dose.time),
+            "note": response.dose.note,
+            "already_present": response.already_present,
+            "onset_minutes": response.onset_minutes,
+            "grade_3_or_more_minutes": response.significant_minutes,
+            "assessed_minutes": response.assessed_minutes,
+            "window_minutes": response.window_minutes,
+        }
+        for day in report.days
+        for response in day.responses
+    ]
+
+
 def epochs_csv(report: Report) -> str:
-    """Every row names its model, since rows get copied out of a sheet without their header."""
     names = sorted({name for day in report.days for track in day.tracks.values() for name in track.scores})
+    basis = grade_basis(report)
+    rows = (
+        row | {f"score_{name}": score for name, score in row["scores"].items()} | basis for row in epoch_rows(report)
+    )
+    return csv_text(["start", "site", "state", "grade", *(f"score_{name}" for name in names), "clipped", *basis], rows)
+
+
+def grade_basis(report: Report) -> dict[str, str]:
+    """For every row of a sheet, since rows get copied out without their header."""
     basis = "calibrated" if report.model.calibrated else "estimated: uncalibrated model"
+    return {"model": report.model.name, "grade_basis": basis}
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["start", "site", "state", "grade", *names, "clipped", "model", "grade_basis"])
-    for row in epoch_rows(report):
-        fixed = [row[key] for key in ("start", "site", "state", "grade")]
-        writer.writerow([*fixed, *map(row["scores"].get, names), int(row["clipped"]), report.model.name, basis])
+    writer.writerow(columns)
+    for row in rows:
+        cells = map(row.get, columns)
+        writer.writerow(f"'{c}" if isinstance(c, str) and c.lstrip().startswith(tuple("=+-@")) else c for c in cells)
     return text.getvalue()
 
 

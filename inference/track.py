@@ -7,7 +7,7 @@ from struct import Struct
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.epoch import Context, Epoch
+from inference.epoch import Context, Epoch, Site, slot_start
 
 # The server stores these bytes, so a change here needs a migration.
 CONTEXT = np.dtype(
@@ -31,6 +31,21 @@ def pack(epoch: Epoch) -> PackedEpoch:
     return epoch.slot, _pack_context(epoch.context), ",".join(names), packed_scores
 
 
+def unpack(packed: PackedEpoch, site: Site, coverage: float) -> Epoch:
+    slot, context, names, values = packed
+    scores = [None if np.isnan(score) else score for score in np.frombuffer(values, "<f8").tolist()]
+    row = np.frombuffer(context, CONTEXT)[0]
+    return Epoch(
+        site=site,
+        start=slot_start(slot),
+        coverage=coverage,
+        scores=dict(zip(filter(None, names.split(",")), scores, strict=True)),
+        context=None
+        if context == _NO_CONTEXT
+        else Context(**{name: row[name].tolist() for name in Context.model_fields}),
+    )
+
+
 def _pack_context(c: Context | None) -> bytes:
     if c is None:
         return _NO_CONTEXT
@@ -50,10 +65,10 @@ class Track:
 
     @classmethod
     def of(cls, epochs: Iterable[Epoch]) -> "Track":
-        return cls.unpack(sorted(map(pack, epochs)))
+        return cls.of_packed(sorted(map(pack, epochs)))
 
     @classmethod
-    def unpack(cls, rows: Sequence[PackedEpoch]) -> "Track":
+    def of_packed(cls, rows: Sequence[PackedEpoch]) -> "Track":
         slots, contexts, names, values = zip(*rows, strict=True) if rows else ((), (), (), ())
         scores: dict[str, NDArray[np.float64]] = {}
         for group in sorted(set(names) - {""}):

@@ -22,6 +22,10 @@ class Upload(Message):
     epochs: list[Epoch] = Field(max_length=MAX_EPOCHS_PER_UPLOAD)
 
 
+class Joining(Message):
+    code: str = Field(max_length=64)
+
+
 class Receipt(Message):
     committed: int = Field(description="How many of the epochs sent are now safely stored, repeats included")
 

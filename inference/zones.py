@@ -16,7 +16,7 @@ def zone_names() -> frozenset[str]:
 
 def as_zone(name: str) -> ZoneInfo:
     if name not in zone_names():
-        raise InputError(f"unknown time zone {name!r}; use an IANA name such as Europe/London")
+        raise InputError(f"zone: {name!r} is not known; use an IANA name such as Europe/London")
     return ZoneInfo(name)
 
 

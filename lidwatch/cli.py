@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from lidwatch.commands import analyse, demo, gateway, replay, serve, simulate, virtual_bands
+from lidwatch.commands import admin, analyse, demo, gateway, replay, serve, simulate, virtual_bands
 
 EXTRAS = {"bumble": "radio", "psycopg": "postgresql"}
 
@@ -16,6 +16,7 @@ for command in (demo.demo, analyse.analyse, replay.replay, simulate.simulate, se
     app.command()(command)
 app.command()(virtual_bands.virtual_bands)
 app.add_typer(gateway.app, name="gateway")
+app.add_typer(admin.app, name="admin")
 
 
 def _show_version(wanted: bool) -> None:

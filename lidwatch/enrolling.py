@@ -21,19 +21,22 @@ from sensor_gateway.settings import FILE_NAME, Band, Settings
 SCAN_S = 15
 
 
-def enrol_gateway(folder: Path, *, server: str | None, code: str | None, bands: Sequence[str]) -> None:
+def enrol_gateway(
+    folder: Path, *, server: str | None, code: str | None, bands: Sequence[str], allow_http: bool
+) -> None:
     settings = Settings.load(folder) if (folder / FILE_NAME).exists() else None
     if not (url := server or (settings and settings.server)):
         raise InputError("this gateway has no server yet; give --server and --code, as the clinic gave them to you")
     folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-    with closing(Client(url)) as client:
+    allow_http |= bool(settings and settings.allow_http and settings.server == url)
+    with closing(Client(url, allow_http=allow_http)) as client:
         # The bands come first, so that a slip there does not spend the one-time code.
         chosen = list(settings.bands) if settings else []
         if bands or (sys.stdin.isatty() and not (chosen and code)):
             chosen = _assign(chosen, bands) if bands else _ask(chosen)
         if settings is None or code or client.url != settings.server:
             settings = setup.join(client, code, settings)
-    settings.model_copy(update={"bands": chosen}).save(folder)
+    settings.model_copy(update={"bands": chosen, "allow_http": allow_http}).save(folder)
     print(f"Joined {settings.server}.")
     for band in chosen:
         print(f"{site_label(band.site)}: {band.address} ({band.kind})")

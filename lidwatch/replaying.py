@@ -37,7 +37,7 @@ def replay_inputs(
     inputs.tell()
 
     log_to_stderr("sensor_gateway", logging.WARNING)
-    patient_id = client.enrol(code, zone.key).patient_id
+    patient_id = client.enrol(code).patient_id
     for dose in doses:
         client.add_dose(patient_id, dose)
     clock = VirtualClock(first_us, speed=speed if speed > 0 else math.inf)

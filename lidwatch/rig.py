@@ -35,7 +35,7 @@ class Rig:
         folder: Path,
     ) -> None:
         self.clock = clock
-        self.poll_s = min(max(clock.speed, 1), LONGEST_POLL_S)
+        self.poll_s = min(max(clock.speed, 2), LONGEST_POLL_S)
         self.bands: dict[str, Lidband] = {site: Lidband(Sensor(m, clock.true_us)) for site, m in movement.items()}
         self.radio = LocalRadio(self.bands, interval_s=self.poll_s)
         bands = [Band(address=site, kind="lidband", site=site) for site in movement]

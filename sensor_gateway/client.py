@@ -5,6 +5,7 @@ import json
 import uuid
 from collections.abc import Sequence
 from contextlib import suppress
+from ipaddress import ip_address
 from typing import TypeVar
 
 import httpx
@@ -34,23 +35,31 @@ class Refused(LidwatchError):
 
 
 class Client:
-    def __init__(self, url: str, token: str = "", transport: httpx.BaseTransport | None = None) -> None:
+    def __init__(
+        self, url: str, token: str = "", transport: httpx.BaseTransport | None = None, *, allow_http: bool = False
+    ) -> None:
         try:
             parsed = httpx.URL(url)
         except httpx.InvalidURL:
             parsed = httpx.URL()
         if parsed.scheme not in ("http", "https") or not parsed.host:
             raise InputError(f"{url!r} is not a server's address; give one such as https://clinic.example")
+        local = _is_loopback(parsed.host)
+        if parsed.scheme == "http" and not local and not allow_http:
+            raise InputError(f"{url} would carry health data unencrypted; use https://, or give --allow-http")
         self.url = url.rstrip("/")
         self.token = token
-        self._http = httpx.Client(base_url=self.url + "/api/v1", timeout=30, transport=transport)
+        self._http = httpx.Client(base_url=self.url + "/api/v1", timeout=30, transport=transport, trust_env=not local)
 
     def close(self) -> None:
         self._http.close()
 
-    def enrol(self, code: str | None, zone: str | None = None) -> Enrolment:
-        body = json.dumps({"code": code, "zone": zone})
-        enrolment = self._call("POST", "/enrol", body, Enrolment)
+    def enrol(self, code: str | None) -> Enrolment:
+        if not code:
+            raise InputError(
+                "the server needs a one-time code; get one from the patient's Set-up page, and give --code"
+            )
+        enrolment = self._call("POST", "/enrol", json.dumps({"code": code}), Enrolment)
         self.token = enrolment.token
         return enrolment
 
@@ -94,6 +103,13 @@ class Client:
         raise Unavailable(
             f"the address {self.url} does not answer as a lidwatch server (HTTP {status}); check the address"
         )
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ip_address(host).is_loopback
+    except ValueError:
+        return False
 
 
 def _detail(response: httpx.Response) -> str | None:

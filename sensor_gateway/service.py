@@ -51,7 +51,9 @@ async def serve(folder: Path, *, keep_raw: bool, retry_refused: bool) -> None:
         while True:
             settings = Settings.load(folder)
             with ExitStack() as stack:
-                client = stack.enter_context(closing(Client(settings.server, settings.token)))
+                client = stack.enter_context(
+                    closing(Client(settings.server, settings.token, allow_http=settings.allow_http))
+                )
                 gateway = Gateway(
                     folder,
                     settings,

@@ -26,6 +26,7 @@ class Settings(BaseModel):
     server: str
     patient_id: str
     token: str
+    allow_http: bool = False
     since_us: int = 0  # When this patient was given the gateway
     bands: list[Band] = []
 

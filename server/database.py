@@ -1,7 +1,8 @@
 """Opens the database, brings its schema up to date, and hands out transactions."""
 
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,8 @@ class Database:
             )
             event.listen(self.engine, "connect", _set_up_postgresql)
         elif self.url.drivername == "sqlite" and self.url.database not in (None, "", ":memory:"):
+            with suppress(OSError):  # SQLite would let everyone read it. Any failure shows on connecting.
+                os.close(os.open(str(self.url.database), os.O_CREAT | os.O_EXCL, 0o600))
             self.engine = create_engine(self.url, hide_parameters=True, connect_args={"timeout": 30})
             event.listen(self.engine, "connect", _set_up_sqlite)
         else:
@@ -58,7 +61,15 @@ class Database:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
 
-    def migrate(self, revision: str = "head") -> None:
+    @contextmanager
+    def snapshot(self) -> Iterator[Connection]:
+        """Every query sees the same moment."""
+        with self.engine.connect() as connection:
+            isolate = "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+            connection.exec_driver_sql(isolate)
+            yield connection
+
+    def migrate(self) -> None:
         config = Config()
         config.set_main_option("script_location", str(Path(__file__).parent / "migrations").replace("%", "%%"))
         known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
@@ -70,13 +81,15 @@ class Database:
                 if MigrationContext.configure(connection).get_current_revision() not in {None, *known}:
                     raise InputError(f"{shown}: a newer lidwatch wrote this database; upgrade lidwatch")
                 config.attributes["connection"] = connection
-                command.upgrade(config, revision)
+                command.upgrade(config, "head")
         except DBAPIError as error:
             cause = str(error.orig).strip().splitlines()[0]
             raise InputError(f"cannot open {shown} ({cause}); check the address and its permissions") from None
 
 
-def open_database(url: str) -> Database:
+def open_database(url: str, *, may_create: bool = True) -> Database:
+    if not may_create and url.startswith("sqlite:///") and not Path(url.removeprefix("sqlite:///")).exists():
+        raise InputError(f"there is no database at {url}; give the server's --database")
     database = Database(url)
     database.migrate()
     return database

@@ -6,6 +6,7 @@ from sqlalchemy import (
     JSON,
     BigInteger,
     Column,
+    Date,
     Dialect,
     ForeignKey,
     Index,
@@ -40,6 +41,10 @@ def _patient(*, primary_key: bool = False) -> Column[int]:
     return Column("patient", Integer, owner, primary_key=primary_key, nullable=False)
 
 
+def _user(*, primary_key: bool = False) -> Column[str]:
+    return Column("username", String, ForeignKey("users.username", ondelete="CASCADE"), primary_key=primary_key)
+
+
 patients = Table(
     "patients",
     metadata,
@@ -47,6 +52,8 @@ patients = Table(
     Column("id", String, nullable=False, unique=True),  # Random, for addresses
     Column("name", String, nullable=False),
     Column("zone", String, nullable=False),
+    Column("last_contact", Instant),
+    Column("gateway_status", JSON),
 )
 
 epochs = Table(
@@ -70,16 +77,57 @@ doses = Table(
     Column("id", String, primary_key=True),  # Chosen by the sender, so that a repeat changes nothing
     Column("time", Instant, nullable=False),
     Column("note", String, nullable=False),
+    Column("logged_by", String, nullable=False),  # A role
     Column("removed", Instant),
     Index("doses_by_time", "patient", "time"),
 )
 
-gateways = Table(
-    "gateways",
+schedules = Table(
+    "schedules",
     metadata,
-    Column("token_hash", String, primary_key=True),
-    _patient(),
-    Column("last_contact", Instant),
-    Column("status", JSON),
-    Index("gateways_by_patient", "patient"),
+    _patient(primary_key=True),
+    Column("since", Date, primary_key=True),
+    Column("entries", JSON, nullable=False),
+)
+
+users = Table(
+    "users",
+    metadata,
+    Column("username", String, primary_key=True),
+    Column("role", String, nullable=False),
+    Column("password_hash", String),  # Null while the user is disabled
+)
+
+care = Table("care", metadata, _user(primary_key=True), _patient(primary_key=True))
+
+credentials = Table(
+    "credentials",
+    metadata,
+    Column("hash", String, primary_key=True),
+    Column("kind", String, nullable=False),
+    _user(),
+    Column("patient", Integer, ForeignKey("patients.number", ondelete="CASCADE")),
+    Column("created", Instant, nullable=False),
+    Column("expires", Instant),
+    Index("credentials_by_patient", "patient"),
+)
+
+sign_in_attempts = Table(
+    "sign_in_attempts",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("time", Instant, nullable=False),
+    Column("name_hash", String, nullable=False),  # People type their password as their name.
+    Column("address", String, nullable=False),
+)
+
+audit = Table(
+    "audit",
+    metadata,
+    Column("number", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
+    Column("time", Instant, nullable=False),
+    Column("actor", String, nullable=False),
+    Column("action", String, nullable=False),
+    Column("patient_id", String),  # No foreign key, since the log outlives an erased patient
+    Index("audit_by_patient", "patient_id"),
 )

@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from benchmarks.postgresql import running_postgresql
+from tests.clinic import open_clinic
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=100, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -16,3 +19,27 @@ def data():
     if not (folder := os.environ.get("LIDWATCH_DATA")):
         pytest.skip("LIDWATCH_DATA is not set")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def postgresql():
+    with running_postgresql() as new_database:
+        yield new_database
+
+
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.system)])
+def database_url(request, tmp_path):
+    return f"sqlite:///{tmp_path}/server.db" if request.param == "sqlite" else request.getfixturevalue("postgresql")()
+
+
+@pytest.fixture
+def clinic(database_url):
+    with open_clinic(database_url) as clinic:
+        yield clinic
+
+
+@pytest.fixture
+def small_clinic(tmp_path):
+    """For tests that do not depend on the kind of database."""
+    with open_clinic(f"sqlite:///{tmp_path}/server.db") as clinic:
+        yield clinic

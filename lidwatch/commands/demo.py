@@ -13,6 +13,6 @@ def demo(
     faults: Annotated[bool, Option("--faults", help="Drop links, spoil frames and crash things on the way.")] = False,
 ) -> None:
     """Send a simulated six-band day through a gateway to a server, and show its chart."""
-    from lidwatch.demo import run_demo
+    from lidwatch.demo.run import run_demo
 
     run_demo(out, seed=seed, once=once, with_faults=faults)

@@ -4,6 +4,8 @@ from typing import Annotated
 
 from typer import Option, Typer
 
+from lidwatch.commands import options
+
 app = Typer(no_args_is_help=True, rich_markup_mode=None, help="Set up and run the gateway in a patient's home.")
 
 Folder = Annotated[
@@ -49,12 +51,13 @@ def enrol(
             "SITE=none takes a band away. With no --band, you are asked about each band nearby.",
         ),
     ] = None,
+    allow_http: options.AllowHttp = False,
     folder: Folder = None,
 ) -> None:
     """Join a server, and say where each band is worn. Run it again to change either."""
     from lidwatch.enrolling import enrol_gateway
 
-    enrol_gateway(_folder(folder), server=server, code=code, bands=band or [])
+    enrol_gateway(_folder(folder), server=server, code=code, bands=band or [], allow_http=allow_http)
 
 
 @app.command()

@@ -21,3 +21,9 @@ Units = Annotated[str | None, Option(metavar="UNIT", help="g, mg or m/s2, where 
 Doses = Annotated[Path | None, Option(metavar="FILE", help="A table of dose times.")]
 ModelFile = Annotated[str, Option("--model", metavar="FILE", help="A model file.")]
 Seed = Annotated[int, Option(metavar="N", min=0, help="The same seed gives the same result.")]
+AllowHttp = Annotated[bool, Option("--allow-http", help="Send unencrypted to a server on another machine.")]
+DatabaseUrl = Annotated[
+    str,
+    Option("--database", metavar="URL", envvar="LIDWATCH_DATABASE", help="sqlite:///FILE or postgresql://HOST/NAME"),
+]
+DEFAULT_DATABASE = "sqlite:///lidwatch.db"

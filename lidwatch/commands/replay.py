@@ -17,6 +17,7 @@ def replay(
     units: options.Units = None,
     doses: options.Doses = None,
     model: options.ModelFile = "default",
+    allow_http: options.AllowHttp = False,
 ) -> None:
     """Play recordings through virtual bands and a gateway into a server."""
     from contextlib import closing
@@ -28,5 +29,5 @@ def replay(
 
     reading = read_options(tz, start, rate, units)
     inputs = Inputs.open(files, site, reading)
-    with closing(Client(server)) as client:
+    with closing(Client(server, allow_http=allow_http)) as client:
         print(replay_inputs(inputs, reading.zone, doses, load_model(model), client, code=code, speed=speed))

@@ -2,21 +2,31 @@ from typing import Annotated
 
 from typer import Option
 
+from lidwatch.commands import options
+
 
 def serve(
     host: Annotated[str, Option(metavar="H", help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, Option(metavar="N", min=0, max=65535, help="0 takes any free port.")] = 8000,
-    database: Annotated[str, Option(metavar="URL", envvar="LIDWATCH_DATABASE")] = "sqlite:///lidwatch.db",
+    database: options.DatabaseUrl = options.DEFAULT_DATABASE,
 ) -> None:
-    """Store gateways' epochs, and serve the charts."""
-    from inference.errors import InputError
-    from server.app import LOOPBACK, create_app
+    """Store gateways' epochs, and serve the pages and charts."""
+    from ipaddress import ip_address
+
+    from lidwatch.console import log_to_stderr, say
+    from server.app import create_app
     from server.database import open_database
     from server.running import address_of, listen, web_server
+    from server.storage import users
 
-    if host not in LOOPBACK:
-        raise InputError("the server has no sign-in, so it listens on loopback only; leave out --host")
+    log_to_stderr("server")
     listener = listen(host, port)
-    server = web_server(create_app(open_database(database)))
+    opened = open_database(database)
+    with opened.reading() as connection:
+        if not users.everyone(connection):
+            say("Nobody can sign in yet. Add somebody with: lidwatch admin add-user NAME")
+    if not ip_address(listener.getsockname()[0]).is_loopback:
+        say("This is plain HTTP beyond this machine. Let only a TLS proxy reach it; see docs/server.md.")
+    server = web_server(create_app(opened))
     print(f"Serving on {address_of(listener)}", flush=True)
     server.run([listener])

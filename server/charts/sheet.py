@@ -1,6 +1,8 @@
 """A page to draw on, in points from its top left corner. Fixed places make drawing quick and the same everywhere."""
 
 import io
+import re
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -22,6 +24,9 @@ MARGIN = 36
 INK, MUTED, RULE, WASH = "#1c2530", "#55616e", "#d5dae0", "#f1f3f5"
 DOSE_RED = "#d22630"
 MAX_TITLE = 56
+
+# A name in a script that the font lacks is drawn as boxes. The warning would put its letters in the log.
+warnings.filterwarnings("ignore", "Glyph .* missing from")
 
 
 @dataclass(frozen=True)
@@ -98,7 +103,7 @@ class Sheet:
             "pdf": {"Subject": self._description, "CreationDate": None},
         }
         self._figure.savefig(file, format=format, dpi=150, metadata=metadata[format])
-        return file.getvalue()
+        return _without_css(file.getvalue()) if format == "svg" else file.getvalue()
 
     def _next_layer(self) -> dict[str, Any]:
         """What is drawn later lies on top."""
@@ -115,3 +120,13 @@ class Sheet:
         self.text(MARGIN + 9, 536, report.model_notice, 8.5, weight="bold")
         for y, line in zip((549.5, 562), report.cannot_see, strict=True):
             self.text(MARGIN + 9, y, line, 8.5)
+
+
+def _without_css(svg: bytes) -> bytes:
+    """Inline styles as plain attributes, which a strict content security policy lets through."""
+
+    def as_attributes(style: re.Match[bytes]) -> bytes:
+        return b"".join(b' %s="%s"' % pair for pair in re.findall(rb"([a-z-]+): ([^;]+)", style[1]))
+
+    svg = re.sub(rb"<style .*?</style>", b"", re.sub(rb' style="([^"<>]*)"', as_attributes, svg))
+    return svg.replace(b"<svg ", b'<svg stroke-linejoin="round" ', 1)

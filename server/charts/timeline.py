@@ -4,10 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-import numpy as np
-
 from inference import wording
-from inference.day import EPOCH_MINUTES, masks_of, minutes_in
+from inference.day import DAY_EPOCHS, EPOCH_MINUTES, masks_of, minutes_in
 from inference.epoch import SITES, Site, slot_start
 from inference.report import Report, assessed_minutes, share_of_assessed
 from inference.samples import EPOCH_S
@@ -29,7 +27,6 @@ LANE_MARKS = {
     "walking": (0, 0.45), "tremor": (0, 0.25), "asleep": (0.39, 0.61),
     **dict.fromkeys(UNMEASURED, (0, 1)),
 }  # fmt: skip
-DAY_EPOCHS = 24 * 3600 // EPOCH_S
 ZOOM_EPOCHS = DAY_EPOCHS // 6  # Under four hours of recording is drawn at a scale of its own.
 
 
@@ -88,7 +85,7 @@ def _recorded(report: Report) -> View:
 
 def _lane(report: Report, view: View, site: Site | None) -> Lane:
     parts = [day.lanes.get(site, Lane.empty(len(day))) if site else day.timeline for day in report.days]
-    whole = Lane(np.concatenate([part.state for part in parts]), np.concatenate([part.grade for part in parts]))
+    whole = Lane.joined(parts)
     return whole[view.first - report.days[0].first_slot : view.last - report.days[0].first_slot]
 
 

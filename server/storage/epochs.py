@@ -1,36 +1,38 @@
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 
-from sqlalchemy import Connection, func, select, tuple_
+from sqlalchemy import Connection, func, select
 
 from inference.epoch import Epoch, Site
-from inference.track import PackedEpoch, Track, pack
-from server.database import upsert
+from inference.track import PackedEpoch, Track, pack, unpack
 from server.schema import epochs
 
-_RANK = ("coverage", "context", "scores")
+_CONTENT = ("coverage", "context", "scores", "classifiers")  # In the order that ranks two versions
+_ON_CONFLICT = f"""
+    ON CONFLICT (patient, slot, site) DO UPDATE SET {", ".join(f"{name} = excluded.{name}" for name in _CONTENT)}
+    WHERE ({", ".join(f"excluded.{name}" for name in _CONTENT)}) > ({", ".join(f"epochs.{name}" for name in _CONTENT)})
+"""
+_INTO = f"INSERT INTO epochs (patient, slot, site, {', '.join(_CONTENT)})"
+# The driver's own SQL, since compiling a thousand rows would cost more than storing them.
+_SQLITE = f"{_INTO} VALUES (?, ?, ?, ?, ?, ?, ?) {_ON_CONFLICT}"
+_POSTGRESQL = f"""{_INTO} SELECT * FROM unnest(
+    %b::int[], %b::int[], %b::text[], %b::smallint[], %b::bytea[], %b::bytea[], %b::text[]) {_ON_CONFLICT}"""
 
 
-def add(connection: Connection, patient: int, batch: Sequence[Epoch]) -> None:
+def add(connection: Connection, patient: int, batch: Iterable[Epoch]) -> None:
     """Of two versions of an epoch the fuller stands, then the greater in bytes, so order never matters."""
-    rows: dict[tuple[int, str], tuple[int, bytes, bytes, str]] = {}
+    versions: dict[tuple[int, str], tuple[int, bytes, bytes, str]] = {}
     for epoch in batch:
         slot, context, classifiers, scores = pack(epoch)
-        row = (round(epoch.coverage * 10_000), context, scores, classifiers)
-        rows[slot, epoch.site] = max(row, rows.get((slot, epoch.site), row))
-    if not rows:
+        content = (round(epoch.coverage * 10_000), context, scores, classifiers)
+        versions[slot, epoch.site] = max(content, versions.get((slot, epoch.site), content))
+    # In one order, so that two uploads of the same epochs cannot deadlock.
+    if not (rows := [(patient, *key, *versions[key]) for key in sorted(versions)]):
         return
-    names = ("slot", "site", *_RANK, "classifiers")
-    insert = upsert(connection, epochs)
-    connection.execute(
-        insert.on_conflict_do_update(
-            index_elements=list(epochs.primary_key),
-            set_={name: insert.excluded[name] for name in names[2:]},
-            where=tuple_(*(insert.excluded[name] for name in names[2:])) > tuple_(*(epochs.c[n] for n in names[2:])),
-        ),
-        # In one order, so that two uploads of the same epochs cannot deadlock.
-        [dict(zip(names, key + rows[key], strict=True), patient=patient) for key in sorted(rows)],
-    )
+    if connection.dialect.name == "sqlite":
+        connection.exec_driver_sql(_SQLITE, rows)
+    else:
+        connection.exec_driver_sql(_POSTGRESQL, [tuple(map(list, zip(*rows, strict=True)))])
 
 
 def tracks(connection: Connection, patient: int, first: int, last: int) -> dict[Site, Track]:
@@ -41,9 +43,15 @@ def tracks(connection: Connection, patient: int, first: int, last: int) -> dict[
         query.where(c.patient == patient, c.slot >= first, c.slot < last)
     ).all():
         by_site[site].append((slot, context, classifiers, scores))
-    return {site: Track.unpack(rows) for site, rows in by_site.items()}
+    return {site: Track.of_packed(rows) for site, rows in by_site.items()}
 
 
 def last_slot(connection: Connection, patient: int) -> int | None:
     slot: int | None = connection.scalar(select(func.max(epochs.c.slot)).where(epochs.c.patient == patient))
     return slot
+
+
+def everything(connection: Connection, patient: int) -> Iterator[Epoch]:
+    query = select(epochs).where(epochs.c.patient == patient).order_by(epochs.c.slot, epochs.c.site)
+    for row in connection.execute(query.execution_options(yield_per=5000)):
+        yield unpack((row.slot, row.context, row.classifiers, row.scores), row.site, row.coverage / 10_000)

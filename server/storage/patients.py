@@ -1,10 +1,13 @@
 import secrets
 from dataclasses import dataclass
+from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import ColumnElement, Connection, insert, select
+from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
 
-from server.schema import patients
+from inference.upload import GatewayStatus
+from server.database import upsert
+from server.schema import care, patients
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,15 @@ class Patient:
     id: str
     name: str
     zone: ZoneInfo
+    last_contact: datetime | None = None
+    status: GatewayStatus | None = None
+
+    def date_at(self, time: datetime) -> date:
+        return time.astimezone(self.zone).date()
+
+    @property
+    def today(self) -> date:
+        return self.date_at(datetime.now(UTC))
 
 
 def add(connection: Connection, name: str, zone: ZoneInfo) -> Patient:
@@ -21,12 +33,59 @@ def add(connection: Connection, name: str, zone: ZoneInfo) -> Patient:
     return Patient(connection.execute(added).scalar_one(), patient_id, name, zone)
 
 
-def where(connection: Connection, *conditions: ColumnElement[bool]) -> list[Patient]:
-    rows = connection.execute(select(patients).where(*conditions).order_by(patients.c.name, patients.c.number))
-    return [Patient(row.number, row.id, row.name, ZoneInfo(row.zone)) for row in rows]
+def everyone(connection: Connection) -> list[Patient]:
+    return _where(connection)
+
+
+def in_care_of(connection: Connection, username: str) -> list[Patient]:
+    return _where(connection, patients.c.number.in_(select(care.c.patient).where(care.c.username == username)))
 
 
 def find(connection: Connection, patient_id: str) -> Patient | None:
     if not (patient_id.isascii() and patient_id.isalnum()):
         return None
-    return next(iter(where(connection, patients.c.id == patient_id)), None)
+    return next(iter(_where(connection, patients.c.id == patient_id)), None)
+
+
+def carers(connection: Connection, patient: Patient) -> list[str]:
+    query = select(care.c.username).where(care.c.patient == patient.number)
+    return list(connection.scalars(query.order_by(care.c.username)))
+
+
+def set_care(connection: Connection, patient: Patient, username: str, *, cares: bool) -> None:
+    if cares:
+        row = {"username": username, "patient": patient.number}
+        connection.execute(upsert(connection, care).values(row).on_conflict_do_nothing())
+    else:
+        connection.execute(delete(care).where(care.c.username == username, care.c.patient == patient.number))
+
+
+def set_details(connection: Connection, patient: Patient, name: str, zone: ZoneInfo) -> None:
+    _set(connection, patient, name=name, zone=zone.key)
+
+
+def set_status(connection: Connection, patient: Patient, status: GatewayStatus, now: datetime) -> None:
+    _set(connection, patient, gateway_status=status.model_dump(mode="json"), last_contact=now)
+
+
+def erase(connection: Connection, patient: Patient) -> None:
+    connection.execute(delete(patients).where(patients.c.number == patient.number))
+
+
+def _set(connection: Connection, patient: Patient, **values: object) -> None:
+    connection.execute(update(patients).where(patients.c.number == patient.number).values(values))
+
+
+def _where(connection: Connection, *conditions: ColumnElement[bool]) -> list[Patient]:
+    rows = connection.execute(select(patients).where(*conditions).order_by(patients.c.name, patients.c.number))
+    return [
+        Patient(
+            row.number,
+            row.id,
+            row.name,
+            ZoneInfo(row.zone),
+            row.last_contact,
+            GatewayStatus.model_validate(row.gateway_status) if row.gateway_status else None,
+        )
+        for row in rows
+    ]

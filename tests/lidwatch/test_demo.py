@@ -6,7 +6,7 @@ import pytest
 
 from firmware_sim.faults import KINDS
 from firmware_sim.routine import plan
-from lidwatch.demo import DEMO_DATE
+from lidwatch.demo.run import DEMO_DATE
 from tests.command import run
 
 RANK = ["no_data", "not_worn", "unreliable", "below_3", "asleep", "tremor", "walking", "grade_3", "grade_4"]

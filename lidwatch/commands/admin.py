@@ -1,0 +1,244 @@
+"""`lidwatch admin` works on the database itself, so whoever can open that is an administrator."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from typer import Argument, Option, Typer, confirm, prompt
+
+from lidwatch.commands.options import DEFAULT_DATABASE, DatabaseUrl, Zone
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
+
+    from server.database import Database
+
+ACTOR = "(command line)"
+
+app = Typer(no_args_is_help=True, rich_markup_mode=None, help="Manage a server's users, patients and backups.")
+
+PatientId = Annotated[str, Argument(metavar="PATIENT", help="An id, from `lidwatch admin patients`.")]
+OwnPassword = Annotated[bool, Option("--ask", help="Type the password, or pipe it in. By default one is made up.")]
+
+
+@contextmanager
+def _opened(url: str, *, may_create: bool = False) -> Iterator["Database"]:
+    from sqlalchemy.exc import OperationalError
+
+    from inference.errors import LidwatchError
+    from server.database import open_database
+
+    with closing(open_database(url, may_create=may_create)) as database:
+        try:
+            yield database
+        except OperationalError as error:
+            cause = str(error.orig).splitlines()[0]
+            raise LidwatchError(f"the database failed ({cause}), and nothing was changed; try again") from None
+
+
+@contextmanager
+def _changing(url: str, *, may_create: bool = False) -> Iterator["Connection"]:
+    with _opened(url, may_create=may_create) as database, database.writing() as connection:
+        yield connection
+
+
+def _password(ask: bool) -> str:
+    from server.accounts import new_password
+
+    if ask and sys.stdin.isatty():
+        return str(prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
+    return sys.stdin.readline().rstrip("\r\n") if ask else new_password()
+
+
+@app.command()
+def add_user(
+    username: str,
+    role: Literal["clinician", "admin"] = "clinician",
+    ask: OwnPassword = False,
+    database: DatabaseUrl = DEFAULT_DATABASE,
+) -> None:
+    """Add a clinician or an administrator, and print their password."""
+    from server import accounts
+
+    password = _password(ask)
+    with _changing(database, may_create=True) as connection:
+        accounts.add_user(connection, ACTOR, username, role, password)
+    print("Added." if ask else password)
+
+
+@app.command()
+def set_password(username: str, ask: OwnPassword = False, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
+    """Give a user a new password, end their sessions and tokens, and enable them."""
+    from server import accounts
+
+    password = _password(ask)
+    with _changing(database) as connection:
+        accounts.set_password(connection, ACTOR, username, password)
+    print("Set." if ask else password)
+
+
+@app.command()
+def disable_user(username: str, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
+    """Lock a user out, and end their sessions and tokens."""
+    from server import accounts
+
+    with _changing(database) as connection:
+        accounts.set_password(connection, ACTOR, username, None)
+
+
+@app.command()
+def users(database: DatabaseUrl = DEFAULT_DATABASE) -> None:
+    """List the users."""
+    from server.storage import users
+
+    with _changing(database) as connection:
+        for user in users.everyone(connection):
+            print(user.username, user.role, "enabled" if user.password_hash else "disabled", sep="\t")
+
+
+@app.command()
+def token(
+    username: str,
+    revoke: Annotated[bool, Option("--revoke", help="End all of the user's tokens instead.")] = False,
+    database: DatabaseUrl = DEFAULT_DATABASE,
+) -> None:
+    """Print a token with which a program acts as this user for 90 days."""
+    from server import accounts
+
+    with _changing(database) as connection:
+        made = (accounts.revoke_tokens if revoke else accounts.issue_token)(connection, ACTOR, username)
+    print(made)
+
+
+@app.command()
+def add_patient(
+    name: str,
+    tz: Zone = "UTC",
+    clinician: Annotated[list[str] | None, Option(metavar="USERNAME", help="Who cares for them.")] = None,
+    database: DatabaseUrl = DEFAULT_DATABASE,
+) -> None:
+    """Add a patient, and print their id."""
+    from server import records
+
+    with _changing(database, may_create=True) as connection:
+        patient = records.add_patient(connection, ACTOR, name, tz, clinician or [])
+    print(patient.id)
+
+
+@app.command()
+def patients(database: DatabaseUrl = DEFAULT_DATABASE) -> None:
+    """List the patients, their clinicians and their devices."""
+    from server.storage import audit, credentials, patients
+
+    with _changing(database) as connection:
+        audit.record(connection, ACTOR, "listed the patients")
+        for patient in patients.everyone(connection):
+            devices = ",".join(f"{c.kind}:{c.label}" for c in credentials.of_patient(connection, patient.number))
+            print(
+                patient.id,
+                patient.name,
+                patient.zone,
+                ",".join(patients.carers(connection, patient)),
+                devices,
+                sep="\t",
+            )
+
+
+@app.command()
+def care(
+    patient: PatientId,
+    username: str,
+    end: Annotated[bool, Option("--end", help="Take the patient out of their care instead.")] = False,
+    database: DatabaseUrl = DEFAULT_DATABASE,
+) -> None:
+    """Put a patient in a clinician's care."""
+    from server import records
+
+    with _changing(database) as connection:
+        records.set_care(connection, ACTOR, records.known_patient(connection, patient), username, cares=not end)
+
+
+@app.command()
+def code(patient: PatientId, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
+    """Print a one-time code for `gateway enrol` or `replay`."""
+    from server import records
+    from server.storage.credentials import Kind
+
+    with _changing(database) as connection:
+        made = records.invite(connection, ACTOR, records.known_patient(connection, patient), Kind.GATEWAY_CODE)
+    print(made)
+
+
+@app.command()
+def revoke(patient: PatientId, label: str, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
+    """Shut out a patient's gateway or phone, by its label in `lidwatch admin patients`."""
+    from server import records
+
+    with _changing(database) as connection:
+        records.revoke(connection, ACTOR, records.known_patient(connection, patient), label.rpartition(":")[2])
+
+
+@app.command()
+def audit(
+    patient: Annotated[str | None, Option(metavar="ID", help="Only this patient's entries.")] = None,
+    limit: Annotated[int, Option(metavar="N", min=1, max=10**9)] = 100,
+    database: DatabaseUrl = DEFAULT_DATABASE,
+) -> None:
+    """Print who saw or changed what, the newest first."""
+    from inference.summary import iso
+    from server.storage import audit
+
+    with _opened(database) as opened, opened.reading() as connection:
+        for entry in audit.newest(connection, limit=limit, patient_id=patient):
+            print(iso(entry.time), entry.actor, entry.action, entry.patient_id or "", sep="\t")
+
+
+@app.command()
+def export_patient(patient: PatientId, file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
+    """Write all that is held on a patient to a new zip file."""
+    from server import records
+    from server.exports import everything
+    from server.storage import audit
+
+    with _opened(database) as opened:
+        with opened.writing() as connection:
+            found = records.known_patient(connection, patient)
+            audit.record(connection, ACTOR, "exported the patient", found.id)
+        with opened.snapshot() as connection:
+            everything.export_patient(connection, found, file)
+
+
+@app.command()
+def erase_patient(
+    patient: PatientId,
+    yes: Annotated[bool, Option("--yes", help="Do not ask first.")] = False,
+    database: DatabaseUrl = DEFAULT_DATABASE,
+) -> None:
+    """Delete a patient and all their data for good. The audit log keeps only their id."""
+    from server import records
+
+    with _opened(database) as opened:
+        with opened.reading() as connection:
+            found = records.known_patient(connection, patient)
+        if yes or confirm(f"Erase {found.name} for good?", abort=True, err=True):
+            records.erase_patient(opened, ACTOR, found)
+
+
+@app.command()
+def backup(file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
+    """Copy the whole database to a new file. The server may go on running."""
+    from server.backup import back_up
+
+    with _opened(database) as opened:
+        back_up(opened, file, ACTOR)
+
+
+@app.command()
+def restore(file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
+    """Fill an empty database from a backup."""
+    from server import backup
+
+    with _opened(database, may_create=True) as opened:
+        backup.restore(opened, file, ACTOR)

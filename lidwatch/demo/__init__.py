@@ -1,0 +1,1 @@
+"""The demo: simulated patients, the real gateway and the real server."""

@@ -1,0 +1,105 @@
+"""Fills in the demo's past, in a process of its own, and then keeps the first patient's bands live."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
+from multiprocessing import parent_process
+from pathlib import Path
+
+from firmware_sim.routine import DAY_MINUTES, SIX_SITES, plan
+from firmware_sim.virtual_time import VirtualClock
+from firmware_sim.wearer import Wearer
+from inference.epoch import Site
+from inference.errors import LidwatchError
+from inference.measure import measure_stream
+from inference.model import load_model
+from inference.samples import US
+from inference.upload import MAX_EPOCHS_PER_UPLOAD, BandStatus, GatewayStatus
+from lidwatch.demo.clinic import ACTOR, CLINICIAN, Clinic, schedule_of
+from lidwatch.rig import Rig
+from sensor_gateway.client import Client
+from server import records
+from server.database import open_database
+from server.storage import schedules
+from server.storage.credentials import Kind
+
+LOWER_DOSES = ((7.5, 2), (12.0, 3), (16.0, 2), (20.0, 2))
+LIVE_DAYS = 7
+
+
+def fill_in(url: str, database_url: str, clinic: Clinic, day: date, seed: int, folder: Path) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The demo ends this process.
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with suppress(LidwatchError), closing(Client(url)) as client:  # The server goes first when the demo stops.
+        _second_patient(url, database_url, day, seed + 1)
+        client.enrol(clinic.codes[1])
+        today = day + timedelta(1)
+        live = Wearer(plan(seed, today, LIVE_DAYS), seed)
+        minute = (time.time_ns() // 1000 - live.start_us) // (60 * US)
+        _upload(client, clinic.patient_id, live, SIX_SITES, minute)
+        earlier = [Wearer(plan(seed, day - timedelta(back)), seed) for back in range(1, 7)]
+        threading.Thread(target=_stay_live, args=(client, clinic.patient_id, live, minute, folder)).start()
+        for wearer in earlier:
+            _upload(client, clinic.patient_id, wearer, SIX_SITES, DAY_MINUTES)
+        threading.Event().wait()
+
+
+def _end_with_parent() -> None:
+    if parent := parent_process():
+        parent.join()
+        os._exit(0)
+
+
+def _second_patient(url: str, database_url: str, day: date, seed: int) -> None:
+    """One band, a dose that was lowered four days ago, and a battery that goes flat."""
+    lowered = day - timedelta(3)
+    with closing(open_database(database_url)) as database, database.writing() as connection:
+        patient = records.add_patient(connection, ACTOR, "Simulated patient B", "UTC", [CLINICIAN])
+        schedules.put(connection, patient.number, schedule_of(day - timedelta(30), "levodopa 100 mg"))
+        schedules.put(connection, patient.number, schedule_of(lowered, "levodopa 75 mg"))
+        code = records.invite(connection, ACTOR, patient, Kind.GATEWAY_CODE)
+    with closing(Client(url)) as client:
+        client.enrol(code)
+        for back in range(8):
+            past = day - timedelta(back)
+            routine = plan(seed, past, doses=LOWER_DOSES) if past >= lowered else plan(seed, past)
+            if past >= lowered:
+                routine = replace(routine, doses=[replace(dose, note="levodopa 75 mg") for dose in routine.doses])
+            minutes = {0: 21 * 60, 5: 11 * 60}.get(back, DAY_MINUTES)
+            _upload(client, patient.id, Wearer(routine, seed), ["right_wrist"], minutes)
+        flat_at = datetime(day.year, day.month, day.day, 21, tzinfo=UTC)
+        band = BandStatus(
+            site="right_wrist",
+            battery_percent=1,
+            last_contact=flat_at,
+            lost_s=13 * 3600,
+            malformed_frames=0,
+            trouble=None,
+        )
+        client.report(patient.id, GatewayStatus(bands=[band], backlog_epochs=0, refused_epochs=0, trouble=None))
+
+
+def _upload(client: Client, patient_id: str, wearer: Wearer, sites: Sequence[Site], minutes: int) -> None:
+    """The past skips the radio and the spool, which the first day has been through."""
+    for dose in wearer.routine.doses:
+        if dose.time < wearer.routine.start + timedelta(minutes=minutes):
+            client.add_dose(patient_id, dose)
+    for site in sites:
+        measured = measure_stream(wearer.movement(site, 0, minutes), site, load_model().classifiers)
+        epochs = [epoch.model_dump_json() for epoch in measured]
+        for first in range(0, len(epochs), MAX_EPOCHS_PER_UPLOAD):
+            client.upload(patient_id, epochs[first : first + MAX_EPOCHS_PER_UPLOAD])
+
+
+def _stay_live(client: Client, patient_id: str, wearer: Wearer, minute: int, folder: Path) -> None:
+    clock = VirtualClock(time.time_ns() // 1000, speed=1)
+    movement = {site: wearer.movement(site, minute) for site in SIX_SITES}
+    classifiers = load_model().classifiers
+    rig = Rig(movement, clock, client=client, patient_id=patient_id, classifiers=classifiers, folder=folder / "live")
+    with suppress(LidwatchError):
+        clock.run(rig.play(wearer.end_us))

@@ -1,0 +1,95 @@
+"""What each role may do. A route states its rule by the types of its parameters."""
+
+import hmac
+from collections.abc import Awaitable, Callable
+from datetime import date
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Path, Request
+from fastapi.security import HTTPBearer
+
+from server.callers import Caller, Role
+from server.database import Database
+from server.storage import patients
+from server.storage.patients import Patient
+
+FIRST_DATE, LAST_DATE = date(1980, 1, 1), date(2200, 1, 1)
+
+_in_openapi = HTTPBearer(auto_error=False, description="A gateway's token, or one from `lidwatch admin token`")
+
+
+async def _database(request: Request) -> Database:
+    database: Database = request.app.state.database
+    return database
+
+
+Db = Annotated[Database, Depends(_database)]
+DayInPath = Annotated[date, Path(ge=FIRST_DATE, le=LAST_DATE)]
+DoseId = Annotated[str, Path(pattern=r"^[A-Za-z0-9-]{1,64}$")]
+
+
+async def check_csrf(request: Request, expected: str) -> None:
+    """Browsers add cookies by themselves, so a change must also carry what only our own page knows."""
+    given = request.headers.get("x-csrf-token")
+    if given is None and not request.scope["path"].startswith("/api/"):
+        given = str((await request.form()).get("csrf"))
+    ours = request.headers.get("sec-fetch-site", "none") in ("same-origin", "none")
+    if not (ours and expected and hmac.compare_digest((given or "").encode(errors="replace"), expected.encode())):
+        raise HTTPException(403, "csrf: the form has expired or came from another site; load its page again")
+
+
+def allow(*roles: Role) -> Callable[..., Awaitable[Caller]]:
+    async def allowed(request: Request, _: Annotated[object, Depends(_in_openapi)]) -> Caller:
+        caller: Caller | None = request.state.caller
+        # A phone that strays onto a staff page is asked to sign in, and so is staff on the phone's page.
+        on_a_page = not request.scope["path"].startswith("/api/")
+        if caller is None or (on_a_page and (caller.role == "patient") != ("patient" in roles)):
+            raise HTTPException(401, "Ask your clinic for a new QR code.", {"WWW-Authenticate": "Bearer"})
+        if caller.role not in roles:
+            raise HTTPException(403, f"this is for the role {' or '.join(roles)}, and yours is {caller.role}")
+        if caller.uses_cookie and request.method != "GET":
+            await check_csrf(request, caller.csrf)
+        return caller
+
+    return allowed
+
+
+Admin = Annotated[Caller, Depends(allow("admin"))]
+Staff = Annotated[Caller, Depends(allow("admin", "clinician"))]
+Clinician = Annotated[Caller, Depends(allow("clinician"))]
+Phone = Annotated[Caller, Depends(allow("patient"))]
+Gateway = Annotated[Caller, Depends(allow("gateway"))]
+DoseLogger = Annotated[Caller, Depends(allow("clinician", "gateway"))]
+
+
+def _theirs(database: Database, caller: Caller, patient_id: str) -> Patient:
+    """Another's patient is answered just like one that does not exist."""
+    with database.reading() as connection:
+        patient = patients.find(connection, patient_id)
+        if patient and (
+            caller.credential.patient_id == patient.id or caller.name in patients.carers(connection, patient)
+        ):
+            return patient
+    raise HTTPException(404, "patient_id: you have no such patient; ask an administrator to put them in your care")
+
+
+def _in_care(database: Db, caller: Clinician, patient_id: str) -> Patient:
+    return _theirs(database, caller, patient_id)
+
+
+def _gateways_own(database: Db, caller: Gateway, patient_id: str) -> Patient:
+    return _theirs(database, caller, patient_id)
+
+
+def _dose_loggers_own(database: Db, caller: DoseLogger, patient_id: str) -> Patient:
+    return _theirs(database, caller, patient_id)
+
+
+def _phones_own(database: Db, caller: Phone) -> Patient:
+    return _theirs(database, caller, caller.credential.patient_id or "")
+
+
+InCare = Annotated[Patient, Depends(_in_care)]
+GatewaysPatient = Annotated[Patient, Depends(_gateways_own)]
+DoseLoggersPatient = Annotated[Patient, Depends(_dose_loggers_own)]
+PhonesPatient = Annotated[Patient, Depends(_phones_own)]

@@ -1,0 +1,83 @@
+"""Who is calling, from a bearer token or a cookie."""
+
+import hmac
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Literal, cast
+
+from starlette.requests import HTTPConnection
+from starlette.responses import Response
+
+from server.database import Database
+from server.storage import credentials
+from server.storage.credentials import LIFETIMES, Credential, Kind
+
+Role = Literal["admin", "clinician", "patient", "gateway"]
+
+COOKIES = {Kind.SESSION: "lidwatch_session", Kind.PHONE: "lidwatch_phone"}
+LONGEST_SESSION = timedelta(hours=12)
+
+
+@dataclass(frozen=True)
+class Caller:
+    credential: Credential
+    secret: str
+
+    @property
+    def role(self) -> Role:
+        return cast(Role, self.credential.role or ("patient" if self.credential.kind == Kind.PHONE else "gateway"))
+
+    @property
+    def name(self) -> str:
+        """For the audit log. No username has a bracket."""
+        return self.credential.username or f"({self.credential.kind} {self.credential.label})"
+
+    @property
+    def uses_cookie(self) -> bool:
+        return self.credential.kind in COOKIES
+
+    @property
+    def csrf(self) -> str:
+        """It follows from the cookie, so any server process can check it."""
+        return hmac.new(self.secret.encode(), b"csrf", "sha256").hexdigest()
+
+
+def identify(database: Database, request: HTTPConnection) -> Caller | None:
+    scheme, _, token = request.headers.get("authorization", "").partition(" ")
+    offers: list[tuple[str, tuple[Kind, ...]]] = [
+        (request.cookies.get(name, ""), (kind,)) for kind, name in COOKIES.items()
+    ]
+    if scheme.lower() == "bearer":
+        offers = [(token.strip(), (Kind.API_TOKEN, Kind.GATEWAY))]
+    elif "me" in request.scope["path"].removeprefix("/api/v1").split("/")[1:2]:
+        offers.reverse()  # One browser can hold both cookies, as it does in the demo.
+    for secret, kinds in offers:
+        if secret:
+            with database.reading() as connection:
+                credential = credentials.find(connection, secret, *kinds)
+            if credential:
+                _keep_alive(database, credential)
+                return Caller(credential, secret)
+    return None
+
+
+def set_cookie(response: Response, request: HTTPConnection, name: str, value: str, *, lasting: bool = False) -> None:
+    response.set_cookie(
+        name,
+        value,
+        max_age=int(LIFETIMES[Kind.PHONE].total_seconds()) if lasting else None,
+        secure=request.url.scheme == "https",
+        httponly=True,
+        samesite="lax",
+    )
+
+
+def _keep_alive(database: Database, credential: Credential) -> None:
+    if credential.kind in COOKIES and credential.expires:
+        lifetime = LIFETIMES[credential.kind]
+        until = datetime.now(UTC) + lifetime
+        if credential.kind == Kind.SESSION:
+            until = min(until, credential.created + LONGEST_SESSION)
+        if abs(until - credential.expires) > lifetime / 30:  # Not a write for every request
+            with database.writing() as connection:
+                credentials.extend(connection, credential, until)

@@ -1,0 +1,38 @@
+"""All that is held on one patient, for them or for another clinic."""
+
+import json
+import os
+import zipfile
+from pathlib import Path
+
+from sqlalchemy import Connection, select
+
+from server.schema import doses
+from server.storage import audit, epochs, patients, schedules
+from server.storage.patients import Patient
+
+FORMAT_VERSION = 1
+
+
+def export_patient(connection: Connection, patient: Patient, path: Path) -> None:
+    """A zip of patient.json, and of epochs.jsonl in the form in which epochs are uploaded."""
+    logged = connection.execute(select(doses).where(doses.c.patient == patient.number).order_by(doses.c.time))
+    record = {
+        "version": FORMAT_VERSION,
+        "id": patient.id,
+        "name": patient.name,
+        "zone": patient.zone.key,
+        "clinicians": patients.carers(connection, patient),
+        "gateway": patient.status and patient.status.model_dump(mode="json"),
+        "doses": [{key: value for key, value in row.items() if key != "patient"} for row in logged.mappings()],
+        "schedules": [vars(schedule) for schedule in schedules.history(connection, patient.number)],
+        "audit": [vars(entry) for entry in audit.newest(connection, limit=None, patient_id=patient.id)],
+    }
+    with (
+        os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,
+    ):
+        archive.writestr("patient.json", json.dumps(record, indent=1, default=lambda time: time.isoformat()))
+        with archive.open("epochs.jsonl", "w", force_zip64=True) as lines:
+            for epoch in epochs.everything(connection, patient.number):
+                lines.write(epoch.model_dump_json().encode() + b"\n")

@@ -1,0 +1,94 @@
+"""A report as a FHIR R4 collection. No standard code means these measures, so the codes are our own."""
+
+import uuid
+from datetime import UTC, datetime
+from typing import Any
+
+from inference.day import Day
+from inference.episodes import Episode
+from inference.epoch import slot_start
+from inference.report import Report
+from inference.summary import iso
+from inference.wording import LABELS, site_label
+from server.storage.patients import Patient
+
+SYSTEM = "urn:lidwatch:measure"
+Resource = dict[str, Any]
+
+
+def bundle(report: Report, patient: Patient) -> Resource:
+    def urn(*key: object) -> str:
+        """The same in every export, so that a receiver can tell a repeat."""
+        return uuid.uuid5(uuid.NAMESPACE_OID, f"lidwatch {patient.id} {key}").urn
+
+    subject = {"subject": {"reference": urn("patient")}}
+    observation = subject | {
+        "resourceType": "Observation",
+        "status": "final" if report.model.calibrated else "preliminary",
+        "device": {"reference": urn("model", report.model.name)},
+        "note": [{"text": notice} for notice in report.notices],
+    }
+    estimated = "" if report.model.calibrated else ", estimated"
+    resources: dict[str, Resource] = {
+        urn("patient"): {
+            "resourceType": "Patient",
+            "identifier": [{"system": "urn:lidwatch:patient", "value": patient.id}],
+            "name": [{"text": patient.name}],
+        },
+        urn("model", report.model.name): {
+            "resourceType": "Device",
+            "deviceName": [{"name": f"lidwatch, model {report.model.name}", "type": "model-name"}],
+            "note": [{"text": report.model_notice}],
+        },
+    }
+    for episode in report.episodes:
+        resources[urn("episode", iso(episode.start))] = observation | _episode(episode, estimated)
+    for day in report.days:
+        resources[urn("day", day.date.isoformat())] = observation | _day(day, estimated)
+        for number, dose in enumerate(response.dose for response in day.responses):
+            same_moment = [response.dose.time for response in day.responses[:number]].count(dose.time)
+            resources[urn("dose", dose.time.isoformat(), same_moment)] = subject | {
+                "resourceType": "MedicationStatement",
+                "status": "completed",
+                "medicationCodeableConcept": {"text": dose.note.strip() or "A dose; the medication was not stated"},
+                "effectiveDateTime": iso(dose.time),
+            }
+    return {
+        "resourceType": "Bundle",
+        "type": "collection",
+        "timestamp": iso(datetime.now(UTC)),
+        "entry": [{"fullUrl": url, "resource": resource} for url, resource in resources.items()],
+    }
+
+
+def _day(day: Day, estimated: str) -> Resource:
+    start, end = slot_start(day.first_slot), slot_start(day.first_slot + len(day))
+    parts = [{"code": _code(key, LABELS[key]), "valueQuantity": _minutes(value)} for key, value in day.minutes.items()]
+    return {
+        "code": _code("day", f"Time in each dyskinesia grade and state{estimated}"),
+        "effectivePeriod": {"start": iso(start), "end": iso(end)},
+        "component": [
+            *parts,
+            {"code": _code("enough_wear", "Enough wear to average"), "valueBoolean": day.enough_wear},
+        ],
+    }
+
+
+def _episode(episode: Episode, estimated: str) -> Resource:
+    return {
+        "code": _code("episode", f"Episode of dyskinesia at grade 3 or more{estimated}"),
+        "effectivePeriod": {"start": iso(episode.start), "end": iso(episode.end)},
+        "bodySite": {"text": ", ".join(map(site_label, episode.sites))},
+        "valueQuantity": _minutes(episode.minutes),
+        "component": [
+            {"code": _code("peak_grade", f"Peak UDysRS grade{estimated}"), "valueInteger": episode.peak_grade}
+        ],
+    }
+
+
+def _code(code: str, text: str) -> Resource:
+    return {"coding": [{"system": SYSTEM, "code": code}], "text": text}
+
+
+def _minutes(value: float) -> Resource:
+    return {"value": value, "unit": "min", "system": "http://unitsofmeasure.org", "code": "min"}

@@ -1,0 +1,31 @@
+"""Spreadsheets. Every row names its patient or model, since rows get copied out without their header."""
+
+from collections.abc import Callable
+
+from inference.report import Report, assessed_minutes
+from inference.summary import csv_text, dose_rows, epochs_csv, grade_basis
+from server.storage.patients import Patient
+
+
+def _days(report: Report, patient: Patient) -> str:
+    rows = [
+        {"patient": patient.name, "date": day.date, "zone": report.zone.key}
+        | {f"{key}_minutes": minutes for key, minutes in day.minutes.items()}
+        | {"assessed_minutes": assessed_minutes(day.minutes), "enough_wear": int(day.enough_wear)}
+        | grade_basis(report)
+        for day in report.days
+    ]
+    return csv_text(list(rows[0]), rows)
+
+
+def _doses(report: Report, patient: Patient) -> str:
+    columns = ["patient", "time", "note", "already_present", "onset_minutes", "grade_3_or_more_minutes"]
+    columns += ["assessed_minutes", "window_minutes", *grade_basis(report)]
+    return csv_text(columns, ({"patient": patient.name} | row | grade_basis(report) for row in dose_rows(report)))
+
+
+TABLES: dict[str, Callable[[Report, Patient], str]] = {
+    "days": _days,
+    "doses": _doses,
+    "epochs": lambda report, _: epochs_csv(report),
+}

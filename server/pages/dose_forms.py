@@ -1,0 +1,46 @@
+"""A clinician's corrections to the doses of a day."""
+
+from datetime import UTC, date, datetime
+from datetime import time as TimeOfDay
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Form, Response
+from fastapi.responses import RedirectResponse
+from pydantic import BaseModel
+
+from inference.doses import Dose
+from inference.errors import InputError
+from inference.upload import Words
+from server import records
+from server.access import Clinician, DayInPath, Db, DoseId, InCare
+from server.storage.patients import Patient
+
+router = APIRouter()
+
+
+class DoseForm(BaseModel):
+    do: Literal["add", "correct", "remove"]
+    time: TimeOfDay
+    note: Words = ""
+    second_time: bool = False  # In the hour that is repeated when the clocks go back
+
+
+@router.post("/patients/{patient_id}/days/{day}/doses/{dose_id}")
+def change_dose(
+    database: Db, caller: Clinician, patient: InCare, day: DayInPath, dose_id: DoseId, form: Annotated[DoseForm, Form()]
+) -> Response:
+    with database.writing() as connection:
+        if form.do == "remove":
+            records.remove_dose(connection, caller.name, caller.role, patient, dose_id)
+        elif form.do == "correct":
+            records.correct_dose(connection, caller.name, patient, dose_id, _dose(form, day, patient))
+        else:
+            records.log_dose(connection, caller.name, caller.role, patient, dose_id, _dose(form, day, patient))
+    return RedirectResponse(f"/patients/{patient.id}/days/{day}#doses", 303)
+
+
+def _dose(form: DoseForm, day: date, patient: Patient) -> Dose:
+    local = datetime.combine(day, form.time, patient.zone).replace(fold=form.second_time)
+    if local.astimezone(UTC).astimezone(patient.zone).time() != local.time():
+        raise InputError(f"time: the clocks skipped {local:%H:%M} that day; give the time that the clock showed")
+    return Dose(local.astimezone(UTC), form.note)

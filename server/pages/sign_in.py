@@ -1,0 +1,87 @@
+import re
+import secrets
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Form, Request, Response
+from fastapi.responses import RedirectResponse
+
+from server import accounts
+from server.access import Db, Staff, check_csrf
+from server.callers import COOKIES, set_cookie
+from server.rendering import page
+from server.storage import audit, credentials
+from server.storage.credentials import Kind
+
+FORM_COOKIE = "lidwatch_form"  # Before sign-in there is no session for the CSRF token to follow from.
+_OWN_PAGE = re.compile(r"/(?!/)[\w./?=&%-]*", re.ASCII)
+_RETRY = {"Retry-After": str(accounts.THROTTLE_WINDOW.seconds)}
+
+Text = Annotated[str, Form(max_length=1000)]
+router = APIRouter()
+
+
+def form_page(request: Request, template: str, status: int = 200, /, **values: object) -> Response:
+    """For a form that a caller with no credentials may post."""
+    csrf = request.cookies.get(FORM_COOKIE, "")
+    csrf = csrf if re.fullmatch(r"[0-9a-f]{32}", csrf) else secrets.token_hex(16)
+    response = page(request, template, status, csrf=csrf, **values)
+    set_cookie(response, request, FORM_COOKIE, csrf)
+    return response
+
+
+async def from_form_page(request: Request) -> None:
+    await check_csrf(request, request.cookies.get(FORM_COOKIE, ""))
+
+
+@router.get("/sign-in")
+def sign_in_page(request: Request, next: str = "/") -> Response:
+    return form_page(request, "sign_in.html", next=next, username="", fault=None)
+
+
+@router.post("/sign-in", dependencies=[Depends(from_form_page)])
+def sign_in(request: Request, database: Db, username: Text = "", password: Text = "", next: Text = "/") -> Response:
+    username = username.strip().lower()
+    if refusal := _refusal(request, database, username, password):
+        response = form_page(request, "sign_in.html", refusal[0], next=next, username=username, fault=refusal[1])
+        response.headers.update(_RETRY if refusal[0] == 429 else {})
+        return response
+    with database.writing() as connection:
+        return _signed_in(request, accounts.start_session(connection, username), next)
+
+
+@router.post("/sign-out")
+def sign_out(database: Db, caller: Staff) -> Response:
+    with database.writing() as connection:
+        credentials.revoke(connection, caller.credential)
+        audit.record(connection, caller.name, "signed out")
+    response = RedirectResponse("/sign-in", 303)
+    response.delete_cookie(COOKIES[Kind.SESSION])
+    return response
+
+
+@router.get("/password")
+def password_page(request: Request, caller: Staff) -> Response:
+    return page(request, "password.html", fault=None, shortest=accounts.SHORTEST_PASSWORD)
+
+
+@router.post("/password")
+def change_password(request: Request, database: Db, caller: Staff, password: Text, new_password: Text) -> Response:
+    if refusal := _refusal(request, database, caller.name, password):
+        return page(request, "password.html", refusal[0], fault=refusal[1], shortest=accounts.SHORTEST_PASSWORD)
+    with database.writing() as connection:
+        accounts.set_password(connection, caller.name, caller.name, new_password)
+        return _signed_in(request, accounts.start_session(connection, caller.name), "/")
+
+
+def _refusal(request: Request, database: Db, username: str, password: str) -> tuple[int, str] | None:
+    try:
+        right = accounts.check_password(database, username, password, request.client.host if request.client else "")
+    except accounts.Throttled as error:
+        return 429, str(error)
+    return None if right else (401, "That username and password do not match.")
+
+
+def _signed_in(request: Request, session: str, destination: str) -> Response:
+    response = RedirectResponse(destination if _OWN_PAGE.fullmatch(destination) else "/", 303)
+    set_cookie(response, request, COOKIES[Kind.SESSION], session)
+    return response

@@ -1,0 +1,26 @@
+"""The one way for a clinician to get a report, so that none is seen without being audited."""
+
+from datetime import date
+
+from inference.errors import InputError
+from inference.report import Report
+from server import reports
+from server.callers import Caller
+from server.database import Database
+from server.storage import audit
+from server.storage.patients import Patient
+
+MOST_DAYS = 31
+
+
+def view(database: Database, caller: Caller, patient: Patient, first: date, last: date, *, what: str) -> Report:
+    if not 0 <= (last - first).days < MOST_DAYS:
+        raise InputError(f"period: {first} to {last} will not do; choose from 1 to {MOST_DAYS} days")
+    note(database, caller, patient, f"saw the {what} of {first}" + (f" to {last}" if last != first else ""))
+    with database.reading() as connection:
+        return reports.report_for(connection, patient, first, last)
+
+
+def note(database: Database, caller: Caller, patient: Patient, action: str) -> None:
+    with database.writing() as connection:
+        audit.record(connection, caller.name, action, patient.id)

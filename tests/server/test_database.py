@@ -1,0 +1,107 @@
+import json
+import zipfile
+from contextlib import closing
+
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+
+from inference.epoch import Epoch
+from inference.track import pack
+from server.database import open_database
+from server.schema import metadata
+from tests.clinic import csrf_in
+from tests.command import refusal, run, serving
+from tests.days import at, stretch
+
+EPOCHS = stretch(at("2026-06-01 11:00"), ("calm", 5), (3, 5))
+
+
+def test_the_migrations_match_the_models(database_url):
+    with closing(open_database(database_url)) as database, database.reading() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+
+
+def test_commits_are_durable(clinic):
+    if clinic.database.is_sqlite:
+        assert clinic.sql("PRAGMA synchronous") == [(2,)]
+    else:
+        clinic.sql(f"ALTER DATABASE {clinic.database.url.database} SET synchronous_commit = off")
+        clinic.database.engine.dispose()
+        assert clinic.sql("SHOW synchronous_commit") == [("on",)]
+
+
+def test_a_newer_schema_is_refused(clinic):
+    clinic.sql("UPDATE alembic_version SET version_num = '999'")
+    assert "upgrade lidwatch" in refusal("serve", "--port", 0, "--database", clinic.database_url)
+
+
+def test_a_second_server_shares_sessions_and_data(clinic):
+    doctor = clinic.browser()
+    clinic.upload(EPOCHS)
+    with serving(clinic.database_url) as url:
+        doctor.base_url = url
+        assert doctor.put(f"{clinic.api}/doses/d", json={"time": "2026-06-01T11:00:00Z"}).is_success
+        assert doctor.get(f"{clinic.api}/days/2026-06-01").json()["doses"][0]["onset_minutes"] == 5
+
+
+def test_a_database_that_is_down_is_a_503(small_clinic):
+    gateway = small_clinic.gateway()
+    small_clinic.sql("ALTER TABLE patients RENAME TO gone")
+    assert gateway.get("/health/live").status_code == 200
+    assert gateway.get("/health/ready").status_code == 503
+    assert gateway.post(f"{small_clinic.api}/epochs", json={"epochs": []}).headers["retry-after"] == "30"
+
+
+def everything_in(url):
+    with closing(open_database(url)) as database, database.reading() as connection:
+        tables = (table for table in metadata.sorted_tables if table.name != "audit")
+        return {table.name: sorted(map(repr, connection.execute(table.select()))) for table in tables}
+
+
+def test_a_backup_restores_whole(clinic, request, tmp_path):
+    clinic.upload(EPOCHS)
+    clinic.browser().post(f"{clinic.pages}/schedule", data={"since": "2026-01-01", "time": "08:00", "medication": "a"})
+    clinic.browser().put(f"{clinic.api}/doses/d", json={"time": "2026-06-01T11:00:00.123Z"})
+    backup = tmp_path / "backup"
+    run("admin", "backup", backup, "--database", clinic.database_url)
+    assert "not empty" in refusal("admin", "restore", backup, "--database", clinic.database_url)
+    new = f"sqlite:///{tmp_path}/new.db" if clinic.database.is_sqlite else request.getfixturevalue("postgresql")()
+    (tmp_path / "cut").write_bytes(backup.read_bytes()[:9000])
+    assert "damaged" in refusal("admin", "restore", tmp_path / "cut", "--database", new)
+    run("admin", "restore", backup, "--database", new)
+    assert everything_in(new) == everything_in(clinic.database_url)
+    run("admin", "add-patient", "Another", "--database", new)
+
+
+def test_a_patient_is_exported_and_then_erased(clinic, tmp_path):
+    gateway, where = clinic.gateway(), ("--database", clinic.database_url)
+    clinic.upload(EPOCHS, gateway)
+    gateway.put(f"{clinic.api}/doses/d", json={"time": "2026-06-01T11:00:00Z", "note": "a private note"})
+    run("admin", "export-patient", clinic.patient.id, tmp_path / "p.zip", *where)
+    with zipfile.ZipFile(tmp_path / "p.zip") as archive:
+        assert json.loads(archive.read("patient.json"))["doses"][0]["note"] == "a private note"
+        assert [pack(Epoch.model_validate_json(line)) for line in archive.open("epochs.jsonl")] == list(
+            map(pack, EPOCHS)
+        )
+
+    run("admin", "erase-patient", clinic.patient.id, *where, input="n\n", ok=False)
+    run("admin", "erase-patient", clinic.patient.id, "--yes", *where)
+    left = everything_in(clinic.database_url)
+    assert [len(left[name]) for name in ("patients", "epochs", "doses", "credentials", "care")] == [1, 0, 0, 0, 1]
+    assert "erased the patient" in run("admin", "audit", "--patient", clinic.patient.id, *where).stdout
+    for path in tmp_path.glob("server.db*"):
+        assert b"Study 001" not in path.read_bytes()
+
+
+def test_users_are_managed_from_the_command(small_clinic):
+    def admin(*arguments, **options):
+        return run("admin", *arguments, "--database", small_clinic.database_url, **options).stdout.strip()
+
+    password, client = admin("add-user", "new"), small_clinic.stranger()
+    client.post("/sign-in", data={"csrf": csrf_in(client.get("/sign-in")), "username": "new", "password": password})
+    admin("care", small_clinic.patient.id, "new")
+    assert [patient["name"] for patient in client.get("/api/v1/patients").json()] == ["Study 001"]
+    admin("disable-user", "new")
+    assert client.get("/api/v1/patients").status_code == 401
+    assert "new\tclinician\tdisabled" in admin("users")
+    admin("set-password", "new", "--ask", input="short\n", ok=False)

@@ -1,0 +1,184 @@
+"""Both people's journeys in real Chromium."""
+
+import re
+import shutil
+import time
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect, sync_playwright
+
+from server.storage.credentials import Kind
+from tests.clinic import PASSWORD
+from tests.days import at, stretch
+
+pytestmark = pytest.mark.system
+WCAG_22_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"], "preload": False}
+PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture
+def open_page(small_clinic):
+    chromium, complaints = shutil.which("chromium") or shutil.which("chromium-browser"), []
+    assert chromium, "Chromium is not installed"
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+
+        def new(**options):
+            page = browser.new_context(base_url=small_clinic.url, **options).new_page()
+            page.on("pageerror", lambda error: complaints.append(error))
+            page.on("console", lambda message: "Content Security" in message.text and complaints.append(message.text))
+            page.on("request", lambda r: r.url.startswith((small_clinic.url, "data:")) or complaints.append(r.url))
+            return page
+
+        yield new
+        browser.close()
+    assert complaints == []
+
+
+def accessible(page):
+    results = Axe().run(page, options=WCAG_22_AA)
+    assert results.response["passes"]
+    assert results.violations_count == 0, results.generate_report()
+    assert page.evaluate("document.documentElement.scrollWidth <= document.documentElement.clientWidth")
+
+
+def sign_in(page, username):
+    page.goto("/")
+    accessible(page)
+    page.get_by_label("Username").fill(username)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Sign in").click()
+
+
+def test_a_clinicians_visit(small_clinic, open_page):
+    for day in range(1, 7):
+        small_clinic.upload(
+            stretch(at(f"2026-06-0{day} 07:00"), ("calm", 300), (3, 60 if day < 4 else 20), ("calm", 360))
+        )
+    page = open_page()
+    sign_in(page, "doctor")
+    expect(page.get_by_role("row", name="Study 001")).to_contain_text("20 min, estimated")
+    accessible(page)
+
+    page.get_by_role("link", name="Day", exact=True).click()
+    page.get_by_role("link", name="Day before").click()
+    details = page.locator(".episode .details")
+    expect(details).to_be_hidden()
+    page.locator(".episode .target").hover()
+    expect(details).to_be_visible()
+    expect(details).to_contain_text("13:00 to 13:20: 20 min, peak grade 3, estimated")
+    page.get_by_label("Time of a new dose").fill("12:00")
+    page.get_by_role("button", name="Add dose").click()
+    page.get_by_label("Time of the dose at 12:00").fill("12:15")
+    page.get_by_role("button", name="Save the dose at 12:00").click()
+    expect(page.locator("#doses")).to_contain_text("After 45 min")
+    accessible(page)
+    pdf = page.request.get(page.get_by_role("link", name="PDF to print").get_attribute("href")).body()
+    assert pdf.startswith(b"%PDF")
+    page.get_by_text("Export", exact=True).click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Doses (CSV)").click()
+    assert "2026-06-05T11:15:00Z" in download.value.path().read_text()
+    page.get_by_role("button", name="Remove the dose at 12:15").click()
+    expect(page.locator("#doses")).not_to_contain_text("After 45 min")
+
+    page.get_by_role("link", name="Week", exact=True).click()
+    expect(page.get_by_role("row", name="Sat 30 May")).to_contain_text("too little wear")
+    accessible(page)
+    page.get_by_role("link", name="Schedule").click()
+    for since, medication in (("2026-05-01", "levodopa 100 mg"), ("2026-06-04", "levodopa 75 mg")):
+        page.get_by_label("Time, row 1").fill("12:00")
+        page.get_by_label("Medication, row 1").fill(medication)
+        page.get_by_label("In force from").fill(since)
+        page.get_by_role("button", name="Save schedule").click()
+    accessible(page)
+    page.get_by_role("link", name="Compare").click()
+    expect(page.get_by_role("row", name="At grade 3 or more").get_by_role("cell")).to_have_text(
+        ["1 h12 h a day not assessed", "20 min12 h 40 min a day not assessed"]
+    )
+    accessible(page)
+    page.get_by_role("link", name="Set-up").click()
+    accessible(page)
+    page.get_by_role("button", name="QR code for a phone").click()
+    accessible(page)
+    assert small_clinic.stranger().get(page.locator("#link").inner_text()).status_code == 200
+    page.get_by_role("button", name="Sign out").click()
+    sign_in(page, "boss")
+    expect(page.get_by_text("corrected dose")).to_be_visible()
+    accessible(page)
+
+
+@pytest.fixture
+def phone(small_clinic, open_page):
+    small_clinic.browser().post(
+        f"{small_clinic.pages}/schedule", data={"since": "2026-01-01", "time": "00:01", "medication": "levodopa"}
+    )
+    page, link = open_page(**PHONE), f"/welcome/{small_clinic.issue(Kind.PHONE_LINK)}"
+    page.goto(link)
+    accessible(page)
+    page.get_by_role("button", name="Open my page").tap()
+    expect(page.get_by_role("button", name="I took my dose")).to_be_visible()
+    assert small_clinic.stranger().get(link).status_code == 410
+    return page
+
+
+def doses_become(clinic, count):
+    for _ in range(300):
+        if len(found := clinic.sql("SELECT time FROM doses WHERE removed IS NULL ORDER BY time")) == count:
+            return [time_ms / 1000 for (time_ms,) in found]
+        time.sleep(0.1)
+    raise AssertionError(f"{len(found)} doses, and not {count}")
+
+
+def test_a_trembling_press_is_one_dose_and_the_next_is_another(small_clinic, phone):
+    accessible(phone)
+    assert not re.search(r"missed|overdue|late|due", phone.locator("main").inner_text())
+    box = phone.locator("#took").bounding_box()
+    assert min(box["width"], box["height"]) > 150
+    for share in (0.5, 0.9, 0.1, 0.97):
+        phone.touchscreen.tap(box["x"] + box["width"] * share, box["y"] + box["height"] * share)
+    expect(phone.locator("#last-dose")).to_contain_text("today at")
+    assert phone.locator("#took").bounding_box() == box
+    accessible(phone)
+    phone.get_by_role("button", name="I took my dose").tap()  # It says so again once the press is over.
+    first, _ = doses_become(small_clinic, 2)
+
+    phone.wait_for_timeout(1600)
+    undo = phone.get_by_role("button", name="Undo").bounding_box()
+    for _ in range(2):
+        phone.touchscreen.tap(undo["x"] + 50, undo["y"] + 20)
+    expect(phone.get_by_role("status")).to_contain_text("Undone")
+    assert doses_become(small_clinic, 1) == [first]
+    assert small_clinic.sql("SELECT count(*) FROM doses") == [(2,)]
+
+
+def test_a_dose_with_no_signal_is_sent_later_with_its_true_time(small_clinic, phone):
+    phone.evaluate("navigator.serviceWorker.ready.then(() => null)")
+    phone.reload()
+    small_clinic.stop_serving()
+    phone.reload()
+    expect(phone.get_by_role("alert")).to_contain_text("No signal")
+    tapped = time.time()
+    phone.get_by_role("button", name="I took my dose").tap()
+    expect(phone.get_by_role("status")).to_contain_text("Not sent yet")
+    accessible(phone)
+    phone.reload()
+    expect(phone.locator("#last-dose")).to_contain_text("today at")
+    phone.wait_for_timeout(5000)
+    small_clinic.serve()
+    (logged,) = doses_become(small_clinic, 1)
+    assert tapped - 0.1 < logged < tapped + 4
+    expect(phone.locator("#stale")).to_be_hidden()
+
+
+def test_a_revoked_phone_is_told_so(small_clinic, phone):
+    small_clinic.sql("DELETE FROM credentials WHERE kind = 'phone'")
+    phone.get_by_role("button", name="I took my dose").tap()
+    expect(phone.get_by_role("alert")).to_contain_text("no longer linked")
+    phone.reload()
+    expect(phone.get_by_role("heading")).to_have_text("This phone is not linked")
+    phone.goto(f"/welcome/{small_clinic.issue(Kind.PHONE_LINK)}")
+    phone.get_by_role("button", name="Open my page").tap()
+    doses_become(small_clinic, 1)
