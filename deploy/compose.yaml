@@ -1,0 +1,56 @@
+# The server, PostgreSQL and a TLS proxy. docs/server.md has the steps.
+name: lidwatch
+
+services:
+  proxy:
+    image: caddy:2
+    restart: unless-stopped
+    ports: ["80:80", "443:443"]
+    environment:
+      LIDWATCH_DOMAIN: ${LIDWATCH_DOMAIN:?set it to the name of this server}
+    volumes:
+      - ./Caddyfile:/etc/caddy/Caddyfile:ro
+      - certificates:/data
+    networks: [outside, inside]
+    depends_on: [server]
+
+  server:
+    build:
+      context: ..
+      dockerfile: deploy/Containerfile
+    restart: unless-stopped
+    environment:
+      LIDWATCH_DATABASE: postgresql://lidwatch@database/lidwatch
+      PGPASSWORD: ${POSTGRES_PASSWORD:?set it to a long random password}
+      # Safe only because nothing but the proxy can reach this service.
+      FORWARDED_ALLOW_IPS: "*"
+    read_only: true
+    tmpfs: [/tmp]
+    volumes: ["files:/data"]
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    networks: [inside]
+    depends_on:
+      database: {condition: service_healthy}
+
+  database:
+    image: postgres:17
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: lidwatch
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it to a long random password}
+    volumes: ["database:/var/lib/postgresql/data"]
+    networks: [inside]
+    healthcheck:
+      test: [CMD, pg_isready, --host=127.0.0.1, --username=lidwatch]
+      interval: 5s
+      retries: 20
+
+networks:
+  outside:
+  inside: {internal: true}
+
+volumes:
+  certificates:
+  database:
+  files:
