@@ -1,6 +1,4 @@
 # The server, PostgreSQL and a TLS proxy. docs/server.md has the steps.
-name: lidwatch
-
 services:
   proxy:
     image: caddy:2

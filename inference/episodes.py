@@ -12,6 +12,8 @@ from inference.states import Lane
 
 LONGEST_LULL_EPOCHS = 4  # Chorea waxes and wanes: two minutes' lull does not end an episode.
 RESPONSE_EPOCHS = 4 * 3600 // EPOCH_S  # A levodopa dose has worn off after about four hours.
+SAME_SITTING_EPOCHS = 30  # No levodopa acts within 15 minutes, so doses that close share what follows.
+BEFORE_ONSET_EPOCHS = 20
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Episode:
 @dataclass(frozen=True, eq=False)
 class DoseResponse:
     dose: Dose
+    first_of_sitting: bool
     after: Lane  # From the dose's epoch to the next dose, for four hours at most
 
     @property
@@ -42,6 +45,12 @@ class DoseResponse:
             return None
         onset_s = int(self.after.significant.argmax()) * EPOCH_S - self.dose.time.timestamp() % EPOCH_S
         return round(onset_s / 60, 1)
+
+    @property
+    def onset_seen(self) -> bool:
+        """False if most of the ten minutes before the onset was not assessed, so that it may have come earlier."""
+        onset = int(self.after.significant.argmax()) if self.onset_minutes is not None else 0
+        return bool(onset and self.after.assessed[max(onset - BEFORE_ONSET_EPOCHS, 0) : onset].mean() >= 0.5)
 
     @property
     def window_minutes(self) -> float:
@@ -71,11 +80,14 @@ def find_episodes(timeline: Lane, lanes: Mapping[Site, Lane], first_slot: int) -
 def dose_responses(
     doses: Sequence[Dose], timeline: Lane, first_slot: int, *, between: tuple[int, int]
 ) -> list[DoseResponse]:
-    """For the doses in the slots `between`. Tablets logged in the same epoch share what followed."""
+    """For the doses in the slots `between`."""
     slots = {dose: int(dose.time.timestamp()) // EPOCH_S for dose in doses}
     responses = []
     for dose in sorted(doses):
         if between[0] <= (start := slots[dose]) < between[1]:
-            end = min([start + RESPONSE_EPOCHS, *(slot for slot in slots.values() if slot > start)])
-            responses.append(DoseResponse(dose, timeline[start - first_slot : end - first_slot].copy()))
+            end = min(
+                [start + RESPONSE_EPOCHS, *(slot for slot in slots.values() if slot > start + SAME_SITTING_EPOCHS)]
+            )
+            first = not any(other < dose and slot >= start - SAME_SITTING_EPOCHS for other, slot in slots.items())
+            responses.append(DoseResponse(dose, first, timeline[start - first_slot : end - first_slot].copy()))
     return responses

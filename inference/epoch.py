@@ -1,9 +1,9 @@
 """What is measured of 30 s of one band. This is also the schema of an upload."""
 
 from datetime import UTC, datetime
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
 from inference.errors import InputError
 from inference.samples import EPOCH_S
@@ -80,6 +80,12 @@ class Epoch(BaseModel):
         max_length=MAX_SCORES, description="By classifier; null where there was no full window"
     )
     context: Context | None = Field(description="Null where coverage is under 0.9")
+
+    @model_validator(mode="after")
+    def _context_needs_coverage(self) -> Self:
+        if self.context and self.coverage < MIN_COVERAGE:
+            raise ValueError(f"context must be null where coverage is under {MIN_COVERAGE}")
+        return self
 
     @property
     def slot(self) -> int:

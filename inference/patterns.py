@@ -61,7 +61,9 @@ def typical_day(report: Report) -> tuple[Floats, Floats, Floats]:
 
 def after_dose(report: Report) -> tuple[Floats, int]:
     """The same percentage for each ten minutes after a dose, pooled, and the number of doses."""
-    responses = [response.after for day in report.counted_days for response in day.responses]
+    responses = [
+        response.after for day in report.counted_days for response in day.responses if response.first_of_sitting
+    ]
     assessed, significant = np.zeros((2, RESPONSE_EPOCHS))
     for lane in responses:
         assessed[: len(lane.state)] += lane.assessed

@@ -23,7 +23,7 @@ HEEL_STRIKE_SHARE = 0.25  # A leg swings level, but each landing is a shock abov
 
 TREMOR_SHARE = 0.5  # One narrow peak holds most of the power.
 TREMOR_MG = 30  # A weaker tremor cannot lift a score to any threshold.
-FAST_SHARE = 1 / 3  # Chorea is mostly slower than 3.5 Hz.
+QUICK_SHARE = 0.5  # Chorea is mostly slower than 3.5 Hz.
 STIRRING_MG = 30  # Well above breathing, and kept up for most of an epoch
 
 
@@ -50,11 +50,12 @@ def tremor(context: Contexts) -> Mask:
     return result
 
 
-def walking(context: Contexts, site: Site) -> Mask:
+def walking(context: Contexts, site: Site, *, suspect: Mask) -> Mask:
+    """`suspect` is where the movement scores like chorea."""
     rhythm, vertical, size = context["periodicity"], context["vertical_share"], context["movement_mg"]
     steady, bouncing = rhythm >= RHYTHM, vertical >= MOSTLY_VERTICAL
     if body_part(site) == "wrist":
-        steady &= (vertical >= PARTLY_VERTICAL) | (size >= RUNNING_MG)
+        steady &= (vertical >= PARTLY_VERTICAL) | (size >= RUNNING_MG) | suspect
     elif body_part(site) == "leg":
         bouncing |= context["fast_share"] >= HEEL_STRIKE_SHARE
     moving = (size >= WALK_MOVEMENT_MG) & ~tremor(context)
@@ -62,9 +63,15 @@ def walking(context: Contexts, site: Site) -> Mask:
     return bridged((steady | (bouncing & (rhythm >= WEAK_RHYTHM))) & moving, longest=2, over=moving)
 
 
-def could_be_chorea(context: Contexts) -> Mask:
-    """Chorea is irregular and slow. Clapping and brushing teeth are not."""
-    result: Mask = (context["periodicity"] < RHYTHM) & (context["fast_share"] < FAST_SHARE)
+def rhythmic(context: Contexts) -> Mask:
+    result: Mask = context["periodicity"] >= RHYTHM
+    return result
+
+
+def quick(context: Contexts) -> Mask:
+    """Mostly faster than chorea, even with a tremor's own peak left out."""
+    peak = context["tremor_share"]
+    result: Mask = context["fast_share"] - peak >= QUICK_SHARE * (1 - peak)
     return result
 
 

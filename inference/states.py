@@ -97,13 +97,23 @@ def combine(lanes: Mapping[Site, Lane], length: int) -> Lane:
     state, grade = np.zeros(length, dtype=np.int8), np.zeros(length, dtype=np.int8)
     for lane in lanes.values():
         state, grade = np.maximum(state, lane.state), np.maximum(grade, lane.grade)
-    state[grade > 0] = State.ASSESSED
+    # Tremor is often one-sided. Were the other side's calm dropped and its grades kept, every share would swell.
+    unseen = np.zeros(length, dtype=bool)
+    for part in {body_part(site) for site in lanes}:
+        sides = [lane for site, lane in lanes.items() if body_part(site) == part]
+        unseen |= np.any([s.state == State.TREMOR for s in sides], axis=0) & ~np.any(
+            [s.assessed for s in sides], axis=0
+        )
+    state[(grade > 0) | ((state == State.TREMOR) & ~unseen)] = State.ASSESSED
     return Lane(state, grade)
 
 
 def _alone(track: Track, site: Site, model: Model) -> NDArray[np.int8]:
     state = np.full(len(track), State.ASSESSED, dtype=np.int8)
-    state[signs.walking(track.context, site)] = State.WALKING
+    # Chorea is irregular and slow, but could hide under what scores like it and is not. So that is never calm.
+    suspect = _moving(track, site, model) & _detects(track, site, model)
+    state[suspect & signs.quick(track.context)] = State.TREMOR
+    state[signs.walking(track.context, site, suspect=suspect)] = State.WALKING
     state[signs.tremor(track.context)] = State.TREMOR
     state[signs.faulty(track.context)] = State.UNRELIABLE
     state[np.isnan(track.context["movement_mg"])] = State.NO_DATA
@@ -112,10 +122,19 @@ def _alone(track: Track, site: Site, model: Model) -> NDArray[np.int8]:
     return state
 
 
+def _moving(track: Track, site: Site, model: Model) -> Mask:
+    moving: Mask = track.context["movement_mg"] >= model.thresholds_at(site).movement_mg
+    return moving
+
+
+def _detects(track: Track, site: Site, model: Model) -> Mask:
+    return track.score(model.detector.name) > model.thresholds_at(site).detect
+
+
 def _grades(track: Track, site: Site, model: Model, *, assessed: Mask) -> NDArray[np.int8]:
     thresholds = model.thresholds_at(site)
-    moving = assessed & signs.could_be_chorea(track.context) & (track.context["movement_mg"] >= thresholds.movement_mg)
-    passed = moving & (track.score(model.detector.name) > thresholds.detect)
+    moving = assessed & _moving(track, site, model) & ~signs.rhythmic(track.context) & ~signs.quick(track.context)
+    passed = moving & _detects(track, site, model)
     # One pause of a few seconds sinks Equation 1 for its whole epoch, so detection speaks for its neighbours.
     carried = sliding_window_view(passed, VOTE_EPOCHS).sum(axis=1) >= DETECTIONS_NEEDED
     detected = moving & in_any_window(carried, length=VOTE_EPOCHS)

@@ -75,6 +75,7 @@ def dose_rows(report: Report) -> list[dict[str, Any]]:
             "note": response.dose.note,
             "already_present": response.already_present,
             "onset_minutes": response.onset_minutes,
+            "onset_seen": response.onset_seen,
             "grade_3_or_more_minutes": response.significant_minutes,
             "assessed_minutes": response.assessed_minutes,
             "window_minutes": response.window_minutes,

@@ -77,5 +77,5 @@ def onset(response: DoseResponse) -> str:
     if response.already_present:
         return "already present"
     if response.onset_minutes is not None:
-        return f"after {duration(response.onset_minutes)}"
+        return f"{'after' if response.onset_seen else 'unseen, but within'} {duration(response.onset_minutes)}"
     return "none seen" if response.assessed_minutes else "not assessed"

@@ -57,7 +57,7 @@ class Intake:
         with self._record() as record:
             record.cursor = delivery.cursor
             record.malformed_frames += delivery.malformed
-            if delivery.batches:
+            if any(batch.samples for batch in delivery.batches):
                 record.last_contact_us = now_us
             if delivery.battery_percent is not None:
                 record.battery_percent = delivery.battery_percent
@@ -72,7 +72,9 @@ class Intake:
 
     def catch_up(self) -> bool:
         """Time some of what waited for the date, while the band is away. True if more can be done now."""
-        if (offset_us := self.timekeeper.offset_us()) is None or not self.spool.has_untimed(self.address):
+        offset_us = self.timekeeper.offset_us()
+        # What was kept before the gateway last booted can be dated only once the band is seen again.
+        if offset_us is None or self.spool.oldest_untimed_boot(self.address) != self.timekeeper.clock.boot_id:
             return False
         with self._record() as record:
             self._catch_up(record, offset_us)
@@ -103,11 +105,13 @@ class Intake:
             mark = Mark(batch.sighting.band_us, batch.sighting.monotonic_us + offset_us)
             record.fits.setdefault(batch.boot, ClockFit.starting_at(mark)).observe(mark)
             record.fits = dict(list(record.fits.items())[-BOOTS_REMEMBERED:])
-        # Samples from a boot that was never seen have no date. They are counted as the gap that they leave.
         if batch.samples and (fit := record.fits.get(batch.boot)):
             samples = _only_after(batch.samples, fit.anchor.band_us if fit.anchor else -1)
             if len(samples):
                 self._append(record, replace(samples, time_us=fit.assign(samples.time_us)))
+        elif batch.samples and record.last_sample_us is None:
+            # Samples from a boot that was never seen have no date. After a first sample, their gap is counted.
+            record.lost_s += int(batch.samples.time_us[-1] - batch.samples.time_us[0]) / US
 
     def _follow_gateway_clock(self, record: BandRecord, offset_us: int) -> None:
         jump_us = offset_us - record.offset_us

@@ -125,7 +125,13 @@ class Spool:
         self._db.execute("INSERT INTO untimed VALUES (NULL, ?, ?, ?, ?, ?, ?)", row)
 
     def has_untimed(self, band: str) -> bool:
-        return self._db.execute("SELECT 1 FROM untimed WHERE band = ? LIMIT 1", (band,)).fetchone() is not None
+        return self.oldest_untimed_boot(band) is not None
+
+    def oldest_untimed_boot(self, band: str) -> str | None:
+        row = self._db.execute(
+            "SELECT gateway_boot FROM untimed WHERE band = ? ORDER BY id LIMIT 1", (band,)
+        ).fetchone()
+        return row[0] if row else None
 
     def take_untimed(self, band: str, gateway_boot: str) -> Batch:
         """The oldest batch. Its sighting is void if the gateway has booted since, so a later one stands in."""

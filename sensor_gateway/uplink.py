@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from inference.samples import US
@@ -48,8 +49,10 @@ class Uplink:
         try:
             while rows := self.spool.waiting(BATCH_EPOCHS):
                 await self._send(rows)
-        except SpoolError:
-            await self._report()  # The clinic should hear of a full disk too.
+        except (SpoolError, Unavailable) as error:
+            if not (isinstance(error, Unavailable) and error.retry_after_s):
+                with suppress(Unavailable):  # The clinic should hear of a backlog, or of a full disk.
+                    await self._report()
             raise
         await self._report()
         if self.trouble:

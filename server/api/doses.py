@@ -6,13 +6,14 @@ from fastapi import APIRouter
 from pydantic import Field
 
 from inference.doses import Dose
-from inference.epoch import FIRST_YEAR, Instant
+from inference.epoch import Instant
 from inference.errors import InputError
 from inference.upload import Message, Words
 from server import records
 from server.access import Db, DoseId, DoseLogger, DoseLoggersPatient, Phone, PhonesPatient
 
 SLOW_REQUEST = timedelta(minutes=1)  # A smaller difference may be the network and not the phone's clock.
+LONGEST_WAIT = timedelta(days=90)
 
 router = APIRouter(tags=["doses"])
 
@@ -48,9 +49,9 @@ def remove_dose(database: Db, caller: DoseLogger, patient: DoseLoggersPatient, d
 @router.put("/me/doses/{dose_id}")
 def log_own_dose(database: Db, caller: Phone, patient: PhonesPatient, dose_id: DoseId, dose: DoseTapped) -> Done:
     now = datetime.now(UTC)
+    if not -SLOW_REQUEST <= dose.sent - dose.time <= LONGEST_WAIT:
+        raise InputError("time: the phone's clock has been changed since; ask the clinic to enter this dose")
     time = min(dose.time + (now - dose.sent) if abs(now - dose.sent) > SLOW_REQUEST else dose.time, now)
-    if time.year < FIRST_YEAR:
-        raise InputError("time: it is decades before it was sent; check the phone's clock")
     with database.writing() as connection:
         records.log_dose(connection, caller.name, caller.role, patient, dose_id, Dose(time))
     return Done(id=dose_id)

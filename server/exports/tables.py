@@ -19,7 +19,7 @@ def _days(report: Report, patient: Patient) -> str:
 
 
 def _doses(report: Report, patient: Patient) -> str:
-    columns = ["patient", "time", "note", "already_present", "onset_minutes", "grade_3_or_more_minutes"]
+    columns = ["patient", "time", "note", "already_present", "onset_minutes", "onset_seen", "grade_3_or_more_minutes"]
     columns += ["assessed_minutes", "window_minutes", *grade_basis(report)]
     return csv_text(columns, ({"patient": patient.name} | row | grade_basis(report) for row in dose_rows(report)))
 

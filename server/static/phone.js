@@ -2,6 +2,8 @@
 const SAME_DOSE_MS = 6000; // Taps this close to the one before are one trembling press.
 const UNDO_FROM_MS = 1500; // So that the same tremble cannot undo it
 const UNDO_UNTIL_MS = 30 * 60 * 1000;
+const REFUSAL_SHOWN_MS = 48 * 60 * 60 * 1000;
+const SLIDE_PX = 60; // A finger that goes further meant to scroll.
 const RETRY_MS = 15 * 1000;
 const REFRESH_MS = 60 * 1000;
 
@@ -54,7 +56,7 @@ function took() {
 
 function undo() {
   change((state) => {
-    if (!state.last || state.last.undoneAt || within(state.last.time, UNDO_FROM_MS)) return;
+    if (!state.last || state.last.undoneAt || within(state.tappedAt, UNDO_FROM_MS)) return;
     state.last.undoneAt = Date.now();
     state.tappedAt = 0;
     state.queue.push({ method: "DELETE", id: state.last.id, time: state.last.time });
@@ -76,7 +78,7 @@ function show() {
   const news = recent ? `${last.undoneAt ? "Undone: the dose" : "Logged"} at ${clock(last.time)}.` : "";
   const keeping = unsaved ? "Keep this page open until it is sent." : "It is kept on this phone, and will be sent.";
   const waiting = queue.length && link !== "good" && link !== "unknown" ? ` Not sent yet. ${keeping}` : "";
-  const lost = refused && within(refused.at, UNDO_UNTIL_MS) ? ` The dose of ${when(refused.time)} was not accepted. Please tell your clinic.` : "";
+  const lost = refused && within(refused.at, REFUSAL_SHOWN_MS) ? ` The dose of ${when(refused.time)} was not accepted. Please tell your clinic.` : "";
   put("said", (news + waiting + lost).trim());
   element("undo").hidden = !recent || Boolean(last.undoneAt);
 
@@ -94,7 +96,10 @@ function show() {
 }
 
 async function call(path, options) {
-  const response = await fetch(path, { ...options, signal: AbortSignal.timeout(10000) });
+  const limit = new AbortController(); // Older phones have no AbortSignal.timeout.
+  setTimeout(() => limit.abort(), 10000);
+  const response = await fetch(path, { ...options, signal: limit.signal });
+  if (response.status === 403 && path !== "/me") await refresh();
   if (response.ok || response.status === 422) return response;
   throw new Error(response.status === 401 ? "revoked" : "none");
 }
@@ -137,11 +142,13 @@ async function sync() {
   show();
 }
 
-// A shaking finger slides as it presses, and then the browser gives no click. Lifting it on the button counts too.
+// A shaking finger slides as it presses, and then the browser gives no click. So a short slide counts too.
 element("took").addEventListener("click", took);
+let pressed = null;
+element("took").addEventListener("touchstart", (event) => { pressed = event.changedTouches[0]; }, { passive: true });
 element("took").addEventListener("touchend", (event) => {
-  const { clientX, clientY } = event.changedTouches[0];
-  if (document.elementFromPoint(clientX, clientY) === element("took")) took();
+  const lifted = event.changedTouches[0];
+  if (Math.hypot(lifted.clientX - pressed.clientX, lifted.clientY - pressed.clientY) < SLIDE_PX) took();
 });
 element("took").addEventListener("contextmenu", (event) => event.preventDefault());
 element("undo").addEventListener("click", undo);

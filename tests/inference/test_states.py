@@ -40,7 +40,7 @@ def sleeper(*still_minutes):
         (chorea(180, 500), 4),
         (walk(180), "walking"),
         (rhythm(180, 5, 420), "tremor"),
-        (rhythm(180, 2.5, 900, direction=[0.8, 0.6, 0]), 0),
+        (rhythm(180, 2.5, 180, direction=[0.8, 0.6, 0]), 0),
         (chorea(180) * [1, 0, 1] + [0, -400, 0], "unreliable"),
         (table(180) * 1.5, "unreliable"),
         (table(180) * 0.5, "unreliable"),
@@ -144,3 +144,16 @@ def test_chorea_that_pauses_is_still_found():
     summary = summary_of(wrist=acc)
     assert sum(epoch["scores"]["eq1"] < 2.8 for epoch in summary["epochs"]) >= 3
     assert seen(summary) == [3] * 10
+
+
+@pytest.mark.parametrize(
+    "added", [rhythm(180, 5, 280), rhythm(180, 1.5, 600, direction=[0.8, 0.6, 0])], ids=["tremor", "swing"]
+)
+def test_chorea_under_a_rhythm_is_never_calm(added):
+    assert 0 not in seen(summary_of(wrist=chorea(180, 300) + added - GRAVITY))
+
+
+def test_tremor_on_one_side_does_not_hide_the_other_sides_calm():
+    shaking = rhythm(180, 5, 300)
+    assert minutes(summary_of(left_wrist=shaking, right_wrist=awake(180))) == {"below_3": 3}
+    assert minutes(summary_of(left_wrist=shaking, trunk=awake(180))) == {"tremor": 3}

@@ -84,3 +84,16 @@ def test_every_export_says_that_grades_are_estimated():
     rows = list(csv.DictReader(io.StringIO(epochs_csv(report))))
     assert [row["grade"] for row in rows] == ["3", "3", "3", "3", ""]
     assert {(row["model"], row["grade_basis"]) for row in rows} == {("default", "estimated: uncalibrated model")}
+
+
+def test_an_onset_after_missing_data_is_not_claimed_as_seen():
+    for before, seen in (("calm", True), (None, False)):
+        report = report_of(stretch(at("2026-06-01 08:00"), (before, 60), (3, 5)), [at("2026-06-01 08:00")])
+        assert [(dose["onset_minutes"], dose["onset_seen"]) for dose in summarise(report)["doses"]] == [(60, seen)]
+
+
+def test_tablets_logged_a_minute_apart_share_what_followed():
+    epochs = stretch(at("2026-06-01 08:00"), ("calm", 40), (3, 30), ("calm", 600))
+    report = report_of(epochs, [at("2026-06-01 08:00"), at("2026-06-01 08:01")])
+    assert [dose["grade_3_or_more_minutes"] for dose in summarise(report)["doses"]] == [30, 30]
+    assert after_dose(report)[1] == 1

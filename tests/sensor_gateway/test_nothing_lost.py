@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from inference.measure import measure_stream
-from inference.recordings.reader import ReadOptions, Recording
+from inference.recordings.reader import Recording
+from inference.recordings.source import ReadOptions
 from sensor_gateway.drivers import DRIVERS
 from sensor_gateway.health import check_health
 from sensor_gateway.service import sole_gateway
@@ -193,3 +194,12 @@ def test_a_newer_spool_is_refused_untouched(tmp_path):
     sqlite3.connect(tmp_path / "spool.db").execute("PRAGMA user_version = 99").close()
     with pytest.raises(SpoolError, match="upgrade lidwatch"):
         Spool(tmp_path / "spool.db")
+
+
+def test_the_server_hears_of_a_backlog_and_of_a_band_that_sends_nothing_usable(tmp_path):
+    home = Home(tmp_path, ["lidband", "lidband"])
+    home.bands["leg"].notifications = dict
+    home.answer = lambda request: httpx.Response(500) if request.method == "POST" else None
+    status = home.live(900).statuses[-1]
+    assert status["backlog_epochs"] > 10
+    assert [band["last_contact"] is None for band in status["bands"]] == [False, True]

@@ -107,3 +107,18 @@ def test_a_clock_that_was_believed_is_corrected(tmp_path, wall_error_s):
     home.live(300, home.received.clear, lambda: setattr(home.clock, "wall_error_us", 0), 90, home.received.clear, 300)
     assert set(home.missing(600)) <= set(range(13))
     assert home.worst_time_error_s() < 0.1
+
+
+@pytest.mark.parametrize("kind", ["lidband", "movesense"])
+def test_untimed_samples_wait_for_their_band_or_are_counted(tmp_path, kind):
+    home = Home(tmp_path, [kind])
+    home.answer = lambda request: httpx.Response(503)
+    home.reboot_gateway(wall_error_s=-777)
+    home.live(300).reboot_gateway(wall_error_s=0)
+    home.clock.is_set, home.answer = True, lambda request: None
+    home.radio.go_away("wrist")
+    home.live(20, home.radio.away.clear, 200)
+    if kind == "lidband":
+        assert home.missing(420) == []
+    else:
+        assert home.status.bands[0].lost_s == pytest.approx(290, abs=15)

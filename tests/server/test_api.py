@@ -96,20 +96,17 @@ def test_the_repeated_hour_can_be_told_apart(small_clinic):
 
 
 def test_a_dose_is_its_id(clinic):
-    phone = clinic.phone()
+    phone, day = clinic.phone(), datetime.now(UTC).date() - timedelta(2)
 
-    def tap(name, time):
-        assert phone.put(
-            f"/api/v1/me/doses/{name}", json={"time": time, "sent": datetime.now(UTC).isoformat()}
-        ).is_success
+    def tap(name, time=f"{day}T08:00:00Z"):
+        return phone.put(f"/api/v1/me/doses/{name}", json={"time": time, "sent": datetime.now(UTC).isoformat()})
 
-    for name in ("a", "a", "b", "c"):
-        tap(name, "2026-06-01T08:00:00Z")
+    assert all(tap(name).is_success for name in "aabc")
     phone.delete("/api/v1/me/doses/c")
-    clinic.browser().post(f"{clinic.pages}/days/2026-06-01/doses/b", data={"do": "correct", "time": "10:15"})
-    for name in ("b", "c"):
-        tap(name, "2026-06-01T08:00:00Z")
-    assert [dose["time"][11:16] for dose in summary_of(clinic)["doses"]] == ["08:00", "09:15"]
+    clinic.browser().post(f"{clinic.pages}/days/{day}/doses/b", data={"do": "correct", "time": "10:15"})
+    assert all(tap(name).is_success for name in "bc")
+    assert {tap("d", f"{day + timedelta(days)}T08:00:00Z").status_code for days in (3, -400)} == {422}
+    assert [dose["time"][14:16] for dose in summary_of(clinic, day)["doses"]] == ["00", "15"]
 
 
 def test_a_patient_cannot_remove_the_clinics_entry(small_clinic):
