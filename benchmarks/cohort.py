@@ -97,10 +97,10 @@ def write_case(case, path):
 
 
 def _analyse(case, model):
-    options = read_options("UTC", None, None, None)
+    options = read_options()
     with TemporaryDirectory() as folder:
         path = write_case(case, Path(folder) / "case.csv") if case.generator else case.path
-        report = analyse_inputs(Inputs.open([path], [case.site], options), load_model(model), options.zone)
+        report = analyse_inputs(Inputs.open([path], [case.site], options), load_model(model))
     track = report.days[0].tracks[case.site]
     about = {"person": case.person, "part": body_part(case.site), "generator": case.generator, "truth": case.grade}
     return [

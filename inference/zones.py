@@ -20,5 +20,5 @@ def as_zone(name: str) -> ZoneInfo:
     return ZoneInfo(name)
 
 
-def undated_start(zone: ZoneInfo) -> datetime:
-    return datetime.combine(UNDATED_START, time(), zone).astimezone(UTC)
+def undated_start(zone: ZoneInfo | None) -> datetime:
+    return datetime.combine(UNDATED_START, time(), zone or UTC).astimezone(UTC)

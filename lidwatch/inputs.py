@@ -2,39 +2,67 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
+from inference.doses import Dose
 from inference.epoch import Site
 from inference.errors import InputError
 from inference.recordings.bands import joined, sites_for
-from inference.recordings.reader import ReadOptions, Recording
-from inference.recordings.times import parse_time
-from inference.samples import MG_PER_UNIT, Samples
+from inference.recordings.checks import LEAST_RATE_HZ, LONGEST_DAYS
+from inference.recordings.columns import acceleration_unit, words
+from inference.recordings.dose_file import dose_rows, read_doses
+from inference.recordings.reader import Recording
+from inference.recordings.sheet import TypedTimes
+from inference.recordings.source import ReadOptions
+from inference.recordings.times import DateOrder, parse_time, read_offset
+from inference.samples import MG_PER_UNIT, US, Samples
 from inference.zones import UNDATED_START, as_zone
 from lidwatch.console import say
 
 
-def read_options(tz: str, start: str | None, rate: float | None, units: str | None) -> ReadOptions:
-    zone = as_zone(tz)
-    if units is not None and units not in MG_PER_UNIT:
+def read_options(
+    tz: str | None = None,
+    start: str | None = None,
+    rate: float | None = None,
+    units: str | None = None,
+    date_order: DateOrder | None = None,
+    utc_offset: str | None = None,
+) -> ReadOptions:
+    zone, unit, offset = (
+        tz and as_zone(tz),
+        units and acceleration_unit(words(units)),
+        utc_offset and read_offset(utc_offset),
+    )
+    if units and not unit:
         raise InputError(f"unknown unit {units!r}; use one of {', '.join(MG_PER_UNIT)}")
-    if rate is not None and not 20 <= rate <= 10_000:
-        raise InputError(f"--rate is {rate:g}; lidwatch needs from 20 to 10,000 Hz")
-    return ReadOptions(zone, parse_time(start, zone, origin="--start") if start else None, rate, units)
+    if utc_offset and not offset:
+        raise InputError(f"--utc-offset: {utc_offset!r} is not an offset; write it like +01:00")
+    if rate is not None and not LEAST_RATE_HZ <= rate <= 10_000:
+        raise InputError(f"--rate is {rate:g} Hz; lidwatch needs from {LEAST_RATE_HZ} to 10,000 Hz")
+    began = parse_time(start, offset or zone or UTC, origin="--start", order=date_order) if start else None
+    return ReadOptions(zone or None, began, rate, unit or None, date_order, offset or None)
 
 
 @dataclass(frozen=True)
 class Inputs:
     by_site: dict[Site, list[Recording]]
+    options: ReadOptions
+    dose_file: Path | None
 
     @classmethod
-    def open(cls, files: Sequence[Path], sites: Sequence[str] | None, options: ReadOptions) -> "Inputs":
+    def open(
+        cls, files: Sequence[Path], sites: Sequence[str] | None, options: ReadOptions, dose_file: Path | None = None
+    ) -> "Inputs":
         by_site: dict[Site, list[Recording]] = {}
         for path, site in zip(files, sites_for(files, sites or []), strict=True):
             if not path.is_file():
                 raise InputError(f"{path}: {'not a file' if path.exists() else 'no such file'}; check the path")
-            by_site.setdefault(site, []).append(Recording(path, options))
-        return cls(by_site)
+            by_site.setdefault(site, []).append(Recording(path, options, site))
+        if dose_file:
+            dose_rows(dose_file)  # So that a wrong file is refused before the long work
+        return cls(by_site, options, dose_file)
 
     @property
     def recordings(self) -> list[Recording]:
@@ -47,9 +75,22 @@ class Inputs:
     @property
     def undated(self) -> bool:
         """Known once the files have been read."""
-        if len({recording.undated for recording in self.recordings}) > 1:
+        if len({recording.source.undated for recording in self.recordings}) > 1:
             raise InputError("some of the recordings have a date and some have none; say when those began with --start")
-        return self.recordings[0].undated
+        return self.recordings[0].source.undated
+
+    @property
+    def zone(self) -> ZoneInfo:
+        """Known once the files have been read. With no --tz, a logger's chart shows the logger's own clock."""
+        return self.options.zone or self.recordings[0].source.zone or ZoneInfo("UTC")
+
+    def doses(self, first_us: int, last_us: int) -> list[Dose]:
+        """For recordings that run between these times."""
+        if last_us - first_us > LONGEST_DAYS * 86_400 * US:
+            raise InputError(f"the recordings span over {LONGEST_DAYS} days; check their dates, or take fewer at once")
+        span = datetime.fromtimestamp(first_us // US, UTC), datetime.fromtimestamp(last_us // US + 1, UTC)
+        times = TypedTimes(self.zone, span, self.options.date_order)
+        return read_doses(self.dose_file, times, lambda what: say(f"warning: {what}")) if self.dose_file else []
 
     def stream(self, site: Site, on_progress: Callable[[int], None] = lambda size: None) -> Iterator[Samples]:
         for recording in self.by_site[site]:
@@ -61,7 +102,7 @@ class Inputs:
         for site, recordings in self.by_site.items():
             for recording in recordings:
                 say(f"{recording.path} -> {site}")
-                for note in recording.notes:
+                for note in recording.quality():
                     say(f"  {note}")
         if undated:
             say(

@@ -5,12 +5,10 @@ import math
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from zoneinfo import ZoneInfo
 
 from firmware_sim.replay import as_movement
 from firmware_sim.virtual_time import VirtualClock
 from inference.model import Model
-from inference.recordings.dose_file import read_doses
 from inference.samples import US
 from lidwatch.console import log_to_stderr, progress
 from lidwatch.inputs import Inputs
@@ -18,22 +16,13 @@ from lidwatch.rig import Rig
 from sensor_gateway.client import Client
 
 
-def replay_inputs(
-    inputs: Inputs,
-    zone: ZoneInfo,
-    dose_file: Path | None,
-    model: Model,
-    client: Client,
-    *,
-    code: str | None,
-    speed: float,
-) -> str:
+def replay_inputs(inputs: Inputs, model: Model, client: Client, *, code: str | None, speed: float) -> str:
     """Returns the address of the first day's page."""
     # Read everything first, so that a bad file neither spends the code nor leaves half a day on the server.
     with progress("Checking", inputs.size) as advance:
         ends = [int(s.time_us[end]) for site in inputs.by_site for s in inputs.stream(site, advance) for end in (0, -1)]
     first_us, last_us = min(ends), max(ends)
-    doses = read_doses(dose_file, zone) if dose_file else []
+    doses = inputs.doses(first_us, last_us)
     inputs.tell()
 
     log_to_stderr("sensor_gateway", logging.WARNING)
@@ -47,4 +36,4 @@ def replay_inputs(
             movement, clock, client=client, patient_id=patient_id, classifiers=model.classifiers, folder=Path(folder)
         )
         clock.run(rig.play(last_us, advance))
-    return f"{client.url}/patients/{patient_id}/days/{datetime.fromtimestamp(first_us / US, zone).date()}"
+    return f"{client.url}/patients/{patient_id}/days/{datetime.fromtimestamp(first_us / US, inputs.zone).date()}"

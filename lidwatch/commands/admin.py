@@ -123,7 +123,7 @@ def add_patient(
     from server import records
 
     with _changing(database, may_create=True) as connection:
-        patient = records.add_patient(connection, ACTOR, name, tz, clinician or [])
+        patient = records.add_patient(connection, ACTOR, name, tz or "UTC", clinician or [])
     print(patient.id)
 
 

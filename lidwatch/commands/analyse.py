@@ -9,10 +9,12 @@ from lidwatch.commands import options
 def analyse(
     files: options.Files,
     site: options.Sites = None,
-    tz: options.Zone = "UTC",
+    tz: options.Zone = None,
     start: options.Start = None,
     rate: options.Rate = None,
     units: options.Units = None,
+    date_order: options.DateOrder = None,
+    utc_offset: options.UtcOffset = None,
     doses: options.Doses = None,
     model: options.ModelFile = "default",
     out: Annotated[Path | None, Option(metavar="DIR", help="Write chart.png and summary.json here.")] = None,
@@ -27,9 +29,8 @@ def analyse(
     from lidwatch.analysis import analyse_inputs
     from lidwatch.inputs import Inputs, read_options
 
-    reading = read_options(tz, start, rate, units)
-    inputs = Inputs.open(files, site, reading)
-    report = analyse_inputs(inputs, load_model(model), reading.zone, doses)
+    inputs = Inputs.open(files, site, read_options(tz, start, rate, units, date_order, utc_offset), doses)
+    report = analyse_inputs(inputs, load_model(model))
     inputs.tell()
     if out:
         out.mkdir(parents=True, exist_ok=True)

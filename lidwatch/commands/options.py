@@ -1,11 +1,11 @@
 """Options that several sub-commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-Files = Annotated[list[Path], Argument(metavar="FILE...", help="Recordings; see docs/formats.md.")]
+Files = Annotated[list[Path], Argument(metavar="FILE...", help="Recordings; see docs/recordings.md.")]
 Sites = Annotated[
     list[str] | None,
     Option(
@@ -14,10 +14,12 @@ Sites = Annotated[
         help="Where the band was worn: once, or once for each file. By default from the file's name, else wrist.",
     ),
 ]
-Zone = Annotated[str, Option("--tz", metavar="ZONE", help="The patient's time zone, such as Europe/London.")]
+Zone = Annotated[str | None, Option("--tz", metavar="ZONE", help="The patient's time zone, such as Europe/London.")]
 Start = Annotated[str | None, Option(metavar="TIME", help="When a recording with no date began.")]
 Rate = Annotated[float | None, Option(metavar="HZ", help="The sample rate of a recording with no times.")]
 Units = Annotated[str | None, Option(metavar="UNIT", help="g, mg or m/s2, where the header is silent or wrong.")]
+DateOrder = Annotated[Literal["dmy", "mdy"] | None, Option(help="Day or month first, where the dates leave it open.")]
+UtcOffset = Annotated[str | None, Option(metavar="+HH:MM", help="The fixed offset of the recording's local times.")]
 Doses = Annotated[Path | None, Option(metavar="FILE", help="A table of dose times.")]
 ModelFile = Annotated[str, Option("--model", metavar="FILE", help="A model file.")]
 Seed = Annotated[int, Option(metavar="N", min=0, help="The same seed gives the same result.")]

@@ -11,10 +11,12 @@ def replay(
     code: Annotated[str | None, Option("--code", metavar="CODE", help="A one-time enrolment code.")] = None,
     speed: Annotated[float, Option(metavar="X", min=0, help="1 is real time, and 0 as fast as it can.")] = 0,
     site: options.Sites = None,
-    tz: options.Zone = "UTC",
+    tz: options.Zone = None,
     start: options.Start = None,
     rate: options.Rate = None,
     units: options.Units = None,
+    date_order: options.DateOrder = None,
+    utc_offset: options.UtcOffset = None,
     doses: options.Doses = None,
     model: options.ModelFile = "default",
     allow_http: options.AllowHttp = False,
@@ -27,7 +29,6 @@ def replay(
     from lidwatch.replaying import replay_inputs
     from sensor_gateway.client import Client
 
-    reading = read_options(tz, start, rate, units)
-    inputs = Inputs.open(files, site, reading)
+    inputs = Inputs.open(files, site, read_options(tz, start, rate, units, date_order, utc_offset), doses)
     with closing(Client(server, allow_http=allow_http)) as client:
-        print(replay_inputs(inputs, reading.zone, doses, load_model(model), client, code=code, speed=speed))
+        print(replay_inputs(inputs, load_model(model), client, code=code, speed=speed))

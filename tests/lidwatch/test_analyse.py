@@ -68,3 +68,12 @@ def test_a_bad_option_gets_one_line(recording, option, value):
 
 def test_two_files_cannot_be_one_band_at_one_time(recording):
     assert "--site" in refusal("analyse", recording, recording)
+
+
+def test_files_from_one_band_join_up_in_any_order(recording, tmp_path):
+    samples = signals.timed(signals.chorea(120))
+    parts = [
+        signals.write_csv(tmp_path / f"{n}.csv", samples[rows])
+        for n, rows in enumerate((slice(4400, None), slice(4500)))
+    ]
+    assert run("analyse", *parts, "--format", "json").stdout == run("analyse", recording, "--format", "json").stdout

@@ -1,0 +1,65 @@
+"""What the readers of text and of loggers' files have in common."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta, timezone
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from inference.recordings.times import DateOrder, clock_change, instants
+
+GIVE_OFFSET = "say what offset the file's clock kept with --utc-offset, such as +01:00"
+UNIX_EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001  Wall clocks count from it too.
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    zone: ZoneInfo | None = None
+    start: datetime | None = None
+    rate_hz: float | None = None
+    units: str | None = None
+    date_order: DateOrder | None = None
+    utc_offset: timezone | None = None
+
+
+@dataclass
+class Source:
+    """One pass through a file, and all that it finds out."""
+
+    path: Path
+    options: ReadOptions
+    site: str = ""
+    on_progress: Callable[[int], None] = lambda size: None
+    unit: str | None = None  # As the file states it
+    is_logger: bool = False
+    undated: bool = False
+    zone: ZoneInfo | None = None  # Of the device's clock, where the file says and no zone was given
+    notes: list[str] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+
+    def note(self, words: str) -> None:
+        if words not in self.notes:
+            self.notes.append(words)
+
+    def warn(self, words: str) -> None:
+        self.note(f"warning: {words}")
+
+    def logger_offset_us(self, first_wall_us: int, stated: timezone | None) -> int:
+        """A logger's clock is set to local time once, and ignores later changes of the clocks."""
+        first, zone = UNIX_EPOCH + timedelta(microseconds=first_wall_us), self.options.zone
+        if given := self.options.utc_offset or (None if zone else stated):
+            offset = given.utcoffset(None)
+            hours, odd = divmod(offset, timedelta(hours=1))
+            self.zone = None if zone or odd or not -12 <= hours <= 14 else ZoneInfo(f"Etc/GMT{-hours:+}")
+        elif zone and len(found := instants(first, zone)) != 1:
+            raise clock_change(first, zone, GIVE_OFFSET)
+        else:
+            offset = first.replace(tzinfo=UTC) - found[0] if zone else timedelta()
+        self.note(
+            f"the device's clock is taken as {timezone(offset)}"
+            + ("" if zone or given else "; give --tz if it was not")
+        )
+        if stated and stated.utcoffset(None) != offset:
+            self.warn(f"the file itself says {stated}")
+        return offset // timedelta(microseconds=1)
