@@ -1,22 +1,27 @@
 """The real radio, through bleak. docs/gateway.md lists the faults of BlueZ that this works round."""
 
 import asyncio
+import logging
 import sys
 import time
+from collections import Counter
 from collections.abc import AsyncIterator, Callable, Sequence
-from contextlib import asynccontextmanager, suppress
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 from bleak import BleakClient, BleakScanner
 from bleak.backends.device import BLEDevice
 from bleak.backends.scanner import AdvertisementData
-from bleak.exc import BleakError
+from bleak.exc import BleakBluetoothNotAvailableError, BleakError, BleakGATTProtocolError
 
-FIND_S = 30  # Discovery can outlast bleak's default of 10 s (bleak 1841).
+FIND_S = 30  # Discovery can outlast bleak's default of 10 s.
 CONNECT_S = 45
 CALL_S = 20
-FRESH_S = 10  # BlueZ forgets a device that it has not heard for a while (bleak 713).
+RENEW_SCAN_S = 300  # A scan can die with its adapter, and nothing says so.
+REBUFFS = 4  # A weak signal also ends a new link, but seldom so many in a row.
+
+log = logging.getLogger(__name__)
 
 
 class RadioError(ConnectionError):
@@ -30,6 +35,9 @@ class Host(Protocol):
 
     async def already_connected(self, address: str) -> BLEDevice | None: ...
 
+    async def forget(self, device: BLEDevice) -> None:
+        """Drop our bond with it."""
+
     def close(self) -> None: ...
 
 
@@ -40,6 +48,9 @@ class PlainHost:
         return None
 
     async def already_connected(self, address: str) -> BLEDevice | None:
+        return None
+
+    async def forget(self, device: BLEDevice) -> None:
         return None
 
     def close(self) -> None:
@@ -60,7 +71,6 @@ class Heard:
     name: str
     services: frozenset[str]
     rssi_dbm: int
-    at: float
 
 
 @asynccontextmanager
@@ -71,13 +81,32 @@ async def _limited(seconds: float, doing: str) -> AsyncIterator[None]:
             yield
     except TimeoutError:
         raise ConnectionError(f"{doing} timed out") from None
+    except BleakBluetoothNotAvailableError as error:  # As text, this and the next are tuples of words and a code.
+        raise RadioError(f"Bluetooth is not available: {error.args[0].rstrip('.')}") from None
+    except BleakGATTProtocolError as error:
+        raise ConnectionError(f"{doing} failed: {error.args[-1]}") from None
     except (BleakError, EOFError) as error:  # EOFError is D-Bus going away.
         raise ConnectionError(f"{doing} failed: {error}") from None
+
+
+async def _connect_once(client: BleakClient, dropped: asyncio.Event) -> None:
+    """bleak redials a band that ends the link, many times a second, while all the others wait their turn."""
+    attempt, drop = asyncio.create_task(client.connect()), asyncio.create_task(dropped.wait())
+    try:
+        await asyncio.wait([attempt, drop], return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        drop.cancel()
+        if attempt.cancel():
+            await asyncio.wait([attempt], timeout=CALL_S)  # It hangs up as it unwinds.
+    if not attempt.done() or attempt.cancelled():
+        raise ConnectionError("the link dropped as soon as it was made")
+    attempt.result()
 
 
 class BleakLink:
     def __init__(self, client: BleakClient) -> None:
         self._client = client
+        self.answered = False
 
     @property
     def connected(self) -> bool:
@@ -85,7 +114,7 @@ class BleakLink:
 
     async def mtu(self) -> int:
         # On BlueZ `mtu_size` always says 23, and the true figure can arrive a moment after connecting.
-        async with _limited(CALL_S, "reading the MTU"):
+        async with self._calling("reading the MTU"):
             for _ in range(10):
                 characteristics = self._client.services.characteristics.values()
                 mtu = max((c.max_write_without_response_size for c in characteristics), default=20) + 3
@@ -95,17 +124,25 @@ class BleakLink:
         return mtu
 
     async def read(self, characteristic: str) -> bytes:
-        async with _limited(CALL_S, "reading from the band"):
-            return bytes(await self._client.read_gatt_char(characteristic))
+        async with self._calling("reading from the band"):
+            data = await self._client.read_gatt_char(characteristic)
+        self.answered = True
+        return bytes(data)
 
     async def write(self, characteristic: str, data: bytes) -> None:
-        async with _limited(CALL_S, "writing to the band"):
+        async with self._calling("writing to the band"):
             await self._client.write_gatt_char(characteristic, data, response=True)
+        self.answered = True
 
     async def subscribe(self, characteristic: str, receive: Callable[[Sequence[bytes]], None]) -> None:
         # Keep bleak's default of StartNotify: AcquireNotify drops notifications when the loop stalls.
-        async with _limited(CALL_S, "subscribing"):
+        async with self._calling("subscribing"):
             await self._client.start_notify(characteristic, lambda _, data: receive([bytes(data)]))
+
+    def _calling(self, doing: str) -> AbstractAsyncContextManager[None]:
+        if not self.connected:  # bleak would blame service discovery, and a carer reads this.
+            raise ConnectionError("the link dropped")
+        return _limited(CALL_S, doing)
 
 
 class BleakRadio:
@@ -115,6 +152,7 @@ class BleakRadio:
         self._host = host
         self._backends = scanner_backend, client_backend
         self._heard: dict[str, Heard] = {}
+        self._rebuffs: Counter[str] = Counter()
         self._scanner: BleakScanner | None = None
         self._started = 0.0
         self._listeners = 0
@@ -123,36 +161,58 @@ class BleakRadio:
 
     async def scan(self, seconds: float) -> list[Heard]:
         async with self._listening():
+            await self._keep_scanning()
             await asyncio.sleep(seconds)
         return list(self._heard.values())
 
     @asynccontextmanager
     async def connect(self, address: str, *, pair: bool) -> AsyncIterator[BleakLink]:
         device = await self._find(address.upper())
-        client = BleakClient(device, timeout=CONNECT_S, backend=self._backends[1])
+        dropped = asyncio.Event()
+        client = BleakClient(device, lambda _: dropped.set(), timeout=CONNECT_S, backend=self._backends[1])
+        link = BleakLink(client)
         try:
             async with self._connect_lock:
                 async with _limited(CONNECT_S + 5, "connecting"):
-                    await client.connect()
+                    await _connect_once(client, dropped)
                 if pair:
                     async with _limited(CONNECT_S, "pairing"):
                         await self._host.prepare_to_pair()
                         await client.pair()
-            yield BleakLink(client)
+            yield link
+        except OSError:
+            if pair and dropped.is_set() and not link.answered:
+                await self._rebuffed(device)
+            raise
         finally:
+            if link.answered:
+                del self._rebuffs[device.address]
             # Even on a dead link: otherwise its handlers live on, and each notification comes twice.
             with suppress(Exception):
                 async with asyncio.timeout(CALL_S):
                     await client.disconnect()
+
+    async def _rebuffed(self, device: BLEDevice) -> None:
+        """A band that has lost its bond fails encryption. BlueZ gives no reason, and keeps its key."""
+        self._rebuffs[device.address] += 1
+        if self._rebuffs[device.address] >= REBUFFS:
+            del self._rebuffs[device.address]
+            log.warning("%s ended %d new links in a row, so it will be paired afresh", device.address, REBUFFS)
+            async with _limited(CALL_S, "dropping the bond"):
+                await self._host.forget(device)
 
     async def _find(self, address: str) -> BLEDevice:
         # After a crash of the gateway the band is still connected, so it does not advertise.
         async with _limited(CALL_S, "asking for connected bands"):
             if device := await self._host.already_connected(address):
                 return device
+        # bleak reports any change to a device as an advertisement, even the end of its link.
+        self._heard.pop(address, None)
         async with self._listening():
-            for _ in range(FIND_S * 4):
-                if (heard := self._heard.pop(address, None)) and time.monotonic() - heard.at < FRESH_S:
+            deadline = time.monotonic() + FIND_S
+            while time.monotonic() < deadline:
+                await self._keep_scanning()
+                if heard := self._heard.pop(address, None):
                     return heard.device
                 await asyncio.sleep(0.25)
         raise ConnectionError("out of range, or switched off")
@@ -161,26 +221,35 @@ class BleakRadio:
     async def _listening(self) -> AsyncIterator[None]:
         self._listeners += 1
         try:
-            async with self._scanner_lock:
-                if self._scanner is None:
-                    self._heard.clear()
-                    self._scanner = await self._start_scanner()
             yield
         finally:
             self._listeners -= 1
             async with self._scanner_lock:
-                # Also renew a long scan: it may have died with the adapter, and nothing would say so.
-                if self._scanner and (not self._listeners or time.monotonic() - self._started > 10 * FIND_S):
-                    scanner, self._scanner = self._scanner, None
-                    with suppress(ConnectionError):
-                        async with _limited(CALL_S, "ending the scan"):
-                            await scanner.stop()
+                if not self._listeners:
+                    await self._stop_scanner()
+
+    async def _keep_scanning(self) -> None:
+        async with self._scanner_lock:
+            if time.monotonic() - self._started > RENEW_SCAN_S:
+                await self._stop_scanner()
+            if self._scanner is None:
+                self._heard.clear()
+                self._scanner = await self._start_scanner()
+
+    async def _stop_scanner(self) -> None:
+        scanner, self._scanner = self._scanner, None
+        if scanner:
+            with suppress(OSError):
+                async with _limited(CALL_S, "ending the scan"):
+                    await scanner.stop()
 
     async def _start_scanner(self) -> BleakScanner:
         try:
             async with _limited(CALL_S, "scanning"):
                 scanner = BleakScanner(self._on_advertisement, backend=self._backends[0])
                 await scanner.start()
+        except RadioError:
+            raise
         except OSError as error:
             raise RadioError(f"Bluetooth is not available ({error}); check that it is switched on") from None
         self._started = time.monotonic()
@@ -189,4 +258,4 @@ class BleakRadio:
     def _on_advertisement(self, device: BLEDevice, data: AdvertisementData) -> None:
         name = data.local_name or device.name or ""
         services = frozenset(uuid.lower() for uuid in data.service_uuids)
-        self._heard[device.address.upper()] = Heard(device, name, services, data.rssi, time.monotonic())
+        self._heard[device.address.upper()] = Heard(device, name, services, data.rssi)

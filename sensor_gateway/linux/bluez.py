@@ -1,4 +1,4 @@
-"""What BlueZ needs beyond bleak: an agent for pairing, and a way back to a band left connected."""
+"""What BlueZ needs beyond bleak: an agent for pairing, dropping a bond, and a way back to a band left connected."""
 
 from typing import Any
 
@@ -10,6 +10,7 @@ from dbus_fast.errors import AuthError, DBusError, InvalidAddressError
 from sensor_gateway.bleak_radio import RadioError
 
 AGENT_PATH = "/org/lidwatch/agent"
+ALREADY_DONE = ("org.bluez.Error.AlreadyExists", "org.bluez.Error.DoesNotExist")
 
 
 class BlueZHost:
@@ -30,6 +31,10 @@ class BlueZHost:
                 return BLEDevice(address, props.get("Name"), {"path": path, "props": props})
         return None
 
+    async def forget(self, device: BLEDevice) -> None:
+        path = device.details["path"]
+        await self._call(path.rpartition("/")[0], "org.bluez.Adapter1.RemoveDevice", "o", path)
+
     def close(self) -> None:
         if self._bus:
             self._bus.disconnect()
@@ -49,7 +54,7 @@ class BlueZHost:
             )
         except (OSError, AuthError, DBusError, InvalidAddressError) as error:
             raise RadioError(f"Bluetooth is not available ({error}); install BlueZ and start it") from None
-        if reply.message_type == MessageType.ERROR and reply.error_name != "org.bluez.Error.AlreadyExists":
+        if reply.message_type == MessageType.ERROR and reply.error_name not in ALREADY_DONE:
             raise RadioError(f"Bluetooth is not available ({reply.error_name}); check that BlueZ is running")
         return list(reply.body)
 
