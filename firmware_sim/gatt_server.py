@@ -15,7 +15,7 @@ from sensor_gateway.protocols.errors import MalformedFrame
 
 MTU = 247  # The most that fits one radio packet
 ADVERTISING_INTERVAL_MS = 250
-SEND_INTERVAL_S = 0.1
+SEND_INTERVAL_S = 0.2
 BURST = 8  # Notifications queued at once, so that a reply never waits behind a whole backlog
 HANG_UP_S = 5
 
