@@ -83,9 +83,8 @@ def main():
             for days in (1, 3):
                 path.write_bytes(make((devices / name).read_bytes(), days))
                 peaks.append(timed(*LIDWATCH, "analyse", path)[1])
-            print(
-                f"{Path(name).suffix}: {peaks[0]:.0f} MB for a day, and {(peaks[1] - peaks[0]) / 2:.0f} MB for each more"
-            )
+            each_mb = (peaks[1] - peaks[0]) / 2
+            print(f"{Path(name).suffix}: {peaks[0]:.0f} MB for a day, and {each_mb:.0f} MB for each more")
 
 
 if __name__ == "__main__":

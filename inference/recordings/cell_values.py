@@ -43,6 +43,8 @@ def read_chunk(
         )
 
     try:
+        if decimal_commas and re.search(rb"\.\d{3}(?!\d)", chunk):
+            raise pl.exceptions.ComputeError("points may group thousands, which the quick way would misread")
         table = read(numbers, '"')
     except pl.exceptions.PolarsError:
         try:

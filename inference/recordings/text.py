@@ -20,6 +20,14 @@ _BOMS = {
 }
 
 
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("lidwatch-cp1252", _as_cp1252)
+
+
 def check_expansion(path: Path, size: int) -> None:
     if size > max(EXPANSION_ALLOWANCE, LARGEST_EXPANSION * path.stat().st_size):
         raise InputError(f"it unpacks to over {LARGEST_EXPANSION} times its size; if that is right, unpack it first")
@@ -84,12 +92,7 @@ def _as_utf8(head: bytes, chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 def _valid(lines: bytes) -> bytes:
     """What is not UTF-8 is read as Windows-1252. Numbers and times are the same in every code page."""
-    if lines.isascii():
-        return lines
-    try:
-        return lines.decode().encode()
-    except UnicodeDecodeError:
-        return lines.decode("cp1252", "replace").encode()
+    return lines if lines.isascii() else lines.decode(errors="lidwatch-cp1252").encode()
 
 
 def _check_lines(text: bytes) -> None:

@@ -63,6 +63,7 @@ SAME = {
     "padding": CLEAN.replace(",", " , "),
     "empty rows": CLEAN.replace("0\n", "0\n\n,,,\n"),
     "quoted decimal commas": table('"t","x","y","z"', '"{unix:.2f}","{x}","{y}","{z}"', **G).replace(".", ","),
+    "thousands points": table("time_s;x;y;z", "{unix:.2f};{x:_};{y:_};{z:_}").replace(".", ",").replace("_", ".").replace("time.s", "time_s"),
     "thousands": table(row='"{unix:,.2f}","{x:,}","{y:,}","{z:,}"'),
     "titles, case, order, extras": table("Study 4, visit 2\n\nNote, ACC Z MG ,Time S,AccY mg,acc_x_MG".replace("AccY", "acc y"), '"a, b",{z},{unix:.2f},{y},{x}'),
     "units row": table('"sep=,"\nTimestamp,Accel_X,Accel_Y,Accel_Z,Mag_X,Mag_Y,Mag_Z\nms,m/(s^2),m/(s^2),m/(s^2),uT,uT,uT', "{ms},{x},{y},{z},1,2,3", **SI),
