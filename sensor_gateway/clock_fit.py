@@ -12,7 +12,9 @@ BUCKET_US = 15 * US  # A sighting is only ever late, so the earliest in this lon
 SLEW_US = 30 * US  # An error is worked off over this long, so that times never jump or run backwards.
 LATENCY_US = 150_000  # Less drift than this cannot be told from the radio's delay.
 MAX_DRIFT = 0.03  # Enough for a band that samples at 98 or 102 Hz
-STEP_US = 2 * US
+MAX_SLEW = 0.05
+STEP_US = 2 * US  # A smaller change of the gateway's clock is worked off like any error.
+LONGEST_DELAY_US = 60 * US
 
 
 class Mark(NamedTuple):
@@ -26,6 +28,7 @@ class ClockFit(BaseModel):
     current: Mark
     bucket_us: int  # Where the current bucket began
     anchor: Mark | None = None  # The last sample that was given a time
+    jumped: bool = False
 
     @classmethod
     def starting_at(cls, mark: Mark) -> "ClockFit":
@@ -44,6 +47,7 @@ class ClockFit(BaseModel):
 
     def shift(self, by_us: int) -> None:
         """The gateway's idea of UTC has jumped. Samples that have a time keep it."""
+        self.jumped = True
         self.origin, self.previous, self.current = (
             Mark(mark.band_us, mark.utc_us + by_us) for mark in (self.origin, self.previous, self.current)
         )
@@ -54,8 +58,10 @@ class ClockFit(BaseModel):
         if self.anchor:
             span_us = max(start.band_us - self.anchor.band_us, int(band_us[-1]) - self.anchor.band_us, SLEW_US)
             error_us = self._lateness(start) - self._lateness(self.anchor)
-            if abs(error_us) <= STEP_US + MAX_DRIFT * min(span_us, 20 * SLEW_US) + 1e-3 * span_us:
-                start, rate = self.anchor, rate + error_us / span_us
+            # A busy gateway sees a band late for minutes. Believing that would tear gaps in whole data.
+            if abs(error_us) <= LONGEST_DELAY_US + MAX_DRIFT * span_us and not self.jumped:
+                start, rate = self.anchor, 1 + min(max(rate - 1 + error_us / span_us, -MAX_SLEW), MAX_SLEW)
+        self.jumped = False
         utc_us: NDArray[np.int64] = start.utc_us + np.rint((band_us - start.band_us) * rate).astype(np.int64)
         self.anchor = Mark(int(band_us[-1]), int(utc_us[-1]))
         return utc_us

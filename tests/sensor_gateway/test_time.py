@@ -122,3 +122,12 @@ def test_untimed_samples_wait_for_their_band_or_are_counted(tmp_path, kind):
         assert home.missing(420) == []
     else:
         assert home.status.bands[0].lost_s == pytest.approx(290, abs=15)
+
+
+def test_sightings_that_run_late_for_minutes_leave_no_gap():
+    fit, times_us = ClockFit.starting_at(Mark(0, 0)), []
+    for band_s in range(10, 1200, 10):
+        fit.observe(Mark(band_s * US, (band_s + (20 if 300 < band_s < 480 else 0)) * US))
+        times_us += fit.assign(np.arange((band_s - 10) * US, band_s * US, 10_000)).tolist()
+    assert 9000 < np.diff(times_us).min() <= np.diff(times_us).max() < 11_000
+    assert times_us[-1] == pytest.approx(1190 * US, abs=0.2 * US)
