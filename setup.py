@@ -1,18 +1,25 @@
 """Builds the Cython kernels. Everything else is in pyproject.toml."""
 
-import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-# Fused multiply-adds round differently, and a score must not depend on the processor.
-FLAGS = [] if sys.platform == "win32" else ["-O3", "-ffp-contract=off", "-fno-math-errno"]
+# Fused multiply-adds round differently, and a score must not depend on the processor. The other two let
+# square roots and guarded divisions be vectorised, and change no value.
+FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
+HEADERS = [path.as_posix() for path in Path().glob("*/*.h")]
 
 setup(
     ext_modules=cythonize(
         [
-            Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
+            Extension(
+                ".".join(path.with_suffix("").parts),
+                [path.as_posix()],
+                extra_compile_args=FLAGS,
+                include_dirs=["inference"],
+                depends=HEADERS,
+            )
             for path in sorted(Path().glob("*/*.pyx"))
         ],
         build_dir="build",

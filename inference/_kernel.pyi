@@ -3,7 +3,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+PAD: int
+
+def use_avx2(wanted: bool) -> bool: ...
+def magnitude(xyz: NDArray[Any], scale: float) -> NDArray[np.float64]: ...
 def encode(series: NDArray[np.float64], threshold: float) -> NDArray[np.float64]: ...
+def sum_windows(
+    code: NDArray[np.intc],
+    constants: NDArray[np.float64],
+    values: NDArray[np.float64],
+    offsets: NDArray[np.intp],
+    starts: NDArray[np.intp],
+    counts: NDArray[np.intp],
+    outputs: NDArray[np.float64] | None = None,
+) -> NDArray[np.float64]: ...
 def score_stretches(
     xyz: NDArray[Any],
     length: int,

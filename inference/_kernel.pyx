@@ -2,20 +2,64 @@
 
 import numpy as np
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport sqrt
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int32_t, uintptr_t
+
+cdef extern from "_machine.h" nogil:
+    enum: LW_BLOCK, LW_PAD, LW_CONSTANT
+    int lw_use_avx2
+    int lw_has_avx2()
+    ctypedef struct lw_program:
+        const int* code
+        ptrdiff_t length
+        double* registers
+        const double** sources
+    double lw_run(const lw_program*, const double*, const ptrdiff_t*, ptrdiff_t, double*)
+
+cdef extern from "_lanes.h" nogil:
+    enum: LW_LANES, LW_TILE
+    ctypedef struct lw_turns:
+        int32_t* squares
+        int32_t* times
+        ptrdiff_t counts[8]
+        int doubtful[8]
+    void lw_find_turns(const short*, ptrdiff_t, double, lw_turns*)
+    ptrdiff_t lw_events_between(const int32_t*, const int32_t*, ptrdiff_t, double, double*, double*, double*)
 
 ctypedef fused sample_t:
     short
     float
     double
 
-# The same order as `inference.expression.Op`.
-cdef enum:
-    INPUT, CONSTANT, ADD, SUBTRACT, MULTIPLY, DIVIDE, MEAN, MIN, MAX, ABS, NEGATE
+PAD = LW_PAD
 
-# Windows for each pass through a program: dispatch is paid once, and the registers stay in cache.
-cdef enum:
-    BLOCK = 128
+
+def use_avx2(bint wanted):
+    """Choose the vector instructions, and say whether AVX2 is now in use. Tests try both."""
+    global lw_use_avx2
+    lw_use_avx2 = wanted and lw_has_avx2()
+    return bool(lw_use_avx2)
+
+
+use_avx2(True)
+
+
+cdef class _Machine:
+    """A program with registers of its own, so that threads can share the program."""
+
+    cdef lw_program program
+    cdef double[::1] memory
+
+    def __init__(self, const int[:, ::1] code, const double[::1] constants):
+        cdef Py_ssize_t i, j, rows = code.shape[0]
+        self.memory = np.empty(rows * (LW_BLOCK + 1) + 8)
+        cdef double* registers = <double*>((<uintptr_t>&self.memory[0] + 63) & ~<uintptr_t>63)
+        self.program = lw_program(&code[0, 0], rows, registers, <const double**>(registers + rows * LW_BLOCK))
+        for i in range(rows):
+            if code[i, 0] == LW_CONSTANT:
+                for j in range(LW_BLOCK):
+                    registers[i * LW_BLOCK + j] = constants[code[i, 1]]
 
 
 cdef void _magnitude(const sample_t* xyz, Py_ssize_t n, double scale, double* out) noexcept nogil:
@@ -26,8 +70,10 @@ cdef void _magnitude(const sample_t* xyz, Py_ssize_t n, double scale, double* ou
         out[i] = sqrt(x * x + y * y + z * z) * scale
 
 
-cdef Py_ssize_t _encode(const double* series, Py_ssize_t n, double threshold, double* out) noexcept nogil:
-    """Algorithm 1 of Lones et al. (GECCO 2017). Writes (duration, change) pairs and returns their count."""
+cdef Py_ssize_t _encode(
+    const double* series, Py_ssize_t n, double threshold, double* durations, double* changes
+) noexcept nogil:
+    """Algorithm 1 of Lones et al. (GECCO 2017). Returns the number of events."""
     if n == 0:
         return 0
     cdef Py_ssize_t t, count = 0, t_high = 0, t_low = 0
@@ -38,13 +84,13 @@ cdef Py_ssize_t _encode(const double* series, Py_ssize_t n, double threshold, do
         value = series[t]
         if upturn:
             if value <= high * fall:
-                out[2 * count], out[2 * count + 1] = t_high - t_low, high - low
+                durations[count], changes[count] = t_high - t_low, high - low
                 count += 1
                 upturn, low, t_low = False, value, t
             elif high < value:
                 high, t_high = value, t
         elif value >= low * rise:  # Line 16 prints <=, but the text defines an upturn as a rise.
-            out[2 * count], out[2 * count + 1] = t_low - t_high, low - high
+            durations[count], changes[count] = t_low - t_high, low - high
             count += 1
             upturn, high, t_high = True, value, t
         elif low > value:
@@ -52,89 +98,74 @@ cdef Py_ssize_t _encode(const double* series, Py_ssize_t n, double threshold, do
     return count
 
 
-cdef double _run(
-    const int[:, ::1] code, const double[::1] constants, const double* values,
-    Py_ssize_t windows, Py_ssize_t stride, double* registers,
-) noexcept nogil:
-    """Sum the last instruction's value over all windows. Instruction i writes register i."""
-    cdef Py_ssize_t first = 0, n, i, j
-    cdef double total = 0
-    cdef double* out = registers
-    cdef const double* a
-    cdef const double* b
-    cdef int op
-    while first < windows:
-        n = min(<Py_ssize_t>BLOCK, windows - first)
-        for i in range(code.shape[0]):
-            op, out = code[i, 0], registers + i * BLOCK
-            if op == INPUT:
-                a = values + first * stride + code[i, 1]
-                for j in range(n):
-                    out[j] = a[j * stride]
-                continue
-            if op == CONSTANT:
-                for j in range(n):
-                    out[j] = constants[code[i, 1]]
-                continue
-            a, b = registers + code[i, 1] * BLOCK, registers + code[i, 2] * BLOCK
-            if op == ADD:
-                for j in range(n):
-                    out[j] = a[j] + b[j]
-            elif op == SUBTRACT:
-                for j in range(n):
-                    out[j] = a[j] - b[j]
-            elif op == MULTIPLY:
-                for j in range(n):
-                    out[j] = a[j] * b[j]
-            elif op == DIVIDE:
-                for j in range(n):
-                    out[j] = a[j] / b[j] if b[j] != 0 else 1.0
-            elif op == MEAN:
-                for j in range(n):
-                    out[j] = (a[j] + b[j]) * 0.5
-            elif op == MIN:
-                for j in range(n):
-                    out[j] = b[j] if b[j] < a[j] else a[j]
-            elif op == MAX:
-                for j in range(n):
-                    out[j] = b[j] if b[j] > a[j] else a[j]
-            elif op == ABS:
-                for j in range(n):
-                    out[j] = fabs(a[j])
-            else:
-                for j in range(n):
-                    out[j] = -a[j]
-        for j in range(n):
-            total += out[j]
-        first += n
-    return total
+def magnitude(const sample_t[:, ::1] xyz, double scale):
+    series = np.empty(xyz.shape[0])
+    cdef double[::1] out = series
+    with nogil:
+        _magnitude(&xyz[0, 0], xyz.shape[0], scale, &out[0])
+    return series
 
 
 def encode(const double[::1] series, double threshold):
-    events = np.empty((series.shape[0], 2))
+    """Durations in the first row, and changes in the second."""
+    events = np.empty((2, series.shape[0]))
     cdef double[:, ::1] out = events
     cdef Py_ssize_t count
     with nogil:
-        count = _encode(&series[0], series.shape[0], threshold, &out[0, 0])
-    return events[:count].copy()
+        count = _encode(&series[0], series.shape[0], threshold, &out[0, 0], &out[1, 0])
+    return events[:, :count]
+
+
+def sum_windows(
+    const int[:, ::1] code, const double[::1] constants, const double[::1] values, const ptrdiff_t[::1] offsets,
+    const ptrdiff_t[::1] starts, const ptrdiff_t[::1] counts, double[::1] outputs=None,
+):
+    """For each row of windows, the sum of the program's results. `outputs` takes every result, in order."""
+    cdef _Machine machine = _Machine(code, constants)
+    totals = np.empty(starts.shape[0])
+    cdef double[::1] out = totals
+    cdef double* each = NULL if outputs is None else &outputs[0]
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(starts.shape[0]):
+            out[i] = lw_run(&machine.program, &values[starts[i]], &offsets[0], counts[i], each)
+            if each:
+                each += counts[i]
+    return totals
 
 
 def score_stretches(
     const sample_t[:, ::1] xyz, Py_ssize_t length, double scale, double threshold, Py_ssize_t window,
     const int[:, ::1] code, const double[::1] constants,
 ):
-    """For each whole stretch of `length` samples: the sum of its windows' outputs, and their count."""
-    cdef Py_ssize_t i, count, stretches = xyz.shape[0] // length
+    """For each whole stretch of `length` samples: the sum of its windows' results, and their count."""
+    cdef Py_ssize_t i, lane, count, stretches = xyz.shape[0] // length, in_lanes = 0, room = length + LW_PAD
+    cdef _Machine machine = _Machine(code, constants)
     totals, counts = np.zeros(stretches), np.zeros(stretches)
-    cdef double[::1] total_view = totals, count_view = counts
-    cdef double[::1] series = np.empty(length), events = np.empty(2 * length + 2)
-    cdef double[::1] registers = np.empty(code.shape[0] * BLOCK)
+    cdef double[::1] total_view = totals, count_view = counts, series = np.empty(length), events = np.ones(2 * room)
+    cdef ptrdiff_t[::1] offsets = np.empty(2 * window, np.intp)
+    for i in range(2 * window):  # The first event starts at sample 0, which is no turning point.
+        offsets[i] = 1 + i // 2 + i % 2 * room
+    cdef lw_turns turns
+    cdef int32_t[:, ::1] turning_points
+    if sample_t is short and lw_use_avx2 and length % LW_TILE == 0 and stretches >= LW_LANES:
+        in_lanes = stretches - stretches % LW_LANES
+        turning_points = np.empty((2, LW_LANES * length), np.int32)
+        turns.squares, turns.times = &turning_points[0, 0], &turning_points[1, 0]
     with nogil:
         for i in range(stretches):
-            _magnitude(&xyz[i * length, 0], length, scale, &series[0])
-            # The first event starts at sample 0, which is no turning point, so it is left out.
-            count = _encode(&series[0], length, threshold, &events[0]) - window
-            if count > 0:
-                count_view[i] = count
-                total_view[i] = _run(code, constants, &events[2], count, 2, &registers[0])
+            lane = i % LW_LANES
+            if i < in_lanes and lane == 0:
+                lw_find_turns(<const short*>&xyz[i * length, 0], length, threshold, &turns)
+            if i < in_lanes and not turns.doubtful[lane]:
+                count = lw_events_between(
+                    turns.squares + lane * length, turns.times + lane * length, turns.counts[lane], scale,
+                    &series[0], &events[0], &events[room],
+                )
+            else:
+                _magnitude(&xyz[i * length, 0], length, scale, &series[0])
+                count = _encode(&series[0], length, threshold, &events[0], &events[room])
+            if count > window:
+                count_view[i] = count - window
+                total_view[i] = lw_run(&machine.program, &events[0], &offsets[0], count - window, NULL)
     return totals, counts

@@ -1,9 +1,8 @@
 """A frozen expression together with its input."""
 
-import math
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,24 +11,17 @@ from pydantic import Field
 from inference import _kernel, toml_file
 from inference.errors import InputError
 from inference.expression import compile_expression
-from inference.samples import EPOCH_SAMPLES, MG_PER_UNIT
+from inference.samples import EPOCH_SAMPLES
+from inference.windows import Input, windows_of
 
 FORMAT_VERSION = 1
-
-
-class _Input(toml_file.Table):
-    sensor: Literal["accelerometer"]
-    encoding: Literal["directional_changes"]
-    unit: Literal["mg", "g", "m/s2"]
-    threshold: float = Field(gt=0, lt=1)
-    window: int = Field(ge=1, le=256)
 
 
 class _File(toml_file.Table):
     name: toml_file.Name
     expression: str
     where: dict[str, str] = Field(default_factory=dict)
-    input: _Input
+    input: Input
     provenance: dict[str, Any]
 
 
@@ -38,45 +30,52 @@ class Classifier:
 
     def __init__(self, document: Mapping[str, Any], origin: str) -> None:
         file = toml_file.validate(document, _File, kind="classifier", version=FORMAT_VERSION, origin=origin)
-        inputs = [f"{part}{event}" for event in range(file.input.window) for part in ("dt", "da")]
         try:
-            self._program = compile_expression(file.expression, inputs=inputs, where=file.where)
+            self._program = compile_expression(file.expression, inputs=file.input.names, where=file.where)
         except InputError as error:
             raise InputError(f"{origin}: {error}") from None
         self._input = file.input
+        self._document = dict(document)
         self.name = file.name
 
     def __repr__(self) -> str:
         return f"<Classifier {self.name}>"
 
     def score(self, acc_mg: ArrayLike) -> float:
-        """Score (n, 3) unbroken samples at 100 Hz, gravity included. NaN if there is no full window."""
-        return self._score_runs([_three_axes(acc_mg)])
+        """Score (n, 3) unbroken samples at 100 Hz, gravity included. NaN if there is no full window.
+
+        A classifier of the gyroscope takes rotation in °/s instead.
+        """
+        return self._score_runs([self._three_axes(acc_mg)])
 
     def score_epochs(self, acc_mg: ArrayLike) -> NDArray[np.float64]:
         """One score for each 3,000 samples. Samples after the last whole epoch are left out."""
-        totals, counts = self._sum_windows(_three_axes(acc_mg), EPOCH_SAMPLES)
+        xyz, input, program = self._three_axes(acc_mg), self._input, self._program
+        if input.threshold is None:
+            epochs = xyz[: len(xyz) - len(xyz) % EPOCH_SAMPLES].reshape(-1, EPOCH_SAMPLES, 3)
+            return np.array([self._score_runs([epoch]) for epoch in epochs], dtype=np.float64)
+        totals, counts = _kernel.score_stretches(
+            xyz, EPOCH_SAMPLES, input.scale, input.threshold, input.window, program.code, program.constants
+        )
         return np.divide(totals, counts, out=np.full_like(totals, np.nan), where=counts > 0)
 
     def _score_runs(self, runs: Iterable[NDArray[Any]]) -> float:
         """The mean over the windows of all runs. No event or window reaches from one run to the next."""
-        total = count = 0.0
-        for run in runs:
-            if len(run):
-                totals, counts = self._sum_windows(run, len(run))
-                total, count = total + float(totals[0]), count + float(counts[0])
-        return total / count if count else math.nan
+        series = [_kernel.magnitude(run, self._input.scale) for run in runs]
+        return float(windows_of(self._input, [series]).scores(self._program)[0])
 
-    def _sum_windows(self, xyz: NDArray[Any], length: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        return _kernel.score_stretches(
-            xyz,
-            length,
-            1 / MG_PER_UNIT[self._input.unit],
-            self._input.threshold,
-            self._input.window,
-            self._program.code,
-            self._program.constants,
-        )
+    def _three_axes(self, acc_mg: ArrayLike) -> NDArray[Any]:
+        if self._input.sensor == "finger_separation":
+            raise InputError(f"{self.name} is a classifier of finger tapping; use it with lidwatch tapping")
+        values = _numbers(acc_mg, "acc_mg")
+        if values.ndim != 2 or values.shape[1] != 3:
+            raise InputError(f"acc_mg has shape {values.shape}; pass (n, 3), with a row for each sample")
+        native = values.dtype in (np.int16, np.float32, np.float64)
+        return np.ascontiguousarray(values, dtype=values.dtype if native else np.float64)
+
+    def _same_as(self, other: "Classifier") -> bool:
+        """Whether stored scores of the one may stand for the other's."""
+        return all(self._document.get(key) == other._document.get(key) for key in ("expression", "where", "input"))
 
 
 def load_classifier(source: str | os.PathLike[str]) -> Classifier:
@@ -92,15 +91,17 @@ def encode(series: ArrayLike, threshold: float = 0.05) -> NDArray[np.float64]:
         raise InputError(f"series has shape {values.shape}; pass one value for each sample")
     if not 0 < threshold < 1:
         raise InputError(f"threshold is {threshold}; pass a share between 0 and 1, such as 0.05")
-    return _kernel.encode(np.ascontiguousarray(values, dtype=np.float64), threshold)
+    return _kernel.encode(np.ascontiguousarray(values, dtype=np.float64), threshold).T.copy()
 
 
-def _three_axes(acc_mg: ArrayLike) -> NDArray[Any]:
-    values = _numbers(acc_mg, "acc_mg")
-    if values.ndim != 2 or values.shape[1] != 3:
-        raise InputError(f"acc_mg has shape {values.shape}; pass (n, 3), with a row for each sample")
-    native = values.dtype in (np.int16, np.float32, np.float64)
-    return np.ascontiguousarray(values, dtype=values.dtype if native else np.float64)
+def of_movement(classifiers: Iterable[Classifier]) -> list[Classifier]:
+    """Each once. An epoch keeps its scores by name, so two that differ cannot share one."""
+    by_name: dict[str, Classifier] = {}
+    for classifier in classifiers:
+        classifier._three_axes(np.empty((0, 3)))
+        if not by_name.setdefault(classifier.name, classifier)._same_as(classifier):
+            raise InputError(f"two different classifiers are named {classifier.name}; change the name in the new one")
+    return list(by_name.values())
 
 
 def _numbers(array: ArrayLike, name: str) -> NDArray[Any]:

@@ -8,7 +8,7 @@ import numpy as np
 from inference.classifier import Classifier
 from inference.context import measure_context
 from inference.epoch import MAX_MG, MIN_COVERAGE, Epoch, Site, slot_start
-from inference.resample import resample
+from inference.resample import Run, resample
 from inference.samples import EPOCH_SAMPLES, EPOCH_US, Samples, whole_epochs
 
 
@@ -26,11 +26,24 @@ def measure(samples: Samples, site: Site, classifiers: Sequence[Classifier]) -> 
     scores: dict[str, float | None] = dict.fromkeys(classifier.name for classifier in classifiers)
     if coverage < MIN_COVERAGE or sum(len(run.xyz) for run in runs) < EPOCH_SAMPLES // 2:
         return Epoch(site=site, start=start, coverage=coverage, scores=scores, context=None)
+    sensors = {"accelerometer": runs}
+    if any(classifier._input.sensor == "gyroscope" for classifier in classifiers):
+        turning, share = rotation_runs(present)
+        sensors |= {"gyroscope": turning} if share >= MIN_COVERAGE else {}
     for classifier in classifiers:
-        if math.isfinite(score := classifier._score_runs(run.xyz for run in runs)):
+        if classifier._input.sensor not in sensors:
+            del scores[classifier.name]  # Null would say that it ran, and found the band still.
+        elif math.isfinite(score := classifier._score_runs(run.xyz for run in sensors[classifier._input.sensor])):
             scores[classifier.name] = score
     context = measure_context(present.acc_mg, runs)
     return Epoch(site=site, start=start, coverage=coverage, scores=scores, context=context)
+
+
+def rotation_runs(samples: Samples) -> tuple[list[Run], float]:
+    if samples.gyro_dps is None:
+        return [], 0
+    known = np.isfinite(samples.gyro_dps).all(axis=1)
+    return resample(samples.time_us[known], samples.gyro_dps[known])
 
 
 def real_rows(samples: Samples) -> Samples:

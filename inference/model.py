@@ -4,14 +4,14 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Self
+from pathlib import Path
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
 from inference import toml_file
-from inference.classifier import Classifier, load_classifier
+from inference.classifier import Classifier, load_classifier, of_movement
 from inference.epoch import Site, body_part
-from inference.errors import InputError
 
 FORMAT_VERSION = 1
 
@@ -50,6 +50,7 @@ class _File(toml_file.Table):
     detector: str
     grader: str
     thresholds: _ByPart
+    classifiers: dict[str, dict[str, Any]] = Field(default_factory=dict)  # Whole classifier files, by name
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,21 @@ class Model:
 
     @property
     def classifiers(self) -> list[Classifier]:
-        return [self.detector] if self.detector is self.grader else [self.detector, self.grader]
+        return of_movement([self.detector, self.grader])
+
+    def document(self) -> dict[str, Any]:
+        """As a file that needs no other."""
+        return {
+            "format": "lidwatch-model",
+            "version": FORMAT_VERSION,
+            "name": self.name,
+            "calibrated": self.calibrated,
+            "origin": self.origin,
+            "detector": self.detector.name,
+            "grader": self.grader.name,
+            "thresholds": {part: values.model_dump(exclude_none=True) for part, values in self.thresholds.items()},
+            "classifiers": {classifier.name: classifier._document for classifier in self.classifiers},
+        }
 
     def thresholds_at(self, site: Site) -> Thresholds:
         return self.thresholds[body_part(site)]
@@ -71,13 +86,16 @@ class Model:
 
 def load_model(source: str | os.PathLike[str] = "default") -> Model:
     path = toml_file.locate(source, kind="model")
-    file = toml_file.validate(toml_file.read(path), _File, kind="model", version=FORMAT_VERSION, origin=str(path))
-    loaded = {
-        name: load_classifier(toml_file.locate(name, kind="classifier", beside=path.parent))
+    return model_from(toml_file.read(path), str(path), beside=path.parent)
+
+
+def model_from(document: Mapping[str, Any], origin: str, *, beside: Path = Path()) -> Model:
+    file = toml_file.validate(document, _File, kind="model", version=FORMAT_VERSION, origin=origin)
+    detector, grader = (
+        Classifier(file.classifiers[name], origin)
+        if name in file.classifiers
+        else load_classifier(toml_file.locate(name, kind="classifier", beside=beside))
         for name in (file.detector, file.grader)
-    }
-    if len({classifier.name for classifier in loaded.values()}) < len(loaded):
-        raise InputError(f"{path}: its two classifiers have the same name; rename one of them")
-    return Model(
-        file.name, file.calibrated, file.origin, loaded[file.detector], loaded[file.grader], dict(file.thresholds)
     )
+    of_movement([detector, grader])
+    return Model(file.name, file.calibrated, file.origin, detector, grader, dict(file.thresholds))

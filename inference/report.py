@@ -35,8 +35,8 @@ class Report:
 
     @property
     def cannot_see(self) -> tuple[str, str]:
-        if all(2 in thresholds.grades for thresholds in self.model.thresholds.values()):
-            return CANNOT_SEE[0], CANNOT_SEE[1].replace("grades 1 and 2, and ", "")
+        if any(4 not in thresholds.grades for thresholds in self.model.thresholds.values()):
+            return CANNOT_SEE[0], f"{CANNOT_SEE[1]} This model shows grade 4 as 3."
         return CANNOT_SEE
 
     @property

@@ -133,14 +133,18 @@ def _detects(track: Track, site: Site, model: Model) -> Mask:
 
 def _grades(track: Track, site: Site, model: Model, *, assessed: Mask) -> NDArray[np.int8]:
     thresholds = model.thresholds_at(site)
-    moving = assessed & _moving(track, site, model) & ~signs.rhythmic(track.context) & ~signs.quick(track.context)
+    irregular = assessed & ~signs.rhythmic(track.context) & ~signs.quick(track.context)
+    moving = irregular & _moving(track, site, model)
     passed = moving & _detects(track, site, model)
     # One pause of a few seconds sinks Equation 1 for its whole epoch, so detection speaks for its neighbours.
     carried = sliding_window_view(passed, VOTE_EPOCHS).sum(axis=1) >= DETECTIONS_NEEDED
     detected = moving & in_any_window(carried, length=VOTE_EPOCHS)
     grades = np.zeros(len(track), dtype=np.int8)
     for grade, threshold in thresholds.grades.items():
-        grades[_lasting(detected & (track.score(model.grader.name) > threshold), assessed)] = grade
+        # The detector was evolved for grades 3 and 4, so it has no say in the milder ones.
+        grades[
+            _lasting((detected if grade >= 3 else irregular) & (track.score(model.grader.name) > threshold), assessed)
+        ] = grade
     return grades
 
 

@@ -1,6 +1,7 @@
-"""Reads the versioned TOML files that hold classifiers and models."""
+"""Reads and writes the versioned TOML files that hold classifiers and models."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -68,3 +69,16 @@ def validate(document: Mapping[str, Any], schema: type[T], *, kind: str, version
         key = ".".join(str(part) for part in first["loc"] if part != "[key]")
         reason = first["msg"].removeprefix("Value error, ")
         raise InputError(f"{origin}: {key}: {reason}; correct it as in docs/formats.md") from None
+
+
+def write(path: Path, document: Mapping[str, Any]) -> None:
+    """Whole or not at all, so that an interruption never spoils the file that was there."""
+    import tomli_w
+
+    draft = path.with_name(f".{path.name}.new")
+    draft.write_text(tomli_w.dumps(document), "utf-8")
+    draft.replace(path)
+
+
+def name_for(path: Path) -> str:
+    return re.sub(r"[^A-Za-z0-9_.-]+", "-", path.stem).strip("_.-")[:64] or "unnamed"

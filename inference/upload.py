@@ -1,6 +1,6 @@
 """The messages between a gateway and the server, beside `Epoch`. Both sides import them from here."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -54,3 +54,4 @@ class GatewayStatus(Message):
 
 class StatusReply(Message):
     time: Instant
+    classifiers: list[dict[str, Any]] = Field([], description="Classifier files to run beside the default model's")

@@ -74,7 +74,7 @@ def test_the_kernel_releases_the_gil():
         worker.join()
     finally:
         sys.setswitchinterval(interval)
-    assert order == ["_sum_windows", "scored"]
+    assert order == ["score_epochs", "scored"]
 
 
 @pytest.mark.parametrize("acc", [np.zeros(9), np.zeros((3, 9)), [[1, 2, np.nan]], [["a", "b", "c"]], [[1], [1, 2]]])
