@@ -1,20 +1,47 @@
 """Recordings to a report, by the same two steps that a gateway and a server take."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from inference import toml_file
+from inference.classifier import Classifier, load_classifier, of_movement
+from inference.epoch import MAX_SCORES
+from inference.errors import InputError
 from inference.measure import measure_stream
-from inference.model import Model
+from inference.model import Model, load_model
 from inference.report import Report, make_report
 from inference.samples import EPOCH_US
-from inference.track import Track
-from lidwatch.console import progress
+from inference.track import NOT_RUN, Track
+from lidwatch.console import progress, say
 from lidwatch.inputs import Inputs
 
 
-def analyse_inputs(inputs: Inputs, model: Model) -> Report:
+def model_and_classifiers(source: str, others: Sequence[str] | None) -> tuple[Model, list[Classifier]]:
+    """The model, and all that must be scored."""
+    extras = list(map(load_classifier, others or []))
+    if Path(source).is_file() and toml_file.read(Path(source)).get("format") == "lidwatch-classifier":
+        extras.append(load_classifier(source))
+        say(f"{source} has no thresholds, so it only scores, and the default model grades. See lidwatch calibrate.")
+        source = "default"
+    model = load_model(source)
+    if len(classifiers := of_movement([*model.classifiers, *extras])) > MAX_SCORES - 2:
+        raise InputError(f"too many classifiers; give up to {MAX_SCORES - 4}")
+    return model, classifiers
+
+
+def analyse_inputs(inputs: Inputs, model: Model, classifiers: Sequence[Classifier] = ()) -> Report:
     with progress("Measuring", inputs.size) as advance:
         tracks = {
-            site: Track.of(measure_stream(inputs.stream(site, advance), site, model.classifiers))
+            site: Track.of(measure_stream(inputs.stream(site, advance), site, classifiers or model.classifiers))
             for site in inputs.by_site
         }
+    for site, track in tracks.items():
+        measured = np.isfinite(track.context["movement_mg"])
+        for classifier in classifiers or model.classifiers:
+            if (track.score(classifier.name)[measured] == NOT_RUN).any():
+                say(f"warning: {classifier.name} reads the gyroscope, which {site} lacks in some or all epochs")
     ends_us = [int(track.slot[end]) * EPOCH_US for track in tracks.values() for end in (0, -1)]
     doses = inputs.doses(min(ends_us), max(ends_us) + EPOCH_US - 1)
     return make_report(tracks, doses, model, inputs.zone, elapsed=inputs.undated)

@@ -2,19 +2,37 @@
 
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
-from lidwatch.commands import admin, analyse, demo, gateway, replay, serve, simulate, virtual_bands
+from lidwatch.commands import (
+    admin,
+    analyse,
+    calibrate,
+    demo,
+    evaluate,
+    explain,
+    gateway,
+    replay,
+    serve,
+    simulate,
+    sweep,
+    train,
+    virtual_bands,
+)
 
-EXTRAS = {"bumble": "radio", "psycopg": "postgresql"}
+EXTRAS = {"bumble": "radio", "distributed": "cluster", "psycopg": "postgresql"}
 
 # Plain help prints in half the time, and a traceback must never show local values.
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in (demo.demo, analyse.analyse, replay.replay, simulate.simulate, serve.serve):
+COMMANDS: list[Callable[..., None]] = [
+    *(demo.demo, analyse.analyse, replay.replay, simulate.simulate, serve.serve, virtual_bands.virtual_bands),
+    *(train.train, sweep.sweep, evaluate.evaluate, calibrate.calibrate, explain.explain),
+]
+for command in COMMANDS:
     app.command()(command)
-app.command()(virtual_bands.virtual_bands)
 app.add_typer(gateway.app, name="gateway")
 app.add_typer(admin.app, name="admin")
 

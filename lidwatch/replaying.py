@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from firmware_sim.replay import as_movement
 from firmware_sim.virtual_time import VirtualClock
-from inference.model import Model
+from inference.model import load_model
 from inference.samples import US
 from lidwatch.console import log_to_stderr, progress
 from lidwatch.inputs import Inputs
@@ -16,7 +16,7 @@ from lidwatch.rig import Rig
 from sensor_gateway.client import Client
 
 
-def replay_inputs(inputs: Inputs, model: Model, client: Client, *, code: str | None, speed: float) -> str:
+def replay_inputs(inputs: Inputs, client: Client, *, code: str | None, speed: float) -> str:
     """Returns the address of the first day's page."""
     # Read everything first, so that a bad file neither spends the code nor leaves half a day on the server.
     with progress("Checking", inputs.size) as advance:
@@ -33,7 +33,12 @@ def replay_inputs(inputs: Inputs, model: Model, client: Client, *, code: str | N
     movement = {site: as_movement(inputs.stream(site)) for site in inputs.by_site}
     with TemporaryDirectory() as folder, progress("Replaying", (last_us - first_us) / US) as advance:
         rig = Rig(
-            movement, clock, client=client, patient_id=patient_id, classifiers=model.classifiers, folder=Path(folder)
+            movement,
+            clock,
+            client=client,
+            patient_id=patient_id,
+            classifiers=load_model().classifiers,
+            folder=Path(folder),
         )
         clock.run(rig.play(last_us, advance))
     return f"{client.url}/patients/{patient_id}/days/{datetime.fromtimestamp(first_us / US, inputs.zone).date()}"

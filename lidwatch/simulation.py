@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
+from firmware_sim import cohort
 from firmware_sim.routine import DAY_MINUTES, SIX_SITES, plan
 from firmware_sim.wearer import MINUTE, Wearer
 from inference.epoch import as_site
@@ -17,6 +18,7 @@ from inference.recordings import native
 from inference.recordings.dose_file import doses_csv
 from inference.recordings.times import parse_time
 from inference.samples import US, Samples
+from inference.summary import csv_text
 from lidwatch.console import progress
 
 
@@ -40,6 +42,29 @@ def write_patient(folder: Path, *, seed: int, start: str, hours: float, sites: S
     (folder / "doses.csv").write_text(doses_csv(dose for dose in routine.doses if since <= dose.time < until))
     (folder / "truth.csv").write_text(routine.truth_csv(first, last))
     return [*paths, folder / "doses.csv", folder / "truth.csv"]
+
+
+def write_cohort(folder: Path, *, seed: int, people: int) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    rows = []
+    with progress("Simulating", people) as advance:
+        for number in range(1, people + 1):
+            subject, own_seed = f"simulated-{number:02}", 1000 * seed + number
+            routine, parts = cohort.session(own_seed)
+            sum(write_recording(folder / f"{subject}.csv.gz", Wearer(routine, own_seed).movement("right_wrist")))
+            rows += [
+                {"file": f"{subject}.csv.gz", "subject": subject, "site": "right_wrist", "grade": grade}
+                | {
+                    "start_s": 60 * minute,
+                    "end_s": 60 * (minute + cohort.PART_MINUTES),
+                    "activity": activity,
+                    "simulated": "yes",
+                }
+                for minute, activity, grade in parts
+            ]
+            advance(1)
+    (folder / "labels.csv").write_text(csv_text(list(rows[0]), rows))
+    return folder / "labels.csv"
 
 
 def write_recording(path: Path, blocks: Iterable[Samples]) -> Iterator[int]:

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
-from inference.classifier import Classifier
-from inference.epoch import FIRST_YEAR, LAST_YEAR
+from inference.classifier import Classifier, of_movement
+from inference.epoch import FIRST_YEAR, LAST_YEAR, MAX_SCORES
+from inference.errors import InputError
 from inference.samples import US
 from inference.upload import BandStatus, GatewayStatus
 from sensor_gateway.band_session import BandSession
@@ -43,13 +45,19 @@ class Gateway:
     ) -> None:
         self.spool = Spool(settings.spool_path(folder))
         self.timekeeper = Timekeeper(clock, self.spool)
-        self.uplink = Uplink(client, settings.patient_id, self.spool, self.timekeeper, self.status, pace.upload_s)
+        self._own_classifiers = classifiers
+        self._classifiers = list(classifiers)  # One list for every band, so that all change together
+        self._classifier_trouble: str | None = None
+        self._take_up(self.spool.note("classifiers").get("files", []))
+        self.uplink = Uplink(
+            client, settings.patient_id, self.spool, self.timekeeper, self.status, pace.upload_s, self._take_up
+        )
         raw = RawFiles(folder / "raw" / settings.patient_id) if keep_raw else None
         self.sessions = [
             BandSession(
                 DRIVERS[band.kind],
                 radio,
-                Intake(band.address, band.site, self.spool, self.timekeeper, classifiers, settings.since_us, raw),
+                Intake(band.address, band.site, self.spool, self.timekeeper, self._classifiers, settings.since_us, raw),
                 pace.poll_s,
             )
             for band in settings.bands
@@ -73,7 +81,7 @@ class Gateway:
 
     def status(self) -> GatewayStatus:
         waiting, refused = self.spool.counts()
-        troubles = [session.disk_trouble for session in self.sessions]
+        troubles = [*(session.disk_trouble for session in self.sessions), self._classifier_trouble]
         if self.timekeeper.offset_us() is None:
             troubles.append("the date is not known yet, so samples are kept as they are; connect to the internet")
         return GatewayStatus(
@@ -92,6 +100,18 @@ class Gateway:
             "uplink_contact_us": self.uplink.last_contact_us,
         }
         self.spool.try_note("health", health)
+
+    def _take_up(self, files: list[dict[str, Any]]) -> None:
+        """The classifiers of the patient's model. They are kept, so that they also run with no network."""
+        try:
+            given = [Classifier(file, "a classifier from the server") for file in files]
+            self._classifiers[:] = of_movement([*self._own_classifiers, *given])[:MAX_SCORES]
+            self._classifier_trouble = None
+        except InputError as error:
+            self._classifier_trouble = str(error)
+        else:
+            if files != self.spool.note("classifiers").get("files", []):
+                self.spool.try_note("classifiers", {"files": files})
 
     def _band_status(self, session: BandSession) -> BandStatus:
         record = band_record(self.spool, session.intake.address)

@@ -5,6 +5,7 @@ import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from inference.samples import US
 from inference.upload import GatewayStatus
@@ -27,6 +28,7 @@ class Uplink:
     timekeeper: Timekeeper
     status: Callable[[], GatewayStatus]
     interval_s: float
+    on_classifiers: Callable[[list[dict[str, Any]]], None]
     trouble: str | None = None
     last_contact_us: int | None = None
 
@@ -81,3 +83,4 @@ class Uplink:
             raise Unavailable(f"the server refused the gateway's status ({refusal}); upgrade lidwatch") from None
         server_us = round(reply.time.timestamp() * US)
         self.timekeeper.heard_from_server(server_us, asked_us=asked_us, answered_us=clock.monotonic_us())
+        self.on_classifiers(reply.classifiers)

@@ -5,12 +5,14 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import Connection
 
+from inference.classifier import of_movement
 from inference.doses import Dose
 from inference.errors import InputError
+from inference.model import Model
 from inference.zones import as_zone
-from server import accounts
+from server import accounts, reports
 from server.database import Database
-from server.storage import audit, credentials, doses, patients
+from server.storage import audit, credentials, doses, models, patients
 from server.storage.credentials import Kind
 from server.storage.patients import Patient
 
@@ -53,6 +55,17 @@ def set_care(connection: Connection, actor: str, patient: Patient, username: str
     accounts.known_user(connection, username, "clinician")
     patients.set_care(connection, patient, username, cares=cares)
     audit.record(connection, actor, f"{'gave care to' if cares else 'took care from'} {username}", patient.id)
+
+
+def give_model(connection: Connection, actor: str, patient: Patient, model: Model) -> None:
+    earlier = [*models.newest_first(connection, patient.number), reports.default_model()]
+    of_movement(classifier for each in (*earlier, model) for classifier in each.classifiers)
+    if any(other.name == model.name and other.document() != model.document() for other in earlier):
+        raise InputError(
+            f"name: another model is called {model.name}, and charts must tell them apart; rename this one"
+        )
+    models.add(connection, patient.number, model)
+    audit.record(connection, actor, f"gave the model {model.name}", patient.id)
 
 
 def invite(connection: Connection, actor: str, patient: Patient, kind: Kind) -> str:

@@ -90,6 +90,15 @@ schedules = Table(
     Column("entries", JSON, nullable=False),
 )
 
+models = Table(
+    "models",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    _patient(),
+    Column("document", String, nullable=False),  # A model file that needs no other
+    Index("models_by_patient", "patient"),
+)
+
 users = Table(
     "users",
     metadata,

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 from inference.day import slot_at
 from inference.errors import InputError
+from inference.model import Model
 from inference.report import Report
 from server import reports
 from server.callers import Caller
@@ -14,14 +15,23 @@ from server.storage.patients import Patient
 MOST_DAYS = 31
 
 
-def view(database: Database, caller: Caller, patient: Patient, first: date, last: date, *, what: str) -> Report:
+def view(
+    database: Database,
+    caller: Caller,
+    patient: Patient,
+    first: date,
+    last: date,
+    *,
+    what: str,
+    model: Model | None = None,
+) -> Report:
     if not 0 <= (last - first).days < MOST_DAYS:
         raise InputError(f"period: {first} to {last} will not do; choose from 1 to {MOST_DAYS} days")
     if slot_at(first, 0, patient.zone) == slot_at(last + timedelta(1), 0, patient.zone):
         raise InputError(f"day: {patient.zone} skipped {first}; choose another")
     note(database, caller, patient, f"saw the {what} of {first}" + (f" to {last}" if last != first else ""))
     with database.reading() as connection:
-        return reports.report_for(connection, patient, first, last)
+        return reports.report_for(connection, patient, first, last, model)
 
 
 def note(database: Database, caller: Caller, patient: Patient, action: str) -> None:

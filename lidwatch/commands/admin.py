@@ -161,6 +161,20 @@ def care(
 
 
 @app.command()
+def give_model(
+    patient: PatientId,
+    model: Annotated[str, Argument(metavar="FILE", help="A model file, or default.")],
+    database: DatabaseUrl = DEFAULT_DATABASE,
+) -> None:
+    """Judge a patient's days with this model, wherever their stored scores allow."""
+    from inference.model import load_model
+    from server import records
+
+    with _changing(database) as connection:
+        records.give_model(connection, ACTOR, records.known_patient(connection, patient), load_model(model))
+
+
+@app.command()
 def code(patient: PatientId, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Print a one-time code for `gateway enrol` or `replay`."""
     from server import records

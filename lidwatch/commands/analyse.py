@@ -17,20 +17,20 @@ def analyse(
     utc_offset: options.UtcOffset = None,
     doses: options.Doses = None,
     model: options.ModelFile = "default",
+    classifier: options.Classifiers = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write chart.png and summary.json here.")] = None,
     format: Annotated[Literal["table", "json", "csv"], Option(help="What to print.")] = "table",
 ) -> None:
     """Grade recordings and draw their chart, with no server."""
     import json
 
-    from inference.model import load_model
     from inference.summary import epochs_csv, summarise
     from lidwatch import outputs
-    from lidwatch.analysis import analyse_inputs
+    from lidwatch.analysis import analyse_inputs, model_and_classifiers
     from lidwatch.inputs import Inputs, read_options
 
     inputs = Inputs.open(files, site, read_options(tz, start, rate, units, date_order, utc_offset), doses)
-    report = analyse_inputs(inputs, load_model(model))
+    report = analyse_inputs(inputs, *model_and_classifiers(model, classifier))
     inputs.tell()
     if out:
         out.mkdir(parents=True, exist_ok=True)

@@ -22,6 +22,9 @@ DateOrder = Annotated[Literal["dmy", "mdy"] | None, Option(help="Day or month fi
 UtcOffset = Annotated[str | None, Option(metavar="+HH:MM", help="The fixed offset of the recording's local times.")]
 Doses = Annotated[Path | None, Option(metavar="FILE", help="A table of dose times.")]
 ModelFile = Annotated[str, Option("--model", metavar="FILE", help="A model file.")]
+Classifiers = Annotated[
+    list[str] | None, Option("--classifier", metavar="FILE", help="Also score with this; it changes no grade.")
+]
 Seed = Annotated[int, Option(metavar="N", min=0, help="The same seed gives the same result.")]
 AllowHttp = Annotated[bool, Option("--allow-http", help="Send unencrypted to a server on another machine.")]
 DatabaseUrl = Annotated[

@@ -18,17 +18,15 @@ def replay(
     date_order: options.DateOrder = None,
     utc_offset: options.UtcOffset = None,
     doses: options.Doses = None,
-    model: options.ModelFile = "default",
     allow_http: options.AllowHttp = False,
 ) -> None:
     """Play recordings through virtual bands and a gateway into a server."""
     from contextlib import closing
 
-    from inference.model import load_model
     from lidwatch.inputs import Inputs, read_options
     from lidwatch.replaying import replay_inputs
     from sensor_gateway.client import Client
 
     inputs = Inputs.open(files, site, read_options(tz, start, rate, units, date_order, utc_offset), doses)
     with closing(Client(server, allow_http=allow_http)) as client:
-        print(replay_inputs(inputs, load_model(model), client, code=code, speed=speed))
+        print(replay_inputs(inputs, client, code=code, speed=speed))

@@ -12,9 +12,12 @@ def simulate(
     hours: Annotated[float, Option(metavar="N", min=0.02, max=24 * 31, help="How long to record.")] = 2,
     start: Annotated[str, Option(metavar="TIME", help="When to begin, in UTC.")] = "2026-06-01T11:45",
     site: Annotated[list[str] | None, Option("--site", metavar="SITE", help="By default, all six.")] = None,
+    cohort: Annotated[int | None, Option(metavar="N", min=1, max=999, help="Write N labelled people instead.")] = None,
 ) -> None:
-    """Write a simulated patient's recordings, doses and ground truth."""
-    from lidwatch.simulation import write_patient
+    """Write a simulated patient's recordings, doses and ground truth, or a labelled cohort."""
+    from lidwatch.simulation import write_cohort, write_patient
 
-    for path in write_patient(out, seed=seed, start=start, hours=hours, sites=site or []):
-        print(path)
+    if cohort:
+        print(write_cohort(out, seed=seed, people=cohort))
+    else:
+        print(*write_patient(out, seed=seed, start=start, hours=hours, sites=site or []), sep="\n")

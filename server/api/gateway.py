@@ -4,7 +4,7 @@ from fastapi import APIRouter, HTTPException, Request
 from fastapi.exceptions import RequestValidationError
 
 from inference.upload import Enrolment, GatewayStatus, Joining, Receipt, StatusReply, Upload
-from server import records
+from server import records, reports
 from server.access import Db, GatewaysPatient
 from server.storage import epochs, patients
 from server.storage.credentials import Kind
@@ -43,4 +43,5 @@ def report_status(database: Db, patient: GatewaysPatient, status: GatewayStatus)
     """Batteries, last contacts and backlog. The reply gives a gateway with no time server the date."""
     with database.writing() as connection:
         patients.set_status(connection, patient, status, datetime.now(UTC))
-    return StatusReply(time=datetime.now(UTC))
+        classifiers = [classifier._document for classifier in reports.classifiers_for(connection, patient)]
+    return StatusReply(time=datetime.now(UTC), classifiers=classifiers)

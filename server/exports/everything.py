@@ -8,7 +8,7 @@ from pathlib import Path
 from sqlalchemy import Connection, select
 
 from server.schema import doses
-from server.storage import audit, epochs, patients, schedules
+from server.storage import audit, epochs, models, patients, schedules
 from server.storage.patients import Patient
 
 FORMAT_VERSION = 1
@@ -26,6 +26,7 @@ def export_patient(connection: Connection, patient: Patient, path: Path) -> None
         "gateway": patient.status and patient.status.model_dump(mode="json"),
         "doses": [{key: value for key, value in row.items() if key != "patient"} for row in logged.mappings()],
         "schedules": [vars(schedule) for schedule in schedules.history(connection, patient.number)],
+        "models": [model.document() for model in models.newest_first(connection, patient.number)],
         "audit": [vars(entry) for entry in audit.newest(connection, limit=None, patient_id=patient.id)],
     }
     with (

@@ -99,12 +99,15 @@ def compare_page(
     after_from = after_from or (history[0].since if len(history) > 1 else latest - WEEK + ONE_DAY)
     after_to = after_to or max(after_from, min(after_from + WEEK - ONE_DAY, latest))
     before_to = before_to or after_from - ONE_DAY
+    spans = {"Before": (before_from or before_to - WEEK + ONE_DAY, before_to), "After": (after_from, after_to)}
+    seen = [viewing.view(database, caller, patient, *span, what="comparison") for span in spans.values()]
+    if seen[0].model is not seen[1].model:  # Else a change of model would pass for a change in the patient.
+        model = reports.default_model()
+        seen = [
+            viewing.view(database, caller, patient, *span, what="comparison", model=model) for span in spans.values()
+        ]
     periods = []
-    for label, first, last in (
-        ("Before", before_from or before_to - WEEK + ONE_DAY, before_to),
-        ("After", after_from, after_to),
-    ):
-        report = viewing.view(database, caller, patient, first, last, what="comparison")
+    for (label, (first, last)), report in zip(spans.items(), seen, strict=True):
         in_force = [s for s in history if first < s.since <= last] + [s for s in history if s.since <= first][:1]
         picture = _picture(report, f"{label}: {patient.name}")
         periods.append({"label": label, "report": report, "schedules": in_force[::-1], "picture": picture})

@@ -1,0 +1,107 @@
+"""Turns rated recordings into a model: a threshold for each grade that has enough data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evolution import roc
+from evolution.evaluation import GRADES, grades_of
+from evolution.segments import Segment, scores_for
+from inference import signs
+from inference.classifier import Classifier
+from inference.epoch import body_part
+from inference.errors import InputError
+from inference.model import Model, Thresholds
+from inference.spans import Mask
+from inference.track import Track
+from inference.windows import Floats
+
+PARTS = ("head", "trunk", "wrist", "leg")
+LEAST_PEOPLE, LEAST_SEGMENTS = 3, 20  # On each side of a threshold
+LEAST_YOUDEN = 0.3  # Sensitivity plus specificity, less 1. Under this, a threshold would be noise.
+GATE_PERCENTILE, GATE_MARGIN = 5, 0.1  # As for the default model
+
+
+@dataclass(frozen=True)
+class _Rated:
+    grade: Floats
+    person: NDArray[np.str_]
+    part: NDArray[np.str_]
+    detector: Floats
+    grader: Floats
+    movement_mg: Floats
+
+    def where(self, rows: Mask) -> "_Rated":
+        return _Rated(*(column[rows] for column in vars(self).values()))
+
+    def enough(self, rows: Mask) -> bool:
+        return bool(rows.sum() >= LEAST_SEGMENTS and len(set(self.person[rows])) >= LEAST_PEOPLE)
+
+
+def calibrate(
+    segments: Sequence[Segment], detector: Classifier, grader: Classifier, name: str
+) -> tuple[Model, list[str]]:
+    """The model, and a line on each threshold."""
+    rated, lines = _assessable(segments, detector, grader), list[str]()
+    own = {part: _thresholds(rated.where(rated.part == part), part, lines) for part in PARTS}
+    pooled = _thresholds(rated, "all sites", lines if None in own.values() else [])
+    if pooled is None:
+        raise InputError(
+            f"too little data: grade 3 and the grades below it each need {LEAST_SEGMENTS} segments of 30 s from "
+            f"{LEAST_PEOPLE} people, with scores that tell them apart, and there are {(rated.grade == 3).sum()} and "
+            f"{(rated.grade < 3).sum()} outside walking and tremor; rate more recordings, or try another --grader"
+        )
+    simulated = any(segment.label.simulated for segment in segments)
+    origin = (
+        f"{len(rated.grade)} {'simulated' if simulated else 'rated'} segments from {len(set(rated.person))} people."
+    )
+    if borrowed := [part for part, thresholds in own.items() if thresholds is None]:
+        origin += f" With too little data of their own, these take all sites' thresholds: {', '.join(borrowed)}."
+    return Model(name, not simulated, origin, detector, grader, {part: own[part] or pooled for part in PARTS}), lines
+
+
+def _assessable(segments: Sequence[Segment], detector: Classifier, grader: Classifier) -> _Rated:
+    """Thresholds are for the time that a chart grades, so what it would set aside is left out here too."""
+    contexts = [Track.of([segment.epoch()]).context for segment in segments]
+    walking = [signs.walking(c, s.site, suspect=np.array([True]))[0] for c, s in zip(contexts, segments, strict=True)]
+    context, grade = np.concatenate(contexts), grades_of(segments)
+    if len(odd := np.flatnonzero((grade < 0) | (grade > 4))):
+        raise InputError(f"{segments[odd[0]].label.origin}: a grade runs from 0 to 4; correct it")
+    rated = _Rated(
+        grade,
+        np.array([segment.label.subject for segment in segments]),
+        np.array([body_part(segment.site) for segment in segments]),
+        scores_for(detector, segments),
+        scores_for(grader, segments),
+        context["movement_mg"].astype(np.float64),
+    )
+    aside = np.array(walking) | signs.tremor(context) | signs.faulty(context)
+    return rated.where(np.isfinite(rated.grade) & np.isfinite(rated.movement_mg) & ~aside)
+
+
+def _thresholds(rated: _Rated, place: str, lines: list[str]) -> Thresholds | None:
+    cuts: dict[int, roc.Cut] = {}
+    for grade in (3, 4, 2, 1):  # Grade 3 matters most, so the others must fit round it.
+        enough = rated.enough(rated.grade == grade) and rated.enough(rated.grade < grade)
+        cut = roc.best_cut(rated.grader, rated.grade >= grade) if enough else None
+        in_order = cut and all((cut.threshold - c.threshold) * (grade - g) > 0 for g, c in cuts.items())
+        if cut and in_order and cut.sensitivity + cut.specificity - 1 >= LEAST_YOUDEN:
+            cuts[grade] = cut
+    severe = (rated.grade >= 3) & np.isfinite(rated.detector)
+    if 3 not in cuts or not severe.any():
+        return None
+    for grade in GRADES:
+        found = cuts.get(grade)
+        figures = (
+            found and f"{found.threshold:.4g}, sensitivity {found.sensitivity:.0%}, specificity {found.specificity:.0%}"
+        )
+        lines.append(f"{place}, grade {grade}: {figures or 'no threshold; too little data, or no separation'}")
+
+    def gate(values: Floats) -> float:
+        low = float(np.percentile(values[severe], GATE_PERCENTILE))
+        return low - GATE_MARGIN * abs(low)
+
+    grades = {f"grade_{grade}": cuts[grade].threshold for grade in sorted(cuts)}
+    return Thresholds(detect=gate(rated.detector), movement_mg=gate(rated.movement_mg), **grades)

@@ -1,0 +1,110 @@
+"""The generational algorithm of Lones et al. (2014, section III-B), for any kind of genome."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+from numpy.random import Generator
+
+from evolution import roc
+from inference.spans import Mask
+from inference.windows import Floats
+
+TOURNAMENT = 4
+CROSSOVER_SHARE = 1 / 5  # Crossover to mutation is 1:4.
+CROSSOVER_POINT = 0.15
+
+Genome = TypeVar("Genome")
+Data = TypeVar("Data")
+Data_contra = TypeVar("Data_contra", contravariant=True)
+
+
+class Species(Protocol[Genome, Data_contra]):
+    def random(self, rng: Generator) -> Genome: ...
+
+    def mutate(self, genome: Genome, rng: Generator) -> Genome: ...
+
+    def cross(self, one: Genome, other: Genome, rng: Generator) -> Genome: ...
+
+    def behaviour(self, genome: Genome) -> Hashable:
+        """Equal for genomes that must score alike, so that each is scored once."""
+
+    def scores(self, genome: Genome, data: Data_contra) -> Floats: ...
+
+    def freeze(self, genome: Genome, sign: int) -> dict[str, Any]:
+        """Its part of a classifier file, the right way up."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    population: int = 200
+    generations: int = 50
+    patience: int = 20  # Generations with no gain on validation before a run stops
+    random_search: bool = False  # The baseline: as many genomes, all drawn afresh
+
+
+@dataclass(frozen=True)
+class Task(Generic[Data]):
+    """It holds no test data, so no run can see any."""
+
+    species: Species[Any, Data]
+    budget: Budget
+    training: tuple[Data, Mask]
+    validation: tuple[Data, Mask]
+
+
+@dataclass(frozen=True)
+class Result:
+    run: int
+    frozen: dict[str, Any]
+    training_auc: float
+    validation_auc: float
+    generations: int
+
+    @property
+    def merit(self) -> tuple[float, float, int]:
+        return self.validation_auc, self.training_auc, -self.run
+
+
+def evolve(task: Task[Any], seed: int, run: int) -> Result:
+    """One run. It returns whichever generation's fittest did best on validation."""
+    species, budget, rng = task.species, task.budget, np.random.default_rng([seed, run])
+    known: dict[Hashable, tuple[float, int]] = {}
+
+    def assess(genome: Any) -> tuple[float, int]:
+        if (key := species.behaviour(genome)) not in known:
+            known[key] = roc.best_way_up(species.scores(genome, task.training[0]), task.training[1])
+        return known[key]
+
+    population = [species.random(rng) for _ in range(budget.population)]
+    best, best_at, champion = (-1.0, -1.0), 0, (population[0], 1)
+    for generation in range(1, budget.generations + 1):
+        assessed = [assess(genome) for genome in population]
+        fitness = np.array([auc for auc, _ in assessed])
+        elite = int(fitness.argmax())
+        training_auc, sign = assessed[elite]
+        validation_auc = roc.auc(sign * species.scores(population[elite], task.validation[0]), task.validation[1])
+        if (validation_auc, training_auc) > best:
+            best, best_at, champion = (validation_auc, training_auc), generation, (population[elite], sign)
+        if generation - best_at >= budget.patience or generation == budget.generations:
+            break
+        population = [population[elite], *_children(task, population, fitness, rng)]
+    return Result(run, species.freeze(*champion), best[1], best[0], generation)
+
+
+def crossover_mask(length: int, rng: Generator) -> Mask:
+    """Which genes come from the second parent. The parent changes at each crossover point."""
+    return np.asarray((rng.random(length) < CROSSOVER_POINT).cumsum() % 2 == 1)
+
+
+def _children(task: Task[Any], population: list[Any], fitness: Floats, rng: Generator) -> list[Any]:
+    species, count = task.species, len(population) - 1
+    if task.budget.random_search:
+        return [species.random(rng) for _ in range(count)]
+    entrants = rng.integers(len(population), size=(count, 2, TOURNAMENT))
+    parents = np.take_along_axis(entrants, fitness[entrants].argmax(axis=2)[..., None], axis=2)[..., 0]
+    return [
+        species.cross(population[one], population[other], rng) if crossed else species.mutate(population[one], rng)
+        for (one, other), crossed in zip(parents.tolist(), rng.random(count) < CROSSOVER_SHARE, strict=True)
+    ]

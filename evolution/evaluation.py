@@ -1,0 +1,117 @@
+"""Judges classifiers on labelled recordings: ROC curves by grade, site and activity, and scores by grade."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from evolution import figures, roc
+from evolution.classes import Classes, pseudonym
+from evolution.segments import Segment, scores_for
+from inference.classifier import Classifier
+from inference.errors import InputError
+from inference.recordings.label_file import as_number
+from inference.spans import Mask
+from inference.windows import Floats
+
+GRADES = (1, 2, 3, 4)
+MOST_CURVES = 8  # In one panel. The table has them all.
+
+
+def people_seen_by(classifier: Classifier) -> set[str]:
+    people = classifier._document["provenance"].get("people")
+    return (
+        {name for part in ("training", "validation") for name in people.get(part, ())}
+        if isinstance(people, dict)
+        else set()
+    )
+
+
+def grades_of(segments: Sequence[Segment]) -> Floats:
+    """Raters' grades are averaged, and 2.5 has not reached 3. NaN where there is none."""
+    return np.floor(np.array([as_number(segment.label.text("grade")) for segment in segments], dtype=np.float64))
+
+
+def evaluate(
+    classifiers: Sequence[Classifier], segments: Sequence[Segment], classes: Classes, folder: Path
+) -> dict[str, Any]:
+    sides = np.array([classes.of(segment.label) for segment in segments], dtype=np.float64)
+    if not {0, 1} <= set(sides):
+        raise InputError("only one class has any samples; check the labels' times")
+    grades, people = grades_of(segments), {pseudonym(segment.label.subject) for segment in segments}
+    judged, drawn = {}, {}
+    for classifier in classifiers:
+        scores = scores_for(classifier, segments)
+        judged[classifier.name] = result = _judge(scores, segments, sides, grades)
+        result["people_seen_in_training"] = len(people & people_seen_by(classifier))
+        drawn[classifier.name] = _draw(result, scores, grades)
+    results = {
+        "classes": vars(classes),
+        "simulated_data": any(s.label.simulated for s in segments),
+        "classifiers": judged,
+    }
+    figures.write_report(folder, "evaluation.html", results, drawn)
+    return results
+
+
+def _judge(scores: Floats, segments: Sequence[Segment], sides: Floats, grades: Floats) -> dict[str, Any]:
+    people, positive, negative = np.array([s.label.subject for s in segments]), sides == 1, sides == 0
+
+    def curves(pairs: dict[str, tuple[Mask, Mask]]) -> dict[str, Any]:
+        usable = {name: (yes, yes | no) for name, (yes, no) in pairs.items() if yes.any() and no.any()}
+        return {name: roc.with_bands(scores[rows], yes[rows], people[rows]) for name, (yes, rows) in usable.items()}
+
+    def within(groups: NDArray[np.str_], *, borrow: bool) -> dict[str, Any]:
+        def side(mask: Mask, name: str) -> Mask:
+            own: Mask = mask & (groups == name)
+            return mask if borrow and not own.any() else own
+
+        names = sorted(set(groups[positive | negative].tolist()) - {""})
+        return curves({name: (side(positive, name), side(negative, name)) for name in names})
+
+    rated = np.isfinite(grades)
+    cuts = {
+        grade: roc.best_cut(scores[rated], grades[rated] >= grade)
+        for grade in GRADES
+        if grade in grades and (grades < grade).any()
+    }
+    finite = {grade: scores[(grades == grade) & np.isfinite(scores)] for grade in (0, *GRADES)}
+    return {
+        "overall": curves({"": (positive, negative)})[""],
+        "by_grade": curves({str(grade): (grades == grade, grades == 0) for grade in GRADES}),
+        "by_site": within(np.array([segment.site for segment in segments]), borrow=False),
+        "by_activity": within(np.array([s.label.text("activity").casefold() for s in segments]), borrow=True),
+        "score_quartiles": {
+            str(g): np.percentile(found, (25, 50, 75)).tolist() for g, found in finite.items() if len(found)
+        },
+        "thresholds": {str(grade): asdict(cut) for grade, cut in cuts.items() if cut},
+        "segments_with_no_score": int((~np.isfinite(scores)).sum()),
+    }
+
+
+def _draw(result: dict[str, Any], scores: Floats, grades: Floats) -> Figure:
+    figure = figures.new_figure(10, 9)
+    by_grade, by_site, by_activity, spread = figure.subplots(2, 2).flat
+    graded = {f"Grade {grade}": curve for grade, curve in result["by_grade"].items()}
+    figures.draw_roc(by_grade, "By grade, against grade 0" if graded else "All", graded or {"All": result["overall"]})
+    figures.draw_roc(by_site, "By site", result["by_site"])
+    hardest = dict(sorted(result["by_activity"].items(), key=lambda item: item[1]["auc"])[:MOST_CURVES])
+    figures.draw_roc(by_activity, "By activity, the hardest first", hardest)
+    _draw_scores(spread, result, scores, grades)
+    return figure
+
+
+def _draw_scores(axes: Axes, result: dict[str, Any], scores: Floats, grades: Floats) -> None:
+    figures.dress(axes, "Scores by grade, with thresholds", "Grade", "Score")
+    if present := [int(grade) for grade in result["score_quartiles"]]:
+        groups = [scores[(grades == grade) & np.isfinite(scores)] for grade in present]
+        axes.boxplot(groups, positions=present, showfliers=False, medianprops={"color": figures.COLOURS[0]})
+    for grade, cut in result["thresholds"].items():
+        axes.hlines(
+            cut["threshold"], int(grade) - 1, int(grade), color=figures.COLOURS[4], linewidth=1.2, linestyles="--"
+        )

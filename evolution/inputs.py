@@ -1,0 +1,45 @@
+"""The kinds of input and the grids that can be asked for, with the papers' defaults."""
+
+import re
+
+from evolution.engine import Budget
+from evolution.ircgp import Ircgp
+from inference.errors import InputError
+from inference.windows import UNITS, Encoding, Input, Sensor
+
+LARGEST_SIDE = 16
+
+
+def species_for(
+    encoding: Encoding,
+    sensor: Sensor = "accelerometer",
+    threshold: float | None = None,
+    window: int | None = None,
+    grid: str = "6x6",
+) -> Ircgp:
+    sides = [int(side) for side in found.groups()] if (found := re.fullmatch(r"(\d\d?)x(\d\d?)", grid.lower())) else [0]
+    if not 1 <= min(sides) <= max(sides) <= LARGEST_SIDE:
+        raise InputError(f"--grid is {grid!r}; give rows and columns of up to {LARGEST_SIDE}, like 6x6")
+    events = encoding == "directional_changes"
+    if threshold is not None and not 0 < threshold < 1:
+        raise InputError(f"--threshold is {threshold:g}; give a share between 0 and 1, such as 0.05")
+    if window is not None and not 1 <= window <= 256:
+        raise InputError(f"--window is {window}; give from 1 to 256")
+    input = Input(
+        sensor=sensor,
+        encoding=encoding,
+        unit=UNITS[sensor][0],
+        threshold=(threshold or 0.05) if events else None,
+        window=window or (1 if events else 32),
+    )
+    return Ircgp(input, *sides)
+
+
+def budget_for(species: Ircgp, population: int, generations: int | None, patience: int) -> Budget:
+    return Budget(population, generations or (50 if species.input.threshold else 100), patience)
+
+
+def describe(species: Ircgp) -> str:
+    input = species.input
+    what = f"{input.threshold:.0%} changes" if input.threshold else input.encoding.replace("_term_", "-term ")
+    return f"{input.sensor}, {what}, window {input.window}, {species.rows}x{species.columns}"

@@ -1,0 +1,40 @@
+"""Many runs of each setting, as the papers' notched box plots."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from evolution import figures
+from evolution.engine import Budget
+from evolution.inputs import describe
+from evolution.ircgp import Ircgp
+from evolution.runner import Runner
+from evolution.training import Study, classifier_of
+
+
+def sweep(study: Study, settings: Mapping[Ircgp, Budget], runner: Runner, folder: Path) -> dict[str, Any]:
+    found = {}
+    for species, budget in settings.items():
+        results = runner.run(study.task(species, budget))
+        found[describe(species)] = {
+            "validation_auc": [result.validation_auc for result in results],
+            "test_auc": [study.test_auc(classifier_of(result)) for result in results],
+        }
+    simulated = any(segment.label.simulated for segments, _ in study.sets.values() for segment in segments)
+    document = {"version": figures.REPORT_VERSION, "seed": runner.seed, "simulated_data": simulated, "settings": found}
+    (folder / "sweep.json").write_text(json.dumps(document) + "\n")
+
+    figure = figures.new_figure(12, 1.6 + 0.4 * len(found))
+    for axes, part in zip(figure.subplots(1, 2, sharey=True), ("validation", "test"), strict=True):
+        axes.boxplot(
+            [aucs[f"{part}_auc"] for aucs in reversed(found.values())],
+            notch=True,
+            orientation="horizontal",
+            widths=0.55,
+            medianprops={"color": figures.COLOURS[0], "linewidth": 2},
+        )
+        axes.set_yticks(range(1, len(found) + 1), list(reversed(found)))
+        figures.dress(axes, f"{part.capitalize()}: {runner.runs} runs{', simulated data' * simulated}", "AUC")
+    figure.savefig(folder / "sweep.png")
+    return document

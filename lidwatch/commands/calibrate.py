@@ -1,0 +1,36 @@
+from typing import Annotated
+
+from typer import Option
+
+from lidwatch.commands import evolving, options
+
+
+def calibrate(
+    labels: evolving.Labels,
+    out: evolving.OutFile,
+    detector: Annotated[str, Option(metavar="FILE", help="The classifier that detects.")] = "eq1",
+    grader: Annotated[str, Option(metavar="FILE", help="The classifier that grades.")] = "eq2",
+    tz: options.Zone = None,
+    rate: options.Rate = None,
+    units: options.Units = None,
+    date_order: options.DateOrder = None,
+    utc_offset: options.UtcOffset = None,
+) -> None:
+    """Make a model, with a threshold for each grade, from rated recordings."""
+    from evolution import calibration
+    from inference import toml_file
+    from inference.classifier import load_classifier, of_movement
+    from inference.recordings.label_file import read_labels
+    from lidwatch.inputs import read_options
+    from lidwatch.labelled import segments_of, writable
+
+    pair = [load_classifier(detector), load_classifier(grader)]
+    of_movement(pair)
+    rows = read_labels(labels, ["site", "grade"])
+    for row in rows:
+        row.number("grade")
+    segments = segments_of(rows, read_options(tz, None, rate, units, date_order, utc_offset))
+    model, lines = calibration.calibrate(segments, pair[0], pair[1], toml_file.name_for(out))
+    toml_file.write(writable(out), model.document())
+    print(*lines, "These figures are from the segments that chose the thresholds.", model.origin, sep="\n")
+    print(f"Saved {out}" + ("" if model.calibrated else ", marked uncalibrated, since its data is simulated"))

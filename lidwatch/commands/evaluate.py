@@ -1,0 +1,50 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from lidwatch.commands import evolving, options
+
+
+def evaluate(
+    labels: evolving.Labels,
+    classifier: Annotated[
+        list[str] | None, Option(metavar="FILE", help="Once for each. By default eq1 and eq2.")
+    ] = None,
+    out: evolving.OutFolder = Path("evaluation"),
+    unseen: Annotated[bool, Option("--unseen", help="Leave out the people that a classifier was made on.")] = False,
+    label: evolving.Column = "grade",
+    positive: evolving.Positive = "3-4",
+    negative: evolving.Negative = "0",
+    tz: options.Zone = None,
+    rate: options.Rate = None,
+    units: options.Units = None,
+    date_order: options.DateOrder = None,
+    utc_offset: options.UtcOffset = None,
+) -> None:
+    """Report classifiers' ROC curves by grade, site and activity, as HTML and JSON."""
+    from evolution import evaluation
+    from evolution.classes import Classes, pseudonym
+    from inference.classifier import load_classifier, of_movement
+    from inference.errors import InputError
+    from inference.recordings.label_file import read_labels
+    from lidwatch.console import say
+    from lidwatch.inputs import read_options
+    from lidwatch.labelled import segments_of, writable
+
+    classifiers, classes = (
+        of_movement(map(load_classifier, classifier or ["eq1", "eq2"])),
+        Classes(label, positive, negative),
+    )
+    seen = set().union(*map(evaluation.people_seen_by, classifiers)) if unseen else set()
+    if not (rows := [row for row in read_labels(labels, ["site", label]) if pseudonym(row.subject) not in seen]):
+        raise InputError("every person here was seen in training; use other recordings, or leave out --unseen")
+    classes.chosen(rows)
+    page = writable(out / "report.html")
+    segments = segments_of(rows, read_options(tz, None, rate, units, date_order, utc_offset))
+    results = evaluation.evaluate(classifiers, segments, classes, out)
+    for name, result in results["classifiers"].items():
+        print(f"{name}: AUC {result['overall']['auc']:.3f}{' on simulated data' * results['simulated_data']}")
+        if people := result["people_seen_in_training"]:
+            say(f"warning: {name} was made on {people} of these people, which flatters it; give --unseen")
+    print(f"Saved {page} and {out / 'report.json'}")

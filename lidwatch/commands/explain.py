@@ -1,0 +1,35 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from lidwatch.commands import options
+
+
+def explain(
+    file: Annotated[Path, Argument(metavar="FILE", help="A recording.")],
+    classifier: Annotated[str, Option(metavar="FILE", help="eq1 to eq5, or a classifier file.")] = "eq1",
+    out: Annotated[Path, Option(metavar="FILE.png", help="The picture: PNG, SVG or PDF.")] = Path("explanation.png"),
+    at: Annotated[float | None, Option(metavar="SECONDS", help="The epoch to show. By default the highest.")] = None,
+    tz: options.Zone = None,
+    rate: options.Rate = None,
+    units: options.Units = None,
+    date_order: options.DateOrder = None,
+    utc_offset: options.UtcOffset = None,
+) -> None:
+    """Draw a recording's events, each window's output, and the shape that a classifier responds to."""
+    from evolution import explanation
+    from inference.classifier import load_classifier, of_movement
+    from inference.errors import InputError
+    from lidwatch.console import progress
+    from lidwatch.inputs import Inputs, read_options
+    from lidwatch.labelled import writable
+
+    if out.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--out is {out}; end it with .png, .svg or .pdf")
+    (loaded,) = of_movement([load_classifier(classifier)])
+    inputs = Inputs.open([file], None, read_options(tz, None, rate, units, date_order, utc_offset))
+    with progress("Scoring", inputs.size) as advance:
+        stretch, shapes = explanation.explain(loaded, inputs.stream(next(iter(inputs.by_site)), advance), at)
+    explanation.draw(loaded, stretch, shapes, file.name).savefig(writable(out))
+    print(f"Saved {out}")
