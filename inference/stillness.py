@@ -1,9 +1,9 @@
 """Tells a band on a table from a band on a sleeper. Inputs have a row for every slot."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from inference.epoch import MAX_MG
 from inference.spans import Mask, bridged, in_any_window, spans, without_short
 
 PER_MINUTE = 2
@@ -35,6 +35,8 @@ def not_worn(context: NDArray[np.void], *, walking_elsewhere: Mask) -> Mask:
 
 
 def _motionless(context: NDArray[np.void], length: int) -> Mask:
+    from scipy.ndimage import maximum_filter1d
+
     present = np.isfinite(context["movement_mg"])
     mean = np.nan_to_num(context["mean_mg"].astype(np.float64))
     square = np.nan_to_num(context["variance_mg2"]) + mean**2
@@ -48,9 +50,11 @@ def _motionless(context: NDArray[np.void], length: int) -> Mask:
     variance = window_sums(square) / divisor - (window_sums(mean) / divisor) ** 2
     starts = (count >= OFF_PRESENT_SHARE * length) & (variance < OFF_SD_MG**2).all(axis=1)
     if starts.any():
-        high = np.fmax.reduce(sliding_window_view(context["max_mg"], length, axis=0)[starts], axis=2)
-        low = np.fmin.reduce(sliding_window_view(context["min_mg"], length, axis=0)[starts], axis=2)
-        starts[starts] = (high - low < OFF_RANGE_MG).all(axis=1)
+        high, low = (
+            maximum_filter1d(np.nan_to_num(values, nan=-MAX_MG), length, axis=0)[length // 2 :][: len(starts)][starts]
+            for values in (context["max_mg"], -context["min_mg"])
+        )
+        starts[starts] = (high + low < OFF_RANGE_MG).all(axis=1)
     # A window that leans on missing time could be shorter than it claims.
     starts &= present[: len(starts)] & present[length - 1 :]
     return in_any_window(starts, length=length)

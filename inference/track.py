@@ -16,12 +16,14 @@ CONTEXT = np.dtype(
     + [(name, "<f4") for name in ("clipped_share", "movement_mg", "periodicity", "vertical_share")]
     + [(name, "<f4") for name in ("fast_share", "tremor_share", "tremor_mg")]
 )
+_RAW = np.dtype((np.void, CONTEXT.itemsize))  # Copying whole rows is far quicker than field by field.
 _FLOATS = Struct(f"<{CONTEXT.itemsize // 4}f")
 _NO_CONTEXT = b"\x00\x00\xc0\x7f" * (CONTEXT.itemsize // 4)  # NaN throughout
 
 NOT_RUN = -np.inf  # The score of a classifier that was not run. NaN means that it ran and found no window.
 
 PackedEpoch = tuple[int, bytes, str, bytes]  # slot, context, comma-separated classifiers, their scores
+PackedGroup = tuple[list[int], bytes, str, bytes]  # Epochs with the same classifiers, end to end
 
 
 def pack(epoch: Epoch) -> PackedEpoch:
@@ -65,18 +67,19 @@ class Track:
 
     @classmethod
     def of(cls, epochs: Iterable[Epoch]) -> "Track":
-        return cls.of_packed(sorted(map(pack, epochs)))
+        return cls.of_groups([([slot], context, names, scores) for slot, context, names, scores in map(pack, epochs)])
 
     @classmethod
-    def of_packed(cls, rows: Sequence[PackedEpoch]) -> "Track":
-        slots, contexts, names, values = zip(*rows, strict=True) if rows else ((), (), (), ())
+    def of_groups(cls, groups: Sequence[PackedGroup]) -> "Track":
+        slot = np.array([slot for slots, *_ in groups for slot in slots], dtype=np.int64)
+        kinds = np.repeat([names for _, _, names, _ in groups], [len(slots) for slots, *_ in groups])
         scores: dict[str, NDArray[np.float64]] = {}
-        for group in sorted(set(names) - {""}):
-            chosen = [row for row, name in enumerate(names) if name == group]
-            columns = np.frombuffer(b"".join([values[row] for row in chosen]), "<f8").reshape(len(chosen), -1)
-            for name, column in zip(group.split(","), columns.T, strict=True):
-                scores.setdefault(name, np.full(len(rows), NOT_RUN))[chosen] = column
-        return cls(np.array(slots, dtype=np.int64), np.frombuffer(b"".join(contexts), CONTEXT), scores)
+        for kind in sorted({names for _, _, names, _ in groups} - {""}):
+            values = np.frombuffer(b"".join([values for _, _, names, values in groups if names == kind]), "<f8")
+            for name, column in zip(kind.split(","), values.reshape(-1, kind.count(",") + 1).T, strict=True):
+                scores.setdefault(name, np.full(len(slot), NOT_RUN))[kinds == kind] = column
+        context, order = np.frombuffer(b"".join([context for _, context, _, _ in groups]), CONTEXT), slot.argsort()
+        return cls(slot[order], context.take(order), {name: column[order] for name, column in scores.items()})
 
     def __len__(self) -> int:
         return len(self.slot)
@@ -89,7 +92,7 @@ class Track:
         """A row for every slot from `first` to before `last`, with NaN context where there was no epoch."""
         part = self.between(first, last)
         context = np.frombuffer(bytearray(_NO_CONTEXT * (last - first)), CONTEXT)
-        context[part.slot - first] = part.context
+        context.view(_RAW)[part.slot - first] = part.context.view(_RAW)
         scores = {name: np.full(last - first, NOT_RUN) for name in part.scores}
         for name, column in scores.items():
             column[part.slot - first] = part.scores[name]

@@ -11,6 +11,7 @@ def serve(
     database: options.DatabaseUrl = options.DEFAULT_DATABASE,
 ) -> None:
     """Store gateways' epochs, and serve the pages and charts."""
+    import gc
     from ipaddress import ip_address
 
     from lidwatch.console import log_to_stderr, say
@@ -28,5 +29,6 @@ def serve(
     if not ip_address(listener.getsockname()[0]).is_loopback:
         say("This is plain HTTP beyond this machine. Let only a TLS proxy reach it; see docs/server.md.")
     server = web_server(create_app(opened))
+    gc.freeze()  # The libraries live for ever, and looking them over again would stall a request.
     print(f"Serving on {address_of(listener)}", flush=True)
     server.run([listener])

@@ -1,10 +1,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Column, ColumnElement, Connection, LargeBinary, String, cast, func, select
 
 from inference.epoch import Epoch, Site
-from inference.track import PackedEpoch, Track, pack, unpack
+from inference.track import PackedGroup, Track, pack, unpack
 from server.schema import epochs
 
 _CONTENT = ("coverage", "context", "scores", "classifiers")  # In the order that ranks two versions
@@ -36,14 +36,22 @@ def add(connection: Connection, patient: int, batch: Iterable[Epoch]) -> None:
 
 
 def tracks(connection: Connection, patient: int, first: int, last: int) -> dict[Site, Track]:
+    """The database joins the rows end to end, since a Python object for each would cost more than the chart."""
     c = epochs.c
-    query = select(c.site, c.slot, c.context, c.classifiers, c.scores).order_by(c.slot)
-    by_site: dict[Site, list[PackedEpoch]] = defaultdict(list)
-    for site, slot, context, classifiers, scores in connection.execute(
-        query.where(c.patient == patient, c.slot >= first, c.slot < last)
-    ).all():
-        by_site[site].append((slot, context, classifiers, scores))
-    return {site: Track.of_packed(rows) for site, rows in by_site.items()}
+
+    def joined(column: Column[bytes]) -> ColumnElement[bytes]:
+        if connection.dialect.name == "sqlite":
+            return cast(func.group_concat(column, ""), LargeBinary)
+        return func.string_agg(column, b"", type_=LargeBinary)
+
+    query = select(
+        c.site, func.aggregate_strings(cast(c.slot, String), ","), joined(c.context), c.classifiers, joined(c.scores)
+    )
+    query = query.where(c.patient == patient, c.slot >= first, c.slot < last).group_by(c.site, c.classifiers)
+    by_site: dict[Site, list[PackedGroup]] = defaultdict(list)
+    for site, slots, contexts, classifiers, scores in connection.execute(query):
+        by_site[site].append((list(map(int, slots.split(","))), contexts, classifiers, scores or b""))
+    return {site: Track.of_groups(groups) for site, groups in by_site.items()}
 
 
 def last_slot(connection: Connection, patient: int) -> int | None:
