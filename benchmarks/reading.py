@@ -56,7 +56,9 @@ def long_gt3x(sample, days):
         kind, size = struct.unpack_from("<xB4xH", log, place)
         seconds += [log[place : place + size + 9]] * (size >= 450 and kind in (0, 26))
         place += size + 9
-    records = np.resize(np.array([list(record) for record in seconds], np.uint8), (days * 86_400, len(seconds[0])))
+    records = np.resize(
+        np.array([list(record) for record in seconds], np.uint8), (round(days * 86_400), len(seconds[0]))
+    )
     records[:, 2:6] = (START_S + np.arange(len(records))).astype("<u4")[:, None].view(np.uint8)
     records[:, -1] = ~np.bitwise_xor.reduce(records[:, :-1], axis=1)
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:

@@ -19,6 +19,7 @@ from lidwatch.commands import (
     serve,
     simulate,
     sweep,
+    tapping,
     train,
     virtual_bands,
 )
@@ -35,6 +36,7 @@ for command in COMMANDS:
     app.command()(command)
 app.add_typer(gateway.app, name="gateway")
 app.add_typer(admin.app, name="admin")
+app.add_typer(tapping.app, name="tapping")
 
 
 def _show_version(wanted: bool) -> None:

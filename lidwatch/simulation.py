@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from firmware_sim import cohort
+from firmware_sim import cohort, fingers
 from firmware_sim.routine import DAY_MINUTES, SIX_SITES, plan
 from firmware_sim.wearer import MINUTE, Wearer
 from inference.epoch import as_site
@@ -63,6 +63,23 @@ def write_cohort(folder: Path, *, seed: int, people: int) -> Path:
                 for minute, activity, grade in parts
             ]
             advance(1)
+    (folder / "labels.csv").write_text(csv_text(list(rows[0]), rows))
+    return folder / "labels.csv"
+
+
+def write_tapping_cohort(folder: Path, *, seed: int, people: int) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    rows = []
+    for number in range(1, people + 1):
+        subject, rng = f"simulated-{number:02}", np.random.default_rng([seed, number])
+        severity = rng.uniform(0.2, 1) * (number % 2)
+        for task, share in (("dominant", 1), ("non-dominant", 0.6), ("rest", 1)):
+            table = fingers.hand(severity * share, rng, resting=task == "rest")
+            np.savetxt(
+                folder / f"{subject}-{task}.csv", table, "%.4f", ",", header=",".join(fingers.COLUMNS), comments=""
+            )
+            row = {"file": f"{subject}-{task}.csv", "subject": subject, "hand": task, "simulated": "yes"}
+            rows += [row | {"group": "patient" if severity else "control"}] * (task != "rest")
     (folder / "labels.csv").write_text(csv_text(list(rows[0]), rows))
     return folder / "labels.csv"
 

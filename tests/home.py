@@ -51,6 +51,7 @@ class Home:
         bands = [Band(address=site, kind=kind, site=site) for site, kind in sites.items()]
         self.settings = Settings(server="http://127.0.0.1", patient_id="p", token="t", bands=bands)
         self.answer = lambda request: None
+        self.classifiers = []
         self.received, self.statuses, self.asked_at_s = [], [], []
 
     def _serve(self, request):
@@ -63,7 +64,7 @@ class Home:
             return httpx.Response(200, json={"committed": len(body["epochs"])})
         self.statuses.append(body)
         time = np.datetime64(self.clock.true_us(), "us")
-        return httpx.Response(200, json={"time": f"{time}Z"})
+        return httpx.Response(200, json={"time": f"{time}Z", "classifiers": self.classifiers})
 
     @asynccontextmanager
     async def running(self, **options):

@@ -8,7 +8,7 @@ from typer import Argument, Option
 Encoding = Literal["directional_changes", "samples", "long_term_spectrum", "short_term_spectrum"]
 Sensor = Literal["accelerometer", "gyroscope"]
 
-Labels = Annotated[Path, Argument(metavar="LABELS", help="A table of recordings; see docs/training.md.")]
+Labels = Annotated[Path, Argument(metavar="LABELS", help="A table of recordings; see docs/training.md or tapping.md.")]
 Column = Annotated[str, Option("--label", metavar="COLUMN", help="The column that holds the classes.")]
 Positive = Annotated[str, Option(metavar="VALUES", help="Values with commas between, or a range.")]
 Negative = Annotated[str, Option(metavar="VALUES", help="Likewise. Rows on neither side are left out.")]

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
+from benchmarks.reading import long_gt3x
 from inference import InputError
 from inference.recordings.reader import Recording
 from inference.samples import US, join
@@ -64,3 +65,10 @@ def test_a_file_cut_beyond_use_is_refused(data, tmp_path, name, size):
     (tmp_path / "cut").write_bytes((data / "devices" / name).read_bytes()[:size])
     with pytest.raises(InputError, match="download it"):
         read(tmp_path / "cut")
+
+
+def test_a_gt3x_whose_log_has_only_samples(data, tmp_path):
+    original = data / "devices/paat/10min_recording.gt3x"
+    (tmp_path / "bare").write_bytes(long_gt3x(original.read_bytes(), 0.005))
+    samples, _ = read(tmp_path / "bare")
+    np.testing.assert_array_equal(samples.acc_mg, read(original)[0].acc_mg[: len(samples)])

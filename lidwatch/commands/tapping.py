@@ -1,0 +1,81 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option, Typer
+
+from lidwatch.commands import evolving, options
+
+app = Typer(no_args_is_help=True, rich_markup_mode=None, help="Measure and classify 30 s of finger tapping.")
+
+
+@app.command()
+def report(
+    file: Annotated[Path, Argument(metavar="FILE", help="One hand's recording; see docs/tapping.md.")],
+    rest: Annotated[bool, Option("--rest", help="The hand is resting: look for tremor at 4-6 Hz.")] = False,
+    classifier: Annotated[list[str] | None, Option(metavar="FILE", help="Score with this, beside eq9.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write chart.png and summary.json here.")] = None,
+    format: Annotated[Literal["table", "json"], Option(help="What to print.")] = "table",
+) -> None:
+    """Measure one hand's taps, or its tremor at rest, and draw them."""
+    import json
+
+    from lidwatch.console import say
+    from lidwatch.hands import rest_report, tapping_report
+
+    summary, lines, draw = rest_report(file) if rest else tapping_report(file, classifier or [])
+    if out:
+        out.mkdir(parents=True, exist_ok=True)
+        draw().savefig(out / "chart.png")
+        (out / "summary.json").write_text(json.dumps(summary) + "\n")
+        say(f"Saved {out / 'chart.png'} and {out / 'summary.json'}")
+    print(json.dumps(summary) if format == "json" else "\n".join([*lines, summary["notice"]]))
+
+
+@app.command()
+def train(
+    labels: evolving.Labels,
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write the classifiers and the report.")],
+    runs: Annotated[int, Option(metavar="N", min=1, max=10_000, help="Of each kind of classifier.")] = 5,
+    seed: options.Seed = 1,
+    hand: Literal["dominant", "non-dominant", "both"] = "dominant",
+    members: Annotated[int, Option(metavar="N", min=1, help="Of the ensemble.")] = 3,
+    window: Annotated[int, Option(metavar="N", min=1, max=50, help="Samples that an expression reads.")] = 20,
+    grid: Annotated[str, Option(metavar="RxC", help="Rows and columns of nodes.")] = "6x6",
+    label: evolving.Column = "group",
+    positive: evolving.Positive = "patient",
+    negative: evolving.Negative = "control",
+    population: evolving.Population = 200,
+    generations: evolving.Generations = None,
+    patience: evolving.Patience = 20,
+    workers: evolving.Workers = None,
+    scheduler: evolving.Scheduler = None,
+) -> None:
+    """Evolve expressions and metabolic networks, build an ensemble, and analyse it."""
+    from evolution.classes import Classes
+    from evolution.inputs import budget_for, species_for
+    from evolution.tapping import study
+    from lidwatch.labelled import running, writable
+
+    species = species_for("samples", "finger_separation", None, window, grid)
+    cohort = study.Cohort.read(labels, Classes(label, positive, negative), hand, seed)
+    with running(writable(out / "ensemble.toml"), runs, seed, workers, scheduler, tasks=2) as runner:
+        results = study.train(
+            cohort, species, budget_for(species, population, generations, patience), runner, members, out
+        )
+    print(f"AUC on {len(results['people']['test'])} test people{', simulated' * results['simulated_data']}:")
+    aucs = {name: curve["auc"] for name, curve in results["test"].items()}
+    for name, auc in (aucs | {name: each["test"] for name, each in results["baseline"].items()}).items():
+        print(f"  {name:<18} {auc:.3f}")
+    print(f"Saved {out / 'ensemble.toml'}, its members and {out / 'report.html'}")
+
+
+@app.command()
+def simulate(
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write the files.")],
+    cohort: Annotated[int, Option(metavar="N", min=2, max=999, help="People, of whom half are patients.")] = 72,
+    seed: options.Seed = 1,
+) -> None:
+    """Write a simulated, labelled cohort: both hands tapping, and one at rest."""
+    from lidwatch.simulation import write_tapping_cohort
+
+    print(write_tapping_cohort(out, seed=seed, people=cohort))

@@ -1,0 +1,8 @@
+import pytest
+
+from lidwatch.simulation import write_cohort
+
+
+@pytest.fixture(scope="session")
+def labels(tmp_path_factory):
+    return write_cohort(tmp_path_factory.mktemp("cohort"), seed=1, people=6)
