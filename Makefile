@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt --build-constraint constraints.txt
 KERNELS := $(wildcard */*.pyx */*.pxd */*.h)
 
-.PHONY: demo test test-system lint
+.PHONY: demo test test-system lint benchmark
 
 demo: .venv/installed
 	$(BIN)/lidwatch demo --out out
@@ -19,6 +19,10 @@ lint: .venv/dev-installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+
+benchmark: .venv/dev-installed
+	$(PIP) --group bench
+	$(BIN)/python -m benchmarks.speed
 
 .venv/installed: pyproject.toml setup.py constraints.txt $(KERNELS)
 	$(PYTHON) -m venv .venv

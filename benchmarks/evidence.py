@@ -77,9 +77,8 @@ def shuffled(study, seed):
 
 def compare(name, segments, classes):
     studies = {seed: Study.of(segments, classes, seed) for seed in SEEDS}
-    print(
-        f"\n{name}: {len(segments)} segments\n\n| Input | Evolved | Random search | Windows | Time |\n|---|---|---|---|---|"
-    )
+    print(f"\n{name}: {len(segments)} segments\n")
+    print("| Input | Evolved | Random search | Windows | Time |\n|---|---|---|---|---|")
     first = None
     for encoding in ENCODINGS:
         species, began = species_for(encoding), time.perf_counter()
@@ -89,18 +88,14 @@ def compare(name, segments, classes):
             evolved_auc(study, species, replace(BUDGET, random_search=True), seed) for seed, study in studies.items()
         ]
         first = first or cost
-        print(
-            f"| `{encoding}` | {spread(evolved)} | {spread(drawn)} | {cost[0] / first[0]:.2g} | {cost[1] / first[1]:.2g} |",
-            flush=True,
-        )
+        ratios = " | ".join(f"{mine / theirs:.2g}" for mine, theirs in zip(cost, first, strict=True))
+        print(f"| `{encoding}` | {spread(evolved)} | {spread(drawn)} | {ratios} |", flush=True)
     control = [
         evolved_auc(shuffled(study, seed), species_for(ENCODINGS[0]), BUDGET, seed) for seed, study in studies.items()
     ]
     print(f"| Shuffled labels | {spread(control)} | | | |")
-    print(
-        f"| Equation 1 | {spread([study.test_auc(load_classifier('eq1')) for study in studies.values()])} | | | |",
-        flush=True,
-    )
+    equation_1 = [study.test_auc(load_classifier("eq1")) for study in studies.values()]
+    print(f"| Equation 1 | {spread(equation_1)} | | | |", flush=True)
 
 
 def tapping_aucs(parts, seed):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.math cimport sqrt
+from libc.math cimport NAN, sqrt
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uintptr_t
 
@@ -31,6 +31,9 @@ ctypedef fused sample_t:
     short
     float
     double
+
+cdef enum:
+    LONGEST_WINDOW = 256  # As `inference.windows.Input` allows
 
 PAD = LW_PAD
 
@@ -108,12 +111,37 @@ def magnitude(const sample_t[:, ::1] xyz, double scale):
 
 def encode(const double[::1] series, double threshold):
     """Durations in the first row, and changes in the second."""
-    events = np.empty((2, series.shape[0]))
+    events = np.empty((2, series.shape[0] + LW_PAD + 1))  # With the spare room that `score_events` needs
     cdef double[:, ::1] out = events
-    cdef Py_ssize_t count
+    cdef Py_ssize_t i, count
     with nogil:
         count = _encode(&series[0], series.shape[0], threshold, &out[0, 0], &out[1, 0])
+        for i in range(count, count + LW_PAD + 1):
+            out[0, i] = out[1, i] = 1
     return events[:, :count]
+
+
+def score_events(const int[:, ::1] code, const double[::1] constants, runs, Py_ssize_t window):
+    """The mean result over the windows of each run of events, as `encode` returned them."""
+    cdef _Machine machine = _Machine(code, constants)
+    cdef const double[:, :] events
+    cdef ptrdiff_t offsets[2 * LONGEST_WINDOW]
+    cdef Py_ssize_t count, windows = 0
+    cdef double total = 0
+    for events in runs:
+        if (count := events.shape[1] - window) > 0:
+            with nogil:
+                _place_events(offsets, window, events.strides[0] // sizeof(double))
+                total += lw_run(&machine.program, &events[0, 0], offsets, count, NULL)
+            windows += count
+    return total / windows if windows else NAN
+
+
+cdef void _place_events(ptrdiff_t* offsets, Py_ssize_t window, Py_ssize_t apart) noexcept nogil:
+    """The first event starts at sample 0, which is no turning point, so windows begin at the second."""
+    cdef Py_ssize_t i
+    for i in range(2 * window):
+        offsets[i] = 1 + i // 2 + i % 2 * apart
 
 
 def sum_windows(
@@ -143,9 +171,8 @@ def score_stretches(
     cdef _Machine machine = _Machine(code, constants)
     totals, counts = np.zeros(stretches), np.zeros(stretches)
     cdef double[::1] total_view = totals, count_view = counts, series = np.empty(length), events = np.ones(2 * room)
-    cdef ptrdiff_t[::1] offsets = np.empty(2 * window, np.intp)
-    for i in range(2 * window):  # The first event starts at sample 0, which is no turning point.
-        offsets[i] = 1 + i // 2 + i % 2 * room
+    cdef ptrdiff_t offsets[2 * LONGEST_WINDOW]
+    _place_events(offsets, window, room)
     cdef lw_turns turns
     cdef int32_t[:, ::1] turning_points
     if sample_t is short and lw_use_avx2 and length % LW_TILE == 0 and stretches >= LW_LANES:

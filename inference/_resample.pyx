@@ -69,3 +69,13 @@ def convolve(
             # Dividing by the weights keeps gravity exact, so a still band stays still.
             out[k, 0], out[k, 1], out[k, 2] = x / total, y / total, z / total
     return result
+
+
+def even_step(const long long[::1] time_us):
+    """The step between rows if it never varies, and else 0."""
+    cdef Py_ssize_t i
+    cdef long long step = time_us[1] - time_us[0], differs = 0
+    with nogil:
+        for i in range(2, time_us.shape[0]):
+            differs |= (time_us[i] - time_us[i - 1]) ^ step
+    return 0 if differs else step

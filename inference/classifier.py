@@ -1,7 +1,7 @@
 """A frozen expression together with its input."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -46,23 +46,18 @@ class Classifier:
 
         A classifier of the gyroscope takes rotation in °/s instead.
         """
-        return self._score_runs([self._three_axes(acc_mg)])
+        return score_runs([self], [self._three_axes(acc_mg)])[0]
 
     def score_epochs(self, acc_mg: ArrayLike) -> NDArray[np.float64]:
         """One score for each 3,000 samples. Samples after the last whole epoch are left out."""
         xyz, input, program = self._three_axes(acc_mg), self._input, self._program
         if input.threshold is None:
             epochs = xyz[: len(xyz) - len(xyz) % EPOCH_SAMPLES].reshape(-1, EPOCH_SAMPLES, 3)
-            return np.array([self._score_runs([epoch]) for epoch in epochs], dtype=np.float64)
+            return np.array([score_runs([self], [epoch])[0] for epoch in epochs], dtype=np.float64)
         totals, counts = _kernel.score_stretches(
             xyz, EPOCH_SAMPLES, input.scale, input.threshold, input.window, program.code, program.constants
         )
         return np.divide(totals, counts, out=np.full_like(totals, np.nan), where=counts > 0)
-
-    def _score_runs(self, runs: Iterable[NDArray[Any]]) -> float:
-        """The mean over the windows of all runs. No event or window reaches from one run to the next."""
-        series = [_kernel.magnitude(run, self._input.scale) for run in runs]
-        return float(windows_of(self._input, [series]).scores(self._program)[0])
 
     def _three_axes(self, acc_mg: ArrayLike) -> NDArray[Any]:
         if self._input.sensor == "finger_separation":
@@ -76,6 +71,21 @@ class Classifier:
     def _same_as(self, other: "Classifier") -> bool:
         """Whether stored scores of the one may stand for the other's."""
         return all(self._document.get(key) == other._document.get(key) for key in ("expression", "where", "input"))
+
+
+def score_runs(classifiers: Sequence[Classifier], runs: Sequence[NDArray[Any]]) -> list[float]:
+    """Each classifier's mean over the windows of all runs. No event or window reaches from one run to the next."""
+    scores, events = [], dict[tuple[float, str], list[NDArray[np.float64]]]()
+    for classifier in classifiers:
+        input, program = classifier._input, classifier._program
+        if input.threshold is None:
+            series = [_kernel.magnitude(run, input.scale) for run in runs]
+            scores.append(float(windows_of(input, [series]).scores(program)[0]))
+            continue
+        if (key := (input.threshold, input.unit)) not in events:  # Equations 1 and 2 read the same events.
+            events[key] = [_kernel.encode(_kernel.magnitude(run, input.scale), input.threshold) for run in runs]
+        scores.append(_kernel.score_events(program.code, program.constants, events[key], input.window))
+    return scores
 
 
 def load_classifier(source: str | os.PathLike[str]) -> Classifier:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from inference.classifier import Classifier
+from inference import _context
+from inference.classifier import Classifier, score_runs
 from inference.context import measure_context
 from inference.epoch import MAX_MG, MIN_COVERAGE, Epoch, Site, slot_start
 from inference.resample import Run, resample
@@ -26,15 +27,15 @@ def measure(samples: Samples, site: Site, classifiers: Sequence[Classifier]) -> 
     scores: dict[str, float | None] = dict.fromkeys(classifier.name for classifier in classifiers)
     if coverage < MIN_COVERAGE or sum(len(run.xyz) for run in runs) < EPOCH_SAMPLES // 2:
         return Epoch(site=site, start=start, coverage=coverage, scores=scores, context=None)
-    sensors = {"accelerometer": runs}
+    # A classifier whose sensor is missing gets no entry. Null would say that it ran, and found the band still.
+    sensors, scores = {"accelerometer": runs}, {}
     if any(classifier._input.sensor == "gyroscope" for classifier in classifiers):
         turning, share = rotation_runs(present)
         sensors |= {"gyroscope": turning} if share >= MIN_COVERAGE else {}
-    for classifier in classifiers:
-        if classifier._input.sensor not in sensors:
-            del scores[classifier.name]  # Null would say that it ran, and found the band still.
-        elif math.isfinite(score := classifier._score_runs(run.xyz for run in sensors[classifier._input.sensor])):
-            scores[classifier.name] = score
+    for sensor, its_runs in sensors.items():
+        chosen = [classifier for classifier in classifiers if classifier._input.sensor == sensor]
+        for classifier, score in zip(chosen, score_runs(chosen, [run.xyz for run in its_runs]), strict=True):
+            scores[classifier.name] = score if math.isfinite(score) else None
     context = measure_context(present.acc_mg, runs)
     return Epoch(site=site, start=start, coverage=coverage, scores=scores, context=context)
 
@@ -48,7 +49,7 @@ def rotation_runs(samples: Samples) -> tuple[list[Run], float]:
 
 def real_rows(samples: Samples) -> Samples:
     """Loggers write 0, 0, 0 where they have no sample, which gravity rules out. NaN is no sample either."""
-    size = np.abs(samples.acc_mg)
-    total = size[:, 0] + size[:, 1] + size[:, 2]
-    real = (total > 0) & (total < MAX_MG)
-    return samples if real.all() else samples[real]
+    if _context.all_real(np.ascontiguousarray(samples.acc_mg, dtype=np.float32), MAX_MG):
+        return samples
+    total = np.abs(samples.acc_mg).sum(axis=1)
+    return samples[(total > 0) & (total < MAX_MG)]

@@ -31,6 +31,8 @@ def resample(time_us: NDArray[np.int64], xyz: NDArray[Any]) -> tuple[list[Run], 
     """The runs between gaps, and the share of an epoch that the samples cover."""
     if len(time_us) < 2:
         return [], len(time_us) * PERIOD_US / EPOCH_US
+    if time_us[0] % PERIOD_US == 0 and _resample.even_step(np.ascontiguousarray(time_us)) == PERIOD_US:
+        return [Run(int(time_us[0]), xyz.astype(np.float64, order="C"))], min(len(time_us) * PERIOD_US / EPOCH_US, 1.0)
     steps = np.diff(time_us)
     period_us = float(np.partition(steps, len(steps) // 2)[len(steps) // 2])
     if period_us > SLOWEST_PERIOD_US:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.epoch import MAX_MG
+from inference import _context
 from inference.spans import Mask, bridged, in_any_window, spans, without_short
 
 PER_MINUTE = 2
@@ -35,8 +35,6 @@ def not_worn(context: NDArray[np.void], *, walking_elsewhere: Mask) -> Mask:
 
 
 def _motionless(context: NDArray[np.void], length: int) -> Mask:
-    from scipy.ndimage import maximum_filter1d
-
     present = np.isfinite(context["movement_mg"])
     mean = np.nan_to_num(context["mean_mg"].astype(np.float64))
     square = np.nan_to_num(context["variance_mg2"]) + mean**2
@@ -50,26 +48,30 @@ def _motionless(context: NDArray[np.void], length: int) -> Mask:
     variance = window_sums(square) / divisor - (window_sums(mean) / divisor) ** 2
     starts = (count >= OFF_PRESENT_SHARE * length) & (variance < OFF_SD_MG**2).all(axis=1)
     if starts.any():
-        high, low = (
-            maximum_filter1d(np.nan_to_num(values, nan=-MAX_MG), length, axis=0)[length // 2 :][: len(starts)][starts]
-            for values in (context["max_mg"], -context["min_mg"])
-        )
-        starts[starts] = (high + low < OFF_RANGE_MG).all(axis=1)
+        spans_mg = _window_maxima(context["max_mg"], length) + _window_maxima(-context["min_mg"], length)
+        starts &= (spans_mg < OFF_RANGE_MG).all(axis=1)
     # A window that leans on missing time could be shorter than it claims.
     starts &= present[: len(starts)] & present[length - 1 :]
     return in_any_window(starts, length=length)
 
 
+def _window_maxima(values: NDArray[np.float32], length: int) -> NDArray[np.float32]:
+    """Over each `length` rows, with NaN passed over. The window doubles at each step."""
+    reach = 1
+    while step := min(reach, length - reach):
+        values, reach = np.fmax(values[:-step], values[step:]), reach + step
+    return values
+
+
 def sleep_period(context: NDArray[np.void], *, worn: Mask, night: NDArray[np.intp]) -> Mask:
     """HDCZA. `night` numbers each epoch's noon-to-noon day, for which the limit is set."""
-    from scipy.ndimage import median_filter  # Here, so that a gateway never loads SciPy.
-
     still = np.zeros(len(context), dtype=bool)
     if not worn.any():
         return still
     angles = context["arm_angles_deg"][worn].ravel()
     change = np.abs(np.diff(angles, prepend=angles[0]))
-    typical = median_filter(change, ANGLE_MEDIAN_STEPS, mode="reflect").reshape(-1, 6)
+    mirrored = np.pad(change, ANGLE_MEDIAN_STEPS // 2, "symmetric")
+    typical = _context.rolling_median(mirrored, ANGLE_MEDIAN_STEPS).reshape(-1, 6)
     for number in np.unique(night[worn]):
         rows = typical[night[worn] == number]
         limit = np.clip(15 * np.percentile(rows, 10), *ANGLE_LIMITS_DEG)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Literal, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from evolution import _network
@@ -34,18 +35,13 @@ class Network(toml_file.Table):
 
     def run(self, batch: "Batch") -> Floats:
         """The last chemical's final concentration, for each series."""
+        return _network.run(*self.arrays(), batch.series, batch.lengths)[: batch.count]
+
+    def arrays(self) -> tuple[NDArray[np.intc], Floats, Floats, int, int]:
         rows = [[MAPS.index(e.map), *(e.substrates * 2)[:2], *[*e.products, -1][:2]] for e in self.enzymes]
         parameters = np.array([e.strength * LARGEST_PARAMETER.get(e.map, 0) for e in self.enzymes])
-        outputs = _network.run(
-            np.array(rows, dtype=np.intc),
-            parameters,
-            np.array(self.initial, dtype=np.float64),
-            self.steps_between,
-            self.steps_after,
-            batch.series,
-            batch.lengths,
-        )
-        return outputs[: batch.count]
+        initial = np.array(self.initial, dtype=np.float64)
+        return np.array(rows, dtype=np.intc), parameters, initial, self.steps_between, self.steps_after
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,7 +46,7 @@ def logger_blocks(source: Source) -> Iterator[Samples]:
     if is_cwa:
         _even_out_blocks(time_ns, len(result["timeseries"]["low_frequency"]["datetime"]))
 
-    _mend_scale(table["acceleration"], facts)
+    _mend_defaults(time_ns, table["acceleration"], facts)
     source.unit, source.is_logger = "g", True
     stated = read_offset(facts.get("Time Zone") or facts.get("TimeZone") or "")
     offset_us = source.logger_offset_us(int(np.median(time_ns[:9])) // 1000, stated)
@@ -83,12 +83,14 @@ def _is_cut_short(facts: Mapping[str, str], time_ns: NDArray[np.int64]) -> bool:
     return last_ticks.isdecimal() and (int(last_ticks) - TICKS_BEFORE_1970) * 100 - int(time_ns[-1]) > 3600 * US * 1000
 
 
-def _mend_scale(acc_g: NDArray[np.float32], facts: Mapping[str, str]) -> None:
-    """For a `.gt3x` whose log does not state its scale, actfast multiplies by the header's and does not divide."""
+def _mend_defaults(time_ns: NDArray[np.int64], acc_g: NDArray[np.float32], facts: Mapping[str, str]) -> None:
+    """For a `.gt3x` whose log states no rate or scale, actfast takes 30 Hz and multiplies by 256. The header knows."""
     with suppress(KeyError, ValueError):
-        squared = float(facts["Acceleration Scale"].replace(",", ".")) ** 2
-        if squared > 100 and squared / 2 < np.median(np.linalg.norm(acc_g[:BLOCK_ROWS], axis=1)) < 2 * squared:
-            acc_g /= squared
+        rate_hz, scale = int(facts["Sample Rate"]), 256 * float(facts["Acceleration Scale"].replace(",", "."))
+        if scale / 2 < np.median(np.linalg.norm(acc_g[:BLOCK_ROWS], axis=1)) < 2 * scale:
+            seconds = time_ns.reshape(-1, rate_hz)
+            seconds[:] = seconds[:, :1] + np.arange(rate_hz) * 10**9 // rate_hz
+            acc_g /= scale
 
 
 def _even_out_blocks(time_ns: NDArray[np.int64], blocks: int) -> None:

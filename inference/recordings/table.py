@@ -187,7 +187,11 @@ class Table:
 
 
 def _rows(table: pl.DataFrame, places: tuple[int, ...]) -> NDArray[np.float32]:
-    return table.select(pl.col(str(place)).cast(pl.Float32) for place in places).to_numpy(order="c", writable=True)
+    rows = np.empty((len(table), 3), dtype=np.float32)
+    with np.errstate(over="ignore"):
+        for axis, place in enumerate(places):
+            rows[:, axis] = table[str(place)].to_numpy()
+    return rows
 
 
 def _shifted(blocks: Iterator[Samples], by_us: int) -> Iterator[Samples]:

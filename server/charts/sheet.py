@@ -102,7 +102,8 @@ class Sheet:
             "svg": {"Description": self._description, "Date": None},
             "pdf": {"Subject": self._description, "CreationDate": None},
         }
-        self._figure.savefig(file, format=format, dpi=150, metadata=metadata[format])
+        options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if format == "png" else {}
+        self._figure.savefig(file, format=format, dpi=150, metadata=metadata[format], **options)
         return _without_css(file.getvalue()) if format == "svg" else file.getvalue()
 
     def _next_layer(self) -> dict[str, Any]:
