@@ -85,7 +85,8 @@ def commands(day):
 
 def operon_tree(program, variables):
     """The same program as a tree, in operon's postfix order. It has no mean, and its division is unguarded."""
-    kinds = {Op.ADD: "Add", Op.SUBTRACT: "Sub", Op.MULTIPLY: "Mul", Op.DIVIDE: "Div", Op.MIN: "Fmin", Op.MAX: "Fmax"}
+    kinds = {Op.ADD: "Add", Op.SUBTRACT: "Sub", Op.MULTIPLY: "Mul", Op.DIVIDE: "Div"}
+    kinds |= {Op.MIN: "Fmax", Op.MAX: "Fmin"}  # pyoperon's binding has these two names the wrong way round.
 
     def node(kind, value=1.0, *hash_value):
         made = pyoperon.Node(getattr(pyoperon.NodeType, kind), *hash_value)
@@ -124,7 +125,8 @@ def evolving(day):
     evolve(Task(Recorded(species.input), task.budget, *sets), 1, 0)
     programs, windows = scored[:: len(scored) // 300], sets[0][0]
     table = np.column_stack([windows.values[offset:][: windows.counts.sum()] for offset in windows.offsets])
-    dataset, rows = pyoperon.Dataset(np.asfortranarray(table, dtype=np.float32)), pyoperon.Range(0, len(table))
+    table = np.asfortranarray(table, dtype=np.float32)  # Must outlive the dataset, which only points at it
+    dataset, rows = pyoperon.Dataset(table), pyoperon.Range(0, len(table))
     variables, dispatch = [v.Hash for v in sorted(dataset.Variables, key=lambda v: v.Index)], pyoperon.DispatchTable()
     trees = [operon_tree(program, variables) for program in programs]
     agree = [

@@ -1,5 +1,6 @@
 """The entry point: it gathers the sub-commands, and turns any foreseeable error into one line."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -57,6 +58,7 @@ def _options(
 def main() -> None:
     # Our arrays are small, and idle BLAS threads cost a gateway memory and battery.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # Imports make many objects and no garbage, and the default looks after every 700.
     try:
         app(prog_name="lidwatch")
     except Exception as error:
@@ -64,6 +66,8 @@ def main() -> None:
             raise
         print("error:", " ".join(line.splitlines()), file=sys.stderr)
         sys.exit(1)
+    finally:
+        gc.freeze()  # The process is ending, and a last search of every object for cycles is time lost.
 
 
 def _explain(error: Exception) -> str | None:
