@@ -14,6 +14,7 @@ from evolution.ircgp import Ircgp
 from evolution.runner import Runner
 from evolution.segments import Segment, scores_for, windows_for
 from inference.classifier import FORMAT_VERSION, Classifier
+from inference.expression import Op
 from inference.spans import Mask
 from inference.windows import Windows
 
@@ -79,3 +80,8 @@ def train(study: Study, species: Ircgp, budget: Budget, runner: Runner, name: st
         "people": people,
     }
     return document_of(best.frozen, name, provenance)
+
+
+def reads_nothing(document: dict[str, Any]) -> bool:
+    """A constant can win a short search, since a still segment has no window and so ranks below it."""
+    return Op.INPUT not in Classifier(document, "the evolved classifier")._program.code[:, 0]

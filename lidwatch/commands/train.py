@@ -36,6 +36,7 @@ def train(
     from evolution.classes import Classes
     from evolution.inputs import budget_for, species_for
     from inference import toml_file
+    from lidwatch.console import say
     from lidwatch.inputs import read_options
     from lidwatch.labelled import running, study_of, writable
 
@@ -49,5 +50,7 @@ def train(
     print(f"{document['name']} = {document['expression']}")
     for name, text in document.get("where", {}).items():
         print(f"  {name} = {text}")
+    if training.reads_nothing(document):
+        say("warning: this is a constant, which only tells movement from none; raise --population or --runs")
     aucs = ", ".join(f"{part} {auc:.3f}" for part, auc in document["provenance"]["auc"].items())
     print(f"AUC{' on simulated data' * document['provenance']['simulated_data']}: {aucs}\nSaved {out}")

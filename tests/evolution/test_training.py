@@ -238,3 +238,9 @@ def test_labels_as_people_type_them(labels):
     assert [segment.samples.time_us[0] // 10**6 % 3600 for segment in segments] == [60, 90, 60, 90]
     assert {segment.label.subject for segment in segments} == {"zoë"}
     assert [Classes().of(segment.label) for segment in segments] == [None, None, True, True]
+
+
+@pytest.mark.parametrize(("expression", "constant"), [("0.799", True), ("abs(da0)", False)])
+def test_a_constant_winner_is_noticed(expression, constant):
+    document = load_classifier("eq2")._document | {"expression": expression}
+    assert training.reads_nothing(document) is constant
