@@ -56,7 +56,7 @@ def explain(classifier: Classifier, blocks: Iterable[Samples], at_s: float | Non
                 shown = stretch
     if shown is None or not best:
         place = "in the recording" if at_s is None else f"at {at_s:g} s"
-        raise InputError(f"{classifier.name} has no window {place}; choose a stretch in which the {input.sensor} moves")
+        raise InputError(f"{classifier.name} has no window {place}; choose recorded time in which the band moves")
     return shown, np.array([shape for *_, shape in sorted(best, reverse=True)])
 
 
@@ -99,7 +99,7 @@ def draw(classifier: Classifier, stretch: Stretch, shapes: Floats, source: str) 
     middle.sharex(top)
     middle.vlines(time_s[stretch.places], 0, stretch.outputs, color=figures.COLOURS[1], linewidth=1)
     middle.axhline(score, color=figures.COLOURS[4], linewidth=1)
-    title = f"Each window's output. Their mean, {score:.4g}, is {classifier.name}'s score"
+    title = f"Each window's output. Their mean, {score:.4g}, is the score of {classifier.name}"
     figures.dress(middle, title, "Seconds into the recording", "Output")
 
     spectral = input.encoding.endswith("spectrum")

@@ -48,11 +48,12 @@ def draw_roc(axes: Axes, title: str, curves: Mapping[str, Mapping[str, Any]], *,
             DASHES[number // 2 % 4],
             color=colour,
             label=label,
+            linewidth=max(2.8 - 0.5 * number, 1),  # So that curves which coincide all show
         )
         if bands and curve["band"]:
             axes.fill_between(FALSE_RATES, *curve["band"], color=colour, alpha=0.13, linewidth=0)
     dress(axes, title, "1 - specificity", "Sensitivity")
-    axes.set(xlim=(-0.02, 1), ylim=(0, 1.02), aspect=1)
+    axes.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02), aspect=1)
     if curves:
         axes.legend(loc="lower right", fontsize=7.5, title="AUC", title_fontsize=8)
 

@@ -26,7 +26,7 @@ def sweep(study: Study, settings: Mapping[Ircgp, Budget], runner: Runner, folder
     (folder / "sweep.json").write_text(json.dumps(document) + "\n")
 
     figure = figures.new_figure(12, 1.6 + 0.4 * len(found))
-    for axes, part in zip(figure.subplots(1, 2, sharey=True), ("validation", "test"), strict=True):
+    for axes, part in zip(figure.subplots(1, 2, sharex=True, sharey=True), ("validation", "test"), strict=True):
         axes.boxplot(
             [aucs[f"{part}_auc"] for aucs in reversed(found.values())],
             notch=True,
@@ -34,7 +34,9 @@ def sweep(study: Study, settings: Mapping[Ircgp, Budget], runner: Runner, folder
             widths=0.55,
             medianprops={"color": figures.COLOURS[0], "linewidth": 2},
         )
+        axes.locator_params("x", nbins=5)
         axes.set_yticks(range(1, len(found) + 1), list(reversed(found)))
         figures.dress(axes, f"{part.capitalize()}: {runner.runs} runs{', simulated data' * simulated}", "AUC")
+    figure.supxlabel("A notch is the median's 95% interval. With few runs it can reach beyond its box.", fontsize=9)
     figure.savefig(folder / "sweep.png")
     return document

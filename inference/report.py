@@ -35,9 +35,11 @@ class Report:
 
     @property
     def cannot_see(self) -> tuple[str, str]:
-        if any(4 not in thresholds.grades for thresholds in self.model.thresholds.values()):
-            return CANNOT_SEE[0], f"{CANNOT_SEE[1]} This model shows grade 4 as 3."
-        return CANNOT_SEE
+        first, second = CANNOT_SEE
+        each = [thresholds.grades for thresholds in self.model.thresholds.values()]
+        if any(min(grades) < 3 for grades in each):  # The epochs have them, but no chart or total does.
+            second = second.replace("Not measured", "Not shown")
+        return first, second + " This model shows grade 4 as 3." * any(4 not in grades for grades in each)
 
     @property
     def notices(self) -> list[str]:

@@ -10,6 +10,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from inference.errors import InputError
+from inference.files import put_in_place
 
 MAX_BYTES = 1_000_000
 
@@ -55,7 +56,9 @@ def validate(document: Mapping[str, Any], schema: type[T], *, kind: str, version
     rest = dict(document)
     if not rest:
         raise InputError(f"{origin}: the file is empty; write a {kind} as in docs/formats.md")
-    if rest.pop("format", None) != f"lidwatch-{kind}":
+    if (stated := rest.pop("format", None)) != f"lidwatch-{kind}":
+        if stated in ("lidwatch-network", "lidwatch-ensemble"):
+            raise InputError(f"{origin}: it is a classifier of finger tapping; use it with lidwatch tapping")
         raise InputError(f'{origin}: not a {kind} file, which starts with format = "lidwatch-{kind}"')
     found = rest.pop("version", None)
     if type(found) is not int or found < 1:
@@ -77,7 +80,7 @@ def write(path: Path, document: Mapping[str, Any]) -> None:
 
     draft = path.with_name(f".{path.name}.new")
     draft.write_text(tomli_w.dumps(document), "utf-8")
-    draft.replace(path)
+    put_in_place(draft, path)
 
 
 def name_for(path: Path) -> str:

@@ -11,6 +11,7 @@ from evolution.classes import Classes, split_people
 from evolution.runner import Runner
 from evolution.segments import Segment, load_segments
 from evolution.training import Study
+from inference import toml_file
 from inference.errors import InputError
 from inference.recordings.label_file import Label, read_labels
 from inference.recordings.source import ReadOptions
@@ -40,6 +41,15 @@ def writable(out: Path) -> Path:
         raise InputError(f"{out} is a folder; give --out a file's name")
     out.parent.mkdir(parents=True, exist_ok=True)
     TemporaryFile(dir=out.parent).close()
+    return out
+
+
+def replaceable(out: Path, kind: str) -> Path:
+    """A new file may take the place of one of its own kind, and of nothing else."""
+    if writable(out).suffix.lower() != ".toml":
+        raise InputError(f"--out is {out}; end it with .toml")
+    if out.is_file() and out.stat().st_size and toml_file.read(out).get("format") != f"lidwatch-{kind}":
+        raise InputError(f"{out} exists and is no {kind} file; give --out another name")
     return out
 
 

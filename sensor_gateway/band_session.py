@@ -38,9 +38,8 @@ class BandSession:
                 self._disk_failed(error)
             except (OSError, LidwatchError) as error:
                 self._report(str(error) or "the band stopped answering")
-            except Exception:  # Nobody is there to restart a gateway, and the other bands must go on.
-                log.exception("%s: unexpected failure", self.intake.site)
-                self.trouble = "an unexpected failure; send the gateway's log to whoever maintains it"
+            except Exception:
+                self._unexpected()
             await self._catch_up()
             await asyncio.sleep(backoff.next_s())
 
@@ -52,7 +51,7 @@ class BandSession:
                 if (mtu := await link.mtu()) < driver.min_mtu:
                     raise LidwatchError(
                         f"the Bluetooth link carries {mtu} bytes and the band needs {driver.min_mtu}; "
-                        "use an adapter for Bluetooth 4.2 or later"
+                        "use an adapter for Bluetooth 4.2 or later, and on Linux BlueZ 5.62 or later"
                     )
                 await driver.start(band_record(self.intake.spool, self.intake.address).cursor)
             heard_at, wait_s = loop.time(), CATCH_UP_POLL_S
@@ -87,6 +86,13 @@ class BandSession:
                 await asyncio.sleep(0.01)
         except SpoolError as error:
             self._disk_failed(error)
+        except Exception:
+            self._unexpected()
+
+    def _unexpected(self) -> None:
+        """Nobody is there to restart a gateway, and the other bands must go on."""
+        log.exception("%s: unexpected failure", self.intake.site)
+        self.trouble = "an unexpected failure; send the gateway's log to whoever maintains it"
 
     def _disk_failed(self, error: SpoolError) -> None:
         if self.disk_trouble != str(error):

@@ -15,6 +15,7 @@ from inference.upload import BandStatus, GatewayStatus
 from sensor_gateway.band_session import BandSession
 from sensor_gateway.client import Client
 from sensor_gateway.clock import Clock, Timekeeper
+from sensor_gateway.damage import kept_aside, set_aside_if_damaged
 from sensor_gateway.drivers import DRIVERS
 from sensor_gateway.intake import Intake, band_record
 from sensor_gateway.link import Radio
@@ -43,6 +44,7 @@ class Gateway:
         pace: Pace,
         keep_raw: bool = False,
     ) -> None:
+        set_aside_if_damaged(settings.spool_path(folder))
         self.spool = Spool(settings.spool_path(folder))
         self.timekeeper = Timekeeper(clock, self.spool)
         self._own_classifiers = classifiers
@@ -84,6 +86,8 @@ class Gateway:
         troubles = [*(session.disk_trouble for session in self.sessions), self._classifier_trouble]
         if self.timekeeper.offset_us() is None:
             troubles.append("the date is not known yet, so samples are kept as they are; connect to the internet")
+        if damaged := kept_aside(self.spool.path):
+            troubles.append(f"the disk damaged {damaged[0].name}, and what it held was not sent; replace the disk")
         return GatewayStatus(
             bands=[self._band_status(session) for session in self.sessions],
             backlog_epochs=waiting,

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError, model_validator
 
 from inference.epoch import Site
 from inference.errors import InputError
+from inference.files import put_in_place
 from sensor_gateway.drivers import DRIVERS
 
 FORMAT_VERSION = 1
@@ -47,9 +48,7 @@ class Settings(BaseModel):
         draft = folder / f"{FILE_NAME}.new"
         with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
             file.write(self.model_dump_json(indent=2))
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(folder / FILE_NAME)
+        put_in_place(draft, folder / FILE_NAME)
 
     @classmethod
     def load(cls, folder: Path) -> "Settings":

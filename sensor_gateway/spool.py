@@ -12,6 +12,7 @@ import numpy as np
 from inference.epoch import Epoch
 from inference.errors import LidwatchError
 from inference.samples import Samples
+from sensor_gateway.damage import is_damage
 from sensor_gateway.drivers.seam import Batch, Sighting
 
 FORMAT_VERSION = 1
@@ -65,7 +66,8 @@ class Spool:
             yield
             self._db.execute("COMMIT")
         except (sqlite3.DatabaseError, OSError) as error:
-            raise SpoolError(f"cannot write to the gateway's disk ({error}); free some space on it") from None
+            remedy = "restart the gateway" if is_damage(error) else "free some space on it"
+            raise SpoolError(f"cannot write to the gateway's disk ({error}); {remedy}") from None
         finally:
             if self._db.in_transaction:  # SQLite rolls back by itself after some errors.
                 self._db.execute("ROLLBACK")
@@ -85,9 +87,9 @@ class Spool:
     def add_epochs(self, epochs: Iterable[Epoch]) -> None:
         self._db.executemany("INSERT INTO epochs (epoch) VALUES (?)", [(e.model_dump_json(),) for e in epochs])
 
-    def waiting(self, limit: int) -> list[tuple[int, str]]:
-        query = "SELECT id, epoch FROM epochs WHERE (refusal IS NULL) = 1 ORDER BY id LIMIT ?"
-        return self._db.execute(query, (limit,)).fetchall()
+    def waiting(self, limit: int, after: int = 0) -> list[tuple[int, str]]:
+        query = "SELECT id, epoch FROM epochs WHERE (refusal IS NULL) = 1 AND id > ? ORDER BY id LIMIT ?"
+        return self._db.execute(query, (after, limit)).fetchall()
 
     def drop_epochs(self, ids: Sequence[int]) -> None:
         with self.transaction():

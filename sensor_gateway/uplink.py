@@ -4,7 +4,7 @@ import asyncio
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from inference.samples import US
@@ -31,6 +31,7 @@ class Uplink:
     on_classifiers: Callable[[list[dict[str, Any]]], None]
     trouble: str | None = None
     last_contact_us: int | None = None
+    _sent: list[int] = field(default_factory=list)  # Not yet dropped: on a full disk, even a DELETE fails.
 
     async def run(self) -> None:
         backoff = Backoff(first_s=2, longest_s=600)
@@ -49,8 +50,9 @@ class Uplink:
 
     async def flush(self) -> None:
         try:
-            while rows := self.spool.waiting(BATCH_EPOCHS):
+            while rows := self.spool.waiting(BATCH_EPOCHS, after=max(self._sent, default=0)):
                 await self._send(rows)
+            self._drop_sent()
         except (SpoolError, Unavailable) as error:
             if not (isinstance(error, Unavailable) and error.retry_after_s):
                 with suppress(Unavailable):  # The clinic should hear of a backlog, or of a full disk.
@@ -72,7 +74,14 @@ class Uplink:
                 await self._send(rows[: len(rows) // 2])
                 await self._send(rows[len(rows) // 2 :])
         else:
-            self.spool.drop_epochs([number for number, _ in rows])
+            self._sent += [number for number, _ in rows]
+            with suppress(SpoolError):
+                self._drop_sent()
+
+    def _drop_sent(self) -> None:
+        while self._sent:
+            self.spool.drop_epochs(self._sent[:BATCH_EPOCHS])
+            del self._sent[:BATCH_EPOCHS]
 
     async def _report(self) -> None:
         status, clock = self.status(), self.timekeeper.clock

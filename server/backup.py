@@ -6,9 +6,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from sqlalchemy import Connection, func, insert, select
-from sqlalchemy.exc import SQLAlchemyError
+from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from inference.errors import InputError
+from inference.files import put_in_place
 from server.database import Database, open_database
 from server.schema import metadata
 from server.storage import audit
@@ -22,16 +23,20 @@ def back_up(database: Database, path: Path, actor: str) -> None:
         audit.record(connection, actor, "made a backup")
     with TemporaryDirectory(dir=path.parent) as folder:
         draft = Path(folder) / "backup.db"
-        with (
-            closing(open_database(f"sqlite:///{draft}")) as copy,
-            database.snapshot() as source,
-            copy.writing() as target,
-        ):
-            _copy(source, target)
-        draft.rename(path)
+        with closing(open_database(f"sqlite:///{draft}")) as copy:
+            try:
+                with database.snapshot() as source, copy.writing() as target:
+                    _copy(source, target)
+                copy.checkpoint()
+            except DBAPIError as error:
+                cause = str(error.orig).strip().splitlines()[0]
+                raise InputError(f"no backup was made ({cause}); it needs room for twice its size") from None
+        put_in_place(draft, path)
 
 
 def restore(database: Database, path: Path, actor: str) -> None:
+    if (log := path.with_name(f"{path.name}-wal")).is_file() and log.stat().st_size:
+        raise InputError(f"{path} is a server's own database, with part of it in {log.name}; use lidwatch admin backup")
     with ExitStack() as stack:
         # A copy, since an older backup must be migrated and the original must stay as it is.
         copy = shutil.copyfile(path, Path(stack.enter_context(TemporaryDirectory())) / "backup.db")

@@ -69,6 +69,11 @@ class Database:
             connection.exec_driver_sql(isolate)
             yield connection
 
+    def checkpoint(self) -> bool:
+        """Empty SQLite's write-ahead log into its file. Closing tries that too, but hides a failure."""
+        with self.reading() as connection:
+            return not self.is_sqlite or connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").scalar() == 0
+
     def migrate(self) -> None:
         config = Config()
         config.set_main_option("script_location", str(Path(__file__).parent / "migrations").replace("%", "%%"))

@@ -40,9 +40,11 @@ def erase_patient(database: Database, actor: str, patient: Patient) -> None:
     with database.writing() as connection:
         patients.erase(connection, patient)
         audit.record(connection, actor, "erased the patient", patient.id)
-    if database.is_sqlite:  # Its write-ahead log still holds the old pages.
-        with database.reading() as connection:
-            connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+    if not database.checkpoint():
+        raise InputError(
+            "the patient is erased, but a long read has kept old pages in SQLite's -wal file; "
+            "let any backup finish, then restart the server"
+        )
 
 
 def known_patient(connection: Connection, patient_id: str) -> Patient:

@@ -54,6 +54,7 @@ patients = Table(
     Column("zone", String, nullable=False),
     Column("last_contact", Instant),
     Column("gateway_status", JSON),
+    sqlite_autoincrement=True,  # Or an upload in flight for an erased patient could land on the next one.
 )
 
 epochs = Table(

@@ -57,7 +57,7 @@ def outcome(results: Mapping[str, Any]) -> Figure:
     correlogram.imshow(table, cmap="PuOr", vmin=-1, vmax=1)
     for (row, column), value in np.ndenumerate(table):
         colour = "white" if abs(value) > 0.6 else "black"
-        correlogram.text(column, row, f"{value:.1f}", ha="center", va="center", fontsize=7.5, color=colour)
+        correlogram.text(column, row, f"{value:z.1f}", ha="center", va="center", fontsize=7.5, color=colour)
     correlogram.set_xticks(range(len(names)), names, rotation=45, ha="right", fontsize=8)
     correlogram.set_yticks(range(len(names)), names, fontsize=8)
     figures.dress(correlogram, "Spearman correlations, over all recordings")

@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterable
+from datetime import timedelta
+from itertools import pairwise
 from pathlib import Path
+from statistics import median_low
 
 from inference.doses import Dose
 from inference.errors import InputError
@@ -47,6 +50,9 @@ def read_doses(path: Path, times: TypedTimes, warn: Callable[[str], None]) -> li
             doses.append(Dose(times.one_of(found, before, after), _note(rows[number])))
     except InputError as error:
         raise InputError(f"{path}{f', line {line}' if line else ''}: {error}") from None
+    gaps = [later - earlier for earlier, later in pairwise(sorted({dose.time for dose in doses}))]
+    if len(gaps) >= 10 and median_low(gaps) < timedelta(minutes=10):
+        warn(f"{path}: most of its {len(doses)} rows are under 10 minutes apart; check that it is a file of doses")
     if outside := sum(not times.covers(dose.time) for dose in doses):
         warn(f"{path}: {outside} of its {len(doses)} doses are on days with no recording")
     return sorted(doses)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,7 +22,7 @@ class Label:
     row: Row
 
     def text(self, column: str) -> str:
-        return self.row.get(words(column))
+        return unicodedata.normalize("NFKC", self.row.get(words(column)))
 
     def number(self, column: str) -> float:
         """NaN if the cell is empty."""
@@ -29,6 +30,8 @@ class Label:
             return math.nan
         if (value := as_number(text)) is None:
             raise InputError(f"{self.origin}: {column} is {text[:40]!r}; write a number")
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+            raise InputError(f"{self.origin}: {column} is {text!r}, whose comma may mark thousands; write it without")
         return value
 
     def seconds(self, column: str) -> float:
@@ -74,5 +77,6 @@ def read_labels(path: Path, needed: Sequence[str] = ()) -> list[Label]:
         if len(file) > 250 or not recording.is_file():
             raise InputError(f"{origin}: there is no file {recording}; paths are from the labels' own folder")
         # One person typed in two ways must not land on both sides of a split.
-        labels.append(Label(origin, recording, " ".join(subject.casefold().split()), row))
+        person = " ".join(unicodedata.normalize("NFKC", subject).casefold().split())
+        labels.append(Label(origin, recording, person, row))
     return labels

@@ -1,5 +1,6 @@
 """Axivity, GENEActiv and ActiGraph files, through actfast, which loads a whole file at once."""
 
+import re
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -19,6 +20,7 @@ from inference.samples import US, Samples
 BLOCK_ROWS = 240_000  # A whole number of any `.cwa` block
 CWA_BLOCK_BYTES = 512
 BIN_PAGE_ROWS = 300
+MOST_BIN_PAGES = 1 << 20  # 36 days at 100 Hz, which is several times what a GENEActiv holds
 TICKS_BEFORE_1970 = 621_355_968_000_000_000  # ActiGraph counts 100 ns ticks from the year 1.
 
 
@@ -38,7 +40,8 @@ def logger_blocks(source: Source) -> Iterator[Samples]:
     # The table's name differs by format.
     table = next((table for table in result["timeseries"].values() if len(table.get("acceleration", ()))), None)
     if table is None:
-        raise InputError("it holds no samples; download it from the device again")
+        # actfast skips the ACTIVITY2 records that some ActiGraphs write.
+        raise InputError("it holds no samples that we can read; download it again, or export it as raw CSV")
     facts = {key: value for section in result["metadata"].values() for key, value in section.items()}
     time_ns, is_cwa = table["datetime"], "CWA" in result["format"]
     if result["warnings"] or _is_cut_short(facts, time_ns) or (is_cwa and size % CWA_BLOCK_BYTES):
@@ -66,7 +69,11 @@ def _load(path: Path) -> Any:
         if "info.txt" not in archive.namelist():
             raise InputError("it is a zip file or a workbook; unzip it, or save the sheet as CSV")
         check_expansion(path, sum(member.file_size for member in archive.infolist()))
+    with path.open("rb") as file:
+        pages = re.search(rb"Number of Pages: *(\d{1,18})", file.read(1 << 16))
     try:
+        if pages and int(pages[1]) > MOST_BIN_PAGES:  # actfast would reserve room for them, and abort the process.
+            raise ValueError
         return actfast.read(path, lenient=True)
     except BaseException as error:  # A panic in actfast's Rust is no Exception.
         if not isinstance(error, ValueError | OSError) and type(error).__name__ != "PanicException":

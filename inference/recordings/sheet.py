@@ -47,7 +47,9 @@ def read_sheet(path: Path, is_header: Callable[[list[str]], bool], *, example: s
         lines = text.decode().split("\n")
         layout = _find_layout(lines, is_header)
         if layout is None:
-            raise InputError(f"no header was found; save it as CSV, with a first line like {example}")
+            raise InputError(
+                f"no header with the needed columns was found; save it as CSV, with a first line like {example}"
+            )
         names = [words(name) for name in layout.names]
         reader = csv.reader(io.StringIO("\n".join(lines[layout.first_row :])), delimiter=layout.separator)
         rows = [

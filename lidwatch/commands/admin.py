@@ -172,6 +172,9 @@ def give_model(
 
     with _changing(database) as connection:
         records.give_model(connection, ACTOR, records.known_patient(connection, patient), load_model(model))
+    print(
+        "Given. Days that its classifiers have scored are graded again; other days keep the model that can judge them."
+    )
 
 
 @app.command()

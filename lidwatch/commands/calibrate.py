@@ -22,8 +22,9 @@ def calibrate(
     from inference.classifier import load_classifier, of_movement
     from inference.recordings.label_file import read_labels
     from lidwatch.inputs import read_options
-    from lidwatch.labelled import segments_of, writable
+    from lidwatch.labelled import replaceable, segments_of
 
+    replaceable(out, "model")
     pair = [load_classifier(detector), load_classifier(grader)]
     of_movement(pair)
     rows = read_labels(labels, ["site", "grade"])
@@ -31,6 +32,6 @@ def calibrate(
         row.number("grade")
     segments = segments_of(rows, read_options(tz, None, rate, units, date_order, utc_offset))
     model, lines = calibration.calibrate(segments, pair[0], pair[1], toml_file.name_for(out))
-    toml_file.write(writable(out), model.document())
+    toml_file.write(out, model.document())
     print(*lines, "These figures are from the segments that chose the thresholds.", model.origin, sep="\n")
     print(f"Saved {out}" + ("" if model.calibrated else ", marked uncalibrated, since its data is simulated"))

@@ -21,7 +21,7 @@ Units = Annotated[str | None, Option(metavar="UNIT", help="g, mg or m/s2, where 
 DateOrder = Annotated[Literal["dmy", "mdy"] | None, Option(help="Day or month first, where the dates leave it open.")]
 UtcOffset = Annotated[str | None, Option(metavar="+HH:MM", help="The fixed offset of the recording's local times.")]
 Doses = Annotated[Path | None, Option(metavar="FILE", help="A table of dose times.")]
-ModelFile = Annotated[str, Option("--model", metavar="FILE", help="A model file.")]
+ModelFile = Annotated[str, Option("--model", metavar="FILE", help="A model file. A classifier file only scores.")]
 Classifiers = Annotated[
     list[str] | None, Option("--classifier", metavar="FILE", help="Also score with this; it changes no grade.")
 ]

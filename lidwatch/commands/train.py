@@ -38,12 +38,13 @@ def train(
     from inference import toml_file
     from lidwatch.console import say
     from lidwatch.inputs import read_options
-    from lidwatch.labelled import running, study_of, writable
+    from lidwatch.labelled import replaceable, running, study_of
 
+    replaceable(out, "classifier")
     species = species_for(input, sensor, threshold, window, grid)
     reading = read_options(tz, None, rate, units, date_order, utc_offset)
     study = study_of(labels, Classes(label, positive, negative), reading, seed)
-    with running(writable(out), runs, seed, workers, scheduler) as runner:
+    with running(out, runs, seed, workers, scheduler) as runner:
         budget = budget_for(species, population, generations, patience)
         document = training.train(study, species, budget, runner, toml_file.name_for(out))
         toml_file.write(out, document)

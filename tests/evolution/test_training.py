@@ -15,7 +15,7 @@ from evolution.engine import Budget
 from evolution.inputs import species_for
 from evolution.runner import Runner
 from evolution.segments import scores_for
-from inference import load_classifier, toml_file
+from inference import InputError, load_classifier, toml_file
 from inference.model import load_model
 from inference.recordings.label_file import read_labels
 from inference.recordings.source import ReadOptions
@@ -244,3 +244,23 @@ def test_labels_as_people_type_them(labels):
 def test_a_constant_winner_is_noticed(expression, constant):
     document = load_classifier("eq2")._document | {"expression": expression}
     assert training.reads_nothing(document) is constant
+
+
+def test_labels_that_could_be_misread(tmp_path):
+    path = tmp_path / "labels.csv"
+    path.write_text('file,subject,start_s\nlabels.csv,Zo\u00eb,"1,200"\nlabels.csv,ZOE\u0308,"1,25"\n', "utf-8")
+    first, second = read_labels(path)
+    assert (first.subject, second.seconds("start_s")) == (second.subject, 1.25)
+    with pytest.raises(InputError, match=r"line 2.*thousands"):
+        first.seconds("start_s")
+
+
+def test_out_replaces_only_its_own_kind(labels, tmp_path):
+    toml_file.write(model := tmp_path / "model.toml", load_model().document())
+    toml_file.write(classifier := tmp_path / "mine.toml", load_classifier("eq2")._document)
+    before = [path.read_bytes() for path in (labels, model, classifier)]
+    assert "end it with .toml" in refusal("train", labels, "--out", labels)
+    assert "is no classifier file" in refusal("train", labels, "--out", model)
+    assert "is no model file" in refusal("calibrate", labels, "--detector", classifier, "--out", classifier)
+    assert "a file is in the way" in refusal("evaluate", labels, "--out", model)
+    assert [path.read_bytes() for path in (labels, model, classifier)] == before

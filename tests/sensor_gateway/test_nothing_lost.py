@@ -203,3 +203,30 @@ def test_the_server_hears_of_a_backlog_and_of_a_band_that_sends_nothing_usable(t
     status = home.live(900).statuses[-1]
     assert status["backlog_epochs"] > 10
     assert [band["last_contact"] is None for band in status["bands"]] == [False, True]
+
+
+def test_a_disk_too_full_for_a_delete_still_gives_up_every_epoch(tmp_path, monkeypatch):
+    monkeypatch.setattr("sensor_gateway.uplink.BATCH_EPOCHS", 3)
+    home = Home(tmp_path)
+    home.answer = lambda request: httpx.Response(503) if request.method == "POST" else None
+    home.live(400)
+    home.answer = lambda request: None
+
+    def writable(yes):
+        return lambda: home.gateway.spool._db.execute(f"PRAGMA query_only = {not yes}")
+
+    seen = []
+    home.live(writable(False), 300, lambda: seen.append(home.missing(360)), writable(True), 900)
+    assert (seen, home.missing(1500)) == ([[]], [])
+    assert home.status.backlog_epochs <= 2
+
+
+@pytest.mark.parametrize("page", [0, 3])
+def test_a_damaged_spool_is_kept_aside_and_the_gateway_goes_on(tmp_path, page):
+    home = Home(tmp_path).live(100)
+    with home.settings.spool_path(tmp_path).open("rb+") as file:
+        file.seek(4096 * page)
+        file.write(bytes(4096))
+    assert [number for number in home.live(400).missing(420) if number > 3] == []
+    assert "damaged-1-spool-p.db" in to_do(home)
+    assert (tmp_path / "damaged-1-spool-p.db").stat().st_size > 4096

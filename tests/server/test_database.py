@@ -2,12 +2,18 @@ import json
 import zipfile
 from contextlib import closing
 
+import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
+from sqlalchemy import event
+from sqlalchemy.exc import OperationalError
 
+from inference import InputError
 from inference.epoch import Epoch
 from inference.track import pack
-from server.database import open_database
+from server import records
+from server.backup import back_up
+from server.database import Database, open_database
 from server.schema import metadata
 from tests.clinic import csrf_in
 from tests.command import refusal, run, serving
@@ -105,3 +111,29 @@ def test_users_are_managed_from_the_command(small_clinic):
     assert client.get("/api/v1/patients").status_code == 401
     assert "new\tclinician\tdisabled" in admin("users")
     admin("set-password", "new", "--ask", input="short\n", ok=False)
+
+
+def test_a_live_database_is_no_backup(small_clinic, tmp_path):
+    line = refusal("admin", "restore", tmp_path / "server.db", "--database", f"sqlite:///{tmp_path}/new.db")
+    assert "use lidwatch admin backup" in line
+
+
+def test_a_backup_that_cannot_be_finished_is_not_left(small_clinic, tmp_path, monkeypatch):
+    def full(self):
+        raise OperationalError("PRAGMA", None, Exception("database or disk is full"))
+
+    monkeypatch.setattr(Database, "checkpoint", full)
+    with pytest.raises(InputError, match="disk is full"):
+        back_up(small_clinic.database, tmp_path / "backup", "test")
+    assert not (tmp_path / "backup").exists()
+
+
+def test_an_erasure_says_if_old_pages_remain_and_frees_no_number(small_clinic):
+    database, last = small_clinic.database, small_clinic.other
+    event.listen(database.engine, "checkout", lambda connection, *_: connection.execute("PRAGMA busy_timeout = 10"))
+    with database.snapshot() as long_read:
+        long_read.exec_driver_sql("SELECT * FROM patients").all()
+        with pytest.raises(InputError, match="is erased, but"):
+            records.erase_patient(database, "test", last)
+    with database.writing() as connection:
+        assert records.add_patient(connection, "test", "Next", "UTC", []).number > last.number

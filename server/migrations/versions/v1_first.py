@@ -20,6 +20,7 @@ def upgrade() -> None:
         sa.Column("zone", sa.String, nullable=False),
         sa.Column("last_contact", sa.BigInteger),
         sa.Column("gateway_status", sa.JSON),
+        sqlite_autoincrement=True,
     )
     op.create_table(
         "epochs",

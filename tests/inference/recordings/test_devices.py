@@ -72,3 +72,10 @@ def test_a_gt3x_whose_log_has_only_samples(data, tmp_path):
     (tmp_path / "bare").write_bytes(long_gt3x(original.read_bytes(), 0.005))
     samples, _ = read(tmp_path / "bare")
     np.testing.assert_array_equal(samples.acc_mg, read(original)[0].acc_mg[: len(samples)])
+
+
+def test_a_header_that_claims_the_impossible(data, tmp_path):
+    content = (data / "devices/skdh/gnactv_sample.bin").read_bytes()
+    (tmp_path / "huge").write_bytes(content.replace(b"Number of Pages:", b"Number of Pages:9999999"))
+    with pytest.raises(InputError, match="damaged"):
+        read(tmp_path / "huge")

@@ -1,3 +1,4 @@
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -51,3 +52,12 @@ def test_the_order_of_rows_settles_a_repeated_hour(tmp_path):
 def test_what_cannot_be_settled_is_refused(tmp_path, typed, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path, f"time,note\n{typed},a\n", ("2026-06-01", "2026-06-04"))
+
+
+@pytest.mark.parametrize(("step_minutes", "warned"), [(1, True), (30, False)])
+def test_a_table_of_minutes_is_doubted_as_doses(tmp_path, step_minutes, warned):
+    start, warnings = datetime(2026, 6, 1, 6, tzinfo=UTC), []
+    moments = [start + timedelta(minutes=step_minutes * row) for row in range(20)]
+    (tmp_path / "doses.csv").write_text("time\n" + "".join(f"{moment.isoformat()}\n" for moment in moments))
+    read_doses(tmp_path / "doses.csv", TypedTimes(ZoneInfo("UTC"), (moments[0], moments[-1])), warnings.append)
+    assert any("a file of doses" in words for words in warnings) == warned
