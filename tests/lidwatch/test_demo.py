@@ -12,6 +12,13 @@ from tests.command import run
 RANK = ["no_data", "not_worn", "unreliable", "below_3", "asleep", "tremor", "walking", "grade_3", "grade_4"]
 
 
+def for_the_patient(states):
+    """The rule of docs/method.md: the highest, except that a tremor yields to its other side if that is calm."""
+    calm = {site.split("_")[-1] for site, state in states.items() if state == "below_3"}
+    kept = [state for site, state in states.items() if state != "tremor" or site.split("_")[-1] not in calm]
+    return max(kept, key=RANK.index)
+
+
 @pytest.fixture(scope="module")
 def summary(tmp_path_factory):
     out = tmp_path_factory.mktemp("demo")
@@ -34,11 +41,11 @@ def test_the_demo_day_arrives_whole_and_agrees_with_the_truth_through_any_faults
     routine = plan(1, DEMO_DATE)
     assert day["sites"]["left_wrist"]["not_worn"] == pytest.approx(routine.off["left_wrist"].sum(), abs=3)
 
-    shown = defaultdict(list)
+    shown = defaultdict(dict)
     for epoch in summary["epochs"]:
         graded = f"grade_{epoch['grade']}" if epoch["grade"] else "below_3"
-        shown[epoch["start"]].append(graded if epoch["state"] == "assessed" else epoch["state"])
-    timeline = np.array([max(states, key=RANK.index) for states in shown.values()])
+        shown[epoch["start"]][epoch["site"]] = graded if epoch["state"] == "assessed" else epoch["state"]
+    timeline = np.array(list(map(for_the_patient, shown.values())))
     assert {key: (timeline == key).sum() / 2 for key in RANK} == day["minutes"]
     agreement = (timeline.reshape(-1, 2) == np.array(routine.truth())[:, None]).all(axis=1).mean()
     print(f"agreement {agreement:.2%}")
