@@ -23,6 +23,7 @@ setup(
             for path in sorted(Path().glob("*/*.pyx"))
         ],
         build_dir="build",
+        include_path=["inference"],
         compiler_directives={
             "language_level": 3,
             "boundscheck": False,

@@ -2,23 +2,14 @@
 
 import numpy as np
 
+include "_simd.pxi"
+
 cdef extern from "_network.h" nogil:
     enum: AMN_LANES, AMN_CHEMICALS
-    int lw_use_avx2
-    int lw_has_avx2()
     void amn_run(const int* enzymes, const double* parameters, Py_ssize_t count, const double* initial, int between,
                  int after, const double* series, const double* lengths, Py_ssize_t steps, double* outputs)
 
 LANES = AMN_LANES
-
-
-def use_avx2(bint wanted):
-    global lw_use_avx2
-    lw_use_avx2 = wanted and lw_has_avx2()
-    return bool(lw_use_avx2)
-
-
-use_avx2(True)
 
 
 def run(

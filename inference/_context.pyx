@@ -5,10 +5,10 @@ import numpy as np
 from libc.math cimport INFINITY, M_PI, atan2, fabs, fabsf, hypot, rint, sqrt
 from libc.string cimport memcpy, memset
 
+include "_simd.pxi"
+
 cdef extern from "_context.h" nogil:
     enum: LW_LAGS, LW_MOST_MEDIAN
-    int lw_use_avx2
-    int lw_has_avx2()
     void lw_axis_figures(const float*, Py_ssize_t, double*)
     void lw_level(const double*, int, float*, Py_ssize_t)
     void lw_autocorrelate(const float*, Py_ssize_t, double*)
@@ -18,15 +18,6 @@ cdef enum:
     LONGEST_WINDOW = 256
 
 cdef double TINY = 1e-9
-
-
-def use_avx2(bint wanted):
-    global lw_use_avx2
-    lw_use_avx2 = wanted and lw_has_avx2()
-    return bool(lw_use_avx2)
-
-
-use_avx2(True)
 
 
 cdef inline double _rounded(double value, double per_unit) noexcept nogil:

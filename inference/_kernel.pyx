@@ -6,10 +6,10 @@ from libc.math cimport NAN, sqrt
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uintptr_t
 
+include "_simd.pxi"
+
 cdef extern from "_machine.h" nogil:
     enum: LW_BLOCK, LW_PAD, LW_CONSTANT
-    int lw_use_avx2
-    int lw_has_avx2()
     ctypedef struct lw_program:
         const int* code
         ptrdiff_t length
@@ -36,16 +36,6 @@ cdef enum:
     LONGEST_WINDOW = 256  # As `inference.windows.Input` allows
 
 PAD = LW_PAD
-
-
-def use_avx2(bint wanted):
-    """Choose the vector instructions, and say whether AVX2 is now in use. Tests try both."""
-    global lw_use_avx2
-    lw_use_avx2 = wanted and lw_has_avx2()
-    return bool(lw_use_avx2)
-
-
-use_avx2(True)
 
 
 cdef class _Machine:

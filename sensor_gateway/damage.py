@@ -2,6 +2,7 @@
 
 import sqlite3
 from contextlib import closing, suppress
+from itertools import count
 from pathlib import Path
 
 
@@ -21,9 +22,7 @@ def set_aside_if_damaged(spool: Path) -> None:
     except sqlite3.DatabaseError as error:
         damaged = is_damage(error)
     if damaged:
-        taken, number = {path.name.split("-")[1] for path in kept_aside(spool)}, 1
-        while str(number) in taken:
-            number += 1
+        number = next(n for n in count(1) if not spool.with_name(f"damaged-{n}-{spool.name}").exists())
         for ending in ("-wal", "-shm", ""):
             with suppress(FileNotFoundError):
                 part = spool.with_name(spool.name + ending)
