@@ -13,7 +13,7 @@ from evolution import figures
 from inference import _kernel
 from inference.classifier import Classifier
 from inference.errors import InputError
-from inference.measure import real_rows, rotation_runs
+from inference.measure import real_rows, rotation
 from inference.resample import resample
 from inference.samples import RATE_HZ, US, Samples, whole_epochs
 from inference.windows import Floats, tables_of, windows_of
@@ -38,7 +38,7 @@ def explain(classifier: Classifier, blocks: Iterable[Samples], at_s: float | Non
     best: list[tuple[float, int, Floats]] = []
     for samples in whole_epochs(blocks):
         first_us, real = first_us or int(samples.time_us[0]), real_rows(samples)
-        runs, _ = rotation_runs(real) if input.sensor == "gyroscope" else resample(real.time_us, real.acc_mg)
+        runs, _ = resample(*rotation(real)) if input.sensor == "gyroscope" else resample(real.time_us, real.acc_mg)
         for run in runs:
             stretch = _stretch(classifier, (run.start_us - first_us) / US, _kernel.magnitude(run.xyz, input.scale))
             if not len(stretch.outputs) or not np.isfinite(stretch.outputs).all():

@@ -15,7 +15,7 @@ from inference import _kernel
 from inference.classifier import Classifier
 from inference.epoch import MIN_COVERAGE, Epoch, Site, as_site
 from inference.errors import InputError
-from inference.measure import measure, real_rows, rotation_runs
+from inference.measure import measure, real_rows, rotation
 from inference.recordings.label_file import Label
 from inference.recordings.reader import Recording
 from inference.recordings.sheet import TypedTimes
@@ -38,7 +38,7 @@ class Segment:
         """By sensor, the unbroken runs at 100 Hz."""
         sensors = {
             "accelerometer": resample(self.samples.time_us, self.samples.acc_mg),
-            "gyroscope": rotation_runs(self.samples),
+            "gyroscope": resample(*rotation(self.samples)),
         }
         return {name: [_kernel.magnitude(run.xyz, 1.0) for run in runs] for name, (runs, _) in sensors.items()}
 

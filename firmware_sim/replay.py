@@ -18,7 +18,5 @@ def as_movement(chunks: Iterable[Samples]) -> Iterator[Samples]:
             gyros, _ = resample(samples.time_us, samples.gyro_dps)
         for number, run in enumerate(runs):
             yield Samples(
-                run.start_us + PERIOD_US * np.arange(len(run.xyz)),
-                run.xyz.astype(np.float32),
-                gyros[number].xyz.astype(np.float32) if gyros else None,
+                run.start_us + PERIOD_US * np.arange(len(run.xyz)), run.xyz, gyros[number].xyz if gyros else None
             )

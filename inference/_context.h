@@ -1,20 +1,12 @@
-/* The heavy loops of `inference.context`. Sums are kept in fixed lanes, so every processor adds in one order. */
+/* The heavy loops of `_context.pyx`. Sums are kept in fixed lanes, so every processor adds in one order. */
 #include "_simd.h"
 
 #define LW_ROW_LANES 24 /* Eight rows of x, y, z */
+#define LW_WINDOW 120   /* 6 s at 20 Hz: short enough to follow a changing pace, long enough for two slow strides */
 #define LW_LAGS 56      /* Room for the longest lag, in whole vectors */
-#define LW_MOST_MEDIAN 104
-
-/* Defines `name`, which runs `name##_body` as compiled for this processor. */
-#define LW_DISPATCH(name, parameters, arguments) \
-    LW_AVX2 static void name##_avx2 parameters { name##_body arguments; } \
-    static void name parameters { \
-        if (lw_use_avx2) name##_avx2 arguments; \
-        else name##_body arguments; \
-    }
 
 /* Mean, variance, least and greatest of each axis, into out[4][3] */
-LW_BODY void lw_axis_figures_body(const float *xyz, ptrdiff_t n, double *out) {
+LW_BODY void lw_axis_figures_body(const float *restrict xyz, ptrdiff_t n, double *restrict out) {
     double total[LW_ROW_LANES] = {0}, squares[LW_ROW_LANES] = {0}, first[LW_ROW_LANES];
     float low[LW_ROW_LANES], high[LW_ROW_LANES], last[LW_ROW_LANES];
     for (int k = 0; k < LW_ROW_LANES; k++) first[k] = low[k] = high[k] = last[k] = xyz[k % 3];
@@ -39,39 +31,61 @@ LW_BODY void lw_axis_figures_body(const float *xyz, ptrdiff_t n, double *out) {
 }
 LW_DISPATCH(lw_axis_figures, (const float *xyz, ptrdiff_t n, double *out), (xyz, n, out))
 
-/* Rows of x, y, z and the magnitude, `stride` apart, each less the line between its ends */
-LW_BODY void lw_level_body(const double *restrict xyz, int n, float *restrict out, ptrdiff_t stride) {
-    float *restrict x = out, *restrict y = out + stride, *restrict z = out + 2 * stride, *restrict size = out + 3 * stride;
-    for (ptrdiff_t i = 0; i < n; i++) x[i] = xyz[3 * i], y[i] = xyz[3 * i + 1], z[i] = xyz[3 * i + 2];
-    for (ptrdiff_t i = 0; i < n; i++) size[i] = sqrtf(x[i] * x[i] + y[i] * y[i] + z[i] * z[i]);
-    for (float *row = out; row <= size; row += stride) {
-        float start = row[0], slope = (row[n - 1] - row[0]) / (n - 1);
-        for (int i = 0; i < n; i++) row[i] = row[i] - start - slope * i;
+/* How many rows have an axis within half a unit of its rail, in rails[2][3]. NaN is no rail. */
+LW_BODY void lw_at_rails_body(const float *restrict xyz, int n, const float *restrict rails, int *restrict hits) {
+    int count = 0;
+    for (ptrdiff_t i = 0; i < n; i++) {
+        int near = 0;
+        for (int k = 0; k < 6; k++) near |= fabsf(xyz[3 * i + k % 3] - rails[k]) < 0.5f;
+        count += near;
+    }
+    *hits = count;
+}
+LW_DISPATCH(lw_at_rails, (const float *xyz, int n, const float *rails, int *hits), (xyz, n, rails, hits))
+
+/* For each of extremes[2][3], how many rows are within half a unit of it */
+LW_BODY void lw_at_extremes_body(const float *restrict xyz, int n, const float *restrict extremes, int *restrict hits) {
+    int counts[6] = {0};
+    for (ptrdiff_t i = 0; i < n; i++)
+        for (int k = 0; k < 6; k++) counts[k] += fabsf(xyz[3 * i + k % 3] - extremes[k]) < 0.5f;
+    memcpy(hits, counts, sizeof counts);
+}
+LW_DISPATCH(lw_at_extremes, (const float *xyz, int n, const float *extremes, int *hits), (xyz, n, extremes, hits))
+
+LW_BODY float lw_size(float x, float y, float z) { return sqrtf(x * x + y * y + z * z); }
+
+/* Each axis and the magnitude of n > 1 rows, less the line between its ends */
+LW_BODY void lw_level_body(
+    const float *restrict xyz, int n, float *restrict x, float *restrict y, float *restrict z, float *restrict size
+) {
+    const float *last = xyz + 3 * (n - 1);
+    float start[4] = {xyz[0], xyz[1], xyz[2], lw_size(xyz[0], xyz[1], xyz[2])};
+    float slope[4] = {last[0], last[1], last[2], lw_size(last[0], last[1], last[2])};
+    for (int k = 0; k < 4; k++) slope[k] = (slope[k] - start[k]) / (n - 1);
+    x[0] = y[0] = z[0] = size[0] = 0; /* GCC would not vectorise a loop that read the first row again. */
+    for (int i = 1; i < n; i++) {
+        const float *row = xyz + 3 * (ptrdiff_t)i, time = i;
+        x[i] = row[0] - start[0] - slope[0] * time;
+        y[i] = row[1] - start[1] - slope[1] * time;
+        z[i] = row[2] - start[2] - slope[2] * time;
+        size[i] = lw_size(row[0], row[1], row[2]) - start[3] - slope[3] * time;
     }
 }
-LW_DISPATCH(lw_level, (const double *xyz, int n, float *out, ptrdiff_t stride), (xyz, n, out, stride))
+LW_DISPATCH(lw_level, (const float *xyz, int n, float *x, float *y, float *z, float *size), (xyz, n, x, y, z, size))
 
-/* Adds to total[LW_LAGS]. `padded` has LW_LAGS zeros after its n values, and n is a multiple of 4. */
-LW_BODY void lw_autocorrelate_body(const float *restrict padded, ptrdiff_t n, double *restrict total) {
-    float sums[LW_LAGS] = {0};
-    for (const float *v = padded; v < padded + n; v += 4)
-        for (int lag = 0; lag < LW_LAGS; lag++)
-            sums[lag] += (v[0] * v[lag] + v[1] * v[lag + 1]) + (v[2] * v[lag + 2] + v[3] * v[lag + 3]);
-    for (int lag = 0; lag < LW_LAGS; lag++) total[lag] += sums[lag];
+/* Adds the autocorrelation of values[LW_WINDOW] to total[LW_LAGS]. */
+LW_BODY void lw_autocorrelate_body(const float *restrict values, double *restrict total) {
+    enum { TIMES = LW_WINDOW / LW_LANES, LAGS = LW_LAGS / LW_LANES };
+    float padded[LW_WINDOW + LW_LANES] = {0};
+    lw_floats sums[LAGS] = {0};
+    memcpy(padded, values, LW_WINDOW * sizeof(float));
+    /* Rows eight apart read the same vectors, which can then stay in registers. */
+    for (const float *v = padded; v < padded + LW_LANES; v++)
+        _Pragma("GCC unroll 16") for (int t = 0; t < TIMES; t++)
+            _Pragma("GCC unroll 16") for (int lag = 0; lag < LAGS; lag++)
+                if (t + lag < TIMES) sums[lag] += v[LW_LANES * t] * LW_AT(v + LW_LANES * (t + lag));
+    float flat[LW_LAGS];
+    memcpy(flat, sums, sizeof flat);
+    for (int lag = 0; lag < LW_LAGS; lag++) total[lag] += flat[lag];
 }
-LW_DISPATCH(lw_autocorrelate, (const float *padded, ptrdiff_t n, double *total), (padded, n, total))
-
-/* The upper median of n values, padded with infinity to LW_MOST_MEDIAN. Each rank counted narrows the search. */
-LW_BODY void lw_median_body(const float *restrict values, int n, float *restrict median) {
-    float low = -INFINITY, high = INFINITY;
-    for (int i = 0; i < n; i++) {
-        float value = values[i];
-        if (!(value > low && value < high)) continue;
-        int below = 0;
-        for (int k = 0; k < LW_MOST_MEDIAN; k++) below += values[k] < value;
-        if (below > n / 2) high = value;
-        else low = value;
-    }
-    *median = low;
-}
-LW_DISPATCH(lw_median, (const float *values, int n, float *median), (values, n, median))
+LW_DISPATCH(lw_autocorrelate, (const float *values, double *total), (values, total))

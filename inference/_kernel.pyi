@@ -3,14 +3,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from inference.expression import Program
+
 PAD: int
 
 def use_avx2(wanted: bool) -> bool: ...
 def magnitude(xyz: NDArray[Any], scale: float) -> NDArray[np.float64]: ...
 def encode(series: NDArray[np.float64], threshold: float) -> NDArray[np.float64]: ...
-def score_events(
-    code: NDArray[np.intc], constants: NDArray[np.float64], runs: list[NDArray[np.float64]], window: int
-) -> float: ...
+def score_runs(
+    xyz: NDArray[Any],
+    edges: NDArray[np.intp],
+    first_run: NDArray[np.intp],
+    scale: float,
+    threshold: float,
+    readers: list[tuple[Program, int]],
+) -> NDArray[np.float64]: ...
 def sum_windows(
     code: NDArray[np.intc],
     constants: NDArray[np.float64],

@@ -2,11 +2,17 @@
 
 import numpy as np
 
-from libc.math cimport NAN, sqrt
+from libc.math cimport NAN
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uintptr_t
 
 include "_simd.pxi"
+
+cdef extern from "_encoder.h" nogil:
+    ptrdiff_t lw_encode(const double*, ptrdiff_t, double, double*, double*)
+    void lw_magnitude_short(const short*, ptrdiff_t, double, double*)
+    void lw_magnitude_float(const float*, ptrdiff_t, double, double*)
+    void lw_magnitude_double(const double*, ptrdiff_t, double, double*)
 
 cdef extern from "_machine.h" nogil:
     enum: LW_BLOCK, LW_PAD, LW_CONSTANT
@@ -56,39 +62,12 @@ cdef class _Machine:
 
 
 cdef void _magnitude(const sample_t* xyz, Py_ssize_t n, double scale, double* out) noexcept nogil:
-    cdef Py_ssize_t i
-    cdef double x, y, z
-    for i in range(n):
-        x, y, z = xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2]
-        out[i] = sqrt(x * x + y * y + z * z) * scale
-
-
-cdef Py_ssize_t _encode(
-    const double* series, Py_ssize_t n, double threshold, double* durations, double* changes
-) noexcept nogil:
-    """Algorithm 1 of Lones et al. (GECCO 2017). Returns the number of events."""
-    if n == 0:
-        return 0
-    cdef Py_ssize_t t, count = 0, t_high = 0, t_low = 0
-    cdef double value, high = series[0], low = series[0]
-    cdef double fall = 1 - threshold, rise = 1 + threshold
-    cdef bint upturn = True
-    for t in range(n):
-        value = series[t]
-        if upturn:
-            if value <= high * fall:
-                durations[count], changes[count] = t_high - t_low, high - low
-                count += 1
-                upturn, low, t_low = False, value, t
-            elif high < value:
-                high, t_high = value, t
-        elif value >= low * rise:  # Line 16 prints <=, but the text defines an upturn as a rise.
-            durations[count], changes[count] = t_low - t_high, low - high
-            count += 1
-            upturn, high, t_high = True, value, t
-        elif low > value:
-            low, t_low = value, t
-    return count
+    if sample_t is short:
+        lw_magnitude_short(xyz, n, scale, out)
+    elif sample_t is float:
+        lw_magnitude_float(xyz, n, scale, out)
+    else:
+        lw_magnitude_double(xyz, n, scale, out)
 
 
 def magnitude(const sample_t[:, ::1] xyz, double scale):
@@ -101,30 +80,55 @@ def magnitude(const sample_t[:, ::1] xyz, double scale):
 
 def encode(const double[::1] series, double threshold):
     """Durations in the first row, and changes in the second."""
-    events = np.empty((2, series.shape[0] + LW_PAD + 1))  # With the spare room that `score_events` needs
+    events = np.empty((2, series.shape[0]))
     cdef double[:, ::1] out = events
-    cdef Py_ssize_t i, count
+    cdef Py_ssize_t count
     with nogil:
-        count = _encode(&series[0], series.shape[0], threshold, &out[0, 0], &out[1, 0])
-        for i in range(count, count + LW_PAD + 1):
-            out[0, i] = out[1, i] = 1
+        count = lw_encode(&series[0], series.shape[0], threshold, &out[0, 0], &out[1, 0])
     return events[:, :count]
 
 
-def score_events(const int[:, ::1] code, const double[::1] constants, runs, Py_ssize_t window):
-    """The mean result over the windows of each run of events, as `encode` returned them."""
-    cdef _Machine machine = _Machine(code, constants)
-    cdef const double[:, :] events
+def score_runs(
+    const sample_t[:, ::1] xyz, const Py_ssize_t[::1] edges, const Py_ssize_t[::1] first_run,
+    double scale, double threshold, readers,
+):
+    """For each (program, window) of `readers`, its mean over the windows of each group of runs.
+
+    Run i is xyz[edges[i]:edges[i + 1]], and group n has runs first_run[n] to before first_run[n + 1].
+    """
+    cdef Py_ssize_t run, group, i, count, window, windows, runs = edges.shape[0] - 1, longest = 1
+    cdef Py_ssize_t room = xyz.shape[0] + LW_PAD
+    for run in range(runs):
+        longest = max(longest, edges[run + 1] - edges[run])
+    cdef double[::1] series = np.empty(longest), events = np.empty(2 * room)
+    cdef Py_ssize_t[::1] starts = np.zeros(runs + 1, np.intp)
+    with nogil:
+        for run in range(runs):
+            count = edges[run + 1] - edges[run]
+            _magnitude(&xyz[edges[run], 0], count, scale, &series[0])
+            count = lw_encode(&series[0], count, threshold, &events[starts[run]], &events[room + starts[run]])
+            starts[run + 1] = starts[run] + count
+        for i in range(starts[runs], starts[runs] + LW_PAD):
+            events[i] = events[room + i] = 1
+
+    scores = np.empty((len(readers), first_run.shape[0] - 1))
+    cdef double[:, ::1] out = scores
     cdef ptrdiff_t offsets[2 * LONGEST_WINDOW]
-    cdef Py_ssize_t count, windows = 0
-    cdef double total = 0
-    for events in runs:
-        if (count := events.shape[1] - window) > 0:
-            with nogil:
-                _place_events(offsets, window, events.strides[0] // sizeof(double))
-                total += lw_run(&machine.program, &events[0, 0], offsets, count, NULL)
-            windows += count
-    return total / windows if windows else NAN
+    cdef _Machine machine
+    cdef double total
+    for i, (program, window) in enumerate(readers):
+        machine = _Machine(program.code, program.constants)
+        with nogil:
+            _place_events(offsets, window, room)
+            for group in range(out.shape[1]):
+                total, windows = 0, 0
+                for run in range(first_run[group], first_run[group + 1]):
+                    count = starts[run + 1] - starts[run] - window
+                    if count > 0:
+                        total += lw_run(&machine.program, &events[starts[run]], offsets, count, NULL)
+                        windows += count
+                out[i, group] = total / windows if windows else NAN
+    return scores
 
 
 cdef void _place_events(ptrdiff_t* offsets, Py_ssize_t window, Py_ssize_t apart) noexcept nogil:
@@ -181,7 +185,7 @@ def score_stretches(
                 )
             else:
                 _magnitude(&xyz[i * length, 0], length, scale, &series[0])
-                count = _encode(&series[0], length, threshold, &events[0], &events[room])
+                count = lw_encode(&series[0], length, threshold, &events[0], &events[room])
             if count > window:
                 count_view[i] = count - window
                 total_view[i] = lw_run(&machine.program, &events[0], &offsets[0], count - window, NULL)

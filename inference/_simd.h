@@ -20,4 +20,38 @@ static inline int lw_has_avx2(void) { return 0; }
 
 static int lw_use_avx2;
 
+/* Defines `name`, which runs `name##_body` as compiled for this processor. */
+#define LW_DISPATCH(name, parameters, arguments) \
+    LW_AVX2 static void name##_avx2 parameters { name##_body arguments; } \
+    static inline void name parameters { \
+        if (lw_use_avx2) name##_avx2 arguments; \
+        else name##_body arguments; \
+    }
+
+#define LW_LANES 8
+typedef int32_t lw_ints __attribute__((vector_size(32)));
+typedef float lw_floats __attribute__((vector_size(32)));
+typedef float lw_loose_floats __attribute__((vector_size(32), aligned(4), may_alias));
+#define LW_AT(floats) (*(lw_loose_floats *)(floats)) /* The eight from here on, as one vector */
+
+#ifdef __clang__
+#define LW_MIX(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define LW_MIX(a, b, ...) __builtin_shuffle(a, b, (lw_ints){__VA_ARGS__})
+#endif
+
+/* out[k] is the sum of the lanes of terms[k]. */
+LW_BODY void lw_add_lanes(const lw_floats terms[4], float out[4]) {
+    typedef float half __attribute__((vector_size(16)));
+    half h[4];
+    for (int k = 0; k < 4; k++) {
+        lw_floats v = terms[k];
+        h[k] = (half){v[0], v[1], v[2], v[3]} + (half){v[4], v[5], v[6], v[7]};
+    }
+    half a = (half){h[0][0], h[1][0], h[0][1], h[1][1]} + (half){h[0][2], h[1][2], h[0][3], h[1][3]};
+    half b = (half){h[2][0], h[3][0], h[2][1], h[3][1]} + (half){h[2][2], h[3][2], h[2][3], h[3][3]};
+    half sums = (half){a[0], a[1], b[0], b[1]} + (half){a[2], a[3], b[2], b[3]};
+    memcpy(out, &sums, sizeof sums);
+}
+
 #endif

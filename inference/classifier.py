@@ -1,7 +1,9 @@
 """A frozen expression together with its input."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -46,18 +48,21 @@ class Classifier:
 
         A classifier of the gyroscope takes rotation in °/s instead.
         """
-        return score_runs([self], [self._three_axes(acc_mg)])[0]
+        return self._score(self._three_axes(acc_mg))
 
     def score_epochs(self, acc_mg: ArrayLike) -> NDArray[np.float64]:
         """One score for each 3,000 samples. Samples after the last whole epoch are left out."""
         xyz, input, program = self._three_axes(acc_mg), self._input, self._program
         if input.threshold is None:
             epochs = xyz[: len(xyz) - len(xyz) % EPOCH_SAMPLES].reshape(-1, EPOCH_SAMPLES, 3)
-            return np.array([score_runs([self], [epoch])[0] for epoch in epochs], dtype=np.float64)
+            return np.array([self._score(epoch) for epoch in epochs], dtype=np.float64)
         totals, counts = _kernel.score_stretches(
             xyz, EPOCH_SAMPLES, input.scale, input.threshold, input.window, program.code, program.constants
         )
         return np.divide(totals, counts, out=np.full_like(totals, np.nan), where=counts > 0)
+
+    def _score(self, xyz: NDArray[Any]) -> float:
+        return float(score_runs([self], xyz, np.array([0, len(xyz)]), np.arange(2))[0, 0])
 
     def _three_axes(self, acc_mg: ArrayLike) -> NDArray[Any]:
         if self._input.sensor == "finger_separation":
@@ -73,18 +78,24 @@ class Classifier:
         return all(self._document.get(key) == other._document.get(key) for key in ("expression", "where", "input"))
 
 
-def score_runs(classifiers: Sequence[Classifier], runs: Sequence[NDArray[Any]]) -> list[float]:
-    """Each classifier's mean over the windows of all runs. No event or window reaches from one run to the next."""
-    scores, events = [], dict[tuple[float, str], list[NDArray[np.float64]]]()
-    for classifier in classifiers:
-        input, program = classifier._input, classifier._program
-        if input.threshold is None:
-            series = [_kernel.magnitude(run, input.scale) for run in runs]
-            scores.append(float(windows_of(input, [series]).scores(program)[0]))
+def score_runs(
+    classifiers: Sequence[Classifier], xyz: NDArray[Any], edges: NDArray[np.intp], first_run: NDArray[np.intp]
+) -> NDArray[np.float64]:
+    """For each classifier, its mean over the windows of each group of runs, laid out as in `resample.Runs`.
+
+    No event or window reaches from one run to the next.
+    """
+    scores, readers = np.empty((len(classifiers), len(first_run) - 1)), defaultdict(list)
+    for number, classifier in enumerate(classifiers):
+        if (input := classifier._input).threshold is not None:  # Equations 1 and 2 read the same events.
+            readers[input.scale, input.threshold].append(number)
             continue
-        if (key := (input.threshold, input.unit)) not in events:  # Equations 1 and 2 read the same events.
-            events[key] = [_kernel.encode(_kernel.magnitude(run, input.scale), input.threshold) for run in runs]
-        scores.append(_kernel.score_events(program.code, program.constants, events[key], input.window))
+        series = [_kernel.magnitude(xyz[first:last], input.scale) for first, last in pairwise(edges)]
+        groups = [series[first:last] for first, last in pairwise(first_run)]
+        scores[number] = windows_of(input, groups).scores(classifier._program)
+    for (scale, threshold), numbers in readers.items():
+        programs = [(classifiers[number]._program, classifiers[number]._input.window) for number in numbers]
+        scores[numbers] = _kernel.score_runs(xyz, edges, first_run, scale, threshold, programs)
     return scores
 
 

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+
+from inference import _resample
 
 US = 1_000_000  # Microseconds in a second. Whole numbers keep an epoch's edges exact.
 RATE_HZ = 100
@@ -48,25 +51,26 @@ def rising(time_us: NDArray[np.int64], after_us: int) -> NDArray[np.bool_]:
     return time_us > np.maximum.accumulate(np.concatenate([[after_us], time_us]))[:-1]
 
 
+def epoch_edges(samples: Samples) -> list[int]:
+    """The first row of each epoch that has any, and then the number of rows."""
+    return _resample.edges_of(samples.time_us, EPOCH_US)
+
+
 def split_by_epoch(samples: Samples) -> list[Samples]:
     """The rows of each epoch that has any."""
-    pieces, first = [], 0
-    while first < len(samples):
-        end_us = (int(samples.time_us[first]) // EPOCH_US + 1) * EPOCH_US
-        last = int(samples.time_us.searchsorted(end_us))
-        pieces.append(samples[first:last])
-        first = last
-    return pieces
+    return [samples[first:last] for first, last in pairwise(epoch_edges(samples))]
 
 
-def whole_epochs(chunks: Iterable[Samples]) -> Iterator[Samples]:
-    """Recut a stream so that each piece is all that there is of one epoch."""
+def whole_epochs(chunks: Iterable[Samples], *, most: int = 1) -> Iterator[Samples]:
+    """Recut a stream so that each piece is all that there is of one epoch, or of up to `most`."""
     held: list[Samples] = []
-    for chunk in chunks:
-        for piece in split_by_epoch(chunk):
-            if held and piece.time_us[0] // EPOCH_US != held[0].time_us[0] // EPOCH_US:
+    for chunk in filter(None, chunks):
+        edges = epoch_edges(chunk)
+        # A chunk's first and last epochs stand alone, since they may be joined to another chunk's rows.
+        for first, last in pairwise(sorted({0, *edges[1::most], *edges[-2:]})):
+            if held and chunk.time_us[first] // EPOCH_US != held[0].time_us[0] // EPOCH_US:
                 yield join(held)
                 held = []
-            held.append(piece)
+            held.append(chunk[first:last])
     if held:
         yield join(held)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from inference import _context
+from inference import _stillness
 from inference.spans import Mask, bridged, in_any_window, spans, without_short
 
 PER_MINUTE = 2
@@ -71,7 +71,7 @@ def sleep_period(context: NDArray[np.void], *, worn: Mask, night: NDArray[np.int
     angles = context["arm_angles_deg"][worn].ravel()
     change = np.abs(np.diff(angles, prepend=angles[0]))
     mirrored = np.pad(change, ANGLE_MEDIAN_STEPS // 2, "symmetric")
-    typical = _context.rolling_median(mirrored, ANGLE_MEDIAN_STEPS).reshape(-1, 6)
+    typical = _stillness.rolling_median(mirrored, ANGLE_MEDIAN_STEPS).reshape(-1, 6)
     for number in np.unique(night[worn]):
         rows = typical[night[worn] == number]
         limit = np.clip(15 * np.percentile(rows, 10), *ANGLE_LIMITS_DEG)

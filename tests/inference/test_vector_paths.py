@@ -6,19 +6,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 
-from inference import _context, _kernel, load_classifier
+from inference import _context, _kernel, _resample, _stillness, load_classifier
 from tests import oracle, signals
 
 
 @pytest.fixture
 def without_avx2():
     def run(work):
-        for module in (_kernel, _context):
+        for module in (_kernel, _context, _resample):
             module.use_avx2(False)
         try:
             return work()
         finally:
-            for module in (_kernel, _context):
+            for module in (_kernel, _context, _resample):
                 module.use_avx2(True)
 
     return run
@@ -60,4 +60,4 @@ def test_an_epoch_is_the_same_on_any_processor(without_avx2):
 def test_the_rolling_median_equals_numpys(values, length):
     values = np.array(values, dtype=np.float32)
     expected = np.median(sliding_window_view(values, length), axis=1)
-    np.testing.assert_array_equal(_context.rolling_median(values, length), expected)
+    np.testing.assert_array_equal(_stillness.rolling_median(values, length), expected)

@@ -1,0 +1,110 @@
+/* The heavy loops of `_resample.pyx`. Sums are kept in fixed lanes, so every processor adds in one order. */
+#include "_simd.h"
+
+/* A filter's weights for each of `phases` equal parts of the way from one row to the next, and for the next itself */
+typedef struct {
+    const float *weights;
+    ptrdiff_t phases, taps; /* `taps` is whole vectors. */
+} lw_filter;
+
+/* Filters three `axes`, `stride` apart, from rows first, first + step, ... on. Adds level[3], and writes `count` rows. */
+LW_BODY void lw_convolve_body(
+    const lw_filter *filter, const float *restrict axes, ptrdiff_t stride, double first, double step, ptrdiff_t count,
+    const float *restrict level, float *restrict out
+) {
+    const ptrdiff_t taps = filter->taps;
+    const double phases = filter->phases;
+    for (ptrdiff_t k = 0; k < count; k++) {
+        double centre = first + k * step;
+        ptrdiff_t row = (ptrdiff_t)centre;
+        double place = (centre - row) * phases;
+        ptrdiff_t phase = (ptrdiff_t)place;
+        const float *weights = filter->weights + phase * taps, *x = axes + row, between = place - phase;
+        lw_floats sums[4] = {0};
+        for (ptrdiff_t i = 0; i < taps; i += LW_LANES) {
+            lw_floats weight = LW_AT(weights + i) + (LW_AT(weights + taps + i) - LW_AT(weights + i)) * between;
+            for (int axis = 0; axis < 3; axis++) sums[axis] += weight * LW_AT(x + axis * stride + i);
+        }
+        float totals[4];
+        lw_add_lanes(sums, totals);
+        for (int axis = 0; axis < 3; axis++) out[3 * k + axis] = totals[axis] + level[axis];
+    }
+}
+LW_DISPATCH(
+    lw_convolve,
+    (const lw_filter *filter, const float *axes, ptrdiff_t stride, double first, double step, ptrdiff_t count,
+     const float *level, float *out),
+    (filter, axes, stride, first, step, count, level, out)
+)
+
+/* Whether each of n times is `step` after the last */
+LW_BODY void lw_in_step_body(const long long *restrict times, ptrdiff_t n, long long step, int *restrict all) {
+    long long differs = 0;
+    for (ptrdiff_t i = 1; i < n; i++) differs |= (times[i] - times[i - 1]) ^ step;
+    *all = !differs;
+}
+LW_DISPATCH(lw_in_step, (const long long *times, ptrdiff_t n, long long step, int *all), (times, n, step, all))
+
+/* Whether any three values in a row add up to 0, NaN or `largest`. Rows alone would not vectorise so well. */
+LW_BODY void lw_odd_values_body(const float *restrict values, ptrdiff_t n, float largest, int *restrict any) {
+    int odd = 0;
+    for (ptrdiff_t i = 0; i < n - 2; i++) {
+        float total = fabsf(values[i]) + fabsf(values[i + 1]) + fabsf(values[i + 2]);
+        odd |= -(total == 0) | -!(total < largest);
+    }
+    *any = odd;
+}
+LW_DISPATCH(lw_odd_values, (const float *values, ptrdiff_t n, float largest, int *any), (values, n, largest, any))
+
+/* The upper median and the greatest of the steps between n > 1 times, none taken as over 35 min */
+LW_BODY void lw_steps_body(const long long *restrict times, ptrdiff_t n, int32_t *restrict steps, int32_t *restrict out) {
+    int32_t low = INT32_MAX, high = 0;
+    for (ptrdiff_t i = 0; i < n - 1; i++) {
+        long long step = times[i + 1] - times[i];
+        steps[i] = step < INT32_MAX ? step : INT32_MAX;
+    }
+    for (ptrdiff_t i = 0; i < n - 1; i++) low = steps[i] < low ? steps[i] : low, high = steps[i] > high ? steps[i] : high;
+    out[1] = high;
+    while (low < high) { /* Steps are nearly all alike, which suits halving their range and not quickselect. */
+        int32_t middle = low + ((long long)high - low) / 2, within = 0;
+        for (ptrdiff_t i = 0; i < n - 1; i++) within += steps[i] <= middle;
+        if (within > (n - 1) / 2) high = middle;
+        else low = middle + 1;
+    }
+    out[0] = low;
+}
+LW_DISPATCH(lw_steps, (const long long *times, ptrdiff_t n, int32_t *steps, int32_t *out), (times, n, steps, out))
+
+typedef double lw_row __attribute__((vector_size(32), aligned(8), may_alias)); /* x, y, z and one spare */
+
+/* The natural cubic spline through n > 1 rows at rising `knots`, read at 0, 1, ... count - 1. `room` holds 8n. */
+LW_BODY void lw_spline_body(
+    const double *restrict knots, const float *restrict xyz, ptrdiff_t n, ptrdiff_t count, double *restrict room, float *restrict out
+) {
+    lw_row *values = (lw_row *)room, *bend = values + n; /* A sixth of each second derivative */
+    for (ptrdiff_t i = 0; i < n; i++) values[i] = (lw_row){xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2], 0};
+    /* Thomas's algorithm. The spare lane carries the upper diagonal from its sweep down to its sweep up. */
+    double left = knots[1] - knots[0], upper = 0;
+    lw_row before = (values[1] - values[0]) * (1 / left), last = {0};
+    bend[0] = bend[n - 1] = last;
+    for (ptrdiff_t i = 1; i < n - 1; i++) {
+        double right = knots[i + 1] - knots[i], pivot = 1 / (2 * (left + right) - left * upper);
+        lw_row slope = (values[i + 1] - values[i]) * (1 / right);
+        bend[i] = last = (slope - before - left * last) * pivot;
+        bend[i][3] = upper = right * pivot;
+        left = right, before = slope;
+    }
+    last = bend[n - 1];
+    for (ptrdiff_t i = n - 2; i > 0; i--) bend[i] = last = bend[i] - bend[i][3] * last;
+    for (ptrdiff_t k = 0, i = 0; k < count; k++) {
+        while (i < n - 2 && knots[i + 1] < k) i++;
+        double width = knots[i + 1] - knots[i], b = (k - knots[i]) / width, a = 1 - b;
+        lw_row row = values[i] + b * (values[i + 1] - values[i])
+            + width * width * ((a * a * a - a) * bend[i] + (b * b * b - b) * bend[i + 1]);
+        for (int axis = 0; axis < 3; axis++) out[3 * k + axis] = row[axis];
+    }
+}
+LW_DISPATCH(
+    lw_spline, (const double *knots, const float *xyz, ptrdiff_t n, ptrdiff_t count, double *room, float *out),
+    (knots, xyz, n, count, room, out)
+)
