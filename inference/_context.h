@@ -75,17 +75,13 @@ LW_DISPATCH(lw_level, (const float *xyz, int n, float *x, float *y, float *z, fl
 
 /* Adds the autocorrelation of values[LW_WINDOW] to total[LW_LAGS]. */
 LW_BODY void lw_autocorrelate_body(const float *restrict values, double *restrict total) {
-    enum { TIMES = LW_WINDOW / LW_LANES, LAGS = LW_LAGS / LW_LANES };
-    float padded[LW_WINDOW + LW_LANES] = {0};
-    lw_floats sums[LAGS] = {0};
+    float padded[LW_WINDOW + LW_LANES] = {0}, sums[LW_LAGS] = {0};
     memcpy(padded, values, LW_WINDOW * sizeof(float));
     /* Rows eight apart read the same vectors, which can then stay in registers. */
-    for (const float *v = padded; v < padded + LW_LANES; v++)
-        _Pragma("GCC unroll 16") for (int t = 0; t < TIMES; t++)
-            _Pragma("GCC unroll 16") for (int lag = 0; lag < LAGS; lag++)
-                if (t + lag < TIMES) sums[lag] += v[LW_LANES * t] * LW_AT(v + LW_LANES * (t + lag));
-    float flat[LW_LAGS];
-    memcpy(flat, sums, sizeof flat);
-    for (int lag = 0; lag < LW_LAGS; lag++) total[lag] += flat[lag];
+    for (const float *v = padded; v < padded + LW_LANES; v++) LW_EACH_LANE
+        _Pragma("GCC unroll 16") for (int t = 0; t < LW_WINDOW; t += LW_LANES)
+            _Pragma("GCC unroll 16") for (int lag = 0; lag < LW_LAGS; lag += LW_LANES)
+                if (t + lag < LW_WINDOW) sums[lag + lane] += v[t] * v[t + lag + lane];
+    for (int lag = 0; lag < LW_LAGS; lag++) total[lag] += sums[lag];
 }
 LW_DISPATCH(lw_autocorrelate, (const float *values, double *total), (values, total))

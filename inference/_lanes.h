@@ -7,6 +7,9 @@
 #define LW_TILE 120    /* Samples between visits to the lanes' turning points. It divides an epoch. */
 #define LW_DOUBT 3e-7f /* Above the four roundings in a comparison, of 6e-8 each */
 
+typedef int32_t lw_ints __attribute__((vector_size(32)));
+typedef float lw_floats __attribute__((vector_size(32)));
+
 typedef struct {
     int32_t *squares, *times; /* Of each lane's turning points: `length` for each lane */
     ptrdiff_t counts[LW_LANES];
@@ -26,6 +29,11 @@ LW_AVX2 static ptrdiff_t lw_events_between(
 #if defined(__x86_64__)
 #include <immintrin.h>
 
+#ifdef __clang__
+#define LW_MIX(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define LW_MIX(a, b, ...) __builtin_shuffle(a, b, (lw_ints){__VA_ARGS__})
+#endif
 #define LW_PICK(mask, a, b) ((lw_ints)_mm256_blendv_ps((__m256)(b), (__m256)(a), (__m256)(mask)))
 
 LW_AVX2 LW_BODY void lw_transpose(const uint32_t rows[LW_LANES][LW_TILE], int first, lw_ints *out) {

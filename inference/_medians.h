@@ -25,11 +25,10 @@ static void lw_prepare_medians(void) {
 }
 
 LW_BODY void lw_exchange(float *restrict a, float *restrict b) {
-    _Pragma("GCC unroll 3") for (int first = 0; first < LW_COLUMNS; first += LW_LANES)
-        _Pragma("GCC unroll 1") for (int k = first; k < first + LW_LANES; k++) {
-            float x = a[k], y = b[k];
-            a[k] = x < y ? x : y, b[k] = x > y ? x : y;
-        }
+    _Pragma("GCC unroll 3") for (int first = 0; first < LW_COLUMNS; first += LW_LANES) LW_EACH_LANE {
+        float x = a[first + lane], y = b[first + lane];
+        a[first + lane] = x < y ? x : y, b[first + lane] = x > y ? x : y;
+    }
 }
 
 /* Leaves in row LW_MIDDLE each column's upper median, over the first n rows of table[LW_MOST_RANKED][LW_COLUMNS]. */

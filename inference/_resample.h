@@ -14,18 +14,18 @@ LW_BODY void lw_convolve_body(
 ) {
     const ptrdiff_t taps = filter->taps;
     const double phases = filter->phases;
+    float sums[4][LW_LANES] = {0}, totals[4];
     for (ptrdiff_t k = 0; k < count; k++) {
         double centre = first + k * step;
         ptrdiff_t row = (ptrdiff_t)centre;
         double place = (centre - row) * phases;
         ptrdiff_t phase = (ptrdiff_t)place;
         const float *weights = filter->weights + phase * taps, *x = axes + row, between = place - phase;
-        lw_floats sums[4] = {0};
-        for (ptrdiff_t i = 0; i < taps; i += LW_LANES) {
-            lw_floats weight = LW_AT(weights + i) + (LW_AT(weights + taps + i) - LW_AT(weights + i)) * between;
-            for (int axis = 0; axis < 3; axis++) sums[axis] += weight * LW_AT(x + axis * stride + i);
+        for (int axis = 0; axis < 3; axis++) LW_EACH_LANE sums[axis][lane] = -0.0f; /* 0 would become a slow memset. */
+        for (ptrdiff_t i = 0; i < taps; i += LW_LANES) LW_EACH_LANE {
+            float weight = weights[i + lane] + (weights[taps + i + lane] - weights[i + lane]) * between;
+            for (int axis = 0; axis < 3; axis++) sums[axis][lane] += weight * x[axis * stride + i + lane];
         }
-        float totals[4];
         lw_add_lanes(sums, totals);
         for (int axis = 0; axis < 3; axis++) out[3 * k + axis] = totals[axis] + level[axis];
     }
@@ -75,32 +75,34 @@ LW_BODY void lw_steps_body(const long long *restrict times, ptrdiff_t n, int32_t
 }
 LW_DISPATCH(lw_steps, (const long long *times, ptrdiff_t n, int32_t *steps, int32_t *out), (times, n, steps, out))
 
-typedef double lw_row __attribute__((vector_size(32), aligned(8), may_alias)); /* x, y, z and one spare */
+#define LW_EACH_AXIS _Pragma("GCC unroll 1") for (int axis = 0; axis < 4; axis++) /* One spare fills a vector. */
 
-/* The natural cubic spline through n > 1 rows at rising `knots`, read at 0, 1, ... count - 1. `room` holds 8n. */
+/* The natural cubic spline through n > 1 rows at rising `knots`, read at 0, 1, ... count - 1. `room` holds 9n. */
 LW_BODY void lw_spline_body(
     const double *restrict knots, const float *restrict xyz, ptrdiff_t n, ptrdiff_t count, double *restrict room, float *restrict out
 ) {
-    lw_row *values = (lw_row *)room, *bend = values + n; /* A sixth of each second derivative */
-    for (ptrdiff_t i = 0; i < n; i++) values[i] = (lw_row){xyz[3 * i], xyz[3 * i + 1], xyz[3 * i + 2], 0};
-    /* Thomas's algorithm. The spare lane carries the upper diagonal from its sweep down to its sweep up. */
-    double left = knots[1] - knots[0], upper = 0;
-    lw_row before = (values[1] - values[0]) * (1 / left), last = {0};
-    bend[0] = bend[n - 1] = last;
-    for (ptrdiff_t i = 1; i < n - 1; i++) {
-        double right = knots[i + 1] - knots[i], pivot = 1 / (2 * (left + right) - left * upper);
-        lw_row slope = (values[i + 1] - values[i]) * (1 / right);
-        bend[i] = last = (slope - before - left * last) * pivot;
-        bend[i][3] = upper = right * pivot;
-        left = right, before = slope;
+    double (*restrict values)[4] = (double (*)[4])room, *restrict upper = room + 8 * n;
+    double (*restrict bend)[4] = (double (*)[4])(room + 4 * n); /* A sixth of each second derivative */
+    for (ptrdiff_t i = 0; i < n; i++) {
+        for (int axis = 0; axis < 3; axis++) values[i][axis] = xyz[3 * i + axis];
+        values[i][3] = 0;
     }
-    last = bend[n - 1];
-    for (ptrdiff_t i = n - 2; i > 0; i--) bend[i] = last = bend[i] - bend[i][3] * last;
+    LW_EACH_AXIS bend[0][axis] = bend[n - 1][axis] = 0;
+    double left = knots[1] - knots[0], per_left = 1 / left, above = 0;
+    for (ptrdiff_t i = 1; i < n - 1; i++) { /* Thomas's algorithm */
+        double right = knots[i + 1] - knots[i], per_right = 1 / right, pivot = 1 / (2 * (left + right) - left * above);
+        LW_EACH_AXIS {
+            double turn = (values[i + 1][axis] - values[i][axis]) * per_right - (values[i][axis] - values[i - 1][axis]) * per_left;
+            bend[i][axis] = (turn - left * bend[i - 1][axis]) * pivot;
+        }
+        upper[i] = above = right * pivot, left = right, per_left = per_right;
+    }
+    for (ptrdiff_t i = n - 2; i > 0; i--) LW_EACH_AXIS bend[i][axis] -= upper[i] * bend[i + 1][axis];
     for (ptrdiff_t k = 0, i = 0; k < count; k++) {
         while (i < n - 2 && knots[i + 1] < k) i++;
-        double width = knots[i + 1] - knots[i], b = (k - knots[i]) / width, a = 1 - b;
-        lw_row row = values[i] + b * (values[i + 1] - values[i])
-            + width * width * ((a * a * a - a) * bend[i] + (b * b * b - b) * bend[i + 1]);
+        double width = knots[i + 1] - knots[i], b = (k - knots[i]) / width, a = 1 - b, row[4];
+        LW_EACH_AXIS row[axis] = values[i][axis] + b * (values[i + 1][axis] - values[i][axis])
+            + width * width * ((a * a * a - a) * bend[i][axis] + (b * b * b - b) * bend[i + 1][axis]);
         for (int axis = 0; axis < 3; axis++) out[3 * k + axis] = row[axis];
     }
 }

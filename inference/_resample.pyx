@@ -79,7 +79,7 @@ def spline(const double[::1] knots, const float[:, ::1] xyz, Py_ssize_t count):
     """The natural cubic spline through two or more rows at rising `knots`, read at 0, 1, ... count - 1."""
     result = np.empty((count, 3), np.float32)
     cdef float[:, ::1] out = result
-    cdef double[::1] room = np.empty(8 * knots.shape[0])
+    cdef double[::1] room = np.empty(9 * knots.shape[0])
     with nogil:
         lw_spline(&knots[0], &xyz[0, 0], knots.shape[0], count, &room[0], &out[0, 0])
     return result

@@ -1,4 +1,4 @@
-/* Vector code is written once, with GCC's and Clang's vector types. On x86-64 it is compiled twice, for any
+/* Vector code is written once, as loops over eight lanes. On x86-64 it is compiled twice, for any
  * processor and for AVX2, and chosen at run time. Both do the same arithmetic in the same order. */
 #ifndef LIDWATCH_SIMD_H
 #define LIDWATCH_SIMD_H
@@ -29,24 +29,17 @@ static int lw_use_avx2;
     }
 
 #define LW_LANES 8
-typedef int32_t lw_ints __attribute__((vector_size(32)));
-typedef float lw_floats __attribute__((vector_size(32)));
-typedef float lw_loose_floats __attribute__((vector_size(32), aligned(4), may_alias));
-#define LW_AT(floats) (*(lw_loose_floats *)(floats)) /* The eight from here on, as one vector */
-
-#ifdef __clang__
-#define LW_MIX(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
-#else
-#define LW_MIX(a, b, ...) __builtin_shuffle(a, b, (lw_ints){__VA_ARGS__})
-#endif
+/* A loop that becomes one vector instruction for each step, or two narrow ones. Unrolled first, it would not. */
+#define LW_EACH_LANE _Pragma("GCC unroll 1") for (int lane = 0; lane < LW_LANES; lane++)
 
 /* out[k] is the sum of the lanes of terms[k]. */
-LW_BODY void lw_add_lanes(const lw_floats terms[4], float out[4]) {
+LW_BODY void lw_add_lanes(float terms[4][LW_LANES], float out[4]) {
     typedef float half __attribute__((vector_size(16)));
     half h[4];
     for (int k = 0; k < 4; k++) {
-        lw_floats v = terms[k];
-        h[k] = (half){v[0], v[1], v[2], v[3]} + (half){v[4], v[5], v[6], v[7]};
+        half early, late;
+        memcpy(&early, terms[k], sizeof early), memcpy(&late, terms[k] + 4, sizeof late);
+        h[k] = early + late;
     }
     half a = (half){h[0][0], h[1][0], h[0][1], h[1][1]} + (half){h[0][2], h[1][2], h[0][3], h[1][3]};
     half b = (half){h[2][0], h[3][0], h[2][1], h[3][1]} + (half){h[2][2], h[3][2], h[2][3], h[3][3]};

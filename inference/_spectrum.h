@@ -12,7 +12,7 @@
 #define LW_LONG (LW_ROWS / LW_LANES)
 #define LW_SHORT (LW_SLOW_ROWS / LW_LANES)
 
-typedef struct { lw_floats re, im; } lw_complex;
+typedef struct { _Alignas(32) float re[LW_LANES], im[LW_LANES]; } lw_complex;
 
 static float lw_roots[LW_LONG][2];                               /* exp(-2πi j / LW_LONG) */
 static lw_complex lw_delays[LW_BINS], lw_slow_delays[LW_BINS];   /* How lane r's delay of r rows turns each bin */
@@ -20,7 +20,7 @@ static int16_t lw_long_places[LW_LONG], lw_short_places[LW_SHORT]; /* Where `lw_
 
 static int lw_place(int bin, int n) {
     int place = 0;
-    for (int radix = 3; n > 1; bin /= radix, radix = 5) place += bin % radix * (n /= radix);
+    for (int radix = 3; n > 1; bin /= radix, radix = 5) n /= radix, place += bin % radix * n;
     return place;
 }
 
@@ -38,53 +38,52 @@ static void lw_prepare_spectrum(void) {
         }
 }
 
-#define LW_RE(i) LW_AT(re + LW_LANES * (i))
-#define LW_IM(i) LW_AT(im + LW_LANES * (i))
+#define LW_RE(i) re[LW_LANES * (i) + lane]
+#define LW_IM(i) im[LW_LANES * (i) + lane]
 
-/* Stores a + ib at i, turned by a root. The first root is 1, which spares the last stage its products. */
+/* Stores a + ib at i, turned by a root. The last stage's roots are all 1. */
 #define LW_PUT(i, a, b, root) \
     do { \
-        lw_floats a_ = (a), b_ = (b); \
-        const float *w_ = lw_roots[root]; \
+        const float a_ = (a), b_ = (b), *w_ = lw_roots[root]; \
         if (span == 1) LW_RE(i) = a_, LW_IM(i) = b_; \
         else LW_RE(i) = a_ * w_[0] - b_ * w_[1], LW_IM(i) = a_ * w_[1] + b_ * w_[0]; \
     } while (0)
 
 LW_BODY void lw_split_in_three(float *restrict re, float *restrict im, const ptrdiff_t span) {
     const float sin_120 = 0.8660254037844386f;
-    for (ptrdiff_t j = 0, step = LW_LONG / (3 * span); j < span; j++) {
-        lw_floats sum_re = LW_RE(j + span) + LW_RE(j + 2 * span), sum_im = LW_IM(j + span) + LW_IM(j + 2 * span);
-        lw_floats odd_re = (LW_RE(j + span) - LW_RE(j + 2 * span)) * sin_120;
-        lw_floats odd_im = (LW_IM(j + span) - LW_IM(j + 2 * span)) * sin_120;
-        lw_floats even_re = LW_RE(j) - sum_re * 0.5f, even_im = LW_IM(j) - sum_im * 0.5f;
-        LW_RE(j) += sum_re, LW_IM(j) += sum_im;
-        LW_PUT(j + span, even_re + odd_im, even_im - odd_re, j * step);
-        LW_PUT(j + 2 * span, even_re - odd_im, even_im + odd_re, 2 * j * step);
+    for (ptrdiff_t j = 0, step = LW_LONG / (3 * span); j < span; j++, re += LW_LANES, im += LW_LANES) LW_EACH_LANE {
+        float sum_re = LW_RE(span) + LW_RE(2 * span), odd_re = (LW_RE(span) - LW_RE(2 * span)) * sin_120;
+        float sum_im = LW_IM(span) + LW_IM(2 * span), odd_im = (LW_IM(span) - LW_IM(2 * span)) * sin_120;
+        float even_re = LW_RE(0) - sum_re * 0.5f, even_im = LW_IM(0) - sum_im * 0.5f;
+        LW_RE(0) += sum_re, LW_IM(0) += sum_im;
+        LW_PUT(span, even_re + odd_im, even_im - odd_re, j * step);
+        LW_PUT(2 * span, even_re - odd_im, even_im + odd_re, 2 * j * step);
     }
 }
 
 /* The real or the imaginary half of a five-point transform. Bins 1 and 4 share their terms, as do 2 and 3. */
-LW_BODY void lw_five_terms(float *part, const ptrdiff_t apart, lw_floats even[2], lw_floats odd[2]) {
+LW_BODY void lw_five_terms(float *part, const ptrdiff_t apart, float even[2], float odd[2]) {
     const float half_gap = 0.5590169943749475f; /* Between cos 72° and cos 144°, whose mean is -1/4 */
     const float sin_72 = 0.9510565162951535f, sin_144 = 0.5877852522924731f;
-    lw_floats outer = LW_AT(part + apart) + LW_AT(part + 4 * apart), inner = LW_AT(part + 2 * apart) + LW_AT(part + 3 * apart);
-    lw_floats far = LW_AT(part + apart) - LW_AT(part + 4 * apart), near = LW_AT(part + 2 * apart) - LW_AT(part + 3 * apart);
-    lw_floats middle = LW_AT(part) - (outer + inner) * 0.25f, gap = (outer - inner) * half_gap;
-    LW_AT(part) += outer + inner;
+    float outer = part[apart] + part[4 * apart], inner = part[2 * apart] + part[3 * apart];
+    float far = part[apart] - part[4 * apart], near = part[2 * apart] - part[3 * apart];
+    float middle = part[0] - (outer + inner) * 0.25f, gap = (outer - inner) * half_gap;
+    part[0] += outer + inner;
     even[0] = middle + gap, odd[0] = far * sin_72 + near * sin_144;
     even[1] = middle - gap, odd[1] = far * sin_144 - near * sin_72;
 }
 
 LW_BODY void lw_split_in_five(float *restrict re, float *restrict im, ptrdiff_t n, const ptrdiff_t span) {
-    for (ptrdiff_t first = 0, step = LW_LONG / (5 * span); first < n; first += 5 * span)
-        for (ptrdiff_t j = 0, i = first; j < span; j++, i++) {
-            lw_floats even_re[2], odd_re[2], even_im[2], odd_im[2];
-            lw_five_terms(re + LW_LANES * i, LW_LANES * span, even_re, odd_re);
-            lw_five_terms(im + LW_LANES * i, LW_LANES * span, even_im, odd_im);
-            LW_PUT(i + span, even_re[0] + odd_im[0], even_im[0] - odd_re[0], j * step);
-            LW_PUT(i + 2 * span, even_re[1] + odd_im[1], even_im[1] - odd_re[1], 2 * j * step);
-            LW_PUT(i + 3 * span, even_re[1] - odd_im[1], even_im[1] + odd_re[1], 3 * j * step);
-            LW_PUT(i + 4 * span, even_re[0] - odd_im[0], even_im[0] + odd_re[0], 4 * j * step);
+    const ptrdiff_t apart = LW_LANES * span, step = LW_LONG / (5 * span);
+    for (ptrdiff_t group = 0; group < n / (5 * span); group++, re += 4 * apart, im += 4 * apart)
+        for (ptrdiff_t j = 0; j < span; j++, re += LW_LANES, im += LW_LANES) LW_EACH_LANE {
+            float even_re[2], odd_re[2], even_im[2], odd_im[2];
+            lw_five_terms(&LW_RE(0), apart, even_re, odd_re);
+            lw_five_terms(&LW_IM(0), apart, even_im, odd_im);
+            LW_PUT(span, even_re[0] + odd_im[0], even_im[0] - odd_re[0], j * step);
+            LW_PUT(2 * span, even_re[1] + odd_im[1], even_im[1] - odd_re[1], 2 * j * step);
+            LW_PUT(3 * span, even_re[1] - odd_im[1], even_im[1] + odd_re[1], 3 * j * step);
+            LW_PUT(4 * span, even_re[0] - odd_im[0], even_im[0] + odd_re[0], 4 * j * step);
         }
 }
 
@@ -101,14 +100,16 @@ LW_BODY void lw_low_bins_body(float *restrict signals, int first, float *restric
     for (int pair = 0; pair < LW_SIGNALS; pair += 2) {
         float *re = signals + pair * LW_ROWS, *im = re + LW_ROWS;
         lw_fft(re, im, LW_LONG);
-        for (int bin = first; bin < LW_BINS; bin++) {
-            int up = lw_long_places[bin], down = lw_long_places[LW_LONG - bin];
-            lw_floats a_re = LW_RE(up) + LW_RE(down), a_im = LW_IM(up) - LW_IM(down);
-            lw_floats b_re = LW_IM(up) + LW_IM(down), b_im = LW_RE(down) - LW_RE(up);
-            lw_floats w_re = lw_delays[bin].re, w_im = lw_delays[bin].im;
-            lw_floats terms[4] = {
-                a_re * w_re - a_im * w_im, a_re * w_im + a_im * w_re, b_re * w_re - b_im * w_im, b_re * w_im + b_im * w_re,
-            };
+        for (ptrdiff_t bin = first; bin < LW_BINS; bin++) {
+            ptrdiff_t up = lw_long_places[bin], down = lw_long_places[LW_LONG - bin];
+            float terms[4][LW_LANES];
+            LW_EACH_LANE {
+                float a_re = LW_RE(up) + LW_RE(down), a_im = LW_IM(up) - LW_IM(down);
+                float b_re = LW_IM(up) + LW_IM(down), b_im = LW_RE(down) - LW_RE(up);
+                float w_re = lw_delays[bin].re[lane], w_im = lw_delays[bin].im[lane];
+                terms[0][lane] = a_re * w_re - a_im * w_im, terms[1][lane] = a_re * w_im + a_im * w_re;
+                terms[2][lane] = b_re * w_re - b_im * w_im, terms[3][lane] = b_re * w_im + b_im * w_re;
+            }
             lw_add_lanes(terms, spectrum + 2 * (LW_SIGNALS * bin + pair));
         }
     }
@@ -119,20 +120,21 @@ LW_DISPATCH(lw_low_bins, (float *signals, int first, float *spectrum), (signals,
 LW_BODY void lw_band_body(const float *restrict spectrum, int first, int end, float *restrict slow) {
     for (int pair = 0; pair < LW_SIGNALS; pair += 2) {
         _Alignas(32) float re[LW_SLOW_ROWS] = {0}, im[LW_SLOW_ROWS] = {0};
-        for (int bin = first; bin < end; bin++) {
-            const float *a = spectrum + 2 * (LW_SIGNALS * bin + pair), *b = a + 2;
-            lw_floats w_re = lw_slow_delays[bin].re, w_im = lw_slow_delays[bin].im;
-            lw_floats a_re = a[0] * w_re - a[1] * w_im, a_im = a[0] * w_im + a[1] * w_re;
-            lw_floats b_re = b[0] * w_re - b[1] * w_im, b_im = b[0] * w_im + b[1] * w_re;
-            /* Each bin goes to its mirror's place, which makes the forward transform an inverse one. */
-            int down = bin % LW_SHORT, up = (LW_SHORT - down) % LW_SHORT;
-            LW_RE(up) += a_re - b_im, LW_IM(up) += a_im + b_re;
-            LW_RE(down) += a_re + b_im, LW_IM(down) += b_re - a_im;
-        }
+        for (ptrdiff_t bin = first; bin < end; bin++)
+            for (int sign = 1; sign >= -1; sign -= 2) { /* A bin, then its conjugate at the negative frequency */
+                const float *a = spectrum + 2 * (LW_SIGNALS * bin + pair), *b = a + 2;
+                float c_re = a[0] - sign * b[1], c_im = b[0] + sign * a[1];
+                /* Each goes to its mirror's place, which makes the forward transform an inverse one. */
+                ptrdiff_t i = (LW_ROWS - sign * bin) % LW_SHORT;
+                LW_EACH_LANE {
+                    float w_re = lw_slow_delays[bin].re[lane], w_im = sign * lw_slow_delays[bin].im[lane];
+                    LW_RE(i) += c_re * w_re - c_im * w_im, LW_IM(i) += c_re * w_im + c_im * w_re;
+                }
+            }
         lw_fft(re, im, LW_SHORT);
-        for (int i = 0; i < LW_SHORT; i++) {
+        for (ptrdiff_t i = 0; i < LW_SHORT; i++) {
             float *out = slow + pair * LW_SLOW_ROWS + LW_LANES * i;
-            LW_AT(out) = LW_RE(lw_short_places[i]), LW_AT(out + LW_SLOW_ROWS) = LW_IM(lw_short_places[i]);
+            LW_EACH_LANE out[lane] = LW_RE(lw_short_places[i]), out[LW_SLOW_ROWS + lane] = LW_IM(lw_short_places[i]);
         }
     }
 }

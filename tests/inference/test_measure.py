@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -5,10 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from inference import Classifier, load_classifier
 from inference.epoch import Context
-from inference.measure import measure, measure_stream
+from inference.measure import AT_ONCE, measure, measure_stream
 from inference.resample import resample
-from inference.samples import US, Samples
+from inference.samples import US, Samples, split_by_epoch
 from inference.track import CONTEXT, Track
 from tests import oracle, signals
 from tests.signals import MODEL, NOON_US, timed
@@ -90,6 +92,44 @@ def test_how_a_stream_is_cut_changes_nothing(cuts):
     whole = list(measure_stream([STREAM], "wrist", MODEL.classifiers))
     assert len(whole) == 4
     assert list(measure_stream(chunks, "wrist", MODEL.classifiers)) == whole
+
+
+def classifier_of(sensor, encoding, expression, **more):
+    input = {"sensor": sensor, "encoding": encoding, "unit": "dps" if sensor == "gyroscope" else "g", **more}
+    document = {"format": "lidwatch-classifier", "version": 1, "name": f"{sensor}_{encoding}", "provenance": {}}
+    return Classifier({**document, "expression": expression, "input": input}, "a test")
+
+
+EVERY_KIND = [
+    *MODEL.classifiers,
+    load_classifier("eq3"),
+    classifier_of("accelerometer", "samples", "w0 * w3", window=4),
+    classifier_of("accelerometer", "long_term_spectrum", "f0 / f2", window=8),
+    classifier_of("gyroscope", "short_term_spectrum", "f1", window=8),
+    classifier_of("gyroscope", "directional_changes", "da0 * dt1", window=2, threshold=0.05),
+]
+
+
+@pytest.mark.parametrize("faults", [False, True])
+@pytest.mark.parametrize("rate_hz", [100, 104])
+def test_an_epoch_among_others_is_as_it_is_alone(rate_hz, faults):
+    samples = timed(signals.chorea(30 * (AT_ONCE + 9)), NOON_US + 2_000_000, rate_hz)
+    samples = replace(samples, gyro_dps=samples.acc_mg[::-1] / 10)
+    if faults:
+        samples.acc_mg[8000:16_000] = 0  # More than a whole epoch of filler
+        samples.gyro_dps[20_000:28_000] = np.nan
+        samples = samples[np.r_[:31_000, 31_100:40_000, 50_000:50_001, 60_000 : len(samples)]]
+    alone = [measure(piece, "wrist", EVERY_KIND) for piece in split_by_epoch(samples)]
+    assert list(measure_stream([samples], "wrist", EVERY_KIND)) == alone
+    assert None not in alone[1].scores.values()
+    assert {len(epoch.scores) for epoch in alone} == ({5, 7} if faults else {7})
+    assert any(epoch.coverage == 0 for epoch in alone) == faults
+
+
+def test_a_file_without_a_gyroscope_does_not_hide_that_of_the_next():
+    samples = timed(signals.chorea(150))
+    chunks = [samples[:4500], replace(samples, gyro_dps=samples.acc_mg / 10)[4500:]]
+    assert [len(epoch.scores) for epoch in measure_stream(chunks, "wrist", EVERY_KIND)] == [5, 5, 7, 7, 7]
 
 
 @given(st.lists(st.sampled_from([1, 2, 100, 9000, 10_000, 49_000, 51_000]), min_size=1, max_size=6), st.integers(0, 99))

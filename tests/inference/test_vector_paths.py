@@ -6,22 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.lib.stride_tricks import sliding_window_view
 
-from inference import _context, _kernel, _resample, _stillness, load_classifier
+from inference import _stillness, load_classifier
+from inference.measure import measure_stream
 from tests import oracle, signals
-
-
-@pytest.fixture
-def without_avx2():
-    def run(work):
-        for module in (_kernel, _context, _resample):
-            module.use_avx2(False)
-        try:
-            return work()
-        finally:
-            for module in (_kernel, _context, _resample):
-                module.use_avx2(True)
-
-    return run
 
 
 def awkward_epochs(seed):
@@ -51,9 +38,16 @@ def test_lanes_and_the_plain_path_equal_the_oracle(seed, name, without_avx2):
     np.testing.assert_array_equal(without_avx2(lambda: classifier.score_epochs(acc)), scores)
 
 
-def test_an_epoch_is_the_same_on_any_processor(without_avx2):
+@pytest.mark.parametrize(("rate_hz", "jitter_us"), [(100, 0), (100, 900), (50, 0), (104, 300), (400, 0)])
+def test_an_epoch_is_the_same_on_any_processor(rate_hz, jitter_us, without_avx2):
     acc = np.concatenate([signals.chorea(30), signals.walk(30), signals.table(30), signals.awake(55)])
-    assert without_avx2(lambda: signals.epochs_of(acc)) == signals.epochs_of(acc)
+    samples = signals.timed(acc, rate_hz=rate_hz)
+    samples.time_us[:] += np.random.default_rng(0).integers(0, jitter_us + 1, len(acc))
+
+    def epochs():
+        return list(measure_stream([samples], "wrist", signals.MODEL.classifiers))
+
+    assert without_avx2(epochs) == epochs()
 
 
 @given(st.lists(st.integers(-5, 5) | st.floats(-90, 90, width=32), min_size=9, max_size=60), st.sampled_from([1, 3, 9]))
