@@ -13,9 +13,8 @@ from inference.model import Model
 from inference.track import Track
 
 NOT_A_DEVICE = "Research software, not a certified medical device."
-CANNOT_SEE = (
-    "An under-dosed patient who cannot move looks calm or asleep, so a lower figure is not by itself a better day.",
-    "Not measured: grades 1 and 2, and dyskinesia while walking. Housework can pass for dyskinesia.",
+UNDER_DOSED = (
+    "An under-dosed patient who cannot move looks calm or asleep, so a lower figure is not by itself a better day."
 )
 ENOUGH_DAYS = 3  # ParaDigMa's valid week
 
@@ -35,11 +34,13 @@ class Report:
 
     @property
     def cannot_see(self) -> tuple[str, str]:
-        first, second = CANNOT_SEE
         each = [thresholds.grades for thresholds in self.model.thresholds.values()]
-        if any(min(grades) < 3 for grades in each):  # The epochs have them, but no chart or total does.
-            second = second.replace("Not measured", "Not shown")
-        return first, second + " This model shows grade 4 as 3." * any(4 not in grades for grades in each)
+        # With thresholds for grades 1 and 2 the epochs have them, but no chart or total does.
+        verb = "shown" if any(min(grades) < 3 for grades in each) else "measured"
+        limits = [f"Not {verb}: grades 1 and 2, and dyskinesia while walking.", "Housework can pass for dyskinesia."]
+        if any(4 not in grades for grades in each):
+            limits.append("This model shows grade 4 as 3.")
+        return UNDER_DOSED, " ".join(limits)
 
     @property
     def notices(self) -> list[str]:

@@ -13,6 +13,7 @@ _GLUED = re.compile(
     rf"(?P<axis>[xyz])(?P<after>axis|acc|accel|acceleration|gyr|gyro|mg|g)?"
 )
 _OTHER_SENSOR = re.compile(r"\b(mag|magn(?!itude)|quat|orient|euler|angle|pos|veloc|speed|gravity\b|ut\b|gauss|flux)")
+_LENGTH = re.compile(r"\b(mm|cm)$|\b(thumb|finger) (m|in)$")  # A place 10 cm away would pass for gravity in m/s².
 _TURNS = re.compile(r"\b(gyr|rot|angular|dps\b|deg|rads?\b)|°")
 _TIME = re.compile(
     r"time|date|stamp|epoch|elapsed|zeit|datum|\b(t|ts|utc|unix|s|secs?|seconds|ms|millis|milliseconds)\b"
@@ -48,7 +49,8 @@ def accelerometers(names: Sequence[str], site: str = "") -> list[Triple]:
     found = [
         t
         for t in _triples(names)
-        if not _TURNS.search(t.stem) and not _OTHER_SENSOR.search(t.stem.replace("with gravity", ""))
+        if not (_TURNS.search(t.stem) or _LENGTH.search(t.stem))
+        and not _OTHER_SENSOR.search(t.stem.replace("with gravity", ""))
     ]
     return sorted(found, key=preference, reverse=True)
 
@@ -68,6 +70,10 @@ def acceleration_unit(stem: str) -> str | None:
         if re.search(pattern, stem):
             return unit
     return None
+
+
+def of_tapping(names: Sequence[str]) -> bool:
+    return any(re.match(r"(separation|thumb [xyz]) (mm|cm|m|in)$", words(name)) for name in names)
 
 
 def is_time(name: str) -> bool:

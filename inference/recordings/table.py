@@ -94,6 +94,8 @@ class Table:
                 f"it has no header, so its first columns are taken as {', '.join(filter(None, layout.names))}"
             )
             return layout
+        if find_header(lines, columns.of_tapping):
+            raise InputError("it is a recording of finger tapping, with no acceleration; use lidwatch tapping report")
         raise InputError("no columns of acceleration were found; name them like time_s,acc_x_g,acc_y_g,acc_z_g")
 
     def _fact(self, label: str) -> str | None:

@@ -1,5 +1,6 @@
 import csv
 import io
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from inference.patterns import after_dose, hours_of, typical_day
 from inference.summary import epochs_csv, summarise
 from tests.days import at, report_of, stretch
+from tests.signals import MODEL
 
 
 @pytest.mark.parametrize(
@@ -97,3 +99,18 @@ def test_tablets_logged_a_minute_apart_share_what_followed():
     report = report_of(epochs, [at("2026-06-01 08:00"), at("2026-06-01 08:01")])
     assert [dose["grade_3_or_more_minutes"] for dose in summarise(report)["doses"]] == [30, 30]
     assert after_dose(report)[1] == 1
+
+
+@pytest.mark.parametrize(
+    ("change", "start", "end"),
+    [
+        ({}, "Not measured: grades 1 and 2", "can pass for dyskinesia."),
+        ({"grade_2": 50.0}, "Not shown: grades 1 and 2", "can pass for dyskinesia."),
+        ({"grade_4": None}, "Not measured: grades 1 and 2", "This model shows grade 4 as 3."),
+    ],
+)
+def test_the_stated_limits_follow_the_models_grades(change, start, end):
+    thresholds = {**MODEL.thresholds, "leg": MODEL.thresholds["leg"].model_copy(update=change)}
+    report = report_of(stretch(at("2026-06-01"), ("calm", 1)), model=replace(MODEL, thresholds=thresholds))
+    assert report.cannot_see[1].startswith(start)
+    assert report.cannot_see[1].endswith(end)
