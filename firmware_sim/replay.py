@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from inference.measure import real_rows
+from inference.measure import real_rows, rotation
 from inference.resample import resample
 from inference.samples import PERIOD_US, Samples, whole_epochs
 
@@ -14,8 +14,8 @@ def as_movement(chunks: Iterable[Samples]) -> Iterator[Samples]:
     for samples in map(real_rows, whole_epochs(chunks)):
         runs, _ = resample(samples.time_us, samples.acc_mg)
         gyros = None
-        if samples.gyro_dps is not None and np.isfinite(samples.gyro_dps).all():
-            gyros, _ = resample(samples.time_us, samples.gyro_dps)
+        if len((turning := rotation(samples))[0]) == len(samples):
+            gyros, _ = resample(*turning)
         for number, run in enumerate(runs):
             yield Samples(
                 run.start_us + PERIOD_US * np.arange(len(run.xyz)), run.xyz, gyros[number].xyz if gyros else None

@@ -36,9 +36,9 @@ cdef enum:
     FAST = 105  # 3.5-8 Hz: tremor, impacts and quick hand work
     TREMOR_BINS = 31  # 1 Hz
     SMALLEST_RAIL_MG = 1900  # No sensor's range is under 2 g, less its calibration error.
+    MOVEMENT_WINDOWS = 15
     # The rest count rows of the slow movement, which is at 20 Hz.
     MOVEMENT_WINDOW = 40  # 2 s
-    MOVEMENT_WINDOWS = 15
     SHORTEST_LAG = 8  # 0.4 s: a quick step
     LONGEST_LAG = 48  # 2.4 s: a slow stride on stairs
 

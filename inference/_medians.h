@@ -5,7 +5,7 @@
 #define LW_MOST_RANKED 100
 #define LW_MIDDLE (LW_MOST_RANKED / 2)
 
-enum { LW_MOST_PAIRS = 1077 }; /* That sort LW_MOST_RANKED values */
+enum { LW_MOST_PAIRS = 1077 }; /* The exchanges in a full sort of LW_MOST_RANKED values */
 static uint8_t lw_pairs[LW_MOST_PAIRS][2];
 static int lw_first_pair;
 

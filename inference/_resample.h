@@ -45,7 +45,7 @@ LW_BODY void lw_in_step_body(const long long *restrict times, ptrdiff_t n, long 
 }
 LW_DISPATCH(lw_in_step, (const long long *times, ptrdiff_t n, long long step, int *all), (times, n, step, all))
 
-/* Whether any three values in a row add up to 0, NaN or `largest`. Rows alone would not vectorise so well. */
+/* Whether the sizes of any three neighbours add up to 0, NaN, or `largest` or more. Rows alone vectorise badly. */
 LW_BODY void lw_odd_values_body(const float *restrict values, ptrdiff_t n, float largest, int *restrict any) {
     int odd = 0;
     for (ptrdiff_t i = 0; i < n - 2; i++) {

@@ -75,6 +75,20 @@ def evenly_spaced(const long long[::1] time_us, double within_us):
     return True
 
 
+def apart(const long long[::1] time_us, double close_us):
+    """The first and the last of two or more rows, and between them those that are not close to another that is kept."""
+    cdef Py_ssize_t i, n = time_us.shape[0], at = n - 1
+    rows = np.empty(n, np.intp)
+    cdef Py_ssize_t[::1] kept = rows
+    cdef long long next_us = time_us[at]
+    kept[at] = at
+    for i in range(n - 2, -1, -1):
+        if i == 0 or min(next_us - time_us[i], time_us[i] - time_us[0]) > close_us:
+            at -= 1
+            kept[at], next_us = i, time_us[i]
+    return rows[at:]
+
+
 def spline(const double[::1] knots, const float[:, ::1] xyz, Py_ssize_t count):
     """The natural cubic spline through two or more rows at rising `knots`, read at 0, 1, ... count - 1."""
     result = np.empty((count, 3), np.float32)

@@ -16,6 +16,7 @@ from inference.samples import EPOCH_SAMPLES, EPOCH_US, Samples, epoch_edges, who
 from inference.windows import Sensor
 
 AT_ONCE = 32  # Epochs: enough to spread the cost of each call, and few enough to stay in the cache
+MAX_DPS = 1e5  # Far beyond any gyroscope's range. One wilder value would take the precision of a whole run.
 _EPOCHS = TypeAdapter(list[Epoch])
 
 
@@ -79,10 +80,10 @@ def _scores(classifiers: Sequence[Classifier], sensor: Sensor, runs: Runs) -> li
 
 
 def rotation(samples: Samples) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
-    """The times and the readings of the rows that have a gyroscope's."""
+    """The times and the readings of the rows in which a gyroscope gave a sample."""
     if samples.gyro_dps is None:
         return np.empty(0, np.int64), np.empty((0, 3), np.float32)
-    known = np.isfinite(samples.gyro_dps).all(axis=1)
+    known = (np.abs(samples.gyro_dps) < MAX_DPS).all(axis=1)
     return samples.time_us[known], np.ascontiguousarray(samples.gyro_dps[known], dtype=np.float32)
 
 

@@ -1,4 +1,4 @@
-"""Brings one epoch's samples, at any rate and with jitter and gaps, onto the 100 Hz grid."""
+"""Brings each epoch's samples, at any rate and with jitter and gaps, onto the 100 Hz grid."""
 
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
@@ -21,7 +21,7 @@ _ANTI_ALIAS = 0.88  # A cut-off of 44 Hz puts that stop band at 50 Hz.
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """Unbroken 100 Hz samples."""
+    """Unbroken 100 Hz samples. Those that came on the grid are not copied."""
 
     start_us: int
     xyz: NDArray[np.float32]
@@ -102,11 +102,10 @@ def _resample_run(time_us: NDArray[np.int64], xyz: NDArray[np.float32], period_u
 def _even_out(time_us: NDArray[np.int64], xyz: NDArray[np.float32], period_us: float) -> NDArray[np.float32]:
     """Take out jitter: the same span in equal steps, at about the band's own rate."""
     rows, span_us = len(time_us), int(time_us[-1])
-    # A spline through two rows at almost the same instant would swing wildly.
-    apart = time_us[2:] - time_us[1:-1] > period_us / 4
-    if not apart.all():
-        kept = np.concatenate([[True], apart, [True]])
+    # A spline through two rows at almost the same instant would swing wildly. Where most rows come in bunches, the
+    # median step is itself tiny, so the mean step also says what is close, and it bounds the work.
+    kept = _resample.apart(time_us, max(period_us, span_us / (rows - 1)) / 4)
+    if len(kept) < rows:
         time_us, xyz = time_us[kept], xyz[kept]
-    # Bunched timestamps can make the median step tiny; the mean step bounds the work.
     count = min(max(rows, round(span_us / period_us) + 1), 4 * rows)
     return _resample.spline(time_us.astype(np.float64) * ((count - 1) / span_us), xyz, count)

@@ -1,7 +1,6 @@
 """Recordings to a report, by the same two steps that a gateway and a server take."""
 
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,7 @@ from inference.errors import InputError
 from inference.measure import measure_stream
 from inference.model import Model, load_model
 from inference.report import Report, make_report
-from inference.samples import EPOCH_US, Samples
+from inference.samples import EPOCH_US
 from inference.track import NOT_RUN, Track
 from lidwatch.console import progress, say
 from lidwatch.inputs import Inputs
@@ -35,9 +34,7 @@ def model_and_classifiers(source: str, others: Sequence[str] | None) -> tuple[Mo
 def analyse_inputs(inputs: Inputs, model: Model, classifiers: Sequence[Classifier] = ()) -> Report:
     with progress("Measuring", inputs.size) as advance:
         tracks = {
-            site: Track.of(
-                measure_stream(_read_ahead(inputs.stream(site, advance)), site, classifiers or model.classifiers)
-            )
+            site: Track.of(measure_stream(inputs.stream(site, advance), site, classifiers or model.classifiers))
             for site in inputs.by_site
         }
     for site, track in tracks.items():
@@ -48,12 +45,3 @@ def analyse_inputs(inputs: Inputs, model: Model, classifiers: Sequence[Classifie
     ends_us = [int(track.slot[end]) * EPOCH_US for track in tracks.values() for end in (0, -1)]
     doses = inputs.doses(min(ends_us), max(ends_us) + EPOCH_US - 1)
     return make_report(tracks, doses, model, inputs.zone, elapsed=inputs.undated)
-
-
-def _read_ahead(blocks: Iterator[Samples]) -> Iterator[Samples]:
-    """Parsing and measuring both let go of the GIL, so the next block is read while this one is measured."""
-    with ThreadPoolExecutor(1) as reader:
-        coming = reader.submit(next, blocks, None)
-        while (block := coming.result()) is not None:
-            coming = reader.submit(next, blocks, None)
-            yield block

@@ -7,7 +7,7 @@ from pathlib import Path
 from inference.epoch import SITES, Site, as_site
 from inference.errors import InputError
 from inference.recordings.reader import Recording
-from inference.samples import Samples, rising
+from inference.samples import Samples
 
 
 def sites_for(paths: Sequence[Path], named: Sequence[str]) -> list[Site]:
@@ -32,11 +32,11 @@ def joined(recordings: Sequence[Recording]) -> Iterator[Samples]:
     for recording in recordings:
         rows = overlapping = 0
         for samples in recording:
-            fresh = rising(samples.time_us, last_us)
-            rows, overlapping = rows + len(fresh), overlapping + int((~fresh).sum())
-            if fresh.any():
-                last_us = int(samples.time_us[-1])
-                yield samples if fresh.all() else samples[fresh]
+            stale = int(samples.time_us.searchsorted(last_us, "right"))
+            rows, overlapping = rows + len(samples), overlapping + stale
+            if fresh := samples[stale:]:
+                last_us = int(fresh.time_us[-1])
+                yield fresh
         if overlapping > rows / 2:
             raise InputError(
                 f"{recording.path} covers the same time as another file for the same site; "

@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from inference.ahead import map_ahead
 from inference.errors import InputError
 from inference.recordings import columns, table_clock, wall_clock
 from inference.recordings.cell_values import read_chunk, uses_decimal_commas
@@ -156,8 +157,10 @@ class Table:
             source.note("it has times of its own, so --rate was not used")
         if self._clock and self._clock.seconds_per_unit and not columns.seconds_per_unit(self._clock.name):
             source.note(f"{self._clock.name!r} is taken as {table_clock.UNITS[self._clock.seconds_per_unit]}")
-        for chunk in self._chunks(source):
-            if not len(table := read_chunk(chunk, self._layout, numbers, texts, self._decimal_commas)):
+        for table in map_ahead(
+            lambda chunk: read_chunk(chunk, self._layout, numbers, texts, self._decimal_commas), self._chunks(source)
+        ):
+            if not len(table):
                 continue
             time_us = (
                 self._clock.read_us(table)

@@ -140,6 +140,35 @@ def test_no_pattern_of_timestamps_breaks_measuring(pattern, seed):
     assert 0 <= measure(Samples(time_us, acc.astype(np.float32)), "wrist", MODEL.classifiers).coverage <= 1
 
 
+@given(st.lists(st.sampled_from([1, 50, 700, 3000, 10_000, 30_000, 49_000]), min_size=1, max_size=9), st.integers(0, 8))
+def test_no_pattern_of_timestamps_makes_a_still_band_move(pattern, first):
+    time_us = np.cumsum(np.resize([*pattern, 5000], 60_000)[first:])
+    time_us = NOON_US + time_us[time_us < 30 * US]
+    acc = signals.GRAVITY + np.random.default_rng(0).normal(0, 2, (len(time_us), 3))
+    context = measure(Samples(time_us, acc.astype(np.float32)), "wrist", []).context
+    assert context.movement_mg < 15
+
+
+@pytest.mark.parametrize("bunch", [2, 3, 4])
+def test_rows_stamped_as_they_arrive_in_bunches_keep_their_movement(bunch):
+    even, rows = timed(signals.chorea(30)), np.arange(3000)
+    bunched = replace(even, time_us=NOON_US + rows // bunch * bunch * 10_000 + rows % bunch * 50)
+    expected, measured = (measure(samples, "wrist", []).context for samples in (even, bunched))
+    assert measured.movement_mg == pytest.approx(expected.movement_mg, rel=0.03)
+
+
+@pytest.mark.parametrize("wild", [1e9, -3e38, np.inf])
+@pytest.mark.parametrize("row", [0, 700])
+def test_a_wild_rotation_is_no_sample(wild, row):
+    samples = timed(signals.chorea(15), rate_hz=50)
+    scores = []
+    for value in (np.nan, wild):
+        gyro = samples.acc_mg / 10
+        gyro[row, 1] = value
+        scores.append(measure(replace(samples, gyro_dps=gyro), "wrist", EVERY_KIND).scores)
+    assert scores[0] == scores[1]
+
+
 def test_context_has_the_values_of_a_known_signal():
     context = signals.epochs_of(signals.rhythm(30, 2, 400))[0].context
     assert context.mean_mg == pytest.approx(signals.GRAVITY, abs=1)
