@@ -101,6 +101,15 @@ def context_in_numpy(xyz, size):
     }
 
 
+def from_104_hz(acc):
+    """Each epoch from its own samples, through the same filter."""
+    from scipy import signal
+
+    taps = signal.firwin(945, 0.88 / 26, window=("kaiser", 6.0)).astype(np.float32)
+    epochs = np.ascontiguousarray(acc.reshape(-1, 3120, 3).transpose(0, 2, 1), dtype=np.float32)
+    return signal.resample_poly(epochs, 25, 26, axis=2, window=taps, padtype="reflect").transpose(0, 2, 1)
+
+
 def measure_in_numpy(acc):
     xyz = np.ascontiguousarray(acc.reshape(-1, 3000, 3).transpose(0, 2, 1), dtype=np.float64)
     size = np.sqrt(np.einsum("eat,eat->et", xyz, xyz))

@@ -12,6 +12,7 @@ import numpy as np
 import pyoperon
 
 from benchmarks import peers
+from benchmarks.paths import vector_path
 from benchmarks.peak import LIDWATCH, timed
 from benchmarks.real_day import START_S, real_day, write_days
 from evolution.engine import Budget, Task, evolve
@@ -20,9 +21,9 @@ from evolution.tapping.metabolism import Metabolism
 from evolution.tapping.network import Batch
 from inference import _kernel, load_classifier
 from inference.expression import Op
-from inference.measure import measure_stream
+from inference.measure import measure, measure_stream
 from inference.model import load_model
-from inference.samples import US, Samples
+from inference.samples import US, Samples, split_by_epoch
 from inference.track import Track
 from inference.windows import windows_of
 
@@ -35,6 +36,14 @@ def best_s(*jobs, repeats):
         jobs[number]()
         times[repeat, number] = time.perf_counter() - began
     return times.min(axis=0)
+
+
+def without_avx2(job):
+    def run():
+        with vector_path(avx2=False):
+            job()
+
+    return run
 
 
 def row(work, peer, result, target):
@@ -50,27 +59,44 @@ def scoring(day):
         "`score_epochs`, Equation 1, int16", "A fused numba loop", f"{theirs / ours:.1f} times as fast", "3; aim for 10"
     )
     row("The same", "Only reading the day's bytes", f"{ours / reading:.1f} times as long", "")
-    _kernel.use_avx2(False)
-    ours, theirs = best_s(*jobs[:2], repeats=10)
-    _kernel.use_avx2(True)
+    ours, theirs = best_s(without_avx2(jobs[0]), jobs[1], repeats=10)
     row("The same, without AVX2", "The numba loop", f"{theirs / ours:.1f} times as fast", "")
 
 
 def measuring(day):
-    samples, classifiers = (
-        Samples(START_S * US + 10_000 * np.arange(len(day)), day.astype(np.float32)),
-        load_model().classifiers,
-    )
-    track, (scores, context) = Track.of(measure_stream([samples], "wrist", classifiers)), peers.measure_in_numpy(day)
+    classifiers = load_model().classifiers
+
+    def timed_at(rate_hz, rows):
+        return Samples(START_S * US + np.arange(len(rows)) * US // rate_hz, rows.astype(np.float32))
+
+    def stream(samples):
+        return measure_stream([samples], "wrist", classifiers)
+
+    samples = timed_at(100, day)
+    track, (scores, context) = Track.of(stream(samples)), peers.measure_in_numpy(day)
     np.testing.assert_allclose([track.score("eq1"), track.score("eq2")], scores, rtol=1e-9)
     for name, values in context.items():
         np.testing.assert_allclose(track.context[name], values, rtol=1e-3, atol=6e-3, err_msg=name)
-    ours, theirs = best_s(
-        lambda: sum(1 for _ in measure_stream([samples], "wrist", classifiers)),
+    theirs, *ours = best_s(
         lambda: peers.measure_in_numpy(day),
-        repeats=5,
+        lambda: sum(1 for _ in stream(samples)),
+        lambda: sum(1 for epoch in split_by_epoch(samples) if measure(epoch, "wrist", classifiers)),
+        without_avx2(lambda: sum(1 for _ in stream(samples))),
+        repeats=7,
     )
-    row("All of measuring", "The same in NumPy and SciPy", f"{theirs / ours:.1f} times as fast", "5")
+    row("All of measuring", "The same in NumPy and SciPy", f"{theirs / ours[0]:.1f} times as fast", "5")
+    row("The same, an epoch at a time", "The same, a day at a time", f"{theirs / ours[1]:.1f} times as fast", "")
+    row("The same, without AVX2", "The same, with it", f"{theirs / ours[2]:.1f} times as fast", "")
+
+    quick = np.resize(day, (len(day) * 104 // 100, 3))
+    samples = timed_at(104, quick)
+    track, (scores, context) = Track.of(stream(samples)), peers.measure_in_numpy(peers.from_104_hz(quick))
+    assert np.nanmedian(np.abs(track.score("eq2") / scores[1] - 1)) < 1e-3
+    np.testing.assert_allclose(track.context["movement_mg"], context["movement_mg"], rtol=1e-2, atol=0.1)
+    ours, theirs = best_s(
+        lambda: sum(1 for _ in stream(samples)), lambda: peers.measure_in_numpy(peers.from_104_hz(quick)), repeats=5
+    )
+    row("The same, from 104 Hz", "The same, after `resample_poly`", f"{theirs / ours:.1f} times as fast", "")
 
 
 def commands(day):

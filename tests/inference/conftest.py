@@ -1,19 +1,6 @@
-from contextlib import contextmanager
-
 import pytest
 
-from inference import _context, _kernel, _resample
-
-
-@contextmanager
-def vector_path(avx2):
-    try:
-        for module in (_context, _kernel, _resample):
-            module.use_avx2(avx2)
-        yield
-    finally:
-        for module in (_context, _kernel, _resample):
-            module.use_avx2(True)
+from benchmarks.paths import vector_path
 
 
 @pytest.fixture(scope="module", params=["avx2", "plain"])
