@@ -12,22 +12,29 @@ LW_BODY void lw_convolve_body(
     const lw_filter *filter, const float *restrict axes, ptrdiff_t stride, double first, double step, ptrdiff_t count,
     const float *restrict level, float *restrict out
 ) {
-    const ptrdiff_t taps = filter->taps;
-    const double phases = filter->phases;
-    float sums[4][LW_LANES] = {0}, totals[4];
-    for (ptrdiff_t k = 0; k < count; k++) {
-        double centre = first + k * step;
-        ptrdiff_t row = (ptrdiff_t)centre;
-        double place = (centre - row) * phases;
-        ptrdiff_t phase = (ptrdiff_t)place;
-        const float *weights = filter->weights + phase * taps, *x = axes + row, between = place - phase;
-        for (int axis = 0; axis < 3; axis++) LW_EACH_LANE sums[axis][lane] = -0.0f; /* 0 would become a slow memset. */
-        for (ptrdiff_t i = 0; i < taps; i += LW_LANES) LW_EACH_LANE {
-            float weight = weights[i + lane] + (weights[taps + i + lane] - weights[i + lane]) * between;
-            for (int axis = 0; axis < 3; axis++) sums[axis][lane] += weight * x[axis * stride + i + lane];
+    enum { TILE = 32 }; /* Three short passes over these, since one long chain for each row leaves a processor idle */
+    const ptrdiff_t taps = filter->taps, phases = filter->phases;
+    _Alignas(32) float sums[TILE][4][LW_LANES] = {0};
+    for (ptrdiff_t begin = 0; begin < count; begin += TILE) {
+        const ptrdiff_t n = count - begin < TILE ? count - begin : TILE;
+        int rows[TILE], starts[TILE];
+        float between[TILE], totals[4];
+        for (int k = 0; k < TILE; k++) {
+            double centre = first + ((double)begin + k) * step, place = (centre - (int)centre) * (double)phases;
+            rows[k] = (int)centre, starts[k] = (int)place * (int)taps, between[k] = place - (int)place;
         }
-        lw_add_lanes(sums, totals);
-        for (int axis = 0; axis < 3; axis++) out[3 * k + axis] = totals[axis] + level[axis];
+        for (ptrdiff_t k = 0; k < n; k++) {
+            const float *w = filter->weights + starts[k], *x = axes + rows[k];
+            for (int axis = 0; axis < 3; axis++) LW_EACH_LANE sums[k][axis][lane] = -0.0f; /* 0 would become a slow memset. */
+            for (ptrdiff_t i = 0; i < taps; i += LW_LANES) LW_EACH_LANE {
+                float weight = w[i + lane] + (w[taps + i + lane] - w[i + lane]) * between[k];
+                for (int axis = 0; axis < 3; axis++) sums[k][axis][lane] += weight * x[axis * stride + i + lane];
+            }
+        }
+        for (ptrdiff_t k = 0; k < n; k++) {
+            lw_add_lanes(sums[k], totals);
+            for (int axis = 0; axis < 3; axis++) out[3 * (begin + k) + axis] = totals[axis] + level[axis];
+        }
     }
 }
 LW_DISPATCH(

@@ -127,14 +127,18 @@ def convolve(
 cdef void _tabulate(const double[::1] half_kernel, double cells_per_row, float[:, ::1] weights) noexcept nogil:
     """Each phase's weights add up to 1, so that gravity passes unchanged. The later half mirrors the earlier."""
     cdef Py_ssize_t phase, i, cell, phases = weights.shape[0] - 1, taps = weights.shape[1]
-    cdef double place, total, centre, end = half_kernel.shape[0] - 2
+    cdef Py_ssize_t end = half_kernel.shape[0] - 2
+    cdef double place, total, centre
     cdef float share
     for phase in range(phases // 2 + 1):
         total, centre = 0, taps // 2 - 1 + phase / <double>phases
         for i in range(taps):
-            place = min(fabs(i - centre) * cells_per_row, end)
+            place = fabs(i - centre) * cells_per_row
             cell = <Py_ssize_t>place
-            weights[phase, i] = half_kernel[cell] + (place - cell) * (half_kernel[cell + 1] - half_kernel[cell])
+            if cell < end:
+                weights[phase, i] = half_kernel[cell] + (place - cell) * (half_kernel[cell + 1] - half_kernel[cell])
+            else:
+                weights[phase, i] = 0
             total += weights[phase, i]
         share = 1 / total
         for i in range(taps):
