@@ -21,8 +21,13 @@ MOST_HELD_ROWS = 1_000_000
 
 
 def same_as_before(xyz: NDArray[np.float32]) -> Mask:
-    same = xyz[1:] == xyz[:-1]
-    return np.asarray(same[:, 0] & same[:, 1] & same[:, 2])
+    return on_every_axis(xyz[1:] == xyz[:-1])
+
+
+def on_every_axis(holds: Mask) -> Mask:
+    """`holds.all(axis=1)` for rows of three. NumPy is many times quicker along neighbours than across rows."""
+    flat = holds.ravel()
+    return (flat[:-2] & flat[1:-1] & flat[2:])[::3].copy()
 
 
 def spread_coarse_times(blocks: Iterable[Samples], source: Source) -> Iterator[Samples]:
@@ -132,10 +137,9 @@ def mark_filler(blocks: Iterable[Samples], source: Source) -> Iterator[Samples]:
 
 
 def _marked(rows: Samples, filler: Mask, source: Source) -> Samples:
-    zeros = (rows.acc_mg[:, 0] == 0) & (rows.acc_mg[:, 1] == 0) & (rows.acc_mg[:, 2] == 0)
-    source.counts.update(
-        zeros=int(zeros.sum()), **{"filler" if source.is_logger else "frozen": int((filler & ~zeros).sum())}
-    )
+    zeros = on_every_axis(rows.acc_mg == 0)
+    source.counts["zeros"] += int(np.count_nonzero(zeros))
+    source.counts["filler" if source.is_logger else "frozen"] += int(np.count_nonzero(filler & ~zeros))
     if source.is_logger and filler.any():
         return replace(rows, acc_mg=np.where(filler[:, None], np.float32(0), rows.acc_mg))
     return rows

@@ -14,6 +14,7 @@ from inference.ahead import map_ahead
 from inference.errors import InputError
 from inference.recordings import columns, table_clock, wall_clock
 from inference.recordings.cell_values import read_chunk, uses_decimal_commas
+from inference.recordings.cleaning import on_every_axis
 from inference.recordings.layout import MOST_TITLE_LINES, Layout, cells, find_header, find_headless, with_units
 from inference.recordings.source import UNIX_EPOCH, Source
 from inference.recordings.table_clock import LAST_DATE_S, Clock
@@ -168,12 +169,9 @@ class Table:
                 else (rows_before + np.arange(len(table))) * (US / self._rate_hz())
             )
             acc = _rows(table, self._acc.columns)
-            size = np.abs(acc)
-            good = (np.abs(time_us) < LAST_DATE_S * US) & (
-                np.maximum(np.maximum(size[:, 0], size[:, 1]), size[:, 2]) < LARGEST_VALUE
-            )
+            good = (np.abs(time_us) < LAST_DATE_S * US) & on_every_axis(np.abs(acc) < LARGEST_VALUE)
             rows_before += len(table)
-            source.counts.update(rows=len(table), unreadable=len(table) - int(good.sum()))
+            source.counts.update(rows=len(table), unreadable=len(table) - int(np.count_nonzero(good)))
             rotation = _rows(table, gyro) * np.float32(self._gyro[1]) if self._gyro else None
             samples = Samples(np.rint(np.where(good, time_us, 0)).astype(np.int64), acc, rotation)
             if good.any():

@@ -67,15 +67,18 @@ def line_chunks(chunks: Iterator[bytes]) -> Iterator[bytes]:
         head += more
     rest = b""
     for chunk in _as_utf8(head, chunks):
-        rest += chunk
-        held = b"\r" if rest.endswith(b"\r") else b""  # Its \n may be in the next chunk.
-        if b"\r" in rest:
-            rest = rest.removesuffix(held).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        cut = rest.rfind(b"\n") + 1
+        held = b""
+        if b"\r" in chunk or rest.endswith(b"\r"):
+            chunk, rest = rest + chunk, b""
+            held = b"\r" if chunk.endswith(b"\r") else b""  # Its \n may be in the next chunk.
+            chunk = chunk.removesuffix(held).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        cut = chunk.rfind(b"\n") + 1
+        lines, rest = (rest + memoryview(chunk)[:cut], chunk[cut:]) if cut else (b"", rest + chunk)
+        _check_lines(lines)
         _check_lines(rest)
-        if cut:
-            yield _valid(rest[:cut])
-        rest = rest[cut:] + held
+        if lines:
+            yield _valid(lines)
+        rest += held
     if rest.strip(b"\0\x1a \r"):
         yield _valid(rest.rstrip(b"\0\x1a").replace(b"\r", b"\n"))
 
