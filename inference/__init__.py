@@ -1,7 +1,7 @@
 """Samples to epochs to days. Only the names in `__all__` are public."""
 
 try:
-    from inference import _context, _kernel, _resample, _stillness  # noqa: F401
+    from inference import _context, _decimals, _kernel, _resample, _stillness  # noqa: F401
 except ImportError as error:
     raise ImportError(
         "lidwatch's compiled kernel is missing or was built for another Python. Install a C compiler, "

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from inference._decimals import read_decimals
 from inference.recordings.layout import NUMBER, Layout
 from inference.recordings.times import MOMENT, DateOrder, read_date, read_offset
 
@@ -28,6 +29,10 @@ def read_chunk(
     separator, wanted = layout.separator, [str(column) for column in (*numbers, *texts)]
     if separator == " ":
         chunk = re.sub(rb"(?m)^ +| +(?= )", b"", chunk)
+    if not (texts or decimal_commas):
+        plain = read_decimals(chunk, ord(separator), len(layout.names), distinct := sorted(set(numbers)))
+        if plain is not None:
+            return pl.DataFrame(dict(zip(map(str, distinct), plain, strict=True)))
     header = separator.join(map(str, range(len(layout.names)))).encode() + b"\n"
 
     def read(floats: Sequence[int], quote: str | None) -> pl.DataFrame:
