@@ -103,7 +103,7 @@ def commands(day):
     with TemporaryDirectory() as folder:
         path = write_days(Path(folder) / "day.csv", day, 1)
         both = (*LIDWATCH, "analyse", path, "--out", folder), (sys.executable, "-m", "benchmarks.peers", path)
-        (ours, megabytes), (theirs, _) = np.min([[timed(*command) for command in both] for _ in range(4)], axis=0)
+        (ours, megabytes), (theirs, _) = np.min([[timed(*command) for command in both] for _ in range(8)], axis=0)
     result = f"{theirs / ours:.2f} times as fast, in {megabytes:.0f} MB"
     row("`analyse`, a day of CSV to its chart", "pandas and numba, Equation 1 alone", result, "1, in under 500 MB")
     row("`lidwatch --help`", "", f"{min(timed(*LIDWATCH, '--help')[0] for _ in range(5)):.2f} s", "under 0.3 s")

@@ -12,6 +12,7 @@ from inference._decimals import read_decimals
 from inference.recordings.layout import NUMBER, Layout
 from inference.recordings.times import MOMENT, DateOrder, read_date, read_offset
 
+_LARGEST_G = 17  # That a worn sensor reads
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 
 
@@ -20,6 +21,15 @@ def uses_decimal_commas(cells: Sequence[str]) -> bool:
     numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
     with_comma = [cell for cell in numbers if "," in cell]
     return bool(with_comma) and not (all(map(_GROUPED.fullmatch, with_comma)) and len(with_comma) < len(numbers))
+
+
+def points_group_thousands(values: NDArray[np.float32]) -> bool:
+    """Like 998, 1.003, 995: whole numbers that stop at 999, among fractions that begin at 1."""
+    sizes = np.abs(values[np.isfinite(values)])
+    if not _LARGEST_G < sizes.max(initial=0) < 1000:
+        return False
+    fractions = sizes[sizes != np.rint(sizes)]
+    return 0 < len(fractions) < 0.7 * len(sizes) and bool(fractions.min() > 1 and fractions.max() < _LARGEST_G)
 
 
 def read_chunk(

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from inference.ahead import map_ahead
 from inference.errors import InputError
 from inference.recordings import columns, table_clock, wall_clock
-from inference.recordings.cell_values import read_chunk, uses_decimal_commas
+from inference.recordings.cell_values import points_group_thousands, read_chunk, uses_decimal_commas
 from inference.recordings.cleaning import on_every_axis
 from inference.recordings.layout import MOST_TITLE_LINES, Layout, cells, find_header, find_headless, with_units
 from inference.recordings.source import UNIX_EPOCH, Source
@@ -169,6 +169,8 @@ class Table:
                 else (rows_before + np.arange(len(table))) * (US / self._rate_hz())
             )
             acc = _rows(table, self._acc.columns)
+            if self._layout.separator != "," and not self._decimal_commas and points_group_thousands(acc):
+                raise InputError("its points seem to group thousands, as in 1.003 for 1003; save it without grouping")
             good = (np.abs(time_us) < LAST_DATE_S * US) & on_every_axis(np.abs(acc) < LARGEST_VALUE)
             rows_before += len(table)
             source.counts.update(rows=len(table), unreadable=len(table) - int(np.count_nonzero(good)))
