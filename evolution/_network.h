@@ -74,10 +74,4 @@ LW_BODY void amn_run_body(AMN_PARAMETERS) {
     }
     AMN_EACH outputs[l] = c[AMN_CHEMICALS - 1][l];
 }
-
-LW_AVX2 static void amn_run_avx2(AMN_PARAMETERS) { amn_run_body(AMN_ARGUMENTS); }
-
-static void amn_run(AMN_PARAMETERS) {
-    if (lw_use_avx2) amn_run_avx2(AMN_ARGUMENTS);
-    else amn_run_body(AMN_ARGUMENTS);
-}
+LW_DISPATCH(amn_run, (AMN_PARAMETERS), (AMN_ARGUMENTS))

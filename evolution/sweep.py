@@ -21,7 +21,7 @@ def sweep(study: Study, settings: Mapping[Ircgp, Budget], runner: Runner, folder
             "validation_auc": [result.validation_auc for result in results],
             "test_auc": [study.test_auc(classifier_of(result)) for result in results],
         }
-    simulated = any(segment.label.simulated for segments, _ in study.sets.values() for segment in segments)
+    simulated = study.simulated
     document = {"version": figures.REPORT_VERSION, "seed": runner.seed, "simulated_data": simulated, "settings": found}
     (folder / "sweep.json").write_text(json.dumps(document) + "\n")
 

@@ -33,6 +33,10 @@ class Study:
             classes, {name: ([segments[row] for row in rows[name].tolist()], positive[rows[name]]) for name in SETS}
         )
 
+    @property
+    def simulated(self) -> bool:
+        return any(segment.label.simulated for segments, _ in self.sets.values() for segment in segments)
+
     def task(self, species: Ircgp, budget: Budget) -> Task[Windows]:
         training, validation = (
             (windows_for(species.input, self.sets[name][0]), self.sets[name][1]) for name in SETS[:2]
@@ -61,7 +65,7 @@ def train(study: Study, species: Ircgp, budget: Budget, runner: Runner, name: st
     }
     provenance = {
         "source": f"Evolved by IRCGP with lidwatch {version('lidwatch')}",
-        "simulated_data": any(s.label.simulated for segments, _ in study.sets.values() for s in segments),
+        "simulated_data": study.simulated,
         "classes": vars(study.classes),
         "search": {
             "seed": runner.seed,

@@ -22,6 +22,5 @@ def map_ahead(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator
         while coming:
             yield coming.popleft().result()
     finally:
-        pool.shutdown(
-            wait=False, cancel_futures=True
-        )  # Any thread may collect an abandoned generator, even the pool's.
+        # No waiting: any thread may collect an abandoned generator, even one of the pool's.
+        pool.shutdown(wait=False, cancel_futures=True)

@@ -65,8 +65,7 @@ def resample(time_us: NDArray[np.int64], xyz: NDArray[Any]) -> tuple[list[Run], 
     period_us, longest_us = _resample.steps(time_us)
     if period_us > SLOWEST_PERIOD_US:
         return [], min(len(time_us) * JITTER_US / EPOCH_US, 1.0)
-    # The 2% lets two periods pass although each timestamp was rounded.
-    gap_us = max(JITTER_US, 2.02 * period_us)
+    gap_us = longest_wait_us(period_us)
     gaps = (np.flatnonzero(np.diff(time_us) > gap_us) + 1).tolist() if longest_us > gap_us else []
     runs, covered_us = [], 0.0
     for first, last in pairwise([0, *gaps, len(time_us)]):
@@ -74,6 +73,11 @@ def resample(time_us: NDArray[np.int64], xyz: NDArray[Any]) -> tuple[list[Run], 
         if run := _resample_run(time_us[first:last], xyz[first:last], period_us):
             runs.append(run)
     return runs, min(covered_us / EPOCH_US, 1.0)
+
+
+def longest_wait_us(period_us: float) -> float:
+    """A longer wait for a sample is a gap. The 2% lets two periods pass although each timestamp was rounded."""
+    return max(JITTER_US, 2.02 * period_us)
 
 
 def _on_the_grid(time_us: NDArray[np.int64]) -> bool:

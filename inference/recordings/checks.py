@@ -10,7 +10,7 @@ from inference.errors import InputError
 from inference.measure import real_rows
 from inference.recordings.source import Source
 from inference.recordings.table_clock import DAY_US, FIRST_DATE_S, LAST_DATE_S
-from inference.resample import JITTER_US
+from inference.resample import longest_wait_us
 from inference.samples import MG_PER_UNIT, US, Samples
 
 LEAST_RATE_HZ, GOOD_RATE_HZ = 20, 50
@@ -34,7 +34,7 @@ def checked(blocks: Iterable[Samples], source: Source) -> Iterator[Samples]:
         if scale is None and (real := real_rows(block)):
             scale = MG_PER_UNIT[_unit(real, period_us or US, source)]
         steps_us = np.diff(block.time_us, prepend=last_us or first_us)
-        gaps_us = steps_us[steps_us > max(JITTER_US, 2.02 * (period_us or 0))]
+        gaps_us = steps_us[steps_us > longest_wait_us(period_us or 0)]
         source.counts.update(kept=len(block), gaps=len(gaps_us), gap_us=int(gaps_us.sum()))
         last_us = int(block.time_us[-1])
         yield (

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evolution import _network
+from benchmarks.paths import vector_path
 from evolution.tapping import training
 from evolution.tapping.classifiers import load_scorer, scorer_from
 from evolution.tapping.metabolism import Metabolism
@@ -139,11 +139,8 @@ def test_a_frozen_network_scores_the_same_alone_in_company_and_on_any_processor(
     frozen = {"format": "lidwatch-network", "version": 1, "name": "n", "provenance": {}} | species.freeze(network, -1)
     series = [rng.random(rng.integers(50, 300)) for _ in range(20)]
     scores = -network.run(Batch.of(series))
-    _network.use_avx2(False)
-    try:
+    with vector_path(avx2=False):
         assert scorer_from(json.loads(json.dumps(frozen)), "").scores(series[17:18])[0] == scores[17]
-    finally:
-        _network.use_avx2(True)
     assert ((scores >= -1) & (scores <= 0)).all()
 
 
