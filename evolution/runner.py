@@ -1,6 +1,5 @@
 """Spreads independent runs over cores or a Dask cluster, and keeps each as it finishes."""
 
-import hashlib
 import json
 import pickle
 import warnings
@@ -14,9 +13,8 @@ from typing import Any
 import joblib
 
 from evolution.engine import Result, Task, evolve
+from evolution.job_key import job_key
 from inference.errors import InputError
-
-FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -31,8 +29,7 @@ class Runner:
     on_finished: Callable[[float], None] = lambda runs: None
 
     def run(self, task: Task[Any]) -> list[Result]:
-        # Another job's runs are never taken for this one's.
-        key = hashlib.sha256(f"{FORMAT_VERSION} {self.seed} {joblib.hash(task)}".encode()).hexdigest()[:16]
+        key = job_key(task, self.seed)  # Another job's runs are never taken for this one's.
         paths = [self.folder / f"{key}-{run}.json" for run in range(self.runs)] if self.folder else []
         results: dict[int, Result] = {}
         for run, path in enumerate(paths):
