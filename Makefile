@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt --build-constraint constraints.txt
-KERNELS := $(wildcard */*.pyx */*.pxi */*.h)
+KERNELS := $(wildcard */kernels/*.pyx */kernels/*.pxi */kernels/*.h)
 
 .PHONY: demo test test-system lint benchmark
 

@@ -16,8 +16,8 @@ import polars as pl
 
 from benchmarks import chorea
 from inference.epoch import body_part
-from inference.model import load_model
-from inference.summary import epoch_rows
+from inference.interpreting.model import load_model
+from inference.reporting.summary import epoch_rows
 from lidwatch.analysis import analyse_inputs
 from lidwatch.inputs import Inputs, read_options
 

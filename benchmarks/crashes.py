@@ -31,10 +31,10 @@ from firmware_sim.local_radio import LocalRadio
 from firmware_sim.routine import SIX_SITES, plan
 from firmware_sim.virtual_time import VirtualClock
 from firmware_sim.wearer import Wearer
-from inference.measure import measure_stream
-from inference.model import load_model
-from inference.samples import US, Samples
-from inference.track import pack
+from inference.interpreting.model import load_model
+from inference.interpreting.track import pack
+from inference.measuring.measure import measure_stream
+from inference.measuring.samples import US, Samples
 from sensor_gateway.client import Client, Unavailable
 from sensor_gateway.gateway import Gateway, Pace
 from sensor_gateway.settings import Band, Settings

@@ -26,9 +26,9 @@ from evolution.tapping.recording import scale_acceleration
 from evolution.tapping.training import ensemble_of, evolve_candidates
 from evolution.training import Study, classifier_of
 from inference import load_classifier
-from inference.recordings.label_file import read_labels
+from inference.recordings.sheets.label_file import read_labels
 from inference.recordings.source import ReadOptions
-from inference.summary import csv_text
+from inference.reporting.summary import csv_text
 from lidwatch.simulation import write_tapping_cohort
 
 SEEDS = (1, 2, 3)  # Each is another split of the people.

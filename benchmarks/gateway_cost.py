@@ -24,7 +24,7 @@ from firmware_sim.local_radio import LocalRadio
 from firmware_sim.routine import SIX_SITES, plan
 from firmware_sim.virtual_time import VirtualClock
 from firmware_sim.wearer import Wearer
-from inference.model import load_model
+from inference.interpreting.model import load_model
 from sensor_gateway.client import Client
 from sensor_gateway.gateway import Gateway, Pace
 from sensor_gateway.settings import Band, Settings

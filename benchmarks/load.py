@@ -17,9 +17,9 @@ from benchmarks.postgresql import running_postgresql
 from benchmarks.servers import enrolled_patients, free_port, start_server
 from firmware_sim.routine import SIX_SITES, plan
 from firmware_sim.wearer import Wearer
-from inference.measure import measure_stream
-from inference.model import load_model
-from inference.track import pack
+from inference.interpreting.model import load_model
+from inference.interpreting.track import pack
+from inference.measuring.measure import measure_stream
 from server import accounts, records
 from server.database import open_database
 from server.storage import epochs as stored

@@ -2,10 +2,10 @@
 
 from contextlib import contextmanager
 
-from evolution import _network
-from inference import _context, _kernel, _resample
+from evolution.kernels import _network
+from inference.kernels import _context, _resample, _scoring
 
-KERNELS = (_context, _kernel, _network, _resample)
+KERNELS = (_context, _network, _resample, _scoring)
 
 
 @contextmanager

@@ -19,13 +19,14 @@ from evolution.engine import Budget, Task, evolve
 from evolution.inputs import species_for
 from evolution.tapping.metabolism import Metabolism
 from evolution.tapping.network import Batch
-from inference import _kernel, load_classifier
-from inference.expression import Op
-from inference.measure import measure, measure_stream
-from inference.model import load_model
-from inference.samples import US, Samples, split_by_epoch
-from inference.track import Track
-from inference.windows import windows_of
+from inference import load_classifier
+from inference.interpreting.model import load_model
+from inference.interpreting.track import Track
+from inference.kernels import _scoring
+from inference.measuring.expression import Op
+from inference.measuring.measure import measure, measure_stream
+from inference.measuring.samples import US, Samples, split_by_epoch
+from inference.measuring.windows import windows_of
 
 
 def best_s(*jobs, repeats):
@@ -136,7 +137,7 @@ def operon_tree(program, variables):
 
 def evolving(day):
     species, scored = species_for("directional_changes"), []
-    sizes = [[_kernel.magnitude(epoch, 1.0)] for epoch in day[: 2400 * 3000].reshape(-1, 3000, 3)]
+    sizes = [[_scoring.magnitude(epoch, 1.0)] for epoch in day[: 2400 * 3000].reshape(-1, 3000, 3)]
     # The first and second half of each activity, which is hard enough that no run converges early
     sets = [(windows_of(species.input, part), np.arange(1200) // 3 % 2 == 0) for part in (sizes[:1200], sizes[1200:])]
     task = Task(species, Budget(200, 50, patience=50), *sets)

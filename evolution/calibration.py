@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 from evolution import roc
 from evolution.evaluation import GRADES, grades_of
 from evolution.segments import Segment, scores_for
-from inference import signs
-from inference.classifier import Classifier
 from inference.epoch import body_part
 from inference.errors import InputError
-from inference.model import Model, Thresholds
+from inference.interpreting import signs
+from inference.interpreting.model import Model, Thresholds
+from inference.interpreting.track import Track
+from inference.measuring.classifier import Classifier
+from inference.measuring.windows import Floats
 from inference.spans import Mask
-from inference.track import Track
-from inference.windows import Floats
 
 PARTS = ("head", "trunk", "wrist", "leg")
 LEAST_PEOPLE, LEAST_SEGMENTS = 3, 20  # On each side of a threshold

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from evolution import roc
+from inference.measuring.windows import Floats
 from inference.spans import Mask
-from inference.windows import Floats
 
 TOURNAMENT = 4
 CROSSOVER_SHARE = 1 / 5  # Crossover to mutation is 1:4.

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from evolution import figures, roc
 from evolution.classes import Classes, pseudonym
 from evolution.segments import Segment, scores_for
-from inference.classifier import Classifier
 from inference.errors import InputError
-from inference.recordings.label_file import as_number
+from inference.measuring.classifier import Classifier
+from inference.measuring.windows import Floats
+from inference.recordings.sheets.label_file import as_number
 from inference.spans import Mask
-from inference.windows import Floats
 
 GRADES = (1, 2, 3, 4)
 MOST_CURVES = 8  # In one panel. The table has them all.

@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from evolution import figures
-from inference import _kernel
-from inference.classifier import Classifier
 from inference.errors import InputError
-from inference.measure import real_rows, rotation
-from inference.resample import resample
-from inference.samples import RATE_HZ, US, Samples, whole_epochs
-from inference.windows import Floats, tables_of, windows_of
+from inference.kernels import _scoring
+from inference.measuring.classifier import Classifier
+from inference.measuring.measure import real_rows, rotation
+from inference.measuring.resample import resample
+from inference.measuring.samples import RATE_HZ, US, Samples, whole_epochs
+from inference.measuring.windows import Floats, tables_of, windows_of
 
 TOPS = (10, 100, 1000)
 BEFORE_EVENT, AFTER_EVENT = 20, 80  # Samples of shape round a window of events, which has no fixed length
@@ -40,7 +40,7 @@ def explain(classifier: Classifier, blocks: Iterable[Samples], at_s: float | Non
         first_us, real = first_us or int(samples.time_us[0]), real_rows(samples)
         runs, _ = resample(*rotation(real)) if input.sensor == "gyroscope" else resample(real.time_us, real.acc_mg)
         for run in runs:
-            stretch = _stretch(classifier, (run.start_us - first_us) / US, _kernel.magnitude(run.xyz, input.scale))
+            stretch = _stretch(classifier, (run.start_us - first_us) / US, _scoring.magnitude(run.xyz, input.scale))
             if not len(stretch.outputs) or not np.isfinite(stretch.outputs).all():
                 continue
             for window in np.argsort(stretch.outputs)[::-1][: TOPS[-1]].tolist():
@@ -64,7 +64,9 @@ def _stretch(classifier: Classifier, start_s: float, signal: Floats) -> Stretch:
     input = classifier._input
     outputs = windows_of(input, [[signal]]).outputs(classifier._program)
     turns = (
-        _kernel.encode(signal, input.threshold)[0].cumsum().astype(np.intp) if input.threshold else np.empty(0, np.intp)
+        _scoring.encode(signal, input.threshold)[0].cumsum().astype(np.intp)
+        if input.threshold
+        else np.empty(0, np.intp)
     )
     step = 1 if input.encoding == "samples" else input.window
     return Stretch(

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from evolution.roc import FALSE_RATES
-from inference.report import NOT_A_DEVICE
+from inference.reporting.report import NOT_A_DEVICE
 
 COLOURS = ("#0d4f2b", "#3b7bbf", "#d1791a", "#6f42a8", "#d22630", "#55616e", "#1a9c9c", "#8a6d1b")
 DASHES = ("-", "--", "-.", ":")

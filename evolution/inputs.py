@@ -5,7 +5,7 @@ import re
 from evolution.engine import Budget
 from evolution.ircgp import Ircgp
 from inference.errors import InputError
-from inference.windows import UNITS, Encoding, Input, Sensor
+from inference.measuring.windows import UNITS, Encoding, Input, Sensor
 
 LARGEST_SIDE = 16
 

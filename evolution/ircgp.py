@@ -12,11 +12,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from evolution import _ircgp
 from evolution.engine import crossover_mask
+from evolution.kernels import _ircgp
 from evolution.simplify import as_text
-from inference.expression import Program
-from inference.windows import Floats, Input, Windows
+from inference.measuring.expression import Program
+from inference.measuring.windows import Floats, Input, Windows
 
 FUNCTIONS = 9  # The paper's eight, and a constant
 FUNCTION_RATE = 0.06

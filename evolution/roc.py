@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from inference.measuring.windows import Floats
 from inference.spans import Mask
-from inference.windows import Floats
 
 RESAMPLES = 500
 FALSE_RATES = np.linspace(0, 1, 101)

@@ -11,18 +11,18 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from inference import _kernel
-from inference.classifier import Classifier
 from inference.epoch import MIN_COVERAGE, Epoch, Site, as_site
 from inference.errors import InputError
-from inference.measure import measure, real_rows, rotation
-from inference.recordings.label_file import Label
+from inference.kernels import _scoring
+from inference.measuring.classifier import Classifier
+from inference.measuring.measure import measure, real_rows, rotation
+from inference.measuring.resample import resample
+from inference.measuring.samples import EPOCH_US, PERIOD_US, US, Samples, join, split_by_epoch, whole_epochs
+from inference.measuring.windows import Floats, Input, Windows, windows_of
 from inference.recordings.reader import Recording
-from inference.recordings.sheet import TypedTimes
+from inference.recordings.sheets.label_file import Label
+from inference.recordings.sheets.sheet import TypedTimes
 from inference.recordings.source import ReadOptions
-from inference.resample import resample
-from inference.samples import EPOCH_US, PERIOD_US, US, Samples, join, split_by_epoch, whole_epochs
-from inference.windows import Floats, Input, Windows, windows_of
 
 SHORTEST_US = 2 * US
 
@@ -40,7 +40,7 @@ class Segment:
             "accelerometer": resample(self.samples.time_us, self.samples.acc_mg),
             "gyroscope": resample(*rotation(self.samples)),
         }
-        return {name: [_kernel.magnitude(run.xyz, 1.0) for run in runs] for name, (runs, _) in sensors.items()}
+        return {name: [_scoring.magnitude(run.xyz, 1.0) for run in runs] for name, (runs, _) in sensors.items()}
 
     def epoch(self) -> Epoch:
         """Its first 30 s, as the gateway would measure them."""

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from inference.expression import Op, Program
+from inference.measuring.expression import Op, Program
 
 _FOLDS: dict[Op, Callable[[float, float], float]] = {
     Op.ADD: operator.add,

@@ -13,10 +13,10 @@ from evolution.engine import Budget, Result, Task
 from evolution.ircgp import Ircgp
 from evolution.runner import Runner
 from evolution.segments import Segment, scores_for, windows_for
-from inference.classifier import FORMAT_VERSION, Classifier
-from inference.expression import Op
+from inference.measuring.classifier import FORMAT_VERSION, Classifier
+from inference.measuring.expression import Op
+from inference.measuring.windows import Windows
 from inference.spans import Mask
-from inference.windows import Windows
 
 
 @dataclass(frozen=True)

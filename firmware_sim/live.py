@@ -9,7 +9,7 @@ from firmware_sim.bands.sensor import Sensor
 from firmware_sim.routine import plan
 from firmware_sim.wearer import Wearer
 from inference.epoch import Site
-from inference.samples import US, Samples
+from inference.measuring.samples import US, Samples
 
 
 def live_sensor(seed: int, site: Site) -> Sensor:

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from inference.measure import real_rows, rotation
-from inference.resample import resample
-from inference.samples import PERIOD_US, Samples, whole_epochs
+from inference.measuring.measure import real_rows, rotation
+from inference.measuring.resample import resample
+from inference.measuring.samples import PERIOD_US, Samples, whole_epochs
 
 
 def as_movement(chunks: Iterable[Samples]) -> Iterator[Samples]:

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
 
-from inference.samples import US
+from inference.measuring.samples import US
 
 T = TypeVar("T")
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from firmware_sim.routine import SIX_SITES, Activity, Routine
 from inference.epoch import Site, body_part
-from inference.samples import PERIOD_US, RATE_HZ, US, Samples
+from inference.measuring.samples import PERIOD_US, RATE_HZ, US, Samples
 
 Signal = NDArray[np.float32]
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
 from inference.errors import InputError
-from inference.samples import EPOCH_S
+from inference.measuring.samples import EPOCH_S
 from inference.toml_file import Name
 
 Site = Literal["head", "trunk", "left_wrist", "right_wrist", "wrist", "left_leg", "right_leg", "leg"]

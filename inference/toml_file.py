@@ -9,10 +9,11 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from inference.atomic_write import put_in_place
 from inference.errors import InputError
-from inference.files import put_in_place
 
 MAX_BYTES = 1_000_000
+_SHIPPED = {"classifier": "measuring/classifiers", "model": "interpreting/models"}
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$")]
 
@@ -28,7 +29,7 @@ T = TypeVar("T", bound=Table)
 
 def locate(source: str | os.PathLike[str], *, kind: str, beside: Path = Path()) -> Path:
     """The file for a shipped name such as "eq1", or for a path."""
-    shipped = {path.stem: path for path in sorted((Path(__file__).parent / f"{kind}s").glob("*.toml"))}
+    shipped = {path.stem: path for path in sorted((Path(__file__).parent / _SHIPPED[kind]).glob("*.toml"))}
     if isinstance(source, str) and source in shipped:
         return shipped[source]
     if not (path := beside / source).is_file():

@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from inference import toml_file
-from inference.classifier import Classifier, load_classifier, of_movement
 from inference.epoch import MAX_SCORES
 from inference.errors import InputError
-from inference.measure import measure_stream
-from inference.model import Model, load_model
-from inference.report import Report, make_report
-from inference.samples import EPOCH_US
-from inference.track import NOT_RUN, Track
+from inference.interpreting.model import Model, load_model
+from inference.interpreting.track import NOT_RUN, Track
+from inference.measuring.classifier import Classifier, load_classifier, of_movement
+from inference.measuring.measure import measure_stream
+from inference.measuring.samples import EPOCH_US
+from inference.reporting.report import Report, make_report
 from lidwatch.console import progress, say
 from lidwatch.inputs import Inputs
 

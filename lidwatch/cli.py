@@ -74,7 +74,7 @@ def _explain(error: Exception) -> str | None:
     if isinstance(error, ImportError):
         if extra := EXTRAS.get((error.name or "").partition(".")[0]):
             return f'this needs the {extra} extra; in the lidwatch checkout, run pip install ".[{extra}]"'
-        return str(error) if error.name == "inference._kernel" else None
+        return str(error) if error.name == "inference.kernels._scoring" else None
     if isinstance(error, FileExistsError | NotADirectoryError) and error.filename:
         return f"{error.filename}: a file is in the way of this folder; give another name"
     if isinstance(error, OSError) and error.strerror:

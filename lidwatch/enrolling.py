@@ -11,7 +11,7 @@ from typer import prompt
 
 from inference.epoch import SITES, as_site
 from inference.errors import InputError
-from inference.wording import site_label
+from inference.reporting.wording import site_label
 from lidwatch.console import say
 from sensor_gateway import setup
 from sensor_gateway.client import Client

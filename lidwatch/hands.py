@@ -13,7 +13,7 @@ from evolution.tapping.recording import preprocess, read_hand
 from evolution.tapping.rest import rest_spectrum
 from evolution.tapping.taps import find_taps
 from inference.errors import InputError
-from inference.report import NOT_A_DEVICE
+from inference.reporting.report import NOT_A_DEVICE
 from lidwatch.console import say
 
 HandReport = tuple[dict[str, Any], list[str], Callable[[], Figure]]

@@ -9,15 +9,15 @@ from zoneinfo import ZoneInfo
 from inference.doses import Dose
 from inference.epoch import Site
 from inference.errors import InputError
-from inference.recordings.bands import joined, sites_for
+from inference.measuring.samples import MG_PER_UNIT, US, Samples
+from inference.recordings.by_site import joined, sites_for
 from inference.recordings.checks import LEAST_RATE_HZ, LONGEST_DAYS
-from inference.recordings.columns import acceleration_unit, words
-from inference.recordings.dose_file import dose_rows, read_doses
 from inference.recordings.reader import Recording
-from inference.recordings.sheet import TypedTimes
+from inference.recordings.sheets.dose_file import dose_rows, read_doses
+from inference.recordings.sheets.sheet import TypedTimes
 from inference.recordings.source import ReadOptions
-from inference.recordings.times import DateOrder, parse_time, read_offset
-from inference.samples import MG_PER_UNIT, US, Samples
+from inference.recordings.tables.columns import acceleration_unit, words
+from inference.recordings.times.written import DateOrder, parse_time, read_offset
 from inference.zones import UNDATED_START, as_zone
 from lidwatch.console import say
 

@@ -13,7 +13,7 @@ from evolution.segments import Segment, load_segments
 from evolution.training import Study
 from inference import toml_file
 from inference.errors import InputError
-from inference.recordings.label_file import Label, read_labels
+from inference.recordings.sheets.label_file import Label, read_labels
 from inference.recordings.source import ReadOptions
 from lidwatch.console import progress, say
 

@@ -8,9 +8,9 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from inference import wording
-from inference.report import NOT_A_DEVICE, Report, assessed_minutes, share_of_assessed
-from inference.summary import summarise
+from inference.reporting import wording
+from inference.reporting.report import NOT_A_DEVICE, Report, assessed_minutes, share_of_assessed
+from inference.reporting.summary import summarise
 from lidwatch.console import say
 
 

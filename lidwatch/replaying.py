@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 
 from firmware_sim.replay import as_movement
 from firmware_sim.virtual_time import VirtualClock
-from inference.model import load_model
-from inference.samples import US
+from inference.interpreting.model import load_model
+from inference.measuring.samples import US
 from lidwatch.console import log_to_stderr, progress
 from lidwatch.inputs import Inputs
 from lidwatch.rig import Rig

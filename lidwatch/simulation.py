@@ -14,11 +14,11 @@ from firmware_sim.routine import DAY_MINUTES, SIX_SITES, plan
 from firmware_sim.wearer import MINUTE, Wearer
 from inference.epoch import as_site
 from inference.errors import InputError
-from inference.recordings import native
-from inference.recordings.dose_file import doses_csv
-from inference.recordings.times import parse_time
-from inference.samples import US, Samples
-from inference.summary import csv_text
+from inference.measuring.samples import US, Samples
+from inference.recordings.formats import native
+from inference.recordings.sheets.dose_file import doses_csv
+from inference.recordings.times.written import parse_time
+from inference.reporting.summary import csv_text
 from lidwatch.console import progress
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel
 
-from inference.samples import US
+from inference.measuring.samples import US
 
 BUCKET_US = 15 * US  # A sighting is only ever late, so the earliest in this long stands for them all.
 SLEW_US = 30 * US  # An error is worked off over this long, so that times never jump or run backwards.

@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from inference.classifier import Classifier, of_movement
 from inference.epoch import FIRST_YEAR, LAST_YEAR, MAX_SCORES
 from inference.errors import InputError
-from inference.samples import US
+from inference.measuring.classifier import Classifier, of_movement
+from inference.measuring.samples import US
 from inference.upload import BandStatus, GatewayStatus
 from sensor_gateway.band_session import BandSession
 from sensor_gateway.client import Client

@@ -7,9 +7,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from inference.samples import EPOCH_S, US
+from inference.measuring.samples import EPOCH_S, US
+from inference.reporting.wording import duration, site_label
 from inference.upload import LOW_BATTERY_PERCENT, QUIET_MINUTES, GatewayStatus
-from inference.wording import duration, site_label
 from sensor_gateway.intake import BandRecord, band_record
 from sensor_gateway.service import AlreadyRunning, sole_gateway
 from sensor_gateway.settings import Band, Settings

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pydantic import BaseModel, Field
 
-from inference.classifier import Classifier
 from inference.epoch import Site
-from inference.measure import measure
-from inference.resample import JITTER_US
-from inference.samples import EPOCH_US, US, Samples, join, rising, split_by_epoch
+from inference.measuring.classifier import Classifier
+from inference.measuring.measure import measure
+from inference.measuring.resample import JITTER_US
+from inference.measuring.samples import EPOCH_US, US, Samples, join, rising, split_by_epoch
 from sensor_gateway.clock import Timekeeper
 from sensor_gateway.clock_fit import STEP_US, ClockFit, Mark
 from sensor_gateway.drivers.seam import Batch, Delivery

@@ -8,8 +8,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from inference.epoch import Site
-from inference.recordings import native
-from inference.samples import US, Samples
+from inference.measuring.samples import US, Samples
+from inference.recordings.formats import native
 
 
 @dataclass(frozen=True)

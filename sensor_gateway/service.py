@@ -9,7 +9,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from inference.errors import InputError, LidwatchError
-from inference.model import load_model
+from inference.interpreting.model import load_model
 from sensor_gateway.bleak_radio import BleakRadio, system_host
 from sensor_gateway.client import Client
 from sensor_gateway.clock import system_clock

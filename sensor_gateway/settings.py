@@ -7,9 +7,9 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ValidationError, model_validator
 
+from inference.atomic_write import put_in_place
 from inference.epoch import Site
 from inference.errors import InputError
-from inference.files import put_in_place
 from sensor_gateway.drivers import DRIVERS
 
 FORMAT_VERSION = 1

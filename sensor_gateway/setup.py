@@ -4,7 +4,7 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from inference.errors import LidwatchError
-from inference.samples import US
+from inference.measuring.samples import US
 from sensor_gateway.bleak_radio import BleakRadio, Heard, RadioError, system_host
 from sensor_gateway.client import Client
 from sensor_gateway.drivers import DRIVERS

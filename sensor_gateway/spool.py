@@ -11,7 +11,7 @@ import numpy as np
 
 from inference.epoch import Epoch
 from inference.errors import LidwatchError
-from inference.samples import Samples
+from inference.measuring.samples import Samples
 from sensor_gateway.damage import is_damage
 from sensor_gateway.drivers.seam import Batch, Sighting
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from inference.samples import US
+from inference.measuring.samples import US
 from inference.upload import GatewayStatus
 from sensor_gateway.backoff import Backoff
 from sensor_gateway.client import Client, Refused, Unavailable

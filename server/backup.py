@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 from sqlalchemy import Connection, func, insert, select
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
+from inference.atomic_write import put_in_place
 from inference.errors import InputError
-from inference.files import put_in_place
 from server.database import Database, open_database
 from server.schema import metadata
 from server.storage import audit

@@ -5,10 +5,10 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import Connection
 
-from inference.classifier import of_movement
 from inference.doses import Dose
 from inference.errors import InputError
-from inference.model import Model
+from inference.interpreting.model import Model
+from inference.measuring.classifier import of_movement
 from inference.zones import as_zone
 from server import accounts, reports
 from server.database import Database

@@ -8,7 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
-from inference import report, wording
+from inference.reporting import report, wording
 
 
 def when(time: datetime | None, zone: ZoneInfo) -> str:

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from sqlalchemy import Connection
 
-from inference.classifier import Classifier, of_movement
-from inference.day import DAY_EPOCHS, dates_between, minutes_in, slot_at, slots_needed
 from inference.epoch import slot_start
-from inference.model import Model, load_model
-from inference.report import Report, make_report
-from inference.states import Lane
-from inference.track import NOT_RUN, Track
+from inference.interpreting.day import DAY_EPOCHS, dates_between, minutes_in, slot_at, slots_needed
+from inference.interpreting.model import Model, load_model
+from inference.interpreting.states import Lane
+from inference.interpreting.track import NOT_RUN, Track
+from inference.measuring.classifier import Classifier, of_movement
+from inference.reporting.report import Report, make_report
 from server.storage import doses, epochs, models
 from server.storage.patients import Patient
 

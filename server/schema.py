@@ -64,7 +64,7 @@ epochs = Table(
     Column("slot", Integer, primary_key=True),
     Column("site", String, primary_key=True),
     Column("coverage", SmallInteger, nullable=False),  # In ten-thousandths
-    # Packed as in `inference.track`, so that a day loads as arrays with no parsing.
+    # Packed as in `inference.interpreting.track`, so that a day loads as arrays with no parsing.
     Column("context", LargeBinary, nullable=False),
     Column("classifiers", String, nullable=False),
     Column("scores", LargeBinary, nullable=False),

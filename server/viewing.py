@@ -2,10 +2,10 @@
 
 from datetime import date, timedelta
 
-from inference.day import slot_at
 from inference.errors import InputError
-from inference.model import Model
-from inference.report import Report
+from inference.interpreting.day import slot_at
+from inference.interpreting.model import Model
+from inference.reporting.report import Report
 from server import reports
 from server.callers import Caller
 from server.database import Database

@@ -5,8 +5,8 @@ from functools import cache
 from zoneinfo import ZoneInfo
 
 from inference.doses import Dose
-from inference.report import make_report
-from inference.track import Track
+from inference.interpreting.track import Track
+from inference.reporting.report import make_report
 from tests import signals
 
 

@@ -12,7 +12,7 @@ from firmware_sim.bands.sensor import Sensor
 from firmware_sim.local_radio import LocalRadio
 from firmware_sim.virtual_time import VirtualClock
 from inference.epoch import Epoch
-from inference.samples import US, Samples
+from inference.measuring.samples import US, Samples
 from sensor_gateway.client import Client
 from sensor_gateway.gateway import Gateway, Pace
 from sensor_gateway.settings import Band, Settings

@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from inference.measure import measure_stream
-from inference.model import load_model
-from inference.samples import US, Samples
+from inference.interpreting.model import load_model
+from inference.measuring.measure import measure_stream
+from inference.measuring.samples import US, Samples
 
 NOON = datetime(2026, 6, 1, 12, tzinfo=UTC)
 NOON_US = int(NOON.timestamp()) * US

@@ -12,8 +12,8 @@ from evolution.tapping.classifiers import Scorer
 from evolution.tapping.recording import RATE_HZ
 from evolution.tapping.rest import TREMOR_HZ, Spectrum
 from evolution.tapping.taps import Taps
-from inference.report import NOT_A_DEVICE
-from inference.windows import Floats
+from inference.measuring.windows import Floats
+from inference.reporting.report import NOT_A_DEVICE
 
 PREPROCESSED_HZ = RATE_HZ // 2
 AMPLITUDES = np.linspace(0.025, 0.5, 20)

@@ -10,9 +10,9 @@ from pydantic import Field, model_validator
 
 from evolution.tapping.network import Batch, Network
 from inference import toml_file
-from inference.classifier import Classifier
 from inference.errors import InputError
-from inference.windows import Floats, windows_of
+from inference.measuring.classifier import Classifier
+from inference.measuring.windows import Floats, windows_of
 
 FORMAT_VERSION = 1
 SMALLEST = 1e-100  # The kernel takes a smaller concentration as none.

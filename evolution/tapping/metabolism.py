@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from evolution.engine import crossover_mask
 from evolution.tapping.network import CHEMICALS, MAPS, Batch, Enzyme, Network
-from inference.windows import Floats
+from inference.measuring.windows import Floats
 
 POINT_RATE = 0.06
 RESIZE_RATE = 0.015  # For each enzyme, and for each substrate

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from evolution import _network
+from evolution.kernels import _network
 from inference import toml_file
-from inference.windows import Floats
+from inference.measuring.windows import Floats
 
 CHEMICALS = 10
 Map = Literal["logistic", "tunable_logistic", "standard", "baker", "cat"]

@@ -9,11 +9,11 @@ from scipy import signal
 from scipy.interpolate import CubicSpline
 
 from inference.errors import InputError
-from inference.recordings.columns import is_time, seconds_per_unit
-from inference.recordings.label_file import as_number
-from inference.recordings.sheet import Row, read_sheet
-from inference.samples import US, rising
-from inference.windows import Floats
+from inference.measuring.samples import US, rising
+from inference.measuring.windows import Floats
+from inference.recordings.sheets.label_file import as_number
+from inference.recordings.sheets.sheet import Row, read_sheet
+from inference.recordings.tables.columns import is_time, seconds_per_unit
 
 RATE_HZ = 60
 RATES_HZ = (25, 500)

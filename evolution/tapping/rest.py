@@ -7,7 +7,7 @@ from scipy import signal, stats
 
 from evolution.tapping.recording import RATE_HZ
 from inference.errors import InputError
-from inference.windows import Floats
+from inference.measuring.windows import Floats
 
 SEGMENT = 2 * RATE_HZ
 LEAST_SEGMENTS = 5

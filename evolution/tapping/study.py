@@ -20,9 +20,9 @@ from evolution.tapping.recording import preprocess, separation_of
 from evolution.tapping.taps import FEATURES, find_taps
 from inference import toml_file
 from inference.errors import InputError
-from inference.recordings.label_file import Label, as_number, read_labels
+from inference.measuring.windows import Floats
+from inference.recordings.sheets.label_file import Label, as_number, read_labels
 from inference.spans import Mask
-from inference.windows import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft, ndimage, signal
 
 from evolution.tapping.recording import RATE_HZ
-from inference.windows import Floats
+from inference.measuring.windows import Floats
 
 FEATURES = ("frequency_hz", "mean_amplitude_cm", "mean_speed_cm_s", "fatigue_ratio")
 SMALLEST_TAP_CM = 0.3

@@ -16,8 +16,8 @@ from evolution.tapping.metabolism import Metabolism
 from evolution.tapping.network import Batch
 from evolution.training import document_of
 from inference.errors import InputError
+from inference.measuring.windows import Floats, windows_of
 from inference.spans import Mask
-from inference.windows import Floats, windows_of
 
 GOOD_ENOUGH = 0.1  # A member's AUC is within this of the best. Noise, too, is uncorrelated with everything.
 LOGARITHMIC_RATIO = 100  # Scores whose largest is this many times their median spread over decades.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from firmware_sim.bands.sensor import Sensor
-from inference.samples import US, Samples, join
+from inference.measuring.samples import US, Samples, join
 
 
 class Framer:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from firmware_sim.bands.sensor import Sensor
-from inference.samples import PERIOD_US, Samples, join
+from inference.measuring.samples import PERIOD_US, Samples, join
 from sensor_gateway.protocols import lidband
 from sensor_gateway.protocols.lidband import SAMPLES_PER_FRAME, SEQUENCES, Command, Op, Status
 

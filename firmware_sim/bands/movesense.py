@@ -7,7 +7,7 @@ import numpy as np
 
 from firmware_sim.bands.framer import Framer
 from firmware_sim.bands.sensor import Sensor
-from inference.samples import MG_PER_UNIT
+from inference.measuring.samples import MG_PER_UNIT
 from sensor_gateway.protocols import battery, movesense
 from sensor_gateway.protocols.errors import MalformedFrame
 

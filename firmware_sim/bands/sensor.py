@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.samples import PERIOD_US, US, Samples, join
+from inference.measuring.samples import PERIOD_US, US, Samples, join
 
 BATTERY_HOURS = 40
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from inference.epoch import FIRST_YEAR, LAST_YEAR
 from inference.errors import InputError
-from inference.measure import real_rows
+from inference.measuring.measure import real_rows
+from inference.measuring.resample import longest_wait_us
+from inference.measuring.samples import MG_PER_UNIT, US, Samples
 from inference.recordings.source import Source
-from inference.recordings.table_clock import DAY_US, FIRST_DATE_S, LAST_DATE_S
-from inference.resample import longest_wait_us
-from inference.samples import MG_PER_UNIT, US, Samples
+from inference.recordings.tables.time_column import DAY_US, FIRST_DATE_S, LAST_DATE_S
 
 LEAST_RATE_HZ, GOOD_RATE_HZ = 20, 50
 RATE_ALLOWANCE = 0.97  # For a crystal that runs slow

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from inference.measuring.samples import US, Samples, join, rising
 from inference.recordings.source import Source
-from inference.samples import US, Samples, join, rising
 from inference.spans import Mask
 
 COARSE_SHARE = 0.2  # If more rows than this share a time with a different row, the clock is coarse.

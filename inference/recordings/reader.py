@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from inference.errors import InputError
-from inference.recordings import checks, cleaning, loggers
+from inference.measuring.samples import US, Samples
+from inference.recordings import checks, cleaning
+from inference.recordings.formats import loggers
+from inference.recordings.formats.text_table import Table
 from inference.recordings.source import ReadOptions, Source
-from inference.recordings.table import Table
-from inference.recordings.text import byte_chunks
-from inference.samples import US, Samples
-from inference.wording import duration
+from inference.recordings.tables.text_lines import byte_chunks
+from inference.reporting.wording import duration
 
 _COUNTED = {
     "unreadable": "rows with an empty or unreadable cell, left out",

@@ -167,7 +167,7 @@ def give_model(
     database: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Judge a patient's days with this model, wherever their stored scores allow."""
-    from inference.model import load_model
+    from inference.interpreting.model import load_model
     from server import records
 
     with _changing(database) as connection:
@@ -204,7 +204,7 @@ def audit(
     database: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Print who saw or changed what, the newest first."""
-    from inference.summary import iso
+    from inference.reporting.summary import iso
     from server.storage import audit
 
     with _opened(database) as opened, opened.reading() as connection:

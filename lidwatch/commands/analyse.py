@@ -24,7 +24,7 @@ def analyse(
     """Grade recordings and draw their chart, with no server."""
     import json
 
-    from inference.summary import epochs_csv, summarise
+    from inference.reporting.summary import epochs_csv, summarise
     from lidwatch import outputs
     from lidwatch.analysis import analyse_inputs, model_and_classifiers
     from lidwatch.inputs import Inputs, read_options

@@ -19,8 +19,8 @@ def calibrate(
     """Make a model, with a threshold for each grade, from rated recordings."""
     from evolution import calibration
     from inference import toml_file
-    from inference.classifier import load_classifier, of_movement
-    from inference.recordings.label_file import read_labels
+    from inference.measuring.classifier import load_classifier, of_movement
+    from inference.recordings.sheets.label_file import read_labels
     from lidwatch.inputs import read_options
     from lidwatch.labelled import replaceable, segments_of
 

@@ -25,9 +25,9 @@ def evaluate(
     """Report classifiers' ROC curves by grade, site and activity, as HTML and JSON."""
     from evolution import evaluation
     from evolution.classes import Classes, pseudonym
-    from inference.classifier import load_classifier, of_movement
     from inference.errors import InputError
-    from inference.recordings.label_file import read_labels
+    from inference.measuring.classifier import load_classifier, of_movement
+    from inference.recordings.sheets.label_file import read_labels
     from lidwatch.console import say
     from lidwatch.inputs import read_options
     from lidwatch.labelled import segments_of, writable

@@ -19,8 +19,8 @@ def explain(
 ) -> None:
     """Draw a recording's events, each window's output, and the shape that a classifier responds to."""
     from evolution import explanation
-    from inference.classifier import load_classifier, of_movement
     from inference.errors import InputError
+    from inference.measuring.classifier import load_classifier, of_movement
     from lidwatch.console import progress
     from lidwatch.inputs import Inputs, read_options
     from lidwatch.labelled import writable

@@ -16,9 +16,9 @@ from firmware_sim.virtual_time import VirtualClock
 from firmware_sim.wearer import Wearer
 from inference.epoch import Site
 from inference.errors import LidwatchError
-from inference.measure import measure_stream
-from inference.model import load_model
-from inference.samples import US
+from inference.interpreting.model import load_model
+from inference.measuring.measure import measure_stream
+from inference.measuring.samples import US
 from inference.upload import MAX_EPOCHS_PER_UPLOAD, BandStatus, GatewayStatus
 from lidwatch.demo.clinic import ACTOR, CLINICIAN, Clinic, schedule_of
 from lidwatch.rig import Rig

@@ -18,8 +18,8 @@ from firmware_sim.routine import SIX_SITES, plan
 from firmware_sim.virtual_time import VirtualClock
 from firmware_sim.wearer import Wearer
 from inference.errors import InputError
-from inference.model import load_model
-from inference.samples import US
+from inference.interpreting.model import load_model
+from inference.measuring.samples import US
 from lidwatch.console import log_to_stderr, progress, say
 from lidwatch.demo.clinic import CLINICIAN, Clinic, open_clinic
 from lidwatch.demo.history import fill_in

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.samples import US, Samples
+from inference.measuring.samples import US, Samples
 from sensor_gateway.drivers.seam import Batch, Sighting
 from sensor_gateway.link import Link
 from sensor_gateway.protocols import battery

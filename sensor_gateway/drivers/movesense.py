@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from inference.samples import MG_PER_UNIT
+from inference.measuring.samples import MG_PER_UNIT
 from sensor_gateway.drivers.live_stream import BatteryGauge, Chain, Frame
 from sensor_gateway.drivers.seam import Delivery
 from sensor_gateway.link import Link

@@ -8,8 +8,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from inference.resample import JITTER_US
-from inference.samples import US, Samples, join, rising
+from inference.measuring.resample import JITTER_US
+from inference.measuring.samples import US, Samples, join, rising
 from sensor_gateway.drivers.live_stream import BatteryGauge, Chain, Frame
 from sensor_gateway.drivers.seam import Batch, Delivery
 from sensor_gateway.link import Link

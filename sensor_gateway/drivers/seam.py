@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Protocol
 
-from inference.samples import Samples
+from inference.measuring.samples import Samples
 from sensor_gateway.link import Link
 
 

@@ -9,7 +9,7 @@ from struct import Struct
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.samples import Samples
+from inference.measuring.samples import Samples
 from sensor_gateway.protocols.errors import MalformedFrame
 
 VERSION = 1

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
-from inference.report import Report
-from inference.summary import summarise
+from inference.reporting.report import Report
+from inference.reporting.summary import summarise
 from inference.upload import GatewayStatus, Message
 from server import charts, viewing
 from server.access import Clinician, DayInPath, Db, InCare

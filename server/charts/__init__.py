@@ -1,6 +1,6 @@
 """Draws reports. Nothing here needs a database, so `analyse` draws the very same charts."""
 
-from inference.report import Report
+from inference.reporting.report import Report
 from server.charts.overview import draw_overview
 from server.charts.sheet import Format
 from server.charts.timeline import draw_timeline, fits_one_timeline

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from inference import wording
-from inference.patterns import BIN_MINUTES, LEAST_ASSESSED_MINUTES, Hours, after_dose, hours_of, typical_day
-from inference.report import ENOUGH_DAYS, Report, assessed_minutes, share_of_assessed
+from inference.reporting import wording
+from inference.reporting.patterns import BIN_MINUTES, LEAST_ASSESSED_MINUTES, Hours, after_dose, hours_of, typical_day
+from inference.reporting.report import ENOUGH_DAYS, Report, assessed_minutes, share_of_assessed
 from inference.spans import spans
 from server.charts.sheet import DOSE_RED, INK, MARGIN, MUTED, PAINTS, WASH, WIDTH, Box, Paint, Sheet
 

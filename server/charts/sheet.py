@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D
 
-from inference import wording
-from inference.report import NOT_A_DEVICE, Report
+from inference.reporting import wording
+from inference.reporting.report import NOT_A_DEVICE, Report
 
 Format = Literal["png", "svg", "pdf"]
 Box = tuple[float, float, float, float]  # left, top, right, bottom

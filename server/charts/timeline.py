@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from inference import wording
-from inference.day import DAY_EPOCHS, EPOCH_MINUTES, masks_of, minutes_in
 from inference.epoch import SITES, Site, slot_start
-from inference.report import Report, assessed_minutes, share_of_assessed
-from inference.samples import EPOCH_S
+from inference.interpreting.day import DAY_EPOCHS, EPOCH_MINUTES, masks_of, minutes_in
+from inference.interpreting.states import Lane
+from inference.measuring.samples import EPOCH_S
+from inference.reporting import wording
+from inference.reporting.report import Report, assessed_minutes, share_of_assessed
 from inference.spans import Mask, spans
-from inference.states import Lane
 from server.charts.sheet import DOSE_RED, INK, MARGIN, MUTED, PAINTS, WASH, WIDTH, Box, Paint, Sheet
 
 LEFT, RIGHT = MARGIN + 76, WIDTH - MARGIN

@@ -4,12 +4,12 @@ import uuid
 from datetime import UTC, datetime
 from typing import Any
 
-from inference.day import Day
-from inference.episodes import Episode
 from inference.epoch import slot_start
-from inference.report import Report
-from inference.summary import iso
-from inference.wording import LABELS, site_label
+from inference.interpreting.day import Day
+from inference.interpreting.episodes import Episode
+from inference.reporting.report import Report
+from inference.reporting.summary import iso
+from inference.reporting.wording import LABELS, site_label
 from server.storage.patients import Patient
 
 SYSTEM = "urn:lidwatch:measure"

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from inference.report import Report, assessed_minutes
-from inference.summary import csv_text, dose_rows, epochs_csv, grade_basis
+from inference.reporting.report import Report, assessed_minutes
+from inference.reporting.summary import csv_text, dose_rows, epochs_csv, grade_basis
 from server.storage.patients import Patient
 
 

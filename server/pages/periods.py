@@ -8,9 +8,9 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
-from inference.day import DAY_EPOCHS
 from inference.epoch import slot_start
-from inference.report import ENOUGH_DAYS, Report
+from inference.interpreting.day import DAY_EPOCHS
+from inference.reporting.report import ENOUGH_DAYS, Report
 from server import charts, reports, viewing
 from server.access import FIRST_DATE, LAST_DATE, Clinician, DayInPath, Db, InCare
 from server.band_states import troubles

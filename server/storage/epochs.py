@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from sqlalchemy import Column, ColumnElement, Connection, LargeBinary, String, cast, func, select
 
 from inference.epoch import Epoch, Site
-from inference.track import PackedGroup, Track, pack, unpack
+from inference.interpreting.track import PackedGroup, Track, pack, unpack
 from server.schema import epochs
 
 _CONTENT = ("coverage", "context", "scores", "classifiers")  # In the order that ranks two versions

@@ -6,7 +6,7 @@ from functools import lru_cache
 import tomli_w
 from sqlalchemy import Connection, insert, select
 
-from inference.model import Model, model_from
+from inference.interpreting.model import Model, model_from
 from server.schema import models
 
 

@@ -10,8 +10,8 @@ from evolution.engine import Budget, Task, evolve
 from evolution.inputs import species_for
 from evolution.ircgp import FUNCTIONS, Genome
 from evolution.simplify import as_text
-from inference.expression import compile_expression
-from inference.windows import windows_of
+from inference.measuring.expression import compile_expression
+from inference.measuring.windows import windows_of
 from tests import oracle
 
 seeds = st.integers(0, 2**32)

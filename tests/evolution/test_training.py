@@ -16,8 +16,8 @@ from evolution.inputs import species_for
 from evolution.runner import Runner
 from evolution.segments import scores_for
 from inference import InputError, load_classifier, toml_file
-from inference.model import load_model
-from inference.recordings.label_file import read_labels
+from inference.interpreting.model import load_model
+from inference.recordings.sheets.label_file import read_labels
 from inference.recordings.source import ReadOptions
 from lidwatch.analysis import analyse_inputs
 from lidwatch.inputs import Inputs

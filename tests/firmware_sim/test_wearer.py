@@ -4,7 +4,7 @@ import numpy as np
 
 from firmware_sim.routine import plan
 from firmware_sim.wearer import Wearer
-from inference.samples import join
+from inference.measuring.samples import join
 
 
 def minutes(seed, first, last, site="right_wrist"):

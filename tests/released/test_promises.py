@@ -15,7 +15,7 @@ import pytest
 
 from evolution.tapping.classifiers import load_scorer
 from inference import load_classifier
-from inference.model import load_model
+from inference.interpreting.model import load_model
 from sensor_gateway.settings import Settings
 from server import accounts
 from server.app import create_app

@@ -8,7 +8,7 @@ import httpx
 import numpy as np
 import pytest
 
-from inference.measure import measure_stream
+from inference.measuring.measure import measure_stream
 from inference.recordings.reader import Recording
 from inference.recordings.source import ReadOptions
 from sensor_gateway.drivers import DRIVERS

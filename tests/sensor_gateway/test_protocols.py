@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from inference.samples import Samples
+from inference.measuring.samples import Samples
 from sensor_gateway.protocols import lidband, movesense, polar
 from sensor_gateway.protocols.errors import MalformedFrame
 from tests import signals

@@ -2,7 +2,7 @@ import httpx
 import numpy as np
 import pytest
 
-from inference.samples import US
+from inference.measuring.samples import US
 from sensor_gateway.clock_fit import ClockFit, Mark
 from sensor_gateway.drivers import DRIVERS
 from tests.home import Home

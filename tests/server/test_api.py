@@ -9,7 +9,7 @@ import pytest
 from fhir.resources.R4B.bundle import Bundle as TypedBundle
 from fhirclient.models.bundle import Bundle
 
-from inference.summary import summarise
+from inference.reporting.summary import summarise
 from tests.days import at, report_of, stretch
 
 EPOCHS = stretch(at("2026-06-01 11:00"), ("calm", 20), (3, 10), (4, 5), ("walk", 5))

@@ -10,7 +10,7 @@ from sqlalchemy.exc import OperationalError
 
 from inference import InputError
 from inference.epoch import Epoch
-from inference.track import pack
+from inference.interpreting.track import pack
 from server import records
 from server.backup import back_up
 from server.database import Database, open_database

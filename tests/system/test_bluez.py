@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from firmware_sim.live import movement_from
-from inference.samples import EPOCH_S, RATE_HZ, US
+from inference.measuring.samples import EPOCH_S, RATE_HZ, US
 from tests.system.guest import clinic
 from tests.system.machine import run_guest, snapshot
 

@@ -6,8 +6,8 @@ import pytest
 
 from benchmarks.reading import long_gt3x
 from inference import InputError
+from inference.measuring.samples import US, join
 from inference.recordings.reader import Recording
-from inference.samples import US, join
 from lidwatch.inputs import read_options
 
 

@@ -4,8 +4,8 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from inference import InputError
-from inference.recordings.dose_file import read_doses
-from inference.recordings.sheet import TypedTimes
+from inference.recordings.sheets.dose_file import read_doses
+from inference.recordings.sheets.sheet import TypedTimes
 from tests.days import at
 
 

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from inference import InputError
-from inference.recordings import text
+from inference.measuring.samples import US, join
 from inference.recordings.reader import Recording
-from inference.samples import US, join
+from inference.recordings.tables import text_lines
 from lidwatch.inputs import read_options
 from tests import signals
 
@@ -182,7 +182,7 @@ def london(*starts):
     ],
 )
 def test_the_order_of_rows_settles_a_change_of_the_clocks(tmp_path, starts, monkeypatch):
-    monkeypatch.setattr(text, "CHUNK_BYTES", 8000)
+    monkeypatch.setattr(text_lines, "CHUNK_BYTES", 8000)
     content, expected = london(*starts)
     assert read(tmp_path, content, **LONDON)[0].time_us.tolist() == expected
 
@@ -198,7 +198,7 @@ def test_an_hour_that_rows_cannot_settle_needs_the_offset(tmp_path, day, what):
 
 @pytest.mark.parametrize("chunk_bytes", [3000, 4567, 1 << 20])
 def test_bad_rows_follow_the_rules_and_are_counted(tmp_path, monkeypatch, chunk_bytes):
-    monkeypatch.setattr(text, "CHUNK_BYTES", chunk_bytes)
+    monkeypatch.setattr(text_lines, "CHUNK_BYTES", chunk_bytes)
     lines = CLEAN.splitlines()
     lines[400:402] = lines[401], lines[400]
     lines[300:300] = [f"{START_S + 9999},1,2,3", ",1,2,3", f"{START_S + 3},1,,3", f"{START_S + 3},n/a,2,3"]
@@ -217,7 +217,7 @@ def test_bad_rows_follow_the_rules_and_are_counted(tmp_path, monkeypatch, chunk_
 
 @pytest.mark.parametrize("chunk_bytes", [3000, 1 << 20])
 def test_an_idle_loggers_repeated_rows_are_no_data(tmp_path, monkeypatch, chunk_bytes):
-    monkeypatch.setattr(text, "CHUNK_BYTES", chunk_bytes)
+    monkeypatch.setattr(text_lines, "CHUNK_BYTES", chunk_bytes)
     mg = np.concatenate([MG, np.tile([1, 2, 999], (1500, 1)), MG, np.tile([1, 2, 998], (300, 1)), MG * 0])
     samples, report = read(tmp_path, table(ACTILIFE + "X,Y,Z", "{x},{y},{z}", mg=mg))
     mg[600:2100] = 0

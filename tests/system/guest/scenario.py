@@ -14,7 +14,7 @@ from bumble.transport import open_transport
 
 from firmware_sim.bands import BANDS
 from firmware_sim.live import live_sensor
-from inference.samples import EPOCH_S
+from inference.measuring.samples import EPOCH_S
 from lidwatch.virtual_bands import address_of
 from sensor_gateway.intake import band_record
 from sensor_gateway.protocols import lidband

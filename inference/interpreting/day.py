@@ -1,0 +1,112 @@
+"""The second pure step: a patient's epochs, doses and model become days."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from inference.doses import Dose
+from inference.epoch import SITES, Site, slot_start
+from inference.interpreting.episodes import DoseResponse, Episode, dose_responses, find_episodes
+from inference.interpreting.model import Model
+from inference.interpreting.states import Lane, State, combine, judge
+from inference.interpreting.track import Track
+from inference.measuring.samples import EPOCH_S
+from inference.spans import Mask
+
+EPOCH_MINUTES = EPOCH_S / 60
+DAY_EPOCHS = 24 * 3600 // EPOCH_S
+# Sleep's limit is set from noon to noon, and its blocks reach a little further.
+MARGIN_EPOCHS = 14 * 3600 // EPOCH_S
+# ParaDigMa's valid day: 10 hours of wear between 08:00 and 22:00
+DAYTIME_HOURS = (8, 22)
+ENOUGH_WEAR_MINUTES = 600
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """From local midnight to local midnight. Each lane has a row for every epoch of the day."""
+
+    date: date
+    zone: ZoneInfo
+    first_slot: int
+    timeline: Lane
+    lanes: Mapping[Site, Lane]
+    tracks: Mapping[Site, Track]
+    episodes: Sequence[Episode]  # All that touch the day, each with its whole length
+    responses: Sequence[DoseResponse]
+
+    def __len__(self) -> int:
+        return len(self.timeline.state)
+
+    @property
+    def minutes(self) -> dict[str, float]:
+        return minutes_in(self.timeline)
+
+    @property
+    def daytime_wear_minutes(self) -> float:
+        first, last = (slot_at(self.date, hour, self.zone) - self.first_slot for hour in DAYTIME_HOURS)
+        return int(self.timeline.worn[first:last].sum()) * EPOCH_MINUTES
+
+    @property
+    def enough_wear(self) -> bool:
+        return self.daytime_wear_minutes >= ENOUGH_WEAR_MINUTES
+
+    @property
+    def clipped_minutes(self) -> float:
+        slots = [track.slot[track.context["clipped_share"] > 0] for track in self.tracks.values()]
+        return len({slot for part in slots for slot in part.tolist()}) * EPOCH_MINUTES
+
+
+def masks_of(lane: Lane) -> dict[str, Mask]:
+    """The lane divided up, with every epoch in exactly one part."""
+    masks = {"grade_4": lane.grade == 4, "grade_3": lane.grade == 3, "below_3": lane.assessed & (lane.grade < 3)}
+    others = (State.WALKING, State.TREMOR, State.ASLEEP, State.NOT_WORN, State.UNRELIABLE, State.NO_DATA)
+    return masks | {state.name.lower(): lane.state == state for state in others}
+
+
+def minutes_in(lane: Lane) -> dict[str, float]:
+    return {name: int(mask.sum()) * EPOCH_MINUTES for name, mask in masks_of(lane).items()}
+
+
+def slot_at(day: date, hour: int, zone: ZoneInfo) -> int:
+    return int(datetime.combine(day, time(hour), zone).timestamp()) // EPOCH_S
+
+
+def slots_needed(first: date, last: date, zone: ZoneInfo) -> tuple[int, int]:
+    """The epochs that bear on these days."""
+    return slot_at(first, 0, zone) - MARGIN_EPOCHS, slot_at(last + timedelta(1), 0, zone) + MARGIN_EPOCHS
+
+
+def dates_between(first: date, last: date) -> list[date]:
+    return [first + timedelta(offset) for offset in range((last - first).days + 1)]
+
+
+def dates_covered(tracks: Mapping[Site, Track], zone: ZoneInfo) -> list[date]:
+    ends = [int(track.slot[end]) for track in tracks.values() if len(track) for end in (0, -1)]
+    return dates_between(*(slot_start(end(ends)).astimezone(zone).date() for end in (min, max))) if ends else []
+
+
+def interpret(day: date, zone: ZoneInfo, tracks: Mapping[Site, Track], doses: Sequence[Dose], model: Model) -> Day:
+    first, last = slots_needed(day, day, zone)
+    noons = [slot_at(day + timedelta(offset), 12, zone) for offset in (-1, 0, 1)]
+    night = np.searchsorted(noons, np.arange(first, last), side="right")
+    near = [site for site in SITES if site in tracks and len(tracks[site].between(first, last))]
+    lanes = judge({site: tracks[site].spread(first, last) for site in near}, model, night)
+    timeline = combine(lanes, last - first)
+
+    start, end = first + MARGIN_EPOCHS, last - MARGIN_EPOCHS
+    today = slice(MARGIN_EPOCHS, -MARGIN_EPOCHS)
+    episodes = find_episodes(timeline, lanes, first)
+    return Day(
+        date=day,
+        zone=zone,
+        first_slot=start,
+        timeline=timeline[today].copy(),
+        lanes={site: lane[today].copy() for site, lane in lanes.items()},
+        tracks={site: tracks[site].between(start, end) for site in near},
+        episodes=[e for e in episodes if e.start < slot_start(end) and e.end > slot_start(start)],
+        responses=dose_responses(doses, timeline, first, between=(start, end)),
+    )

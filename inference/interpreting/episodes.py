@@ -1,0 +1,93 @@
+"""Episodes of grade 3 or more, and what followed each dose."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from inference.doses import Dose
+from inference.epoch import Site, slot_start
+from inference.interpreting.states import Lane
+from inference.measuring.samples import EPOCH_S
+from inference.spans import bridged, spans
+
+LONGEST_LULL_EPOCHS = 4  # Chorea waxes and wanes: two minutes' lull does not end an episode.
+RESPONSE_EPOCHS = 4 * 3600 // EPOCH_S  # A levodopa dose has worn off after about four hours.
+SAME_SITTING_EPOCHS = 30  # No levodopa acts within 15 minutes, so doses that close share what follows.
+BEFORE_ONSET_EPOCHS = 20
+
+
+@dataclass(frozen=True)
+class Episode:
+    start: datetime
+    end: datetime
+    peak_grade: int
+    sites: tuple[Site, ...]
+
+    @property
+    def minutes(self) -> float:
+        return (self.end - self.start).total_seconds() / 60
+
+
+@dataclass(frozen=True, eq=False)
+class DoseResponse:
+    dose: Dose
+    first_of_sitting: bool
+    after: Lane  # From the dose's epoch to the next dose, for four hours at most
+
+    @property
+    def already_present(self) -> bool:
+        return bool(self.after.significant[:1].any())
+
+    @property
+    def onset_minutes(self) -> float | None:
+        """None if there was no onset to see: no grade 3 or more, or it had already begun."""
+        if self.already_present or not self.after.significant.any():
+            return None
+        onset_s = int(self.after.significant.argmax()) * EPOCH_S - self.dose.time.timestamp() % EPOCH_S
+        return round(onset_s / 60, 1)
+
+    @property
+    def onset_seen(self) -> bool:
+        """False if most of the ten minutes before the onset was not assessed, so that it may have come earlier."""
+        onset = int(self.after.significant.argmax()) if self.onset_minutes is not None else 0
+        return bool(onset and self.after.assessed[max(onset - BEFORE_ONSET_EPOCHS, 0) : onset].mean() >= 0.5)
+
+    @property
+    def window_minutes(self) -> float:
+        return len(self.after.state) * EPOCH_S / 60
+
+    @property
+    def assessed_minutes(self) -> float:
+        return int(self.after.assessed.sum()) * EPOCH_S / 60
+
+    @property
+    def significant_minutes(self) -> float:
+        return int(self.after.significant.sum()) * EPOCH_S / 60
+
+
+def find_episodes(timeline: Lane, lanes: Mapping[Site, Lane], first_slot: int) -> list[Episode]:
+    return [
+        Episode(
+            start=slot_start(first_slot + first),
+            end=slot_start(first_slot + last),
+            peak_grade=int(timeline.grade[first:last].max()),
+            sites=tuple(site for site, lane in lanes.items() if lane[first:last].significant.any()),
+        )
+        for first, last in spans(bridged(timeline.significant, longest=LONGEST_LULL_EPOCHS, over=timeline.worn))
+    ]
+
+
+def dose_responses(
+    doses: Sequence[Dose], timeline: Lane, first_slot: int, *, between: tuple[int, int]
+) -> list[DoseResponse]:
+    """For the doses in the slots `between`."""
+    slots = {dose: int(dose.time.timestamp()) // EPOCH_S for dose in doses}
+    responses = []
+    for dose in sorted(doses):
+        if between[0] <= (start := slots[dose]) < between[1]:
+            end = min(
+                [start + RESPONSE_EPOCHS, *(slot for slot in slots.values() if slot > start + SAME_SITTING_EPOCHS)]
+            )
+            first = not any(other < dose and slot >= start - SAME_SITTING_EPOCHS for other, slot in slots.items())
+            responses.append(DoseResponse(dose, first, timeline[start - first_slot : end - first_slot].copy()))
+    return responses

@@ -1,0 +1,38 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inference.measuring.expression import Program
+
+PAD: int
+
+def use_avx2(wanted: bool) -> bool: ...
+def magnitude(xyz: NDArray[Any], scale: float) -> NDArray[np.float64]: ...
+def encode(series: NDArray[np.float64], threshold: float) -> NDArray[np.float64]: ...
+def score_runs(
+    xyz: NDArray[Any],
+    edges: NDArray[np.intp],
+    first_run: NDArray[np.intp],
+    scale: float,
+    threshold: float,
+    readers: list[tuple[Program, int]],
+) -> NDArray[np.float64]: ...
+def sum_windows(
+    code: NDArray[np.intc],
+    constants: NDArray[np.float64],
+    values: NDArray[np.float64],
+    offsets: NDArray[np.intp],
+    starts: NDArray[np.intp],
+    counts: NDArray[np.intp],
+    outputs: NDArray[np.float64] | None = None,
+) -> NDArray[np.float64]: ...
+def score_stretches(
+    xyz: NDArray[Any],
+    length: int,
+    scale: float,
+    threshold: float,
+    window: int,
+    code: NDArray[np.intc],
+    constants: NDArray[np.float64],
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...

@@ -1,0 +1,1 @@
+"""A module for each family of files. Each gives a `Source` of samples, or writes one."""

@@ -1,0 +1,1 @@
+"""Small tables that people type: doses and labels."""

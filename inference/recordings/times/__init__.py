@@ -1,0 +1,1 @@
+"""Written dates and local clocks, brought to UTC."""

@@ -1,0 +1,1 @@
+"""Days as figures and words, for charts, pages and programs."""

@@ -1,0 +1,97 @@
+"""Days together with the model that judged them, and the words that must go wherever they go."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from zoneinfo import ZoneInfo
+
+from inference.doses import Dose
+from inference.epoch import SITES, Site
+from inference.interpreting.day import Day, dates_covered, interpret
+from inference.interpreting.episodes import Episode
+from inference.interpreting.model import Model
+from inference.interpreting.track import Track
+
+NOT_A_DEVICE = "Research software, not a certified medical device."
+UNDER_DOSED = (
+    "An under-dosed patient who cannot move looks calm or asleep, so a lower figure is not by itself a better day."
+)
+ENOUGH_DAYS = 3  # ParaDigMa's valid week
+
+
+@dataclass(frozen=True)
+class Report:
+    model: Model
+    zone: ZoneInfo
+    days: Sequence[Day]
+    elapsed: bool = False  # The recording had no date, so its times mean only time since its start.
+
+    @property
+    def model_notice(self) -> str:
+        if self.model.calibrated:
+            return f"Model {self.model.name}, calibrated on rated patients."
+        return f"Model {self.model.name} is not calibrated on rated patients, so all grades are estimated."
+
+    @property
+    def cannot_see(self) -> tuple[str, str]:
+        each = [thresholds.grades for thresholds in self.model.thresholds.values()]
+        # With thresholds for grades 1 and 2 the epochs have them, but no chart or total does.
+        verb = "shown" if any(min(grades) < 3 for grades in each) else "measured"
+        limits = [f"Not {verb}: grades 1 and 2, and dyskinesia while walking.", "Housework can pass for dyskinesia."]
+        if any(4 not in grades for grades in each):
+            limits.append("This model shows grade 4 as 3.")
+        return UNDER_DOSED, " ".join(limits)
+
+    @property
+    def notices(self) -> list[str]:
+        return [self.model_notice, *self.cannot_see, "Sleep is probable, not confirmed.", NOT_A_DEVICE]
+
+    @property
+    def counted_days(self) -> list[Day]:
+        return [day for day in self.days if day.enough_wear]
+
+    @property
+    def mean_minutes(self) -> dict[str, float] | None:
+        """The mean day, over the days with enough wear."""
+        each = [day.minutes for day in self.counted_days]
+        return {key: sum(day[key] for day in each) / len(each) for key in each[0]} if each else None
+
+    @property
+    def episodes(self) -> list[Episode]:
+        """Each once, although one that crosses midnight belongs to two days."""
+        merged: list[Episode] = []
+        for episode in (episode for day in self.days for episode in day.episodes):
+            if merged and episode.start < (last := merged[-1]).end:
+                merged[-1] = replace(
+                    last,
+                    end=max(last.end, episode.end),
+                    peak_grade=max(last.peak_grade, episode.peak_grade),
+                    sites=tuple(site for site in SITES if site in last.sites + episode.sites),
+                )
+            else:
+                merged.append(episode)
+        return merged
+
+
+def make_report(
+    tracks: Mapping[Site, Track],
+    doses: Sequence[Dose],
+    model: Model,
+    zone: ZoneInfo,
+    *,
+    dates: Sequence[date] | None = None,
+    elapsed: bool = False,
+) -> Report:
+    """For `dates`, or else for every date from the first epoch to the last."""
+    days = [interpret(day, zone, tracks, doses, model) for day in dates or dates_covered(tracks, zone)]
+    return Report(model, zone, days, elapsed)
+
+
+def share_of_assessed(minutes: Mapping[str, float]) -> float | None:
+    """The percentage of assessed time that was at grade 3 or more."""
+    assessed = assessed_minutes(minutes)
+    return 100 * (minutes["grade_3"] + minutes["grade_4"]) / assessed if assessed else None
+
+
+def assessed_minutes(minutes: Mapping[str, float]) -> float:
+    return minutes["grade_3"] + minutes["grade_4"] + minutes["below_3"]

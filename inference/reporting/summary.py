@@ -1,0 +1,131 @@
+"""A report as plain data: the summary's JSON, and its epochs as CSV."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from inference.epoch import slot_start
+from inference.interpreting.day import Day, minutes_in
+from inference.interpreting.states import State
+from inference.interpreting.track import NOT_RUN
+from inference.reporting.report import ENOUGH_DAYS, Report, share_of_assessed
+
+FORMAT_VERSION = 1
+
+
+def summarise(report: Report) -> dict[str, Any]:
+    mean = report.mean_minutes
+    return {
+        "version": FORMAT_VERSION,
+        "model": report.model.name,
+        "calibrated": report.model.calibrated,
+        "notices": report.notices,
+        "zone": report.zone.key,
+        "elapsed_time": report.elapsed,
+        "days": [_day(day) for day in report.days],
+        "average": {
+            "days_counted": len(report.counted_days),
+            "enough_days": len(report.counted_days) >= ENOUGH_DAYS,
+            "minutes": mean and {key: round(value, 1) for key, value in mean.items()},
+            "grade_3_or_more_percent_of_assessed": mean and _percent(mean),
+        },
+        "episodes": [
+            {"start": iso(e.start), "minutes": e.minutes, "peak_grade": e.peak_grade, "sites": list(e.sites)}
+            for e in report.episodes
+        ],
+        "doses": dose_rows(report),
+        "epochs": list(epoch_rows(report)),
+    }
+
+
+def epoch_rows(report: Report) -> Iterator[dict[str, Any]]:
+    """In order of time, and then of site."""
+    for day in report.days:
+        rows = []
+        for site, track in day.tracks.items():
+            lane = day.lanes[site]
+            scores = {name: column.tolist() for name, column in track.scores.items()}
+            clipped = (track.context["clipped_share"] > 0).tolist()
+            for row, slot in enumerate(track.slot.tolist()):
+                state = State(lane.state[slot - day.first_slot])
+                rows.append(
+                    {
+                        "start": iso(slot_start(slot)),
+                        "site": site,
+                        "state": state.name.lower(),
+                        "grade": int(lane.grade[slot - day.first_slot]) if state == State.ASSESSED else None,
+                        "scores": {
+                            name: None if math.isnan(column[row]) else column[row]
+                            for name, column in scores.items()
+                            if column[row] != NOT_RUN
+                        },
+                        "clipped": clipped[row],
+                    }
+                )
+        yield from sorted(rows, key=lambda epoch: str(epoch["start"]))
+
+
+def dose_rows(report: Report) -> list[dict[str, Any]]:
+    return [
+        {
+            "time": iso(response.dose.time),
+            "note": response.dose.note,
+            "already_present": response.already_present,
+            "onset_minutes": response.onset_minutes,
+            "onset_seen": response.onset_seen,
+            "grade_3_or_more_minutes": response.significant_minutes,
+            "assessed_minutes": response.assessed_minutes,
+            "window_minutes": response.window_minutes,
+        }
+        for day in report.days
+        for response in day.responses
+    ]
+
+
+def epochs_csv(report: Report) -> str:
+    names = sorted({name for day in report.days for track in day.tracks.values() for name in track.scores})
+    basis = grade_basis(report)
+    rows = (
+        row | {f"score_{name}": score for name, score in row["scores"].items()} | basis for row in epoch_rows(report)
+    )
+    return csv_text(["start", "site", "state", "grade", *(f"score_{name}" for name in names), "clipped", *basis], rows)
+
+
+def grade_basis(report: Report) -> dict[str, str]:
+    """For every row of a sheet, since rows get copied out without their header."""
+    basis = "calibrated" if report.model.calibrated else "estimated: uncalibrated model"
+    return {"model": report.model.name, "grade_basis": basis}
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    for row in rows:
+        cells = map(row.get, columns)
+        writer.writerow(f"'{c}" if isinstance(c, str) and c.lstrip().startswith(tuple("=+-@")) else c for c in cells)
+    return text.getvalue()
+
+
+def iso(time: datetime) -> str:
+    return time.astimezone(UTC).isoformat(timespec="seconds").replace("+00:00", "Z")
+
+
+def _day(day: Day) -> dict[str, Any]:
+    return {
+        "date": day.date.isoformat(),
+        "minutes": day.minutes,
+        "grade_3_or_more_percent_of_assessed": _percent(day.minutes),
+        "enough_wear": day.enough_wear,
+        "clipped_minutes": day.clipped_minutes,
+        "sites": {site: minutes_in(lane) for site, lane in day.lanes.items()},
+    }
+
+
+def _percent(minutes: Mapping[str, float]) -> float | None:
+    share = share_of_assessed(minutes)
+    return None if share is None else round(share, 1)

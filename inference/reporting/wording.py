@@ -1,0 +1,81 @@
+"""How states, sites, dates and lengths of time are put to people, the same everywhere."""
+
+from datetime import date, datetime
+
+from inference.interpreting.episodes import DoseResponse
+from inference.reporting.report import Report
+from inference.zones import UNDATED_START, undated_start
+
+LABELS = {
+    "grade_4": "Grade 4",
+    "grade_3": "Grade 3",
+    "below_3": "Below grade 3",
+    "walking": "Walking",
+    "tremor": "Tremor",
+    "asleep": "Probable sleep",
+    "not_worn": "Not worn",
+    "unreliable": "Unreliable",
+    "no_data": "No data",
+}
+
+
+def site_label(site: str) -> str:
+    return site.replace("_", " ").capitalize()
+
+
+def duration(minutes: float) -> str:
+    if minutes < 60:
+        return f"{round(minutes * 2) / 2:g} min"
+    hours, rest = divmod(round(minutes), 60)
+    return f"{hours} h {rest:02} min" if rest else f"{hours} h"
+
+
+def percent(share: float | None) -> str:
+    """A little is never shown as none."""
+    if share is None:
+        return "no figure"
+    return "under 1%" if 0 < share < 1 else f"{share:.0f}%"
+
+
+def long_date(day: date) -> str:
+    return f"{day:%A} {day.day} {day:%B %Y}"
+
+
+def short_date(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b}"
+
+
+def day_label(report: Report, day: date) -> str:
+    return f"Day {(day - UNDATED_START).days + 1}" if report.elapsed else short_date(day)
+
+
+def clock_time(report: Report, time: datetime) -> str:
+    """Local time, or time since the start of a recording that has no date."""
+    if not report.elapsed:
+        return f"{time.astimezone(report.zone):%H:%M}"
+    minutes = int(time.timestamp() - undated_start(report.zone).timestamp()) // 60
+    return f"{minutes // 60}:{minutes % 60:02}"
+
+
+def period_label(report: Report) -> str:
+    first, last = report.days[0].date, report.days[-1].date
+    if report.elapsed:
+        return "Elapsed time (hours:minutes); the recording has no date"
+    dates = long_date(first) if first == last else f"{short_date(first)} to {short_date(last)} {last.year}"
+    return f"{dates}, times in {report.zone.key}"
+
+
+def moment(report: Report, time: datetime) -> str:
+    """A clock time, with its day wherever that could be in doubt."""
+    day = time.astimezone(report.zone).date()
+    if report.elapsed or (len(report.days) == 1 and day == report.days[0].date):
+        return clock_time(report, time)
+    return f"{short_date(day)} {clock_time(report, time)}"
+
+
+def onset(response: DoseResponse) -> str:
+    if response.already_present:
+        return "already present"
+    if response.onset_minutes is not None:
+        return f"{'after' if response.onset_seen else 'unseen, but within'} {duration(response.onset_minutes)}"
+    return "none seen" if response.assessed_minutes else "not assessed"

@@ -1,0 +1,41 @@
+import shutil
+
+import pytest
+
+from inference import InputError, toml_file
+from inference.interpreting.model import load_model
+from tests.days import at, report_of, stretch
+
+DEFAULT = toml_file.locate("default", kind="model").read_text()
+
+
+def load(folder, old, new):
+    assert old in DEFAULT
+    (folder / "model.toml").write_text(DEFAULT.replace(old, new))
+    return load_model(folder / "model.toml")
+
+
+def test_thresholds_go_by_site(tmp_path):
+    model = load(tmp_path, "[thresholds.leg]\ndetect = ", "[thresholds.leg]\ndetect = 9")
+    epochs = [e for site in ("left_leg", "wrist") for e in stretch(at("2026-06-01 12:00"), (3, 5), site=site)]
+    assert report_of(epochs, model=model).episodes[0].sites == ("wrist",)
+
+
+def test_a_classifier_is_found_beside_the_model(tmp_path):
+    shutil.copy(toml_file.locate("eq4", kind="classifier"), tmp_path / "mine.toml")
+    assert load(tmp_path, '"eq2"', '"mine.toml"').grader.name == "eq4"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("grade_3 = ", "grade_3 = 9", "above the one before"),
+        ("[thresholds.leg]", "[thresholds.foot]", "thresholds.leg"),
+        ("calibrated = false", 'calibrated = "no"', "calibrated"),
+        ('"eq1"', '"absent.toml"', "no such classifier"),
+        ("version = 1", "version = 7", "upgrade"),
+    ],
+)
+def test_a_bad_model_is_refused(tmp_path, old, new, words):
+    with pytest.raises(InputError, match=words):
+        load(tmp_path, old, new)
