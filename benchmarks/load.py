@@ -20,9 +20,10 @@ from firmware_sim.wearer import Wearer
 from inference.interpreting.model import load_model
 from inference.interpreting.track import pack
 from inference.measuring.measure import measure_stream
-from server import accounts, records
-from server.database import open_database
+from server.auth import accounts
+from server.services import records
 from server.storage import epochs as stored
+from server.storage.database import open_database
 
 DAY = date(2026, 6, 1)
 SERVERS, SENDERS = 2, 4

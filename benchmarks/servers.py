@@ -6,8 +6,8 @@ import sys
 from contextlib import closing
 from zoneinfo import ZoneInfo
 
-from server.database import open_database
 from server.storage import credentials, patients
+from server.storage.database import open_database
 
 
 def free_port():

@@ -9,11 +9,11 @@ from starlette.exceptions import HTTPException
 
 from inference.errors import InputError
 from server.api import doses, gateway, operations, results
-from server.database import Database
-from server.guard import Guard
+from server.auth.guard import Guard
 from server.metrics import Metrics
 from server.pages import admin, dose_forms, patient_list, periods, phone, set_up, sign_in
-from server.problems import problem
+from server.pages.error_responses import problem
+from server.storage.database import Database
 
 API = (gateway, doses, results)
 PAGES = (sign_in, patient_list, periods, dose_forms, set_up, phone, admin, operations)
@@ -36,5 +36,5 @@ def create_app(database: Database) -> FastAPI:
         app.include_router(module.router, prefix="/api/v1")
     for module in PAGES:
         app.include_router(module.router, include_in_schema=False)
-    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "pages/static"))
     return app

@@ -6,12 +6,13 @@ from contextlib import ExitStack, closing, contextmanager
 
 import httpx
 
-from server import accounts, records
 from server.app import create_app
-from server.database import open_database
-from server.running import in_background, listen
+from server.auth import accounts
+from server.services import records
 from server.storage import credentials, users
 from server.storage.credentials import Kind
+from server.storage.database import open_database
+from server.web_server import in_background, listen
 
 PASSWORD = "a long test password"
 PASSWORD_HASH = accounts._hash(PASSWORD)

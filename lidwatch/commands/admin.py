@@ -13,7 +13,7 @@ from lidwatch.commands.options import DEFAULT_DATABASE, DatabaseUrl, Zone
 if TYPE_CHECKING:
     from sqlalchemy import Connection
 
-    from server.database import Database
+    from server.storage.database import Database
 
 ACTOR = "(command line)"
 
@@ -28,7 +28,7 @@ def _opened(url: str, *, may_create: bool = False) -> Iterator["Database"]:
     from sqlalchemy.exc import OperationalError
 
     from inference.errors import LidwatchError
-    from server.database import open_database
+    from server.storage.database import open_database
 
     with closing(open_database(url, may_create=may_create)) as database:
         try:
@@ -45,7 +45,7 @@ def _changing(url: str, *, may_create: bool = False) -> Iterator["Connection"]:
 
 
 def _password(ask: bool) -> str:
-    from server.accounts import new_password
+    from server.auth.accounts import new_password
 
     if ask and sys.stdin.isatty():
         return str(prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
@@ -60,7 +60,7 @@ def add_user(
     database: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Add a clinician or an administrator, and print their password."""
-    from server import accounts
+    from server.auth import accounts
 
     password = _password(ask)
     with _changing(database, may_create=True) as connection:
@@ -71,7 +71,7 @@ def add_user(
 @app.command()
 def set_password(username: str, ask: OwnPassword = False, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Give a user a new password, end their sessions and tokens, and enable them."""
-    from server import accounts
+    from server.auth import accounts
 
     password = _password(ask)
     with _changing(database) as connection:
@@ -82,7 +82,7 @@ def set_password(username: str, ask: OwnPassword = False, database: DatabaseUrl 
 @app.command()
 def disable_user(username: str, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Lock a user out, and end their sessions and tokens."""
-    from server import accounts
+    from server.auth import accounts
 
     with _changing(database) as connection:
         accounts.set_password(connection, ACTOR, username, None)
@@ -105,7 +105,7 @@ def token(
     database: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Print a token with which a program acts as this user for 90 days."""
-    from server import accounts
+    from server.auth import accounts
 
     with _changing(database) as connection:
         made = (accounts.revoke_tokens if revoke else accounts.issue_token)(connection, ACTOR, username)
@@ -120,7 +120,7 @@ def add_patient(
     database: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Add a patient, and print their id."""
-    from server import records
+    from server.services import records
 
     with _changing(database, may_create=True) as connection:
         patient = records.add_patient(connection, ACTOR, name, tz or "UTC", clinician or [])
@@ -154,7 +154,7 @@ def care(
     database: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Put a patient in a clinician's care."""
-    from server import records
+    from server.services import records
 
     with _changing(database) as connection:
         records.set_care(connection, ACTOR, records.known_patient(connection, patient), username, cares=not end)
@@ -168,7 +168,7 @@ def give_model(
 ) -> None:
     """Judge a patient's days with this model, wherever their stored scores allow."""
     from inference.interpreting.model import load_model
-    from server import records
+    from server.services import records
 
     with _changing(database) as connection:
         records.give_model(connection, ACTOR, records.known_patient(connection, patient), load_model(model))
@@ -180,7 +180,7 @@ def give_model(
 @app.command()
 def code(patient: PatientId, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Print a one-time code for `gateway enrol` or `replay`."""
-    from server import records
+    from server.services import records
     from server.storage.credentials import Kind
 
     with _changing(database) as connection:
@@ -191,7 +191,7 @@ def code(patient: PatientId, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
 @app.command()
 def revoke(patient: PatientId, label: str, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Shut out a patient's gateway or phone, by its label in `lidwatch admin patients`."""
-    from server import records
+    from server.services import records
 
     with _changing(database) as connection:
         records.revoke(connection, ACTOR, records.known_patient(connection, patient), label.rpartition(":")[2])
@@ -215,8 +215,8 @@ def audit(
 @app.command()
 def export_patient(patient: PatientId, file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Write all that is held on a patient to a new zip file."""
-    from server import records
     from server.exports import everything
+    from server.services import records
     from server.storage import audit
 
     with _opened(database) as opened:
@@ -234,7 +234,7 @@ def erase_patient(
     database: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Delete a patient and all their data for good. The audit log keeps only their id."""
-    from server import records
+    from server.services import records
 
     with _opened(database) as opened:
         with opened.reading() as connection:
@@ -246,7 +246,7 @@ def erase_patient(
 @app.command()
 def backup(file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Copy the whole database to a new file. The server may go on running."""
-    from server.backup import back_up
+    from server.storage.backup import back_up
 
     with _opened(database) as opened:
         back_up(opened, file, ACTOR)
@@ -255,7 +255,7 @@ def backup(file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
 @app.command()
 def restore(file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Fill an empty database from a backup."""
-    from server import backup
+    from server.storage import backup
 
     with _opened(database, may_create=True) as opened:
         backup.restore(opened, file, ACTOR)

@@ -16,9 +16,9 @@ def serve(
 
     from lidwatch.console import log_to_stderr, say
     from server.app import create_app
-    from server.database import open_database
-    from server.running import address_of, listen, web_server
     from server.storage import users
+    from server.storage.database import open_database
+    from server.web_server import address_of, listen, web_server
 
     log_to_stderr("server")
     listener = listen(host, port)

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from firmware_sim.routine import USUAL_DOSES
-from server import accounts, records
-from server.database import Database
+from server.auth import accounts
+from server.services import records
 from server.storage import schedules
 from server.storage.credentials import Kind
+from server.storage.database import Database
 from server.storage.schedules import Schedule
 
 ACTOR = "(demo)"

@@ -23,10 +23,10 @@ from inference.upload import MAX_EPOCHS_PER_UPLOAD, BandStatus, GatewayStatus
 from lidwatch.demo.clinic import ACTOR, CLINICIAN, Clinic, schedule_of
 from lidwatch.rig import Rig
 from sensor_gateway.client import Client
-from server import records
-from server.database import open_database
+from server.services import records
 from server.storage import schedules
 from server.storage.credentials import Kind
+from server.storage.database import open_database
 
 LOWER_DOSES = ((7.5, 2), (12.0, 3), (16.0, 2), (20.0, 2))
 LIVE_DAYS = 7

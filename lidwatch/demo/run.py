@@ -26,8 +26,8 @@ from lidwatch.demo.history import fill_in
 from lidwatch.rig import Rig
 from sensor_gateway.client import Client
 from server.app import create_app
-from server.database import open_database
-from server.running import in_background, listen
+from server.storage.database import open_database
+from server.web_server import in_background, listen
 
 DEMO_DATE = date(2026, 6, 1)
 USUAL_PORT = 8000

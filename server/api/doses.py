@@ -9,8 +9,8 @@ from inference.doses import Dose
 from inference.epoch import Instant
 from inference.errors import InputError
 from inference.upload import Message, Words
-from server import records
-from server.access import Db, DoseId, DoseLogger, DoseLoggersPatient, Phone, PhonesPatient
+from server.auth.access import Db, DoseId, DoseLogger, DoseLoggersPatient, Phone, PhonesPatient
+from server.services import records
 
 SLOW_REQUEST = timedelta(minutes=1)  # A smaller difference may be the network and not the phone's clock.
 LONGEST_WAIT = timedelta(days=90)

@@ -4,8 +4,8 @@ from fastapi import APIRouter, HTTPException, Request
 from fastapi.exceptions import RequestValidationError
 
 from inference.upload import Enrolment, GatewayStatus, Joining, Receipt, StatusReply, Upload
-from server import records, reports
-from server.access import Db, GatewaysPatient
+from server.auth.access import Db, GatewaysPatient
+from server.services import records, reports
 from server.storage import epochs, patients
 from server.storage.credentials import Kind
 

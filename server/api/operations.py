@@ -4,8 +4,8 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST
 from sqlalchemy import select
 
-from server.access import Db
-from server.schema import patients
+from server.auth.access import Db
+from server.storage.schema import patients
 
 router = APIRouter()
 

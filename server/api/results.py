@@ -7,10 +7,11 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from inference.reporting.report import Report
 from inference.reporting.summary import summarise
 from inference.upload import GatewayStatus, Message
-from server import charts, viewing
-from server.access import Clinician, DayInPath, Db, InCare
+from server import charts
+from server.auth.access import Clinician, DayInPath, Db, InCare
 from server.charts.sheet import Format
 from server.exports import fhir, tables
+from server.services import audited_reports
 from server.storage import audit, patients
 
 MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
@@ -33,10 +34,10 @@ def _report(
     caller: Clinician,
     patient: InCare,
     day: DayInPath,
-    days: Annotated[int, Query(ge=1, le=viewing.MOST_DAYS, description="How many days, from `day` on")] = 1,
+    days: Annotated[int, Query(ge=1, le=audited_reports.MOST_DAYS, description="How many days, from `day` on")] = 1,
 ) -> Report:
     what = request.scope["route"].name.removeprefix("get_")
-    return viewing.view(database, caller, patient, day, day + timedelta(days - 1), what=what)
+    return audited_reports.view(database, caller, patient, day, day + timedelta(days - 1), what=what)
 
 
 Period = Annotated[Report, Depends(_report)]

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from sqlalchemy import Connection, select
 
-from server.schema import doses
 from server.storage import audit, epochs, models, patients, schedules
 from server.storage.patients import Patient
+from server.storage.schema import doses
 
 FORMAT_VERSION = 1
 

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from server import records
-from server.access import Admin, Db
-from server.rendering import page
+from server.auth.access import Admin, Db
+from server.pages.rendering import page
+from server.services import records
 from server.storage import audit, patients, users
 
 AUDIT_ROWS = 100

@@ -11,8 +11,8 @@ from pydantic import BaseModel
 from inference.doses import Dose
 from inference.errors import InputError
 from inference.upload import Words
-from server import records
-from server.access import Clinician, DayInPath, Db, DoseId, InCare
+from server.auth.access import Clinician, DayInPath, Db, DoseId, InCare
+from server.services import records
 from server.storage.patients import Patient
 
 router = APIRouter()

@@ -4,10 +4,10 @@ from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
 from inference.zones import zone_names
-from server import records, reports
-from server.access import Clinician, Db, Staff
-from server.band_states import troubles
-from server.rendering import page
+from server.auth.access import Clinician, Db, Staff
+from server.pages.rendering import page
+from server.services import records, reports
+from server.services.band_states import troubles
 from server.storage import audit, patients
 
 PAGE_SIZE = 10  # Each row interprets a day afresh.

@@ -11,11 +11,12 @@ from fastapi.responses import RedirectResponse
 from inference.epoch import slot_start
 from inference.interpreting.day import DAY_EPOCHS
 from inference.reporting.report import ENOUGH_DAYS, Report
-from server import charts, reports, viewing
-from server.access import FIRST_DATE, LAST_DATE, Clinician, DayInPath, Db, InCare
-from server.band_states import troubles
+from server import charts
+from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, DayInPath, Db, InCare
 from server.charts import timeline
-from server.rendering import page
+from server.pages.rendering import page
+from server.services import audited_reports, reports
+from server.services.band_states import troubles
 from server.storage import doses, schedules
 
 WEEK = timedelta(7)
@@ -47,7 +48,7 @@ def go_to_week(database: Db, patient: InCare, day: DayInQuery = None) -> Respons
 
 @router.get("/days/{day}")
 def day_page(request: Request, database: Db, caller: Clinician, patient: InCare, day: DayInPath) -> Response:
-    report = viewing.view(database, caller, patient, day, day, what="day")
+    report = audited_reports.view(database, caller, patient, day, day, what="day")
     (today,) = report.days
     with database.reading() as connection:
         start, end = slot_start(today.first_slot), slot_start(today.first_slot + len(today))
@@ -76,7 +77,7 @@ def day_page(request: Request, database: Db, caller: Clinician, patient: InCare,
 @router.get("/weeks/{day}")
 def week_page(request: Request, database: Db, caller: Clinician, patient: InCare, day: DayInPath) -> Response:
     """The seven days that end on `day`."""
-    report = viewing.view(database, caller, patient, day - WEEK + ONE_DAY, day, what="week")
+    report = audited_reports.view(database, caller, patient, day - WEEK + ONE_DAY, day, what="week")
     picture = _picture(report, patient.name)
     return page(request, "week.html", patient=patient, report=report, day=day, step=WEEK, picture=picture)
 
@@ -100,11 +101,12 @@ def compare_page(
     after_to = after_to or max(after_from, min(after_from + WEEK - ONE_DAY, latest))
     before_to = before_to or after_from - ONE_DAY
     spans = {"Before": (before_from or before_to - WEEK + ONE_DAY, before_to), "After": (after_from, after_to)}
-    seen = [viewing.view(database, caller, patient, *span, what="comparison") for span in spans.values()]
+    seen = [audited_reports.view(database, caller, patient, *span, what="comparison") for span in spans.values()]
     if seen[0].model is not seen[1].model:  # Else a change of model would pass for a change in the patient.
         model = reports.default_model()
         seen = [
-            viewing.view(database, caller, patient, *span, what="comparison", model=model) for span in spans.values()
+            audited_reports.view(database, caller, patient, *span, what="comparison", model=model)
+            for span in spans.values()
         ]
     periods = []
     for (label, (first, last)), report in zip(spans.items(), seen, strict=True):

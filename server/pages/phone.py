@@ -6,12 +6,12 @@ from pathlib import Path
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import FileResponse, RedirectResponse
 
-from server import records
-from server.access import Db, Phone, PhonesPatient
-from server.band_states import band_states, is_stale
-from server.callers import COOKIES, set_cookie
+from server.auth.access import Db, Phone, PhonesPatient
+from server.auth.callers import COOKIES, set_cookie
+from server.pages.rendering import page
 from server.pages.sign_in import form_page, from_form_page
-from server.rendering import page
+from server.services import records
+from server.services.band_states import band_states, is_stale
 from server.storage import credentials, doses, schedules
 from server.storage.credentials import Kind
 
@@ -67,4 +67,4 @@ def phone_page(request: Request, database: Db, caller: Phone, patient: PhonesPat
 @router.get("/offline.js")
 def service_worker() -> Response:
     """A worker can serve only the paths beside or below its own."""
-    return FileResponse(Path(__file__).parents[1] / "static/offline.js", media_type="text/javascript")
+    return FileResponse(Path(__file__).parent / "static/offline.js", media_type="text/javascript")

@@ -12,10 +12,10 @@ from pydantic import BaseModel, Field
 from inference.errors import InputError
 from inference.upload import Words
 from inference.zones import zone_names
-from server import records, viewing
-from server.access import FIRST_DATE, LAST_DATE, Clinician, Db, InCare
-from server.band_states import band_states
-from server.rendering import page
+from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, Db, InCare
+from server.pages.rendering import page
+from server.services import audited_reports, records
+from server.services.band_states import band_states
 from server.storage import audit, credentials, schedules
 from server.storage.credentials import LIFETIMES, Kind
 from server.storage.schedules import Schedule
@@ -33,7 +33,7 @@ class ScheduleForm(BaseModel):
 
 @router.get("/schedule")
 def schedule_page(request: Request, database: Db, caller: Clinician, patient: InCare) -> Response:
-    viewing.note(database, caller, patient, "saw the schedule")
+    audited_reports.note(database, caller, patient, "saw the schedule")
     with database.reading() as connection:
         history = schedules.history(connection, patient.number)
     entries = history[0].entries if history else []
@@ -57,7 +57,7 @@ def set_schedule(database: Db, caller: Clinician, patient: InCare, form: Annotat
 
 @router.get("/set-up")
 def set_up_page(request: Request, database: Db, caller: Clinician, patient: InCare) -> Response:
-    viewing.note(database, caller, patient, "saw the set-up")
+    audited_reports.note(database, caller, patient, "saw the set-up")
     with database.reading() as connection:
         devices = credentials.of_patient(connection, patient.number)
     bands = zip(band_states(patient), patient.status.bands if patient.status else [], strict=True)

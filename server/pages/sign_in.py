@@ -5,10 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from server import accounts
-from server.access import Db, Staff, check_csrf
-from server.callers import COOKIES, set_cookie
-from server.rendering import page
+from server.auth import accounts
+from server.auth.access import Db, Staff, check_csrf
+from server.auth.callers import COOKIES, set_cookie
+from server.pages.rendering import page
 from server.storage import audit, credentials
 from server.storage.credentials import Kind
 

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 from sqlalchemy import Connection, insert, select
 
-from server.schema import audit
+from server.storage.schema import audit
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@ from datetime import UTC, datetime
 from sqlalchemy import Connection, select, update
 
 from inference.doses import Dose
-from server.database import upsert
-from server.schema import doses
+from server.storage.database import upsert
+from server.storage.schema import doses
 
 
 def add(connection: Connection, patient: int, dose_id: str, dose: Dose, *, logged_by: str) -> bool:

@@ -5,7 +5,7 @@ from sqlalchemy import Column, ColumnElement, Connection, LargeBinary, String, c
 
 from inference.epoch import Epoch, Site
 from inference.interpreting.track import PackedGroup, Track, pack, unpack
-from server.schema import epochs
+from server.storage.schema import epochs
 
 _CONTENT = ("coverage", "context", "scores", "classifiers")  # In the order that ranks two versions
 _ON_CONFLICT = f"""

@@ -7,7 +7,7 @@ import tomli_w
 from sqlalchemy import Connection, insert, select
 
 from inference.interpreting.model import Model, model_from
-from server.schema import models
+from server.storage.schema import models
 
 
 def add(connection: Connection, patient: int, model: Model) -> None:

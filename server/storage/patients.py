@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
 
 from inference.upload import GatewayStatus
-from server.database import upsert
-from server.schema import care, patients
+from server.storage.database import upsert
+from server.storage.schema import care, patients
 
 
 @dataclass(frozen=True)

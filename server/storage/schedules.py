@@ -3,8 +3,8 @@ from datetime import date
 
 from sqlalchemy import Connection, select
 
-from server.database import upsert
-from server.schema import schedules
+from server.storage.database import upsert
+from server.storage.schema import schedules
 
 
 @dataclass(frozen=True)

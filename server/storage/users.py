@@ -4,8 +4,8 @@ from datetime import datetime
 
 from sqlalchemy import Connection, delete, func, insert, select, update
 
-from server.database import upsert
-from server.schema import sign_in_attempts, users
+from server.storage.database import upsert
+from server.storage.schema import sign_in_attempts, users
 
 USERNAME = re.compile(r"[a-z0-9][a-z0-9._@-]{0,63}")
 

@@ -13,7 +13,7 @@ import typer
 import inference
 from lidwatch.cli import app
 from server.app import create_app
-from server.database import open_database
+from server.storage.database import open_database
 
 
 def names():

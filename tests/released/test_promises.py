@@ -17,11 +17,11 @@ from evolution.tapping.classifiers import load_scorer
 from inference import load_classifier
 from inference.interpreting.model import load_model
 from sensor_gateway.settings import Settings
-from server import accounts
 from server.app import create_app
-from server.database import open_database
-from server.running import in_background, listen
+from server.auth import accounts
 from server.storage import patients, schedules
+from server.storage.database import open_database
+from server.web_server import in_background, listen
 from tests import oracle, signals
 from tests.clinic import PASSWORD
 from tests.home import Home

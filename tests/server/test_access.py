@@ -5,7 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from fastapi.routing import iter_route_contexts
 
-from server import accounts, reports
+from server.auth import accounts
+from server.services import reports
 from server.storage.credentials import Kind
 from tests.clinic import PASSWORD, csrf_in
 

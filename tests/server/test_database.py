@@ -11,10 +11,10 @@ from sqlalchemy.exc import OperationalError
 from inference import InputError
 from inference.epoch import Epoch
 from inference.interpreting.track import pack
-from server import records
-from server.backup import back_up
-from server.database import Database, open_database
-from server.schema import metadata
+from server.services import records
+from server.storage.backup import back_up
+from server.storage.database import Database, open_database
+from server.storage.schema import metadata
 from tests.clinic import csrf_in
 from tests.command import refusal, run, serving
 from tests.days import at, stretch

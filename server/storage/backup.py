@@ -10,9 +10,9 @@ from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from inference.atomic_write import put_in_place
 from inference.errors import InputError
-from server.database import Database, open_database
-from server.schema import metadata
 from server.storage import audit
+from server.storage.database import Database, open_database
+from server.storage.schema import metadata
 
 
 def back_up(database: Database, path: Path, actor: str) -> None:

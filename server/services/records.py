@@ -10,10 +10,11 @@ from inference.errors import InputError
 from inference.interpreting.model import Model
 from inference.measuring.classifier import of_movement
 from inference.zones import as_zone
-from server import accounts, reports
-from server.database import Database
+from server.auth import accounts
+from server.services import reports
 from server.storage import audit, credentials, doses, models, patients
 from server.storage.credentials import Kind
+from server.storage.database import Database
 from server.storage.patients import Patient
 
 LONGEST_NAME = 100

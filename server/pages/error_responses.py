@@ -8,7 +8,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
-from server.rendering import page
+from server.pages.rendering import page
 
 _HEADINGS = {401: "This phone is not linked", 403: "Not allowed", 404: "Not found", 422: "Nothing was changed"}
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from inference.reporting.wording import site_label
 from inference.upload import LOW_BATTERY_PERCENT, QUIET_MINUTES, BandStatus
-from server.rendering import when
+from server.pages.rendering import when
 from server.storage.patients import Patient
 
 

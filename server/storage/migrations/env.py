@@ -1,4 +1,4 @@
-"""Alembic runs this with the connection that `server.database` has opened."""
+"""Alembic runs this with the connection that `server.storage.database` has opened."""
 
 from alembic import context
 

@@ -8,9 +8,9 @@ from typing import Literal, cast
 from starlette.requests import HTTPConnection
 from starlette.responses import Response
 
-from server.database import Database
 from server.storage import credentials
 from server.storage.credentials import LIFETIMES, Credential, Kind
+from server.storage.database import Database
 
 Role = Literal["admin", "clinician", "patient", "gateway"]
 

@@ -12,10 +12,10 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from server.callers import identify
-from server.database import Database
+from server.auth.callers import identify
 from server.metrics import Metrics
-from server.problems import problem
+from server.pages.error_responses import problem
+from server.storage.database import Database
 
 MAX_UPLOAD_BYTES = 2 * 2**20  # A thousand epochs take about 0.6 MB.
 MAX_OTHER_BYTES = 64 * 2**10

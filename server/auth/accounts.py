@@ -10,9 +10,9 @@ from argon2.exceptions import VerificationError
 from sqlalchemy import Connection
 
 from inference.errors import InputError, LidwatchError
-from server.database import Database
 from server.storage import audit, credentials, users
 from server.storage.credentials import Kind
+from server.storage.database import Database
 from server.storage.users import User
 
 SHORTEST_PASSWORD = 12

@@ -8,9 +8,9 @@ from typing import Annotated
 from fastapi import Depends, HTTPException, Path, Request
 from fastapi.security import HTTPBearer
 
-from server.callers import Caller, Role
-from server.database import Database
+from server.auth.callers import Caller, Role
 from server.storage import patients
+from server.storage.database import Database
 from server.storage.patients import Patient
 
 FIRST_DATE, LAST_DATE = date(1980, 1, 1), date(2200, 1, 1)

@@ -6,10 +6,10 @@ from inference.errors import InputError
 from inference.interpreting.day import slot_at
 from inference.interpreting.model import Model
 from inference.reporting.report import Report
-from server import reports
-from server.callers import Caller
-from server.database import Database
+from server.auth.callers import Caller
+from server.services import reports
 from server.storage import audit
+from server.storage.database import Database
 from server.storage.patients import Patient
 
 MOST_DAYS = 31

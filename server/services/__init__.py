@@ -1,0 +1,1 @@
+"""What the server does. A service decides, owns its transaction, and audits."""
