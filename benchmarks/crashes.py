@@ -35,9 +35,9 @@ from inference.interpreting.model import load_model
 from inference.interpreting.track import pack
 from inference.measuring.measure import measure_stream
 from inference.measuring.samples import US, Samples
-from sensor_gateway.client import Client, Unavailable
 from sensor_gateway.gateway import Gateway, Pace
 from sensor_gateway.settings import Band, Settings
+from sensor_gateway.uplink.client import Client, Unavailable
 
 SPEED = 600
 POLL_S = 20

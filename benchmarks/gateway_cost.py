@@ -25,9 +25,9 @@ from firmware_sim.routine import SIX_SITES, plan
 from firmware_sim.virtual_time import VirtualClock
 from firmware_sim.wearer import Wearer
 from inference.interpreting.model import load_model
-from sensor_gateway.client import Client
 from sensor_gateway.gateway import Gateway, Pace
 from sensor_gateway.settings import Band, Settings
+from sensor_gateway.uplink.client import Client
 
 LIVE_S = 120
 OFFLINE_DAYS = 3

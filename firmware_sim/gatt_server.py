@@ -11,7 +11,7 @@ from bumble.pairing import PairingConfig
 from bumble.transport.common import TransportSink, TransportSource
 
 from firmware_sim.bands.peripheral import Peripheral
-from sensor_gateway.protocols.errors import MalformedFrame
+from sensor_gateway.bands.protocols.errors import MalformedFrame
 
 MTU = 247  # The most that fits one radio packet
 ADVERTISING_INTERVAL_MS = 250

@@ -13,10 +13,10 @@ from inference.epoch import SITES, as_site
 from inference.errors import InputError
 from inference.reporting.wording import site_label
 from lidwatch.console import say
-from sensor_gateway import setup
-from sensor_gateway.client import Client
-from sensor_gateway.drivers import DRIVERS
+from sensor_gateway import enrolment
+from sensor_gateway.bands.drivers import DRIVERS
 from sensor_gateway.settings import FILE_NAME, Band, Settings
+from sensor_gateway.uplink.client import Client
 
 SCAN_S = 15
 
@@ -35,7 +35,7 @@ def enrol_gateway(
         if bands or (sys.stdin.isatty() and not (chosen and code)):
             chosen = _assign(chosen, bands) if bands else _ask(chosen)
         if settings is None or code or client.url != settings.server:
-            settings = setup.join(client, code, settings)
+            settings = enrolment.join(client, code, settings)
     settings.model_copy(update={"bands": chosen, "allow_http": allow_http}).save(folder)
     print(f"Joined {settings.server}.")
     for band in chosen:
@@ -44,9 +44,9 @@ def enrol_gateway(
 
 
 @cache
-def _nearby() -> list[setup.Found]:
+def _nearby() -> list[enrolment.Found]:
     say(f"Listening for bands for {SCAN_S} seconds...")
-    return asyncio.run(setup.find_bands(SCAN_S))
+    return asyncio.run(enrolment.find_bands(SCAN_S))
 
 
 def _assign(bands: list[Band], wishes: Sequence[str]) -> list[Band]:

@@ -13,7 +13,7 @@ from inference.measuring.samples import US
 from lidwatch.console import log_to_stderr, progress
 from lidwatch.inputs import Inputs
 from lidwatch.rig import Rig
-from sensor_gateway.client import Client
+from sensor_gateway.uplink.client import Client
 
 
 def replay_inputs(inputs: Inputs, client: Client, *, code: str | None, speed: float) -> str:

@@ -14,9 +14,9 @@ from inference.epoch import Site
 from inference.errors import LidwatchError
 from inference.measuring.classifier import Classifier
 from inference.measuring.samples import US, Samples
-from sensor_gateway.client import Client
 from sensor_gateway.gateway import Gateway, Pace
 from sensor_gateway.settings import Band, Settings
+from sensor_gateway.uplink.client import Client
 
 LONGEST_POLL_S = 300
 FAULTS_OF_EACH_KIND = 4

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from inference.errors import LidwatchError
 from sensor_gateway.backoff import Backoff
-from sensor_gateway.drivers.seam import Driver
+from sensor_gateway.bands.drivers.seam import Driver
 from sensor_gateway.intake import Intake, band_record
-from sensor_gateway.link import Link, Radio
-from sensor_gateway.spool import SpoolError
+from sensor_gateway.radio.link import Link, Radio
+from sensor_gateway.spool.database import SpoolError
 
 CALL_LIMIT_S = 60  # BlueZ calls can hang for ever.
 SILENCE_LIMIT_S = 30  # A link can stay "connected" and say nothing (bleak-retry-connector 230).

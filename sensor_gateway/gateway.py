@@ -13,16 +13,16 @@ from inference.measuring.classifier import Classifier, of_movement
 from inference.measuring.samples import US
 from inference.upload import BandStatus, GatewayStatus
 from sensor_gateway.band_session import BandSession
-from sensor_gateway.client import Client
-from sensor_gateway.clock import Clock, Timekeeper
-from sensor_gateway.damage import kept_aside, set_aside_if_damaged
-from sensor_gateway.drivers import DRIVERS
+from sensor_gateway.bands.drivers import DRIVERS
 from sensor_gateway.intake import Intake, band_record
-from sensor_gateway.link import Radio
-from sensor_gateway.raw_files import RawFiles
+from sensor_gateway.radio.link import Radio
 from sensor_gateway.settings import Settings
-from sensor_gateway.spool import Spool
-from sensor_gateway.uplink import Uplink
+from sensor_gateway.spool.damaged_files import kept_aside, set_aside_if_damaged
+from sensor_gateway.spool.database import Spool
+from sensor_gateway.spool.raw_files import RawFiles
+from sensor_gateway.timing.clock import Clock, Timekeeper
+from sensor_gateway.uplink.client import Client
+from sensor_gateway.uplink.sender import Uplink
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from inference.upload import LOW_BATTERY_PERCENT, QUIET_MINUTES, GatewayStatus
 from sensor_gateway.intake import BandRecord, band_record
 from sensor_gateway.service import AlreadyRunning, sole_gateway
 from sensor_gateway.settings import Band, Settings
-from sensor_gateway.spool import Spool
+from sensor_gateway.spool.database import Spool
 
 LOW_DISK_BYTES = 50 * 2**20  # About four days of six bands' epochs
 

@@ -12,11 +12,11 @@ from inference.measuring.classifier import Classifier
 from inference.measuring.measure import measure
 from inference.measuring.resample import JITTER_US
 from inference.measuring.samples import EPOCH_US, US, Samples, join, rising, split_by_epoch
-from sensor_gateway.clock import Timekeeper
-from sensor_gateway.clock_fit import STEP_US, ClockFit, Mark
-from sensor_gateway.drivers.seam import Batch, Delivery
-from sensor_gateway.raw_files import RawFiles
-from sensor_gateway.spool import Spool
+from sensor_gateway.bands.drivers.seam import Batch, Delivery
+from sensor_gateway.spool.database import Spool
+from sensor_gateway.spool.raw_files import RawFiles
+from sensor_gateway.timing.clock import Timekeeper
+from sensor_gateway.timing.clock_fit import STEP_US, ClockFit, Mark
 
 BOOTS_REMEMBERED = 8
 CATCH_UP_SAMPLES = 60_000  # For each turn, so that one band's untimed days do not stall the others

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from inference.errors import InputError, LidwatchError
 from inference.interpreting.model import load_model
-from sensor_gateway.bleak_radio import BleakRadio, system_host
-from sensor_gateway.client import Client
-from sensor_gateway.clock import system_clock
 from sensor_gateway.gateway import Gateway, Pace
+from sensor_gateway.radio.bleak_radio import BleakRadio, system_host
 from sensor_gateway.settings import Settings
+from sensor_gateway.timing.clock import system_clock
+from sensor_gateway.uplink.client import Client
 
 HEARTBEAT_S = 10
 

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError, model_validator
 from inference.atomic_write import put_in_place
 from inference.epoch import Site
 from inference.errors import InputError
-from sensor_gateway.drivers import DRIVERS
+from sensor_gateway.bands.drivers import DRIVERS
 
 FORMAT_VERSION = 1
 FILE_NAME = "gateway.json"

@@ -13,9 +13,9 @@ from firmware_sim.local_radio import LocalRadio
 from firmware_sim.virtual_time import VirtualClock
 from inference.epoch import Epoch
 from inference.measuring.samples import US, Samples
-from sensor_gateway.client import Client
 from sensor_gateway.gateway import Gateway, Pace
 from sensor_gateway.settings import Band, Settings
+from sensor_gateway.uplink.client import Client
 from tests.signals import MODEL, NOON_US
 
 TURN_S = 600

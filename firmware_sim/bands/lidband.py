@@ -5,8 +5,8 @@ from typing import ClassVar
 
 from firmware_sim.bands.sensor import Sensor
 from inference.measuring.samples import PERIOD_US, Samples, join
-from sensor_gateway.protocols import lidband
-from sensor_gateway.protocols.lidband import SAMPLES_PER_FRAME, SEQUENCES, Command, Op, Status
+from sensor_gateway.bands.protocols import lidband
+from sensor_gateway.bands.protocols.lidband import SAMPLES_PER_FRAME, SEQUENCES, Command, Op, Status
 
 CAPACITY_FRAMES = 128 * 2**20 // lidband.FRAME.itemsize  # 128 MiB of flash, which is 27 hours
 

@@ -8,8 +8,8 @@ import numpy as np
 from firmware_sim.bands.framer import Framer
 from firmware_sim.bands.sensor import Sensor
 from inference.measuring.samples import MG_PER_UNIT
-from sensor_gateway.protocols import battery, movesense
-from sensor_gateway.protocols.errors import MalformedFrame
+from sensor_gateway.bands.protocols import battery, movesense
+from sensor_gateway.bands.protocols.errors import MalformedFrame
 
 
 class Movesense:

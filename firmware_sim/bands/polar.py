@@ -7,9 +7,9 @@ import numpy as np
 
 from firmware_sim.bands.framer import Framer
 from firmware_sim.bands.sensor import Sensor
-from sensor_gateway.protocols import battery, polar
-from sensor_gateway.protocols.errors import MalformedFrame
-from sensor_gateway.protocols.polar import Op, Reply, Setting, Status, Type
+from sensor_gateway.bands.protocols import battery, polar
+from sensor_gateway.bands.protocols.errors import MalformedFrame
+from sensor_gateway.bands.protocols.polar import Op, Reply, Setting, Status, Type
 
 FACTORS = {Type.ACC: 1 / 4096, Type.GYRO: 0.07}  # g and °/s for each step, at 8 g and 2000 °/s
 FEATURES = bytes([0x0F, 0x24, 0x02])

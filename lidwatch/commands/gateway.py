@@ -30,7 +30,7 @@ def scan(seconds: Annotated[float, Option(metavar="N", min=1, max=600, help="How
 
     from inference.errors import LidwatchError
     from lidwatch.console import say
-    from sensor_gateway.setup import find_bands
+    from sensor_gateway.enrolment import find_bands
 
     say(f"Listening for {seconds:g} seconds...")
     if not (found := asyncio.run(find_bands(seconds))):

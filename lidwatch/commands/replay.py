@@ -25,7 +25,7 @@ def replay(
 
     from lidwatch.inputs import Inputs, read_options
     from lidwatch.replaying import replay_inputs
-    from sensor_gateway.client import Client
+    from sensor_gateway.uplink.client import Client
 
     inputs = Inputs.open(files, site, read_options(tz, start, rate, units, date_order, utc_offset), doses)
     with closing(Client(server, allow_http=allow_http)) as client:

@@ -24,7 +24,7 @@ from lidwatch.console import log_to_stderr, progress, say
 from lidwatch.demo.clinic import CLINICIAN, Clinic, open_clinic
 from lidwatch.demo.history import fill_in
 from lidwatch.rig import Rig
-from sensor_gateway.client import Client
+from sensor_gateway.uplink.client import Client
 from server.app import create_app
 from server.storage.database import open_database
 from server.web_server import in_background, listen

@@ -17,7 +17,7 @@ from firmware_sim.bands import BANDS
 from firmware_sim.gatt_server import SEND_INTERVAL_S
 from firmware_sim.live import live_sensor, movement_from
 from inference.measuring.samples import PERIOD_US, US
-from sensor_gateway.protocols import lidband, polar
+from sensor_gateway.bands.protocols import lidband, polar
 from tests.air import Air, Chip, visit
 from tests.command import LIDWATCH, refusal
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from inference.upload import StatusReply
-from sensor_gateway.protocols import lidband
+from sensor_gateway.bands.protocols import lidband
 
 V1 = Path(__file__).with_name("v1")
 REQUESTS, SUMMARY = (json.loads(gzip.decompress((V1 / f"{n}.json.gz").read_bytes())) for n in ("requests", "summary"))

@@ -11,10 +11,10 @@ import pytest
 from inference.measuring.measure import measure_stream
 from inference.recordings.reader import Recording
 from inference.recordings.source import ReadOptions
-from sensor_gateway.drivers import DRIVERS
+from sensor_gateway.bands.drivers import DRIVERS
 from sensor_gateway.health import check_health
 from sensor_gateway.service import sole_gateway
-from sensor_gateway.spool import Spool, SpoolError
+from sensor_gateway.spool.database import Spool, SpoolError
 from tests.home import Home
 from tests.signals import MODEL
 
@@ -206,7 +206,7 @@ def test_the_server_hears_of_a_backlog_and_of_a_band_that_sends_nothing_usable(t
 
 
 def test_a_disk_too_full_for_a_delete_still_gives_up_every_epoch(tmp_path, monkeypatch):
-    monkeypatch.setattr("sensor_gateway.uplink.BATCH_EPOCHS", 3)
+    monkeypatch.setattr("sensor_gateway.uplink.sender.BATCH_EPOCHS", 3)
     home = Home(tmp_path)
     home.answer = lambda request: httpx.Response(503) if request.method == "POST" else None
     home.live(400)

@@ -16,10 +16,10 @@ from firmware_sim.bands import BANDS
 from firmware_sim.live import live_sensor
 from inference.measuring.samples import EPOCH_S
 from lidwatch.virtual_bands import address_of
+from sensor_gateway.bands.protocols import lidband
 from sensor_gateway.intake import band_record
-from sensor_gateway.protocols import lidband
 from sensor_gateway.settings import Settings
-from sensor_gateway.spool import Spool
+from sensor_gateway.spool.database import Spool
 from tests.air import Air, Chip, visit
 from tests.system.guest import clinic
 from tests.system.guest.commands import OUT, printed, run, start, until

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Protocol
 
 from inference.measuring.samples import Samples
-from sensor_gateway.link import Link
+from sensor_gateway.radio.link import Link
 
 
 class Sighting(NamedTuple):

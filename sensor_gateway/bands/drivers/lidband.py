@@ -6,10 +6,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from sensor_gateway.drivers.seam import Batch, Delivery, Sighting
-from sensor_gateway.link import Link
-from sensor_gateway.protocols import lidband
-from sensor_gateway.protocols.lidband import Command, Frames, Op, Status
+from sensor_gateway.bands.drivers.seam import Batch, Delivery, Sighting
+from sensor_gateway.bands.protocols import lidband
+from sensor_gateway.bands.protocols.lidband import Command, Frames, Op, Status
+from sensor_gateway.radio.link import Link
 
 WINDOW_FRAMES = 2048  # Six minutes of samples, and 500 kB of the gateway's memory
 BEHIND_FRAMES = 100  # Fewer than this are just the frames in flight.

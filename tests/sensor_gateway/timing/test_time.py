@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from inference.measuring.samples import US
-from sensor_gateway.clock_fit import ClockFit, Mark
-from sensor_gateway.drivers import DRIVERS
+from sensor_gateway.bands.drivers import DRIVERS
+from sensor_gateway.timing.clock_fit import ClockFit, Mark
 from tests.home import Home
 
 HOUR = 3600

@@ -6,11 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from inference.measuring.samples import MG_PER_UNIT
-from sensor_gateway.drivers.live_stream import BatteryGauge, Chain, Frame
-from sensor_gateway.drivers.seam import Delivery
-from sensor_gateway.link import Link
-from sensor_gateway.protocols import movesense
-from sensor_gateway.protocols.movesense import CLOCK_WRAP_MS
+from sensor_gateway.bands.drivers.live_stream import BatteryGauge, Chain, Frame
+from sensor_gateway.bands.drivers.seam import Delivery
+from sensor_gateway.bands.protocols import movesense
+from sensor_gateway.bands.protocols.movesense import CLOCK_WRAP_MS
+from sensor_gateway.radio.link import Link
 
 REFERENCE = 76  # Any but 0
 

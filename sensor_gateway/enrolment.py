@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from inference.errors import LidwatchError
 from inference.measuring.samples import US
-from sensor_gateway.bleak_radio import BleakRadio, Heard, RadioError, system_host
-from sensor_gateway.client import Client
-from sensor_gateway.drivers import DRIVERS
+from sensor_gateway.bands.drivers import DRIVERS
+from sensor_gateway.radio.bleak_radio import BleakRadio, Heard, RadioError, system_host
 from sensor_gateway.settings import Settings
+from sensor_gateway.uplink.client import Client
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,9 @@ from bleak.exc import (
 )
 
 from firmware_sim.virtual_time import VirtualClock
-from sensor_gateway import bleak_radio
-from sensor_gateway.bleak_radio import REBUFFS, BleakRadio, RadioError
-from sensor_gateway.protocols.lidband import DATA, SERVICE
+from sensor_gateway.bands.protocols.lidband import DATA, SERVICE
+from sensor_gateway.radio import bleak_radio
+from sensor_gateway.radio.bleak_radio import REBUFFS, BleakRadio, RadioError
 
 BANDS = [f"C0:00:00:00:00:0{number}" for number in range(6)]
 BAND = BANDS[0]

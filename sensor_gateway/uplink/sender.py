@@ -10,9 +10,9 @@ from typing import Any
 from inference.measuring.samples import US
 from inference.upload import GatewayStatus
 from sensor_gateway.backoff import Backoff
-from sensor_gateway.client import Client, Refused, Unavailable
-from sensor_gateway.clock import Timekeeper
-from sensor_gateway.spool import Spool, SpoolError
+from sensor_gateway.spool.database import Spool, SpoolError
+from sensor_gateway.timing.clock import Timekeeper
+from sensor_gateway.uplink.client import Client, Refused, Unavailable
 
 BATCH_EPOCHS = 500
 LONGEST_RETRY_AFTER_S = 24 * 3600

@@ -10,12 +10,12 @@ import numpy as np
 
 from inference.measuring.resample import JITTER_US
 from inference.measuring.samples import US, Samples, join, rising
-from sensor_gateway.drivers.live_stream import BatteryGauge, Chain, Frame
-from sensor_gateway.drivers.seam import Batch, Delivery
-from sensor_gateway.link import Link
-from sensor_gateway.protocols import polar
-from sensor_gateway.protocols.errors import MalformedFrame
-from sensor_gateway.protocols.polar import Op, Reply, Setting, Status, Type
+from sensor_gateway.bands.drivers.live_stream import BatteryGauge, Chain, Frame
+from sensor_gateway.bands.drivers.seam import Batch, Delivery
+from sensor_gateway.bands.protocols import polar
+from sensor_gateway.bands.protocols.errors import MalformedFrame
+from sensor_gateway.bands.protocols.polar import Op, Reply, Setting, Status, Type
+from sensor_gateway.radio.link import Link
 
 RANGES = {Type.ACC: 8, Type.GYRO: 2000}  # g, and °/s
 REPLY_S = 10

@@ -5,7 +5,7 @@ import time
 import uuid
 from typing import Protocol
 
-from sensor_gateway.spool import Spool
+from sensor_gateway.spool.database import Spool
 
 
 class Clock(Protocol):
@@ -39,7 +39,7 @@ class PortableClock:
 
 def system_clock() -> Clock:
     if sys.platform == "linux":
-        from sensor_gateway.linux.clock import LinuxClock
+        from sensor_gateway.timing.linux_clock import LinuxClock
 
         return LinuxClock()
     return PortableClock()

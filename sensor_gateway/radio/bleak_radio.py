@@ -59,7 +59,7 @@ class PlainHost:
 
 def system_host() -> Host:
     if sys.platform == "linux":
-        from sensor_gateway.linux.bluez import BlueZHost
+        from sensor_gateway.radio.bluez import BlueZHost
 
         return BlueZHost()
     return PlainHost()

@@ -12,8 +12,8 @@ import numpy as np
 from inference.epoch import Epoch
 from inference.errors import LidwatchError
 from inference.measuring.samples import Samples
-from sensor_gateway.damage import is_damage
-from sensor_gateway.drivers.seam import Batch, Sighting
+from sensor_gateway.bands.drivers.seam import Batch, Sighting
+from sensor_gateway.spool.damaged_files import is_damage
 
 FORMAT_VERSION = 1
 _SCHEMA = f"""

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from inference.measuring.samples import Samples
-from sensor_gateway.protocols import lidband, movesense, polar
-from sensor_gateway.protocols.errors import MalformedFrame
+from sensor_gateway.bands.protocols import lidband, movesense, polar
+from sensor_gateway.bands.protocols.errors import MalformedFrame
 from tests import signals
 
 junk = st.binary(max_size=260)

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.measuring.samples import US, Samples
-from sensor_gateway.drivers.seam import Batch, Sighting
-from sensor_gateway.link import Link
-from sensor_gateway.protocols import battery
+from sensor_gateway.bands.drivers.seam import Batch, Sighting
+from sensor_gateway.bands.protocols import battery
+from sensor_gateway.radio.link import Link
 
 RATE_TOLERANCE = 0.08  # A crystal 2% out, and timestamps in whole milliseconds
 LONGEST_SKIP_US = 60 * US  # A clock that gains more than this on ours has been set.

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.measuring.samples import Samples
-from sensor_gateway.protocols.errors import MalformedFrame
+from sensor_gateway.bands.protocols.errors import MalformedFrame
 
 VERSION = 1
 SERVICE = "7b1d0001-5c3e-4a8f-9d26-e41f0a6c8b53"

@@ -1,0 +1,1 @@
+"""Each kind of band: its bytes in `protocols`, and its conversation in `drivers`."""

@@ -1,1 +1,0 @@
-"""All that works on Linux alone. Nothing imports it on another system."""

@@ -1,0 +1,1 @@
+"""Bluetooth: the seam that drivers see, and the real radio behind it."""

@@ -1,0 +1,1 @@
+"""The gateway's clocks, and each band's clock fitted to UTC."""
