@@ -18,8 +18,8 @@ from benchmarks import chorea
 from inference.epoch import body_part
 from inference.interpreting.model import load_model
 from inference.reporting.summary import epoch_rows
-from lidwatch.analysis import analyse_inputs
-from lidwatch.inputs import Inputs, read_options
+from lidwatch.commands.analyse.analysis import analyse_inputs
+from lidwatch.commands.input_recordings import Inputs, read_options
 
 GAIT = {"walking", "jogging", "stairs", "stairs_up", "stairs_down"}
 HOUSEWORK = {"folding_clothes", "kicking_ball", "playing_catch", "dribbling"}

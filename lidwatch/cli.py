@@ -8,29 +8,21 @@ from typing import Annotated
 
 import typer
 
-from lidwatch.commands import (
-    admin,
-    analyse,
-    calibrate,
-    demo,
-    evaluate,
-    explain,
-    gateway,
-    replay,
-    serve,
-    simulate,
-    sweep,
-    tapping,
-    train,
-    virtual_bands,
-)
+from lidwatch.commands import admin, demo, serve
+from lidwatch.commands.analyse.command import analyse
+from lidwatch.commands.gateway import command as gateway
+from lidwatch.commands.replay.command import replay
+from lidwatch.commands.simulate.command import simulate
+from lidwatch.commands.tapping import command as tapping
+from lidwatch.commands.training import calibrate, evaluate, explain, sweep, train
+from lidwatch.commands.virtual_bands.command import virtual_bands
 
 EXTRAS = {"bumble": "radio", "distributed": "cluster", "psycopg": "postgresql"}
 
 # Plain help prints in half the time, and a traceback must never show local values.
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 COMMANDS: list[Callable[..., None]] = [
-    *(demo.demo, analyse.analyse, replay.replay, simulate.simulate, serve.serve, virtual_bands.virtual_bands),
+    *(demo.demo, analyse, replay, simulate, serve.serve, virtual_bands),
     *(train.train, sweep.sweep, evaluate.evaluate, calibrate.calibrate, explain.explain),
 ]
 for command in COMMANDS:

@@ -21,7 +21,7 @@ from inference.measuring.measure import measure_stream
 from inference.measuring.samples import US
 from inference.upload import MAX_EPOCHS_PER_UPLOAD, BandStatus, GatewayStatus
 from lidwatch.demo.clinic import ACTOR, CLINICIAN, Clinic, schedule_of
-from lidwatch.rig import Rig
+from lidwatch.virtual_home import Rig
 from sensor_gateway.uplink.client import Client
 from server.services import records
 from server.storage import schedules

@@ -23,7 +23,7 @@ from inference.measuring.samples import US
 from lidwatch.console import log_to_stderr, progress, say
 from lidwatch.demo.clinic import CLINICIAN, Clinic, open_clinic
 from lidwatch.demo.history import fill_in
-from lidwatch.rig import Rig
+from lidwatch.virtual_home import Rig
 from sensor_gateway.uplink.client import Client
 from server.app import create_app
 from server.storage.database import open_database

@@ -1,6 +1,6 @@
 import pytest
 
-from lidwatch.simulation import write_cohort
+from lidwatch.commands.simulate.simulated_files import write_cohort
 
 
 @pytest.fixture(scope="session")

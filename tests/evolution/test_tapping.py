@@ -15,7 +15,7 @@ from evolution.tapping.recording import preprocess, read_hand
 from evolution.tapping.rest import rest_spectrum
 from evolution.tapping.taps import find_taps
 from inference import InputError
-from lidwatch.simulation import write_tapping_cohort
+from lidwatch.commands.simulate.simulated_files import write_tapping_cohort
 from tests import oracle
 from tests.command import refusal, run
 

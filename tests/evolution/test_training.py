@@ -19,9 +19,9 @@ from inference import InputError, load_classifier, toml_file
 from inference.interpreting.model import load_model
 from inference.recordings.sheets.label_file import read_labels
 from inference.recordings.source import ReadOptions
-from lidwatch.analysis import analyse_inputs
-from lidwatch.inputs import Inputs
-from lidwatch.labelled import segments_of, study_of
+from lidwatch.commands.analyse.analysis import analyse_inputs
+from lidwatch.commands.input_recordings import Inputs
+from lidwatch.commands.training.job_set_up import segments_of, study_of
 from server.storage.credentials import Kind
 from tests.command import LIDWATCH, refusal, run
 from tests.days import at, stretch

@@ -55,7 +55,7 @@ def enrol(
     folder: Folder = None,
 ) -> None:
     """Join a server, and say where each band is worn. Run it again to change either."""
-    from lidwatch.enrolling import enrol_gateway
+    from lidwatch.commands.gateway.enrolling import enrol_gateway
 
     enrol_gateway(_folder(folder), server=server, code=code, bands=band or [], allow_http=allow_http)
 

@@ -15,7 +15,7 @@ def simulate(
     cohort: Annotated[int | None, Option(metavar="N", min=1, max=999, help="Write N labelled people instead.")] = None,
 ) -> None:
     """Write a simulated patient's recordings, doses and ground truth, or a labelled cohort."""
-    from lidwatch.simulation import write_cohort, write_patient
+    from lidwatch.commands.simulate.simulated_files import write_cohort, write_patient
 
     if cohort:
         print(write_cohort(out, seed=seed, people=cohort))

@@ -25,19 +25,19 @@ def analyse(
     import json
 
     from inference.reporting.summary import epochs_csv, summarise
-    from lidwatch import outputs
-    from lidwatch.analysis import analyse_inputs, model_and_classifiers
-    from lidwatch.inputs import Inputs, read_options
+    from lidwatch.commands.analyse import report_output
+    from lidwatch.commands.analyse.analysis import analyse_inputs, model_and_classifiers
+    from lidwatch.commands.input_recordings import Inputs, read_options
 
     inputs = Inputs.open(files, site, read_options(tz, start, rate, units, date_order, utc_offset), doses)
     report = analyse_inputs(inputs, *model_and_classifiers(model, classifier))
     inputs.tell()
     if out:
         out.mkdir(parents=True, exist_ok=True)
-        outputs.save(report, files[0].name if len(files) == 1 else f"{len(files)} recordings", out)
+        report_output.save(report, files[0].name if len(files) == 1 else f"{len(files)} recordings", out)
     if format == "json":
         print(json.dumps(summarise(report)))
     elif format == "csv":
         print(epochs_csv(report), end="")
     else:
-        outputs.print_tables(report)
+        report_output.print_tables(report)

@@ -2,12 +2,13 @@ from typing import Annotated
 
 from typer import Option
 
-from lidwatch.commands import evolving, options
+from lidwatch.commands import options
+from lidwatch.commands.training import training_options
 
 
 def calibrate(
-    labels: evolving.Labels,
-    out: evolving.OutFile,
+    labels: training_options.Labels,
+    out: training_options.OutFile,
     detector: Annotated[str, Option(metavar="FILE", help="The classifier that detects.")] = "eq1",
     grader: Annotated[str, Option(metavar="FILE", help="The classifier that grades.")] = "eq2",
     tz: options.Zone = None,
@@ -21,8 +22,8 @@ def calibrate(
     from inference import toml_file
     from inference.measuring.classifier import load_classifier, of_movement
     from inference.recordings.sheets.label_file import read_labels
-    from lidwatch.inputs import read_options
-    from lidwatch.labelled import replaceable, segments_of
+    from lidwatch.commands.input_recordings import read_options
+    from lidwatch.commands.training.job_set_up import replaceable, segments_of
 
     replaceable(out, "model")
     pair = [load_classifier(detector), load_classifier(grader)]

@@ -3,19 +3,20 @@ from typing import Annotated
 
 from typer import Option
 
-from lidwatch.commands import evolving, options
+from lidwatch.commands import options
+from lidwatch.commands.training import training_options
 
 
 def evaluate(
-    labels: evolving.Labels,
+    labels: training_options.Labels,
     classifier: Annotated[
         list[str] | None, Option(metavar="FILE", help="Once for each. By default eq1 and eq2.")
     ] = None,
-    out: evolving.OutFolder = Path("evaluation"),
+    out: training_options.OutFolder = Path("evaluation"),
     unseen: Annotated[bool, Option("--unseen", help="Leave out the people that a classifier was made on.")] = False,
-    label: evolving.Column = "grade",
-    positive: evolving.Positive = "3-4",
-    negative: evolving.Negative = "0",
+    label: training_options.Column = "grade",
+    positive: training_options.Positive = "3-4",
+    negative: training_options.Negative = "0",
     tz: options.Zone = None,
     rate: options.Rate = None,
     units: options.Units = None,
@@ -28,9 +29,9 @@ def evaluate(
     from inference.errors import InputError
     from inference.measuring.classifier import load_classifier, of_movement
     from inference.recordings.sheets.label_file import read_labels
+    from lidwatch.commands.input_recordings import read_options
+    from lidwatch.commands.training.job_set_up import segments_of, writable
     from lidwatch.console import say
-    from lidwatch.inputs import read_options
-    from lidwatch.labelled import segments_of, writable
 
     classifiers, classes = (
         of_movement(map(load_classifier, classifier or ["eq1", "eq2"])),

@@ -22,6 +22,6 @@ def virtual_bands(
     """Play a simulated patient through Bluetooth dongles, as real bands."""
     import asyncio
 
-    from lidwatch.virtual_bands import place, serve_bands
+    from lidwatch.commands.virtual_bands.controllers import place, serve_bands
 
     asyncio.run(serve_bands(place(transport, kind or [], site or []), seed))

@@ -2,29 +2,30 @@ from typing import Annotated, Any, get_args
 
 from typer import Option
 
-from lidwatch.commands import evolving, options
+from lidwatch.commands import options
+from lidwatch.commands.training import training_options
 
 _EACH = "Give it again for each value."
 
 
 def sweep(
-    labels: evolving.Labels,
-    out: evolving.OutFolder,
-    runs: evolving.Runs = 10,
+    labels: training_options.Labels,
+    out: training_options.OutFolder,
+    runs: training_options.Runs = 10,
     seed: options.Seed = 1,
     input: Annotated[list[str] | None, Option("--input", metavar="INPUT", help=f"As for train. {_EACH}")] = None,
     sensor: Annotated[list[str] | None, Option("--sensor", metavar="SENSOR", help=_EACH)] = None,
     threshold: Annotated[list[float] | None, Option(metavar="SHARE", help=_EACH)] = None,
     window: Annotated[list[int] | None, Option(metavar="N", help=_EACH)] = None,
     grid: Annotated[list[str] | None, Option(metavar="RxC", help=_EACH)] = None,
-    label: evolving.Column = "grade",
-    positive: evolving.Positive = "3-4",
-    negative: evolving.Negative = "0",
-    population: evolving.Population = 200,
-    generations: evolving.Generations = None,
-    patience: evolving.Patience = 20,
-    workers: evolving.Workers = None,
-    scheduler: evolving.Scheduler = None,
+    label: training_options.Column = "grade",
+    positive: training_options.Positive = "3-4",
+    negative: training_options.Negative = "0",
+    population: training_options.Population = 200,
+    generations: training_options.Generations = None,
+    patience: training_options.Patience = 20,
+    workers: training_options.Workers = None,
+    scheduler: training_options.Scheduler = None,
     tz: options.Zone = None,
     rate: options.Rate = None,
     units: options.Units = None,
@@ -39,10 +40,10 @@ def sweep(
     from evolution.classes import Classes
     from evolution.inputs import budget_for, species_for
     from inference.errors import InputError
-    from lidwatch.inputs import read_options
-    from lidwatch.labelled import running, study_of, writable
+    from lidwatch.commands.input_recordings import read_options
+    from lidwatch.commands.training.job_set_up import running, study_of, writable
 
-    for given, known in ((input, get_args(evolving.Encoding)), (sensor, get_args(evolving.Sensor))):
+    for given, known in ((input, get_args(training_options.Encoding)), (sensor, get_args(training_options.Sensor))):
         if unknown := set(given or ()) - set(known):
             raise InputError(f"{unknown.pop()!r} is not known; use {', '.join(known)}")
     choices: list[Any] = [

@@ -3,7 +3,8 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option, Typer
 
-from lidwatch.commands import evolving, options
+from lidwatch.commands import options
+from lidwatch.commands.training import training_options
 
 app = Typer(no_args_is_help=True, rich_markup_mode=None, help="Measure and classify 30 s of finger tapping.")
 
@@ -19,8 +20,8 @@ def report(
     """Measure one hand's taps, or its tremor at rest, and draw them."""
     import json
 
+    from lidwatch.commands.tapping.hand_report import rest_report, tapping_report
     from lidwatch.console import say
-    from lidwatch.hands import rest_report, tapping_report
 
     summary, lines, draw = rest_report(file) if rest else tapping_report(file, classifier or [])
     if out:
@@ -33,7 +34,7 @@ def report(
 
 @app.command()
 def train(
-    labels: evolving.Labels,
+    labels: training_options.Labels,
     out: Annotated[Path, Option(metavar="DIR", help="Where to write the classifiers and the report.")],
     runs: Annotated[int, Option(metavar="N", min=1, max=10_000, help="Of each kind of classifier.")] = 5,
     seed: options.Seed = 1,
@@ -41,20 +42,20 @@ def train(
     members: Annotated[int, Option(metavar="N", min=1, help="Of the ensemble.")] = 3,
     window: Annotated[int, Option(metavar="N", min=1, max=50, help="Samples that an expression reads.")] = 20,
     grid: Annotated[str, Option(metavar="RxC", help="Rows and columns of nodes.")] = "6x6",
-    label: evolving.Column = "group",
-    positive: evolving.Positive = "patient",
-    negative: evolving.Negative = "control",
-    population: evolving.Population = 200,
-    generations: evolving.Generations = None,
-    patience: evolving.Patience = 20,
-    workers: evolving.Workers = None,
-    scheduler: evolving.Scheduler = None,
+    label: training_options.Column = "group",
+    positive: training_options.Positive = "patient",
+    negative: training_options.Negative = "control",
+    population: training_options.Population = 200,
+    generations: training_options.Generations = None,
+    patience: training_options.Patience = 20,
+    workers: training_options.Workers = None,
+    scheduler: training_options.Scheduler = None,
 ) -> None:
     """Evolve expressions and metabolic networks, build an ensemble, and analyse it."""
     from evolution.classes import Classes
     from evolution.inputs import budget_for, species_for
     from evolution.tapping import study
-    from lidwatch.labelled import running, writable
+    from lidwatch.commands.training.job_set_up import running, writable
 
     species = species_for("samples", "finger_separation", None, window, grid)
     cohort = study.Cohort.read(labels, Classes(label, positive, negative), hand, seed)
@@ -76,6 +77,6 @@ def simulate(
     seed: options.Seed = 1,
 ) -> None:
     """Write a simulated, labelled cohort: both hands tapping, and one at rest."""
-    from lidwatch.simulation import write_tapping_cohort
+    from lidwatch.commands.simulate.simulated_files import write_tapping_cohort
 
     print(write_tapping_cohort(out, seed=seed, people=cohort))

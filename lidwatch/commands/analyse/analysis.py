@@ -14,8 +14,8 @@ from inference.measuring.classifier import Classifier, load_classifier, of_movem
 from inference.measuring.measure import measure_stream
 from inference.measuring.samples import EPOCH_US
 from inference.reporting.report import Report, make_report
+from lidwatch.commands.input_recordings import Inputs
 from lidwatch.console import progress, say
-from lidwatch.inputs import Inputs
 
 
 def model_and_classifiers(source: str, others: Sequence[str] | None) -> tuple[Model, list[Classifier]]:

@@ -2,29 +2,30 @@ from typing import Annotated
 
 from typer import Option
 
-from lidwatch.commands import evolving, options
+from lidwatch.commands import options
+from lidwatch.commands.training import training_options
 
 
 def train(
-    labels: evolving.Labels,
-    out: evolving.OutFile,
-    runs: evolving.Runs = 10,
+    labels: training_options.Labels,
+    out: training_options.OutFile,
+    runs: training_options.Runs = 10,
     seed: options.Seed = 1,
-    input: Annotated[evolving.Encoding, Option(help="What the expression reads.")] = "directional_changes",
-    sensor: evolving.Sensor = "accelerometer",
+    input: Annotated[training_options.Encoding, Option(help="What the expression reads.")] = "directional_changes",
+    sensor: training_options.Sensor = "accelerometer",
     threshold: Annotated[
         float | None, Option(metavar="SHARE", help="Of a directional change. By default 0.05.")
     ] = None,
     window: Annotated[int | None, Option(metavar="N", help="By default 1 event, or 32 samples or bins.")] = None,
     grid: Annotated[str, Option(metavar="RxC", help="Rows and columns of nodes.")] = "6x6",
-    label: evolving.Column = "grade",
-    positive: evolving.Positive = "3-4",
-    negative: evolving.Negative = "0",
-    population: evolving.Population = 200,
-    generations: evolving.Generations = None,
-    patience: evolving.Patience = 20,
-    workers: evolving.Workers = None,
-    scheduler: evolving.Scheduler = None,
+    label: training_options.Column = "grade",
+    positive: training_options.Positive = "3-4",
+    negative: training_options.Negative = "0",
+    population: training_options.Population = 200,
+    generations: training_options.Generations = None,
+    patience: training_options.Patience = 20,
+    workers: training_options.Workers = None,
+    scheduler: training_options.Scheduler = None,
     tz: options.Zone = None,
     rate: options.Rate = None,
     units: options.Units = None,
@@ -36,9 +37,9 @@ def train(
     from evolution.classes import Classes
     from evolution.inputs import budget_for, species_for
     from inference import toml_file
+    from lidwatch.commands.input_recordings import read_options
+    from lidwatch.commands.training.job_set_up import replaceable, running, study_of
     from lidwatch.console import say
-    from lidwatch.inputs import read_options
-    from lidwatch.labelled import replaceable, running, study_of
 
     replaceable(out, "classifier")
     species = species_for(input, sensor, threshold, window, grid)

@@ -10,9 +10,9 @@ from firmware_sim.replay import as_movement
 from firmware_sim.virtual_time import VirtualClock
 from inference.interpreting.model import load_model
 from inference.measuring.samples import US
+from lidwatch.commands.input_recordings import Inputs
 from lidwatch.console import log_to_stderr, progress
-from lidwatch.inputs import Inputs
-from lidwatch.rig import Rig
+from lidwatch.virtual_home import Rig
 from sensor_gateway.uplink.client import Client
 
 

@@ -23,8 +23,8 @@ def replay(
     """Play recordings through virtual bands and a gateway into a server."""
     from contextlib import closing
 
-    from lidwatch.inputs import Inputs, read_options
-    from lidwatch.replaying import replay_inputs
+    from lidwatch.commands.input_recordings import Inputs, read_options
+    from lidwatch.commands.replay.playback import replay_inputs
     from sensor_gateway.uplink.client import Client
 
     inputs = Inputs.open(files, site, read_options(tz, start, rate, units, date_order, utc_offset), doses)

@@ -1,0 +1,1 @@
+"""The commands that make and judge classifiers and models of movement."""
