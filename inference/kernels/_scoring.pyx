@@ -2,6 +2,7 @@
 
 import numpy as np
 
+cimport cython
 from libc.math cimport NAN
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int32_t, uintptr_t
@@ -33,11 +34,6 @@ cdef extern from "_lanes.h" nogil:
     void lw_find_turns(const short*, ptrdiff_t, double, lw_turns*)
     ptrdiff_t lw_events_between(const int32_t*, const int32_t*, ptrdiff_t, double, double*, double*, double*)
 
-ctypedef fused sample_t:
-    short
-    float
-    double
-
 cdef enum:
     LONGEST_WINDOW = 256  # As `inference.measuring.windows.Input` allows
 
@@ -61,20 +57,39 @@ cdef class _Machine:
                     registers[i * LW_BLOCK + j] = constants[code[i, 1]]
 
 
-cdef void _magnitude(const sample_t* xyz, Py_ssize_t n, double scale, double* out) noexcept nogil:
-    if sample_t is short:
-        lw_magnitude_short(xyz, n, scale, out)
-    elif sample_t is float:
-        lw_magnitude_float(xyz, n, scale, out)
-    else:
-        lw_magnitude_double(xyz, n, scale, out)
+@cython.final
+cdef class _Rows:
+    """Rows of x, y, z as int16, float32 or float64. A fused type would compile each of its users three times."""
+
+    cdef const short[:, ::1] shorts
+    cdef const float[:, ::1] floats
+    cdef const double[:, ::1] doubles
+    cdef Py_ssize_t count, size
+
+    def __init__(self, xyz):
+        self.count, self.size = len(xyz), xyz.itemsize
+        if self.size == sizeof(short):
+            self.shorts = xyz
+        elif self.size == sizeof(float):
+            self.floats = xyz
+        else:
+            self.doubles = xyz
+
+    cdef void magnitude(self, Py_ssize_t first, Py_ssize_t n, double scale, double* out) noexcept nogil:
+        if self.size == sizeof(short):
+            lw_magnitude_short(&self.shorts[first, 0], n, scale, out)
+        elif self.size == sizeof(float):
+            lw_magnitude_float(&self.floats[first, 0], n, scale, out)
+        else:
+            lw_magnitude_double(&self.doubles[first, 0], n, scale, out)
 
 
-def magnitude(const sample_t[:, ::1] xyz, double scale):
-    series = np.empty(xyz.shape[0])
+def magnitude(xyz, double scale):
+    cdef _Rows rows = _Rows(xyz)
+    series = np.empty(rows.count)
     cdef double[::1] out = series
     with nogil:
-        _magnitude(&xyz[0, 0], xyz.shape[0], scale, &out[0])
+        rows.magnitude(0, rows.count, scale, &out[0])
     return series
 
 
@@ -89,15 +104,15 @@ def encode(const double[::1] series, double threshold):
 
 
 def score_runs(
-    const sample_t[:, ::1] xyz, const Py_ssize_t[::1] edges, const Py_ssize_t[::1] first_run,
-    double scale, double threshold, readers,
+    xyz, const Py_ssize_t[::1] edges, const Py_ssize_t[::1] first_run, double scale, double threshold, readers,
 ):
     """For each (program, window) of `readers`, its mean over the windows of each group of runs.
 
     Run i is xyz[edges[i]:edges[i + 1]], and group n has runs first_run[n] to before first_run[n + 1].
     """
     cdef Py_ssize_t run, group, i, count, window, windows, runs = edges.shape[0] - 1, longest = 1
-    cdef Py_ssize_t room = xyz.shape[0] + LW_PAD
+    cdef _Rows rows = _Rows(xyz)
+    cdef Py_ssize_t room = rows.count + LW_PAD
     for run in range(runs):
         longest = max(longest, edges[run + 1] - edges[run])
     cdef double[::1] series = np.empty(longest), events = np.empty(2 * room)
@@ -105,7 +120,7 @@ def score_runs(
     with nogil:
         for run in range(runs):
             count = edges[run + 1] - edges[run]
-            _magnitude(&xyz[edges[run], 0], count, scale, &series[0])
+            rows.magnitude(edges[run], count, scale, &series[0])
             count = lw_encode(&series[0], count, threshold, &events[starts[run]], &events[room + starts[run]])
             starts[run + 1] = starts[run] + count
         for i in range(starts[runs], starts[runs] + LW_PAD):
@@ -157,11 +172,12 @@ def sum_windows(
 
 
 def score_stretches(
-    const sample_t[:, ::1] xyz, Py_ssize_t length, double scale, double threshold, Py_ssize_t window,
+    xyz, Py_ssize_t length, double scale, double threshold, Py_ssize_t window,
     const int[:, ::1] code, const double[::1] constants,
 ):
     """For each whole stretch of `length` samples: the sum of its windows' results, and their count."""
-    cdef Py_ssize_t i, lane, count, stretches = xyz.shape[0] // length, in_lanes = 0, room = length + LW_PAD
+    cdef _Rows rows = _Rows(xyz)
+    cdef Py_ssize_t i, lane, count, stretches = rows.count // length, in_lanes = 0, room = length + LW_PAD
     cdef _Machine machine = _Machine(code, constants)
     totals, counts = np.zeros(stretches), np.zeros(stretches)
     cdef double[::1] total_view = totals, count_view = counts, series = np.empty(length), events = np.ones(2 * room)
@@ -169,7 +185,7 @@ def score_stretches(
     _place_events(offsets, window, room)
     cdef lw_turns turns
     cdef int32_t[:, ::1] turning_points
-    if sample_t is short and lw_use_avx2 and length % LW_TILE == 0 and stretches >= LW_LANES:
+    if rows.size == sizeof(short) and lw_use_avx2 and length % LW_TILE == 0 and stretches >= LW_LANES:
         in_lanes = stretches - stretches % LW_LANES
         turning_points = np.empty((2, LW_LANES * length), np.int32)
         turns.squares, turns.times = &turning_points[0, 0], &turning_points[1, 0]
@@ -177,14 +193,14 @@ def score_stretches(
         for i in range(stretches):
             lane = i % LW_LANES
             if i < in_lanes and lane == 0:
-                lw_find_turns(<const short*>&xyz[i * length, 0], length, threshold, &turns)
+                lw_find_turns(&rows.shorts[i * length, 0], length, threshold, &turns)
             if i < in_lanes and not turns.doubtful[lane]:
                 count = lw_events_between(
                     turns.squares + lane * length, turns.times + lane * length, turns.counts[lane], scale,
                     &series[0], &events[0], &events[room],
                 )
             else:
-                _magnitude(&xyz[i * length, 0], length, scale, &series[0])
+                rows.magnitude(i * length, length, scale, &series[0])
                 count = lw_encode(&series[0], length, threshold, &events[0], &events[room])
             if count > window:
                 count_view[i] = count - window
