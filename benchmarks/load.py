@@ -21,7 +21,7 @@ from inference.interpreting.model import load_model
 from inference.interpreting.track import pack
 from inference.measuring.measure import measure_stream
 from server.auth import accounts
-from server.services import records
+from server.services.patients import set_care
 from server.storage import epochs as stored
 from server.storage.database import open_database
 
@@ -112,10 +112,9 @@ def main():
         )
 
         database, patient = stack.enter_context(closing(open_database(url))), patients[0][0]
-        with database.writing() as connection:
-            accounts.add_user(connection, "study", "doctor", "clinician", accounts.new_password())
-            records.set_care(connection, "study", patient, "doctor", cares=True)
-            token = accounts.issue_token(connection, "study", "doctor")
+        accounts.add_user(database, "study", "doctor", "clinician", accounts.new_password())
+        set_care(database, "study", patient, "doctor", cares=True)
+        token = accounts.issue_token(database, "study", "doctor")
         for days, offsets in ((3, (-1, 1)), (30, range(-28, -1))):
             add_history(database, patient, epochs, offsets)
             sql.execute("VACUUM ANALYZE epochs")

@@ -29,7 +29,7 @@ def create_app(database: Database) -> FastAPI:
         redirect_slashes=False,
     )
     app.state.database, app.state.metrics = database, Metrics()
-    app.add_middleware(Guard, database=database, metrics=app.state.metrics)
+    app.add_middleware(Guard, database=database, metrics=app.state.metrics, problem=problem)
     for error in (HTTPException, RequestValidationError, InputError):
         app.add_exception_handler(error, problem)
     for module in API:

@@ -8,7 +8,7 @@ import httpx
 
 from server.app import create_app
 from server.auth import accounts
-from server.services import records
+from server.services import patients
 from server.storage import credentials, users
 from server.storage.credentials import Kind
 from server.storage.database import open_database
@@ -26,8 +26,8 @@ class Clinic:
         with self.database.writing() as connection:
             for username, role in (("doctor", "clinician"), ("other-doctor", "clinician"), ("boss", "admin")):
                 users.add(connection, users.User(username, role, PASSWORD_HASH))
-            self.patient = records.add_patient(connection, "boss", "Study 001", "Europe/London", ["doctor"])
-            self.other = records.add_patient(connection, "boss", "Study 002", "UTC", ["other-doctor"])
+        self.patient = patients.add(self.database, "boss", "Study 001", "Europe/London", ["doctor"])
+        self.other = patients.add(self.database, "boss", "Study 002", "UTC", ["other-doctor"])
         self.app = create_app(self.database)
         self.port, self._serving = 0, stack.enter_context(ExitStack())
         self.serve()

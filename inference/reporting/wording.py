@@ -1,6 +1,7 @@
 """How states, sites, dates and lengths of time are put to people, the same everywhere."""
 
-from datetime import date, datetime
+from datetime import UTC, date, datetime
+from zoneinfo import ZoneInfo
 
 from inference.interpreting.episodes import DoseResponse
 from inference.reporting.report import Report
@@ -43,6 +44,16 @@ def long_date(day: date) -> str:
 
 def short_date(day: date) -> str:
     return f"{day:%a} {day.day} {day:%b}"
+
+
+def when(time: datetime | None, zone: ZoneInfo) -> str:
+    """With the date unless it is today, and the year unless it is this one."""
+    if time is None:
+        return "never"
+    local, now = time.astimezone(zone), datetime.now(UTC).astimezone(zone)
+    if local.date() == now.date():
+        return f"today at {local:%H:%M}"
+    return f"{short_date(local.date())}{f' {local.year}' if local.year != now.year else ''} at {local:%H:%M}"
 
 
 def day_label(report: Report, day: date) -> str:

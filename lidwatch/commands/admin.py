@@ -11,9 +11,8 @@ from typer import Argument, Option, Typer, confirm, prompt
 from lidwatch.commands.options import DEFAULT_DATABASE, DatabaseUrl, Zone
 
 if TYPE_CHECKING:
-    from sqlalchemy import Connection
-
     from server.storage.database import Database
+    from server.storage.patients import Patient
 
 ACTOR = "(command line)"
 
@@ -39,9 +38,11 @@ def _opened(url: str, *, may_create: bool = False) -> Iterator["Database"]:
 
 
 @contextmanager
-def _changing(url: str, *, may_create: bool = False) -> Iterator["Connection"]:
-    with _opened(url, may_create=may_create) as database, database.writing() as connection:
-        yield connection
+def _patient(url: str, patient_id: str) -> Iterator[tuple["Database", "Patient"]]:
+    from server.services import patients
+
+    with _opened(url) as database:
+        yield database, patients.known(database, patient_id)
 
 
 def _password(ask: bool) -> str:
@@ -63,8 +64,8 @@ def add_user(
     from server.auth import accounts
 
     password = _password(ask)
-    with _changing(database, may_create=True) as connection:
-        accounts.add_user(connection, ACTOR, username, role, password)
+    with _opened(database, may_create=True) as opened:
+        accounts.add_user(opened, ACTOR, username, role, password)
     print("Added." if ask else password)
 
 
@@ -74,8 +75,8 @@ def set_password(username: str, ask: OwnPassword = False, database: DatabaseUrl 
     from server.auth import accounts
 
     password = _password(ask)
-    with _changing(database) as connection:
-        accounts.set_password(connection, ACTOR, username, password)
+    with _opened(database) as opened:
+        accounts.set_password(opened, ACTOR, username, password)
     print("Set." if ask else password)
 
 
@@ -84,17 +85,17 @@ def disable_user(username: str, database: DatabaseUrl = DEFAULT_DATABASE) -> Non
     """Lock a user out, and end their sessions and tokens."""
     from server.auth import accounts
 
-    with _changing(database) as connection:
-        accounts.set_password(connection, ACTOR, username, None)
+    with _opened(database) as opened:
+        accounts.set_password(opened, ACTOR, username, None)
 
 
 @app.command()
 def users(database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """List the users."""
-    from server.storage import users
+    from server.services import administration
 
-    with _changing(database) as connection:
-        for user in users.everyone(connection):
+    with _opened(database) as opened:
+        for user in administration.all_users(opened):
             print(user.username, user.role, "enabled" if user.password_hash else "disabled", sep="\t")
 
 
@@ -107,8 +108,8 @@ def token(
     """Print a token with which a program acts as this user for 90 days."""
     from server.auth import accounts
 
-    with _changing(database) as connection:
-        made = (accounts.revoke_tokens if revoke else accounts.issue_token)(connection, ACTOR, username)
+    with _opened(database) as opened:
+        made = (accounts.revoke_tokens if revoke else accounts.issue_token)(opened, ACTOR, username)
     print(made)
 
 
@@ -120,30 +121,22 @@ def add_patient(
     database: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Add a patient, and print their id."""
-    from server.services import records
+    from server.services import patients
 
-    with _changing(database, may_create=True) as connection:
-        patient = records.add_patient(connection, ACTOR, name, tz or "UTC", clinician or [])
+    with _opened(database, may_create=True) as opened:
+        patient = patients.add(opened, ACTOR, name, tz or "UTC", clinician or [])
     print(patient.id)
 
 
 @app.command()
 def patients(database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """List the patients, their clinicians and their devices."""
-    from server.storage import audit, credentials, patients
+    from server.services import administration
 
-    with _changing(database) as connection:
-        audit.record(connection, ACTOR, "listed the patients")
-        for patient in patients.everyone(connection):
-            devices = ",".join(f"{c.kind}:{c.label}" for c in credentials.of_patient(connection, patient.number))
-            print(
-                patient.id,
-                patient.name,
-                patient.zone,
-                ",".join(patients.carers(connection, patient)),
-                devices,
-                sep="\t",
-            )
+    with _opened(database) as opened:
+        for patient, clinicians, devices in administration.all_patients(opened, ACTOR):
+            labels = ",".join(f"{device.kind}:{device.label}" for device in devices)
+            print(patient.id, patient.name, patient.zone, ",".join(clinicians), labels, sep="\t")
 
 
 @app.command()
@@ -154,10 +147,10 @@ def care(
     database: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Put a patient in a clinician's care."""
-    from server.services import records
+    from server.services import patients
 
-    with _changing(database) as connection:
-        records.set_care(connection, ACTOR, records.known_patient(connection, patient), username, cares=not end)
+    with _patient(database, patient) as (opened, found):
+        patients.set_care(opened, ACTOR, found, username, cares=not end)
 
 
 @app.command()
@@ -168,10 +161,10 @@ def give_model(
 ) -> None:
     """Judge a patient's days with this model, wherever their stored scores allow."""
     from inference.interpreting.model import load_model
-    from server.services import records
+    from server.services import patients
 
-    with _changing(database) as connection:
-        records.give_model(connection, ACTOR, records.known_patient(connection, patient), load_model(model))
+    with _patient(database, patient) as (opened, found):
+        patients.give_model(opened, ACTOR, found, load_model(model))
     print(
         "Given. Days that its classifiers have scored are graded again; other days keep the model that can judge them."
     )
@@ -180,21 +173,20 @@ def give_model(
 @app.command()
 def code(patient: PatientId, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Print a one-time code for `gateway enrol` or `replay`."""
-    from server.services import records
-    from server.storage.credentials import Kind
+    from server.services import devices
 
-    with _changing(database) as connection:
-        made = records.invite(connection, ACTOR, records.known_patient(connection, patient), Kind.GATEWAY_CODE)
+    with _patient(database, patient) as (opened, found):
+        made = devices.invite(opened, ACTOR, found, "gateway")
     print(made)
 
 
 @app.command()
 def revoke(patient: PatientId, label: str, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Shut out a patient's gateway or phone, by its label in `lidwatch admin patients`."""
-    from server.services import records
+    from server.services import devices
 
-    with _changing(database) as connection:
-        records.revoke(connection, ACTOR, records.known_patient(connection, patient), label.rpartition(":")[2])
+    with _patient(database, patient) as (opened, found):
+        devices.revoke(opened, ACTOR, found, label.rpartition(":")[2])
 
 
 @app.command()
@@ -205,26 +197,20 @@ def audit(
 ) -> None:
     """Print who saw or changed what, the newest first."""
     from inference.reporting.summary import iso
-    from server.storage import audit
+    from server.services import administration
 
-    with _opened(database) as opened, opened.reading() as connection:
-        for entry in audit.newest(connection, limit=limit, patient_id=patient):
+    with _opened(database) as opened:
+        for entry in administration.audit_log(opened, limit=limit, patient_id=patient):
             print(iso(entry.time), entry.actor, entry.action, entry.patient_id or "", sep="\t")
 
 
 @app.command()
 def export_patient(patient: PatientId, file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Write all that is held on a patient to a new zip file."""
-    from server.exports import everything
-    from server.services import records
-    from server.storage import audit
+    from server.services import patients
 
-    with _opened(database) as opened:
-        with opened.writing() as connection:
-            found = records.known_patient(connection, patient)
-            audit.record(connection, ACTOR, "exported the patient", found.id)
-        with opened.snapshot() as connection:
-            everything.export_patient(connection, found, file)
+    with _patient(database, patient) as (opened, found):
+        patients.export(opened, ACTOR, found, file)
 
 
 @app.command()
@@ -234,13 +220,11 @@ def erase_patient(
     database: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Delete a patient and all their data for good. The audit log keeps only their id."""
-    from server.services import records
+    from server.services import patients
 
-    with _opened(database) as opened:
-        with opened.reading() as connection:
-            found = records.known_patient(connection, patient)
+    with _patient(database, patient) as (opened, found):
         if yes or confirm(f"Erase {found.name} for good?", abort=True, err=True):
-            records.erase_patient(opened, ACTOR, found)
+            patients.erase(opened, ACTOR, found)
 
 
 @app.command()

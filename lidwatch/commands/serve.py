@@ -16,16 +16,15 @@ def serve(
 
     from lidwatch.console import log_to_stderr, say
     from server.app import create_app
-    from server.storage import users
+    from server.services import administration
     from server.storage.database import open_database
     from server.web_server import address_of, listen, web_server
 
     log_to_stderr("server")
     listener = listen(host, port)
     opened = open_database(database)
-    with opened.reading() as connection:
-        if not users.everyone(connection):
-            say("Nobody can sign in yet. Add somebody with: lidwatch admin add-user NAME")
+    if not administration.all_users(opened):
+        say("Nobody can sign in yet. Add somebody with: lidwatch admin add-user NAME")
     if not ip_address(listener.getsockname()[0]).is_loopback:
         say("This is plain HTTP beyond this machine. Let only a TLS proxy reach it; see docs/server.md.")
     server = web_server(create_app(opened))

@@ -5,11 +5,9 @@ from datetime import date, timedelta
 
 from firmware_sim.routine import USUAL_DOSES
 from server.auth import accounts
-from server.services import records
-from server.storage import schedules
-from server.storage.credentials import Kind
+from server.services import devices, medication, patients
 from server.storage.database import Database
-from server.storage.schedules import Schedule
+from server.storage.patients import Patient
 
 ACTOR = "(demo)"
 CLINICIAN = "demo"
@@ -24,16 +22,16 @@ class Clinic:
     codes: tuple[str, str]  # For the first day's gateway, and for the one that carries on
 
 
-def schedule_of(since: date, medication: str) -> Schedule:
-    return Schedule(since, [(f"{int(hour):02}:{round(hour % 1 * 60):02}", medication) for hour, _ in USUAL_DOSES])
+def prescribe(database: Database, patient: Patient, since: date, drug: str) -> None:
+    entries = [(f"{int(hour):02}:{round(hour % 1 * 60):02}", drug) for hour, _ in USUAL_DOSES]
+    medication.set_schedule(database, ACTOR, patient, since, entries)
 
 
 def open_clinic(database: Database, day: date) -> Clinic:
     password = accounts.new_password()
-    with database.writing() as connection:
-        accounts.add_user(connection, ACTOR, CLINICIAN, "clinician", password)
-        patient = records.add_patient(connection, ACTOR, "Simulated patient A", "UTC", [CLINICIAN])
-        schedules.put(connection, patient.number, schedule_of(day - timedelta(30), "levodopa 100 mg"))
-        first, second = (records.invite(connection, ACTOR, patient, Kind.GATEWAY_CODE) for _ in range(2))
-        link = records.invite(connection, ACTOR, patient, Kind.PHONE_LINK)
-        return Clinic(patient.id, password, accounts.issue_token(connection, ACTOR, CLINICIAN), link, (first, second))
+    accounts.add_user(database, ACTOR, CLINICIAN, "clinician", password)
+    patient = patients.add(database, ACTOR, "Simulated patient A", "UTC", [CLINICIAN])
+    prescribe(database, patient, day - timedelta(30), "levodopa 100 mg")
+    first, second = (devices.invite(database, ACTOR, patient, "gateway") for _ in range(2))
+    link = devices.invite(database, ACTOR, patient, "phone")
+    return Clinic(patient.id, password, accounts.issue_token(database, ACTOR, CLINICIAN), link, (first, second))

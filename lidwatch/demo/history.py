@@ -20,12 +20,10 @@ from inference.interpreting.model import load_model
 from inference.measuring.measure import measure_stream
 from inference.measuring.samples import US
 from inference.upload import MAX_EPOCHS_PER_UPLOAD, BandStatus, GatewayStatus
-from lidwatch.demo.clinic import ACTOR, CLINICIAN, Clinic, schedule_of
+from lidwatch.demo.clinic import ACTOR, CLINICIAN, Clinic, prescribe
 from lidwatch.virtual_home import Rig
 from sensor_gateway.uplink.client import Client
-from server.services import records
-from server.storage import schedules
-from server.storage.credentials import Kind
+from server.services import devices, patients
 from server.storage.database import open_database
 
 LOWER_DOSES = ((7.5, 2), (12.0, 3), (16.0, 2), (20.0, 2))
@@ -58,11 +56,11 @@ def _end_with_parent() -> None:
 def _second_patient(url: str, database_url: str, day: date, seed: int) -> None:
     """One band, a dose that was lowered four days ago, and a battery that goes flat."""
     lowered = day - timedelta(3)
-    with closing(open_database(database_url)) as database, database.writing() as connection:
-        patient = records.add_patient(connection, ACTOR, "Simulated patient B", "UTC", [CLINICIAN])
-        schedules.put(connection, patient.number, schedule_of(day - timedelta(30), "levodopa 100 mg"))
-        schedules.put(connection, patient.number, schedule_of(lowered, "levodopa 75 mg"))
-        code = records.invite(connection, ACTOR, patient, Kind.GATEWAY_CODE)
+    with closing(open_database(database_url)) as database:
+        patient = patients.add(database, ACTOR, "Simulated patient B", "UTC", [CLINICIAN])
+        prescribe(database, patient, day - timedelta(30), "levodopa 100 mg")
+        prescribe(database, patient, lowered, "levodopa 75 mg")
+        code = devices.invite(database, ACTOR, patient, "gateway")
     with closing(Client(url)) as client:
         client.enrol(code)
         for back in range(8):

@@ -2,10 +2,9 @@
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST
-from sqlalchemy import select
 
 from server.auth.access import Db
-from server.storage.schema import patients
+from server.services import administration
 
 router = APIRouter()
 
@@ -17,8 +16,7 @@ async def live() -> dict[str, bool]:
 
 @router.get("/health/ready")
 def ready(database: Db) -> dict[str, bool]:
-    with database.reading() as connection:
-        connection.execute(select(patients.c.number).limit(1))
+    administration.check_database(database)
     return {"ready": True}
 
 

@@ -11,8 +11,7 @@ from server import charts
 from server.auth.access import Clinician, DayInPath, Db, InCare
 from server.charts.sheet import Format
 from server.exports import fhir, tables
-from server.services import audited_reports
-from server.storage import audit, patients
+from server.services import audited_reports, patients
 
 MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 PERIOD = "/patients/{patient_id}/days/{day}"
@@ -54,12 +53,10 @@ def _named(content: str | bytes, media_type: str, patient: InCare, report: Repor
 @router.get("/patients")
 def list_patients(database: Db, caller: Clinician) -> list[PatientListing]:
     """Those in the caller's care."""
-    with database.writing() as connection:
-        audit.record(connection, caller.name, "listed their patients")
-        return [
-            PatientListing(id=p.id, name=p.name, zone=p.zone.key, last_contact=p.last_contact, gateway=p.status)
-            for p in patients.in_care_of(connection, caller.name)
-        ]
+    return [
+        PatientListing(id=p.id, name=p.name, zone=p.zone.key, last_contact=p.last_contact, gateway=p.status)
+        for p in patients.in_care_of(database, caller.name)
+    ]
 
 
 @router.get(PERIOD)

@@ -10,6 +10,7 @@ from argon2.exceptions import VerificationError
 from sqlalchemy import Connection
 
 from inference.errors import InputError, LidwatchError
+from server.auth.callers import Caller
 from server.storage import audit, credentials, users
 from server.storage.credentials import Kind
 from server.storage.database import Database
@@ -32,12 +33,14 @@ def new_password() -> str:
     return "-".join(secrets.token_hex(3) for _ in range(4))
 
 
-def add_user(connection: Connection, actor: str, username: str, role: str, password: str) -> None:
+def add_user(database: Database, actor: str, username: str, role: str, password: str) -> None:
     if not users.USERNAME.fullmatch(username):
         raise InputError(f"username: {username!r} will not do; use small letters, digits and . _ @ -")
-    if not users.add(connection, User(username, role, _hash(password))):
-        raise InputError(f"username: {username} exists already; choose another")
-    audit.record(connection, actor, f"added {role} {username}")
+    user = User(username, role, _hash(password))
+    with database.writing() as connection:
+        if not users.add(connection, user):
+            raise InputError(f"username: {username} exists already; choose another")
+        audit.record(connection, actor, f"added {role} {username}")
 
 
 def known_user(connection: Connection, username: str, role: str | None = None) -> User:
@@ -46,32 +49,32 @@ def known_user(connection: Connection, username: str, role: str | None = None) -
     raise InputError(f"username: there is no {role or 'user'} {username!r}; see lidwatch admin users")
 
 
-def set_password(connection: Connection, actor: str, username: str, password: str | None) -> None:
+def set_password(database: Database, actor: str, username: str, password: str | None) -> None:
     """None disables the account. Either way, its sessions and tokens end."""
-    known_user(connection, username)
-    users.set_password_hash(connection, username, None if password is None else _hash(password))
-    users.forget_attempts(connection, credentials.hashed(username))
-    for credential in credentials.of_user(connection, username):
-        credentials.revoke(connection, credential)
-    audit.record(connection, actor, f"{'disabled' if password is None else 'set the password of'} {username}")
+    with database.writing() as connection:
+        known_user(connection, username)
+        users.set_password_hash(connection, username, None if password is None else _hash(password))
+        users.forget_attempts(connection, credentials.hashed(username))
+        for credential in credentials.of_user(connection, username):
+            credentials.revoke(connection, credential)
+        audit.record(connection, actor, f"{'disabled' if password is None else 'set the password of'} {username}")
 
 
-def issue_token(connection: Connection, actor: str, username: str) -> str:
-    if not known_user(connection, username).password_hash:
-        raise InputError(f"username: {username} is disabled; enable them with lidwatch admin set-password")
-    audit.record(connection, actor, f"made a token for {username}")
-    return credentials.issue(connection, Kind.API_TOKEN, username=username)
+def issue_token(database: Database, actor: str, username: str) -> str:
+    with database.writing() as connection:
+        if not known_user(connection, username).password_hash:
+            raise InputError(f"username: {username} is disabled; enable them with lidwatch admin set-password")
+        audit.record(connection, actor, f"made a token for {username}")
+        return credentials.issue(connection, Kind.API_TOKEN, username=username)
 
 
-def revoke_tokens(connection: Connection, actor: str, username: str) -> str:
-    tokens = [
-        c
-        for c in credentials.of_user(connection, known_user(connection, username).username)
-        if c.kind == Kind.API_TOKEN
-    ]
-    for credential in tokens:
-        credentials.revoke(connection, credential)
-    audit.record(connection, actor, f"revoked the tokens of {username}")
+def revoke_tokens(database: Database, actor: str, username: str) -> str:
+    with database.writing() as connection:
+        known_user(connection, username)
+        tokens = [each for each in credentials.of_user(connection, username) if each.kind == Kind.API_TOKEN]
+        for credential in tokens:
+            credentials.revoke(connection, credential)
+        audit.record(connection, actor, f"revoked the tokens of {username}")
     return f"Revoked {len(tokens)}."
 
 
@@ -97,9 +100,16 @@ def check_password(database: Database, username: str, password: str, address: st
     return right
 
 
-def start_session(connection: Connection, username: str) -> str:
-    audit.record(connection, username, "signed in")
-    return credentials.issue(connection, Kind.SESSION, username=username)
+def start_session(database: Database, username: str) -> str:
+    with database.writing() as connection:
+        audit.record(connection, username, "signed in")
+        return credentials.issue(connection, Kind.SESSION, username=username)
+
+
+def end_session(database: Database, caller: Caller) -> None:
+    with database.writing() as connection:
+        credentials.revoke(connection, caller.credential)
+        audit.record(connection, caller.name, "signed out")
 
 
 def _hash(password: str) -> str:

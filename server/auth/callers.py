@@ -14,7 +14,8 @@ from server.storage.database import Database
 
 Role = Literal["admin", "clinician", "patient", "gateway"]
 
-COOKIES = {Kind.SESSION: "lidwatch_session", Kind.PHONE: "lidwatch_phone"}
+SESSION_COOKIE, PHONE_COOKIE = "lidwatch_session", "lidwatch_phone"
+COOKIES = {Kind.SESSION: SESSION_COOKIE, Kind.PHONE: PHONE_COOKIE}
 LONGEST_SESSION = timedelta(hours=12)
 
 

@@ -3,6 +3,7 @@
 import logging
 import time
 import traceback
+from collections.abc import Callable
 
 from sqlalchemy.exc import InterfaceError, OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
@@ -10,11 +11,11 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from server.auth.callers import identify
 from server.metrics import Metrics
-from server.pages.error_responses import problem
 from server.storage.database import Database
 
 MAX_UPLOAD_BYTES = 2 * 2**20  # A thousand epochs take about 0.6 MB.
@@ -34,10 +35,13 @@ log = logging.getLogger(__name__)
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, *, database: Database, metrics: Metrics) -> None:
+    def __init__(
+        self, app: ASGIApp, *, database: Database, metrics: Metrics, problem: Callable[[Request, Exception], Response]
+    ) -> None:
         self._app = app
         self._database = database
         self._metrics = metrics
+        self._problem = problem
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -58,7 +62,7 @@ class Guard:
             pass
         except Exception as error:
             if not status:
-                await problem(request, _as_refusal(error))(scope, receive, send_with_headers)
+                await self._problem(request, _as_refusal(error))(scope, receive, send_with_headers)
         route = getattr(scope.get("route"), "name", "none")
         self._metrics.count_request(route, status, time.monotonic() - began)
         return None

@@ -7,8 +7,7 @@ from fastapi.responses import RedirectResponse
 
 from server.auth.access import Admin, Db
 from server.pages.rendering import page
-from server.services import records
-from server.storage import audit, patients, users
+from server.services import administration, patients
 
 AUDIT_ROWS = 100
 
@@ -17,11 +16,8 @@ router = APIRouter(prefix="/admin")
 
 @router.get("")
 def admin_page(request: Request, database: Db, caller: Admin) -> Response:
-    with database.writing() as connection:
-        audit.record(connection, caller.name, "saw the list of patients and the audit log")
-    with database.reading() as connection:
-        care = [(patient, patients.carers(connection, patient)) for patient in patients.everyone(connection)]
-        staff, entries = users.everyone(connection), audit.newest(connection, limit=AUDIT_ROWS)
+    care = administration.all_patients(database, caller.name, action="saw the list of patients and the audit log")
+    staff, entries = administration.all_users(database), administration.audit_log(database, limit=AUDIT_ROWS)
     return page(request, "admin.html", care=care, users=staff, entries=entries)
 
 
@@ -33,7 +29,5 @@ def set_care(
     username: Annotated[str, Form()],
     do: Annotated[Literal["give", "take"], Form()],
 ) -> Response:
-    with database.writing() as connection:
-        patient = records.known_patient(connection, patient_id)
-        records.set_care(connection, caller.name, patient, username, cares=do == "give")
+    patients.set_care(database, caller.name, patients.known(database, patient_id), username, cares=do == "give")
     return RedirectResponse("/admin", 303)

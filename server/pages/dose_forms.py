@@ -12,8 +12,7 @@ from inference.doses import Dose
 from inference.errors import InputError
 from inference.upload import Words
 from server.auth.access import Clinician, DayInPath, Db, DoseId, InCare
-from server.services import records
-from server.storage.patients import Patient
+from server.services import medication
 
 router = APIRouter()
 
@@ -29,17 +28,16 @@ class DoseForm(BaseModel):
 def change_dose(
     database: Db, caller: Clinician, patient: InCare, day: DayInPath, dose_id: DoseId, form: Annotated[DoseForm, Form()]
 ) -> Response:
-    with database.writing() as connection:
-        if form.do == "remove":
-            records.remove_dose(connection, caller.name, caller.role, patient, dose_id)
-        elif form.do == "correct":
-            records.correct_dose(connection, caller.name, patient, dose_id, _dose(form, day, patient))
-        else:
-            records.log_dose(connection, caller.name, caller.role, patient, dose_id, _dose(form, day, patient))
+    if form.do == "remove":
+        medication.remove_dose(database, caller, patient, dose_id)
+    elif form.do == "correct":
+        medication.correct_dose(database, caller, patient, dose_id, _dose(form, day, patient))
+    else:
+        medication.log_dose(database, caller, patient, dose_id, _dose(form, day, patient))
     return RedirectResponse(f"/patients/{patient.id}/days/{day}#doses", 303)
 
 
-def _dose(form: DoseForm, day: date, patient: Patient) -> Dose:
+def _dose(form: DoseForm, day: date, patient: InCare) -> Dose:
     local = datetime.combine(day, form.time, patient.zone).replace(fold=form.second_time)
     if local.astimezone(UTC).astimezone(patient.zone).time() != local.time():
         raise InputError(f"time: the clocks skipped {local:%H:%M} that day; give the time that the clock showed")

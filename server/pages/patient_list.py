@@ -6,9 +6,7 @@ from fastapi.responses import RedirectResponse
 from inference.zones import zone_names
 from server.auth.access import Clinician, Db, Staff
 from server.pages.rendering import page
-from server.services import records, reports
-from server.services.band_states import troubles
-from server.storage import audit, patients
+from server.services import audited_reports, patients
 
 PAGE_SIZE = 10  # Each row interprets a day afresh.
 
@@ -21,20 +19,14 @@ def patient_list(
 ) -> Response:
     if caller.role == "admin":
         return RedirectResponse("/admin", 303)
-    with database.reading() as connection:
-        found = [p for p in patients.in_care_of(connection, caller.name) if name.casefold() in p.name.casefold()]
-        shown = sorted(found, key=lambda patient: not troubles(patient))[skip : skip + PAGE_SIZE]
-        rows = [(patient, troubles(patient), reports.last_24_hours(connection, patient)) for patient in shown]
-    with database.writing() as connection:
-        for patient in shown:
-            audit.record(connection, caller.name, "saw the patient in their list", patient.id)
+    rows, total = audited_reports.patient_list(database, caller, name, slice(skip, skip + PAGE_SIZE))
     return page(
         request,
         "patients.html",
         rows=rows,
         name=name,
         skip=skip,
-        total=len(found),
+        total=total,
         size=PAGE_SIZE,
         zones=sorted(zone_names()),
     )
@@ -44,6 +36,5 @@ def patient_list(
 def add_patient(
     database: Db, caller: Clinician, name: Annotated[str, Form()], zone: Annotated[str, Form()]
 ) -> Response:
-    with database.writing() as connection:
-        patient = records.add_patient(connection, caller.name, name, zone, [caller.name])
+    patient = patients.add(database, caller.name, name, zone, [caller.name])
     return RedirectResponse(f"/patients/{patient.id}/set-up", 303)

@@ -14,11 +14,8 @@ from inference.upload import Words
 from inference.zones import zone_names
 from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, Db, InCare
 from server.pages.rendering import page
-from server.services import audited_reports, records
+from server.services import devices, medication, patients
 from server.services.band_states import band_states
-from server.storage import audit, credentials, schedules
-from server.storage.credentials import LIFETIMES, Kind
-from server.storage.schedules import Schedule
 
 MOST_ENTRIES = 48
 
@@ -33,9 +30,7 @@ class ScheduleForm(BaseModel):
 
 @router.get("/schedule")
 def schedule_page(request: Request, database: Db, caller: Clinician, patient: InCare) -> Response:
-    audited_reports.note(database, caller, patient, "saw the schedule")
-    with database.reading() as connection:
-        history = schedules.history(connection, patient.number)
+    history = medication.schedule_history(database, caller.name, patient)
     entries = history[0].entries if history else []
     entries = [*entries, *[("", "")] * max(6 - len(entries), 3)][:MOST_ENTRIES]
     return page(request, "schedule.html", patient=patient, history=history, entries=entries)
@@ -44,46 +39,35 @@ def schedule_page(request: Request, database: Db, caller: Clinician, patient: In
 @router.post("/schedule")
 def set_schedule(database: Db, caller: Clinician, patient: InCare, form: Annotated[ScheduleForm, Form()]) -> Response:
     entries = []
-    for row, (at, medication) in enumerate(zip_longest(form.time, form.medication, fillvalue=""), 1):
-        if bool(at) != bool(medication.strip()):
+    for row, (at, drug) in enumerate(zip_longest(form.time, form.medication, fillvalue=""), 1):
+        if bool(at) != bool(drug.strip()):
             raise InputError(f"{'medication' if at else 'time'}: row {row} has none; fill it in, or empty the row")
         if at:
-            entries.append((f"{at:%H:%M}", medication.strip()))
-    with database.writing() as connection:
-        schedules.put(connection, patient.number, Schedule(form.since, entries))
-        audit.record(connection, caller.name, f"set the schedule from {form.since}", patient.id)
+            entries.append((f"{at:%H:%M}", drug.strip()))
+    medication.set_schedule(database, caller.name, patient, form.since, entries)
     return RedirectResponse(f"/patients/{patient.id}/schedule", 303)
 
 
 @router.get("/set-up")
 def set_up_page(request: Request, database: Db, caller: Clinician, patient: InCare) -> Response:
-    audited_reports.note(database, caller, patient, "saw the set-up")
-    with database.reading() as connection:
-        devices = credentials.of_patient(connection, patient.number)
+    joined = devices.of_patient(database, caller.name, patient)
     bands = zip(band_states(patient), patient.status.bands if patient.status else [], strict=True)
-    return page(request, "set_up.html", patient=patient, devices=devices, bands=list(bands), zones=sorted(zone_names()))
+    return page(request, "set_up.html", patient=patient, devices=joined, bands=list(bands), zones=sorted(zone_names()))
 
 
 @router.post("/details")
 def set_details(
     database: Db, caller: Clinician, patient: InCare, name: Annotated[str, Form()], zone: Annotated[str, Form()]
 ) -> Response:
-    with database.writing() as connection:
-        records.set_details(connection, caller.name, patient, name, zone)
+    patients.set_details(database, caller.name, patient, name, zone)
     return RedirectResponse(f"/patients/{patient.id}/set-up", 303)
 
 
 @router.post("/invitations")
 def invite(
-    request: Request,
-    database: Db,
-    caller: Clinician,
-    patient: InCare,
-    to: Annotated[Literal["gateway", "phone"], Form()],
+    request: Request, database: Db, caller: Clinician, patient: InCare, to: Annotated[devices.Device, Form()]
 ) -> Response:
-    kind = Kind.GATEWAY_CODE if to == "gateway" else Kind.PHONE_LINK
-    with database.writing() as connection:
-        secret = records.invite(connection, caller.name, patient, kind)
+    secret = devices.invite(database, caller.name, patient, to)
     server = str(request.base_url).rstrip("/")
     link = f"{server}/welcome/{secret}"
     qr = segno.make_qr(link).png_data_uri(scale=7) if to == "phone" else None
@@ -95,12 +79,11 @@ def invite(
         code=secret,
         link=link,
         qr=qr,
-        days=LIFETIMES[kind].days,
+        days=devices.days_to_join(to),
     )
 
 
 @router.post("/revocations")
 def revoke(database: Db, caller: Clinician, patient: InCare, label: Annotated[str, Form()]) -> Response:
-    with database.writing() as connection:
-        records.revoke(connection, caller.name, patient, label)
+    devices.revoke(database, caller.name, patient, label)
     return RedirectResponse(f"/patients/{patient.id}/set-up", 303)

@@ -7,10 +7,8 @@ from fastapi.responses import RedirectResponse
 
 from server.auth import accounts
 from server.auth.access import Db, Staff, check_csrf
-from server.auth.callers import COOKIES, set_cookie
+from server.auth.callers import SESSION_COOKIE, set_cookie
 from server.pages.rendering import page
-from server.storage import audit, credentials
-from server.storage.credentials import Kind
 
 FORM_COOKIE = "lidwatch_form"  # Before sign-in there is no session for the CSRF token to follow from.
 _OWN_PAGE = re.compile(r"/(?!/)[\w./?=&%-]*", re.ASCII)
@@ -45,17 +43,14 @@ def sign_in(request: Request, database: Db, username: Text = "", password: Text 
         response = form_page(request, "sign_in.html", refusal[0], next=next, username=username, fault=refusal[1])
         response.headers.update(_RETRY if refusal[0] == 429 else {})
         return response
-    with database.writing() as connection:
-        return _signed_in(request, accounts.start_session(connection, username), next)
+    return _signed_in(request, accounts.start_session(database, username), next)
 
 
 @router.post("/sign-out")
 def sign_out(database: Db, caller: Staff) -> Response:
-    with database.writing() as connection:
-        credentials.revoke(connection, caller.credential)
-        audit.record(connection, caller.name, "signed out")
+    accounts.end_session(database, caller)
     response = RedirectResponse("/sign-in", 303)
-    response.delete_cookie(COOKIES[Kind.SESSION])
+    response.delete_cookie(SESSION_COOKIE)
     return response
 
 
@@ -68,9 +63,8 @@ def password_page(request: Request, caller: Staff) -> Response:
 def change_password(request: Request, database: Db, caller: Staff, password: Text, new_password: Text) -> Response:
     if refusal := _refusal(request, database, caller.name, password):
         return page(request, "password.html", refusal[0], fault=refusal[1], shortest=accounts.SHORTEST_PASSWORD)
-    with database.writing() as connection:
-        accounts.set_password(connection, caller.name, caller.name, new_password)
-        return _signed_in(request, accounts.start_session(connection, caller.name), "/")
+    accounts.set_password(database, caller.name, caller.name, new_password)
+    return _signed_in(request, accounts.start_session(database, caller.name), "/")
 
 
 def _refusal(request: Request, database: Db, username: str, password: str) -> tuple[int, str] | None:
@@ -83,5 +77,5 @@ def _refusal(request: Request, database: Db, username: str, password: str) -> tu
 
 def _signed_in(request: Request, session: str, destination: str) -> Response:
     response = RedirectResponse(destination if _OWN_PAGE.fullmatch(destination) else "/", 303)
-    set_cookie(response, request, COOKIES[Kind.SESSION], session)
+    set_cookie(response, request, SESSION_COOKIE, session)
     return response

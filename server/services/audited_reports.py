@@ -1,18 +1,31 @@
 """The one way for a clinician to get a report, so that none is seen without being audited."""
 
 from datetime import date, timedelta
+from typing import NamedTuple
 
+from inference.epoch import slot_start
 from inference.errors import InputError
 from inference.interpreting.day import slot_at
 from inference.interpreting.model import Model
 from inference.reporting.report import Report
 from server.auth.callers import Caller
 from server.services import reports
-from server.storage import audit
+from server.services.band_states import troubles
+from server.storage import audit, epochs, patients, schedules
 from server.storage.database import Database
 from server.storage.patients import Patient
+from server.storage.schedules import Schedule
 
 MOST_DAYS = 31
+REST_OF_WEEK = timedelta(6)
+
+OpenSpan = tuple[date | None, date | None]
+
+
+class Listed(NamedTuple):
+    patient: Patient
+    troubles: list[str]
+    recent: reports.Recent | None
 
 
 def view(
@@ -29,11 +42,49 @@ def view(
         raise InputError(f"period: {first} to {last} will not do; choose from 1 to {MOST_DAYS} days")
     if slot_at(first, 0, patient.zone) == slot_at(last + timedelta(1), 0, patient.zone):
         raise InputError(f"day: {patient.zone} skipped {first}; choose another")
-    note(database, caller, patient, f"saw the {what} of {first}" + (f" to {last}" if last != first else ""))
+    with database.writing() as connection:
+        action = f"saw the {what} of {first}" + (f" to {last}" if last != first else "")
+        audit.record(connection, caller.name, action, patient.id)
     with database.reading() as connection:
         return reports.report_for(connection, patient, first, last, model)
 
 
-def note(database: Database, caller: Caller, patient: Patient, action: str) -> None:
+def latest_date(database: Database, patient: Patient) -> date:
+    """The last day with any data, or else today."""
+    with database.reading() as connection:
+        slot = epochs.last_slot(connection, patient.number)
+    return patient.today if slot is None else patient.date_at(slot_start(slot))
+
+
+def patient_list(database: Database, caller: Caller, name: str, rows: slice) -> tuple[list[Listed], int]:
+    """Those in trouble first, and how many have that in their name."""
+    with database.reading() as connection:
+        found = [p for p in patients.in_care_of(connection, caller.name) if name.casefold() in p.name.casefold()]
+        shown = sorted(found, key=lambda patient: not troubles(patient))[rows]
+        listed = [Listed(patient, troubles(patient), reports.last_24_hours(connection, patient)) for patient in shown]
     with database.writing() as connection:
-        audit.record(connection, caller.name, action, patient.id)
+        for patient in shown:
+            audit.record(connection, caller.name, "saw the patient in their list", patient.id)
+    return listed, len(found)
+
+
+def compare(
+    database: Database, caller: Caller, patient: Patient, before: OpenSpan, after: OpenSpan
+) -> list[tuple[Report, list[Schedule]]]:
+    """Each period with the schedules in force. By default, the weeks either side of the last change of schedule."""
+    latest = latest_date(database, patient)
+    with database.reading() as connection:
+        history = [schedule for schedule in schedules.history(connection, patient.number) if schedule.since <= latest]
+    after_from = after[0] or (history[0].since if len(history) > 1 else latest - REST_OF_WEEK)
+    after_to = after[1] or max(after_from, min(after_from + REST_OF_WEEK, latest))
+    before_to = before[1] or after_from - timedelta(1)
+    spans = (before[0] or before_to - REST_OF_WEEK, before_to), (after_from, after_to)
+    seen = [view(database, caller, patient, *span, what="comparison") for span in spans]
+    if seen[0].model is not seen[1].model:  # Else a change of model would pass for a change in the patient.
+        model = reports.default_model()
+        seen = [view(database, caller, patient, *span, what="comparison", model=model) for span in spans]
+    in_force = (
+        [s for s in history if first < s.since <= last] + [s for s in history if s.since <= first][:1]
+        for first, last in spans
+    )
+    return [(report, newest_first[::-1]) for report, newest_first in zip(seen, in_force, strict=True)]

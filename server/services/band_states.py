@@ -3,9 +3,8 @@
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
-from inference.reporting.wording import site_label
+from inference.reporting.wording import site_label, when
 from inference.upload import LOW_BATTERY_PERCENT, QUIET_MINUTES, BandStatus
-from server.pages.rendering import when
 from server.storage.patients import Patient
 
 

@@ -57,12 +57,6 @@ def classifiers_for(connection: Connection, patient: Patient) -> list[Classifier
     return of_movement(c for model in models.newest_first(connection, patient.number)[:2] for c in model.classifiers)
 
 
-def latest_date(connection: Connection, patient: Patient) -> date:
-    """The last day with any data, or else today."""
-    slot = epochs.last_slot(connection, patient.number)
-    return patient.today if slot is None else patient.date_at(slot_start(slot))
-
-
 def last_24_hours(connection: Connection, patient: Patient) -> Recent | None:
     """The minutes of the 24 hours that end with the latest epoch, and when that was."""
     if (last := epochs.last_slot(connection, patient.number)) is None:

@@ -44,8 +44,7 @@ def test_the_public_names_flags_and_routes():
 def test_a_database(tmp_path):
     with closing(open_database(f"sqlite:///{unpacked('server.sqlite.gz', tmp_path / 'old.db')}")) as database:
         assert accounts.check_password(database, "doctor", PASSWORD, "127.0.0.1")
-        with database.writing() as connection:
-            doctor = {"Authorization": f"Bearer {accounts.issue_token(connection, 'test', 'doctor')}"}
+        doctor = {"Authorization": f"Bearer {accounts.issue_token(database, 'test', 'doctor')}"}
         with in_background(create_app(database), listen("127.0.0.1", 0)) as url:
             (patient,) = httpx.get(f"{url}/api/v1/patients", headers=doctor).json()
             api = f"{url}/api/v1/patients/{patient['id']}"

@@ -11,7 +11,7 @@ from sqlalchemy.exc import OperationalError
 from inference import InputError
 from inference.epoch import Epoch
 from inference.interpreting.track import pack
-from server.services import records
+from server.services import patients
 from server.storage.backup import back_up
 from server.storage.database import Database, open_database
 from server.storage.schema import metadata
@@ -134,6 +134,5 @@ def test_an_erasure_says_if_old_pages_remain_and_frees_no_number(small_clinic):
     with database.snapshot() as long_read:
         long_read.exec_driver_sql("SELECT * FROM patients").all()
         with pytest.raises(InputError, match="is erased, but"):
-            records.erase_patient(database, "test", last)
-    with database.writing() as connection:
-        assert records.add_patient(connection, "test", "Next", "UTC", []).number > last.number
+            patients.erase(database, "test", last)
+    assert patients.add(database, "test", "Next", "UTC", []).number > last.number

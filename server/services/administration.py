@@ -1,0 +1,40 @@
+"""What an administrator sees: people, devices and the audit log, but no measurements."""
+
+from typing import NamedTuple
+
+from server.storage import audit, credentials, patients, users
+from server.storage.credentials import Credential
+from server.storage.database import Database
+from server.storage.patients import Patient
+from server.storage.users import User
+
+
+class Care(NamedTuple):
+    patient: Patient
+    clinicians: list[str]
+    devices: list[Credential]
+
+
+def all_patients(database: Database, actor: str, *, action: str = "listed the patients") -> list[Care]:
+    with database.writing() as connection:
+        audit.record(connection, actor, action)
+    with database.reading() as connection:
+        return [
+            Care(patient, patients.carers(connection, patient), credentials.of_patient(connection, patient.number))
+            for patient in patients.everyone(connection)
+        ]
+
+
+def all_users(database: Database) -> list[User]:
+    with database.reading() as connection:
+        return users.everyone(connection)
+
+
+def audit_log(database: Database, *, limit: int, patient_id: str | None = None) -> list[audit.Entry]:
+    with database.reading() as connection:
+        return audit.newest(connection, limit=limit, patient_id=patient_id)
+
+
+def check_database(database: Database) -> None:
+    """Raises if it does not answer a query."""
+    audit_log(database, limit=1)

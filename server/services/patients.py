@@ -1,0 +1,96 @@
+"""A patient's record: who they are, who cares for them, and which model judges their days."""
+
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+
+from sqlalchemy import Connection
+
+from inference.errors import InputError
+from inference.interpreting.model import Model
+from inference.measuring.classifier import of_movement
+from inference.zones import as_zone
+from server.auth import accounts
+from server.exports import everything
+from server.services import reports
+from server.storage import audit, models, patients
+from server.storage.database import Database
+from server.storage.patients import Patient
+
+LONGEST_NAME = 100
+
+
+def known(database: Database, patient_id: str) -> Patient:
+    with database.reading() as connection:
+        if patient := patients.find(connection, patient_id):
+            return patient
+    raise InputError(f"patient: nobody has the id {patient_id!r}; see lidwatch admin patients")
+
+
+def in_care_of(database: Database, clinician: str) -> list[Patient]:
+    with database.writing() as connection:
+        audit.record(connection, clinician, "listed their patients")
+        return patients.in_care_of(connection, clinician)
+
+
+def add(database: Database, actor: str, name: str, zone: str, clinicians: Sequence[str]) -> Patient:
+    with database.writing() as connection:
+        patient = patients.add(connection, _checked_name(name), as_zone(zone))
+        audit.record(connection, actor, "added the patient", patient.id)
+        for username in clinicians:
+            _set_care(connection, actor, patient, username, cares=True)
+    return patient
+
+
+def set_details(database: Database, actor: str, patient: Patient, name: str, zone: str) -> None:
+    with database.writing() as connection:
+        patients.set_details(connection, patient, _checked_name(name), as_zone(zone))
+        audit.record(connection, actor, "set the name and zone", patient.id)
+
+
+def set_care(database: Database, actor: str, patient: Patient, username: str, *, cares: bool) -> None:
+    with database.writing() as connection:
+        _set_care(connection, actor, patient, username, cares=cares)
+
+
+def give_model(database: Database, actor: str, patient: Patient, model: Model) -> None:
+    with database.writing() as connection:
+        earlier = [*models.newest_first(connection, patient.number), reports.default_model()]
+        of_movement(classifier for each in (*earlier, model) for classifier in each.classifiers)
+        if any(other.name == model.name and other.document() != model.document() for other in earlier):
+            raise InputError(
+                f"name: another model is called {model.name}, and charts must tell them apart; rename this one"
+            )
+        models.add(connection, patient.number, model)
+        audit.record(connection, actor, f"gave the model {model.name}", patient.id)
+
+
+def export(database: Database, actor: str, patient: Patient, path: Path) -> None:
+    with database.writing() as connection:
+        audit.record(connection, actor, "exported the patient", patient.id)
+    with database.snapshot() as connection:
+        everything.export_patient(connection, patient, path)
+
+
+def erase(database: Database, actor: str, patient: Patient) -> None:
+    with database.writing() as connection:
+        patients.erase(connection, patient)
+        audit.record(connection, actor, "erased the patient", patient.id)
+    if not database.checkpoint():
+        raise InputError(
+            "the patient is erased, but a long read has kept old pages in SQLite's -wal file; "
+            "let any backup finish, then restart the server"
+        )
+
+
+def _set_care(connection: Connection, actor: str, patient: Patient, username: str, *, cares: bool) -> None:
+    accounts.known_user(connection, username, "clinician")
+    patients.set_care(connection, patient, username, cares=cares)
+    audit.record(connection, actor, f"{'gave care to' if cares else 'took care from'} {username}", patient.id)
+
+
+def _checked_name(name: str) -> str:
+    name = " ".join(name.split())
+    if not 0 < len(name) <= LONGEST_NAME or any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
+        raise InputError(f"name: give from 1 to {LONGEST_NAME} ordinary characters")
+    return name
