@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from inference.errors import LidwatchError
 from inference.measuring.samples import US
 from sensor_gateway.bands.drivers import DRIVERS
-from sensor_gateway.radio.bleak_radio import BleakRadio, Heard, RadioError, system_host
+from sensor_gateway.radio.bleak_radio import BleakRadio, Heard, system_host
+from sensor_gateway.radio.host import RadioError
 from sensor_gateway.settings import Settings
 from sensor_gateway.uplink.client import Client
 

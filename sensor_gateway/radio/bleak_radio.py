@@ -8,12 +8,14 @@ from collections import Counter
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 from bleak import BleakClient, BleakScanner
 from bleak.backends.device import BLEDevice
 from bleak.backends.scanner import AdvertisementData
 from bleak.exc import BleakBluetoothNotAvailableError, BleakError, BleakGATTProtocolError
+
+from sensor_gateway.radio.host import Host, PlainHost, RadioError
 
 FIND_S = 30  # Discovery can outlast bleak's default of 10 s.
 CONNECT_S = 45
@@ -22,39 +24,6 @@ RENEW_SCAN_S = 300  # A scan can die with its adapter, and nothing says so.
 REBUFFS = 4  # A weak signal also ends a new link, but seldom so many in a row.
 
 log = logging.getLogger(__name__)
-
-
-class RadioError(ConnectionError):
-    """Bluetooth itself is off, missing or not allowed."""
-
-
-class Host(Protocol):
-    """What a platform's Bluetooth stack needs beyond bleak."""
-
-    async def prepare_to_pair(self) -> None: ...
-
-    async def already_connected(self, address: str) -> BLEDevice | None: ...
-
-    async def forget(self, device: BLEDevice) -> None:
-        """Drop our bond with it."""
-
-    def close(self) -> None: ...
-
-
-class PlainHost:
-    """Android, macOS and Windows pair and tidy up by themselves."""
-
-    async def prepare_to_pair(self) -> None:
-        return None
-
-    async def already_connected(self, address: str) -> BLEDevice | None:
-        return None
-
-    async def forget(self, device: BLEDevice) -> None:
-        return None
-
-    def close(self) -> None:
-        return None
 
 
 def system_host() -> Host:

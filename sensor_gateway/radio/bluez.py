@@ -7,7 +7,7 @@ from dbus_fast import BusType, Message, MessageType, unpack_variants
 from dbus_fast.aio import MessageBus
 from dbus_fast.errors import AuthError, DBusError, InvalidAddressError
 
-from sensor_gateway.radio.bleak_radio import RadioError
+from sensor_gateway.radio.host import RadioError
 
 AGENT_PATH = "/org/lidwatch/agent"
 ALREADY_DONE = ("org.bluez.Error.AlreadyExists", "org.bluez.Error.DoesNotExist")

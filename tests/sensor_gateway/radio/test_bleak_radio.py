@@ -19,7 +19,8 @@ from bleak.exc import (
 from firmware_sim.virtual_time import VirtualClock
 from sensor_gateway.bands.protocols.lidband import DATA, SERVICE
 from sensor_gateway.radio import bleak_radio
-from sensor_gateway.radio.bleak_radio import REBUFFS, BleakRadio, RadioError
+from sensor_gateway.radio.bleak_radio import REBUFFS, BleakRadio
+from sensor_gateway.radio.host import RadioError
 
 BANDS = [f"C0:00:00:00:00:0{number}" for number in range(6)]
 BAND = BANDS[0]
