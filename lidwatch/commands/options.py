@@ -1,5 +1,6 @@
 """Options that several sub-commands share."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -15,11 +16,6 @@ Sites = Annotated[
     ),
 ]
 Zone = Annotated[str | None, Option("--tz", metavar="ZONE", help="The patient's time zone, such as Europe/London.")]
-Start = Annotated[str | None, Option(metavar="TIME", help="When a recording with no date began.")]
-Rate = Annotated[float | None, Option(metavar="HZ", help="The sample rate of a recording with no times.")]
-Units = Annotated[str | None, Option(metavar="UNIT", help="g, mg or m/s2, where the header is silent or wrong.")]
-DateOrder = Annotated[Literal["dmy", "mdy"] | None, Option(help="Day or month first, where the dates leave it open.")]
-UtcOffset = Annotated[str | None, Option(metavar="+HH:MM", help="The fixed offset of the recording's local times.")]
 Doses = Annotated[Path | None, Option(metavar="FILE", help="A table of dose times.")]
 ModelFile = Annotated[str, Option("--model", metavar="FILE", help="A model file. A classifier file only scores.")]
 Classifiers = Annotated[
@@ -32,3 +28,25 @@ DatabaseUrl = Annotated[
     Option("--database", metavar="URL", envvar="LIDWATCH_DATABASE", help="sqlite:///FILE or postgresql://HOST/NAME"),
 ]
 DEFAULT_DATABASE = "sqlite:///lidwatch.db"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a recording may leave unsaid."""
+
+    tz: Zone = None
+    rate: Annotated[float | None, Option(metavar="HZ", help="The sample rate of a recording with no times.")] = None
+    units: Annotated[str | None, Option(metavar="UNIT", help="g, mg or m/s2, where the header is silent or wrong.")] = (
+        None
+    )
+    date_order: Annotated[
+        Literal["dmy", "mdy"] | None, Option(help="Day or month first, where the dates leave it open.")
+    ] = None
+    utc_offset: Annotated[
+        str | None, Option(metavar="+HH:MM", help="The fixed offset of the recording's local times.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class DatedReading(Reading):
+    start: Annotated[str | None, Option(metavar="TIME", help="When a recording with no date began.")] = None

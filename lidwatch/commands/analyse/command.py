@@ -4,22 +4,20 @@ from typing import Annotated, Literal
 from typer import Option
 
 from lidwatch.commands import options
+from lidwatch.commands.option_groups import with_groups
 
 
+@with_groups
 def analyse(
     files: options.Files,
     site: options.Sites = None,
-    tz: options.Zone = None,
-    start: options.Start = None,
-    rate: options.Rate = None,
-    units: options.Units = None,
-    date_order: options.DateOrder = None,
-    utc_offset: options.UtcOffset = None,
     doses: options.Doses = None,
     model: options.ModelFile = "default",
     classifier: options.Classifiers = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write chart.png and summary.json here.")] = None,
     format: Annotated[Literal["table", "json", "csv"], Option(help="What to print.")] = "table",
+    *,
+    reading: options.DatedReading,
 ) -> None:
     """Grade recordings and draw their chart, with no server."""
     import json
@@ -29,7 +27,7 @@ def analyse(
     from lidwatch.commands.analyse.analysis import analyse_inputs, model_and_classifiers
     from lidwatch.commands.input_recordings import Inputs, read_options
 
-    inputs = Inputs.open(files, site, read_options(tz, start, rate, units, date_order, utc_offset), doses)
+    inputs = Inputs.open(files, site, read_options(**vars(reading)), doses)
     report = analyse_inputs(inputs, *model_and_classifiers(model, classifier))
     inputs.tell()
     if out:

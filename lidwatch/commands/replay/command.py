@@ -3,22 +3,20 @@ from typing import Annotated
 from typer import Option
 
 from lidwatch.commands import options
+from lidwatch.commands.option_groups import with_groups
 
 
+@with_groups
 def replay(
     files: options.Files,
     server: Annotated[str, Option(metavar="URL", help="The server to send to.")],
     code: Annotated[str | None, Option("--code", metavar="CODE", help="A one-time enrolment code.")] = None,
     speed: Annotated[float, Option(metavar="X", min=0, help="1 is real time, and 0 as fast as it can.")] = 0,
     site: options.Sites = None,
-    tz: options.Zone = None,
-    start: options.Start = None,
-    rate: options.Rate = None,
-    units: options.Units = None,
-    date_order: options.DateOrder = None,
-    utc_offset: options.UtcOffset = None,
     doses: options.Doses = None,
     allow_http: options.AllowHttp = False,
+    *,
+    reading: options.DatedReading,
 ) -> None:
     """Play recordings through virtual bands and a gateway into a server."""
     from contextlib import closing
@@ -27,6 +25,6 @@ def replay(
     from lidwatch.commands.replay.playback import replay_inputs
     from sensor_gateway.uplink.client import Client
 
-    inputs = Inputs.open(files, site, read_options(tz, start, rate, units, date_order, utc_offset), doses)
+    inputs = Inputs.open(files, site, read_options(**vars(reading)), doses)
     with closing(Client(server, allow_http=allow_http)) as client:
         print(replay_inputs(inputs, client, code=code, speed=speed))

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 from typer import Argument, Option, Typer
 
 from lidwatch.commands import options
+from lidwatch.commands.option_groups import with_groups
 from lidwatch.commands.training import training_options
 
 app = Typer(no_args_is_help=True, rich_markup_mode=None, help="Measure and classify 30 s of finger tapping.")
@@ -33,36 +34,28 @@ def report(
 
 
 @app.command()
+@with_groups
 def train(
     labels: training_options.Labels,
     out: Annotated[Path, Option(metavar="DIR", help="Where to write the classifiers and the report.")],
-    runs: Annotated[int, Option(metavar="N", min=1, max=10_000, help="Of each kind of classifier.")] = 5,
-    seed: options.Seed = 1,
+    runs: training_options.Runs = 5,
     hand: Literal["dominant", "non-dominant", "both"] = "dominant",
     members: Annotated[int, Option(metavar="N", min=1, help="Of the ensemble.")] = 3,
     window: Annotated[int, Option(metavar="N", min=1, max=50, help="Samples that an expression reads.")] = 20,
-    grid: Annotated[str, Option(metavar="RxC", help="Rows and columns of nodes.")] = "6x6",
-    label: training_options.Column = "group",
-    positive: training_options.Positive = "patient",
-    negative: training_options.Negative = "control",
-    population: training_options.Population = 200,
-    generations: training_options.Generations = None,
-    patience: training_options.Patience = 20,
-    workers: training_options.Workers = None,
-    scheduler: training_options.Scheduler = None,
+    grid: training_options.Grid = "6x6",
+    *,
+    sides: training_options.TappingSides,
+    search: training_options.Search,
 ) -> None:
     """Evolve expressions and metabolic networks, build an ensemble, and analyse it."""
-    from evolution.classes import Classes
-    from evolution.inputs import budget_for, species_for
+    from evolution.inputs import species_for
     from evolution.tapping import study
-    from lidwatch.commands.training.job_set_up import running, writable
+    from lidwatch.commands.training.job_set_up import budget_of, classes_of, running, writable
 
     species = species_for("samples", "finger_separation", None, window, grid)
-    cohort = study.Cohort.read(labels, Classes(label, positive, negative), hand, seed)
-    with running(writable(out / "ensemble.toml"), runs, seed, workers, scheduler, tasks=2) as runner:
-        results = study.train(
-            cohort, species, budget_for(species, population, generations, patience), runner, members, out
-        )
+    cohort = study.Cohort.read(labels, classes_of(sides), hand, search.seed)
+    with running(writable(out / "ensemble.toml"), runs, search, tasks=2) as runner:
+        results = study.train(cohort, species, budget_of(species, search), runner, members, out)
     print(f"AUC on {len(results['people']['test'])} test people{', simulated' * results['simulated_data']}:")
     aucs = {name: curve["auc"] for name, curve in results["test"].items()}
     for name, auc in (aucs | {name: each["test"] for name, each in results["baseline"].items()}).items():

@@ -3,26 +3,24 @@ from typing import Annotated
 from typer import Option
 
 from lidwatch.commands import options
+from lidwatch.commands.option_groups import with_groups
 from lidwatch.commands.training import training_options
 
 
+@with_groups
 def calibrate(
     labels: training_options.Labels,
     out: training_options.OutFile,
     detector: Annotated[str, Option(metavar="FILE", help="The classifier that detects.")] = "eq1",
     grader: Annotated[str, Option(metavar="FILE", help="The classifier that grades.")] = "eq2",
-    tz: options.Zone = None,
-    rate: options.Rate = None,
-    units: options.Units = None,
-    date_order: options.DateOrder = None,
-    utc_offset: options.UtcOffset = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Make a model, with a threshold for each grade, from rated recordings."""
     from evolution import calibration
     from inference import toml_file
     from inference.measuring.classifier import load_classifier, of_movement
     from inference.recordings.sheets.label_file import read_labels
-    from lidwatch.commands.input_recordings import read_options
     from lidwatch.commands.training.job_set_up import replaceable, segments_of
 
     replaceable(out, "model")
@@ -31,7 +29,7 @@ def calibrate(
     rows = read_labels(labels, ["site", "grade"])
     for row in rows:
         row.number("grade")
-    segments = segments_of(rows, read_options(tz, None, rate, units, date_order, utc_offset))
+    segments = segments_of(rows, reading)
     model, lines = calibration.calibrate(segments, pair[0], pair[1], toml_file.name_for(out))
     toml_file.write(out, model.document())
     print(*lines, "These figures are from the segments that chose the thresholds.", model.origin, sep="\n")

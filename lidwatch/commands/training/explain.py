@@ -4,18 +4,17 @@ from typing import Annotated
 from typer import Argument, Option
 
 from lidwatch.commands import options
+from lidwatch.commands.option_groups import with_groups
 
 
+@with_groups
 def explain(
     file: Annotated[Path, Argument(metavar="FILE", help="A recording.")],
     classifier: Annotated[str, Option(metavar="FILE", help="eq1 to eq5, or a classifier file.")] = "eq1",
     out: Annotated[Path, Option(metavar="FILE.png", help="The picture: PNG, SVG or PDF.")] = Path("explanation.png"),
     at: Annotated[float | None, Option(metavar="SECONDS", help="The epoch to show. By default the highest.")] = None,
-    tz: options.Zone = None,
-    rate: options.Rate = None,
-    units: options.Units = None,
-    date_order: options.DateOrder = None,
-    utc_offset: options.UtcOffset = None,
+    *,
+    reading: options.Reading,
 ) -> None:
     """Draw a recording's events, each window's output, and the shape that a classifier responds to."""
     from evolution import explanation
@@ -28,7 +27,7 @@ def explain(
     if out.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"--out is {out}; end it with .png, .svg or .pdf")
     (loaded,) = of_movement([load_classifier(classifier)])
-    inputs = Inputs.open([file], None, read_options(tz, None, rate, units, date_order, utc_offset))
+    inputs = Inputs.open([file], None, read_options(**vars(reading)))
     with progress("Scoring", inputs.size) as advance:
         stretch, shapes = explanation.explain(loaded, inputs.stream(next(iter(inputs.by_site)), advance), at)
     explanation.draw(loaded, stretch, shapes, file.name).savefig(writable(out))

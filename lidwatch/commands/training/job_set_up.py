@@ -8,25 +8,40 @@ from tempfile import TemporaryFile
 import numpy as np
 
 from evolution.classes import Classes, split_people
+from evolution.engine import Budget
+from evolution.inputs import budget_for
+from evolution.ircgp import Ircgp
 from evolution.runner import Runner
 from evolution.segments import Segment, load_segments
 from evolution.training import Study
 from inference import toml_file
 from inference.errors import InputError
 from inference.recordings.sheets.label_file import Label, read_labels
-from inference.recordings.source import ReadOptions
+from lidwatch.commands.input_recordings import read_options
+from lidwatch.commands.options import Reading
+from lidwatch.commands.training.training_options import Search, Sides
 from lidwatch.console import progress, say
 
 
-def segments_of(labels: Sequence[Label], options: ReadOptions) -> list[Segment]:
+def classes_of(sides: Sides) -> Classes:
+    return Classes(sides.label, sides.positive, sides.negative)
+
+
+def budget_of(species: Ircgp, search: Search) -> Budget:
+    return budget_for(species, search.population, search.generations, search.patience)
+
+
+def segments_of(labels: Sequence[Label], reading: Reading) -> list[Segment]:
+    options = read_options(**vars(reading))
     with progress("Reading", len(labels)) as advance:
         return load_segments(labels, options, advance, lambda words: say(f"warning: {words}"))
 
 
-def study_of(path: Path, classes: Classes, options: ReadOptions, seed: int) -> Study:
+def study_of(path: Path, sides: Sides, reading: Reading, seed: int) -> Study:
+    classes = classes_of(sides)
     labels = classes.chosen(read_labels(path, ["site", classes.column]))
     split_people([label.subject for label in labels], np.array([classes.of(label) for label in labels]), seed)
-    study = Study.of(segments_of(labels, options), classes, seed)
+    study = Study.of(segments_of(labels, reading), classes, seed)
     for name, (segments, positive) in study.sets.items():
         people = len({segment.label.subject for segment in segments})
         say(
@@ -54,12 +69,10 @@ def replaceable(out: Path, kind: str) -> Path:
 
 
 @contextmanager
-def running(
-    out: Path, runs: int, seed: int, workers: int | None, scheduler: str | None, *, tasks: int = 1
-) -> Iterator[Runner]:
+def running(out: Path, runs: int, search: Search, *, tasks: int = 1) -> Iterator[Runner]:
     folder = out.with_name(f"{out.name}.runs")
     with progress("Evolving", runs * tasks) as advance:
-        runner = Runner(runs, seed, folder, workers, scheduler, advance)
+        runner = Runner(runs, search.seed, folder, search.workers, search.scheduler, advance)
         try:
             yield runner
         except KeyboardInterrupt:
