@@ -6,7 +6,7 @@ from datetime import datetime
 
 from inference.doses import Dose
 from inference.epoch import Site, slot_start
-from inference.interpreting.states import Lane
+from inference.interpreting.lanes import Lane
 from inference.measuring.samples import EPOCH_S
 from inference.spans import bridged, spans
 

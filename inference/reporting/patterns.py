@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from inference.epoch import slot_start
 from inference.interpreting.day import EPOCH_MINUTES, Day
 from inference.interpreting.episodes import RESPONSE_EPOCHS
-from inference.interpreting.states import State
+from inference.interpreting.lanes import State
 from inference.reporting.report import Report
 from inference.spans import Mask
 

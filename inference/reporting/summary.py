@@ -9,7 +9,7 @@ from typing import Any
 
 from inference.epoch import slot_start
 from inference.interpreting.day import Day, minutes_in
-from inference.interpreting.states import State
+from inference.interpreting.lanes import State
 from inference.interpreting.track import NOT_RUN
 from inference.reporting.report import ENOUGH_DAYS, Report, share_of_assessed
 

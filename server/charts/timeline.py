@@ -6,7 +6,7 @@ from datetime import datetime
 
 from inference.epoch import SITES, Site, slot_start
 from inference.interpreting.day import DAY_EPOCHS, EPOCH_MINUTES, masks_of, minutes_in
-from inference.interpreting.states import Lane
+from inference.interpreting.lanes import Lane
 from inference.measuring.samples import EPOCH_S
 from inference.reporting import wording
 from inference.reporting.report import Report, assessed_minutes, share_of_assessed

@@ -10,8 +10,8 @@ from sqlalchemy import Connection
 
 from inference.epoch import slot_start
 from inference.interpreting.day import DAY_EPOCHS, dates_between, minutes_in, slot_at, slots_needed
+from inference.interpreting.lanes import Lane
 from inference.interpreting.model import Model, load_model
-from inference.interpreting.states import Lane
 from inference.interpreting.track import NOT_RUN, Track
 from inference.measuring.classifier import Classifier, of_movement
 from inference.reporting.report import Report, make_report
