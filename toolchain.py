@@ -10,7 +10,7 @@ from pathlib import Path
 
 def missing() -> str | None:
     if sys.platform == "win32":
-        return "lidwatch does not build on Windows; use Linux or macOS"
+        return "lidwatch does not build on Windows; use Linux, for example under WSL"
     compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")[0]
     if not shutil.which(compiler):
         return f"no C compiler ({compiler}) was found; on Debian, run: sudo apt install build-essential"

@@ -6,12 +6,12 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
 from inference.errors import InputError
-from inference.measuring.samples import EPOCH_S
 from inference.toml_file import Name
 
 Site = Literal["head", "trunk", "left_wrist", "right_wrist", "wrist", "left_leg", "right_leg", "leg"]
 SITES: tuple[Site, ...] = get_args(Site)
 
+EPOCH_S = 30
 MIN_COVERAGE = 0.9  # With less of its samples than this, an epoch is no data.
 MAX_MG = 1e6  # Far beyond any sensor's range, yet its square still fits in a float32.
 FIRST_YEAR, LAST_YEAR = 1980, 2200

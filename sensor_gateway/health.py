@@ -7,7 +7,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from inference.measuring.samples import EPOCH_S, US
+from inference.epoch import EPOCH_S
+from inference.measuring.samples import US
 from inference.reporting.wording import duration, site_label
 from inference.upload import LOW_BATTERY_PERCENT, QUIET_MINUTES, GatewayStatus
 from sensor_gateway.intake import BandRecord, band_record

@@ -8,13 +8,12 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from inference.doses import Dose
-from inference.epoch import SITES, Site, slot_start
+from inference.epoch import EPOCH_S, SITES, Site, slot_start
 from inference.interpreting.episodes import DoseResponse, Episode, dose_responses, find_episodes
 from inference.interpreting.lanes import Lane, State, combine
 from inference.interpreting.model import Model
 from inference.interpreting.states import judge
 from inference.interpreting.track import Track
-from inference.measuring.samples import EPOCH_S
 from inference.spans import Mask
 
 EPOCH_MINUTES = EPOCH_S / 60

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from inference.doses import Dose
-from inference.epoch import Site, slot_start
+from inference.epoch import EPOCH_S, Site, slot_start
 from inference.interpreting.lanes import Lane
-from inference.measuring.samples import EPOCH_S
 from inference.spans import bridged, spans
 
 LONGEST_LULL_EPOCHS = 4  # Chorea waxes and wanes: two minutes' lull does not end an episode.

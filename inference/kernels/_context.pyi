@@ -3,9 +3,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.measuring.resample import Runs
-
 def use_avx2(wanted: bool) -> bool: ...
 def measure_contexts(
-    runs: Runs, acc_mg: NDArray[np.float32], rows: NDArray[np.intp], chosen: NDArray[np.intp]
+    xyz: NDArray[np.float32],
+    edges: NDArray[np.intp],
+    places: NDArray[np.intp],
+    first_run: NDArray[np.intp],
+    acc_mg: NDArray[np.float32],
+    rows: NDArray[np.intp],
+    chosen: NDArray[np.intp],
 ) -> list[dict[str, Any]]: ...

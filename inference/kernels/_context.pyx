@@ -56,10 +56,14 @@ cdef struct Room:
     float ranked[LW_MOST_RANKED][LW_COLUMNS]
 
 
-def measure_contexts(runs, const float[:, ::1] acc_mg, const Py_ssize_t[::1] rows, const Py_ssize_t[::1] chosen):
-    """The fields of `Context`, for each chosen epoch of `runs`. Epoch n was sampled as acc_mg[rows[n]:rows[n + 1]]."""
-    cdef const float[:, ::1] xyz = runs.xyz
-    cdef const Py_ssize_t[::1] edges = runs.edges, places = runs.places, first_run = runs.first_run
+def measure_contexts(
+    const float[:, ::1] xyz, const Py_ssize_t[::1] edges, const Py_ssize_t[::1] places, const Py_ssize_t[::1] first_run,
+    const float[:, ::1] acc_mg, const Py_ssize_t[::1] rows, const Py_ssize_t[::1] chosen,
+):
+    """The fields of `Context`, for each chosen epoch.
+
+    The first four are as in `resample.Runs`. Epoch n was sampled as acc_mg[rows[n]:rows[n + 1]].
+    """
     cdef Py_ssize_t number, epoch, run, first, last
     cdef float* x
     for run in range(places.shape[0]):

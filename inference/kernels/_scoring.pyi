@@ -1,11 +1,16 @@
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.measuring.expression import Program
-
 PAD: int
+
+class _Program(Protocol):
+    @property
+    def code(self) -> NDArray[np.intc]: ...
+    @property
+    def constants(self) -> NDArray[np.float64]: ...
 
 def use_avx2(wanted: bool) -> bool: ...
 def magnitude(xyz: NDArray[Any], scale: float) -> NDArray[np.float64]: ...
@@ -16,7 +21,7 @@ def score_runs(
     first_run: NDArray[np.intp],
     scale: float,
     threshold: float,
-    readers: list[tuple[Program, int]],
+    readers: Sequence[tuple[_Program, int]],
 ) -> NDArray[np.float64]: ...
 def sum_windows(
     code: NDArray[np.intc],

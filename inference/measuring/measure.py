@@ -41,7 +41,10 @@ def _measure_each(samples: Samples, site: Site, classifiers: Sequence[Classifier
     coverage = [round(share, 4) for share in runs.coverage]
     lengths = pairwise(runs.edges[runs.first_run].tolist())
     judged = [n for n, (a, b) in enumerate(lengths) if coverage[n] >= MIN_COVERAGE and b - a >= EPOCH_SAMPLES // 2]
-    contexts = dict(zip(judged, _context.measure_contexts(runs, acc_mg, rows, np.array(judged, np.intp)), strict=True))
+    measured = _context.measure_contexts(
+        runs.xyz, runs.edges, runs.places, runs.first_run, acc_mg, rows, np.array(judged, np.intp)
+    )
+    contexts = dict(zip(judged, measured, strict=True))
 
     scores = _scores(classifiers, "accelerometer", runs)
     if any(classifier._input.sensor == "gyroscope" for classifier in classifiers):

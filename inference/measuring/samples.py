@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from inference.epoch import EPOCH_S
 from inference.kernels import _resample
 
 US = 1_000_000  # Microseconds in a second. Whole numbers keep an epoch's edges exact.
 RATE_HZ = 100
 PERIOD_US = US // RATE_HZ
-EPOCH_S = 30
 EPOCH_US = EPOCH_S * US
 EPOCH_SAMPLES = EPOCH_S * RATE_HZ
 MG_PER_UNIT = {"mg": 1.0, "g": 1000.0, "m/s2": 1000 / 9.80665}

@@ -7,10 +7,7 @@ from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from inference.recordings.times.written import DateOrder, clock_change, instants
-
-GIVE_OFFSET = "say what offset the file's clock kept with --utc-offset, such as +01:00"
-UNIX_EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001  Wall clocks count from it too.
+from inference.recordings.times.written import GIVE_OFFSET, UNIX_EPOCH, DateOrder, clock_change, instants
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from inference.epoch import SITES, Site, slot_start
+from inference.epoch import EPOCH_S, SITES, Site, slot_start
 from inference.interpreting.day import DAY_EPOCHS, EPOCH_MINUTES, masks_of, minutes_in
 from inference.interpreting.lanes import Lane
-from inference.measuring.samples import EPOCH_S
 from inference.reporting import wording
 from inference.reporting.report import Report, assessed_minutes, share_of_assessed
 from inference.spans import Mask, spans

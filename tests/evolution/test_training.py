@@ -21,7 +21,9 @@ from inference.recordings.sheets.label_file import read_labels
 from inference.recordings.source import ReadOptions
 from lidwatch.commands.analyse.analysis import analyse_inputs
 from lidwatch.commands.input_recordings import Inputs
+from lidwatch.commands.options import Reading
 from lidwatch.commands.training.job_set_up import segments_of, study_of
+from lidwatch.commands.training.training_options import Sides
 from server.storage.credentials import Kind
 from tests.command import LIDWATCH, refusal, run
 from tests.days import at, stretch
@@ -33,7 +35,7 @@ QUICK = ("--population", 30, "--generations", 5)
 
 @cache
 def study(labels):
-    return study_of(labels, Classes(), ReadOptions(), 1)
+    return study_of(labels, Sides(), Reading(), 1)
 
 
 @pytest.mark.parametrize("sensor", ["accelerometer", "gyroscope"])
@@ -234,7 +236,7 @@ def test_labels_as_people_type_them(labels):
     text += "2,5;simulated-01.csv.gz; Zoë ;Right wrist;1:00;2:00;;\r\n"
     text += "3;simulated-01.csv.gz;ZOË;wrist;;;10.01 am;01/06/2026 10:02\r\n"
     (path := labels.with_name("typed.csv")).write_bytes(text.encode("cp1252"))
-    segments = segments_of(read_labels(path), ReadOptions())
+    segments = segments_of(read_labels(path), Reading())
     assert [segment.samples.time_us[0] // 10**6 % 3600 for segment in segments] == [60, 90, 60, 90]
     assert {segment.label.subject for segment in segments} == {"zoë"}
     assert [Classes().of(segment.label) for segment in segments] == [None, None, True, True]

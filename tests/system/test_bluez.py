@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from firmware_sim.live import movement_from
-from inference.measuring.samples import EPOCH_S, RATE_HZ, US
+from inference.epoch import EPOCH_S
+from inference.measuring.samples import RATE_HZ, US
 from tests.system.guest import clinic
 from tests.system.machine import run_guest, snapshot
 

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.measuring.samples import US, Samples, join
-from inference.recordings.source import GIVE_OFFSET, UNIX_EPOCH
-from inference.recordings.times.written import clock_change
+from inference.recordings.times.written import GIVE_OFFSET, UNIX_EPOCH, clock_change
 
 _QUARTER_US = 900 * US  # Clocks change only on a quarter hour.
 

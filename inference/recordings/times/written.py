@@ -9,6 +9,9 @@ from typing import Literal
 from inference.epoch import FIRST_YEAR, LAST_YEAR
 from inference.errors import InputError
 
+GIVE_OFFSET = "say what offset the file's clock kept with --utc-offset, such as +01:00"
+UNIX_EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001  Wall clocks count from it too.
+
 DateOrder = Literal["dmy", "mdy"]
 ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy")
 

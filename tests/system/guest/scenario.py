@@ -14,7 +14,7 @@ from bumble.transport import open_transport
 
 from firmware_sim.bands import BANDS
 from firmware_sim.live import live_sensor
-from inference.measuring.samples import EPOCH_S
+from inference.epoch import EPOCH_S
 from lidwatch.commands.virtual_bands.controllers import address_of
 from sensor_gateway.bands.protocols import lidband
 from sensor_gateway.intake import band_record
