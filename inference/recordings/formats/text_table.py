@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from inference.errors import InputError
 from inference.measuring.samples import US, Samples
 from inference.recordings.cleaning import on_every_axis
-from inference.recordings.source import UNIX_EPOCH, Source
+from inference.recordings.source import Source
 from inference.recordings.tables import columns, time_column
 from inference.recordings.tables.cell_values import points_group_thousands, read_chunk, uses_decimal_commas
 from inference.recordings.tables.layout import MOST_TITLE_LINES, Layout, cells, find_header, find_headless, with_units
@@ -21,7 +21,7 @@ from inference.recordings.tables.read_ahead import map_ahead
 from inference.recordings.tables.text_lines import byte_chunks, line_chunks
 from inference.recordings.tables.time_column import LAST_DATE_S, Clock
 from inference.recordings.times import wall_clock
-from inference.recordings.times.written import DateOrder, read_date, read_offset, split_moment
+from inference.recordings.times.written import UNIX_EPOCH, DateOrder, read_date, read_offset, split_moment
 from inference.zones import undated_start
 
 SAMPLE_ROWS = 3000
