@@ -37,4 +37,5 @@ def audit_log(database: Database, *, limit: int, patient_id: str | None = None) 
 
 def check_database(database: Database) -> None:
     """Raises if it does not answer a query."""
-    audit_log(database, limit=1)
+    with database.reading() as connection:
+        patients.find(connection, "0")
