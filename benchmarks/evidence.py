@@ -11,6 +11,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import polars as pl
 from scipy.signal import resample_poly
 
 from benchmarks import cohort
@@ -47,11 +48,15 @@ def stairs_segments():
 
 
 def chorea_segments(folder):
-    """Every real wrist activity, against all three generators' grades 3 and 4 over real rest. A minute of each."""
-    real = [case for case in cohort.real_cases() if case.site == "wrist"]
+    """Every WISDM activity, against every generator's grades 3 and 4 over its rest. A minute of each."""
+    real = [case for case in cohort.real_cases() if case.source == "wisdm"]
     rows = []
-    for number, case in enumerate(real + cohort.simulated(real, cohort.REST, (3, 4), cohort.chorea.GENERATORS)):
-        path = cohort.write_case(case, folder / f"{number}.csv") if case.generator else case.path.resolve()
+    for number, case in enumerate(real + cohort.simulated([c for c in real if c.activity in cohort.REST], (3, 4))):
+        path = case.bands[0][1].resolve()
+        if case.generator:
+            samples, path = cohort.samples_of(case, *case.bands[0])[:9000], folder / f"{number}.csv"
+            columns = [(samples.time_us - samples.time_us[0]) / 1e6, *samples.acc_mg.T]
+            pl.DataFrame(columns, schema=["time_s", "acc_x_mg", "acc_y_mg", "acc_z_mg"]).write_csv(path)
         rows.append(
             {"file": path, "subject": case.person, "site": "wrist", "grade": case.grade, "start_s": 30, "end_s": 90}
         )
@@ -94,8 +99,8 @@ def compare(name, segments, classes):
         evolved_auc(shuffled(study, seed), species_for(ENCODINGS[0]), BUDGET, seed) for seed, study in studies.items()
     ]
     print(f"| Shuffled labels | {spread(control)} | | | |")
-    equation_1 = [study.test_auc(load_classifier("eq1")) for study in studies.values()]
-    print(f"| Equation 1 | {spread(equation_1)} | | | |", flush=True)
+    equation_1 = [study.test_auc(load_classifier("eq1_8hz")) for study in studies.values()]
+    print(f"| Equation 1, at 8 Hz | {spread(equation_1)} | | | |", flush=True)
 
 
 def tapping_aucs(parts, seed):
@@ -111,7 +116,10 @@ def tapping_aucs(parts, seed):
 def tapping_table(folder):
     segments, labels = stairs_segments(), write_tapping_cohort(folder, seed=1, people=72)
     series = [
-        scale_acceleration(resample_poly(s.magnitudes["accelerometer"][0], 3, 5, padtype="line")) for s in segments
+        scale_acceleration(
+            resample_poly(np.linalg.norm(s.runs["accelerometer"][0].xyz.astype(float), axis=1), 3, 5, padtype="line")
+        )
+        for s in segments
     ]
     positive, people = np.array([STAIRS.of(s.label) for s in segments]), [s.label.subject for s in segments]
     rows = {"Simulated tapping": [], "Real stairs against real walking": [], "The same, with shuffled labels": []}

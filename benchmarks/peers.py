@@ -85,6 +85,10 @@ def context_in_numpy(xyz, size):
     axes, vertical = fft.irfft(lags[:, :3].sum(axis=1)), fft.irfft(lags[:, 3])
     both = axes + vertical * axes[..., :1] / vertical[..., :1]
     x, y, z = np.sort(xyz[..., ::5].reshape(-1, 3, 6, 100))[..., 50].transpose(1, 0, 2)
+    sizes = (movement[:, :3] ** 2).sum(axis=1).reshape(-1, 15, 40).mean(axis=2) ** 0.5
+    postures = ndimage.convolve1d(xyz.reshape(-1, 3, 30, 100).sum(axis=3), [1.0, 3, 4, 3, 1])[..., 2:-2]
+    postures /= np.linalg.norm(postures, axis=1, keepdims=True)
+    covariance = np.einsum("eaf,ebf->eab", spectrum[:, :3, 15:105], spectrum[:, :3, 15:105].conj()).real
     return {
         "arm_angles_deg": np.degrees(np.arctan2(z, np.hypot(x, y))),
         "mean_mg": xyz.mean(axis=2),
@@ -92,12 +96,20 @@ def context_in_numpy(xyz, size):
         "min_mg": low,
         "max_mg": high,
         "clipped_share": at_rail.mean(axis=1),
-        "movement_mg": np.median((movement[:, :3] ** 2).sum(axis=1).reshape(-1, 15, 40).mean(axis=2), axis=1) ** 0.5,
+        "movement_mg": np.median(sizes, axis=1),
         "periodicity": (both[..., 8:49].max(axis=2).sum(axis=1) / both[..., 0].sum(axis=1)).clip(0, 1),
         "vertical_share": np.minimum(power[:, 3, 15:105].sum(axis=1) / slow, 1),
         "fast_share": fast.sum(axis=1) / (slow + fast.sum(axis=1)),
         "tremor_share": tremor / (slow + fast.sum(axis=1)),
         "tremor_mg": (2 * tremor) ** 0.5,
+        "size_mg": sizes.mean(axis=1),
+        "floor_mg": np.percentile(sizes, 10, axis=1),
+        "turn_deg": np.degrees(
+            np.arccos(np.sort((postures[..., 3:] * postures[..., :-3]).sum(axis=1))[:, 8].clip(-1, 1))
+        ),
+        "repetition": (axes[..., 16:56].max(axis=2).sum(axis=1) / axes[..., 0].sum(axis=1)).clip(0, 1),
+        "pace_hz": power[:, :3, 15:105].sum(axis=1) @ (np.arange(15, 105) / 30) / slow,
+        "line_share": np.linalg.norm(covariance, axis=(1, 2)) / slow,
     }
 
 
@@ -110,12 +122,22 @@ def from_104_hz(acc):
     return signal.resample_poly(epochs, 25, 26, axis=2, window=taps, padtype="reflect").transpose(0, 2, 1)
 
 
+def size_at_8_hz(xyz):
+    from scipy import signal
+
+    low = signal.sosfilt(signal.butter(8, 8, fs=100, output="sos"), xyz - xyz[..., :1]) + xyz[..., :1]
+    return np.sqrt(np.einsum("eat,eat->et", low, low))
+
+
 def measure_in_numpy(acc):
     xyz = np.ascontiguousarray(acc.reshape(-1, 3000, 3).transpose(0, 2, 1), dtype=np.float64)
     size = np.sqrt(np.einsum("eat,eat->et", xyz, xyz))
     # In pieces that fit the cache, which is quicker than a whole day at once
     parts = [context_in_numpy(xyz[n : n + 32], size[n : n + 32]) for n in range(0, len(xyz), 32)]
-    return scores_in_numpy(size), {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    limited = np.concatenate([size_at_8_hz(xyz[n : n + 32]) for n in range(0, len(xyz), 32)])
+    return scores_in_numpy(size) + scores_in_numpy(limited), {
+        name: np.concatenate([part[name] for part in parts]) for name in parts[0]
+    }
 
 
 @numba.njit(cache=True)

@@ -75,7 +75,10 @@ def measuring(day):
 
     samples = timed_at(100, day)
     track, (scores, context) = Track.of(stream(samples)), peers.measure_in_numpy(day)
-    np.testing.assert_allclose([track.score("eq1"), track.score("eq2")], scores, rtol=1e-9)
+    np.testing.assert_allclose([track.score("eq1"), track.score("eq2")], scores[:2], rtol=1e-9)
+    # Our filter works in float32, which now and then moves a turning point by a sample.
+    limited = [track.score("eq1_8hz"), track.score("eq2_8hz")]
+    assert np.isclose(limited, scores[2:], rtol=1e-3, atol=0.01, equal_nan=True).mean() > 0.99
     for name, values in context.items():
         np.testing.assert_allclose(track.context[name], values, rtol=1e-3, atol=6e-3, err_msg=name)
     theirs, *ours = best_s(
@@ -85,7 +88,7 @@ def measuring(day):
         without_avx2(lambda: sum(1 for _ in stream(samples))),
         repeats=7,
     )
-    row("All of measuring", "The same in NumPy and SciPy", f"{theirs / ours[0]:.1f} times as fast", "5")
+    row("All of measuring", "The same in NumPy and SciPy", f"{theirs / ours[0]:.1f} times as fast", "4")
     row("The same, an epoch at a time", "The same, a day at a time", f"{theirs / ours[1]:.1f} times as fast", "")
     row("The same, without AVX2", "The same, with it", f"{theirs / ours[2]:.1f} times as fast", "")
 

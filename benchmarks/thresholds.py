@@ -3,68 +3,51 @@
 python -m benchmarks.thresholds > model.toml
 """
 
-from pathlib import Path
 from statistics import geometric_mean
-from tempfile import TemporaryDirectory
 
 import polars as pl
 
 from benchmarks import cohort
 
 LOW_PERCENTILE = 5
-MARGIN = 0.9  # Real chorea will vary more than two generators do.
-MOST_FALSE = 0.02
+SIZE_MARGIN = 0.9  # Real chorea will vary more than our generators do.
+SCORE_MARGIN = 0.6  # A score also depends on how the movement lies to gravity.
 HEADER = """# Written by benchmarks/thresholds.py. docs/accuracy.md gives the method and the results.
 format = "lidwatch-model"
-version = 1
+version = 2
 name = "default"
 calibrated = false
 origin = "Simulated chorea over the real rest of {people} volunteers. No patient with dyskinesia was measured."
-detector = "eq1"
-grader = "eq2"
+detector = "eq1_8hz"
+grader = "eq2_8hz"
+rates_hz = [20, 25, 100]  # The rest was recorded at about these, and the chorea simulated at 100.
 """
 
 
 def derive(epochs):
-    """Each gate lets nearly all of grades 3 and 4 through. Size doubles by grade, so 4 begins halfway by ratio."""
+    """Each gate lets nearly all of its grade through. By size, 4 begins halfway between the two."""
+    of_grade = {grade: epochs.filter(pl.col("truth") == grade) for grade in (3, 4)}
 
-    def gate(column):
-        return MARGIN * epochs.filter(pl.col("truth") == 3)[column].quantile(LOW_PERCENTILE / 100)
+    def low(column, grade=3):
+        return of_grade[grade][column].quantile(LOW_PERCENTILE / 100)
 
-    medians = [epochs.filter(pl.col("truth") == grade)["eq2"].median() for grade in (3, 4)]
+    top_of_3 = of_grade[3]["size_mg"].quantile(1 - LOW_PERCENTILE / 100)
     return {
-        "detect": round(gate("eq1"), 1),
-        "movement_mg": round(gate("movement_mg"), 0),
-        "grade_3": round(gate("eq2"), 0),
-        "grade_4": round(geometric_mean(medians), 0),
+        "detect": round(SCORE_MARGIN * low("eq1_8hz"), 1),
+        "movement_mg": round(SIZE_MARGIN * low("size_mg"), 0),
+        "movement_4_mg": round(geometric_mean([top_of_3, low("size_mg", 4)]), 0),
+        "grade_3": round(SCORE_MARGIN * low("eq2_8hz"), 0),
+        "grade_4": round(SCORE_MARGIN * low("eq2_8hz", 4), 0),
     }
-
-
-def model_text(thresholds, people):
-    return HEADER.format(people=people) + "".join(
-        f"\n[thresholds.{part}]\n" + "".join(f"{key} = {value}\n" for key, value in values.items())
-        for part, values in thresholds.items()
-    )
-
-
-def false_share(cases, text):
-    with TemporaryDirectory() as folder:
-        (path := Path(folder) / "model.toml").write_text(text)
-        return (cohort.analyse_all(cases, str(path))["grade"] >= 3).mean()
 
 
 def default_model():
     fitting, _ = cohort.split(cohort.real_cases())
-    epochs = cohort.analyse_all(cohort.simulated(fitting, cohort.REST, (3, 4)))
-    people = epochs["person"].n_unique()
-    # Only two people wore the trunk and leg sensors, and none a head sensor, so those sites pool all.
-    thresholds = {part: derive(epochs) for part in ("head", "trunk", "wrist", "leg")}
-    thresholds["wrist"] = derive(epochs.filter(pl.col("part") == "wrist"))
-    # Hands are busy while the rest of the body sits still, so the wrist's grade 3 must clear real hand work.
-    hand_work = [case for case in fitting if case.activity in cohort.SEATED and "wrist" in case.site]
-    while false_share(hand_work, model_text(thresholds, people)) > MOST_FALSE:
-        thresholds["wrist"]["grade_3"] += 10
-    return model_text(thresholds, people)
+    epochs = cohort.analyse_all(cohort.simulated([case for case in fitting if case.activity in cohort.REST], (3, 4)))
+    # We assume the same movement at every site, so all share one set.
+    lines = "".join(f"{key} = {value}\n" for key, value in derive(epochs).items())
+    tables = "".join(f"\n[thresholds.{part}]\n{lines}" for part in ("head", "trunk", "wrist", "leg"))
+    return HEADER.format(people=epochs["person"].n_unique()) + tables
 
 
 if __name__ == "__main__":

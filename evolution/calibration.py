@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from evolution import roc
 from evolution.evaluation import GRADES, grades_of
-from evolution.segments import Segment, scores_for
-from inference.epoch import body_part
+from evolution.segments import Segment, rates_of, scores_for
+from inference.epoch import Site, body_part
 from inference.errors import InputError
 from inference.interpreting import signs
 from inference.interpreting.model import Model, Thresholds
@@ -51,7 +51,7 @@ def calibrate(
         raise InputError(
             f"too little data: grade 3 and the grades below it each need {LEAST_SEGMENTS} segments of 30 s from "
             f"{LEAST_PEOPLE} people, with scores that tell them apart, and there are {(rated.grade == 3).sum()} and "
-            f"{(rated.grade < 3).sum()} outside walking and tremor; rate more recordings, or try another --grader"
+            f"{(rated.grade < 3).sum()} outside activity and tremor; rate more recordings, or try another --grader"
         )
     simulated = any(segment.label.simulated for segment in segments)
     origin = (
@@ -59,13 +59,14 @@ def calibrate(
     )
     if borrowed := [part for part, thresholds in own.items() if thresholds is None]:
         origin += f" With too little data of their own, these take all sites' thresholds: {', '.join(borrowed)}."
-    return Model(name, not simulated, origin, detector, grader, {part: own[part] or pooled for part in PARTS}), lines
+    thresholds = {part: own[part] or pooled for part in PARTS}
+    return Model(name, not simulated, origin, detector, grader, thresholds, rates_of(segments)), lines
 
 
 def _assessable(segments: Sequence[Segment], detector: Classifier, grader: Classifier) -> _Rated:
     """Thresholds are for the time that a chart grades, so what it would set aside is left out here too."""
     contexts = [Track.of([segment.epoch()]).context for segment in segments]
-    walking = [signs.walking(c, s.site, suspect=np.array([True]))[0] for c, s in zip(contexts, segments, strict=True)]
+    busy = [_is_busy(context, segment.site) for context, segment in zip(contexts, segments, strict=True)]
     context, grade = np.concatenate(contexts), grades_of(segments)
     if len(odd := np.flatnonzero((grade < 0) | (grade > 4))):
         raise InputError(f"{segments[odd[0]].label.origin}: a grade runs from 0 to 4; correct it")
@@ -75,10 +76,16 @@ def _assessable(segments: Sequence[Segment], detector: Classifier, grader: Class
         np.array([body_part(segment.site) for segment in segments]),
         scores_for(detector, segments),
         scores_for(grader, segments),
-        context["movement_mg"].astype(np.float64),
+        context["size_mg"].astype(np.float64),
     )
-    aside = np.array(walking) | signs.tremor(context) | signs.faulty(context)
+    aside = np.array(busy) | signs.tremor(context) | signs.faulty(context)
     return rated.where(np.isfinite(rated.grade) & np.isfinite(rated.movement_mg) & ~aside)
+
+
+def _is_busy(context: signs.Contexts, site: Site) -> bool:
+    """A segment has no neighbours to steady its repetition, so only a plain one counts."""
+    walking = signs.walking(context, site, large=np.array([True]))
+    return bool((walking | signs.turning(context) | signs.plainly_repeating(context))[0])
 
 
 def _thresholds(rated: _Rated, place: str, lines: list[str]) -> Thresholds | None:

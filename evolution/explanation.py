@@ -16,7 +16,7 @@ from inference.measuring.classifier import Classifier
 from inference.measuring.measure import real_rows, rotation
 from inference.measuring.resample import resample
 from inference.measuring.samples import RATE_HZ, US, Samples, whole_epochs
-from inference.measuring.windows import Floats, tables_of, windows_of
+from inference.measuring.windows import Floats, limited, tables_of, windows_of
 
 TOPS = (10, 100, 1000)
 BEFORE_EVENT, AFTER_EVENT = 20, 80  # Samples of shape round a window of events, which has no fixed length
@@ -40,7 +40,11 @@ def explain(classifier: Classifier, blocks: Iterable[Samples], at_s: float | Non
         first_us, real = first_us or int(samples.time_us[0]), real_rows(samples)
         runs, _ = resample(*rotation(real)) if input.sensor == "gyroscope" else resample(real.time_us, real.acc_mg)
         for run in runs:
-            stretch = _stretch(classifier, (run.start_us - first_us) / US, _scoring.magnitude(run.xyz, input.scale))
+            stretch = _stretch(
+                classifier,
+                (run.start_us - first_us) / US,
+                _scoring.magnitude(limited(run.xyz, input.bandwidth_hz), input.scale),
+            )
             if not len(stretch.outputs) or not np.isfinite(stretch.outputs).all():
                 continue
             for window in np.argsort(stretch.outputs)[::-1][: TOPS[-1]].tolist():

@@ -1,11 +1,12 @@
 """The kinds of input and the grids that can be asked for, with the papers' defaults."""
 
 import re
+from dataclasses import replace
 
 from evolution.engine import Budget
 from evolution.ircgp import Ircgp
 from inference.errors import InputError
-from inference.measuring.windows import UNITS, Encoding, Input, Sensor
+from inference.measuring.windows import COMMON_BANDWIDTH_HZ, UNITS, Encoding, Input, Sensor
 
 LARGEST_SIDE = 16
 
@@ -16,7 +17,9 @@ def species_for(
     threshold: float | None = None,
     window: int | None = None,
     grid: str = "6x6",
+    bandwidth_hz: float | None = None,
 ) -> Ircgp:
+    """A `bandwidth_hz` of 0 is no limit."""
     sides = [int(side) for side in found.groups()] if (found := re.fullmatch(r"(\d\d?)x(\d\d?)", grid.lower())) else [0]
     if not 1 <= min(sides) <= max(sides) <= LARGEST_SIDE:
         raise InputError(f"--grid is {grid!r}; give rows and columns of up to {LARGEST_SIDE}, like 6x6")
@@ -32,7 +35,16 @@ def species_for(
         threshold=(threshold or 0.05) if events else None,
         window=window or (1 if events else 32),
     )
+    bandwidth_hz = COMMON_BANDWIDTH_HZ if bandwidth_hz is None else bandwidth_hz
+    if bandwidth_hz and sensor != "finger_separation":
+        if not 1 <= bandwidth_hz <= 45:
+            raise InputError(f"--bandwidth is {bandwidth_hz:g}; give from 1 to 45 Hz, or 0 for no limit")
+        input = input.model_copy(update={"bandwidth_hz": float(bandwidth_hz)})
     return Ircgp(input, *sides)
+
+
+def without_limit(species: Ircgp) -> Ircgp:
+    return replace(species, input=Input(**species.input.model_dump(exclude={"bandwidth_hz"})))
 
 
 def budget_for(species: Ircgp, population: int, generations: int | None, patience: int) -> Budget:

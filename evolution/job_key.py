@@ -10,8 +10,9 @@ from evolution.engine import Task
 
 FORMAT_VERSION = 1
 
-# The key hashes the task's pickle, which names each class by its module. Version 1 has them under these names.
-_AS_IN_VERSION_1 = {b"cinference.measuring.windows\n": b"cinference.windows\n"}
+# The key hashes the task's pickle, which names each class by its module. Version 1 has them under these names,
+# and an input with no limit of bandwidth says nothing of it.
+_AS_IN_VERSION_1 = {b"cinference.measuring.windows\n": b"cinference.windows\n", b"X\x0c\0\0\0bandwidth_hzN": b""}
 
 
 class _Hasher(NumpyHasher):  # type: ignore[misc]

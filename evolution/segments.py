@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
@@ -16,9 +16,9 @@ from inference.errors import InputError
 from inference.kernels import _scoring
 from inference.measuring.classifier import Classifier
 from inference.measuring.measure import measure, real_rows, rotation
-from inference.measuring.resample import resample
+from inference.measuring.resample import Run, resample
 from inference.measuring.samples import EPOCH_US, PERIOD_US, US, Samples, join, split_by_epoch, whole_epochs
-from inference.measuring.windows import Floats, Input, Windows, windows_of
+from inference.measuring.windows import Floats, Input, Windows, limited, windows_of
 from inference.recordings.reader import Recording
 from inference.recordings.sheets.label_file import Label
 from inference.recordings.sheets.sheet import TypedTimes
@@ -34,13 +34,17 @@ class Segment:
     samples: Samples
 
     @cached_property
-    def magnitudes(self) -> dict[str, list[Floats]]:
-        """By sensor, the unbroken runs at 100 Hz."""
-        sensors = {
-            "accelerometer": resample(self.samples.time_us, self.samples.acc_mg),
-            "gyroscope": resample(*rotation(self.samples)),
+    def runs(self) -> dict[str, list[Run]]:
+        """By sensor, at 100 Hz."""
+        return {
+            "accelerometer": resample(self.samples.time_us, self.samples.acc_mg)[0],
+            "gyroscope": resample(*rotation(self.samples))[0],
         }
-        return {name: [_scoring.magnitude(run.xyz, 1.0) for run in runs] for name, (runs, _) in sensors.items()}
+
+    @property
+    def rate_hz(self) -> int:
+        steps_us = np.diff(self.samples.time_us)
+        return round(US / float(steps_us[steps_us <= 4 * np.percentile(steps_us, 75)].mean()))
 
     def epoch(self) -> Epoch:
         """Its first 30 s, as the gateway would measure them."""
@@ -52,10 +56,21 @@ def windows_for(input: Input, segments: Sequence[Segment]) -> Windows:
     if input.sensor == "finger_separation":
         raise InputError("that is a classifier of finger tapping; use it with lidwatch tapping")
     for segment in segments:
-        if not segment.magnitudes[input.sensor]:
+        if not segment.runs[input.sensor]:
             raise InputError(f"{segment.label.path}: it has no {input.sensor} in a stated unit; use the accelerometer")
-    runs = [segment.magnitudes[input.sensor] for segment in segments]
+    runs = [
+        [_scoring.magnitude(limited(run.xyz, input.bandwidth_hz), 1.0) for run in segment.runs[input.sensor]]
+        for segment in segments
+    ]
     return windows_of(input, runs if input.scale == 1 else [[run * input.scale for run in each] for each in runs])
+
+
+def rates_of(segments: Iterable[Segment]) -> list[float]:
+    """The rates at which they were recorded. Those within a twentieth count as one, since clocks differ."""
+    rates: list[float] = []
+    for rate_hz in sorted({segment.rate_hz for segment in segments}):
+        rates += [rate_hz] * (not rates or rate_hz > 1.05 * rates[-1])
+    return rates
 
 
 def scores_for(classifier: Classifier, segments: Sequence[Segment]) -> Floats:

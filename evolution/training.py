@@ -12,7 +12,7 @@ from evolution.classes import SETS, Classes, pseudonym, split_people
 from evolution.engine import Budget, Result, Task
 from evolution.ircgp import Ircgp
 from evolution.runner import Runner
-from evolution.segments import Segment, scores_for, windows_for
+from evolution.segments import Segment, rates_of, scores_for, windows_for
 from inference.measuring.classifier import FORMAT_VERSION, Classifier
 from inference.measuring.expression import Op
 from inference.measuring.windows import Windows
@@ -50,7 +50,8 @@ class Study:
 
 def document_of(frozen: dict[str, Any], name: str, provenance: dict[str, Any]) -> dict[str, Any]:
     parts = {key: value for key, value in frozen.items() if value != {}}
-    return {"format": "lidwatch-classifier", "version": FORMAT_VERSION, "name": name, **parts, "provenance": provenance}
+    needed = FORMAT_VERSION if "bandwidth_hz" in frozen.get("input", {}) else 1
+    return {"format": "lidwatch-classifier", "version": needed, "name": name, **parts, "provenance": provenance}
 
 
 def classifier_of(result: Result) -> Classifier:
@@ -66,6 +67,7 @@ def train(study: Study, species: Ircgp, budget: Budget, runner: Runner, name: st
     provenance = {
         "source": f"Evolved by IRCGP with lidwatch {version('lidwatch')}",
         "simulated_data": study.simulated,
+        "rates_hz": rates_of(segment for segments, _ in study.sets.values() for segment in segments),
         "classes": vars(study.classes),
         "search": {
             "seed": runner.seed,

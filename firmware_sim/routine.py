@@ -21,6 +21,7 @@ class Activity(IntEnum):
     MEAL = 2
     WALK = 3
     TREMOR = 4
+    HOUSEWORK = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,7 @@ class Routine:
     def truth(self) -> list[str]:
         """What a perfect chart would show for each minute, in the summary's words."""
         states = {Activity.SLEEP: "asleep", Activity.WALK: "walking", Activity.TREMOR: "tremor"}
+        states[Activity.HOUSEWORK] = "walking"  # Where the summary counts active time
         return [
             f"grade_{grade}" if grade >= 3 else states.get(activity, "below_3")
             for activity, grade in zip(self.activity.tolist(), self.grade.tolist(), strict=True)
@@ -92,3 +94,6 @@ def _plan_day(routine: Routine, midnight: int, doses: tuple[tuple[float, int], .
         walk = bout(near(hour), shortest, longest)
         activity[walk], grade[walk] = Activity.WALK, 0
     routine.off["left_wrist"][bout(near(17.9), 110, 150)] = True  # Taken off to cook, and forgotten
+    for hour, shortest, longest in ((9.9, 12, 16), (14.4, 15, 20)):
+        chores = bout(near(hour, 2), shortest, longest)
+        activity[chores][(activity[chores] == Activity.REST) & (grade[chores] < 3)] = Activity.HOUSEWORK

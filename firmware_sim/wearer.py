@@ -17,6 +17,9 @@ BLOCK_MINUTES = 5
 CHOREA_RMS_MG = np.array([0, 50, 120, 250, 500])  # At the worse wrist, by grade: an assumption
 CHOREA_SHARE = {"head": 0.5, "trunk": 0.6, "left_wrist": 0.8, "right_wrist": 1, "left_leg": 0.4, "right_leg": 0.7}
 TREMOR_MG = {"right_wrist": 220, "left_wrist": 90}
+ROUGHNESS = 0.55  # Ripples at 4-25 Hz, as a share of the chorea: the median of real wrists that move as much
+TWIST_DEG = {"left_wrist": 22}  # How far this limb slowly twists at grade 3
+REACH_DEG, REACH_MG = 35, 300  # Of a hand in housework, about as in folding clothes
 NOISE_MG = 3
 STEP_HZ = 1.8
 
@@ -47,10 +50,12 @@ class Wearer:
         self.end_us = self.start_us + len(routine) * 60 * US
         self._seed = seed
         rng = np.random.default_rng([seed, routine.start.toordinal()])
-        self._chorea = _texture(rng, 0.7, 3.5)
+        self._chorea = _texture(rng, 0.25, 3.5)
         self._fidget = _texture(rng, 0.5, 8)
-        self._wander = _texture(rng, 0.01, 0.15)
+        self._wander = _texture(rng, 0.005, 0.05)
         self._noise = _texture(rng, 0.01, 50)
+        self._ripples = _texture(rng, 4, 25)
+        self._twist = _texture(rng, 0.03, 0.2)
 
     def movement(self, site: Site, first_minute: int = 0, last_minute: int | None = None) -> Iterator[Samples]:
         postures = self._postures(site)
@@ -91,7 +96,9 @@ class Wearer:
         angles = np.stack([eased(posture) for posture in postures])
         push = NOISE_MG * _cut(self._noise, offset, len(rows))
         lift = np.full(len(rows), 1000, dtype=np.float32)
-        if (awake := during(Activity.REST, Activity.MEAL, Activity.WALK, Activity.TREMOR)) is not None:
+        if (
+            awake := during(Activity.REST, Activity.MEAL, Activity.WALK, Activity.TREMOR, Activity.HOUSEWORK)
+        ) is not None:
             angles += awake * np.float32(np.radians(part.wander_deg)) * _cut(self._wander, offset, len(rows))[:2]
             push += awake * part.fidget_mg * _cut(self._fidget, offset, len(rows))
         if (asleep := during(Activity.SLEEP)) is not None:
@@ -100,6 +107,9 @@ class Wearer:
             to_mouth = eating * np.maximum(wave(0.09), 0) ** 4
             angles[0] += 0.9 * to_mouth
             push += to_mouth * 70 * _cut(self._fidget, offset + 5000, len(rows))
+        if body_part(site) == "wrist" and (working := during(Activity.HOUSEWORK)) is not None:
+            angles += working * np.float32(np.radians(REACH_DEG)) * _cut(self._twist, offset + 7000, len(rows))[:2]
+            push += working * (REACH_MG / 3**0.5) * _cut(self._chorea, offset + 13_000, len(rows))
         if (walking := during(Activity.WALK)) is not None:
             angles[0] += walking * np.float32(np.radians(part.swing_deg)) * wave(STEP_HZ / 2)
             lift += walking * part.step_mg * (wave(STEP_HZ) + 0.3 * wave(2 * STEP_HZ, 0.2))
@@ -112,6 +122,10 @@ class Wearer:
             # Five sixths of the power is in flinging the limb, and the rest in turning it.
             push += size * 0.527 * _cut(self._chorea, offset, len(rows))
             angles += size * 0.00029 * _cut(self._chorea, offset + 31_000, len(rows))[:2]
+            push += size * (ROUGHNESS / 3**0.5) * _cut(self._ripples, offset, len(rows))
+            if site in TWIST_DEG:
+                twist = np.minimum(size / (CHOREA_RMS_MG[3] * CHOREA_SHARE[site]), 1) * np.radians(TWIST_DEG[site])
+                angles += twist.astype(np.float32) * _cut(self._twist, offset, len(rows))[:2]
 
         (sin_pitch, sin_roll), (cos_pitch, cos_roll) = np.sin(angles), np.cos(angles)
         acc_mg = push + lift * np.stack([-sin_pitch, cos_pitch * sin_roll, cos_pitch * cos_roll])

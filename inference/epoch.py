@@ -16,6 +16,7 @@ MIN_COVERAGE = 0.9  # With less of its samples than this, an epoch is no data.
 MAX_MG = 1e6  # Far beyond any sensor's range, yet its square still fits in a float32.
 FIRST_YEAR, LAST_YEAR = 1980, 2200
 MAX_SCORES = 16
+LEAST_C, MOST_C = -20, 60  # Beyond these, a reading is a fault or is not in °C.
 
 
 def as_site(text: str) -> Site:
@@ -50,7 +51,7 @@ _Angle = Annotated[float, Field(ge=-90, le=90)]
 
 
 class Context(BaseModel):
-    """What tells walking, tremor, sleep, a band taken off and a faulty sensor from dyskinesia."""
+    """What tells walking, other activity, tremor, sleep, a band taken off and a faulty sensor from dyskinesia."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
@@ -66,6 +67,17 @@ class Context(BaseModel):
     fast_share: Share = Field(description="Power at 3.5-8 Hz, of that at 0.5-8 Hz")
     tremor_share: Share = Field(description="Power in the strongest 1 Hz at 3.5-8 Hz, of that at 0.5-8 Hz")
     tremor_mg: _Size = Field(description="Three-axis RMS in that 1 Hz")
+    # A gateway that is older than a measure does not send it. Add new ones last: `track` stores them in this order.
+    size_mg: _Size | None = Field(None, description="Mean over 2 s windows of the three-axis RMS at 0.5-3.5 Hz")
+    floor_mg: _Size | None = Field(None, description="The 10th percentile of those windows")
+    turn_deg: float | None = Field(None, ge=0, le=180, description="How far the posture often moves in 3 s")
+    repetition: Share | None = Field(None, description="Autocorrelation of the axes' movement at 0.8-2.75 s")
+    pace_hz: float | None = Field(None, ge=0, le=50, description="That movement's mean frequency")
+    line_share: Share | None = Field(None, description="1 for movement along a line, and 0.58 if it is alike all ways")
+    rate_hz: float | None = Field(None, ge=0, le=1e6, description="The rate at which the samples came")
+    temperature_c: float | None = Field(
+        None, ge=LEAST_C, le=MOST_C, description="Null if the device has no thermometer"
+    )
 
 
 class Epoch(BaseModel):

@@ -1,6 +1,7 @@
-"""Stretches of a boolean series."""
+"""Stretches of a boolean series, and windows that slide along one of numbers."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 Mask = NDArray[np.bool_]
@@ -33,3 +34,10 @@ def in_any_window(starts: Mask, *, length: int) -> Mask:
     """Everything inside a window of `length` that begins where `starts` is True."""
     counts = np.cumsum(np.concatenate([np.zeros(length, int), starts, np.zeros(length - 1, int)]))
     return counts[length:] > counts[:-length]
+
+
+def running_median(values: NDArray[np.floating], length: int) -> NDArray[np.float64]:
+    """Of the odd `length` values around each. NaN is passed over, and stays NaN."""
+    windows = np.sort(sliding_window_view(np.pad(values, length // 2, constant_values=np.nan), length))
+    rows, known = np.arange(len(values)), np.isfinite(windows).sum(axis=1)
+    return np.where(np.isnan(values), np.nan, (windows[rows, (known - 1) // 2] + windows[rows, known // 2]) / 2)

@@ -4,7 +4,9 @@ from datetime import UTC, datetime
 from functools import cache
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
+from inference.epoch import Epoch
 from inference.interpreting.model import load_model
 from inference.measuring.measure import measure_stream
 from inference.measuring.samples import US, Samples
@@ -42,6 +44,23 @@ def rhythm(seconds, hz, peak_mg, direction=GRAVITY / 1000):
 
 def walk(seconds):
     return rhythm(seconds, 1.8, 350) + band_noise(round(seconds * 100), 0.5, 6, 80)
+
+
+def rough(acc_mg, rms_mg, seed=0):
+    return acc_mg + band_noise(len(acc_mg), 4, 25, rms_mg, seed + 3)
+
+
+def reaching(acc_mg, seed=0):
+    """The same, while the limb keeps going to new postures."""
+    return Rotation.from_rotvec(band_noise(len(acc_mg), 0.03, 0.2, 0.8, seed + 4)).apply(acc_mg)
+
+
+def as_released(epoch):
+    """As a gateway of the first release would have sent it."""
+    sent = epoch.model_dump()
+    sent["scores"] = {name: sent["scores"][name] for name in ("eq1", "eq2")}
+    sent["context"] = sent["context"] and dict(list(sent["context"].items())[:12])
+    return Epoch(**sent)
 
 
 def timed(acc_mg, start_us=NOON_US, rate_hz=100):

@@ -9,6 +9,7 @@ import numpy as np
 
 from inference.doses import Dose
 from inference.epoch import EPOCH_S, SITES, Site, slot_start
+from inference.interpreting import wear
 from inference.interpreting.episodes import DoseResponse, Episode, dose_responses, find_episodes
 from inference.interpreting.lanes import Lane, State, combine
 from inference.interpreting.model import Model
@@ -37,6 +38,7 @@ class Day:
     tracks: Mapping[Site, Track]
     episodes: Sequence[Episode]  # All that touch the day, each with its whole length
     responses: Sequence[DoseResponse]
+    daytime_wear_minutes: float
 
     def __len__(self) -> int:
         return len(self.timeline.state)
@@ -44,11 +46,6 @@ class Day:
     @property
     def minutes(self) -> dict[str, float]:
         return minutes_in(self.timeline)
-
-    @property
-    def daytime_wear_minutes(self) -> float:
-        first, last = (slot_at(self.date, hour, self.zone) - self.first_slot for hour in DAYTIME_HOURS)
-        return int(self.timeline.worn[first:last].sum()) * EPOCH_MINUTES
 
     @property
     def enough_wear(self) -> bool:
@@ -63,7 +60,7 @@ class Day:
 def masks_of(lane: Lane) -> dict[str, Mask]:
     """The lane divided up, with every epoch in exactly one part."""
     masks = {"grade_4": lane.grade == 4, "grade_3": lane.grade == 3, "below_3": lane.assessed & (lane.grade < 3)}
-    others = (State.WALKING, State.TREMOR, State.ASLEEP, State.NOT_WORN, State.UNRELIABLE, State.NO_DATA)
+    others = (State.ACTIVE, State.WALKING, State.TREMOR, State.ASLEEP, State.NOT_WORN, State.UNRELIABLE, State.NO_DATA)
     return masks | {state.name.lower(): lane.state == state for state in others}
 
 
@@ -94,8 +91,14 @@ def interpret(day: date, zone: ZoneInfo, tracks: Mapping[Site, Track], doses: Se
     noons = [slot_at(day + timedelta(offset), 12, zone) for offset in (-1, 0, 1)]
     night = np.searchsorted(noons, np.arange(first, last), side="right")
     near = [site for site in SITES if site in tracks and len(tracks[site].between(first, last))]
-    lanes = judge({site: tracks[site].spread(first, last) for site in near}, model, night)
+    edges = [slot_at(day + timedelta(offset), hour, zone) for offset in (-1, 0, 1) for hour in DAYTIME_HOURS]
+    daytime = np.searchsorted(edges, np.arange(first, last), side="right") % 2 == 1
+    spread = {site: tracks[site].spread(first, last) for site in near}
+    lanes = judge(spread, model, night, daytime)
     timeline = combine(lanes, last - first)
+    surely_worn = np.zeros_like(daytime)
+    for site, lane in lanes.items():
+        surely_worn |= lane.worn & ~wear.in_doubt(spread[site].context)
 
     start, end = first + MARGIN_EPOCHS, last - MARGIN_EPOCHS
     today = slice(MARGIN_EPOCHS, -MARGIN_EPOCHS)
@@ -109,4 +112,5 @@ def interpret(day: date, zone: ZoneInfo, tracks: Mapping[Site, Track], doses: Se
         tracks={site: tracks[site].between(start, end) for site in near},
         episodes=[e for e in episodes if e.start < slot_start(end) and e.end > slot_start(start)],
         responses=dose_responses(doses, timeline, first, between=(start, end)),
+        daytime_wear_minutes=int((surely_worn & daytime)[today].sum()) * EPOCH_MINUTES,
     )

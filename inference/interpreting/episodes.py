@@ -6,7 +6,7 @@ from datetime import datetime
 
 from inference.doses import Dose
 from inference.epoch import EPOCH_S, Site, slot_start
-from inference.interpreting.lanes import Lane
+from inference.interpreting.lanes import Lane, State
 from inference.spans import bridged, spans
 
 LONGEST_LULL_EPOCHS = 4  # Chorea waxes and wanes: two minutes' lull does not end an episode.
@@ -58,6 +58,10 @@ class DoseResponse:
     @property
     def assessed_minutes(self) -> float:
         return int(self.after.assessed.sum()) * EPOCH_S / 60
+
+    @property
+    def active_minutes(self) -> float:
+        return int((self.after.state == State.ACTIVE).sum()) * EPOCH_S / 60
 
     @property
     def significant_minutes(self) -> float:

@@ -4,10 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from inference.epoch import Site
-from inference.interpreting import signs
-from inference.interpreting.model import Model
-from inference.interpreting.track import Track
+from inference.interpreting.evidence import Band
 from inference.spans import Mask, bridged, in_any_window
 
 # Two minutes hold three whole epochs wherever they fall, so three in four lets them show.
@@ -15,29 +12,19 @@ VOTE_EPOCHS, VOTES_NEEDED = 4, 3
 DETECTIONS_NEEDED = 2
 
 
-def is_large(track: Track, site: Site, model: Model) -> Mask:
-    moving: Mask = track.context["movement_mg"] >= model.thresholds_at(site).movement_mg
-    return moving
-
-
-def detects(track: Track, site: Site, model: Model) -> Mask:
-    return track.score(model.detector.name) > model.thresholds_at(site).detect
-
-
-def grades_of(track: Track, site: Site, model: Model, *, assessed: Mask) -> NDArray[np.int8]:
-    thresholds = model.thresholds_at(site)
-    irregular = assessed & ~signs.rhythmic(track.context) & ~signs.quick(track.context)
-    moving = irregular & is_large(track, site, model)
-    passed = moving & detects(track, site, model)
+def grades_of(band: Band) -> NDArray[np.int8]:
+    assessed, thresholds, score = band.assessed, band.thresholds, band.track.score(band.model.grader.name)
+    irregular = assessed & band.irregular
+    moving = irregular & band.large
     # One pause of a few seconds sinks Equation 1 for its whole epoch, so detection speaks for its neighbours.
-    carried = sliding_window_view(passed, VOTE_EPOCHS).sum(axis=1) >= DETECTIONS_NEEDED
+    carried = sliding_window_view(moving & band.detected, VOTE_EPOCHS).sum(axis=1) >= DETECTIONS_NEEDED
     detected = moving & in_any_window(carried, length=VOTE_EPOCHS)
-    grades = np.zeros(len(track), dtype=np.int8)
+    # The detector was evolved for grades 3 and 4, so it has no say in the milder ones. The magnitude, which is all that
+    # a classifier reads, misses level movement, so the size on three axes has a say in grade 4.
+    may_be = {1: irregular, 2: irregular, 3: detected, 4: detected & (band.size_mg >= thresholds.movement_4_mg)}
+    grades = np.zeros(len(assessed), dtype=np.int8)
     for grade, threshold in thresholds.grades.items():
-        # The detector was evolved for grades 3 and 4, so it has no say in the milder ones.
-        grades[
-            _lasting((detected if grade >= 3 else irregular) & (track.score(model.grader.name) > threshold), assessed)
-        ] = grade
+        grades[_lasting(may_be[grade] & (score > threshold), assessed)] = grade
     return grades
 
 

@@ -20,7 +20,8 @@ class State(IntEnum):
     ASSESSED = 3
     ASLEEP = 4
     TREMOR = 5
-    WALKING = 6
+    ACTIVE = 6  # Large movement that may be purposeful, and has no steps
+    WALKING = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,5 +70,7 @@ def combine(lanes: Mapping[Site, Lane], length: int) -> Lane:
         unseen |= np.any([s.state == State.TREMOR for s in sides], axis=0) & ~np.any(
             [s.assessed for s in sides], axis=0
         )
+    active = np.any([np.zeros_like(unseen), *(lane.state == State.ACTIVE for lane in lanes.values())], axis=0)
+    grade[active & (grade < 3)] = 0  # Or a mild grade at one band would draw another's activity as calm.
     state[(grade > 0) | ((state == State.TREMOR) & ~unseen)] = State.ASSESSED
     return Lane(state, grade)

@@ -1,24 +1,28 @@
 """Which classifiers detect and grade, the thresholds by site, and where those came from."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
+from math import inf
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PositiveFloat, model_validator
 
 from inference import toml_file
 from inference.epoch import Site, body_part
 from inference.measuring.classifier import Classifier, load_classifier, of_movement
+from inference.measuring.windows import COMMON_BANDWIDTH_HZ
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # A file's version also says which rules go with its thresholds.
 
 
 class Thresholds(toml_file.Table):
     detect: float
     movement_mg: float = Field(ge=0)
+    movement_4_mg: float = Field(default=0, ge=0)
     grade_1: float | None = None
     grade_2: float | None = None
     grade_3: float
@@ -49,6 +53,7 @@ class _File(toml_file.Table):
     origin: str = Field(min_length=1)
     detector: str
     grader: str
+    rates_hz: list[PositiveFloat] = Field(default_factory=list)
     thresholds: _ByPart
     classifiers: dict[str, dict[str, Any]] = Field(default_factory=dict)  # Whole classifier files, by name
 
@@ -61,23 +66,35 @@ class Model:
     detector: Classifier
     grader: Classifier
     thresholds: Mapping[str, Thresholds]
+    rates_hz: Sequence[float] = ()  # Of the recordings that it was fitted on
+    version: int = FORMAT_VERSION
+
+    @property
+    def own_classifiers(self) -> list[Classifier]:
+        return of_movement([self.detector, self.grader])
 
     @property
     def classifiers(self) -> list[Classifier]:
-        return of_movement([self.detector, self.grader])
+        """All that must be scored for it. Summaries keep the published equations, whatever grades."""
+        return of_movement([*(first_default().own_classifiers if self.version > 1 else []), *self.own_classifiers])
+
+    @property
+    def depends_on_rate(self) -> bool:
+        return any((each._input.bandwidth_hz or inf) > COMMON_BANDWIDTH_HZ for each in self.own_classifiers)
 
     def document(self) -> dict[str, Any]:
         """As a file that needs no other."""
         return {
             "format": "lidwatch-model",
-            "version": FORMAT_VERSION,
+            "version": self.version,
             "name": self.name,
             "calibrated": self.calibrated,
             "origin": self.origin,
             "detector": self.detector.name,
             "grader": self.grader.name,
-            "thresholds": {part: values.model_dump(exclude_none=True) for part, values in self.thresholds.items()},
-            "classifiers": {classifier.name: classifier._document for classifier in self.classifiers},
+            **({"rates_hz": list(self.rates_hz)} if self.rates_hz and self.version > 1 else {}),
+            "thresholds": {part: values.model_dump(exclude_defaults=True) for part, values in self.thresholds.items()},
+            "classifiers": {classifier.name: classifier._document for classifier in self.own_classifiers},
         }
 
     def thresholds_at(self, site: Site) -> Thresholds:
@@ -89,6 +106,11 @@ def load_model(source: str | os.PathLike[str] = "default") -> Model:
     return model_from(toml_file.read(path), str(path), beside=path.parent)
 
 
+@cache
+def first_default() -> Model:
+    return replace(load_model("default-v1"), rates_hz=(20, 25))
+
+
 def model_from(document: Mapping[str, Any], origin: str, *, beside: Path = Path()) -> Model:
     file = toml_file.validate(document, _File, kind="model", version=FORMAT_VERSION, origin=origin)
     detector, grader = (
@@ -98,4 +120,13 @@ def model_from(document: Mapping[str, Any], origin: str, *, beside: Path = Path(
         for name in (file.detector, file.grader)
     )
     of_movement([detector, grader])
-    return Model(file.name, file.calibrated, file.origin, detector, grader, dict(file.thresholds))
+    return Model(
+        file.name,
+        file.calibrated,
+        file.origin,
+        detector,
+        grader,
+        dict(file.thresholds),
+        file.rates_hz,
+        document["version"],
+    )

@@ -1,20 +1,17 @@
-"""Tells a band on a table from a band on a sleeper. Inputs have a row for every slot."""
+"""Finds when a band lies motionless, and when it lies as on a sleeper. Inputs have a row for every slot."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from inference.kernels import _stillness
-from inference.spans import Mask, bridged, in_any_window, spans, without_short
+from inference.spans import Mask, bridged, in_any_window, without_short
 
 PER_MINUTE = 2
 
-# GGIR's limits with actipy's 90 minutes and all three axes, since sleepers lie that still for an hour.
+# GGIR's limits, on all three axes
 OFF_SD_MG = 13
 OFF_RANGE_MG = 150
-OFF_EPOCHS = 90 * PER_MINUTE
 OFF_PRESENT_SHARE = 0.75  # A few lost epochs do not put a band back on the wrist.
-LEFT_BEHIND_EPOCHS = 10 * PER_MINUTE
-LEFT_BEHIND_WALK_EPOCHS = 2
 
 # HDCZA (van Hees et al. 2018)
 ANGLE_MEDIAN_STEPS = 61  # 5 minutes of 5 s steps
@@ -23,18 +20,8 @@ SLEEP_BLOCK_EPOCHS = 30 * PER_MINUTE + 1
 SLEEP_BREAK_EPOCHS = 60 * PER_MINUTE - 1
 
 
-def not_worn(context: NDArray[np.void], *, walking_elsewhere: Mask) -> Mask:
-    """Motionless for 90 minutes, or for 10 minutes in which another band went for a walk."""
-    off = _motionless(context, OFF_EPOCHS)
-    if walking_elsewhere.any():
-        for first, last in spans(_motionless(context, LEFT_BEHIND_EPOCHS)):
-            seen = walking_elsewhere[first:last] & np.isfinite(context["movement_mg"][first:last])
-            if seen.sum() >= LEFT_BEHIND_WALK_EPOCHS:
-                off[first:last] = True
-    return off
-
-
-def _motionless(context: NDArray[np.void], length: int) -> Mask:
+def motionless(context: NDArray[np.void], length: int) -> Mask:
+    """Within any `length` epochs that are as still as a table."""
     present = np.isfinite(context["movement_mg"])
     mean = np.nan_to_num(context["mean_mg"].astype(np.float64))
     square = np.nan_to_num(context["variance_mg2"]) + mean**2

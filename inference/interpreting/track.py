@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from math import isnan, nan
+from operator import attrgetter
 from struct import Struct
 
 import numpy as np
@@ -9,21 +11,21 @@ from numpy.typing import NDArray
 
 from inference.epoch import Context, Epoch, Site, slot_start
 
-# The server stores these bytes, so a change here needs a migration.
-CONTEXT = np.dtype(
-    [("arm_angles_deg", "<f4", 6)]
-    + [(name, "<f4", 3) for name in ("mean_mg", "variance_mg2", "min_mg", "max_mg")]
-    + [(name, "<f4") for name in ("clipped_share", "movement_mg", "periodicity", "vertical_share")]
-    + [(name, "<f4") for name in ("fast_share", "tremor_share", "tremor_mg")]
-)
+_WIDTHS = {"arm_angles_deg": 6, "mean_mg": 3, "variance_mg2": 3, "min_mg": 3, "max_mg": 3}
+_SINGLES = [name for name in Context.model_fields if name not in _WIDTHS]
+# The server stores these bytes. A row ends with the last measure that it has, and any after that read as NaN, so a
+# new measure goes last and no stored row changes.
+CONTEXT = np.dtype([(name, "<f4", _WIDTHS.get(name, ())) for name in Context.model_fields])
 _RAW = np.dtype((np.void, CONTEXT.itemsize))  # Copying whole rows is far quicker than field by field.
 _FLOATS = Struct(f"<{CONTEXT.itemsize // 4}f")
-_NO_CONTEXT = b"\x00\x00\xc0\x7f" * (CONTEXT.itemsize // 4)  # NaN throughout
+_NAN = b"\x00\x00\xc0\x7f"
+_NO_CONTEXT = _NAN * 25  # As long as the first release's rows, so that an epoch sent again is the same bytes
+_singles_of = attrgetter(*_SINGLES)
 
 NOT_RUN = -np.inf  # The score of a classifier that was not run. NaN means that it ran and found no window.
 
 PackedEpoch = tuple[int, bytes, str, bytes]  # slot, context, comma-separated classifiers, their scores
-PackedGroup = tuple[list[int], bytes, str, bytes]  # Epochs with the same classifiers, end to end
+PackedGroup = tuple[list[int], bytes, str, bytes]  # Epochs with the same measures and classifiers, end to end
 
 
 def pack(epoch: Epoch) -> PackedEpoch:
@@ -36,25 +38,36 @@ def pack(epoch: Epoch) -> PackedEpoch:
 def unpack(packed: PackedEpoch, site: Site, coverage: float) -> Epoch:
     slot, context, names, values = packed
     scores = [None if np.isnan(score) else score for score in np.frombuffer(values, "<f8").tolist()]
-    row = np.frombuffer(context, CONTEXT)[0]
+    row = dict(zip(Context.model_fields, np.frombuffer(_widened(context, 1), CONTEXT)[0].tolist(), strict=True))
+    measures = {
+        name: value.tolist() if name in _WIDTHS else None if isnan(value) else value for name, value in row.items()
+    }
     return Epoch(
         site=site,
         start=slot_start(slot),
         coverage=coverage,
         scores=dict(zip(filter(None, names.split(",")), scores, strict=True)),
-        context=None
-        if context == _NO_CONTEXT
-        else Context(**{name: row[name].tolist() for name in Context.model_fields}),
+        context=None if context == _NO_CONTEXT else Context.model_validate(measures),
     )
 
 
 def _pack_context(c: Context | None) -> bytes:
     if c is None:
         return _NO_CONTEXT
-    return _FLOATS.pack(
-        *c.arm_angles_deg, *c.mean_mg, *c.variance_mg2, *c.min_mg, *c.max_mg, c.clipped_share,
-        c.movement_mg, c.periodicity, c.vertical_share, c.fast_share, c.tremor_share, c.tremor_mg,
-    )  # fmt: skip
+    singles = [nan if value is None else value for value in _singles_of(c)]
+    packed = _FLOATS.pack(*c.arm_angles_deg, *c.mean_mg, *c.variance_mg2, *c.min_mg, *c.max_mg, *singles)
+    while packed.endswith(_NAN):
+        packed = packed[:-4]
+    return packed
+
+
+def _widened(contexts: bytes, rows: int) -> bytes:
+    """Rows of one stored length, with NaN for the measures that they lack."""
+    padding = _NAN * ((CONTEXT.itemsize - len(contexts) // rows) // 4)
+    if rows == 1 or not padding:
+        return contexts + padding
+    table = np.frombuffer(contexts, np.uint8).reshape(rows, -1)
+    return np.hstack([table, np.tile(np.frombuffer(padding, np.uint8), (rows, 1))]).tobytes()
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +91,10 @@ class Track:
             values = np.frombuffer(b"".join([values for _, _, names, values in groups if names == kind]), "<f8")
             for name, column in zip(kind.split(","), values.reshape(-1, kind.count(",") + 1).T, strict=True):
                 scores.setdefault(name, np.full(len(slot), NOT_RUN))[kinds == kind] = column
-        context, order = np.frombuffer(b"".join([context for _, context, _, _ in groups]), CONTEXT), slot.argsort()
+        context, order = (
+            np.frombuffer(b"".join([_widened(context, len(slots)) for slots, context, _, _ in groups]), CONTEXT),
+            slot.argsort(),
+        )
         return cls(slot[order], context.take(order), {name: column[order] for name, column in scores.items()})
 
     def __len__(self) -> int:
@@ -91,7 +107,7 @@ class Track:
     def spread(self, first: int, last: int) -> "Track":
         """A row for every slot from `first` to before `last`, with NaN context where there was no epoch."""
         part = self.between(first, last)
-        context = np.frombuffer(bytearray(_NO_CONTEXT * (last - first)), CONTEXT)
+        context = np.frombuffer(bytearray(_NAN * (CONTEXT.itemsize // 4 * (last - first))), CONTEXT)
         context.view(_RAW)[part.slot - first] = part.context.view(_RAW)
         scores = {name: np.full(last - first, NOT_RUN) for name in part.scores}
         for name, column in scores.items():

@@ -85,3 +85,19 @@ LW_BODY void lw_autocorrelate_body(const float *restrict values, double *restric
     for (int lag = 0; lag < LW_LAGS; lag++) total[lag] += sums[lag];
 }
 LW_DISPATCH(lw_autocorrelate, (const float *values, double *total), (values, total))
+
+/* Adds each of n rows to its second in sums[][3]. The first row is `place` rows into the epoch. */
+LW_BODY void lw_sum_seconds_body(const float *restrict xyz, ptrdiff_t n, ptrdiff_t place, double *restrict sums) {
+    while (n > 0) {
+        ptrdiff_t rows = 100 - place % 100 < n ? 100 - place % 100 : n, at = 0;
+        float lanes[LW_ROW_LANES] = {0};
+        for (; at + LW_ROW_LANES <= 3 * rows; at += LW_ROW_LANES)
+            for (int k = 0; k < LW_ROW_LANES; k++) lanes[k] += xyz[at + k];
+        double x = 0, y = 0, z = 0, *sum = sums + place / 100 * 3;
+        for (int k = 0; k < LW_ROW_LANES; k += 3) x += lanes[k], y += lanes[k + 1], z += lanes[k + 2];
+        for (; at < 3 * rows; at += 3) x += xyz[at], y += xyz[at + 1], z += xyz[at + 2];
+        sum[0] += x, sum[1] += y, sum[2] += z;
+        xyz += 3 * rows, n -= rows, place += rows;
+    }
+}
+LW_DISPATCH(lw_sum_seconds, (const float *xyz, ptrdiff_t n, ptrdiff_t place, double *sums), (xyz, n, place, sums))

@@ -1,4 +1,4 @@
-"""The loops that cut samples into epochs and bring them onto the grid."""
+"""The loops that cut samples into epochs, bring them onto the grid, and limit their bandwidth."""
 
 import numpy as np
 
@@ -17,6 +17,26 @@ cdef extern from "_resample.h" nogil:
     void lw_odd_values(const float*, Py_ssize_t, float, int*)
     void lw_steps(const long long*, Py_ssize_t, int32_t*, int32_t*)
     void lw_spline(const double*, const float*, Py_ssize_t, Py_ssize_t, double*, float*)
+
+cdef extern from "_low_pass.h" nogil:
+    ctypedef struct lw_sections:
+        pass
+    void lw_design_low_pass(double, lw_sections*)
+    void lw_low_pass(const lw_sections*, const float*, Py_ssize_t, float*)
+
+
+def low_pass(const float[:, ::1] xyz, const Py_ssize_t[::1] edges, double share):
+    """Filter each run xyz[edges[i]:edges[i + 1]] on its own. `share` is the cut-off over the sample rate."""
+    result = np.empty((xyz.shape[0], 3), np.float32)
+    cdef float[:, ::1] out = result
+    cdef lw_sections sections
+    cdef Py_ssize_t run
+    with nogil:
+        lw_design_low_pass(share, &sections)
+        for run in range(edges.shape[0] - 1):
+            if edges[run + 1] > edges[run]:
+                lw_low_pass(&sections, &xyz[edges[run], 0], edges[run + 1] - edges[run], &out[edges[run], 0])
+    return result
 
 
 def edges_of(const long long[:] time_us, long long span_us):

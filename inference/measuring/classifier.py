@@ -15,9 +15,10 @@ from inference.errors import InputError
 from inference.kernels import _scoring
 from inference.measuring.expression import compile_expression
 from inference.measuring.samples import EPOCH_SAMPLES
-from inference.measuring.windows import Input, windows_of
+from inference.measuring.windows import Input, limited, windows_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # It adds bandwidth_hz. A classifier without that is written as version 1, for older gateways.
+AT_ONCE = 32  # Epochs to filter in one call, which then stay in the cache
 
 
 class _File(toml_file.Table):
@@ -54,13 +55,17 @@ class Classifier:
     def score_epochs(self, acc_mg: ArrayLike) -> NDArray[np.float64]:
         """One score for each 3,000 samples. Samples after the last whole epoch are left out."""
         xyz, input, program = self._three_axes(acc_mg), self._input, self._program
-        if input.threshold is None:
-            epochs = xyz[: len(xyz) - len(xyz) % EPOCH_SAMPLES].reshape(-1, EPOCH_SAMPLES, 3)
-            return np.array([self._score(epoch) for epoch in epochs], dtype=np.float64)
+        if input.threshold is None or input.bandwidth_hz:
+            step = AT_ONCE * EPOCH_SAMPLES
+            return np.concatenate([self._score_whole(xyz[at : at + step]) for at in range(0, len(xyz) + 1, step)])
         totals, counts = _scoring.score_stretches(
             xyz, EPOCH_SAMPLES, input.scale, input.threshold, input.window, program.code, program.constants
         )
         return np.divide(totals, counts, out=np.full_like(totals, np.nan), where=counts > 0)
+
+    def _score_whole(self, xyz: NDArray[Any]) -> NDArray[np.float64]:
+        epochs = np.arange(len(xyz) // EPOCH_SAMPLES + 1)
+        return np.asarray(score_runs([self], xyz, epochs * EPOCH_SAMPLES, epochs)[0])
 
     def _score(self, xyz: NDArray[Any]) -> float:
         return float(score_runs([self], xyz, np.array([0, len(xyz)]), np.arange(2))[0, 0])
@@ -87,21 +92,24 @@ def score_runs(
     No event or window reaches from one run to the next.
     """
     scores, readers = np.empty((len(classifiers), len(first_run) - 1)), defaultdict(list)
+    seen = {hz: limited(xyz, hz, edges) for hz in {classifier._input.bandwidth_hz for classifier in classifiers}}
     for number, classifier in enumerate(classifiers):
         if (input := classifier._input).threshold is not None:  # Equations 1 and 2 read the same events.
-            readers[input.scale, input.threshold].append(number)
+            readers[input.bandwidth_hz, input.scale, input.threshold].append(number)
             continue
-        series = [_scoring.magnitude(xyz[first:last], input.scale) for first, last in pairwise(edges)]
+        series = [
+            _scoring.magnitude(seen[input.bandwidth_hz][first:last], input.scale) for first, last in pairwise(edges)
+        ]
         groups = [series[first:last] for first, last in pairwise(first_run)]
         scores[number] = windows_of(input, groups).scores(classifier._program)
-    for (scale, threshold), numbers in readers.items():
+    for (bandwidth_hz, scale, threshold), numbers in readers.items():
         programs = [(classifiers[number]._program, classifiers[number]._input.window) for number in numbers]
-        scores[numbers] = _scoring.score_runs(xyz, edges, first_run, scale, threshold, programs)
+        scores[numbers] = _scoring.score_runs(seen[bandwidth_hz], edges, first_run, scale, threshold, programs)
     return scores
 
 
 def load_classifier(source: str | os.PathLike[str]) -> Classifier:
-    """Load "eq1" to "eq5", or a classifier file."""
+    """Load "eq1" to "eq5", "eq1_8hz", "eq2_8hz", or a classifier file."""
     path = toml_file.locate(source, kind="classifier")
     return Classifier(toml_file.read(path), str(path))
 

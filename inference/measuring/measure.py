@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import TypeAdapter
 
-from inference.epoch import MAX_MG, MIN_COVERAGE, Epoch, Site, slot_start
+from inference.epoch import EPOCH_S, LEAST_C, MAX_MG, MIN_COVERAGE, MOST_C, Epoch, Site, slot_start
 from inference.kernels import _context, _resample
 from inference.measuring.classifier import Classifier, score_runs
 from inference.measuring.resample import Runs, resample_epochs
@@ -44,7 +44,11 @@ def _measure_each(samples: Samples, site: Site, classifiers: Sequence[Classifier
     measured = _context.measure_contexts(
         runs.xyz, runs.edges, runs.places, runs.first_run, acc_mg, rows, np.array(judged, np.intp)
     )
-    contexts = dict(zip(judged, measured, strict=True))
+    contexts, bounds = dict(zip(judged, measured, strict=True)), rows.tolist()
+    for n, context in contexts.items():
+        context["rate_hz"] = round((bounds[n + 1] - bounds[n]) / coverage[n] / EPOCH_S)
+        if present.temperature_c is not None:
+            context["temperature_c"] = _temperature_c(present.temperature_c[bounds[n] : bounds[n + 1]])
 
     scores = _scores(classifiers, "accelerometer", runs)
     if any(classifier._input.sensor == "gyroscope" for classifier in classifiers):
@@ -66,6 +70,11 @@ def _measure_each(samples: Samples, site: Site, classifiers: Sequence[Classifier
             for n, slot in enumerate(slots.tolist())
         ]
     )
+
+
+def _temperature_c(readings: NDArray[np.float32]) -> float | None:
+    sound = readings[(readings >= LEAST_C) & (readings <= MOST_C)]
+    return round(float(sound.mean(dtype=np.float64)), 1) if len(sound) else None
 
 
 def _rows_of(slots: NDArray[np.int64], time_us: NDArray[np.int64]) -> NDArray[np.intp]:

@@ -25,24 +25,28 @@ class Samples:
     time_us: NDArray[np.int64]
     acc_mg: NDArray[np.float32]
     gyro_dps: NDArray[np.float32] | None = None
+    temperature_c: NDArray[np.float32] | None = None
 
     def __len__(self) -> int:
         return len(self.time_us)
 
     def __getitem__(self, rows: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Samples":
         gyro = None if self.gyro_dps is None else self.gyro_dps[rows]
-        return Samples(self.time_us[rows], self.acc_mg[rows], gyro)
+        temperature = None if self.temperature_c is None else self.temperature_c[rows]
+        return Samples(self.time_us[rows], self.acc_mg[rows], gyro, temperature)
 
 
 def join(parts: Sequence[Samples]) -> Samples:
-    """One after another. The gyroscope is kept only if every part has it."""
+    """One after another. Rotation or temperature is kept only if every part has it."""
     if len(parts) == 1:
         return parts[0]
     gyros = [part.gyro_dps for part in parts if part.gyro_dps is not None]
+    temperatures = [part.temperature_c for part in parts if part.temperature_c is not None]
     return Samples(
         np.concatenate([part.time_us for part in parts]),
         np.concatenate([part.acc_mg for part in parts]),
         np.concatenate(gyros) if len(gyros) == len(parts) else None,
+        np.concatenate(temperatures) if len(temperatures) == len(parts) else None,
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from inference import toml_file
-from inference.kernels import _scoring
+from inference.kernels import _resample, _scoring
 from inference.measuring.expression import Program
 from inference.measuring.samples import MG_PER_UNIT, RATE_HZ
 
@@ -18,6 +18,7 @@ Floats = NDArray[np.float64]
 Sensor = Literal["accelerometer", "gyroscope", "finger_separation"]
 Encoding = Literal["directional_changes", "samples", "long_term_spectrum", "short_term_spectrum"]
 
+COMMON_BANDWIDTH_HZ = 8.0  # What every supported device can see, down to a 20 Hz logger
 UNITS = {"accelerometer": tuple(MG_PER_UNIT), "gyroscope": ("dps",), "finger_separation": ("scaled",)}
 
 
@@ -27,6 +28,7 @@ class Input(toml_file.Table):
     unit: str
     threshold: float | None = Field(None, gt=0, lt=1)
     window: int = Field(ge=1, le=256)  # Events, samples or spectral bins
+    bandwidth_hz: float | None = Field(default=None, ge=1, le=45)  # With none, a score depends on the device's rate.
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
@@ -34,6 +36,8 @@ class Input(toml_file.Table):
             raise ValueError(f"unit must be {' or '.join(UNITS[self.sensor])}")
         if (self.threshold is None) == (self.encoding == "directional_changes"):
             raise ValueError("threshold goes with directional_changes, and only with that")
+        if self.bandwidth_hz and self.sensor == "finger_separation":
+            raise ValueError("bandwidth_hz goes only with the accelerometer or the gyroscope")
         return self
 
     @property
@@ -46,6 +50,14 @@ class Input(toml_file.Table):
     def scale(self) -> float:
         """From mg or °/s to this input's unit."""
         return 1 / MG_PER_UNIT.get(self.unit, 1)
+
+
+def limited(xyz: NDArray[Any], bandwidth_hz: float | None, edges: NDArray[np.intp] | None = None) -> NDArray[Any]:
+    """Each run between `edges`, low-passed. It filters the axes, since taking the magnitude mixes frequencies."""
+    if bandwidth_hz is None:
+        return xyz
+    edges = np.array([0, len(xyz)]) if edges is None else edges
+    return _resample.low_pass(np.ascontiguousarray(xyz, np.float32), edges, bandwidth_hz / RATE_HZ)
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,7 +61,7 @@ def _period_us(block: Samples, source: Source) -> float:
         )
     source.notes.insert(0, f"{rate_hz:.4g} Hz")
     if rate_hz < GOOD_RATE_HZ * RATE_ALLOWANCE:
-        source.warn(f"its rate is under {GOOD_RATE_HZ} Hz; the classifiers were made at 100 Hz, so scores may differ")
+        source.warn(f"its rate is under {GOOD_RATE_HZ} Hz, so unfiltered scores such as eq1 may differ")
     return period_us
 
 

@@ -18,6 +18,9 @@ DISORDER_US = US  # Rows less out of order than this are sorted.
 NEIGHBOURS = 4
 FILLER_US = 10 * US  # A real sensor's noise changes a digit well within this.
 MOST_HELD_ROWS = 1_000_000
+# A live sensor's least noise, 1 mg, as a share of gravity. With it, idle rows read as a still band and not as a stuck
+# one, also after `replay` has sent them through a band.
+_FLICKER = (np.sign(np.sin(np.arange(1.0, 3 * 997 + 1) ** 2)) / 1000).astype(np.float32).reshape(-1, 3)
 
 
 def same_as_before(xyz: NDArray[np.float32]) -> Mask:
@@ -115,7 +118,10 @@ def _repair(rows: Samples, cut: int, last_us: int, source: Source) -> Samples:
 
 
 def mark_filler(blocks: Iterable[Samples], source: Source) -> Iterator[Samples]:
-    """An idle logger repeats its last row. Those rows become 0, 0, 0, which measuring takes as no sample."""
+    """An idle logger repeats its last row. From one that sleeps when still, those rows are stillness.
+
+    From any other they become 0, 0, 0, which measuring takes as no sample.
+    """
     held, idle = None, False  # `idle` says that the held row is the end of filler, and has been sent already.
     for block in blocks:
         rows = join([held, block]) if held else block
@@ -139,7 +145,11 @@ def mark_filler(blocks: Iterable[Samples], source: Source) -> Iterator[Samples]:
 def _marked(rows: Samples, filler: Mask, source: Source) -> Samples:
     zeros = on_every_axis(rows.acc_mg == 0)
     source.counts["zeros"] += int(np.count_nonzero(zeros))
-    source.counts["filler" if source.is_logger else "frozen"] += int(np.count_nonzero(filler & ~zeros))
+    kind = "idle" if source.sleeps_when_still else "filler" if source.is_logger else "frozen"
+    source.counts[kind] += int(np.count_nonzero(filler & ~zeros))
+    if source.sleeps_when_still and filler.any():
+        gravity = np.linalg.norm(rows.acc_mg, axis=1, keepdims=True) * filler[:, None]
+        return replace(rows, acc_mg=rows.acc_mg + gravity * _FLICKER[rows.time_us // 1000 % len(_FLICKER)])
     if source.is_logger and filler.any():
         return replace(rows, acc_mg=np.where(filler[:, None], np.float32(0), rows.acc_mg))
     return rows

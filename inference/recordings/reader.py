@@ -20,6 +20,7 @@ _COUNTED = {
     "wild": "rows with a time far from their neighbours', left out",
     "zeros": "filler rows of zeros, taken as no data",
     "filler": "filler rows repeated by an idle device, taken as no data",
+    "idle": "rows of idle sleep, taken as a still band",
     "frozen": "rows that repeat unchanged for over 10 s, as from a stuck or idle device",
 }
 

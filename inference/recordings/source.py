@@ -30,6 +30,7 @@ class Source:
     on_progress: Callable[[int], None] = lambda size: None
     unit: str | None = None  # As the file states it
     is_logger: bool = False
+    sleeps_when_still: bool = False  # As an ActiGraph does. Its repeated rows then mean stillness.
     undated: bool = False
     zone: ZoneInfo | None = None  # Of the device's clock, where the file says and no zone was given
     notes: list[str] = field(default_factory=list)

@@ -28,6 +28,7 @@ class Hours:
     assessed: Floats
     asleep: Floats
     significant: Floats
+    active: Floats
 
 
 def hours_of(day: Day) -> Hours:
@@ -40,7 +41,10 @@ def hours_of(day: Day) -> Hours:
     lane = day.timeline
     return Hours(
         minutes(np.ones(len(day), dtype=bool)),
-        *map(minutes, (lane.worn, lane.assessed, lane.state == State.ASLEEP, lane.significant)),
+        *map(
+            minutes,
+            (lane.worn, lane.assessed, lane.state == State.ASLEEP, lane.significant, lane.state == State.ACTIVE),
+        ),
     )
 
 

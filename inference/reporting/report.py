@@ -1,14 +1,18 @@
 """Days together with the model that judged them, and the words that must go wherever they go."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from zoneinfo import ZoneInfo
+
+import numpy as np
 
 from inference.doses import Dose
 from inference.epoch import SITES, Site
 from inference.interpreting.day import Day, dates_covered, interpret
 from inference.interpreting.episodes import Episode
+from inference.interpreting.evidence import lacks_measures
 from inference.interpreting.model import Model
 from inference.interpreting.track import Track
 
@@ -16,6 +20,8 @@ NOT_A_DEVICE = "Research software, not a certified medical device."
 UNDER_DOSED = (
     "An under-dosed patient who cannot move looks calm or asleep, so a lower figure is not by itself a better day."
 )
+OLD_WEAKNESS = "which can draw rough dyskinesia as calm, and housework as dyskinesia"
+SAME_RATE, STRAY_SHARE = 0.1, 0.02  # Clocks differ a little, and so does an epoch that lost samples.
 ENOUGH_DAYS = 3  # ParaDigMa's valid week
 
 
@@ -37,14 +43,50 @@ class Report:
         each = [thresholds.grades for thresholds in self.model.thresholds.values()]
         # With thresholds for grades 1 and 2 the epochs have them, but no chart or total does.
         verb = "shown" if any(min(grades) < 3 for grades in each) else "measured"
-        limits = [f"Not {verb}: grades 1 and 2, and dyskinesia while walking.", "Housework can pass for dyskinesia."]
+        hidden, mistaken = (
+            ("walking or active", "Sport and some housework") if self.model.version > 1 else ("walking", "Housework")
+        )
+        limits = [f"Not {verb}: grades 1 and 2, and dyskinesia while {hidden}.", f"{mistaken} can pass for dyskinesia."]
         if any(4 not in grades for grades in each):
             limits.append("This model shows grade 4 as 3.")
         return UNDER_DOSED, " ".join(limits)
 
+    @cached_property
+    def has_old_epochs(self) -> bool:
+        return any(lacks_measures(track).any() for track in self._tracks)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What weakens this report in particular."""
+        return [*self._rules_warning(), *self._rate_warning()]
+
+    @property
+    def _tracks(self) -> list[Track]:
+        return [track for day in self.days for track in day.tracks.values()]
+
+    def _rules_warning(self) -> Iterator[str]:
+        if self.model.version == 1:
+            yield f"This is judged by the old rules, {OLD_WEAKNESS}."
+        elif self.has_old_epochs:
+            some_new = any(np.isfinite(track.context["size_mg"]).any() for track in self._tracks)
+            part = "Part of this" if some_new else "This"
+            yield f"{part} is from an older lidwatch, and is estimated by the old rules, {OLD_WEAKNESS}."
+
+    def _rate_warning(self) -> Iterator[str]:
+        rates = np.concatenate([np.empty(0), *(track.context["rate_hz"] for track in self._tracks)])
+        if not self.model.depends_on_rate or not len(rates := rates[np.isfinite(rates)]):
+            return
+        fitted = np.array(self.model.rates_hz)
+        others = rates[~(np.abs(rates[:, None] / fitted - 1) <= SAME_RATE).any(axis=1)]
+        if len(others) > STRAY_SHARE * len(rates):
+            listed = ", ".join(f"{hz:g}" for hz in fitted)
+            said = f"was fitted at {listed} Hz" if listed else "does not say at which it was fitted"
+            here = f"This is at {np.percentile(others, 50, method='nearest'):.0f} Hz, so its grades may be wrong."
+            yield f"This model depends on the sample rate, and {said}. {here}"
+
     @property
     def notices(self) -> list[str]:
-        return [self.model_notice, *self.cannot_see, "Sleep is probable, not confirmed.", NOT_A_DEVICE]
+        return [self.model_notice, *self.warnings, *self.cannot_see, "Sleep is probable, not confirmed.", NOT_A_DEVICE]
 
     @property
     def counted_days(self) -> list[Day]:

@@ -29,7 +29,8 @@ def summarise(report: Report) -> dict[str, Any]:
         "average": {
             "days_counted": len(report.counted_days),
             "enough_days": len(report.counted_days) >= ENOUGH_DAYS,
-            "minutes": mean and {key: round(value, 1) for key, value in mean.items()},
+            "minutes": mean and {key: round(value, 1) for key, value in nine_kinds(mean).items()},
+            "active_minutes": mean and round(mean["active"], 1),
             "grade_3_or_more_percent_of_assessed": mean and _percent(mean),
         },
         "episodes": [
@@ -39,6 +40,12 @@ def summarise(report: Report) -> dict[str, Any]:
         "doses": dose_rows(report),
         "epochs": list(epoch_rows(report)),
     }
+
+
+def nine_kinds(minutes: Mapping[str, float]) -> dict[str, float]:
+    """Programs rely on nine kinds of time that add up to the day, so for them active time is part of walking."""
+    kept = {key: value for key, value in minutes.items() if key != "active"}
+    return kept | {"walking": minutes["walking"] + minutes["active"]}
 
 
 def epoch_rows(report: Report) -> Iterator[dict[str, Any]]:
@@ -55,7 +62,8 @@ def epoch_rows(report: Report) -> Iterator[dict[str, Any]]:
                     {
                         "start": iso(slot_start(slot)),
                         "site": site,
-                        "state": state.name.lower(),
+                        "state": "walking" if state == State.ACTIVE else state.name.lower(),
+                        "active": state == State.ACTIVE,
                         "grade": int(lane.grade[slot - day.first_slot]) if state == State.ASSESSED else None,
                         "scores": {
                             name: None if math.isnan(column[row]) else column[row]
@@ -91,12 +99,16 @@ def epochs_csv(report: Report) -> str:
     rows = (
         row | {f"score_{name}": score for name, score in row["scores"].items()} | basis for row in epoch_rows(report)
     )
-    return csv_text(["start", "site", "state", "grade", *(f"score_{name}" for name in names), "clipped", *basis], rows)
+    return csv_text(
+        ["start", "site", "state", "grade", *(f"score_{name}" for name in names), "clipped", *basis, "active"], rows
+    )
 
 
 def grade_basis(report: Report) -> dict[str, str]:
     """For every row of a sheet, since rows get copied out without their header."""
     basis = "calibrated" if report.model.calibrated else "estimated: uncalibrated model"
+    if report.has_old_epochs and report.model.version > 1:
+        basis += "; all or part by the old rules"
     return {"model": report.model.name, "grade_basis": basis}
 
 
@@ -118,11 +130,12 @@ def iso(time: datetime) -> str:
 def _day(day: Day) -> dict[str, Any]:
     return {
         "date": day.date.isoformat(),
-        "minutes": day.minutes,
+        "minutes": nine_kinds(day.minutes),
+        "active_minutes": day.minutes["active"],
         "grade_3_or_more_percent_of_assessed": _percent(day.minutes),
         "enough_wear": day.enough_wear,
         "clipped_minutes": day.clipped_minutes,
-        "sites": {site: minutes_in(lane) for site, lane in day.lanes.items()},
+        "sites": {site: nine_kinds(minutes_in(lane)) for site, lane in day.lanes.items()},
     }
 
 

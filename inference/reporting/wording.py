@@ -1,5 +1,6 @@
 """How states, sites, dates and lengths of time are put to people, the same everywhere."""
 
+from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
@@ -11,6 +12,7 @@ LABELS = {
     "grade_4": "Grade 4",
     "grade_3": "Grade 3",
     "below_3": "Below grade 3",
+    "active": "Active, could hide dyskinesia",
     "walking": "Walking",
     "tremor": "Tremor",
     "asleep": "Probable sleep",
@@ -29,6 +31,12 @@ def duration(minutes: float) -> str:
         return f"{round(minutes * 2) / 2:g} min"
     hours, rest = divmod(round(minutes), 60)
     return f"{hours} h {rest:02} min" if rest else f"{hours} h"
+
+
+def time_in(report: Report, minutes: Mapping[str, float], kind: str) -> str:
+    """The old rules know no active time, which is not to say that there was none."""
+    unsought = report.model.version == 1 or report.has_old_epochs
+    return "Not judged" if kind == "active" and unsought and not minutes[kind] else duration(minutes[kind])
 
 
 def percent(share: float | None) -> str:

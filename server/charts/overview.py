@@ -9,7 +9,7 @@ from inference.reporting import wording
 from inference.reporting.patterns import BIN_MINUTES, LEAST_ASSESSED_MINUTES, Hours, after_dose, hours_of, typical_day
 from inference.reporting.report import ENOUGH_DAYS, Report, assessed_minutes, share_of_assessed
 from inference.spans import spans
-from server.charts.sheet import DOSE_RED, INK, MARGIN, MUTED, PAINTS, WASH, WIDTH, Box, Paint, Sheet
+from server.charts.sheet import ACTIVE_MARK, DOSE_RED, INK, MARGIN, MUTED, PAINTS, WASH, WIDTH, Box, Paint, Sheet
 
 MAP: Box = (MARGIN + 62, 148, WIDTH - MARGIN - 150, 306)
 TYPICAL: Box = (MARGIN + 26, 384, 440, 494)
@@ -36,14 +36,15 @@ def draw_overview(report: Report, title: str) -> Sheet:
 def _headline(sheet: Sheet, report: Report) -> None:
     counted, mean = len(report.counted_days), report.mean_minutes
     estimated = "" if report.model.calibrated else ", estimated"
-    few = "" if counted >= ENOUGH_DAYS else "; too few to be typical"
+    few = "" if counted >= ENOUGH_DAYS else "; too few"
     assessed = assessed_minutes(mean) if mean else 0
     significant = wording.duration(mean["grade_3"] + mean["grade_4"]) if mean and assessed else "no figure"
     sheet.headline(
         [
             (significant, f"a day at grade 3 or more{estimated}"),
-            (wording.percent(share_of_assessed(mean) if mean else None), "of assessed time at grade 3 or more"),
+            (wording.percent(share_of_assessed(mean) if mean else None), "of assessed time"),
             (wording.duration(assessed) if mean else "no figure", "assessed in the mean day"),
+            (wording.time_in(report, mean, "active") if mean else "no figure", "active, could hide dyskinesia"),
             (f"{counted} of {len(report.days)} days", f"had enough wear{few}"),
         ]
     )
@@ -62,6 +63,7 @@ def _map(sheet: Sheet, report: Report) -> None:
 
     cells: dict[Paint, list[Box]] = {}
     sleep: list[Box] = []
+    active: list[Box] = []
     doses = []
     labelled_every = math.ceil(9 / height)
     for row, day in enumerate(days):
@@ -69,6 +71,9 @@ def _map(sheet: Sheet, report: Report) -> None:
         for hour in np.flatnonzero(hours.length).tolist():
             x = left + hour * width
             cells.setdefault(_paint(hours, hour), []).append((x + gap, y + gap, x + width - gap, y + height - gap))
+            if share := hours.active[hour] / hours.length[hour]:
+                low = y + height - gap
+                active.append((x + gap, low - height / 3, x + gap + max((width - 2 * gap) * share, 1), low))
             if hours.asleep[hour] >= hours.length[hour] / 2:
                 sleep.append((x, middle - gap * 1.2, x + width, middle + gap * 1.2))
         for response in day.responses:
@@ -84,6 +89,7 @@ def _map(sheet: Sheet, report: Report) -> None:
             sheet.text(right + 22, middle, total if day.enough_wear else "Too little wear; left out", 7.5)
     for paint, boxes in cells.items():
         sheet.boxes(boxes, paint)
+    sheet.boxes(active, ACTIVE_MARK)
     sheet.boxes(sleep, PAINTS["asleep"])
     sheet.dots(doses, DOSE_RED, min(6.5, height))
 
@@ -112,6 +118,8 @@ def _map_legend(sheet: Sheet) -> None:
     sheet.text(x - 4, y, wording.LABELS["asleep"], 8)
     sheet.dots([(x + 72, y)], DOSE_RED, 6.5)
     sheet.text(x + 80, y, "Dose", 8)
+    sheet.boxes([(MARGIN + 122, y + 12, MARGIN + 136, y + 17)], ACTIVE_MARK)
+    sheet.text(MARGIN + 140, y + 14.5, f"{wording.LABELS['active']}: the bar's length is its share of the hour", 8)
 
 
 def _typical_day(sheet: Sheet, report: Report) -> None:

@@ -22,7 +22,7 @@ Point = tuple[float, float]
 WIDTH, HEIGHT = 842, 595  # A4, on its side
 MARGIN = 36
 INK, MUTED, RULE, WASH = "#1c2530", "#55616e", "#d5dae0", "#f1f3f5"
-DOSE_RED = "#d22630"
+DOSE_RED, WARNING = "#d22630", "#8a3b00"
 MAX_TITLE = 56
 
 # A name in a script that the font lacks is drawn as boxes. The warning would put its letters in the log.
@@ -42,6 +42,7 @@ PAINTS = {
     "grade_4": Paint("#0d4f2b"),
     "grade_3": Paint("#7cc47f"),
     "below_3": Paint("#b4c2d0"),
+    "active": Paint("#f3d9e6", hatch="||||||", hatch_colour="#b0306f"),
     "walking": Paint("#3b7bbf"),
     "tremor": Paint("#e8a33d"),
     "asleep": Paint("#6f42a8"),
@@ -49,6 +50,7 @@ PAINTS = {
     "unreliable": Paint("#fdf0e6", RULE, "xxxx", "#b9744a"),
     "no_data": Paint("white", RULE, "////"),
 }
+ACTIVE_MARK = Paint(PAINTS["active"].hatch_colour)  # Where there is no room for hatching
 
 
 class Sheet:
@@ -56,7 +58,7 @@ class Sheet:
         self._figure = Figure(figsize=(WIDTH / 72, HEIGHT / 72), facecolor="white")
         self._points = Affine2D().scale(1 / WIDTH, -1 / HEIGHT).translate(0, 1) + self._figure.transFigure
         self._drawn = 0
-        self._description = " ".join([report.model_notice, *report.cannot_see, NOT_A_DEVICE])
+        self._description = " ".join([report.model_notice, *report.warnings, *report.cannot_see, NOT_A_DEVICE])
         self._frame(report, "".join(c if c.isprintable() else " " for c in title))
 
     def text(self, x: float, y: float, text: str, size: float = 8.5, colour: str = INK, **style: Any) -> None:
@@ -117,10 +119,20 @@ class Sheet:
         self.text(MARGIN, 56, wording.period_label(report), 9.5, MUTED)
         self.text(WIDTH - MARGIN, 36, "lidwatch", 11, PAINTS["grade_4"].fill, ha="right", weight="bold")
         self.text(WIDTH - MARGIN, 56, NOT_A_DEVICE, 8, MUTED, ha="right")
-        self.boxes([(MARGIN, 524, WIDTH - MARGIN, 573)], Paint(WASH))
-        self.text(MARGIN + 9, 536, report.model_notice, 8.5, weight="bold")
-        for y, line in zip((549.5, 562), report.cannot_see, strict=True):
-            self.text(MARGIN + 9, y, line, 8.5)
+        step = 13 if not report.warnings else 11
+        lines = [report.model_notice, *report.warnings, *report.cannot_see]
+        self.boxes([(MARGIN, 524, WIDTH - MARGIN, 534 + step * len(lines))], Paint(WASH))
+        for number, line in enumerate(lines):
+            warning = line in report.warnings
+            style = {"weight": "bold"} if warning or not number else {}
+            self.text(
+                MARGIN + 9,
+                529 + step * (number + 0.5),
+                line,
+                7.5 if warning else 8.5,
+                WARNING if warning else INK,
+                **style,
+            )
 
 
 def _without_css(svg: bytes) -> bytes:

@@ -10,11 +10,11 @@ from inference.interpreting.lanes import Lane
 from inference.reporting import wording
 from inference.reporting.report import Report, assessed_minutes, share_of_assessed
 from inference.spans import Mask, spans
-from server.charts.sheet import DOSE_RED, INK, MARGIN, MUTED, PAINTS, WASH, WIDTH, Box, Paint, Sheet
+from server.charts.sheet import ACTIVE_MARK, DOSE_RED, INK, MARGIN, MUTED, PAINTS, WASH, WIDTH, Box, Paint, Sheet
 
 LEFT, RIGHT = MARGIN + 76, WIDTH - MARGIN
 DOSE_Y, TOP, BASE = 143, 156, 284
-CONTEXT_ROWS = {"walking": 296, "tremor": 309, "asleep": 322}
+CONTEXT_ROWS = {"active": 292, "walking": 303, "tremor": 314, "asleep": 324.5}
 BOTTOM = 331
 LANES_TOP, LANE_STEP = 370, 14
 LEGEND_Y = 494
@@ -23,9 +23,10 @@ UNMEASURED = ("not_worn", "unreliable", "no_data")
 # The top and bottom of each state's mark, as shares of a lane's height
 LANE_MARKS = {
     "grade_4": (0, 1), "grade_3": (0.3, 1), "below_3": (0.75, 1),
-    "walking": (0, 0.45), "tremor": (0, 0.25), "asleep": (0.39, 0.61),
+    "active": (0, 1), "walking": (0, 0.45), "tremor": (0, 0.25), "asleep": (0.39, 0.61),
     **dict.fromkeys(UNMEASURED, (0, 1)),
 }  # fmt: skip
+LEGEND_WIDTHS = {"below_3": 79, "active": 139, "asleep": 81}
 ZOOM_EPOCHS = DAY_EPOCHS // 6  # Under four hours of recording is drawn at a scale of its own.
 
 
@@ -99,8 +100,9 @@ def _headline(sheet: Sheet, report: Report, minutes: dict[str, float]) -> None:
     sheet.headline(
         [
             (significant, f"at grade 3 or more{estimated}"),
-            (wording.percent(share_of_assessed(minutes)), "of assessed time at grade 3 or more"),
+            (wording.percent(share_of_assessed(minutes)), "of assessed time"),
             (wording.duration(assessed), f"assessed, of the {wording.duration(shown)} shown"),
+            (wording.time_in(report, minutes, "active"), "active, could hide dyskinesia"),
             (wording.duration(sum(minutes[key] for key in UNMEASURED)), "no data, not worn or unreliable"),
         ]
     )
@@ -109,6 +111,8 @@ def _headline(sheet: Sheet, report: Report, minutes: dict[str, float]) -> None:
 def _patient(sheet: Sheet, report: Report, view: View, timeline: Lane) -> None:
     masks = masks_of(timeline)
     sheet.boxes(view.boxes(timeline.worn & ~timeline.assessed, TOP, BASE), Paint(WASH))
+    # As tall as the grade that it could hide, so that it is never taken for calm
+    sheet.boxes(view.boxes(masks["active"], BASE - BAR_HEIGHTS["grade_3"], BASE, 0.8), PAINTS["active"])
     ticks = _ticks(report, view)
     sheet.lines([(view.x(slot), TOP), (view.x(slot), BOTTOM + 3)] for slot in ticks)
     for slot in ticks:
@@ -121,8 +125,8 @@ def _patient(sheet: Sheet, report: Report, view: View, timeline: Lane) -> None:
         sheet.text(LEFT - 8, BASE - height + (8 if key == "below_3" else 0), wording.LABELS[key], ha="right")
     for key, y in CONTEXT_ROWS.items():
         half = 1.8 if key == "asleep" else 3.5
-        sheet.boxes(view.boxes(masks[key], y - half, y + half, 0.5), PAINTS[key])
-        sheet.text(LEFT - 8, y, wording.LABELS[key], colour=MUTED, ha="right")
+        sheet.boxes(view.boxes(masks[key], y - half, y + half, 0.5), ACTIVE_MARK if key == "active" else PAINTS[key])
+        sheet.text(LEFT - 8, y, wording.LABELS[key].partition(",")[0], colour=MUTED, ha="right")
     sheet.lines([[(LEFT, BASE), (RIGHT, BASE)], [(LEFT, BOTTOM), (RIGHT, BOTTOM)]], MUTED, 0.6)
     for key in UNMEASURED:
         sheet.boxes(view.boxes(masks[key], TOP, BOTTOM), PAINTS[key])
@@ -184,11 +188,11 @@ def _legend(sheet: Sheet, report: Report, minutes: dict[str, float]) -> None:
     x: float = MARGIN
     for key, (high, low) in LANE_MARKS.items():
         top = LEGEND_Y - 1
-        sheet.boxes([(x, top, x + 15, top + 14)], Paint(WASH))
-        sheet.boxes([(x, top + 14 * high, x + 15, top + 14 * low)], PAINTS[key])
-        sheet.text(x + 20, LEGEND_Y + 1, wording.LABELS[key], 8)
-        sheet.text(x + 20, LEGEND_Y + 12, wording.duration(minutes[key]), 8, MUTED)
-        x += 94 if key in ("below_3", "asleep") else 85
+        sheet.boxes([(x, top, x + 12, top + 14)], Paint(WASH))
+        sheet.boxes([(x, top + 14 * high, x + 12, top + 14 * low)], PAINTS[key])
+        sheet.text(x + 16, LEGEND_Y + 1, wording.LABELS[key], 7.5)
+        sheet.text(x + 16, LEGEND_Y + 12, wording.time_in(report, minutes, key), 7.5, MUTED)
+        x += LEGEND_WIDTHS.get(key, 68)
     if clipped := sum(day.clipped_minutes for day in report.days):
         note = f"A sensor reached its limit in {wording.duration(clipped)}; grades there may read low."
         sheet.text(RIGHT, LEGEND_Y - 10, note, 7.5, MUTED, ha="right")

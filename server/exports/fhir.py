@@ -8,7 +8,7 @@ from inference.epoch import slot_start
 from inference.interpreting.day import Day
 from inference.interpreting.episodes import Episode
 from inference.reporting.report import Report
-from inference.reporting.summary import iso
+from inference.reporting.summary import iso, nine_kinds
 from inference.reporting.wording import LABELS, site_label
 from server.storage.patients import Patient
 
@@ -63,13 +63,21 @@ def bundle(report: Report, patient: Patient) -> Resource:
 
 def _day(day: Day, estimated: str) -> Resource:
     start, end = slot_start(day.first_slot), slot_start(day.first_slot + len(day))
-    parts = [{"code": _code(key, LABELS[key]), "valueQuantity": _minutes(value)} for key, value in day.minutes.items()]
+    labels = LABELS | {"walking": "Walking or active"}
+    parts = [
+        {"code": _code(key, labels[key]), "valueQuantity": _minutes(value)}
+        for key, value in nine_kinds(day.minutes).items()
+    ]
     return {
         "code": _code("day", f"Time in each dyskinesia grade and state{estimated}"),
         "effectivePeriod": {"start": iso(start), "end": iso(end)},
         "component": [
             *parts,
             {"code": _code("enough_wear", "Enough wear to average"), "valueBoolean": day.enough_wear},
+            {
+                "code": _code("active", f"{LABELS['active']}; part of walking"),
+                "valueQuantity": _minutes(day.minutes["active"]),
+            },
         ],
     }
 

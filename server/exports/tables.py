@@ -3,16 +3,17 @@
 from collections.abc import Callable
 
 from inference.reporting.report import Report, assessed_minutes
-from inference.reporting.summary import csv_text, dose_rows, epochs_csv, grade_basis
+from inference.reporting.summary import csv_text, dose_rows, epochs_csv, grade_basis, nine_kinds
 from server.storage.patients import Patient
 
 
 def _days(report: Report, patient: Patient) -> str:
     rows = [
         {"patient": patient.name, "date": day.date, "zone": report.zone.key}
-        | {f"{key}_minutes": minutes for key, minutes in day.minutes.items()}
+        | {f"{key}_minutes": minutes for key, minutes in nine_kinds(day.minutes).items()}
         | {"assessed_minutes": assessed_minutes(day.minutes), "enough_wear": int(day.enough_wear)}
         | grade_basis(report)
+        | {"active_minutes": day.minutes["active"]}  # Part of walking_minutes. Last, so that no column moves
         for day in report.days
     ]
     return csv_text(list(rows[0]), rows)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from inference.epoch import slot_start
 from inference.errors import InputError
 from inference.interpreting.day import slot_at
-from inference.interpreting.model import Model
+from inference.interpreting.model import Model, first_default
 from inference.reporting.report import Report
 from server.auth.callers import Caller
 from server.services import reports
@@ -80,8 +80,10 @@ def compare(
     before_to = before[1] or after_from - timedelta(1)
     spans = (before[0] or before_to - REST_OF_WEEK, before_to), (after_from, after_to)
     seen = [view(database, caller, patient, *span, what="comparison") for span in spans]
-    if seen[0].model is not seen[1].model:  # Else a change of model would pass for a change in the patient.
-        model = reports.default_model()
+    # One model and one set of rules for both, or a change of those would pass for a change in the patient.
+    old = any(report.has_old_epochs for report in seen)
+    if seen[0].model is not seen[1].model or (old and seen[0].model.version > 1):
+        model = first_default() if old else reports.default_model()
         seen = [view(database, caller, patient, *span, what="comparison", model=model) for span in spans]
     in_force = (
         [s for s in history if first < s.since <= last] + [s for s in history if s.since <= first][:1]

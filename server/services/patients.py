@@ -54,8 +54,9 @@ def set_care(database: Database, actor: str, patient: Patient, username: str, *,
 
 
 def give_model(database: Database, actor: str, patient: Patient, model: Model) -> None:
+    model = reports.as_of_today(model)
     with database.writing() as connection:
-        earlier = [*models.newest_first(connection, patient.number), reports.default_model()]
+        earlier = [*reports.given_models(connection, patient), reports.default_model()]
         of_movement(classifier for each in (*earlier, model) for classifier in each.classifiers)
         if any(other.name == model.name and other.document() != model.document() for other in earlier):
             raise InputError(

@@ -5,16 +5,17 @@ from datetime import date, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
 from sqlalchemy import Connection
 
 from inference.epoch import slot_start
 from inference.interpreting.day import DAY_EPOCHS, dates_between, minutes_in, slot_at, slots_needed
+from inference.interpreting.evidence import lacks_measures, scored_by
 from inference.interpreting.lanes import Lane
-from inference.interpreting.model import Model, load_model
-from inference.interpreting.track import NOT_RUN, Track
+from inference.interpreting.model import Model, first_default, load_model
+from inference.interpreting.track import Track
 from inference.measuring.classifier import Classifier, of_movement
 from inference.reporting.report import Report, make_report
+from inference.spans import Mask
 from server.storage import doses, epochs, models
 from server.storage.patients import Patient
 
@@ -27,6 +28,7 @@ class Recent(NamedTuple):
     minutes: dict[str, float]
     until: datetime
     model: Model
+    by_old_rules: bool
 
 
 def report_for(connection: Connection, patient: Patient, first: date, last: date, model: Model | None = None) -> Report:
@@ -34,27 +36,38 @@ def report_for(connection: Connection, patient: Patient, first: date, last: date
     logged = doses.between(connection, patient.number, slot_start(start), slot_start(end))
     tracks = epochs.tracks(connection, patient.number, start, end)
     days = slot_at(first, 0, patient.zone), slot_at(last + timedelta(1), 0, patient.zone)
-    model = model or _able_model(
-        models.newest_first(connection, patient.number), [t.between(*days) for t in tracks.values()]
-    )
+    model = model or _able_model(given_models(connection, patient), [t.between(*days) for t in tracks.values()])
     return make_report(tracks, list(logged.values()), model, patient.zone, dates=dates_between(first, last))
 
 
-def _able_model(given: Sequence[Model], tracks: Sequence[Track]) -> Model:
-    """The newest whose classifiers scored these epochs. Gateways always run the default model's."""
+def given_models(connection: Connection, patient: Patient) -> list[Model]:
+    """The newest first."""
+    return list(map(as_of_today, models.newest_first(connection, patient.number)))
 
-    def scored(model: Model) -> int:
-        each = (np.all([t.score(c.name) != NOT_RUN for c in model.classifiers], axis=0).sum() for t in tracks)
-        return int(sum(each))
+
+def as_of_today(model: Model) -> Model:
+    """Whoever gave the first default meant the default, and not its thresholds for ever."""
+    return default_model() if model.document() == first_default().document() else model
+
+
+def _able_model(given: Sequence[Model], tracks: Sequence[Track]) -> Model:
+    """The newest that can judge these epochs by itself. The default can judge whatever any gateway sends."""
+
+    def judged(model: Model, track: Track) -> Mask:
+        if model.name == default_model().name:
+            return scored_by(model, track) | scored_by(first_default(), track)
+        return scored_by(model, track) & (model.version == 1 or ~lacks_measures(track))
 
     candidates = [*given, default_model()]
-    most = max(map(scored, candidates))
-    return next(model for model in candidates if scored(model) >= SCORED_SHARE * most)
+    counts = [sum(int(judged(model, track).sum()) for track in tracks) for model in candidates]
+    return next(model for model, count in zip(candidates, counts, strict=True) if count >= SCORED_SHARE * max(counts))
 
 
 def classifiers_for(connection: Connection, patient: Patient) -> list[Classifier]:
     """For the gateway. The model before stays too, so that the day of the change can be judged by it."""
-    return of_movement(c for model in models.newest_first(connection, patient.number)[:2] for c in model.classifiers)
+    wanted = of_movement(c for model in given_models(connection, patient)[:2] for c in model.own_classifiers)
+    # A new gateway runs the default's anyway, and an old one would refuse the whole list for their sake.
+    return [c for c in wanted if not any(c.name == own.name for own in default_model().own_classifiers)]
 
 
 def last_24_hours(connection: Connection, patient: Patient) -> Recent | None:
@@ -65,4 +78,6 @@ def last_24_hours(connection: Connection, patient: Patient) -> Recent | None:
     report = report_for(connection, patient, patient.date_at(slot_start(first)), patient.date_at(slot_start(last)))
     days = report.days
     timeline = Lane.joined([day.timeline for day in days])[first - days[0].first_slot :][:DAY_EPOCHS]
-    return Recent(minutes_in(timeline), slot_start(last + 1), report.model)
+    recent = [track.between(first, last + 1) for day in days for track in day.tracks.values()]
+    old = report.model.version == 1 or any(lacks_measures(track).any() for track in recent)
+    return Recent(minutes_in(timeline), slot_start(last + 1), report.model, old)

@@ -47,7 +47,9 @@ def tracks(connection: Connection, patient: int, first: int, last: int) -> dict[
     query = select(
         c.site, func.aggregate_strings(cast(c.slot, String), ","), joined(c.context), c.classifiers, joined(c.scores)
     )
-    query = query.where(c.patient == patient, c.slot >= first, c.slot < last).group_by(c.site, c.classifiers)
+    query = query.where(c.patient == patient, c.slot >= first, c.slot < last).group_by(
+        c.site, c.classifiers, func.length(c.context)
+    )
     by_site: dict[Site, list[PackedGroup]] = defaultdict(list)
     for site, slots, contexts, classifiers, scores in connection.execute(query):
         by_site[site].append((list(map(int, slots.split(","))), contexts, classifiers, scores or b""))

@@ -153,7 +153,9 @@ def test_a_newcomers_way_from_labels_to_a_deployed_model(labels, small_clinic, t
     run("admin", "give-model", small_clinic.patient.id, model, "--database", small_clinic.database_url)
     replayed(recording)
     assert (summary("2026-05-20")["model"], summary("2026-06-01")["model"]) == ("default", "ours")
-    assert summary("2026-06-01")["days"][0]["minutes"]["grade_4"] == pytest.approx(4, abs=1)
+    (day,) = summary("2026-06-01")["days"]
+    assert day["minutes"]["grade_4"] == pytest.approx(2, abs=0.5)
+    assert day["active_minutes"] >= 2  # The other two minutes of grade 4 are at a meal.
 
 
 def test_new_thresholds_grade_stored_days_again(small_clinic, tmp_path):
@@ -166,8 +168,8 @@ def test_new_thresholds_grade_stored_days_again(small_clinic, tmp_path):
         run(*give, source)
         page = small_clinic.browser().get(f"{small_clinic.pages}/days/2026-06-01").text
         assert words in page
-        assert ("None in the 5 min" in page) == (source != "default")
-    document["classifiers"]["eq2"] = document["classifiers"]["eq2"] | {"expression": "dt0"}
+        assert ("Nothing could be assessed" in page) == (source != "default")
+    document["classifiers"]["eq2_8hz"] = document["classifiers"]["eq2_8hz"] | {"expression": "dt0"}
     toml_file.write(tmp_path / "strict.toml", document | {"name": "other"})
     assert "two different classifiers are named eq2" in refusal(*give, tmp_path / "strict.toml")
 
@@ -266,3 +268,16 @@ def test_out_replaces_only_its_own_kind(labels, tmp_path):
     assert "is no model file" in refusal("calibrate", labels, "--detector", classifier, "--out", classifier)
     assert "a file is in the way" in refusal("evaluate", labels, "--out", model)
     assert [path.read_bytes() for path in (labels, model, classifier)] == before
+
+
+def test_what_is_trained_and_calibrated_has_one_bandwidth_unless_told_otherwise(labels, tmp_path):
+    def trained(*options):
+        run("train", labels, "--runs", 1, "--out", tmp_path / "mine.toml", *QUICK, *options)
+        document = tomllib.loads((tmp_path / "mine.toml").read_text())
+        return document["version"], document["input"].get("bandwidth_hz"), document["provenance"]["rates_hz"]
+
+    assert (trained(), trained("--bandwidth", 0)) == ((2, 8, [100]), (1, None, [100]))
+    assert "from 1 to 45 Hz" in refusal("train", labels, "--out", tmp_path / "mine.toml", "--bandwidth", 50)
+    run("calibrate", labels, "--out", tmp_path / "ours.toml")
+    model = load_model(tmp_path / "ours.toml")
+    assert (model.version, model.rates_hz, model.depends_on_rate) == (2, [100], False)

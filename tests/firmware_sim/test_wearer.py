@@ -28,5 +28,7 @@ def test_a_day_has_all_that_the_truth_can_name():
 def test_chorea_has_the_size_that_is_assumed_and_turns_the_limb():
     first = int(np.flatnonzero(plan(1, date(2026, 6, 1)).grade == 4)[0]) + 1
     samples = minutes(1, first, first + 1)
-    assert 450 < np.sqrt(samples.acc_mg.var(axis=0).sum()) < 600
+    power, hz = 2 * (np.abs(np.fft.rfft(samples.acc_mg, axis=0, norm="forward")) ** 2).sum(axis=1), np.arange(3001) / 60
+    assert 450 < np.sqrt(power[(hz >= 0.25) & (hz < 3.5)].sum()) < 600
+    assert 0.4 < np.sqrt(power[hz >= 8].sum() / power[(hz >= 0.5) & (hz < 3.5)].sum()) < 0.6  # As real wrists have
     assert samples.gyro_dps.std() > 50

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from firmware_sim.faults import KINDS
-from firmware_sim.routine import plan
+from firmware_sim.routine import Activity, plan
 from lidwatch.demo.run import DEMO_DATE
 from tests.command import run
 
@@ -40,6 +40,8 @@ def test_the_demo_day_arrives_whole_and_agrees_with_the_truth_through_any_faults
     assert sum(day["minutes"].values()) == 1440
     routine = plan(1, DEMO_DATE)
     assert day["sites"]["left_wrist"]["not_worn"] == pytest.approx(routine.off["left_wrist"].sum(), abs=3)
+
+    assert day["active_minutes"] >= 0.9 * (routine.activity == Activity.HOUSEWORK).sum() > 20
 
     shown = defaultdict(dict)
     for epoch in summary["epochs"]:

@@ -163,10 +163,11 @@ def test_the_fhir_bundle_is_valid_and_says_what_the_summary_says(clinic, awkward
     resources = [entry.resource for entry in Bundle(document, strict=True).entry]
     episode, day, empty_day = (r for r in resources if r.resource_type == "Observation")
     assert (episode.valueQuantity.value, episode.status) == (15, "preliminary")
-    assert {c.code.coding[0].code: c.valueQuantity.value for c in day.component[:-1]} == summary_of(clinic)["days"][0][
-        "minutes"
-    ]
-    assert empty_day.component[-2].valueQuantity.value == 1440
+    *nine, _, active = day.component
+    (expected,) = summary_of(clinic)["days"]
+    assert {c.code.coding[0].code: c.valueQuantity.value for c in nine} == expected["minutes"]
+    assert (active.code.coding[0].code, active.valueQuantity.value) == ("active", expected["active_minutes"])
+    assert empty_day.component[8].valueQuantity.value == 1440
     assert "not calibrated" in day.note[0].text
     assert {day.subject.reference, day.device.reference} < {entry["fullUrl"] for entry in document["entry"]}
 

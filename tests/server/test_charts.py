@@ -68,3 +68,15 @@ def test_charts_can_be_drawn_in_threads():
     report = report_of(stretch(MIDNIGHT, *HOURS))
     with ThreadPoolExecutor(4) as pool:
         assert len(set(pool.map(lambda _: render(report, "A chart", "png"), range(4)))) == 1
+
+
+def test_active_time_is_a_kind_of_its_own_in_grey_and_on_every_page(small_clinic):
+    epochs = stretch(MIDNIGHT, ("calm", 240), ("chores", 240), (3, 240), ("walk", 240), ("calm", 480))
+    image = picture(report_of(epochs)).convert("L")
+    active, *others = (patch(image, hour, timeline.TOP, timeline.BOTTOM)[:, :40] for hour in (4, 0, 8, 12))
+    assert min((np.abs(active - other) > 25).mean() for other in others) > 0.08
+    small_clinic.upload(epochs)
+    browser, pages = small_clinic.browser(), small_clinic.pages
+    charts = [f"{small_clinic.api}/days/2026-06-01/chart.svg?days={days}" for days in (1, 7)]
+    for path in ("/", f"{pages}/days/2026-06-01", f"{pages}/weeks/2026-06-01", f"{pages}/compare", *charts):
+        assert "ctive, could hide dyskinesia" in browser.get(path).text, path

@@ -2,8 +2,9 @@
 
 import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from inference.errors import InputError
 from inference.measuring.samples import US, Samples
+from inference.recordings.formats import idle_sleep
 from inference.recordings.source import Source
 from inference.recordings.tables.text_lines import byte_chunks, check_expansion
 from inference.recordings.times.written import read_offset
@@ -20,6 +22,7 @@ from inference.recordings.times.written import read_offset
 BLOCK_ROWS = 240_000  # A whole number of any `.cwa` block
 CWA_BLOCK_BYTES = 512
 BIN_PAGE_ROWS = 300
+MOST_RATE_HZ = 256  # Of any ActiGraph
 MOST_BIN_PAGES = 1 << 20  # 36 days at 100 Hz, which is several times what a GENEActiv holds
 TICKS_BEFORE_1970 = 621_355_968_000_000_000  # ActiGraph counts 100 ns ticks from the year 1.
 
@@ -37,14 +40,15 @@ def logger_blocks(source: Source) -> Iterator[Samples]:
             with (path := Path(folder) / "unpacked").open("wb") as copy:
                 copy.writelines(byte_chunks(source.path, source.warn))
         result, size = _load(path), path.stat().st_size
+        facts = {key: value for section in result["metadata"].values() for key, value in section.items()}
+        sleeps = idle_sleep.sleeps_in(path, end_us=_last_sample_us(facts))
     # The table's name differs by format.
     table = next((table for table in result["timeseries"].values() if len(table.get("acceleration", ()))), None)
     if table is None:
         # actfast skips the ACTIVITY2 records that some ActiGraphs write.
         raise InputError("it holds no samples that we can read; download it again, or export it as raw CSV")
-    facts = {key: value for section in result["metadata"].values() for key, value in section.items()}
     time_ns, is_cwa = table["datetime"], "CWA" in result["format"]
-    if result["warnings"] or _is_cut_short(facts, time_ns) or (is_cwa and size % CWA_BLOCK_BYTES):
+    if result["warnings"] or _is_cut_short(facts, time_ns, sleeps) or (is_cwa and size % CWA_BLOCK_BYTES):
         source.warn("the file is truncated or damaged; what is whole was used")
     if is_cwa:
         _even_out_blocks(time_ns, len(result["timeseries"]["low_frequency"]["datetime"]))
@@ -53,11 +57,25 @@ def logger_blocks(source: Source) -> Iterator[Samples]:
     source.unit, source.is_logger = "g", True
     stated = read_offset(facts.get("Time Zone") or facts.get("TimeZone") or "")
     offset_us = source.logger_offset_us(int(np.median(time_ns[:9])) // 1000, stated)
-    for first in range(0, len(time_ns), BLOCK_ROWS):
-        rows = slice(first, first + BLOCK_ROWS)
-        gyro = table["gyroscope"][rows].copy() if len(table.get("gyroscope", ())) == len(time_ns) else None
-        block = Samples(time_ns[rows] // 1000 - offset_us, table["acceleration"][rows].copy(), gyro)
+    blocks = _blocks(table, result["timeseries"].get("low_frequency", {}), source)
+    if sleeps and facts.get("Sample Rate", "").isdecimal() and (rate_hz := int(facts["Sample Rate"])) <= MOST_RATE_HZ:
+        source.sleeps_when_still, blocks = True, idle_sleep.with_idle_rows(blocks, sleeps, rate_hz)
+    for block in blocks:
         source.counts.update(rows=len(block))
+        yield replace(block, time_us=block.time_us - offset_us)
+
+
+def _blocks(table: Mapping[str, Any], slow: Mapping[str, Any], source: Source) -> Iterator[Samples]:
+    """By the device's clock. Each row has the temperature that was last read before it."""
+    time_ns = table["datetime"]
+    for first in range(0, len(time_ns), BLOCK_ROWS):
+        rows, temperature_c = slice(first, first + BLOCK_ROWS), None
+        gyro = table["gyroscope"][rows].copy() if len(table.get("gyroscope", ())) == len(time_ns) else None
+        if len(slow.get("temperature", ())):
+            temperature_c = slow["temperature"].take(
+                slow["datetime"].searchsorted(time_ns[rows], "right") - 1, mode="clip"
+            )
+        block = Samples(time_ns[rows] // 1000, table["acceleration"][rows].copy(), gyro, temperature_c)
         source.on_progress(source.path.stat().st_size * len(block) // len(time_ns))
         yield block
 
@@ -81,13 +99,17 @@ def _load(path: Path) -> Any:
         raise InputError("it is truncated or damaged beyond use; download it from the device again") from None
 
 
-def _is_cut_short(facts: Mapping[str, str], time_ns: NDArray[np.int64]) -> bool:
+def _last_sample_us(facts: Mapping[str, str]) -> int:
+    ticks = facts.get("Last Sample Time", "").strip()
+    return (int(ticks) - TICKS_BEFORE_1970) // 10 if ticks.isdecimal() else 0
+
+
+def _is_cut_short(facts: Mapping[str, str], time_ns: NDArray[np.int64], sleeps: Sequence[idle_sleep.Sleep]) -> bool:
     """actfast loads a truncated file without a word, but its header says how much there should be."""
-    pages, last_ticks = (facts.get(key, "").strip() for key in ("Number of Pages", "Last Sample Time"))
-    if pages.isdecimal():
+    if (pages := facts.get("Number of Pages", "").strip()).isdecimal():
         return len(time_ns) < int(pages) * BIN_PAGE_ROWS
-    # An ActiGraph that ends in idle sleep has no rows for it either, so allow an hour.
-    return last_ticks.isdecimal() and (int(last_ticks) - TICKS_BEFORE_1970) * 100 - int(time_ns[-1]) > 3600 * US * 1000
+    # An ActiGraph has no rows for its time on a charger either, so allow an hour.
+    return _last_sample_us(facts) - max([int(time_ns[-1]) // 1000, *(end_us for _, end_us in sleeps)]) > 3600 * US
 
 
 def _mend_defaults(time_ns: NDArray[np.int64], acc_g: NDArray[np.float32], facts: Mapping[str, str]) -> None:

@@ -39,6 +39,7 @@ class Table:
         self._layout = layout = self._find_layout(lines or [head.decode()])
         self._acc, *others = columns.accelerometers(layout.names, source.site)
         self._gyro = columns.gyroscope(layout.names)
+        self._thermometer = self._find_thermometer()
         if others:
             used = layout.names[self._acc.columns[0]].strip()
             source.note(f"it has {len(others) + 1} accelerometers; the one with {used!r} is used")
@@ -46,6 +47,7 @@ class Table:
             columns.words(self._fact("units?") or "")
         )
         source.is_logger = bool(self._fact("start time") and re.search(r"(?i)\d\s*Hz", layout.preamble))
+        source.sleeps_when_still = source.is_logger and bool(re.search(r"(?i)actigraph|actilife", layout.preamble))
 
         rows = "".join(f"{line}\n" for line in lines[layout.first_row :][:SAMPLE_ROWS]).encode()
         sample = read_chunk(rows, layout, (), range(len(layout.names)), False)
@@ -101,6 +103,13 @@ class Table:
             raise InputError("it is a recording of finger tapping, with no acceleration; use lidwatch tapping report")
         raise InputError("no columns of acceleration were found; name them like time_s,acc_x_g,acc_y_g,acc_z_g")
 
+    def _find_thermometer(self) -> int | None:
+        """A file with no header may list its sensors above the table, in the order of the columns after the time."""
+        names, sensors = self._layout.names, re.findall(_FACT.format("sensor type"), self._layout.preamble)
+        if len(sensors) == len(names) - 1 and (listed := [n for n, s in enumerate(sensors, 1) if "thermistor" in s]):
+            return listed[0]
+        return columns.thermometer(names)
+
     def _fact(self, label: str) -> str | None:
         return found[1] if (found := re.search(_FACT.format(label), self._layout.preamble)) else None
 
@@ -154,6 +163,7 @@ class Table:
         source, rows_before = self._source, 0
         gyro = self._gyro[0].columns if self._gyro else ()
         numbers = [*self._acc.columns, *gyro, *(clock.column for clock in clocks if not clock.text_columns)]
+        numbers += [] if self._thermometer is None else [self._thermometer]
         texts = sorted({column for clock in clocks for column in clock.text_columns})
         if self._clock and source.options.rate_hz:
             source.note("it has times of its own, so --rate was not used")
@@ -176,7 +186,8 @@ class Table:
             rows_before += len(table)
             source.counts.update(rows=len(table), unreadable=len(table) - int(np.count_nonzero(good)))
             rotation = _rows(table, gyro) * np.float32(self._gyro[1]) if self._gyro else None
-            samples = Samples(np.rint(np.where(good, time_us, 0)).astype(np.int64), acc, rotation)
+            warmth = None if self._thermometer is None else _rows(table, (self._thermometer,))[:, 0]
+            samples = Samples(np.rint(np.where(good, time_us, 0)).astype(np.int64), acc, rotation, warmth)
             if good.any():
                 yield (
                     samples if good.all() else samples[good],
@@ -193,7 +204,7 @@ class Table:
 
 
 def _rows(table: pl.DataFrame, places: tuple[int, ...]) -> NDArray[np.float32]:
-    rows = np.empty((len(table), 3), dtype=np.float32)
+    rows = np.empty((len(table), len(places)), dtype=np.float32)
     with np.errstate(over="ignore"):
         for axis, place in enumerate(places):
             rows[:, axis] = table[str(place)].to_numpy()

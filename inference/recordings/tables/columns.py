@@ -61,6 +61,14 @@ def gyroscope(names: Sequence[str]) -> tuple[Triple, float] | None:
     return (found[0], 57.29577951308232 if re.search(r"\brad", found[0].stem) else 1.0) if len(found) == 1 else None
 
 
+def thermometer(names: Sequence[str]) -> int | None:
+    """The one column of temperature, unless it names a unit other than °C."""
+    found = [c for c, name in enumerate(names) if re.search(r"\btemp(eratur(e|a)?)?\b", words(name))]
+    found = [c for c in found if not is_time(names[c]) and not _axis_and_stem(names[c])]
+    other_unit = len(found) == 1 and re.search(r"\b(f|k|degf|fahrenheit|kelvin|raw|counts?)\b", words(names[found[0]]))
+    return found[0] if len(found) == 1 and not other_unit else None
+
+
 def acceleration_unit(stem: str) -> str | None:
     for pattern, unit in (
         (r"\b(m (per )?s|ms|mps|m sec) 2\b|\bmss\b|\bm s s\b", "m/s2"),

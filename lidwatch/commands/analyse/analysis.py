@@ -26,7 +26,7 @@ def model_and_classifiers(source: str, others: Sequence[str] | None) -> tuple[Mo
         say(f"{source} has no thresholds, so it only scores, and the default model grades. See lidwatch calibrate.")
         source = "default"
     model = load_model(source)
-    if len(classifiers := of_movement([*model.classifiers, *extras])) > MAX_SCORES - 2:
+    if len(classifiers := of_movement([*model.classifiers, *extras])) > MAX_SCORES:
         raise InputError(f"too many classifiers; give up to {MAX_SCORES - 4}")
     return model, classifiers
 

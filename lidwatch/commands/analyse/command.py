@@ -26,10 +26,13 @@ def analyse(
     from lidwatch.commands.analyse import report_output
     from lidwatch.commands.analyse.analysis import analyse_inputs, model_and_classifiers
     from lidwatch.commands.input_recordings import Inputs, read_options
+    from lidwatch.console import say
 
     inputs = Inputs.open(files, site, read_options(**vars(reading)), doses)
     report = analyse_inputs(inputs, *model_and_classifiers(model, classifier))
     inputs.tell()
+    for warning in report.warnings:
+        say(f"warning: {warning}")
     if out:
         out.mkdir(parents=True, exist_ok=True)
         report_output.save(report, files[0].name if len(files) == 1 else f"{len(files)} recordings", out)

@@ -11,8 +11,8 @@ from lidwatch.commands.training import training_options
 def calibrate(
     labels: training_options.Labels,
     out: training_options.OutFile,
-    detector: Annotated[str, Option(metavar="FILE", help="The classifier that detects.")] = "eq1",
-    grader: Annotated[str, Option(metavar="FILE", help="The classifier that grades.")] = "eq2",
+    detector: Annotated[str, Option(metavar="FILE", help="The classifier that detects.")] = "eq1_8hz",
+    grader: Annotated[str, Option(metavar="FILE", help="The classifier that grades.")] = "eq2_8hz",
     *,
     reading: options.Reading,
 ) -> None:

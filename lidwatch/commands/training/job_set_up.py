@@ -9,8 +9,9 @@ import numpy as np
 
 from evolution.classes import Classes, split_people
 from evolution.engine import Budget
-from evolution.inputs import budget_for
+from evolution.inputs import budget_for, without_limit
 from evolution.ircgp import Ircgp
+from evolution.job_key import job_key
 from evolution.runner import Runner
 from evolution.segments import Segment, load_segments
 from evolution.training import Study
@@ -68,9 +69,24 @@ def replaceable(out: Path, kind: str) -> Path:
     return out
 
 
+def as_begun(chosen: Sequence[Ircgp], study: Study, search: Search, out: Path) -> list[Ircgp]:
+    """For a job with no --bandwidth. If it was interrupted while no limit was the default, it carries on with none."""
+    if (folder := _runs_folder(out)).is_dir():
+        unlimited = list(map(without_limit, chosen))
+        keys = (job_key(study.task(species, budget_of(species, search)), search.seed) for species in unlimited)
+        if any(any(folder.glob(f"{key}-*.json")) for key in keys):
+            say(f"warning: the runs in {folder} have no limit of bandwidth; give --bandwidth 8 to start afresh")
+            return unlimited
+    return list(chosen)
+
+
+def _runs_folder(out: Path) -> Path:
+    return out.with_name(f"{out.name}.runs")
+
+
 @contextmanager
 def running(out: Path, runs: int, search: Search, *, tasks: int = 1) -> Iterator[Runner]:
-    folder = out.with_name(f"{out.name}.runs")
+    folder = _runs_folder(out)
     with progress("Evolving", runs * tasks) as advance:
         runner = Runner(runs, search.seed, folder, search.workers, search.scheduler, advance)
         try:

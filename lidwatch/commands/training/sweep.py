@@ -19,6 +19,7 @@ def sweep(
     threshold: Annotated[list[float] | None, Option(metavar="SHARE", help=_EACH)] = None,
     window: Annotated[list[int] | None, Option(metavar="N", help=_EACH)] = None,
     grid: Annotated[list[str] | None, Option(metavar="RxC", help=_EACH)] = None,
+    bandwidth: training_options.Bandwidth = None,
     *,
     sides: training_options.Sides,
     search: training_options.Search,
@@ -31,7 +32,7 @@ def sweep(
     from evolution import sweep
     from evolution.inputs import species_for
     from inference.errors import InputError
-    from lidwatch.commands.training.job_set_up import budget_of, running, study_of, writable
+    from lidwatch.commands.training.job_set_up import as_begun, budget_of, running, study_of, writable
 
     for given, known in ((input, get_args(training_options.Encoding)), (sensor, get_args(training_options.Sensor))):
         if unknown := set(given or ()) - set(known):
@@ -42,9 +43,13 @@ def sweep(
         threshold or [None],
         window or [None],
         grid or ["6x6"],
+        [bandwidth],
     ]
-    settings = {s: budget_of(s, search) for s in (species_for(*c) for c in product(*choices))}
+    chosen = [species_for(*choice) for choice in product(*choices)]
     study = study_of(labels, sides, reading, search.seed)
+    if bandwidth is None:
+        chosen = as_begun(chosen, study, search, out / "sweep.json")
+    settings = {species: budget_of(species, search) for species in chosen}
     with running(writable(out / "sweep.json"), runs, search, tasks=len(settings)) as runner:
         found = sweep.sweep(study, settings, runner, out)
     for name, aucs in found["settings"].items():

@@ -19,6 +19,7 @@ def train(
     ] = None,
     window: Annotated[int | None, Option(metavar="N", help="By default 1 event, or 32 samples or bins.")] = None,
     grid: training_options.Grid = "6x6",
+    bandwidth: training_options.Bandwidth = None,
     *,
     sides: training_options.Sides,
     search: training_options.Search,
@@ -28,12 +29,14 @@ def train(
     from evolution import training
     from evolution.inputs import species_for
     from inference import toml_file
-    from lidwatch.commands.training.job_set_up import budget_of, replaceable, running, study_of
+    from lidwatch.commands.training.job_set_up import as_begun, budget_of, replaceable, running, study_of
     from lidwatch.console import say
 
     replaceable(out, "classifier")
-    species = species_for(input, sensor, threshold, window, grid)
+    species = species_for(input, sensor, threshold, window, grid, bandwidth)
     study = study_of(labels, sides, reading, search.seed)
+    if bandwidth is None:
+        (species,) = as_begun([species], study, search, out)
     with running(out, runs, search) as runner:
         budget = budget_of(species, search)
         document = training.train(study, species, budget, runner, toml_file.name_for(out))

@@ -16,6 +16,10 @@ OutFile = Annotated[Path, Option(metavar="FILE.toml", help="The file to write. I
 OutFolder = Annotated[Path, Option(metavar="DIR", help="Where to write the report.")]
 Runs = Annotated[int, Option(metavar="N", min=1, max=10_000, help="Independent runs, of each kind or setting.")]
 Grid = Annotated[str, Option(metavar="RxC", help="Rows and columns of nodes.")]
+Bandwidth = Annotated[
+    float | None,
+    Option(metavar="HZ", help="Filter out what is quicker. By default 8, which all devices see; 0 for no limit."),
+]
 
 _Column = Annotated[str, Option("--label", metavar="COLUMN", help="The column that holds the classes.")]
 _Positive = Annotated[str, Option(metavar="VALUES", help="Values with commas between, or a range.")]

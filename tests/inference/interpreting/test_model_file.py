@@ -23,7 +23,7 @@ def test_thresholds_go_by_site(tmp_path):
 
 def test_a_classifier_is_found_beside_the_model(tmp_path):
     shutil.copy(toml_file.locate("eq4", kind="classifier"), tmp_path / "mine.toml")
-    assert load(tmp_path, '"eq2"', '"mine.toml"').grader.name == "eq4"
+    assert load(tmp_path, '"eq2_8hz"', '"mine.toml"').grader.name == "eq4"
 
 
 @pytest.mark.parametrize(
@@ -32,8 +32,8 @@ def test_a_classifier_is_found_beside_the_model(tmp_path):
         ("grade_3 = ", "grade_3 = 9", "above the one before"),
         ("[thresholds.leg]", "[thresholds.foot]", "thresholds.leg"),
         ("calibrated = false", 'calibrated = "no"', "calibrated"),
-        ('"eq1"', '"absent.toml"', "no such classifier"),
-        ("version = 1", "version = 7", "upgrade"),
+        ('"eq1_8hz"', '"absent.toml"', "no such classifier"),
+        ("version = 2", "version = 7", "upgrade"),
     ],
 )
 def test_a_bad_model_is_refused(tmp_path, old, new, words):

@@ -56,7 +56,11 @@ def test_each_kind_of_movement(acc, expected):
 
 def test_a_worn_band_with_no_events_is_assessed_with_no_scores():
     epoch = summary_of(wrist=table(30))["epochs"][0]
-    assert (epoch["state"], epoch["grade"], epoch["scores"]) == ("assessed", 0, {"eq1": None, "eq2": None})
+    assert (epoch["state"], epoch["grade"], epoch["scores"]) == (
+        "assessed",
+        0,
+        dict.fromkeys(["eq1", "eq2", "eq1_8hz", "eq2_8hz"]),
+    )
 
 
 @pytest.mark.parametrize("lead_s", [0, 5, 15, 25])

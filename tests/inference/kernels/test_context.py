@@ -35,6 +35,21 @@ def periodicity(slow):
     return np.clip(peaks / power, 0, 1)
 
 
+def repetition(slow):
+    lags = np.array([sum(np.correlate(axis, axis, "full")[119:] for axis in w.T[:3]) for w in np.split(slow, 5)])
+    return np.clip(lags[:, 16:56].max(axis=1).sum() / lags[:, 0].sum(), 0, 1)
+
+
+def turn_deg(runs):
+    grid = np.zeros((3000, 3))
+    for run in runs:
+        grid[(run.start_us - NOON_US) // 10_000 :][: len(run.xyz)] = run.xyz
+    seconds = grid.reshape(30, 100, 3).sum(axis=1)
+    postures = np.column_stack([np.convolve(axis, np.hanning(7)[1:-1], "valid") for axis in seconds.T])
+    postures /= np.linalg.norm(postures, axis=1, keepdims=True)
+    return np.sort(np.degrees(np.arccos((postures[3:] * postures[:-3]).sum(axis=1).clip(-1, 1))))[14]
+
+
 def defined_context(samples):
     acc, (runs, _) = samples.acc_mg.astype(float), resample(samples.time_us, samples.acc_mg)
     levelled = np.zeros((3000, 4))
@@ -47,6 +62,7 @@ def defined_context(samples):
     total, tremor = power[in_slow | in_fast, :3].sum(), np.convolve(power[in_fast, :3].sum(axis=1), np.ones(31)).max()
     fifths = np.concatenate([run.xyz for run in runs])[::5].astype(float)
     x, y, z = upper_median(fifths[: len(fifths) // 6 * 6].reshape(6, -1, 3), axis=1).T
+    windows_mg, covariance = (slow[:, :3] ** 2).sum(axis=1).reshape(15, 40).mean(axis=1) ** 0.5, np.cov(slow[:, :3].T)
     return {
         "arm_angles_deg": np.degrees(np.arctan2(z, np.hypot(x, y))),
         "mean_mg": acc.mean(axis=0),
@@ -54,19 +70,28 @@ def defined_context(samples):
         "min_mg": acc.min(axis=0),
         "max_mg": acc.max(axis=0),
         "clipped_share": clipped_share(acc),
-        "movement_mg": np.median((slow[:, :3] ** 2).sum(axis=1).reshape(15, 40).mean(axis=1)) ** 0.5,
+        "movement_mg": np.median(windows_mg),
         "periodicity": periodicity(slow),
         "vertical_share": min(power[in_slow, 3].sum() / power[in_slow, :3].sum(), 1),
         "fast_share": power[in_fast, :3].sum() / total,
         "tremor_share": tremor / total,
         "tremor_mg": (2 * tremor) ** 0.5,
+        "size_mg": windows_mg.mean(),
+        "floor_mg": np.percentile(windows_mg, 10),
+        "turn_deg": turn_deg(runs),
+        "repetition": repetition(slow),
+        "pace_hz": np.average(hz[in_slow], weights=power[in_slow, :3].sum(axis=1)),
+        "line_share": np.linalg.norm(covariance) / covariance.trace(),
     }
 
 
 def assert_as_defined(samples):
     expected = defined_context(samples)
-    for name, value in measure(samples, "wrist", []).context:
-        last_digit = 0.01 if "mg" in name else 0.001 if "deg" in name else 0.0001
+    context = measure(samples, "wrist", []).context.model_dump()
+    assert context.pop("temperature_c") is None
+    assert context.pop("rate_hz") == round(1e6 / np.median(np.diff(samples.time_us)))
+    for name, value in context.items():
+        last_digit = 0.01 if "mg" in name or "turn" in name else 0.001 if "deg" in name or "hz" in name else 0.0001
         np.testing.assert_allclose(value, expected[name], rtol=2e-6, atol=0.6 * last_digit, err_msg=name)
 
 

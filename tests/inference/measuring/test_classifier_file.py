@@ -86,7 +86,7 @@ def test_too_few_events_give_no_score(tmp_path):
         ({"expression": "-" * 9000 + "1"}, "too deeply"),
         ({"expression": "a", "where": 'a = "b"\nb = "a"'}, "in terms of itself"),
         ({"where": 'da0 = "1"'}, "cannot name"),
-        ({"change": ("version = 1", "version = 2")}, "upgrade lidwatch"),
+        ({"change": ("version = 1", "version = 3")}, "upgrade lidwatch"),
         ({"change": ("version = 1", "")}, "version"),
         ({"change": ("threshold = 0.1", "threshold = 5")}, "input.threshold"),
         ({"change": ("window", "widow")}, "input.window"),

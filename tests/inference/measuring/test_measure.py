@@ -50,7 +50,7 @@ def test_what_100_hz_cannot_hold_does_not_alias(rate_hz, hz):
 
 def test_samples_already_on_the_grid_are_untouched():
     acc = np.rint(signals.chorea(30))
-    assert measure(timed(acc), "wrist", MODEL.classifiers).scores["eq1"] == MODEL.detector.score(acc)
+    assert measure(timed(acc), "wrist", MODEL.classifiers).scores["eq1_8hz"] == MODEL.detector.score(acc)
 
 
 def test_a_gap_is_neither_filled_nor_scored_across():
@@ -122,14 +122,14 @@ def test_an_epoch_among_others_is_as_it_is_alone(rate_hz, faults):
     alone = [measure(piece, "wrist", EVERY_KIND) for piece in split_by_epoch(samples)]
     assert list(measure_stream([samples], "wrist", EVERY_KIND)) == alone
     assert None not in alone[1].scores.values()
-    assert {len(epoch.scores) for epoch in alone} == ({5, 7} if faults else {7})
+    assert {len(epoch.scores) for epoch in alone} == ({7, 9} if faults else {9})
     assert any(epoch.coverage == 0 for epoch in alone) == faults
 
 
 def test_a_file_without_a_gyroscope_does_not_hide_that_of_the_next():
     samples = timed(signals.chorea(150))
     chunks = [samples[:4500], replace(samples, gyro_dps=samples.acc_mg / 10)[4500:]]
-    assert [len(epoch.scores) for epoch in measure_stream(chunks, "wrist", EVERY_KIND)] == [5, 5, 7, 7, 7]
+    assert [len(epoch.scores) for epoch in measure_stream(chunks, "wrist", EVERY_KIND)] == [7, 7, 9, 9, 9]
 
 
 @given(st.lists(st.sampled_from([1, 2, 100, 9000, 10_000, 49_000, 51_000]), min_size=1, max_size=6), st.integers(0, 99))
@@ -185,4 +185,6 @@ def test_a_track_holds_each_measure_under_its_own_name():
     epoch = signals.an_epoch()
     assert CONTEXT.names == tuple(Context.model_fields)
     for name, value in epoch.context:
-        assert Track.of([epoch]).context[name][0] == pytest.approx(value, rel=1e-6)
+        assert Track.of([epoch]).context[name][0] == pytest.approx(
+            np.nan if value is None else value, rel=1e-6, nan_ok=True
+        )

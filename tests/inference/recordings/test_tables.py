@@ -216,10 +216,16 @@ def test_bad_rows_follow_the_rules_and_are_counted(tmp_path, monkeypatch, chunk_
 
 
 @pytest.mark.parametrize("chunk_bytes", [3000, 1 << 20])
-def test_an_idle_loggers_repeated_rows_are_no_data(tmp_path, monkeypatch, chunk_bytes):
+def test_repeated_rows_are_stillness_from_an_actigraph_and_no_data_from_another_logger(
+    tmp_path, monkeypatch, chunk_bytes
+):
     monkeypatch.setattr(text_lines, "CHUNK_BYTES", chunk_bytes)
     mg = np.concatenate([MG, np.tile([1, 2, 999], (1500, 1)), MG, np.tile([1, 2, 998], (300, 1)), MG * 0])
     samples, report = read(tmp_path, table(ACTILIFE + "X,Y,Z", "{x},{y},{z}", mg=mg))
+    assert np.abs(samples.acc_mg - mg).max(axis=1).round().tolist() == [0] * 600 + [1] * 1500 + [0] * 1500
+    assert "1,500 rows of idle sleep" in report
+    other = ACTILIFE.replace("ActiGraph", "Other").replace("ActiLife", "Other")
+    samples, report = read(tmp_path, table(other + "X,Y,Z", "{x},{y},{z}", mg=mg))
     mg[600:2100] = 0
     np.testing.assert_array_equal(samples.acc_mg, mg)
     assert "1,500 filler rows repeated" in report

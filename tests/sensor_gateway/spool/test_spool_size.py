@@ -20,7 +20,7 @@ def test_thirty_days_offline_are_kept_and_then_sent(tmp_path):
 
     home.answer = lambda request: httpx.Response(503)
     assert home.live(fill, 60).status.backlog_epochs == count
-    assert (tmp_path / "spool-p.db").stat().st_size < 400e6
+    assert (tmp_path / "spool-p.db").stat().st_size < 450e6
     home.answer = accept
     assert home.live(60).status.backlog_epochs == 0
     assert (sum(sizes), max(sizes)) == (count, 500)

@@ -1,0 +1,125 @@
+"""What one band shows, and what all the bands show together. The rules in `states` are written in these terms."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inference.epoch import Site, body_part
+from inference.interpreting import signs, stillness
+from inference.interpreting.lanes import State
+from inference.interpreting.model import Model
+from inference.interpreting.track import NOT_RUN, Track
+from inference.spans import Mask, running_median, without_short
+
+MEASURES_NEEDED = ("size_mg", "turn_deg", "repetition", "pace_hz", "line_share")
+
+# A model's movement_mg is the least that grade 3 ever shows. Other movement adds to chorea, so with a sign of that,
+# it takes this many times as much to hide grade 3.
+WITH_PURPOSE, WITH_PLAIN_RHYTHM, WITH_QUICK_MOVEMENT = 1.12, 1.45, 1.65
+
+
+def lacks_measures(track: Track) -> Mask:
+    """Measured, but by a release that had only the first measures."""
+    known = np.all([np.isfinite(track.context[name]) for name in MEASURES_NEEDED], axis=0)
+    return np.asarray(np.isfinite(track.context["movement_mg"]) & ~known)
+
+
+def scored_by(model: Model, track: Track) -> Mask:
+    return np.asarray(np.all([track.score(each.name) != NOT_RUN for each in model.own_classifiers], axis=0))
+
+
+class Band:
+    """One band's epochs, and their states so far. Each is assessed until a rule takes it."""
+
+    def __init__(self, track: Track, site: Site, model: Model) -> None:
+        self.track, self.context, self.site, self.model = track, track.context, site, model
+        self.thresholds = model.thresholds_at(site)
+        self.carries_the_body = body_part(site) in ("leg", "trunk")
+        self.state = np.full(len(track), State.ASSESSED, dtype=np.int8)
+
+    @property
+    def assessed(self) -> Mask:
+        return np.equal(self.state, State.ASSESSED)
+
+    @cached_property
+    def unmeasured(self) -> Mask:
+        """An epoch that this model never scored must not pass for calm."""
+        return np.asarray(np.isnan(self.context["movement_mg"]) | ~scored_by(self.model, self.track))
+
+    @cached_property
+    def faulty(self) -> Mask:
+        return signs.faulty(self.context)
+
+    @cached_property
+    def detected(self) -> Mask:
+        return self.track.score(self.model.detector.name) > self.thresholds.detect
+
+    @cached_property
+    def size_mg(self) -> NDArray[np.floating]:
+        """Kept up for two epochs of three."""
+        return running_median(self.context["size_mg"], 3)
+
+    @cached_property
+    def repeating(self) -> Mask:
+        return signs.repetition(self.context) >= signs.REPETITION
+
+    @cached_property
+    def purposeful(self) -> Mask:
+        return signs.turning(self.context) | self.repeating
+
+    @cached_property
+    def irregular(self) -> Mask:
+        """It moves as chorea does, at whatever size."""
+        return ~self.purposeful & ~signs.quick(self.context)
+
+    @cached_property
+    def large(self) -> Mask:
+        """Grade 3 could be in it."""
+        plain = signs.plainly_repeating(self.context)
+        times = np.select([plain, self.purposeful], [WITH_PLAIN_RHYTHM, WITH_PURPOSE], 1)
+        return np.asarray(self.size_mg >= times * self.thresholds.movement_mg)
+
+    @cached_property
+    def large_and_quick(self) -> Mask:
+        """As large as grade 3 once all up to 8 Hz is counted."""
+        whole_mg = np.hypot(self.context["size_mg"], signs.fast_mg(self.context))
+        return running_median(whole_mg, 3) >= WITH_QUICK_MOVEMENT * self.thresholds.movement_mg
+
+    @cached_property
+    def swaying(self) -> Mask:
+        """The body rocks with some work, such as ironing, and goes nowhere."""
+        rocking = self.repeating & (self.size_mg >= signs.WALK_MOVEMENT_MG)
+        return rocking & self.carries_the_body
+
+    @cached_property
+    def steps(self) -> Mask:
+        return signs.walking(self.context, self.site, large=self.size_mg >= WITH_PURPOSE * self.thresholds.movement_mg)
+
+
+@dataclass
+class Body:
+    bands: list[Band]
+    night: NDArray[np.intp]  # The number of each epoch's noon-to-noon day
+    daytime: Mask
+
+    @cached_property
+    def walking(self) -> Mask:
+        below = [band.steps & ~band.unmeasured & ~band.faulty for band in self.bands if band.carries_the_body]
+        return np.asarray(np.any([np.zeros_like(self.daytime), *below], axis=0))
+
+    @cached_property
+    def resting(self) -> Mask:
+        """Every worn band lies as in sleep. It reads the states so far, so only the last rule may ask."""
+        awake = np.zeros_like(self.daytime)
+        for band in self.bands:
+            worn = band.state >= State.ASSESSED
+            stirring = without_short(signs.stirring(band.context), shortest=2)  # One epoch is a turn in bed.
+            lying = stillness.sleep_period(band.context, worn=worn, night=self.night) & ~stirring
+            awake |= worn & ~(lying & band.assessed)
+        return ~awake
+
+
+Rules = list[tuple[State, Callable[[Band, Body], Mask]]]
