@@ -50,6 +50,7 @@ class GatewayStatus(Message):
     backlog_epochs: Count
     refused_epochs: Count
     trouble: Words | None
+    classifier_version: int = Field(default=1, ge=1, le=1000, description="The latest classifier files that it can run")
 
 
 class StatusReply(Message):

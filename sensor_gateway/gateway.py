@@ -9,7 +9,7 @@ from typing import Any
 
 from inference.epoch import FIRST_YEAR, LAST_YEAR, MAX_SCORES
 from inference.errors import InputError
-from inference.measuring.classifier import Classifier, of_movement
+from inference.measuring.classifier import FORMAT_VERSION, Classifier, of_movement
 from inference.measuring.samples import US
 from inference.upload import BandStatus, GatewayStatus
 from sensor_gateway.band_session import BandSession
@@ -89,6 +89,7 @@ class Gateway:
         if damaged := kept_aside(self.spool.path):
             troubles.append(f"the disk damaged {damaged[0].name}, and what it held was not sent; replace the disk")
         return GatewayStatus(
+            classifier_version=FORMAT_VERSION,
             bands=[self._band_status(session) for session in self.sessions],
             backlog_epochs=waiting,
             refused_epochs=refused,

@@ -16,7 +16,7 @@ from sensor_gateway.service import AlreadyRunning, sole_gateway
 from sensor_gateway.settings import Band, Settings
 from sensor_gateway.spool.database import Spool
 
-LOW_DISK_BYTES = 50 * 2**20  # About four days of six bands' epochs
+LOW_DISK_BYTES = 50 * 2**20  # About three days of six bands' epochs
 
 
 class Finding(NamedTuple):

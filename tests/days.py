@@ -13,6 +13,7 @@ from tests import signals
 @cache
 def _kinds():
     moves = {"calm": signals.awake(30), "walk": signals.walk(30), 3: signals.chorea(30), 4: signals.chorea(30, 500)}
+    moves["table"] = signals.table(30)
     moves["chores"] = signals.reaching(signals.chorea(30, 230))
     return {kind: signals.epochs_of(acc)[0] for kind, acc in moves.items()}
 

@@ -11,6 +11,7 @@ from inference.doses import Dose
 from inference.epoch import EPOCH_S, SITES, Site, slot_start
 from inference.interpreting import wear
 from inference.interpreting.episodes import DoseResponse, Episode, dose_responses, find_episodes
+from inference.interpreting.evidence import lacks_measures
 from inference.interpreting.lanes import Lane, State, combine
 from inference.interpreting.model import Model
 from inference.interpreting.states import judge
@@ -39,6 +40,7 @@ class Day:
     episodes: Sequence[Episode]  # All that touch the day, each with its whole length
     responses: Sequence[DoseResponse]
     daytime_wear_minutes: float
+    doubtful_minutes: float  # Drawn as worn by day, but so still that it does not count toward that
 
     def __len__(self) -> int:
         return len(self.timeline.state)
@@ -98,7 +100,8 @@ def interpret(day: date, zone: ZoneInfo, tracks: Mapping[Site, Track], doses: Se
     timeline = combine(lanes, last - first)
     surely_worn = np.zeros_like(daytime)
     for site, lane in lanes.items():
-        surely_worn |= lane.worn & ~wear.in_doubt(spread[site].context)
+        by_old_rules = lacks_measures(spread[site]) | (model.version == 1)
+        surely_worn |= lane.worn & (by_old_rules | ~wear.in_doubt(spread[site].context))
 
     start, end = first + MARGIN_EPOCHS, last - MARGIN_EPOCHS
     today = slice(MARGIN_EPOCHS, -MARGIN_EPOCHS)
@@ -113,4 +116,5 @@ def interpret(day: date, zone: ZoneInfo, tracks: Mapping[Site, Track], doses: Se
         episodes=[e for e in episodes if e.start < slot_start(end) and e.end > slot_start(start)],
         responses=dose_responses(doses, timeline, first, between=(start, end)),
         daytime_wear_minutes=int((surely_worn & daytime)[today].sum()) * EPOCH_MINUTES,
+        doubtful_minutes=int((timeline.worn & ~surely_worn & daytime)[today].sum()) * EPOCH_MINUTES,
     )

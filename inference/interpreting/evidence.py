@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from inference.epoch import Site, body_part
 from inference.interpreting import signs, stillness
+from inference.interpreting.grades import grades_of
 from inference.interpreting.lanes import State
 from inference.interpreting.model import Model
 from inference.interpreting.track import NOT_RUN, Track
@@ -19,6 +20,8 @@ MEASURES_NEEDED = ("size_mg", "turn_deg", "repetition", "pace_hz", "line_share")
 # A model's movement_mg is the least that grade 3 ever shows. Other movement adds to chorea, so with a sign of that,
 # it takes this many times as much to hide grade 3.
 WITH_PURPOSE, WITH_PLAIN_RHYTHM, WITH_QUICK_MOVEMENT = 1.12, 1.45, 1.65
+# Calibration never sees purposeful movement, so it has no say in how much of that may be called calm.
+MOST_CALM_MG = 150
 
 
 def lacks_measures(track: Track) -> Mask:
@@ -73,20 +76,38 @@ class Band:
     @cached_property
     def irregular(self) -> Mask:
         """It moves as chorea does, at whatever size."""
-        return ~self.purposeful & ~signs.quick(self.context)
+        return ~self.purposeful & ~signs.quick(self.context) & ~signs.might_be_steps(self.context, self.site)
 
     @cached_property
     def large(self) -> Mask:
         """Grade 3 could be in it."""
         plain = signs.plainly_repeating(self.context)
-        times = np.select([plain, self.purposeful], [WITH_PLAIN_RHYTHM, WITH_PURPOSE], 1)
-        return np.asarray(self.size_mg >= times * self.thresholds.movement_mg)
+        with_signs = [WITH_PLAIN_RHYTHM * self._calm_mg, WITH_PURPOSE * self._calm_mg]
+        return np.asarray(self.size_mg >= np.select([plain, self.purposeful], with_signs, self.thresholds.movement_mg))
+
+    @property
+    def _calm_mg(self) -> float:
+        return min(self.thresholds.movement_mg, MOST_CALM_MG)
 
     @cached_property
-    def large_and_quick(self) -> Mask:
-        """As large as grade 3 once all up to 8 Hz is counted."""
-        whole_mg = np.hypot(self.context["size_mg"], signs.fast_mg(self.context))
-        return running_median(whole_mg, 3) >= WITH_QUICK_MOVEMENT * self.thresholds.movement_mg
+    def could_hide_grade_3(self) -> Mask:
+        """Large, or so once what is quicker or slower than the size's band is counted."""
+        with_quick_mg = running_median(np.hypot(self.context["size_mg"], signs.fast_mg(self.context)), 3)
+        quick = with_quick_mg >= WITH_QUICK_MOVEMENT * self.thresholds.movement_mg
+        return self.large | quick | (signs.writhing_mg(self.context) >= WITH_PURPOSE * self._calm_mg)
+
+    @cached_property
+    def grade(self) -> NDArray[np.int8]:
+        """Of what is assessed when it is first asked for. Setting the ungraded aside must not ungrade the rest."""
+        return grades_of(
+            self.thresholds,
+            self.track.score(self.model.grader.name),
+            self.size_mg,
+            assessed=self.assessed,
+            irregular=self.irregular,
+            large=self.large,
+            detected=self.detected,
+        )
 
     @cached_property
     def swaying(self) -> Mask:
@@ -96,7 +117,7 @@ class Band:
 
     @cached_property
     def steps(self) -> Mask:
-        return signs.walking(self.context, self.site, large=self.size_mg >= WITH_PURPOSE * self.thresholds.movement_mg)
+        return signs.walking(self.context, self.site, large=self.size_mg >= WITH_PURPOSE * self._calm_mg)
 
 
 @dataclass

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from inference.interpreting.evidence import Band
+from inference.interpreting.model import Thresholds
 from inference.spans import Mask, bridged, in_any_window
 
 # Two minutes hold three whole epochs wherever they fall, so three in four lets them show.
@@ -12,16 +12,24 @@ VOTE_EPOCHS, VOTES_NEEDED = 4, 3
 DETECTIONS_NEEDED = 2
 
 
-def grades_of(band: Band) -> NDArray[np.int8]:
-    assessed, thresholds, score = band.assessed, band.thresholds, band.track.score(band.model.grader.name)
-    irregular = assessed & band.irregular
-    moving = irregular & band.large
+def grades_of(
+    thresholds: Thresholds,
+    score: NDArray[np.floating],
+    size_mg: NDArray[np.floating],
+    *,
+    assessed: Mask,
+    irregular: Mask,
+    large: Mask,
+    detected: Mask,
+) -> NDArray[np.int8]:
+    irregular = assessed & irregular
+    moving = irregular & large
     # One pause of a few seconds sinks Equation 1 for its whole epoch, so detection speaks for its neighbours.
-    carried = sliding_window_view(moving & band.detected, VOTE_EPOCHS).sum(axis=1) >= DETECTIONS_NEEDED
+    carried = sliding_window_view(moving & detected, VOTE_EPOCHS).sum(axis=1) >= DETECTIONS_NEEDED
     detected = moving & in_any_window(carried, length=VOTE_EPOCHS)
     # The detector was evolved for grades 3 and 4, so it has no say in the milder ones. The magnitude, which is all that
     # a classifier reads, misses level movement, so the size on three axes has a say in grade 4.
-    may_be = {1: irregular, 2: irregular, 3: detected, 4: detected & (band.size_mg >= thresholds.movement_4_mg)}
+    may_be = {1: irregular, 2: irregular, 3: detected, 4: detected & (size_mg >= thresholds.movement_4_mg)}
     grades = np.zeros(len(assessed), dtype=np.int8)
     for grade, threshold in thresholds.grades.items():
         grades[_lasting(may_be[grade] & (score > threshold), assessed)] = grade

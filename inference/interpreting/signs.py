@@ -23,6 +23,8 @@ RUNNING_MG = 800  # A runner's arms swing so hard that the vertical share says n
 HEEL_STRIKE_SHARE = 0.25  # A leg swings level, but each landing is a shock above 3.5 Hz.
 HAND_STRIKE_SHARE = 0.3  # The body cushions a step on its way to the wrist. A clap is not cushioned.
 STEP_PACE_HZ = 1.1  # Slow steps are still quicker than this. The body's sway in ironing is slower.
+BOUNCING, FAINT_RHYTHM = 0.4, 0.21  # The vertical share and periodicity that stairs keep when the cadence wanders
+CEASELESS = 0.55  # The floor as a share of the size. A walk does not stop dead every few seconds, and chorea may.
 SLOW_WALK_MG = 100  # At the wrist. Under this, a faint rhythm is as likely to be hand work.
 SLOW_WALK_REPETITION = 0.24
 
@@ -34,6 +36,8 @@ PLAIN_REPETITION = 0.45
 MOST_REPETITION_SHARED = 0.4  # So that a walk does not lend its rhythm to the chorea before it
 # Very slow movement fits few swings in a window, so it repeats by chance. Real strokes also keep to a line.
 VERY_SLOW_HZ, VERY_SLOW_DISCOUNT, ALONG_A_LINE = 1.1, 0.65, 0.72
+
+WRITHING_HZ = 0.7  # A real change of posture starts and stops, which makes its pace quicker than this.
 
 TREMOR_SHARE = 0.5  # One narrow peak holds most of the power.
 TREMOR_MG = 30  # A weaker tremor cannot lift a score to any threshold.
@@ -85,6 +89,15 @@ def unbroken_walk(context: Contexts, steps: Mask) -> Mask:
     return bridged(steps & moving, longest=2, over=moving)
 
 
+def might_be_steps(context: Contexts, site: Site) -> Mask:
+    """Too uneven to be called a walk, as on stairs or with a stick, but too like one to be graded."""
+    rhythm, vertical = (running_median(context[name], 3) for name in ("periodicity", "vertical_share"))
+    ceaseless = running_median(context["floor_mg"] / (context["size_mg"] + 1), 3) >= CEASELESS
+    bouncing = (vertical >= BOUNCING) & (rhythm >= FAINT_RHYTHM) & ceaseless
+    landing = (body_part(site) == "leg") & (context["fast_share"] >= HEEL_STRIKE_SHARE) & (rhythm >= WEAK_RHYTHM)
+    return np.asarray((bouncing | landing | (rhythm >= RHYTHM)) & (context["pace_hz"] >= STEP_PACE_HZ))
+
+
 def turning(context: Contexts) -> Mask:
     """The limb keeps going to new postures, as in reaching, folding and moving about."""
     limit_deg = TURN_DEG * np.sqrt(np.maximum(context["size_mg"] / TURN_AT_MG, 1))
@@ -105,6 +118,12 @@ def plainly_repeating(context: Contexts) -> Mask:
 def _beyond_chance(context: Contexts) -> NDArray[np.float64]:
     by_chance = (context["pace_hz"] < VERY_SLOW_HZ) & (context["line_share"] < ALONG_A_LINE)
     return np.asarray(context["repetition"] * np.where(by_chance, VERY_SLOW_DISCOUNT, 1))
+
+
+def writhing_mg(context: Contexts) -> NDArray[np.float64]:
+    """The RMS of movement that is kept up, and is too slow to count in the size. 0 for any other."""
+    whole_mg = np.sqrt(context["variance_mg2"].sum(axis=1))
+    return running_median(np.where(context["pace_hz"] < WRITHING_HZ, whole_mg, whole_mg * 0), 3)
 
 
 def quick(context: Contexts) -> Mask:

@@ -9,7 +9,6 @@ from inference.epoch import Site
 from inference.interpreting import signs, wear
 from inference.interpreting.evidence import Band, Body, Rules, lacks_measures
 from inference.interpreting.first_rules import FIRST_RULES, FirstBand
-from inference.interpreting.grades import grades_of
 from inference.interpreting.lanes import Lane, State
 from inference.interpreting.model import Model, first_default
 from inference.interpreting.track import Track
@@ -27,7 +26,7 @@ RULES: Rules = [
     (State.TREMOR, lambda band, _: signs.tremor(band.context)),
     (State.WALKING, lambda band, _: band.steps),
     (State.ACTIVE, lambda band, _: band.swaying),
-    (State.ACTIVE, lambda band, _: (band.large | band.large_and_quick) & (grades_of(band) < 2)),
+    (State.ACTIVE, lambda band, _: band.could_hide_grade_3 & (band.grade < 3)),
     (State.ASLEEP, lambda _, body: body.resting),
 ]
 
@@ -40,7 +39,7 @@ def judge(tracks: Mapping[Site, Track], model: Model, night: NDArray[np.intp], d
         for state, fits in rules:
             for band in body.bands:
                 band.state[band.assessed & fits(band, body)] = state
-        return {band.site: Lane(band.state, grades_of(band)) for band in body.bands}
+        return {band.site: Lane(band.state, band.grade * band.assessed) for band in body.bands}
 
     if model.version == 1:
         return apply(FIRST_RULES, FirstBand, model)

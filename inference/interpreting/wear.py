@@ -17,6 +17,8 @@ NEAR_EPOCHS = 2 * PER_MINUTE
 COOL_C = 26  # Worn loggers read less at times, so this counts only with a fall or a long stillness.
 COOLING_C = 2
 WARM_C, STEADY_C = 28, 1.5  # Off the skin, a band would have cooled by more than this in an hour.
+SKIN_C = 30  # A room in summer can be warm too, so only this much is proof of wear.
+PLACEHOLDER_C = 5  # Colder is likelier a logger's 0 than a reading.
 LONGEST_WARM_EPOCHS = 180 * PER_MINUTE  # Beyond this, the sun or a charger is likelier than a sleeper.
 
 
@@ -33,7 +35,7 @@ def left_behind(context: Contexts, walking_elsewhere: Mask) -> Mask:
 def put_down(context: Contexts, daytime: Mask) -> Mask:
     """Motionless and cooling; or, unless it stays warm, for 90 minutes, or for an hour by day with no sign of a nap."""
     off = _cooled(context)
-    for first, last in _hours_unless_warm(context):
+    for first, last in _hours_unless_warm(context, WARM_C):
         if daytime[first:last].mean() >= 0.5 and not _turns_over(context, first, last):
             off[first:last] = True
         elif last - first >= OFF_EPOCHS:
@@ -44,7 +46,7 @@ def put_down(context: Contexts, daytime: Mask) -> Mask:
 def in_doubt(context: Contexts) -> Mask:
     """Where a table cannot be ruled out. It is no part of a day's enough wear, whatever its state."""
     doubt = _cooled(context)
-    for first, last in _hours_unless_warm(context):
+    for first, last in _hours_unless_warm(context, SKIN_C):
         doubt[first:last] = True
     return doubt
 
@@ -58,10 +60,10 @@ def _turns_over(context: Contexts, first: int, last: int) -> bool:
     )
 
 
-def _hours_unless_warm(context: Contexts) -> Iterator[tuple[int, int]]:
+def _hours_unless_warm(context: Contexts, warm_c: float) -> Iterator[tuple[int, int]]:
     for first, last in spans(motionless(context, HOUR_EPOCHS)):
         least_c, fall_c = _temperatures(context, first, last)
-        if not (least_c >= WARM_C and fall_c < STEADY_C and last - first <= LONGEST_WARM_EPOCHS):
+        if not (least_c >= warm_c and fall_c < STEADY_C and last - first <= LONGEST_WARM_EPOCHS):
             yield first, last
 
 
@@ -76,6 +78,6 @@ def _cooled(context: Contexts) -> Mask:
 
 def _temperatures(context: Contexts, first: int, last: int) -> tuple[float, float]:
     """The least in a stretch, and how far that is under the greatest around its start. NaN if none was read."""
-    readings = context["temperature_c"]
+    readings = np.where(context["temperature_c"] >= PLACEHOLDER_C, context["temperature_c"], np.nan)
     least_c = float(np.fmin.reduce(readings[first:last]))
     return least_c, float(np.fmax.reduce(readings[max(first - NEAR_EPOCHS, 0) : first + NEAR_EPOCHS])) - least_c

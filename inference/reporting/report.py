@@ -43,9 +43,8 @@ class Report:
         each = [thresholds.grades for thresholds in self.model.thresholds.values()]
         # With thresholds for grades 1 and 2 the epochs have them, but no chart or total does.
         verb = "shown" if any(min(grades) < 3 for grades in each) else "measured"
-        hidden, mistaken = (
-            ("walking or active", "Sport and some housework") if self.model.version > 1 else ("walking", "Housework")
-        )
+        hidden = "walking or active" if self.model.version > 1 and self._has_new_epochs else "walking"
+        mistaken = "Housework" if self.by_old_rules else "Sport, uneven walking and some housework"
         limits = [f"Not {verb}: grades 1 and 2, and dyskinesia while {hidden}.", f"{mistaken} can pass for dyskinesia."]
         if any(4 not in grades for grades in each):
             limits.append("This model shows grade 4 as 3.")
@@ -54,6 +53,25 @@ class Report:
     @cached_property
     def has_old_epochs(self) -> bool:
         return any(lacks_measures(track).any() for track in self._tracks)
+
+    @cached_property
+    def _has_new_epochs(self) -> bool:
+        return any(np.isfinite(track.context["size_mg"]).any() for track in self._tracks)
+
+    @property
+    def by_old_rules(self) -> bool:
+        """In whole or in part."""
+        return self.model.version == 1 or self.has_old_epochs
+
+    def seeks_activity(self, day: Day) -> bool:
+        """The old rules know no active time, which is not to say that there was none."""
+        old = self.model.version == 1 or any(lacks_measures(track).any() for track in day.tracks.values())
+        return not old or bool(day.minutes["active"])
+
+    @property
+    def mean_active_minutes(self) -> float | None:
+        each = [day.minutes["active"] for day in self.counted_days if self.seeks_activity(day)]
+        return sum(each) / len(each) if each else None
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -68,8 +86,7 @@ class Report:
         if self.model.version == 1:
             yield f"This is judged by the old rules, {OLD_WEAKNESS}."
         elif self.has_old_epochs:
-            some_new = any(np.isfinite(track.context["size_mg"]).any() for track in self._tracks)
-            part = "Part of this" if some_new else "This"
+            part = "Part of this" if self._has_new_epochs else "This"
             yield f"{part} is from an older lidwatch, and is estimated by the old rules, {OLD_WEAKNESS}."
 
     def _rate_warning(self) -> Iterator[str]:

@@ -30,7 +30,7 @@ def summarise(report: Report) -> dict[str, Any]:
             "days_counted": len(report.counted_days),
             "enough_days": len(report.counted_days) >= ENOUGH_DAYS,
             "minutes": mean and {key: round(value, 1) for key, value in nine_kinds(mean).items()},
-            "active_minutes": mean and round(mean["active"], 1),
+            "active_minutes": (active := report.mean_active_minutes) and round(active, 1),
             "grade_3_or_more_percent_of_assessed": mean and _percent(mean),
         },
         "episodes": [

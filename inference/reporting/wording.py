@@ -8,6 +8,7 @@ from inference.interpreting.episodes import DoseResponse
 from inference.reporting.report import Report
 from inference.zones import UNDATED_START, undated_start
 
+NOT_JUDGED = "Not judged"
 LABELS = {
     "grade_4": "Grade 4",
     "grade_3": "Grade 3",
@@ -34,9 +35,14 @@ def duration(minutes: float) -> str:
 
 
 def time_in(report: Report, minutes: Mapping[str, float], kind: str) -> str:
-    """The old rules know no active time, which is not to say that there was none."""
-    unsought = report.model.version == 1 or report.has_old_epochs
-    return "Not judged" if kind == "active" and unsought and not minutes[kind] else duration(minutes[kind])
+    return NOT_JUDGED if kind == "active" and report.by_old_rules and not minutes[kind] else duration(minutes[kind])
+
+
+def mean_active(report: Report) -> str:
+    """Over the days on which it was looked for."""
+    if (minutes := report.mean_active_minutes) is not None:
+        return duration(minutes)
+    return NOT_JUDGED if report.counted_days else "no figure"
 
 
 def percent(share: float | None) -> str:

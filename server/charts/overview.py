@@ -44,7 +44,7 @@ def _headline(sheet: Sheet, report: Report) -> None:
             (significant, f"a day at grade 3 or more{estimated}"),
             (wording.percent(share_of_assessed(mean) if mean else None), "of assessed time"),
             (wording.duration(assessed) if mean else "no figure", "assessed in the mean day"),
-            (wording.time_in(report, mean, "active") if mean else "no figure", "active, could hide dyskinesia"),
+            (wording.mean_active(report), "active, could hide dyskinesia"),
             (f"{counted} of {len(report.days)} days", f"had enough wear{few}"),
         ]
     )

@@ -13,7 +13,8 @@ def _days(report: Report, patient: Patient) -> str:
         | {f"{key}_minutes": minutes for key, minutes in nine_kinds(day.minutes).items()}
         | {"assessed_minutes": assessed_minutes(day.minutes), "enough_wear": int(day.enough_wear)}
         | grade_basis(report)
-        | {"active_minutes": day.minutes["active"]}  # Part of walking_minutes. Last, so that no column moves
+        # Part of walking_minutes. Last, so that no column moves
+        | {"active_minutes": day.minutes["active"] if report.seeks_activity(day) else None}
         for day in report.days
     ]
     return csv_text(list(rows[0]), rows)

@@ -63,11 +63,17 @@ def _able_model(given: Sequence[Model], tracks: Sequence[Track]) -> Model:
     return next(model for model, count in zip(candidates, counts, strict=True) if count >= SCORED_SHARE * max(counts))
 
 
-def classifiers_for(connection: Connection, patient: Patient) -> list[Classifier]:
+def classifiers_for(connection: Connection, patient: Patient, latest_version: int) -> list[Classifier]:
     """For the gateway. The model before stays too, so that the day of the change can be judged by it."""
-    wanted = of_movement(c for model in given_models(connection, patient)[:2] for c in model.own_classifiers)
-    # A new gateway runs the default's anyway, and an old one would refuse the whole list for their sake.
+    # An old gateway would refuse the whole list for one file that it cannot read, and lacks the later measures.
+    usable = [model for model in given_models(connection, patient) if _runs(model, latest_version)]
+    wanted = of_movement(c for model in usable[:2] for c in model.own_classifiers)
     return [c for c in wanted if not any(c.name == own.name for own in default_model().own_classifiers)]
+
+
+def _runs(model: Model, latest_version: int) -> bool:
+    needs = max(model.version, *(classifier._document["version"] for classifier in model.own_classifiers))
+    return needs <= latest_version or model is default_model()
 
 
 def last_24_hours(connection: Connection, patient: Patient) -> Recent | None:

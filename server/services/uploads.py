@@ -32,5 +32,5 @@ def store_epochs(database: Database, patient: Patient, batch: Sequence[Epoch]) -
 def take_status(database: Database, patient: Patient, status: GatewayStatus) -> StatusReply:
     with database.writing() as connection:
         patients.set_status(connection, patient, status, datetime.now(UTC))
-        classifiers = [classifier._document for classifier in reports.classifiers_for(connection, patient)]
-    return StatusReply(time=datetime.now(UTC), classifiers=classifiers)
+        classifiers = reports.classifiers_for(connection, patient, status.classifier_version)
+    return StatusReply(time=datetime.now(UTC), classifiers=[classifier._document for classifier in classifiers])

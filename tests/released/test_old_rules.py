@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
+from inference import load_classifier
 from inference.interpreting.model import first_default, load_model
 from inference.interpreting.track import Track, pack, unpack
 from inference.measuring.measure import measure_stream
@@ -76,7 +77,8 @@ def test_old_and_new_periods_are_compared_by_the_same_rules(small_clinic):
     day = [("calm", 600), ("chores", 60)]
     small_clinic.upload(old(stretch(at("2026-06-01 08:00"), *day)) + stretch(at("2026-06-02 08:00"), *day))
     spans = "before_from=2026-06-01&before_to=2026-06-01&after_from=2026-06-02&after_to=2026-06-02"
-    assert small_clinic.browser().get(f"{small_clinic.pages}/compare?{spans}").text.count("<strong>1 h</strong>") == 2
+    page = small_clinic.browser().get(f"{small_clinic.pages}/compare?{spans}").text
+    assert (page.count("<strong>1 h</strong>"), "both are judged by its rules" in page) == (2, True)
 
 
 def test_whoever_was_given_the_default_has_todays(small_clinic):
@@ -107,3 +109,28 @@ def test_a_model_with_no_limit_warns_at_another_rate(rate_hz, warned):
     tracks = {"wrist": Track.of(measure_stream([samples], "wrist", signals.MODEL.classifiers))}
     unlimited, limited = (make_report(tracks, [], m, ZoneInfo("UTC")) for m in (first_default(), signals.MODEL))
     assert (f"fitted at 20, 25 Hz. This is at {rate_hz} Hz" in str(unlimited.notices), limited.warnings) == (warned, [])
+
+
+def test_a_still_hour_counts_as_wear_where_it_did():
+    nap = stretch(at("2026-06-01 08:00"), ("calm", 540), ("table", 70))
+    by_old_model = make_report({"wrist": Track.of(nap)}, [], first_default(), ZoneInfo("UTC"))
+    old_epochs, new = (make_report({"wrist": Track.of(e)}, [], signals.MODEL, ZoneInfo("UTC")) for e in (old(nap), nap))
+    assert [report.days[0].enough_wear for report in (by_old_model, old_epochs, new)] == [True, True, False]
+
+
+def test_old_days_do_not_thin_the_mean_of_active_time():
+    day = [("calm", 600), ("chores", 60)]
+    epochs = old(stretch(at("2026-06-01 08:00"), *day)) + stretch(at("2026-06-02 08:00"), *day)
+    assert make_report({"wrist": Track.of(epochs)}, [], signals.MODEL, ZoneInfo("UTC")).mean_active_minutes == 60
+
+
+def test_an_old_gateway_is_sent_only_what_it_can_run(small_clinic):
+    for name, model in (("eq3", first_default()), ("eq4", load_model())):
+        given = replace(model, name=f"by-{name}", grader=load_classifier(name))
+        patients.give_model(small_clinic.database, "test", small_clinic.patient, given)
+
+    def sent(**more):
+        reply = small_clinic.gateway().put(f"{small_clinic.api}/gateway", json=STATUS | more).json()
+        return {classifier["name"] for classifier in reply["classifiers"]}
+
+    assert (sent(), sent(classifier_version=2)) == ({"eq1", "eq3"}, {"eq1", "eq3", "eq4"})

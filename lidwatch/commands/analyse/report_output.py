@@ -35,10 +35,15 @@ def print_tables(report: Report) -> None:
         table = _table("Minutes", *(wording.day_label(report, day.date) for day in days))
         each = [day.minutes for day in days]
         for key, label in wording.LABELS.items():
-            table.add_row(label, *(f"{minutes[key]:g}" for minutes in each))
+            judged = [key != "active" or report.seeks_activity(day) for day in days]
+            table.add_row(
+                label, *(f"{m[key]:g}" if ok else wording.NOT_JUDGED for m, ok in zip(each, judged, strict=True))
+            )
         table.add_row("Assessed", *(f"{assessed_minutes(minutes):g}" for minutes in each))
         table.add_row("Grade 3+, of assessed", *(wording.percent(share_of_assessed(minutes)) for minutes in each))
         table.add_row("Enough wear to average", *("yes" if day.enough_wear else "no" for day in days))
+        if any(day.doubtful_minutes for day in days):
+            table.add_row("Too still to count as wear", *(f"{day.doubtful_minutes:g}" for day in days))
         console.print(table)
 
     episodes = _table("Episode", "Minutes", "Peak grade", "Sites")

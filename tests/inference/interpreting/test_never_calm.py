@@ -1,6 +1,8 @@
 """Large movement is graded or set aside, and alike on every device."""
 
 from dataclasses import replace
+from datetime import timedelta
+from itertools import product
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -15,7 +17,21 @@ from inference.measuring.measure import measure_stream
 from inference.reporting.report import make_report
 from inference.reporting.summary import summarise
 from tests.released.test_messages import assert_closed_sets
-from tests.signals import GRAVITY, MODEL, awake, band_noise, chorea, reaching, rhythm, rough, table, timed, walk
+from tests.signals import (
+    GRAVITY,
+    MODEL,
+    NOON,
+    awake,
+    band_noise,
+    chorea,
+    epochs_of,
+    reaching,
+    rhythm,
+    rough,
+    table,
+    timed,
+    walk,
+)
 
 LEVEL = [0.8, 0.6, 0]  # Across gravity
 
@@ -121,3 +137,36 @@ def test_real_life_of_the_people_that_the_rules_were_chosen_on(data):
     assert kinds([c for c in fitting if c.source == "weda"], "older_walking").count("walking") >= 16
     ironing = kinds(cohort.worn_together([c for c in fitting if c.source == "imwsha"]), "ironing")
     assert (ironing.count("walking"), ironing.count("active") >= 5) == (0, True)
+
+
+def test_movement_too_slow_for_the_size_is_active():
+    assert seen(summary_of(wrist=table(180) + band_noise(18_000, 0.25, 0.45, 300))) == ["active"] * 6
+
+
+@pytest.mark.parametrize("site", ["wrist", "trunk", "leg"])
+def test_steps_with_a_wandering_cadence_are_never_graded(site):
+    cadence_hz = 1.6 * np.exp(band_noise(30_000, 0.1, 1, 0.6)[:, 0])
+    bounce = np.outer(350 * np.sin(2 * np.pi * np.cumsum(cadence_hz) / 100), GRAVITY / 1000)
+    assert set(seen(summary_of(**{site: chorea(300, 250) + bounce}), site)) <= {"active", "walking"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "acc"),
+    [({"grade_2": 20, "detect": 99}, chorea(180, 500)), ({"movement_mg": 240}, reaching(chorea(180, 220)))],
+    ids=["a mild grade", "a large size"],
+)
+def test_a_calibrated_model_calls_no_large_movement_calm(changes, acc):
+    model = replace(MODEL, thresholds={part: t.model_copy(update=changes) for part, t in MODEL.thresholds.items()})
+    assert seen(summary_of(model=model, wrist=acc)) == ["active"] * 6
+
+
+def test_setting_epochs_aside_leaves_no_neighbour_calm():
+    (epoch,) = epochs_of(chorea(30, 300))
+    for scores in product([(3.0, 120.0), (3.0, 70.0), (1.0, 120.0)], repeat=5):
+        epochs = [
+            epoch.model_copy(
+                update={"start": NOON + timedelta(seconds=30 * n), "scores": {"eq1_8hz": one, "eq2_8hz": two}}
+            )
+            for n, (one, two) in enumerate(scores)
+        ]
+        assert not make_report({"wrist": Track.of(epochs)}, [], MODEL, ZoneInfo("UTC")).days[0].minutes["below_3"]

@@ -35,6 +35,8 @@ def day_with(start, minutes, temperatures_c=None, *, then_lies_still=0):
         ("03:00", 95, None, 95, True),
         ("12:00", 60, (33, 33.4), 0, True),
         ("12:00", 100, (33, 32), 0, True),
+        ("12:00", 100, (28.5, 28.5), 0, False),
+        ("03:00", 60, (0, 0), 0, True),
         ("12:00", 200, (33, 33), 200, False),
         ("12:00", 60, (34, 29), 60, False),
         ("12:00", 35, (31, 22), 35, False),
@@ -50,6 +52,7 @@ def test_stillness_by_the_hour_and_the_temperature(start, minutes, temperatures_
 def test_what_may_be_a_nap_is_drawn_as_one_but_is_not_counted_as_wear():
     day = day_with("12:00", 60, then_lies_still=20)
     assert (day.minutes["not_worn"], day.enough_wear, day.daytime_wear_minutes) == (0, False, 570)
+    assert day.doubtful_minutes == 60
 
 
 @pytest.mark.parametrize(("readings", "expected"), [([30, 31], 30.5), ([30, np.nan], 30), ([98.6], None)])
