@@ -25,6 +25,7 @@ from firmware_sim.routine import SIX_SITES, plan
 from firmware_sim.virtual_time import VirtualClock
 from firmware_sim.wearer import Wearer
 from inference.interpreting.model import load_model
+from sensor_gateway.bands.drivers import DRIVERS
 from sensor_gateway.gateway import Gateway, Pace
 from sensor_gateway.settings import Band, Settings
 from sensor_gateway.uplink.client import Client
@@ -82,7 +83,7 @@ def main():
         url, port = f"sqlite:///{folder}/server.db", free_port()
         ((patient, token),) = enrolled_patients(url)
         joined = {"server": f"http://127.0.0.1:{port}", "patient_id": patient.id, "token": token}
-        runs = [((live, kind, joined), {"speed": 1, "pace": Pace(), "interval_s": 0.18}) for kind in BANDS]
+        runs = [((live, kind, joined), {"speed": 1, "pace": Pace(), "interval_s": 0.18}) for kind in DRIVERS]
         runs.append(((week, "lidband", joined), {"speed": 1e9, "pace": Pace(120, 600), "interval_s": 120}))
         with start_server(url, port) as server:
             server.stdout.readline()

@@ -10,7 +10,7 @@ from bumble.keys import MemoryKeyStore
 from bumble.pairing import PairingConfig
 from bumble.transport.common import TransportSink, TransportSource
 
-from firmware_sim.bands.peripheral import Peripheral
+from firmware_sim.bands.peripheral import Peripheral, service_of
 from sensor_gateway.bands.protocols.errors import MalformedFrame
 
 MTU = 247  # The most that fits one radio packet
@@ -18,6 +18,7 @@ ADVERTISING_INTERVAL_MS = 250
 SEND_INTERVAL_S = 0.2
 BURST = 8  # Notifications queued at once, so that a reply never waits behind a whole backlog
 HANG_UP_S = 5
+BLUETOOTH_BASE = "-0000-1000-8000-00805f9b34fb"
 
 
 class GattServer:
@@ -26,7 +27,8 @@ class GattServer:
     def __init__(self, band: Peripheral, address: str, source: TransportSource, sink: TransportSink) -> None:
         self.band = band
         self.address = address
-        self.name = f"{band.name} {address.replace(':', '')[-4:]}"
+        band.serial = address.replace(":", "")[-8:]
+        self.name = f"{band.name} {band.serial}"
         self.connection: Connection | None = None
         self.connections = 0
         self.bonds = MemoryKeyStore()
@@ -49,8 +51,7 @@ class GattServer:
         """Be in range until cancelled. Call it again to come back, with the same bonds."""
         try:
             while True:
-                await self._advertise()
-                connection, ended = await self._arrivals.get()
+                connection, ended = await self._await_central()
                 async with asyncio.TaskGroup() as tasks:
                     sending = tasks.create_task(self._send(connection))
                     await ended.wait()
@@ -61,6 +62,13 @@ class GattServer:
                     await self._device.stop_advertising()
                     if self.connection:
                         await self.connection.disconnect()
+
+    async def _await_central(self) -> tuple[Connection, asyncio.Event]:
+        while self._arrivals.empty():
+            if (on := self.band.is_on()) != self._device.is_advertising:
+                await (self._advertise() if on else self._device.stop_advertising())
+            await asyncio.sleep(SEND_INTERVAL_S)
+        return self._arrivals.get_nowait()
 
     async def _advertise(self) -> None:
         flags = AdvertisingData.Flags.LE_GENERAL_DISCOVERABLE_MODE | AdvertisingData.Flags.BR_EDR_NOT_SUPPORTED
@@ -88,11 +96,16 @@ class GattServer:
         connection.on(Connection.EVENT_DISCONNECTION, on_disconnection)
         self.connection = connection
         self.connections += 1
+        self.band.connected()
         self._arrivals.put_nowait((connection, ended))
 
     async def _send(self, connection: Connection) -> None:
+        if self.band.asks_to_pair and not self.bonds.all_keys:
+            connection.request_pairing()
         while True:
             await asyncio.sleep(SEND_INTERVAL_S)
+            if not self.band.is_on():
+                return await connection.disconnect()
             # bumble checks no permission before it notifies.
             if not self._trusts(connection):
                 continue
@@ -115,9 +128,12 @@ class GattServer:
         return connection.is_encrypted and (pairing is None or pairing.bonding)
 
     def _services(self) -> list[gatt.Service]:
-        battery = [c for c in self._characteristics.values() if c.uuid == gatt.GATT_BATTERY_LEVEL_CHARACTERISTIC]
-        own = gatt.Service(self.band.service, [c for c in self._characteristics.values() if c not in battery])
-        return [own, gatt.Service(gatt.GATT_BATTERY_SERVICE, battery)] if battery else [own]
+        services: dict[str, list[gatt.Characteristic[bytes]]] = {}
+        for uuid, characteristic in self._characteristics.items():
+            services.setdefault(service_of(self.band, uuid), []).append(characteristic)
+        # A standard service goes on the air in 16 bits.
+        short = {uuid: uuid[4:8] if uuid.endswith(BLUETOOTH_BASE) else uuid for uuid in services}
+        return [gatt.Service(short[uuid], characteristics) for uuid, characteristics in services.items()]
 
     def _characteristic(self, uuid: str) -> gatt.Characteristic[bytes]:
         uses = self.band.characteristics[uuid]

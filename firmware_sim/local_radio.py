@@ -11,6 +11,7 @@ Tamper = Callable[[list[bytes]], list[bytes]]
 
 class LocalLink:
     def __init__(self, band: Peripheral) -> None:
+        band.connected()
         self._band = band
         self._receivers: dict[str, Callable[[Sequence[bytes]], None]] = {}
         self.connected = True
@@ -36,7 +37,12 @@ class LocalLink:
         self._check()
         self._receivers[characteristic] = receive
 
+    def waited_us(self, characteristic: str) -> int:
+        return 0
+
     def pump(self) -> None:
+        if not self._band.is_on():
+            self.drop()
         if not self.connected:
             return
         for characteristic, notifications in self._band.notifications().items():
@@ -69,7 +75,7 @@ class LocalRadio:
 
     @asynccontextmanager
     async def connect(self, address: str, *, pair: bool) -> AsyncIterator[LocalLink]:
-        if address in self.away or address not in self._bands:
+        if address in self.away or address not in self._bands or not self._bands[address].is_on():
             raise ConnectionError("out of range, or switched off")
         link = self.links[address] = LocalLink(self._bands[address])
         pumping = asyncio.create_task(self._pump(link))

@@ -16,7 +16,7 @@ from inference.measuring.classifier import Classifier
 from inference.measuring.samples import US, Samples
 from sensor_gateway.gateway import Gateway, Pace
 from sensor_gateway.settings import Band, Settings
-from sensor_gateway.uplink.client import Client
+from sensor_gateway.uplink.client import Client, Unavailable
 
 LONGEST_POLL_S = 300
 FAULTS_OF_EACH_KIND = 4
@@ -50,6 +50,8 @@ class Rig:
     ) -> None:
         """Run until all movement up to `end_us` is on the server."""
         self._start()
+        with suppress(Unavailable):  # The patient's model may need rotation, from the first sample on.
+            await self.gateway.uplink.flush()
         over_s = (end_us - self.clock.true_us()) / US
         striking = asyncio.create_task(faults.inject(each=FAULTS_OF_EACH_KIND, over_s=over_s)) if faults else None
         try:

@@ -45,7 +45,7 @@ class BandSession:
 
     async def _stream(self, link: Link, backoff: Backoff) -> None:
         loop = asyncio.get_running_loop()
-        driver = self.driver(link, self.intake.timekeeper.clock.monotonic_us)
+        driver = self.driver(link, needs := self.intake.needs())
         try:
             async with asyncio.timeout(CALL_LIMIT_S):
                 if (mtu := await link.mtu()) < driver.min_mtu:
@@ -55,7 +55,7 @@ class BandSession:
                     )
                 await driver.start(band_record(self.intake.spool, self.intake.address).cursor)
             heard_at, wait_s = loop.time(), CATCH_UP_POLL_S
-            while True:
+            while needs == self.intake.needs():
                 for _ in range(10):  # A band that only streams is losing samples while a dead link goes unseen.
                     if link.connected:
                         await asyncio.sleep(wait_s / 10)
@@ -67,7 +67,7 @@ class BandSession:
                     raise ConnectionError("the link dropped")
                 async with asyncio.timeout(CALL_LIMIT_S):
                     await driver.confirm()
-                if any(batch.samples for batch in delivery.batches):
+                if delivery.shows_life:
                     heard_at = loop.time()
                     backoff.reset()
                     self._report(None)

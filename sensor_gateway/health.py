@@ -11,6 +11,7 @@ from inference.epoch import EPOCH_S
 from inference.measuring.samples import US
 from inference.reporting.wording import duration, site_label
 from inference.upload import LOW_BATTERY_PERCENT, QUIET_MINUTES, GatewayStatus
+from sensor_gateway.bands.drivers import DRIVERS
 from sensor_gateway.intake import BandRecord, band_record
 from sensor_gateway.service import AlreadyRunning, sole_gateway
 from sensor_gateway.settings import Band, Settings
@@ -53,7 +54,7 @@ def check_health(folder: Path) -> list[Finding]:
 
 def _band(band: Band, record: BandRecord, trouble: str | None, now_us: int) -> Finding:
     name = f"{site_label(band.site)} band"
-    advice = f"{f' ({trouble})' if trouble else ''}. Charge it, switch it on and bring it near the gateway."
+    advice = f"{f' ({trouble})' if trouble else ''}. {DRIVERS[band.kind].how_to_wake}"
     lost = f" {duration(record.lost_s / 60)} could not be recorded in all." if record.lost_s >= 30 else ""
     if record.last_contact_us is None:
         return Finding(False, f"{name}: not heard from yet{advice}")

@@ -12,7 +12,7 @@ from inference.measuring.classifier import Classifier
 from inference.measuring.measure import measure
 from inference.measuring.resample import JITTER_US
 from inference.measuring.samples import EPOCH_US, US, Samples, join, rising, split_by_epoch
-from sensor_gateway.bands.drivers.seam import Batch, Delivery
+from sensor_gateway.bands.drivers.seam import Batch, Cursor, Delivery, Needs
 from sensor_gateway.spool.database import Spool
 from sensor_gateway.spool.raw_files import RawFiles
 from sensor_gateway.timing.clock import Timekeeper
@@ -25,7 +25,7 @@ CATCH_UP_SAMPLES = 60_000  # For each turn, so that one band's untimed days do n
 class BandRecord(BaseModel):
     """All that is known of a band. It is stored in the same transaction as the samples that changed it."""
 
-    cursor: int | None = None
+    cursor: Cursor | None = None
     fits: dict[int, ClockFit] = Field(default_factory=dict)  # By the band's boot
     gateway_boot: str = ""
     offset_us: int = 0  # The gateway's UTC offset when the fits were last fed
@@ -51,13 +51,18 @@ class Intake:
     since_us: int = 0  # What a band stored before this may be another patient's.
     raw: RawFiles | None = None
 
+    def needs(self) -> Needs:
+        """A gyroscope doubles a band's current and its bytes, so it is asked for only when something reads it."""
+        rotation = bool(self.raw) or any(classifier._input.sensor == "gyroscope" for classifier in self.classifiers)
+        return Needs(self.timekeeper.clock.monotonic_us, self.timekeeper.offset_us, rotation)
+
     def store(self, delivery: Delivery) -> None:
         """When this returns, the whole delivery is on disk. If it raises, none of it is."""
         offset_us, now_us = self.timekeeper.offset_us(), self.timekeeper.now_us()
         with self._record() as record:
             record.cursor = delivery.cursor
             record.malformed_frames += delivery.malformed
-            if any(batch.samples for batch in delivery.batches):
+            if delivery.shows_life:
                 record.last_contact_us = now_us
             if delivery.battery_percent is not None:
                 record.battery_percent = delivery.battery_percent

@@ -12,7 +12,8 @@ from inference.epoch import Site
 from inference.errors import InputError
 from sensor_gateway.bands.drivers import DRIVERS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # It adds a kind. Settings without that are written as version 1.
+LATER_KINDS = {"polar-offline"}
 FILE_NAME = "gateway.json"
 
 
@@ -23,7 +24,7 @@ class Band(BaseModel):
 
 
 class Settings(BaseModel):
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 1
     server: str
     patient_id: str
     token: str
@@ -47,7 +48,8 @@ class Settings(BaseModel):
         folder.mkdir(parents=True, exist_ok=True, mode=0o700)
         draft = folder / f"{FILE_NAME}.new"
         with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as file:
-            file.write(self.model_dump_json(indent=2))
+            version = 2 if LATER_KINDS & {band.kind for band in self.bands} else 1
+            file.write(self.model_copy(update={"version": version}).model_dump_json(indent=2))
         put_in_place(draft, folder / FILE_NAME)
 
     @classmethod

@@ -8,18 +8,19 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from inference.errors import InputError
+from inference.hosting import HostedGateway
 from server.api import doses, gateway, operations, results
 from server.auth.guard import Guard
 from server.metrics import Metrics
-from server.pages import admin, dose_forms, patient_list, periods, phone, set_up, sign_in
+from server.pages import admin, dose_forms, patient_list, periods, phone, phone_socket, set_up, sign_in
 from server.pages.error_responses import problem
 from server.storage.database import Database
 
 API = (gateway, doses, results)
-PAGES = (sign_in, patient_list, periods, dose_forms, set_up, phone, admin, operations)
+PAGES = (sign_in, patient_list, periods, dose_forms, set_up, phone, phone_socket, admin, operations)
 
 
-def create_app(database: Database) -> FastAPI:
+def create_app(database: Database, gateway_for_phones: HostedGateway | None = None) -> FastAPI:
     app = FastAPI(
         title="lidwatch",
         version="1",
@@ -29,6 +30,7 @@ def create_app(database: Database) -> FastAPI:
         redirect_slashes=False,
     )
     app.state.database, app.state.metrics = database, Metrics()
+    app.state.syncs = phone_socket.Syncs(gateway_for_phones) if gateway_for_phones else None
     app.add_middleware(Guard, database=database, metrics=app.state.metrics, problem=problem)
     for error in (HTTPException, RequestValidationError, InputError):
         app.add_exception_handler(error, problem)

@@ -10,6 +10,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from inference.errors import InputError, LidwatchError
+from server.pages.phone_socket import MOST_MESSAGE_BYTES
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -30,7 +31,16 @@ def address_of(listener: socket.socket) -> str:
 
 def web_server(app: FastAPI) -> uvicorn.Server:
     # An access log would hold patients' ids and single-use links.
-    config = uvicorn.Config(app, log_level="warning", access_log=False, server_header=False, ws="none")
+    config = uvicorn.Config(
+        app,
+        log_level="warning",
+        access_log=False,
+        server_header=False,
+        ws="websockets-sansio",
+        ws_max_size=MOST_MESSAGE_BYTES,
+        ws_per_message_deflate=False,
+        ws_ping_interval=None,  # Its answer would wait behind a band's backlog. A sync has time limits of its own.
+    )
     return uvicorn.Server(config)
 
 

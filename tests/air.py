@@ -3,14 +3,20 @@
 import asyncio
 import random
 
-from bumble import hci
+from bumble import att, hci, l2cap
 from bumble.controller import Controller
-from bumble.device import Device, Peer
+from bumble.device import Connection, Device, Peer
 from bumble.link import LocalLink
 from bumble.pairing import PairingConfig
 from bumble.transport.common import AsyncPipeSink
 
 from firmware_sim.gatt_server import GattServer
+
+
+def quieten():
+    """bumble formats every packet for a log that is off, which is most of its work."""
+    for packet in (hci.HCI_AclDataPacket, hci.HCI_Event, att.ATT_PDU, l2cap.L2CAP_PDU, Connection):
+        packet.__format__ = lambda self, _: type(self).__name__
 
 
 class Air(LocalLink):

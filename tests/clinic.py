@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing, contextmanager
 
 import httpx
 
+from sensor_gateway.hosted.sync import PhoneGateway
 from server.app import create_app
 from server.auth import accounts
 from server.services import patients
@@ -28,7 +29,7 @@ class Clinic:
                 users.add(connection, users.User(username, role, PASSWORD_HASH))
         self.patient = patients.add(self.database, "boss", "Study 001", "Europe/London", ["doctor"])
         self.other = patients.add(self.database, "boss", "Study 002", "UTC", ["other-doctor"])
-        self.app = create_app(self.database)
+        self.app = create_app(self.database, PhoneGateway())
         self.port, self._serving = 0, stack.enter_context(ExitStack())
         self.serve()
         self.api = f"/api/v1/patients/{self.patient.id}"

@@ -7,33 +7,19 @@ from contextlib import asynccontextmanager, suppress
 import httpx
 import numpy as np
 
-from firmware_sim.bands import BANDS
+from benchmarks.dial import dial, time_error_s
+from firmware_sim.bands import BANDS, driver_of
 from firmware_sim.bands.sensor import Sensor
 from firmware_sim.local_radio import LocalRadio
 from firmware_sim.virtual_time import VirtualClock
 from inference.epoch import Epoch
-from inference.measuring.samples import US, Samples
+from inference.measuring.samples import US
 from sensor_gateway.gateway import Gateway, Pace
 from sensor_gateway.settings import Band, Settings
 from sensor_gateway.uplink.client import Client
 from tests.signals import MODEL, NOON_US
 
-TURN_S = 600
-
-
-def dial():
-    """Gravity turns about z once in ten minutes, so an epoch's mean says when it really happened."""
-    for first in range(0, 10**9, 6000):
-        rows = first + np.arange(6000)
-        angle = 2 * np.pi * rows / 100 / TURN_S
-        acc = np.column_stack([900 * np.cos(angle), 900 * np.sin(angle), 400 + 60 * np.sin(rows * 0.1)])
-        yield Samples(NOON_US + rows * 10_000, acc.astype(np.float32), (acc / 10).astype(np.float32))
-
-
-def time_error_s(epoch):
-    x, y, _ = epoch.context.mean_mg
-    said_s = epoch.start.timestamp() + 15 - NOON_US / US
-    return (said_s - np.arctan2(y, x) / (2 * np.pi) * TURN_S + TURN_S / 2) % TURN_S - TURN_S / 2
+LIVE_KINDS = ("lidband", "lidband-1", "movesense", "polar")  # Those whose samples come within seconds
 
 
 class Home:
@@ -44,11 +30,11 @@ class Home:
         self.clock = VirtualClock(NOON_US)
         sites = dict(zip(("wrist", "leg", "trunk", "head", "left_leg", "right_leg"), kinds, strict=False))
         self.bands = {
-            site: BANDS[kind](Sensor(dial(), self.clock.true_us, **sensor_options), **band_options or {})
+            site: BANDS[kind](Sensor(dial(NOON_US), self.clock.true_us, **sensor_options), **band_options or {})
             for site, kind in sites.items()
         }
         self.radio = LocalRadio(self.bands, interval_s=poll_s / 7)
-        bands = [Band(address=site, kind=kind, site=site) for site, kind in sites.items()]
+        bands = [Band(address=site, kind=driver_of(kind), site=site) for site, kind in sites.items()]
         self.settings = Settings(server="http://127.0.0.1", patient_id="p", token="t", bands=bands)
         self.answer = lambda request: None
         self.classifiers = []
@@ -99,6 +85,12 @@ class Home:
         """With no gateway running."""
         self.clock.elapsed_us += round(seconds * US)
 
+    def come_back(self):
+        """Into range, and a carer wakes whatever has switched itself off."""
+        self.radio.away.clear()
+        for band in self.bands.values():
+            band.wake()
+
     def reboot_gateway(self, *, wall_error_s):
         self.clock.boot_id += "+"
         self.clock.booted_at_us = self.clock.elapsed_us
@@ -114,4 +106,4 @@ class Home:
         return sorted(set(range(seconds // 30)) - set(slots))
 
     def worst_time_error_s(self, site="wrist"):
-        return max(abs(time_error_s(epoch)) for epoch in self.measured(site) if epoch.coverage > 0.995)
+        return max(abs(time_error_s(epoch, NOON_US)) for epoch in self.measured(site) if epoch.coverage > 0.995)

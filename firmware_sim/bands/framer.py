@@ -1,4 +1,4 @@
-"""Cuts a sensor's samples into equal frames, for bands that stream and store nothing."""
+"""Cuts a sensor's samples into equal frames, for the bought bands."""
 
 from collections.abc import Iterator
 
@@ -18,6 +18,11 @@ class Framer:
         while self._sensor.take(self._period_us):
             pass
         self._filling = None
+
+    def rest(self) -> Samples | None:
+        """The frame that is not yet full."""
+        rest, self._filling = self._filling, None
+        return rest
 
     def frames(self) -> Iterator[Samples]:
         while run := self._sensor.take(self._period_us):

@@ -1,14 +1,16 @@
 """Our own band: it stores every frame until the gateway acknowledges it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import ClassVar
 
 from firmware_sim.bands.sensor import Sensor
-from inference.measuring.samples import PERIOD_US, Samples, join
-from sensor_gateway.bands.protocols import lidband
-from sensor_gateway.bands.protocols.lidband import SAMPLES_PER_FRAME, SEQUENCES, Command, Op, Status
+from inference.measuring.samples import PERIOD_US, RATE_HZ, Samples, join
+from sensor_gateway.bands.protocols import lidband, lidband2
+from sensor_gateway.bands.protocols.errors import MalformedFrame
+from sensor_gateway.bands.protocols.lidband import HAS_GYRO, SAMPLES_PER_FRAME, SEQUENCES, Command, Op, Status
 
-CAPACITY_FRAMES = 128 * 2**20 // lidband.FRAME.itemsize  # 128 MiB of flash, which is 27 hours
+CAPACITY_FRAMES = 128 * 2**20 // lidband.FRAME.itemsize  # 128 MiB of flash
 
 
 class Lidband:
@@ -20,11 +22,22 @@ class Lidband:
         lidband.DATA: ("notify",),
     }
     encrypted: ClassVar[bool] = True
+    asks_to_pair: ClassVar[bool] = False
 
     def __init__(
-        self, sensor: Sensor, *, capacity_frames: int = CAPACITY_FRAMES, first_sequence: int = 0, boot: int = 1
+        self,
+        sensor: Sensor,
+        *,
+        capacity_frames: int = CAPACITY_FRAMES,
+        first_sequence: int = 0,
+        boot: int = 1,
+        version: int = 2,
     ) -> None:
         self.sensor = sensor
+        self.serial = "00000001"
+        self._version = version
+        self._flags = HAS_GYRO if version == 1 else 0
+        self._samples_per_frame = 50.0  # A running mean, from which it tells how long its room will last
         self._capacity = capacity_frames
         self._boot = boot
         self._filling: Samples | None = None
@@ -38,6 +51,15 @@ class Lidband:
         """All its movement has been sampled, sent and acknowledged."""
         return self.sensor.exhausted and not self._held
 
+    def is_on(self) -> bool:
+        return True
+
+    def wake(self) -> None:
+        """It never sleeps."""
+
+    def connected(self) -> None:
+        """It sends nothing until it is asked."""
+
     def reboot(self) -> None:
         """The clock starts again. Flash keeps the frames and their numbering."""
         self._record()
@@ -50,12 +72,21 @@ class Lidband:
         self._record()
         following = (self._oldest + len(self._held)) % SEQUENCES
         battery = self.sensor.battery_percent()
-        return Status(battery, self._boot, self.sensor.clock_us(), self._oldest, following).encode()
+        status = Status(battery, self._boot, self.sensor.clock_us(), self._oldest, following)
+        room_s = int((self._capacity - len(self._held)) * self._samples_per_frame / RATE_HZ)
+        later = replace(status, flags=self._flags, room_s=room_s, serial=self.serial)
+        return (status if self._version == 1 else later).encode()
 
     def write(self, characteristic: str, data: bytes) -> None:
         command = Command.decode(data)
         place = lidband.ahead(command.sequence, self._oldest)
-        if command.op == Op.STREAM:
+        self._record()
+        if command.op == Op.CONFIGURE:
+            if self._version == 1:
+                raise MalformedFrame("version 1 has no such command")
+            self._flush()
+            self._flags = command.sequence & HAS_GYRO
+        elif command.op == Op.STREAM:
             self._sent, self._window = min(max(place, 0), len(self._held)), command.window
         elif 0 < place <= len(self._held):
             del self._held[:place]
@@ -72,24 +103,35 @@ class Lidband:
 
     def _record(self) -> None:
         while run := self.sensor.take(PERIOD_US):
-            if self._filling and run.time_us[0] - self._filling.time_us[-1] == PERIOD_US:
+            run = run if self._flags & HAS_GYRO else replace(run, gyro_dps=None)
+            if (
+                self._filling
+                and run.time_us[0] - self._filling.time_us[-1] == PERIOD_US
+                and (run.gyro_dps is None) == (self._filling.gyro_dps is None)
+            ):
                 run = join([self._filling, run])
             else:
                 self._flush()
-            whole = len(run) - len(run) % SAMPLES_PER_FRAME
-            self._hold(run[:whole])
-            self._filling = run[whole:]
+            self._filling = run[self._hold(run, keep_back=True) :]
         paused = self._filling and self.sensor.clock_us() - self._filling.time_us[-1] > 2 * PERIOD_US
         if paused or self.sensor.exhausted:
             self._flush()
 
     def _flush(self) -> None:
         if self._filling:
-            self._hold(self._filling)
+            self._hold(self._filling, keep_back=False)
         self._filling = None
 
-    def _hold(self, run: Samples) -> None:
-        """A full band stops recording, since it may free nothing that was not acknowledged."""
-        if run := run[: (self._capacity - len(self._held)) * SAMPLES_PER_FRAME]:
-            frames = lidband.to_frames(run, boot=self._boot, period_us=PERIOD_US)
-            self._held += lidband.encode(frames, first_sequence=self._oldest + len(self._held))
+    def _hold(self, run: Samples, *, keep_back: bool) -> int:
+        """How many samples it is done with. A full band drops them: it may free nothing that was not acknowledged."""
+        sequence, frames = self._oldest + len(self._held), list[bytes]()
+        if self._version > 1:
+            frames, used = lidband2.encode(
+                run, boot=self._boot, period_us=PERIOD_US, first_sequence=sequence, keep_back=keep_back
+            )
+            self._samples_per_frame += (used - len(frames) * self._samples_per_frame) / (len(frames) + 20_000)
+        elif used := len(run) - keep_back * (len(run) % SAMPLES_PER_FRAME):
+            framed = lidband.to_frames(run[:used], boot=self._boot, period_us=PERIOD_US)
+            frames = lidband.encode(framed, first_sequence=sequence)
+        self._held += frames[: self._capacity - len(self._held)]
+        return used

@@ -1,4 +1,4 @@
-"""A Polar Verity Sense, as its vendor's SDK describes it. It streams, and stores nothing."""
+"""A Polar Verity Sense, as its vendor's SDK describes it. It streams, or records to its memory."""
 
 from collections.abc import Mapping
 from typing import ClassVar
@@ -6,14 +6,18 @@ from typing import ClassVar
 import numpy as np
 
 from firmware_sim.bands.framer import Framer
+from firmware_sim.bands.polar_memory import CAPACITY_BYTES, Memory
 from firmware_sim.bands.sensor import Sensor
+from inference.measuring.samples import US
 from sensor_gateway.bands.protocols import battery, polar
+from sensor_gateway.bands.protocols import polar_transfer as transfer
 from sensor_gateway.bands.protocols.errors import MalformedFrame
 from sensor_gateway.bands.protocols.polar import Op, Reply, Setting, Status, Type
 
 FACTORS = {Type.ACC: 1 / 4096, Type.GYRO: 0.07}  # g and °/s for each step, at 8 g and 2000 °/s
 FEATURES = bytes([0x0F, 0x24, 0x02])
 ROWS = 32  # At any size of movement, a frame then fits in 227 bytes.
+OFF_AFTER_US = 600 * US  # With no pulse. SDK mode measures none, so some firmware counts that too.
 
 
 class Polar:
@@ -22,21 +26,50 @@ class Polar:
     characteristics: ClassVar[Mapping[str, tuple[str, ...]]] = {
         polar.CONTROL: ("read", "write", "indicate"),
         polar.DATA: ("notify",),
+        transfer.REQUESTS: ("write", "notify"),
+        transfer.FROM_BAND: ("notify",),
+        transfer.TO_BAND: ("write",),
         battery.LEVEL: ("read",),
     }
-    encrypted: ClassVar[bool] = False
+    encrypted: ClassVar[bool] = True
+    asks_to_pair: ClassVar[bool] = True
 
-    def __init__(self, sensor: Sensor) -> None:
+    def __init__(self, sensor: Sensor, *, capacity_bytes: int = CAPACITY_BYTES) -> None:
         self.sensor = sensor
+        self.serial = "00000003"
+        self.memory = Memory(sensor, capacity_bytes)
         self._framer = Framer(sensor, rate_hz=polar.RATE_HZ, rows=ROWS)
         self._on: set[Type] = set()
         self._indications: list[bytes] = []
-        self._charging = False
+        self._request, self._packets = transfer.Message(), list[bytes]()
+        self._trigger: polar.Settings | None = None
+        self._triggered = self._charging = False
+        self._off_at_us: dict[str, int] = {}  # By cause
+
+    def is_on(self) -> bool:
+        now_us = self.sensor.clock_us()
+        if (off_us := min(self._off_at_us.values(), default=now_us + 1)) <= now_us:
+            self.memory.stop(off_us)
+            self._on.clear()
+        self.memory.record(now_us)
+        return off_us > now_us
+
+    def take_off(self) -> None:
+        self._off_at_us["no pulse"] = self.sensor.clock_us() + OFF_AFTER_US
+
+    def wake(self) -> None:
+        was_on = self.is_on()
+        self._off_at_us.pop("no pulse", None)
+        if not was_on:
+            self._power_on()
 
     def reboot(self) -> None:
+        """As after a flat battery."""
+        self.is_on()
+        self.memory.stop(self.sensor.clock_us())
         self._framer.discard()
         self.sensor.restart_clock()
-        self._on.clear()
+        self._power_on()
 
     def set_charging(self, charging: bool) -> None:
         self._charging = charging
@@ -48,30 +81,75 @@ class Polar:
         return FEATURES if characteristic == polar.CONTROL else bytes([self.sensor.battery_percent()])
 
     def write(self, characteristic: str, data: bytes) -> None:
-        if len(data) < 2:
-            raise MalformedFrame("a command needs an operation and a type")
-        op, kind = data[:2]
-        known = op in list(Op) and kind in list(Type)
-        status = self._obey(Op(op), Type(kind), polar.decode_settings(data[2:])) if known else Status.BAD_PARAMETER
-        started = (op, status) == (Op.START, Status.OK) and kind in FACTORS
-        settings = polar.encode_settings({Setting.FACTOR: FACTORS[Type(kind)]}) if started else b""
-        self._indications.append(Reply(op, kind, status, settings=settings).encode())
+        self.is_on()
+        if characteristic == polar.CONTROL:
+            self._command(data)
+        elif characteristic == transfer.REQUESTS:
+            self._request.feed(data)
+            if self._request.status is not None or self._request.spoiled:
+                request, self._request = bytes(self._request.data), transfer.Message()
+                answer = self.memory.answer(request)
+                self._packets = (
+                    [transfer.status_packet(answer)] if isinstance(answer, int) else transfer.packets(answer, 244)
+                )
 
     def notifications(self) -> Mapping[str, list[bytes]]:
         indications, self._indications, frames = self._indications, [], []
+        packets, self._packets = self._packets, []
         for frame in self._framer.frames() if self._on & set(FACTORS) else ():
             gyro_dps = np.zeros_like(frame.acc_mg) if frame.gyro_dps is None else frame.gyro_dps
             for kind, values in ((Type.ACC, frame.acc_mg / 1000), (Type.GYRO, gyro_dps)):
                 if kind in self._on:
                     raw = np.clip(np.rint(values / FACTORS[kind]), -32767, 32767).astype(np.int64)
                     frames.append(polar.encode_frame(kind, int(frame.time_us[-1]) * 1000, raw))
-        return {polar.CONTROL: indications, polar.DATA: frames}
+        return {polar.CONTROL: indications, polar.DATA: frames, transfer.REQUESTS: packets}
+
+    def connected(self) -> None:
+        self._off_at_us.pop("SDK mode", None)
 
     def disconnected(self) -> None:
         self._on &= {Type.SDK_MODE}
-        self._indications = []
+        self._indications, self._packets, self._request = [], [], transfer.Message()
+        if self._on:
+            self._off_at_us["SDK mode"] = self.sensor.clock_us() + OFF_AFTER_US
+
+    def _power_on(self) -> None:
+        self._on.clear()
+        self._off_at_us.clear()
+        if self._triggered and self._trigger:
+            self.memory.start(self._trigger)
+
+    def _command(self, data: bytes) -> None:
+        if len(data) < 2:
+            raise MalformedFrame("a command needs an operation and a type")
+        op, kind, status = data[0], data[1], Status.OK
+        if op == Op.SET_TRIGGER_MODE:
+            self._triggered = kind == 1
+        elif op == Op.SET_TRIGGER:
+            self._trigger = polar.decode_settings(data[4:]) if kind else None
+        elif (op, kind) == (Op.START, Type.ACC | polar.OFFLINE):
+            status = self._record(polar.decode_settings(data[2:]))
+        elif op in list(Op) and kind in list(Type):
+            status = self._obey(Op(op), Type(kind), polar.decode_settings(data[2:]))
+        else:
+            status = Status.BAD_PARAMETER
+        started = (op, status) == (Op.START, Status.OK) and kind in FACTORS
+        settings = polar.encode_settings({Setting.FACTOR: FACTORS[Type(kind)]}) if started else b""
+        self._indications.append(Reply(op, kind, status, settings=settings).encode())
+
+    def _record(self, settings: polar.Settings) -> Status:
+        if self.memory.folder or Type.ACC in self._on:
+            return Status.ALREADY
+        if self._charging:
+            return Status.IN_CHARGER
+        return self.memory.start(settings) if settings.get(Setting.RATE) == polar.OFFLINE_RATE_HZ else Status.BAD_RATE
 
     def _obey(self, op: Op, kind: Type, settings: polar.Settings) -> Status:
+        if kind == Type.ACC and self.memory.folder:
+            if op == Op.START:
+                return Status.ALREADY
+            self.memory.stop(self.sensor.clock_us())
+            return Status.OK
         streaming = bool(self._on & set(FACTORS))
         if kind == Type.SDK_MODE and streaming:
             return Status.BAD_STATE

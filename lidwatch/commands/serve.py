@@ -15,6 +15,7 @@ def serve(
     from ipaddress import ip_address
 
     from lidwatch.console import log_to_stderr, say
+    from sensor_gateway.hosted.sync import PhoneGateway
     from server.app import create_app
     from server.services import administration
     from server.storage.database import open_database
@@ -27,7 +28,7 @@ def serve(
         say("Nobody can sign in yet. Add somebody with: lidwatch admin add-user NAME")
     if not ip_address(listener.getsockname()[0]).is_loopback:
         say("This is plain HTTP beyond this machine. Let only a TLS proxy reach it; see docs/server.md.")
-    server = web_server(create_app(opened))
+    server = web_server(create_app(opened, PhoneGateway()))
     gc.freeze()  # The libraries live for ever, and looking them over again would stall a request.
     print(f"Serving on {address_of(listener)}", flush=True)
     server.run([listener])

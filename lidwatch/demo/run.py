@@ -24,6 +24,7 @@ from lidwatch.console import log_to_stderr, progress, say
 from lidwatch.demo.clinic import CLINICIAN, Clinic, open_clinic
 from lidwatch.demo.history import fill_in
 from lidwatch.virtual_home import Rig
+from sensor_gateway.hosted.sync import PhoneGateway
 from sensor_gateway.uplink.client import Client
 from server.app import create_app
 from server.storage.database import open_database
@@ -48,7 +49,7 @@ def run_demo(out: Path, *, seed: int, once: bool, with_faults: bool) -> None:
             listener = listen("127.0.0.1", 0 if once else USUAL_PORT)
         except InputError:
             listener = listen("127.0.0.1", 0)
-        url = stack.enter_context(in_background(create_app(database), listener))
+        url = stack.enter_context(in_background(create_app(database, PhoneGateway()), listener))
 
         faults = _send_day(url, clinic, Wearer(plan(seed, day), seed), folder, seed if with_faults else None)
         page = f"/patients/{clinic.patient_id}/days/{day}"

@@ -5,10 +5,10 @@ import logging
 import sys
 import time
 from collections import Counter
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from bleak import BleakClient, BleakScanner
 from bleak.backends.device import BLEDevice
@@ -22,7 +22,9 @@ CONNECT_S = 45
 CALL_S = 20
 RENEW_SCAN_S = 300  # A scan can die with its adapter, and nothing says so.
 REBUFFS = 4  # A weak signal also ends a new link, but seldom so many in a row.
+PAIR_FIRST = (0x05, 0x0C, 0x0F)  # ATT's errors for too little authentication, key size and encryption
 
+T = TypeVar("T")
 log = logging.getLogger(__name__)
 
 
@@ -75,7 +77,7 @@ async def _connect_once(client: BleakClient, dropped: asyncio.Event) -> None:
 class BleakLink:
     def __init__(self, client: BleakClient) -> None:
         self._client = client
-        self.answered = False
+        self.answered = self._paired = False
 
     @property
     def connected(self) -> bool:
@@ -93,25 +95,48 @@ class BleakLink:
         return mtu
 
     async def read(self, characteristic: str) -> bytes:
-        async with self._calling("reading from the band"):
-            data = await self._client.read_gatt_char(characteristic)
+        data = await self._call("reading from the band", lambda: self._client.read_gatt_char(characteristic))
         self.answered = True
         return bytes(data)
 
     async def write(self, characteristic: str, data: bytes) -> None:
-        async with self._calling("writing to the band"):
-            await self._client.write_gatt_char(characteristic, data, response=True)
+        await self._call("writing to the band", lambda: self._client.write_gatt_char(characteristic, data, True))
         self.answered = True
 
     async def subscribe(self, characteristic: str, receive: Callable[[Sequence[bytes]], None]) -> None:
         # Keep bleak's default of StartNotify: AcquireNotify drops notifications when the loop stalls.
-        async with self._calling("subscribing"):
-            await self._client.start_notify(characteristic, lambda _, data: receive([bytes(data)]))
+        await self._call(
+            "subscribing", lambda: self._client.start_notify(characteristic, lambda _, data: receive([bytes(data)]))
+        )
+
+    def waited_us(self, characteristic: str) -> int:
+        return 0
+
+    async def pair(self) -> None:
+        self._paired = True
+        async with _limited(CONNECT_S, "pairing"):
+            with suppress(NotImplementedError):  # macOS pairs by itself, at the first encrypted read.
+                await self._client.pair()
+
+    async def _call(self, doing: str, call: Callable[[], Awaitable[T]]) -> T:
+        async with self._calling(doing):
+            try:
+                return await call()
+            except BleakError as error:
+                if self._paired or not _demands_pairing(error):
+                    raise
+        await self.pair()
+        return await self._call(doing, call)
 
     def _calling(self, doing: str) -> AbstractAsyncContextManager[None]:
         if not self.connected:  # bleak would blame service discovery, and a carer reads this.
             raise ConnectionError("the link dropped")
         return _limited(CALL_S, doing)
+
+
+def _demands_pairing(error: BleakError) -> bool:
+    """BlueZ turns the band's code into words."""
+    return (isinstance(error, BleakGATTProtocolError) and error.args[0] in PAIR_FIRST) or "Not paired" in str(error)
 
 
 class BleakRadio:
@@ -142,15 +167,15 @@ class BleakRadio:
         link = BleakLink(client)
         try:
             async with self._connect_lock:
+                async with _limited(CALL_S, "preparing to pair"):  # Any band may ask, as soon as it is connected.
+                    await self._host.prepare_to_pair(address)
                 async with _limited(CONNECT_S + 5, "connecting"):
                     await _connect_once(client, dropped)
                 if pair:
-                    async with _limited(CONNECT_S, "pairing"):
-                        await self._host.prepare_to_pair()
-                        await client.pair()
+                    await link.pair()
             yield link
         except OSError:
-            if pair and dropped.is_set() and not link.answered:
+            if dropped.is_set() and not link.answered:
                 await self._rebuffed(device)
             raise
         finally:

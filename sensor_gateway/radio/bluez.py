@@ -16,9 +16,11 @@ ALREADY_DONE = ("org.bluez.Error.AlreadyExists", "org.bluez.Error.DoesNotExist")
 class BlueZHost:
     def __init__(self) -> None:
         self._bus: MessageBus | None = None
+        self._bands: set[str] = set()
 
-    async def prepare_to_pair(self) -> None:
+    async def prepare_to_pair(self, address: str) -> None:
         """Without an agent, pairing fails and an encrypted read hangs. BlueZ forgets it on a restart."""
+        self._bands.add(f"dev_{address.upper().replace(':', '_')}")
         await self._call("/org/bluez", "org.bluez.AgentManager1.RegisterAgent", "os", AGENT_PATH, "NoInputNoOutput")
         # bleak pairs over its own D-Bus connection, so only the default agent is asked.
         await self._call("/org/bluez", "org.bluez.AgentManager1.RequestDefaultAgent", "o", AGENT_PATH)
@@ -48,7 +50,7 @@ class BlueZHost:
                     bus.disconnect()
                 else:
                     self._bus = bus
-                    bus.add_message_handler(_answer_as_agent)
+                    bus.add_message_handler(self._answer_as_agent)
             reply = await self._bus.call(
                 Message("org.bluez", path, interface, member, signature=signature, body=[*body])
             )
@@ -58,11 +60,11 @@ class BlueZHost:
             raise RadioError(f"Bluetooth is not available ({reply.error_name}); check that BlueZ is running")
         return list(reply.body)
 
-
-def _answer_as_agent(message: Message) -> Message | None:
-    """Pairing that we begin asks nothing of this agent. A request means that a stranger began it."""
-    if message.message_type != MessageType.METHOD_CALL or message.path != AGENT_PATH:
-        return None
-    if message.member in ("Release", "Cancel"):
-        return Message.new_method_return(message)
-    return Message.new_error(message, "org.bluez.Error.Rejected", "this gateway pairs only with its bands")
+    def _answer_as_agent(self, message: Message) -> Message | None:
+        """Pairing that we begin asks nothing of this agent. A request means that the other side began it."""
+        if message.message_type != MessageType.METHOD_CALL or message.path != AGENT_PATH:
+            return None
+        ours = message.member == "RequestAuthorization" and str(message.body[0]).rpartition("/")[2] in self._bands
+        if ours or message.member in ("Release", "Cancel"):
+            return Message.new_method_return(message)
+        return Message.new_error(message, "org.bluez.Error.Rejected", "this gateway pairs only with its bands")

@@ -12,7 +12,8 @@ class RadioError(ConnectionError):
 class Host(Protocol):
     """What a platform's Bluetooth stack needs beyond bleak."""
 
-    async def prepare_to_pair(self) -> None: ...
+    async def prepare_to_pair(self, address: str) -> None:
+        """From now on this band may pair, whichever side begins it."""
 
     async def already_connected(self, address: str) -> BLEDevice | None: ...
 
@@ -25,7 +26,7 @@ class Host(Protocol):
 class PlainHost:
     """Android, macOS and Windows pair and tidy up by themselves."""
 
-    async def prepare_to_pair(self) -> None:
+    async def prepare_to_pair(self, address: str) -> None:
         return None
 
     async def already_connected(self, address: str) -> BLEDevice | None:

@@ -16,6 +16,9 @@ class Link(Protocol):
 
     async def subscribe(self, characteristic: str, receive: Callable[[Sequence[bytes]], None]) -> None: ...
 
+    def waited_us(self, characteristic: str) -> int:
+        """How long its latest value has taken to get here from the radio, which may be far away."""
+
     @property
     def connected(self) -> bool: ...
 

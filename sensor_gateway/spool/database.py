@@ -114,15 +114,15 @@ class Spool:
         return row[0] if (row := self._db.execute(query).fetchone()) else None
 
     def add_unfinished(self, band: str, samples: Samples) -> None:
-        self._db.execute("INSERT INTO unfinished (band, samples) VALUES (?, ?)", (band, _to_bytes(samples)))
+        self._db.execute("INSERT INTO unfinished (band, samples) VALUES (?, ?)", (band, samples_to_bytes(samples)))
 
     def take_unfinished(self, band: str) -> list[Samples]:
         rows = self._db.execute("SELECT samples FROM unfinished WHERE band = ? ORDER BY id", (band,)).fetchall()
         self._db.execute("DELETE FROM unfinished WHERE band = ?", (band,))
-        return [_from_bytes(data) for (data,) in rows]
+        return [samples_from(data) for (data,) in rows]
 
     def add_untimed(self, band: str, gateway_boot: str, batch: Batch) -> None:
-        samples = _to_bytes(batch.samples) if batch.samples else None
+        samples = samples_to_bytes(batch.samples) if batch.samples else None
         row = (band, gateway_boot, batch.boot, *(batch.sighting or (None, None)), samples)
         self._db.execute("INSERT INTO untimed VALUES (NULL, ?, ?, ?, ?, ?, ?)", row)
 
@@ -144,17 +144,17 @@ class Spool:
             query = """SELECT band_us, monotonic_us FROM untimed
                 WHERE band = ? AND gateway_boot = ? AND boot = ? AND band_us IS NOT NULL ORDER BY id LIMIT 1"""
             sighting = self._db.execute(query, (band, gateway_boot, boot)).fetchone() or [None]
-        samples = _from_bytes(data) if data else None
+        samples = samples_from(data) if data else None
         return Batch(boot, samples, None if sighting[0] is None else Sighting(*sighting))
 
 
-def _to_bytes(samples: Samples) -> bytes:
+def samples_to_bytes(samples: Samples) -> bytes:
     """A byte for the number of sensors, then the times, then each sensor's rows."""
     sensors = [samples.acc_mg] if samples.gyro_dps is None else [samples.acc_mg, samples.gyro_dps]
     return bytes([len(sensors)]) + samples.time_us.astype("<i8").tobytes() + np.array(sensors, "<f4").tobytes()
 
 
-def _from_bytes(data: bytes) -> Samples:
+def samples_from(data: bytes) -> Samples:
     rows = (len(data) - 1) // (8 + 12 * data[0])
     sensors = np.frombuffer(data, "<f4", offset=1 + 8 * rows).reshape(data[0], rows, 3).copy()
     return Samples(np.frombuffer(data, "<i8", rows, 1).copy(), sensors[0], sensors[1] if data[0] > 1 else None)

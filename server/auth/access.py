@@ -7,8 +7,9 @@ from typing import Annotated
 
 from fastapi import Depends, HTTPException, Path, Request
 from fastapi.security import HTTPBearer
+from starlette.websockets import WebSocket
 
-from server.auth.callers import Caller, Role
+from server.auth.callers import Caller, Role, identify
 from server.storage import patients
 from server.storage.database import Database
 from server.storage.patients import Patient
@@ -36,6 +37,16 @@ async def check_csrf(request: Request, expected: str) -> None:
     ours = request.headers.get("sec-fetch-site", "none") in ("same-origin", "none")
     if not (ours and expected and hmac.compare_digest((given or "").encode(errors="replace"), expected.encode())):
         raise HTTPException(403, "csrf: the form has expired or came from another site; load its page again")
+
+
+def phone_on(socket: WebSocket) -> Caller | None:
+    """Any site can open a socket with our cookies. Only our page has our origin, and offers its CSRF token too."""
+    caller, origin = identify(socket.app.state.database, socket), socket.headers.get("origin", "")
+    scheme = "https" if socket.url.scheme == "wss" else "http"
+    if caller is None or caller.role != "patient" or origin != f"{scheme}://{socket.headers.get('host')}":
+        return None
+    offered = (each.encode(errors="replace") for each in socket.scope["subprotocols"])
+    return caller if any(hmac.compare_digest(each, caller.csrf.encode()) for each in offered) else None
 
 
 def allow(*roles: Role) -> Callable[..., Awaitable[Caller]]:

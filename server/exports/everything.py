@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, select
 
-from server.storage import audit, epochs, models, patients, schedules
+from server.storage import audit, epochs, models, patients, phone_bands, schedules
 from server.storage.patients import Patient
 from server.storage.schema import doses
 
@@ -15,7 +15,7 @@ FORMAT_VERSION = 1
 
 
 def export_patient(connection: Connection, patient: Patient, path: Path) -> None:
-    """A zip of patient.json, and of epochs.jsonl in the form in which epochs are uploaded."""
+    """A zip of patient.json, epochs.jsonl in the form in which epochs are uploaded, and each phone band's state."""
     logged = connection.execute(select(doses).where(doses.c.patient == patient.number).order_by(doses.c.time))
     record = {
         "version": FORMAT_VERSION,
@@ -24,6 +24,8 @@ def export_patient(connection: Connection, patient: Patient, path: Path) -> None
         "zone": patient.zone.key,
         "clinicians": patients.carers(connection, patient),
         "gateway": patient.status and patient.status.model_dump(mode="json"),
+        "phone_sync": patient.phone_sync,
+        "phone_bands": [{k: v for k, v in vars(band).items() if k != "patient"} for band in patient.phone_bands],
         "doses": [{key: value for key, value in row.items() if key != "patient"} for row in logged.mappings()],
         "schedules": [vars(schedule) for schedule in schedules.history(connection, patient.number)],
         "models": [model.document() for model in models.newest_first(connection, patient.number)],
@@ -34,6 +36,8 @@ def export_patient(connection: Connection, patient: Patient, path: Path) -> None
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,
     ):
         archive.writestr("patient.json", json.dumps(record, indent=1, default=lambda time: time.isoformat()))
+        for serial, state in phone_bands.states(connection, patient.number).items():
+            archive.writestr(f"bands/{serial}.state", state)
         with archive.open("epochs.jsonl", "w", force_zip64=True) as lines:
             for epoch in epochs.everything(connection, patient.number):
                 lines.write(epoch.model_dump_json().encode() + b"\n")

@@ -6,12 +6,13 @@ from pathlib import Path
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import FileResponse, RedirectResponse
 
+from inference.hosting import RELAY_PROTOCOL
 from server.auth.access import Db, Phone, PhonesPatient
 from server.auth.callers import PHONE_COOKIE, set_cookie
 from server.pages.rendering import page
 from server.pages.sign_in import form_page, from_form_page
 from server.services import devices, medication
-from server.services.band_states import band_states, is_stale
+from server.services.band_states import band_states, is_stale, phone_band_states, uses_gateway
 
 router = APIRouter()
 
@@ -49,6 +50,10 @@ def phone_page(request: Request, database: Db, caller: Phone, patient: PhonesPat
         schedule=medication.schedule_on(database, patient, patient.today),
         bands=band_states(patient),
         stale=is_stale(patient),
+        uses_gateway=uses_gateway(patient),
+        by_phone=phone_band_states(patient),
+        chooser=syncs.gateway.chooser if (syncs := request.app.state.syncs) and patient.phone_sync else None,
+        relay_protocol=RELAY_PROTOCOL,
     )
     set_cookie(response, request, PHONE_COOKIE, caller.secret, lasting=True)
     return response

@@ -9,13 +9,14 @@ from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import BaseModel, Field
 
+from inference.epoch import Site
 from inference.errors import InputError
 from inference.upload import Words
 from inference.zones import zone_names
 from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, Db, InCare
 from server.pages.rendering import page
-from server.services import devices, medication, patients
-from server.services.band_states import band_states
+from server.services import devices, medication, patients, phone_sync
+from server.services.band_states import band_states, phone_band_states
 
 MOST_ENTRIES = 48
 
@@ -52,7 +53,36 @@ def set_schedule(database: Db, caller: Clinician, patient: InCare, form: Annotat
 def set_up_page(request: Request, database: Db, caller: Clinician, patient: InCare) -> Response:
     joined = devices.of_patient(database, caller.name, patient)
     bands = zip(band_states(patient), patient.status.bands if patient.status else [], strict=True)
-    return page(request, "set_up.html", patient=patient, devices=joined, bands=list(bands), zones=sorted(zone_names()))
+    return page(
+        request,
+        "set_up.html",
+        patient=patient,
+        devices=joined,
+        bands=list(bands),
+        by_phone=list(zip(phone_band_states(patient), patient.phone_bands, strict=True)),
+        sites=phone_sync.WORN_AT,
+        zones=sorted(zone_names()),
+    )
+
+
+@router.post("/phone-sync")
+def switch_phone_sync(database: Db, caller: Clinician, patient: InCare, on: Annotated[bool, Form()]) -> Response:
+    phone_sync.switch(database, caller.name, patient, on=on)
+    return RedirectResponse(f"/patients/{patient.id}/set-up", 303)
+
+
+@router.post("/bands")
+def assign_band(
+    database: Db, caller: Clinician, patient: InCare, serial: Annotated[str, Form()], site: Annotated[Site, Form()]
+) -> Response:
+    phone_sync.assign(database, caller.name, patient, serial, site)
+    return RedirectResponse(f"/patients/{patient.id}/set-up", 303)
+
+
+@router.post("/band-removals")
+def remove_band(database: Db, caller: Clinician, patient: InCare, serial: Annotated[str, Form()]) -> Response:
+    phone_sync.remove(database, caller.name, patient, serial)
+    return RedirectResponse(f"/patients/{patient.id}/set-up", 303)
 
 
 @router.post("/details")

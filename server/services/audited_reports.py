@@ -10,7 +10,7 @@ from inference.interpreting.model import Model, first_default
 from inference.reporting.report import Report
 from server.auth.callers import Caller
 from server.services import reports
-from server.services.band_states import troubles
+from server.services.band_states import BandState, phone_band_states, troubles
 from server.storage import audit, epochs, patients, schedules
 from server.storage.database import Database
 from server.storage.patients import Patient
@@ -26,6 +26,7 @@ class Listed(NamedTuple):
     patient: Patient
     troubles: list[str]
     recent: reports.Recent | None
+    by_phone: list[BandState]
 
 
 def view(
@@ -61,7 +62,7 @@ def patient_list(database: Database, caller: Caller, name: str, rows: slice) -> 
     with database.reading() as connection:
         found = [p for p in patients.in_care_of(connection, caller.name) if name.casefold() in p.name.casefold()]
         shown = sorted(found, key=lambda patient: not troubles(patient))[rows]
-        listed = [Listed(patient, troubles(patient), reports.last_24_hours(connection, patient)) for patient in shown]
+        listed = [Listed(p, troubles(p), reports.last_24_hours(connection, p), phone_band_states(p)) for p in shown]
     with database.writing() as connection:
         for patient in shown:
             audit.record(connection, caller.name, "saw the patient in their list", patient.id)

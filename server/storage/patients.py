@@ -1,4 +1,5 @@
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
@@ -6,7 +7,9 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
 
 from inference.upload import GatewayStatus
+from server.storage import phone_bands
 from server.storage.database import upsert
+from server.storage.phone_bands import PhoneBand
 from server.storage.schema import care, patients
 
 
@@ -18,6 +21,13 @@ class Patient:
     zone: ZoneInfo
     last_contact: datetime | None = None
     status: GatewayStatus | None = None
+    phone_sync: bool = False
+    phone_bands: Sequence[PhoneBand] = ()
+
+    @property
+    def last_heard(self) -> datetime | None:
+        """From a gateway or through the phone."""
+        return max(filter(None, [self.last_contact, *(band.synced for band in self.phone_bands)]), default=None)
 
     def date_at(self, time: datetime) -> date:
         return time.astimezone(self.zone).date()
@@ -64,6 +74,10 @@ def set_details(connection: Connection, patient: Patient, name: str, zone: ZoneI
     _set(connection, patient, name=name, zone=zone.key)
 
 
+def set_phone_sync(connection: Connection, patient: Patient, *, on: bool) -> None:
+    _set(connection, patient, phone_sync=on)
+
+
 def set_status(connection: Connection, patient: Patient, status: GatewayStatus, now: datetime) -> None:
     _set(connection, patient, gateway_status=status.model_dump(mode="json"), last_contact=now)
 
@@ -77,7 +91,8 @@ def _set(connection: Connection, patient: Patient, **values: object) -> None:
 
 
 def _where(connection: Connection, *conditions: ColumnElement[bool]) -> list[Patient]:
-    rows = connection.execute(select(patients).where(*conditions).order_by(patients.c.name, patients.c.number))
+    rows = connection.execute(select(patients).where(*conditions).order_by(patients.c.name, patients.c.number)).all()
+    bands = phone_bands.of_patients(connection, [row.number for row in rows if row.phone_sync])
     return [
         Patient(
             row.number,
@@ -86,6 +101,8 @@ def _where(connection: Connection, *conditions: ColumnElement[bool]) -> list[Pat
             ZoneInfo(row.zone),
             row.last_contact,
             GatewayStatus.model_validate(row.gateway_status) if row.gateway_status else None,
+            row.phone_sync,
+            bands[row.number],
         )
         for row in rows
     ]

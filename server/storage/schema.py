@@ -5,9 +5,11 @@ from datetime import UTC, datetime
 from sqlalchemy import (
     JSON,
     BigInteger,
+    Boolean,
     Column,
     Date,
     Dialect,
+    Float,
     ForeignKey,
     Index,
     Integer,
@@ -17,6 +19,8 @@ from sqlalchemy import (
     String,
     Table,
     TypeDecorator,
+    UniqueConstraint,
+    false,
 )
 
 
@@ -54,6 +58,7 @@ patients = Table(
     Column("zone", String, nullable=False),
     Column("last_contact", Instant),
     Column("gateway_status", JSON),
+    Column("phone_sync", Boolean, nullable=False, server_default=false()),
     sqlite_autoincrement=True,  # Or an upload in flight for an erased patient could land on the next one.
 )
 
@@ -69,6 +74,23 @@ epochs = Table(
     Column("classifiers", String, nullable=False),
     Column("scores", LargeBinary, nullable=False),
     sqlite_with_rowid=False,
+)
+
+phone_bands = Table(
+    "phone_bands",
+    metadata,
+    Column("serial", String, primary_key=True),  # So a band has one patient at a time.
+    _patient(),
+    Column("site", String, nullable=False),
+    Column("since", Instant, nullable=False),
+    Column("lease", String),  # Of the one sync that may write
+    Column("state", LargeBinary),  # The hosted gateway's own, with a version inside
+    Column("synced", Instant),
+    Column("collected_until", Instant),
+    Column("full_at", Instant),
+    Column("battery_percent", SmallInteger),
+    Column("lost_s", Float),
+    UniqueConstraint("patient", "site", name="one_band_a_site"),
 )
 
 doses = Table(

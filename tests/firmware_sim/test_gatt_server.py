@@ -4,6 +4,7 @@ import asyncio
 import functools
 import subprocess
 import sys
+import time
 from contextlib import asynccontextmanager
 from itertools import islice
 
@@ -14,10 +15,11 @@ from bumble.att import ATT_Error
 from bumble.transport import open_transport
 
 from firmware_sim.bands import BANDS
+from firmware_sim.bands.sensor import Sensor
 from firmware_sim.gatt_server import SEND_INTERVAL_S
-from firmware_sim.live import live_sensor, movement_from
+from firmware_sim.live import movement_from
 from inference.measuring.samples import PERIOD_US, US
-from sensor_gateway.bands.protocols import lidband, polar
+from sensor_gateway.bands.protocols import lidband, lidband2, polar
 from tests.air import Air, Chip, visit
 from tests.command import LIDWATCH, refusal
 
@@ -39,15 +41,17 @@ async def in_range(server):
 
 
 async def band_and_central(kind="lidband", **options):
-    air = Air()
-    return await air.band(BANDS[kind](live_sensor(1, "trunk")), ADDRESS), await air.central(**options)
+    air, began = Air(), time.monotonic()
+    band = BANDS[kind](Sensor(movement_from(0, 1, "trunk"), lambda: round((time.monotonic() - began) * US)))
+    began -= 20  # So that it has a backlog
+    return await air.band(band, ADDRESS), await air.central(**options)
 
 
 async def first_frames(found, count=3):
     arrived = asyncio.Queue()
     await found[lidband.DATA].subscribe(arrived.put_nowait)
     await found[lidband.CONTROL].write_value(STREAM, with_response=True)
-    return lidband.decode([await arrived.get() for _ in range(count)])["sequence"].tolist()
+    return lidband2.decode([await arrived.get() for _ in range(count)])["sequence"].tolist()
 
 
 async def check_it_gives_nothing(server, found):
@@ -125,6 +129,7 @@ async def test_a_bought_band_has_a_battery_service(kind):
     server, central = await band_and_central(kind)
     async with in_range(server):
         peer, _ = await visit(central, ADDRESS)
+        await peer.connection.pair()
         (service,) = peer.get_services_by_uuid(gatt.GATT_BATTERY_SERVICE)
         (level,) = service.characteristics
         assert level.uuid == gatt.GATT_BATTERY_LEVEL_CHARACTERISTIC
@@ -132,13 +137,36 @@ async def test_a_bought_band_has_a_battery_service(kind):
 
 
 @in_loop
-async def test_polar_indicates_its_replies():
+async def test_polar_asks_to_pair_and_then_indicates_its_replies():
     server, central = await band_and_central("polar")
     async with in_range(server):
-        control, replies = (await visit(central, ADDRESS))[1][polar.CONTROL], asyncio.Queue()
+        asked = asyncio.Event()
+        central.on("connection", lambda link: link.on("security_request", lambda _: asked.set()))
+        peer, found = await visit(central, ADDRESS)
+        control, replies = found[polar.CONTROL], asyncio.Queue()
+        await asked.wait()
+        with pytest.raises(ATT_Error, match="INSUFFICIENT"):
+            await control.write_value(b"\x02\x09", with_response=True)
+        await peer.connection.pair()
         await control.subscribe(replies.put_nowait, prefer_notify=False)
         await control.write_value(b"\x02\x09", with_response=True)
         assert (await replies.get())[:4] == b"\xf0\x02\x09\x00"
+
+
+@in_loop
+async def test_a_band_that_has_switched_itself_off_is_not_heard_until_it_is_woken():
+    server, central = await band_and_central("movesense")
+    async with in_range(server):
+        heard = []
+        server.band._alone_since_us -= 60 * US
+        await asyncio.sleep(3 * SEND_INTERVAL_S)
+        central.on("advertisement", heard.append)
+        await central.start_scanning(legacy=True)
+        await asyncio.sleep(1)
+        assert not heard
+        server.band.wake()
+        while not heard:
+            await asyncio.sleep(0.1)
 
 
 def test_live_movement_runs_on_through_midnight():

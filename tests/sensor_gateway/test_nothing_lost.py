@@ -11,11 +11,10 @@ import pytest
 from inference.measuring.measure import measure_stream
 from inference.recordings.reader import Recording
 from inference.recordings.source import ReadOptions
-from sensor_gateway.bands.drivers import DRIVERS
 from sensor_gateway.health import check_health
 from sensor_gateway.service import sole_gateway
 from sensor_gateway.spool.database import Spool, SpoolError
-from tests.home import Home
+from tests.home import LIVE_KINDS, Home
 from tests.signals import MODEL
 
 
@@ -42,15 +41,16 @@ def test_a_full_disk_is_reported_and_the_band_keeps_its_frames(tmp_path):
         home.gateway.spool._db.execute("PRAGMA max_page_count = 1")
 
     home.answer = lambda request: httpx.Response(503) if request.method == "POST" else None
-    home.live(100, fill_the_disk, 1800)
+    home.live(100, fill_the_disk, 3600)
     assert "disk is full" in to_do(home)
     home.answer = lambda request: None
-    assert home.live(200).missing(1980) == []
+    assert home.live(200).missing(3780) == []
     assert to_do(home) == ""
 
 
-def test_a_full_band_loses_what_it_must_and_the_loss_is_counted(tmp_path):
-    home = Home(tmp_path, band_options={"capacity_frames": 1000})
+@pytest.mark.parametrize(("kind", "three_minutes"), [("lidband", 78), ("lidband-1", 1000)])
+def test_a_full_band_loses_what_it_must_and_the_loss_is_counted(tmp_path, kind, three_minutes):
+    home = Home(tmp_path, [kind], band_options={"capacity_frames": three_minutes})
     home.live(62, lambda: home.radio.go_away("wrist"), 600, home.radio.away.clear, 300)
     missing = home.missing(840)
     assert missing == list(range(8, missing[-1] + 1))
@@ -63,24 +63,26 @@ def test_a_streaming_band_out_of_range_leaves_a_counted_gap(tmp_path, kind):
     home.live(121, lambda: home.radio.go_away("wrist"), 900)
     assert "last heard 15 min ago" in to_do(home)
     home.radio.away.clear()
-    assert home.live(300).missing(1200) == list(range(4, 34))
-    assert home.statuses[-1]["bands"][0]["lost_s"] == pytest.approx(900, abs=3)
+    assert "switches itself off" in to_do(home.live(120))
+    home.come_back()
+    assert home.live(300).missing(1320) == list(range(4, 38))
+    assert home.statuses[-1]["bands"][0]["lost_s"] == pytest.approx(1020, abs=3)
 
 
-@pytest.mark.parametrize("kind", DRIVERS)
+@pytest.mark.parametrize("kind", LIVE_KINDS)
 def test_bad_frames_are_counted_and_skipped(tmp_path, kind):
-    home = Home(tmp_path, [kind])
+    home = Home(tmp_path, [kind], poll_s=40 if kind == "lidband" else 10)  # So that several frames come together
     tampers = [
         lambda frames: [b"", b"\x02", bytes(range(244)), *frames],
         lambda frames: [frames[0][:5] + b"\xee" + frames[0][6:], *frames[1:]],  # In a bought band, its time
         lambda frames: [frames[0][:-7], *frames[1:]],
         lambda frames: frames[:2] + frames,
     ]
-    home.live(40, lambda: home.radio.links["wrist"].tampers.extend(tampers), 300)
+    home.live(40, lambda: home.radio.links["wrist"].tampers.extend(tampers), 500)
     assert home.missing(240) == []
     assert home.worst_time_error_s() < 0.2
     assert home.status.bands[0].malformed_frames >= 5
-    assert (home.status.bands[0].lost_s == 0) == (kind == "lidband")
+    assert (home.status.bands[0].lost_s == 0) == ("lidband" in kind)
 
 
 def test_a_spliced_movesense_frame_gives_no_wrong_rotation(tmp_path):
@@ -153,7 +155,7 @@ def test_retry_after_is_honoured(tmp_path, headers):
 def test_nothing_is_dropped_without_the_servers_word(tmp_path, response, words):
     home = Home(tmp_path)
     home.answer = lambda request: response
-    home.live(305)
+    home.live(315)
     assert (home.status.backlog_epochs, home.status.refused_epochs) == (10, 0)
     assert words in to_do(home)
     home.answer = lambda request: None
@@ -230,3 +232,24 @@ def test_a_damaged_spool_is_kept_aside_and_the_gateway_goes_on(tmp_path, page):
     assert [number for number in home.live(400).missing(420) if number > 3] == []
     assert "damaged-1-spool-p.db" in to_do(home)
     assert (tmp_path / "damaged-1-spool-p.db").stat().st_size > 4096
+
+
+@pytest.mark.parametrize("kind", ["lidband", "movesense", "polar"])
+def test_rotation_is_asked_for_only_while_a_classifier_reads_it(tmp_path, kind):
+    home, sizes = Home(tmp_path, [kind]), []
+    notifications = home.bands["wrist"].notifications
+
+    def counted():
+        due = notifications()
+        sizes.append(sum(len(value) for values in due.values() for value in values))
+        return due
+
+    def give_a_model():
+        home.without = sum(sizes)
+        document = MODEL.grader._document | {"name": "turns"}
+        home.classifiers = [document | {"input": document["input"] | {"sensor": "gyroscope", "unit": "dps"}}]
+
+    home.bands["wrist"].notifications = counted
+    home.live(300, give_a_model, 100, sizes.clear, 300)
+    assert sum(sizes) > 1.4 * home.without
+    assert ["turns" in home.measured()[number].scores for number in (2, -1)] == [False, True]

@@ -1,10 +1,14 @@
+import asyncio
 import logging
 import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from fastapi.routing import iter_route_contexts
+from websockets.asyncio.client import connect
+from websockets.exceptions import InvalidStatus
 
+from inference.hosting import RELAY_PROTOCOL
 from server.auth import accounts
 from server.services import reports
 from server.storage.credentials import Kind
@@ -20,23 +24,53 @@ RULES = [
     (STAFF, ["GET /", "GET /password", "POST /password", "POST /sign-out"]),
     ({"admin"}, ["GET /admin", "POST /admin/care", "GET /metrics"]),
     (CLINICIANS, ["GET /api/v1/patients", "POST /patients"]),
-    ({"patient"}, ["GET /me", "PUT /api/v1/me/doses/{dose_id}", "DELETE /api/v1/me/doses/{dose_id}"]),
+    (
+        {"patient"},
+        ["GET /me", "SOCKET /me/sync", "PUT /api/v1/me/doses/{dose_id}", "DELETE /api/v1/me/doses/{dose_id}"],
+    ),
     ({"gateway"}, [f"POST /api/v1{P}/epochs", f"PUT /api/v1{P}/gateway"]),
     ({"clinician", "gateway"}, [f"{method} /api/v1{P}/doses/{{dose_id}}" for method in ("PUT", "DELETE")]),
     ({"clinician"}, [f"GET /api/v1{P}{DAY}{rest}" for rest in ("", "/chart.{format}", "/{table}.csv", "/fhir.json")]),
     ({"clinician"}, [f"GET {P}{rest}" for rest in ("/days", DAY, "/weeks", "/weeks/{day}", "/compare")]),
     ({"clinician"}, [f"GET {P}/schedule", f"GET {P}/set-up", f"POST {P}{DAY}/doses/{{dose_id}}"]),
     ({"clinician"}, [f"POST {P}{rest}" for rest in ("/schedule", "/details", "/invitations", "/revocations")]),
+    ({"clinician"}, [f"POST {P}{rest}" for rest in ("/phone-sync", "/bands", "/band-removals")]),
 ]
 WHO_MAY = {route: callers for callers, routes in RULES for route in routes}
 
 
 def routes_of(application):
-    routes = [route for route in iter_route_contexts(application.routes) if route.methods]
-    return {f"{method} {route.path}" for route in routes for method in route.methods} - {
-        "GET /openapi.json",
-        "HEAD /openapi.json",
-    }
+    routes = [
+        route for route in iter_route_contexts(application.routes) if route.path not in ("/static", "/openapi.json")
+    ]
+    return {f"{method} {route.path}" for route in routes for method in route.methods or ["SOCKET"]}
+
+
+def opens_socket(clinic, client, path="/me/sync", **changes):
+    """With all that this client has."""
+    headers = {"Cookie": "; ".join(f"{cookie.name}={cookie.value}" for cookie in client.cookies.jar)}
+    headers |= {name: client.headers[name] for name in ["Authorization"] if name in client.headers}
+    options = {"origin": clinic.url, "subprotocols": [RELAY_PROTOCOL, client.headers.get("X-CSRF-Token", "none")]}
+
+    async def attempt():
+        try:
+            async with connect(
+                clinic.url.replace("http", "ws") + path, additional_headers=headers, proxy=None, **options | changes
+            ):
+                return True
+        except InvalidStatus as refusal:
+            assert refusal.response.status_code == 403  # noqa: PT017
+            return False
+
+    return asyncio.run(attempt())
+
+
+@pytest.mark.parametrize(
+    "changes", [{"origin": "http://127.0.0.1:1"}, {"origin": None}, {"subprotocols": [RELAY_PROTOCOL, "guess"]}]
+)
+def test_the_socket_needs_our_own_page(small_clinic, changes):
+    phone = small_clinic.phone()
+    assert (opens_socket(small_clinic, phone), opens_socket(small_clinic, phone, **changes)) == (True, False)
 
 
 def test_every_route_with_every_role(clinic):
@@ -61,6 +95,9 @@ def test_every_route_with_every_role(clinic):
     for route in sorted(WHO_MAY, key=lambda route: "sign-out" in route):
         method, path = route.split()
         for name, client in callers.items():
+            if method == "SOCKET":
+                assert opens_socket(clinic, client, path) == (name in WHO_MAY[route]), f"{name}: {route}"
+                continue
             headers = {"X-Forwarded-For": "192.0.2.1"}
             if route in ("POST /sign-in", "POST /welcome/{secret}"):
                 headers["X-CSRF-Token"] = csrf_in(client.get("/sign-in"))

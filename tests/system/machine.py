@@ -10,9 +10,9 @@ from pathlib import Path
 from tests.system import debian
 
 ROOT = Path(__file__).parents[2]
-PACKAGES = ("inference", "sensor_gateway", "firmware_sim", "server", "evolution", "lidwatch", "tests")
+PACKAGES = ("inference", "sensor_gateway", "firmware_sim", "server", "evolution", "lidwatch", "tests", "benchmarks")
 MODULES = (
-    *("virtio_pci", "9pnet_virtio", "9p"),
+    *("virtio_pci", "9pnet_virtio", "9p", "virtio_console"),
     # Pairing asks for these by name at run time, so no module lists them.
     *(
         "sha512_generic",
@@ -39,8 +39,11 @@ def snapshot(folder):
     return folder
 
 
-def run_guest(main, source, folder, *, limit_s):
-    """Run the module `main` from `source`, and return the folder that was its /out."""
+def run_guest(main, source, folder, *, limit_s, ports=()):
+    """Run the module `main` from `source`, and return the folder that was its /out.
+
+    Each of `ports` is a Unix socket here, and a serial port there.
+    """
     missing = [tool for tool in TOOLS if not shutil.which(tool)]
     assert not missing, f"{missing} missing; .ci/run lists the packages to install"
     kernel, out = debian.kernel(), folder / "out"
@@ -58,6 +61,10 @@ def run_guest(main, source, folder, *, limit_s):
     for number, path in enumerate(shares.values()):
         share = f"local,path={str(path).replace(',', ',,')},mount_tag=share{number},security_model=none,multidevs=remap"
         command += ["-virtfs", share if path == out else f"{share},readonly=on"]
+    command += ["-device", "virtio-serial-pci"] * bool(ports)
+    for number, path in enumerate(ports):
+        command += ["-chardev", f"socket,id=port{number},path={path},server=on,wait=off"]
+        command += ["-device", f"virtserialport,chardev=port{number}"]
     with (out / "qemu.log").open("w") as log:
         try:
             subprocess.run(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, timeout=limit_s)

@@ -34,8 +34,8 @@ def test_six_bands_on_real_bluez(tmp_path):
     assert seen["scan"] == {seen["addresses"][site]: kind for site, kind in kinds.items()}
 
     first, later = seen["bonds_at_first"], seen["bonds_on_return"]
-    for bonds in (first, later):
-        assert {site: len(keys) for site, keys in bonds.items() if keys} == dict.fromkeys(ours, 1)
+    for bonds in (first, later):  # Each Polar asked for its own.
+        assert {site: len(keys) for site, keys in bonds.items() if keys} == dict.fromkeys(set(kinds) - {"head"}, 1)
     assert [site for site in ours if first[site] != later[site]] == ["left_leg"]  # Only it had to pair again.
 
     assert set(seen["links_before_kill"]) == set(kinds)

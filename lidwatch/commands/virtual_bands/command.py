@@ -11,7 +11,11 @@ def virtual_bands(
     ],
     kind: Annotated[
         list[str] | None,
-        Option("--kind", metavar="KIND", help="lidband (the default), movesense or polar: once, or once for each."),
+        Option(
+            "--kind",
+            metavar="KIND",
+            help="lidband (the default), lidband-1, movesense, polar or polar-offline: once, or once for each.",
+        ),
     ] = None,
     site: Annotated[
         list[str] | None,

@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+import os
 import signal
 from collections.abc import Sequence
 from contextlib import AsyncExitStack, suppress
@@ -10,7 +11,8 @@ from typing import NamedTuple
 from bumble.transport import open_transport
 from bumble.transport.common import Transport
 
-from firmware_sim.bands import BANDS
+from firmware_sim.bands import BANDS, driver_of
+from firmware_sim.bands.peripheral import Peripheral
 from firmware_sim.gatt_server import GattServer
 from firmware_sim.live import live_sensor
 from firmware_sim.routine import SIX_SITES
@@ -54,16 +56,24 @@ async def serve_bands(placements: Sequence[Placement], seed: int) -> None:
     with suppress(asyncio.CancelledError):
         async with AsyncExitStack() as stack:
             endings: dict[asyncio.Future[None], str] = {}
+            bands: list[Peripheral] = []
+            asyncio.get_running_loop().add_signal_handler(signal.SIGUSR1, _wake, bands)
             for placement in placements:
                 server, transport = await _open(placement, seed, stack)
+                bands.append(server.band)
                 serving = asyncio.create_task(server.serve())
                 stack.push_async_callback(_stop, serving)
                 endings[serving] = endings[transport.source.terminated] = placement.transport
-                print(f"{placement.site}={server.address},{placement.kind}", flush=True)
-            say("The bands are on. Ctrl-C switches them off.")
+                print(f"{placement.site}={server.address},{driver_of(placement.kind)}", flush=True)
+            say(f"The bands are on. Ctrl-C switches them off. To wake one that has gone off: kill -USR1 {os.getpid()}")
             (ended, *_), _ = await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
             cause = ended.exception() or "it closed"
             raise LidwatchError(f"lost the controller at {endings[ended]} ({cause}); check it and start again")
+
+
+def _wake(bands: Sequence[Peripheral]) -> None:
+    for band in bands:
+        band.wake()
 
 
 async def _open(placement: Placement, seed: int, stack: AsyncExitStack) -> tuple[GattServer, Transport]:

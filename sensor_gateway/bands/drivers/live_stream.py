@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.measuring.samples import US, Samples
-from sensor_gateway.bands.drivers.seam import Batch, Sighting
+from sensor_gateway.bands.drivers.seam import Batch, Cursor, Sighting
 from sensor_gateway.bands.protocols import battery
 from sensor_gateway.radio.link import Link
 
@@ -25,6 +25,11 @@ class Frame:
     values: NDArray[np.float32]  # Three columns, or six with rotation
     arrived_us: int
     period_us: float | None = None  # Known once a neighbour's timestamp agrees
+
+
+def next_boot(cursor: Cursor | None) -> int:
+    """It follows any that this band had before, even under another driver."""
+    return 1 + int(cursor.get("boot", 0) if isinstance(cursor, dict) else cursor or 0)
 
 
 class Chain:
@@ -54,6 +59,12 @@ class Chain:
                 self._on_gap(last)
             self._release(last)
         self._newest = frame
+
+    def end(self) -> None:
+        """No frame will follow."""
+        if self._newest:
+            self._release(self._newest)
+        self._newest = None
 
     def take(self) -> list[Batch]:
         ready, self._ready = self._ready, []

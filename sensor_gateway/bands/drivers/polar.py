@@ -1,8 +1,6 @@
-"""Drives a Polar Verity Sense in SDK mode. It stores nothing, so each connection counts as a new boot."""
+"""Streams from a Polar Verity Sense in SDK mode. Nothing is stored, so each connection counts as a new boot."""
 
-import asyncio
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar
 
@@ -10,21 +8,16 @@ import numpy as np
 
 from inference.measuring.resample import JITTER_US
 from inference.measuring.samples import US, Samples, join, rising
-from sensor_gateway.bands.drivers.live_stream import BatteryGauge, Chain, Frame
-from sensor_gateway.bands.drivers.seam import Batch, Delivery
+from sensor_gateway.bands.drivers.live_stream import BatteryGauge, Chain, Frame, next_boot
+from sensor_gateway.bands.drivers.polar_control import HOW_TO_WAKE, Control, refusal
+from sensor_gateway.bands.drivers.seam import Batch, Cursor, Delivery, Needs
 from sensor_gateway.bands.protocols import polar
 from sensor_gateway.bands.protocols.errors import MalformedFrame
-from sensor_gateway.bands.protocols.polar import Op, Reply, Setting, Status, Type
+from sensor_gateway.bands.protocols.polar import Op, Setting, Status, Type
 from sensor_gateway.radio.link import Link
 
 RANGES = {Type.ACC: 8, Type.GYRO: 2000}  # g, and °/s
-REPLY_S = 10
 GYRO_LAG_US = 3 * US  # Rotation comes in frames of its own. Acceleration waits this long for it.
-ADVICE = {
-    Status.IN_CHARGER: "it is in its charger",
-    Status.BAD_MTU: "use an adapter for Bluetooth 4.2 or later",
-    Status.BAD_RATE: "check that it is a Verity Sense, and update its firmware",
-}
 
 
 class PolarDriver:
@@ -32,36 +25,37 @@ class PolarDriver:
     name_prefix: ClassVar[str] = "Polar Sense"
     needs_pairing: ClassVar[bool] = False
     min_mtu: ClassVar[int] = polar.MIN_MTU
+    how_to_wake: ClassVar[str] = HOW_TO_WAKE
 
-    def __init__(self, link: Link, monotonic_us: Callable[[], int]) -> None:
+    def __init__(self, link: Link, needs: Needs) -> None:
         self._link = link
-        self._monotonic_us = monotonic_us
-        self._battery = BatteryGauge(link, monotonic_us)
-        self._replies: asyncio.Queue[Reply] = asyncio.Queue(16)
+        self._monotonic_us = needs.monotonic_us
+        self._wanted = list(RANGES) if needs.rotation else [Type.ACC]
+        self._battery = BatteryGauge(link, needs.monotonic_us)
+        self._control = Control(link)
         self._factors: dict[Type, float] = {}
         self._rotation: list[Samples] = []
         self._waiting: list[Batch] = []
         self._malformed = 0
-        self._stopped = False
 
-    async def start(self, cursor: int | None) -> None:
-        self._chains = {kind: Chain(polar.RATE_HZ, boot=(cursor or 0) + 1) for kind in RANGES}
-        await self._link.subscribe(polar.CONTROL, self._receive_control)
+    async def start(self, cursor: Cursor | None) -> None:
+        self._chains = {kind: Chain(polar.RATE_HZ, boot=next_boot(cursor)) for kind in RANGES}
+        await self._control.open()
         await self._link.subscribe(polar.DATA, self._receive_data)
         await self.stop()  # SDK mode is refused while streaming, as the band still is after a crash.
         await self._start(Type.SDK_MODE, None)
-        for kind, sensor_range in RANGES.items():
-            settings = await self._start(kind, polar.motion_settings(sensor_range))
+        for kind in self._wanted:
+            settings = await self._start(kind, polar.motion_settings(RANGES[kind]))
             if not 0 < (factor := settings.get(Setting.FACTOR, 1.0)) < 1000:
                 raise MalformedFrame(f"the band gave {factor} as its scale; restart it")
             self._factors[kind] = factor
-        self._stopped = False
+        self._control.stopped = False
 
     async def collect(self) -> Delivery:
         battery_percent = await self._battery.percent()
         self._rotation += [batch.samples for batch in self._chains[Type.GYRO].take() if batch.samples]
         fresh = self._chains[Type.ACC].take()
-        if self._stopped and not fresh and not self._waiting:
+        if self._control.stopped and not fresh and not self._waiting:
             raise ConnectionError("the band stopped streaming; it may be in its charger")
         batches, self._waiting = self._waiting + fresh, []
         if fresh and self._link.connected and self._rotation and (samples := fresh[-1].samples):
@@ -81,7 +75,7 @@ class PolarDriver:
     async def stop(self) -> None:
         """A stream left running drains the battery."""
         for kind in RANGES:
-            await self._ask(Op.STOP, kind, None)
+            await self._control.ask(polar.command(Op.STOP, kind))
 
     def _with_rotation(self, batches: list[Batch]) -> list[Batch]:
         """At the times of the acceleration, and NaN where there was none near."""
@@ -101,30 +95,10 @@ class PolarDriver:
         return [replace(batch, samples=turning(batch.samples)) if batch.samples else batch for batch in batches]
 
     async def _start(self, kind: Type, settings: polar.Settings | None) -> polar.Settings:
-        reply = await self._ask(Op.START, kind, settings)
+        reply = await self._control.ask(polar.command(Op.START, kind, settings))
         if reply.status != Status.OK and (kind, reply.status) != (Type.SDK_MODE, Status.ALREADY):
-            advice = next((words for s, words in ADVICE.items() if s == reply.status), "switch it off and on again")
-            raise ConnectionError(f"the band would not start (status {reply.status}); {advice}")
+            raise refusal(reply.status)
         return polar.decode_settings(reply.settings)
-
-    async def _ask(self, op: Op, kind: Type, settings: polar.Settings | None) -> Reply:
-        await self._link.write(polar.CONTROL, polar.command(op, kind, settings))
-        parts = b""
-        async with asyncio.timeout(REPLY_S):
-            while True:
-                reply = await self._replies.get()
-                if (reply.op, reply.kind & 0x3F) == (op, kind):
-                    parts += reply.settings
-                    if not reply.more:
-                        return replace(reply, settings=parts)
-
-    def _receive_control(self, indications: Sequence[bytes]) -> None:
-        for data in indications:
-            if data[:1] == bytes([polar.STOPPED]):
-                self._stopped = True
-            else:
-                with suppress(MalformedFrame, asyncio.QueueFull):
-                    self._replies.put_nowait(Reply.decode(data))
 
     def _receive_data(self, notifications: Sequence[bytes]) -> None:
         for data in notifications:

@@ -2,10 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 from inference.measuring.samples import Samples
 from sensor_gateway.radio.link import Link
+
+Cursor = int | dict[str, Any]  # A driver's own. It is stored with the batches, and handed to the next `start`.
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What the gateway wants of one connection, and its clocks."""
+
+    monotonic_us: Callable[[], int]
+    offset_us: Callable[[], int | None]  # UTC less that, if the date is known
+    rotation: bool
+    window_frames: int = 2048  # That may be on their way at once. These take 500 kB.
 
 
 class Sighting(NamedTuple):
@@ -25,10 +37,17 @@ class Batch:
 @dataclass(frozen=True)
 class Delivery:
     batches: Sequence[Batch]
-    cursor: int  # Stored with the batches, and handed to the next connection's `start`
+    cursor: Cursor
     battery_percent: int | None = None
     malformed: int = 0
     behind: bool = False  # The band holds more, so ask again soon.
+    left_bytes: int = 0  # About how much more
+    room_s: float | None = None  # Until a band that stores is full
+    recording: bool = False  # It is well, although it hands its samples over only now and then.
+
+    @property
+    def shows_life(self) -> bool:
+        return self.recording or any(batch.samples for batch in self.batches)
 
 
 class Driver(Protocol):
@@ -36,10 +55,11 @@ class Driver(Protocol):
     name_prefix: ClassVar[str]
     needs_pairing: ClassVar[bool]
     min_mtu: ClassVar[int]
+    how_to_wake: ClassVar[str]  # For a carer
 
-    def __init__(self, link: Link, monotonic_us: Callable[[], int]) -> None: ...
+    def __init__(self, link: Link, needs: Needs) -> None: ...
 
-    async def start(self, cursor: int | None) -> None: ...
+    async def start(self, cursor: Cursor | None) -> None: ...
 
     async def collect(self) -> Delivery:
         """What has come since the last call."""

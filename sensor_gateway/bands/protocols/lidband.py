@@ -1,8 +1,8 @@
-"""Our own band protocol, version 1. docs/band-protocol.md is its specification."""
+"""Our own band protocol, but for the frames of version 2. docs/band-protocol.md is its specification."""
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from enum import IntEnum
 from struct import Struct
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from inference.measuring.samples import Samples
 from sensor_gateway.bands.protocols.errors import MalformedFrame
 
-VERSION = 1
+VERSION = 1  # Of the frames here
 SERVICE = "7b1d0001-5c3e-4a8f-9d26-e41f0a6c8b53"
 STATUS = "7b1d0002-5c3e-4a8f-9d26-e41f0a6c8b53"
 CONTROL = "7b1d0003-5c3e-4a8f-9d26-e41f0a6c8b53"
@@ -40,8 +40,9 @@ FRAME = np.dtype(
     ]
 )
 MIN_MTU = FRAME.itemsize + 3
-_CRC_RESIDUE = 0x2144DF1C  # The CRC-32 of any bytes followed by their own CRC-32
+CRC_RESIDUE = 0x2144DF1C  # The CRC-32 of any bytes followed by their own CRC-32
 _STATUS = Struct("<BBIQII")
+_STATUS_2 = Struct("<BI8s")  # What version 2 adds
 _COMMAND = Struct("<BIH")
 
 Frames = NDArray[np.void]
@@ -50,6 +51,7 @@ Frames = NDArray[np.void]
 class Op(IntEnum):
     STREAM = 1
     ACKNOWLEDGE = 2
+    CONFIGURE = 3  # Version 2. Its number is the flags that frames are to have.
 
 
 @dataclass(frozen=True)
@@ -76,17 +78,30 @@ class Status:
     clock_us: int
     oldest: int  # The first frame still held
     next: int  # The frame after the last one held
+    flags: int = HAS_GYRO
+    room_s: int | None = None  # Until it is full
+    serial: str | None = None  # This and the two above came with version 2.
+
+    @property
+    def version(self) -> int:
+        return 1 if self.serial is None else 2
 
     def encode(self) -> bytes:
-        return _STATUS.pack(VERSION, *astuple(self))
+        more = _STATUS_2.pack(self.flags, self.room_s, self.serial.encode()) if self.serial else b""
+        return _STATUS.pack(self.version, *astuple(self)[:5]) + more
 
     @classmethod
     def decode(cls, data: bytes) -> "Status":
-        if data and data[0] != VERSION:
+        if data and data[0] not in (1, 2):
             raise MalformedFrame(f"the band speaks protocol version {data[0]}; upgrade lidwatch")
-        if len(data) < _STATUS.size:
+        if len(data) < _STATUS.size + (_STATUS_2.size if data[:1] == b"\x02" else 0):
             raise MalformedFrame(f"a status of {len(data)} bytes is too short")
         status = cls(*_STATUS.unpack_from(data)[1:])
+        if data[0] == 2:
+            flags, room_s, serial = _STATUS_2.unpack_from(data, _STATUS.size)
+            if not serial.isalnum():
+                raise MalformedFrame("a status holds no serial number")
+            status = replace(status, flags=flags, room_s=room_s, serial=serial.decode().upper())
         if status.battery_percent > 100 or status.clock_us >= MAX_CLOCK_US:
             raise MalformedFrame("a status holds impossible values")
         return status
@@ -130,7 +145,7 @@ def encode(frames: Frames, *, first_sequence: int) -> list[bytes]:
 def decode(notifications: Sequence[bytes]) -> Frames:
     """The sound frames among `notifications`. The others are left out."""
     size = FRAME.itemsize
-    whole = [data for data in notifications if len(data) == size and zlib.crc32(data) == _CRC_RESIDUE]
+    whole = [data for data in notifications if len(data) == size and zlib.crc32(data) == CRC_RESIDUE]
     frames = np.frombuffer(b"".join(whole), FRAME)
     sound = (
         (frames["version"] == VERSION)

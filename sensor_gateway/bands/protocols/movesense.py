@@ -13,7 +13,7 @@ COMMAND = "34800001-7185-4d5d-b431-630e7050e8f0"
 DATA = "34800002-7185-4d5d-b431-630e7050e8f0"
 
 RATE_HZ = 104
-IMU6 = f"/Meas/IMU6/{RATE_HZ}"
+IMU6, ACC = f"/Meas/IMU6/{RATE_HZ}", f"/Meas/Acc/{RATE_HZ}"  # With rotation, and without
 SUBSCRIBE, UNSUBSCRIBE = 1, 2
 OK = 200
 CUT = 150  # A longer body is cut here, whatever the MTU. No whole body has this length.
@@ -64,7 +64,8 @@ def decode_body(data: bytes, *, sensors: int = 2) -> Body:
 class Decoder:
     """Joins the two parts of each frame for one subscription, and counts what it cannot use."""
 
-    def __init__(self, reference: int) -> None:
+    def __init__(self, reference: int, *, sensors: int = 2) -> None:
+        self._sensors = sensors
         self._reference = reference
         self._first_part: bytes | None = None
         self.malformed = 0
@@ -91,7 +92,7 @@ class Decoder:
                 self._first_part = data
                 return None
         try:
-            return decode_body(data)
+            return decode_body(data, sensors=self._sensors)
         except MalformedFrame:
             self.malformed += 1
             return None

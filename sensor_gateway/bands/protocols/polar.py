@@ -18,6 +18,8 @@ RATE_HZ = 104
 MIN_MTU = 230
 REPLY, STOPPED = 0xF0, 0x01  # The first byte of what the control point indicates
 DELTA = 0x80
+OFFLINE = 0x80  # In a start's type: record, and do not stream.
+OFFLINE_RATE_HZ = 52
 MAX_SAMPLES = 2048  # Blocks of no width could otherwise make one frame minutes long.
 LARGEST_VALUE = 1e6
 
@@ -25,6 +27,8 @@ LARGEST_VALUE = 1e6
 class Op(IntEnum):
     START = 2
     STOP = 3
+    SET_TRIGGER_MODE = 8
+    SET_TRIGGER = 9
 
 
 class Type(IntEnum):
@@ -49,6 +53,7 @@ class Status(IntEnum):
     BAD_MTU = 10
     BAD_STATE = 12
     IN_CHARGER = 13
+    DISK_FULL = 14
 
 
 Settings = Mapping[Setting, float]
@@ -79,6 +84,16 @@ def decode_settings(data: bytes) -> Settings:
 
 def command(op: Op, kind: Type, settings: Settings | None = None) -> bytes:
     return bytes([op, kind]) + encode_settings(settings or {})
+
+
+def start_recording(settings: Settings) -> bytes:
+    return bytes([Op.START, Type.ACC | OFFLINE]) + encode_settings(settings)
+
+
+def record_at_power_on(settings: Settings) -> tuple[bytes, bytes]:
+    """Two commands: what is recorded, and when."""
+    encoded = encode_settings(settings)
+    return bytes([Op.SET_TRIGGER, 1, Type.ACC, len(encoded)]) + encoded, bytes([Op.SET_TRIGGER_MODE, 1])
 
 
 @dataclass(frozen=True)
@@ -133,13 +148,13 @@ def decode_frame(data: bytes) -> Frame:
     return Frame(kind, int.from_bytes(data[1:9], "little"), layout, raw.astype(np.float64))
 
 
-def encode_frame(kind: Type, last_ns: int, raw: NDArray[np.int64]) -> bytes:
+def encode_frame(kind: Type, last_ns: int, raw: NDArray[np.int64], layout: int = DELTA) -> bytes:
     """One block of deltas after a 16-bit reference sample."""
     deltas = np.diff(raw, axis=0)
     width = int(np.abs(deltas).max(initial=0)).bit_length() + 1
     bits = (deltas.reshape(-1, 1) >> np.arange(width)) & 1
     block = bytes([width, len(deltas)]) + np.packbits(bits.astype(np.uint8), bitorder="little").tobytes()
-    return struct.pack("<BQB", kind, last_ns, DELTA) + struct.pack("<3h", *raw[0]) + block
+    return struct.pack("<BQB", kind, last_ns, layout) + struct.pack("<3h", *raw[0]) + block
 
 
 def _undo_deltas(payload: bytes, reference_bits: int) -> NDArray[np.int64]:

@@ -1,6 +1,6 @@
 // Keeps the last copy of the patient's page, so that it opens and takes a dose with no signal.
 const CACHE = "lidwatch";
-const FILES = ["/me", "/static/site.css", "/static/phone.css", "/static/phone.js", "/static/icon.svg"];
+const FILES = ["/me", "/static/site.css", "/static/phone.css", "/static/phone.js", "/static/collect.js", "/static/relay.js", "/static/icon.svg"];
 const PATIENCE_MS = 4000;
 
 addEventListener("install", (event) => {

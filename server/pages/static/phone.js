@@ -143,14 +143,18 @@ async function sync() {
 }
 
 // A shaking finger slides as it presses, and then the browser gives no click. So a short slide counts too.
-element("took").addEventListener("click", took);
-let pressed = null;
-element("took").addEventListener("touchstart", (event) => { pressed = event.changedTouches[0]; }, { passive: true });
-element("took").addEventListener("touchend", (event) => {
-  const lifted = event.changedTouches[0];
-  if (Math.hypot(lifted.clientX - pressed.clientX, lifted.clientY - pressed.clientY) < SLIDE_PX) took();
-});
-element("took").addEventListener("contextmenu", (event) => event.preventDefault());
+function onPress(button, act) {
+  let pressed = null;
+  button.addEventListener("click", act);
+  button.addEventListener("touchstart", (event) => { pressed = event.changedTouches[0]; }, { passive: true });
+  button.addEventListener("touchend", (event) => {
+    const lifted = event.changedTouches[0];
+    if (Math.hypot(lifted.clientX - pressed.clientX, lifted.clientY - pressed.clientY) < SLIDE_PX) act();
+  });
+  button.addEventListener("contextmenu", (event) => event.preventDefault());
+}
+
+onPress(element("took"), took);
 element("undo").addEventListener("click", undo);
 addEventListener("online", sync);
 addEventListener("offline", sync);

@@ -52,7 +52,7 @@ class Stack:
         self.busy[name] += step
         self.most[name] = max(self.most[name], self.busy[name])
 
-    async def prepare_to_pair(self):
+    async def prepare_to_pair(self, address):
         await self.call("agent")
 
     async def already_connected(self, address):
@@ -132,6 +132,7 @@ class Client:
 
     async def pair(self):
         await self.stack.call("pair")
+        self.stack.errors.pop("write", None)
 
     async def read_gatt_char(self, *_, **__):
         await self.stack.call("read")
@@ -219,7 +220,7 @@ def test_an_adapter_that_is_off_is_told_in_words(stack):
 def test_a_band_left_connected_needs_no_scan(stack):
     stack.left_connected = {BAND}
     stack.run(stack.use(BAND.lower()))
-    assert stack.calls == ["connect", "agent", "pair", "read", "write", "subscribe", "disconnect"]
+    assert stack.calls == ["agent", "connect", "pair", "read", "write", "subscribe", "disconnect"]
 
 
 def test_an_absent_band_holds_up_no_other(stack):
@@ -299,3 +300,22 @@ def test_a_bond_is_kept_through_other_failures(stack):
 
     stack.run(main())
     assert "forget" not in stack.calls
+
+
+@pytest.mark.parametrize("error", [BleakGATTProtocolError(5), BleakGATTProtocolError(15), BleakError("Not paired")])
+def test_a_band_that_demands_pairing_gets_it(stack, error):
+    stack.errors = {"write": error}
+    stack.run(stack.use(pair=False))
+    assert stack.calls[-6:] == ["read", "write", "pair", "write", "subscribe", "disconnect"]
+
+
+def test_a_band_that_is_never_satisfied_is_paired_once(stack):
+    stack.errors = {"read": BleakGATTProtocolError(5)}
+    stack.run(fail(stack, 1, pair=False))
+    assert stack.calls.count("pair") == 1
+
+
+def test_macos_needs_no_pairing_from_us(stack):
+    stack.errors = {"pair": NotImplementedError()}
+    stack.run(stack.use())
+    assert "subscribe" in stack.calls

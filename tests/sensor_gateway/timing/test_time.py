@@ -3,9 +3,8 @@ import numpy as np
 import pytest
 
 from inference.measuring.samples import US
-from sensor_gateway.bands.drivers import DRIVERS
 from sensor_gateway.timing.clock_fit import ClockFit, Mark
-from tests.home import Home
+from tests.home import LIVE_KINDS, Home
 
 HOUR = 3600
 
@@ -32,7 +31,7 @@ def test_a_day_stays_within_a_second_through_delays_stalls_and_an_absence(ppm):
 
 
 @pytest.mark.parametrize("ppm", [-20_000, 100, 20_000])
-@pytest.mark.parametrize("kind", DRIVERS)
+@pytest.mark.parametrize("kind", LIVE_KINDS)
 def test_each_kind_of_band_at_its_true_rate(tmp_path, kind, ppm):
     home = Home(tmp_path, [kind], drift_ppm=ppm).live(900)
     assert home.missing(780) == []
@@ -59,16 +58,16 @@ def test_counters_wrap(tmp_path):
         assert home.worst_time_error_s() < 0.5
 
 
-@pytest.mark.parametrize("kind", DRIVERS)
+@pytest.mark.parametrize("kind", LIVE_KINDS)
 def test_a_band_reboots_while_away(tmp_path, kind):
     home = Home(tmp_path, [kind])
-    home.live(125, lambda: home.radio.go_away("wrist"), 60, home.bands["wrist"].reboot, 60, home.radio.away.clear, 300)
-    assert set(home.missing(450)) <= (set() if kind == "lidband" else set(range(4, 10)))
+    home.live(125, lambda: home.radio.go_away("wrist"), 60, home.bands["wrist"].reboot, 60, home.come_back, 300)
+    assert set(home.missing(450)) <= (set() if "lidband" in kind else set(range(4, 10)))
     assert home.worst_time_error_s() < 0.5
 
 
 @pytest.mark.parametrize("wall_error_s", [-56 * 365 * 24 * HOUR, -HOUR - 17, 5 * HOUR + 13])
-@pytest.mark.parametrize("kind", DRIVERS)
+@pytest.mark.parametrize("kind", LIVE_KINDS)
 def test_a_gateway_boots_with_a_wrong_clock_and_no_network(tmp_path, kind, wall_error_s):
     home = Home(tmp_path, [kind])
     home.reboot_gateway(wall_error_s=wall_error_s)
@@ -78,7 +77,7 @@ def test_a_gateway_boots_with_a_wrong_clock_and_no_network(tmp_path, kind, wall_
 
     home.clock.wall_error_us, home.clock.is_set, home.answer = 0, True, lambda request: None
     home.live(300)
-    assert set(home.missing(780)) <= (set() if kind == "lidband" else {19, 20})
+    assert set(home.missing(780)) <= (set() if "lidband" in kind else {19, 20})
     assert home.worst_time_error_s() < 0.5
 
 

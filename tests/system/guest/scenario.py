@@ -8,11 +8,10 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from bumble import att, hci, l2cap
-from bumble.device import Connection
+from bumble import att
 from bumble.transport import open_transport
 
-from firmware_sim.bands import BANDS
+from firmware_sim.bands import BANDS, driver_of
 from firmware_sim.live import live_sensor
 from inference.epoch import EPOCH_S
 from lidwatch.commands.virtual_bands.controllers import address_of
@@ -20,7 +19,7 @@ from sensor_gateway.bands.protocols import lidband
 from sensor_gateway.intake import band_record
 from sensor_gateway.settings import Settings
 from sensor_gateway.spool.database import Spool
-from tests.air import Air, Chip, visit
+from tests.air import Air, Chip, quieten, visit
 from tests.system.guest import clinic
 from tests.system.guest.commands import OUT, printed, run, start, until
 
@@ -29,7 +28,7 @@ KINDS = {
     "head": "movesense",
     "trunk": "polar",
     "left_wrist": "lidband",
-    "right_wrist": "lidband",
+    "right_wrist": "lidband-1",
     "left_leg": "lidband",
     "right_leg": "polar",
 }
@@ -44,10 +43,11 @@ class Scenario:
         self.air = Air()
         self.bands = {}
         self.serving = {}
-        self.seen = {"seed": SEED, "kinds": KINDS}
+        self.seen = {"seed": SEED, "kinds": {site: driver_of(kind) for site, kind in KINDS.items()}}
 
     async def play(self):
         opening = asyncio.create_task(clinic.open_clinic())
+        self.carer = asyncio.create_task(self.wake_bands())
         vhci = await open_transport("vhci")
         Chip("adapter", vhci.source, vhci.sink, self.air, "00:11:22:33:44:55")
         await self.switch_on()
@@ -69,6 +69,13 @@ class Scenario:
             self.bands[site] = await self.air.band(BANDS[kind](live_sensor(SEED, site)), address_of(SEED, kind, site))
             self.serving[site] = asyncio.create_task(self.bands[site].serve())
         self.seen["addresses"] = {site: band.address for site, band in self.bands.items()}
+
+    async def wake_bands(self):
+        """Emulation is so slow that a Movesense switches itself off before the gateway has started."""
+        while True:
+            for server in self.bands.values():
+                server.band.wake()
+            await asyncio.sleep(2)
 
     async def try_without_pairing(self):
         """From a second central, since BlueZ would answer a refusal by pairing."""
@@ -147,9 +154,7 @@ class Scenario:
 
 
 async def main():
-    # bumble formats every packet for a log that is off, which is most of its work.
-    for packet in (hci.HCI_AclDataPacket, hci.HCI_Event, att.ATT_PDU, l2cap.L2CAP_PDU, Connection):
-        packet.__format__ = lambda self, _: type(self).__name__
+    quieten()
     scenario = Scenario()
     try:
         await scenario.play()

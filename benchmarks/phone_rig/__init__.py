@@ -1,0 +1,1 @@
+"""All that stands in for a phone, its radio and its signal. The study and the tests share it."""

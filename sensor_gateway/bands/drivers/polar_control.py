@@ -1,0 +1,57 @@
+"""A Polar's control point: one command at a time, and its reply."""
+
+import asyncio
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from sensor_gateway.bands.protocols import polar
+from sensor_gateway.bands.protocols.errors import MalformedFrame
+from sensor_gateway.bands.protocols.polar import Op, Reply, Status
+from sensor_gateway.radio.link import Link
+
+REPLY_S = 10
+HOW_TO_WAKE = (
+    "It switches itself off when it finds no pulse. Charge it, put it on, and press its button until it lights."
+)
+ADVICE: dict[int, str] = {
+    Status.IN_CHARGER: "it is in its charger",
+    Status.BAD_MTU: "use an adapter for Bluetooth 4.2 or later",
+    Status.BAD_RATE: "check that it is a Verity Sense, and update its firmware",
+    Status.DISK_FULL: "it is full of recordings that are not ours to take; reset it with Polar's app",
+}
+
+
+def refusal(status: int) -> ConnectionError:
+    return ConnectionError(
+        f"the band would not start (status {status}); {ADVICE.get(status, 'switch it off and on again')}"
+    )
+
+
+class Control:
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self._replies: asyncio.Queue[Reply] = asyncio.Queue(16)
+        self.stopped = False  # The band ended its streams by itself.
+
+    async def open(self) -> None:
+        await self._link.subscribe(polar.CONTROL, self._receive)
+
+    async def ask(self, command: bytes) -> Reply:
+        await self._link.write(polar.CONTROL, command)
+        parts, typed = b"", command[0] in (Op.START, Op.STOP)
+        async with asyncio.timeout(REPLY_S):
+            while True:
+                reply = await self._replies.get()
+                if reply.op == command[0] and not (typed and (reply.kind ^ command[1]) & 0x3F):
+                    parts += reply.settings
+                    if not reply.more:
+                        return replace(reply, settings=parts)
+
+    def _receive(self, indications: Sequence[bytes]) -> None:
+        for data in indications:
+            if data[:1] == bytes([polar.STOPPED]):
+                self.stopped = True
+            else:
+                with suppress(MalformedFrame, asyncio.QueueFull):
+                    self._replies.put_nowait(Reply.decode(data))

@@ -1,0 +1,61 @@
+"""The patient's real page collects from bands, in Chromium."""
+
+from contextlib import ExitStack
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.phone_rig.background import background_loop
+from benchmarks.phone_rig.bluez_stand_in import StandIn, own_bus
+from benchmarks.phone_rig.chromium import chromium_phone
+from benchmarks.phone_rig.story import KINDS, sync_through_faults
+from benchmarks.phone_rig.wearer import Bands, Wearer, ago
+from tests.system.test_browser import accessible
+
+pytestmark = pytest.mark.system
+
+
+def test_our_band_and_a_polar_through_every_fault(tmp_path):
+    found = sync_through_faults(tmp_path)
+    assert (len(found["faults"]), found["page_errors"]) == (6, [])
+    assert (found["lost"], found["doubled"], found["compared_with_home"]) == (0, 0, found["epochs"])
+    assert found["worst_time_error_s"] < 1
+    assert max(found["worst_size_difference"], found["worst_grader_difference"]) < 0.05
+    assert ["Collected up to" in outcome for outcome in found["outcomes"]] == [True, True]
+    assert any("left." in words for words in found["said"])
+
+
+def test_a_patient_sets_up_new_bands_and_a_browser_with_no_bluetooth_is_told(small_clinic, tmp_path):
+    wearer, new = Wearer(small_clinic.database, small_clinic.patient, Bands({}, ago(0))), Bands(KINDS, ago(600))
+    new.go_live()
+    with ExitStack() as stack:
+        bus, run = stack.enter_context(own_bus(tmp_path)), stack.enter_context(background_loop())
+        run(StandIn(new.by_site.values()).start(bus))
+        phone = stack.enter_context(chromium_phone(small_clinic.url, bus, wearer.caller))
+        page = phone.page
+        page.evaluate("""() => {
+            window.locks = [];
+            const lock = () => ({ released: false, release() { this.released = true; } });
+            navigator.wakeLock.request = async () => locks[locks.push(lock()) - 1];
+        }""")
+        for number, (band, site) in enumerate(zip(new.by_site.values(), ("Left leg", "Trunk"), strict=True), 1):
+            phone.pick(band.serial)
+            expect(page.get_by_role("button", name="Head")).to_be_visible()
+            assert page.evaluate("locks.map((lock) => lock.released)") == [True] * (number - 1) + [False]
+            accessible(page)
+            page.screenshot(path=tmp_path / f"asking-{number}.png", full_page=True)
+            for answer in ("Head", "No", site, "Yes"):
+                page.get_by_role("button", name=answer, exact=True).tap()
+            phone.until(lambda number=number: len(phone.outcomes()) == number)
+        expect(page.locator("#facts")).to_contain_text("Trunk Set up today")
+        accessible(page)
+        page.screenshot(path=tmp_path / "done.png", full_page=True)
+        assert sorted(small_clinic.sql("SELECT site FROM phone_bands")) == [("left_leg",), ("trunk",)]
+        assert all(epoch.coverage < 0.9 for epoch in wearer.epochs())  # What they had stored was not taken.
+        assert new.by_site["right_wrist"].memory.folder
+
+        page.add_init_script("delete Navigator.prototype.bluetooth")
+        page.reload()
+        expect(page.locator("#collecting")).to_contain_text("This browser cannot talk to your bands")
+        expect(page.locator("#collect")).to_be_hidden()
+        assert phone.errors == []
