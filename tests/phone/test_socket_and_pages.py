@@ -122,7 +122,7 @@ def test_the_clinic_sets_bands_up_and_sees_them_collected(small_clinic):
 
     sync(small_clinic.url, wearing(small_clinic))
     for page in (phone.get("/me").text, doctor.get("/").text):
-        assert ("Collected up to" in page, "Room until" in page, "gateway" in page.lower()) == (True, True, False)
+        assert ("Collected up to" in page, "It will be full" in page, "gateway" in page.lower()) == (True, True, False)
     small_clinic.sql("UPDATE phone_bands SET full_at = synced - 1000")
     assert '<span class="flag">Left wrist: Collected' in doctor.get("/").text
     assert "Probably full since" in phone.get("/me").text
