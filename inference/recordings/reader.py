@@ -36,8 +36,7 @@ class Recording:
     def __iter__(self) -> Iterator[Samples]:
         source = self.source = Source(self.path, self.source.options, self.source.site, self.on_progress)
         try:
-            is_logger_file = loggers.is_logger_file(next(byte_chunks(self.path), b""))
-            blocks = loggers.logger_blocks(source) if is_logger_file else Table(source).blocks()
+            blocks = self._blocks(source)
             for step in (cleaning.spread_coarse_times, cleaning.in_order, cleaning.mark_filler, checks.checked):
                 blocks = step(blocks, source)
             yield from blocks
@@ -50,6 +49,10 @@ class Recording:
             raise InputError(f"{self.path}: {error}") from None
         except OSError as error:
             raise InputError(f"{self.path}: {error.strerror}; check the path") from None
+
+    def _blocks(self, source: Source) -> Iterator[Samples]:
+        is_logger_file = loggers.is_logger_file(next(byte_chunks(self.path), b""))
+        return loggers.logger_blocks(source) if is_logger_file else Table(source).blocks()
 
     def quality(self) -> list[str]:
         counts, notes = self.source.counts, self.source.notes

@@ -29,6 +29,7 @@ class Source:
     site: str = ""
     on_progress: Callable[[int], None] = lambda size: None
     unit: str | None = None  # As the file states it
+    device: str | None = None  # Its make, model and serial number, as far as the file says
     is_logger: bool = False
     sleeps_when_still: bool = False  # As an ActiGraph does. Its repeated rows then mean stillness.
     undated: bool = False
