@@ -23,7 +23,7 @@ services:
       # Safe only because nothing but the proxy can reach this service.
       FORWARDED_ALLOW_IPS: "*"
     read_only: true
-    tmpfs: [/tmp]
+    volumes: [/tmp]  # On disk, since an uploaded recording waits there while it is read
     volumes: ["files:/data"]
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]

@@ -22,8 +22,14 @@ class Upload(Message):
     epochs: list[Epoch] = Field(max_length=MAX_EPOCHS_PER_UPLOAD)
 
 
+class Replay(Message):
+    name: Words
+    fingerprint: str = Field(pattern=r"^[0-9a-f]{64}$", description="The same for a repeat, which then adds no source")
+
+
 class Joining(Message):
     code: str = Field(max_length=64)
+    replay: Replay | None = Field(default=None, description="Given if recordings are sent, and not live bands")
 
 
 class Receipt(Message):

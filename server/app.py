@@ -1,5 +1,6 @@
 """Puts the web application together. It keeps no state, so any number can share one database."""
 
+import asyncio
 from pathlib import Path
 
 from fastapi import FastAPI
@@ -12,12 +13,13 @@ from inference.hosting import HostedGateway
 from server.api import doses, gateway, operations, results
 from server.auth.guard import Guard
 from server.metrics import Metrics
-from server.pages import admin, dose_forms, patient_list, periods, phone, phone_socket, set_up, sign_in
+from server.pages import admin, dose_forms, patient_list, periods, phone, phone_socket, recordings, set_up, sign_in
 from server.pages.error_responses import problem
+from server.services import file_reader
 from server.storage.database import Database
 
 API = (gateway, doses, results)
-PAGES = (sign_in, patient_list, periods, dose_forms, set_up, phone, phone_socket, admin, operations)
+PAGES = (sign_in, patient_list, periods, dose_forms, recordings, set_up, phone, phone_socket, admin, operations)
 
 
 def create_app(database: Database, gateway_for_phones: HostedGateway | None = None) -> FastAPI:
@@ -31,6 +33,8 @@ def create_app(database: Database, gateway_for_phones: HostedGateway | None = No
     )
     app.state.database, app.state.metrics = database, Metrics()
     app.state.syncs = phone_socket.Syncs(gateway_for_phones) if gateway_for_phones else None
+    app.state.readers = asyncio.Semaphore(recordings.READERS_AT_ONCE)
+    file_reader.sweep()
     app.add_middleware(Guard, database=database, metrics=app.state.metrics, problem=problem)
     for error in (HTTPException, RequestValidationError, InputError):
         app.add_exception_handler(error, problem)

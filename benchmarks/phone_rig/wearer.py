@@ -112,7 +112,7 @@ class Wearer:
 
     def epochs(self):
         with self.database.reading() as connection:
-            return list(epochs.everything(connection, self.patient.number))
+            return [epoch for _, epoch in epochs.everything(connection, self.patient.number)]
 
     def audit(self, seconds, at_home=None):
         """Of the epochs in the first `seconds`, but for the first one, in which the bands were set up."""

@@ -13,15 +13,15 @@ from inference.recordings.reader import Recording
 def sites_for(paths: Sequence[Path], named: Sequence[str]) -> list[Site]:
     """From --site, once or once for each file. Else from each file's name, else the wrist."""
     if not named:
-        return [_site_in_name(path) for path in paths]
+        return [site_in_name(path) or "wrist" for path in paths]
     if len(named) not in (1, len(paths)):
         raise InputError(f"{len(named)} sites for {len(paths)} files; give --site once, or once for each file")
     return [as_site(name) for name in named] * (len(paths) // len(named))
 
 
-def _site_in_name(path: Path) -> Site:
+def site_in_name(path: Path) -> Site | None:
     words = "_" + re.sub(r"[^a-z]+", "_", path.name.lower()).replace("ankle", "leg") + "_"
-    return next((site for site in SITES if f"_{site}_" in words), "wrist")
+    return next((site for site in SITES if f"_{site}_" in words), None)
 
 
 def joined(recordings: Sequence[Recording]) -> Iterator[Samples]:

@@ -31,6 +31,7 @@ class Report:
     zone: ZoneInfo
     days: Sequence[Day]
     elapsed: bool = False  # The recording had no date, so its times mean only time since its start.
+    cautions: Sequence[str] = ()  # About where its epochs came from
 
     @property
     def model_notice(self) -> str:
@@ -76,7 +77,7 @@ class Report:
     @cached_property
     def warnings(self) -> list[str]:
         """What weakens this report in particular."""
-        return [*self._rules_warning(), *self._rate_warning()]
+        return [*self.cautions, *self._rules_warning(), *self._rate_warning()]
 
     @property
     def _tracks(self) -> list[Track]:

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from inference.doses import Dose
 from inference.errors import InputError, LidwatchError
-from inference.upload import Enrolment, GatewayStatus, Message, Receipt, StatusReply
+from inference.upload import Enrolment, GatewayStatus, Message, Receipt, Replay, StatusReply
 
 M = TypeVar("M", bound=Message)
 
@@ -54,12 +54,14 @@ class Client:
     def close(self) -> None:
         self._http.close()
 
-    def enrol(self, code: str | None) -> Enrolment:
+    def enrol(self, code: str | None, replay: Replay | None = None) -> Enrolment:
         if not code:
             raise InputError(
                 "the server needs a one-time code; get one from the patient's Set-up page, and give --code"
             )
-        enrolment = self._call("POST", "/enrol", json.dumps({"code": code}), Enrolment)
+        enrolment = self._call(
+            "POST", "/enrol", json.dumps({"code": code, "replay": replay and replay.model_dump()}), Enrolment
+        )
         self.token = enrolment.token
         return enrolment
 

@@ -4,7 +4,7 @@ from fastapi import APIRouter, HTTPException, Request
 from fastapi.exceptions import RequestValidationError
 
 from inference.upload import Enrolment, GatewayStatus, Joining, Receipt, StatusReply, Upload
-from server.auth.access import Db, GatewaysPatient
+from server.auth.access import Db, Gateway, GatewaysPatient
 from server.services import devices, uploads
 
 router = APIRouter(tags=["gateway"])
@@ -13,16 +13,16 @@ router = APIRouter(tags=["gateway"])
 @router.post("/enrol")
 def enrol(database: Db, joining: Joining) -> Enrolment:
     """Trade a one-time code for a token that can write for one patient."""
-    if (joined := devices.join(database, joining.code, "gateway")) is None:
+    if (joined := devices.join(database, joining.code, "gateway", joining.replay)) is None:
         raise HTTPException(401, "code: it is wrong, used or expired; ask the clinic for a new one")
     return Enrolment(patient_id=joined[0].id, token=joined[1], time=datetime.now(UTC))
 
 
 @router.post("/patients/{patient_id}/epochs")
-def upload_epochs(request: Request, database: Db, patient: GatewaysPatient, upload: Upload) -> Receipt:
+def upload_epochs(request: Request, database: Db, caller: Gateway, patient: GatewaysPatient, upload: Upload) -> Receipt:
     """All or nothing, and answered only once it is on disk. A repeat changes nothing."""
     try:
-        uploads.store_epochs(database, patient, upload.epochs)
+        uploads.store_epochs(database, patient, caller.credential.label, upload.epochs)
     except uploads.FutureEpoch as error:
         fault = {"loc": ("body", "epochs", error.number, "start"), "msg": str(error), "type": "future"}
         raise RequestValidationError([fault]) from None

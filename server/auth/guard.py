@@ -19,6 +19,7 @@ from server.metrics import Metrics
 from server.storage.database import Database
 
 MAX_UPLOAD_BYTES = 2 * 2**20  # A thousand epochs take about 0.6 MB.
+MAX_RECORDING_BYTES = 4 * 2**30  # A week of 100 Hz as text takes about 2.5 GB.
 MAX_OTHER_BYTES = 64 * 2**10
 ENROL = "/api/v1/enrol"
 HEADERS = {
@@ -82,6 +83,9 @@ class Guard:
 def _limited(request: Request, receive: Receive) -> Receive:
     """Refuses by the declared length at once, and by the bytes that come if none was declared."""
     limit = MAX_UPLOAD_BYTES if request.state.caller and request.scope["path"].endswith("/epochs") else MAX_OTHER_BYTES
+    # Only with the header, or the search for a form's CSRF token would read it all.
+    if request.state.caller and request.scope["path"].endswith("/readings") and "x-csrf-token" in request.headers:
+        limit = MAX_RECORDING_BYTES
     too_large = HTTPException(413, f"body: it is over {limit:,} bytes; send less at a time")
     declared = request.headers.get("content-length", "")
     if declared.isdecimal() and int(declared) > limit:

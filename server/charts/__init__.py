@@ -2,12 +2,15 @@
 
 from inference.reporting.report import Report
 from server.charts.overview import draw_overview
-from server.charts.sheet import Format
+from server.charts.sheet import Format, Sheet
 from server.charts.timeline import draw_timeline, fits_one_timeline
 
-__all__ = ["fits_one_timeline", "render"]
+__all__ = ["draw", "fits_one_timeline", "render"]
+
+
+def draw(report: Report, title: str) -> Sheet:
+    return (draw_timeline if fits_one_timeline(report) else draw_overview)(report, title)
 
 
 def render(report: Report, title: str, format: Format) -> bytes:
-    draw = draw_timeline if fits_one_timeline(report) else draw_overview
     return draw(report, title).save(format)

@@ -53,10 +53,17 @@ PAINTS = {
 ACTIVE_MARK = Paint(PAINTS["active"].hatch_colour)  # Where there is no room for hatching
 
 
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been loaded."""
+        self.savefig(file := io.BytesIO(), format="png", dpi=100)
+        return file.getvalue()
+
+
 class Sheet:
     def __init__(self, report: Report, title: str) -> None:
-        self._figure = Figure(figsize=(WIDTH / 72, HEIGHT / 72), facecolor="white")
-        self._points = Affine2D().scale(1 / WIDTH, -1 / HEIGHT).translate(0, 1) + self._figure.transFigure
+        self.figure: Figure = _Figure(figsize=(WIDTH / 72, HEIGHT / 72), facecolor="white")
+        self._points = Affine2D().scale(1 / WIDTH, -1 / HEIGHT).translate(0, 1) + self.figure.transFigure
         self._drawn = 0
         self._description = " ".join([report.model_notice, *report.warnings, *report.cannot_see, NOT_A_DEVICE])
         self._frame(report, "".join(c if c.isprintable() else " " for c in title))
@@ -64,7 +71,7 @@ class Sheet:
     def text(self, x: float, y: float, text: str, size: float = 8.5, colour: str = INK, **style: Any) -> None:
         """Centred on `y`. A dollar sign is never mathematics."""
         style = {"va": "center_baseline", "parse_math": False, **style}
-        self._figure.text(x, y, text, size=size, color=colour, **style, **self._next_layer())
+        self.figure.text(x, y, text, size=size, color=colour, **style, **self._next_layer())
 
     def boxes(self, boxes: Iterable[Box], paint: Paint) -> None:
         if corners := [[(a, b), (c, b), (c, d), (a, d)] for a, b, c, d in boxes]:
@@ -75,10 +82,10 @@ class Sheet:
         shapes.set(snap=False, **self._next_layer())
         if paint.hatch:
             shapes.set(hatch=paint.hatch, hatchcolor=paint.hatch_colour, hatch_linewidth=0.5)
-        self._figure.add_artist(shapes)
+        self.figure.add_artist(shapes)
 
     def lines(self, lines: Iterable[Sequence[Point]], colour: str = RULE, width: float = 0.5, **style: Any) -> None:
-        self._figure.add_artist(
+        self.figure.add_artist(
             LineCollection(list(lines), colors=colour, linewidths=width, **style, **self._next_layer())
         )
 
@@ -86,7 +93,7 @@ class Sheet:
         x, y = [p[0] for p in points], [p[1] for p in points]
         dots = Line2D(x, y, linestyle="", marker="o", markersize=size, color=colour, markeredgecolor="white")
         dots.set(markeredgewidth=0.6, **self._next_layer())
-        self._figure.add_artist(dots)
+        self.figure.add_artist(dots)
 
     def headline(self, figures: Sequence[tuple[str, str]]) -> None:
         """Large figures in a row under the title, each above what it is a figure of."""
@@ -105,7 +112,7 @@ class Sheet:
             "pdf": {"Subject": self._description, "CreationDate": None},
         }
         options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if format == "png" else {}
-        self._figure.savefig(file, format=format, dpi=150, metadata=metadata[format], **options)
+        self.figure.savefig(file, format=format, dpi=150, metadata=metadata[format], **options)
         return _without_css(file.getvalue()) if format == "svg" else file.getvalue()
 
     def _next_layer(self) -> dict[str, Any]:
@@ -119,7 +126,7 @@ class Sheet:
         self.text(MARGIN, 56, wording.period_label(report), 9.5, MUTED)
         self.text(WIDTH - MARGIN, 36, "lidwatch", 11, PAINTS["grade_4"].fill, ha="right", weight="bold")
         self.text(WIDTH - MARGIN, 56, NOT_A_DEVICE, 8, MUTED, ha="right")
-        step = 13 if not report.warnings else 11
+        step = (13, 11, 11, 9.5)[min(len(report.warnings), 3)]
         lines = [report.model_notice, *report.warnings, *report.cannot_see]
         self.boxes([(MARGIN, 524, WIDTH - MARGIN, 534 + step * len(lines))], Paint(WASH))
         for number, line in enumerate(lines):

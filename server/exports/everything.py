@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, select
 
-from server.storage import audit, epochs, models, patients, phone_bands, schedules
+from server.storage import audit, epochs, models, patients, phone_bands, schedules, sources
 from server.storage.patients import Patient
 from server.storage.schema import doses
 
@@ -26,6 +26,7 @@ def export_patient(connection: Connection, patient: Patient, path: Path) -> None
         "gateway": patient.status and patient.status.model_dump(mode="json"),
         "phone_sync": patient.phone_sync,
         "phone_bands": [{k: v for k, v in vars(band).items() if k != "patient"} for band in patient.phone_bands],
+        "sources": [vars(source) for source in sources.of_patient(connection, patient.number).values()],
         "doses": [{key: value for key, value in row.items() if key != "patient"} for row in logged.mappings()],
         "schedules": [vars(schedule) for schedule in schedules.history(connection, patient.number)],
         "models": [model.document() for model in models.newest_first(connection, patient.number)],
@@ -39,5 +40,5 @@ def export_patient(connection: Connection, patient: Patient, path: Path) -> None
         for serial, state in phone_bands.states(connection, patient.number).items():
             archive.writestr(f"bands/{serial}.state", state)
         with archive.open("epochs.jsonl", "w", force_zip64=True) as lines:
-            for epoch in epochs.everything(connection, patient.number):
-                lines.write(epoch.model_dump_json().encode() + b"\n")
+            for source, epoch in epochs.everything(connection, patient.number):
+                lines.write(f'{epoch.model_dump_json()[:-1]},"source":{source}}}\n'.encode())

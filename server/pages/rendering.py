@@ -24,6 +24,10 @@ _templates.globals.update(
 )
 
 
+def fragment(template: str, /, **values: object) -> str:
+    return _templates.get_template(template).render(**values)
+
+
 def page(request: Request, template: str, status: int = 200, /, **values: object) -> HTMLResponse:
-    html = _templates.get_template(template).render(who=request.state.caller, **values)
+    html = fragment(template, who=request.state.caller, **values)
     return HTMLResponse(html.encode(errors="replace"), status)

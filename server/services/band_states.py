@@ -39,7 +39,9 @@ def phone_band_state(band: PhoneBand, patient: Patient) -> BandState:
     words = [f"Collected up to {when(until, zone)}." if until else f"Set up {when(band.synced, zone)}."]
     if band.full_at:
         full = when(band.full_at, zone)
-        words.append(f"It will be full {full}." if band.full_at > now else f"Probably full since {full}, and not recording.")
+        words.append(
+            f"It will be full {full}." if band.full_at > now else f"Probably full since {full}, and not recording."
+        )
     if low := band.battery_percent is not None and band.battery_percent <= LOW_BATTERY_PERCENT:
         words.append("Its battery was low.")
     due = now - (until or band.since) > LONG_UNCOLLECTED or bool(band.full_at and band.full_at < now + FULL_SOON)

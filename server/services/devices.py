@@ -3,7 +3,8 @@
 from typing import Literal
 
 from inference.errors import InputError
-from server.storage import audit, credentials, patients
+from inference.upload import Replay
+from server.storage import audit, credentials, patients, sources
 from server.storage.credentials import LIFETIMES, Credential, Kind
 from server.storage.database import Database
 from server.storage.patients import Patient
@@ -40,14 +41,18 @@ def has_joined(database: Database, token: str, device: Device) -> bool:
         return credentials.find(connection, token, Kind(device)) is not None
 
 
-def join(database: Database, secret: str, device: Device) -> tuple[Patient, str] | None:
+def join(database: Database, secret: str, device: Device, replay: Replay | None = None) -> tuple[Patient, str] | None:
     """Trade an invitation for a lasting token."""
     with database.writing() as connection:
         invitation = credentials.spend(connection, secret, _INVITATIONS[device])
         if not (invitation and (patient := patients.find(connection, invitation.patient_id or ""))):
             return None
         token = credentials.issue(connection, Kind(device), patient=patient.number)
-        audit.record(connection, f"({device} {credentials.hashed(token)[:12]})", "joined", patient.id)
+        label = credentials.hashed(token)[:12]
+        audit.record(connection, f"({device} {label})", "joined", patient.id)
+        if replay:
+            source = sources.number_of(connection, patient.number, "replay", replay.fingerprint, replay.name)
+            sources.bind(connection, source, label)
     return patient, token
 
 

@@ -10,13 +10,12 @@ from sqlalchemy import Connection
 from inference.epoch import SITES, Epoch, Site
 from inference.errors import InputError
 from inference.hosting import Claim, Collected, Unassigned
-from inference.measuring.classifier import FORMAT_VERSION, of_movement
 from inference.reporting.wording import site_label
 from server.auth.callers import Caller
 from server.services import reports
 from server.services.band_states import BandState, phone_band_state
 from server.services.uploads import EPOCH_LEAD
-from server.storage import audit, credentials, patients, phone_bands
+from server.storage import audit, credentials, patients, phone_bands, sources
 from server.storage import epochs as stored_epochs
 from server.storage.credentials import Kind
 from server.storage.database import Database
@@ -79,8 +78,8 @@ class Keeper:
             state = phone_bands.lease(connection, patient.number, serial, self._lease)
             if (band := phone_bands.find(connection, serial)) is None or band.patient != patient.number:
                 raise InputError("This band is set up for somebody else. Please choose another, or ask your clinic.")
-            self._serial, given = serial, reports.classifiers_for(connection, patient, FORMAT_VERSION)
-        return Claim(band.site, band.since, state, of_movement([*reports.default_model().classifiers, *given]))
+            self._serial = serial
+            return Claim(band.site, band.since, state, reports.all_classifiers(connection, patient))
 
     def commit(self, state: bytes, epochs: Sequence[Epoch], collected: Collected) -> None:
         now = datetime.now(UTC)
@@ -90,7 +89,10 @@ class Keeper:
             patient = self._patient(connection)
             if not phone_bands.keep(connection, self._serial, self._lease, state, collected, now):
                 raise InputError("This band is being collected somewhere else, or your clinic has changed it.")
-            stored_epochs.add(connection, patient.number, epochs)
+            if epochs:
+                band = f"band {self._serial}"
+                source = sources.number_of(connection, patient.number, "phone", band, f"with {band}")
+                stored_epochs.add(connection, patient.number, source, epochs)
 
     def outcome(self) -> BandState:
         with self.database.reading() as connection:

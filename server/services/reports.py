@@ -1,22 +1,25 @@
 """Interprets what is stored. Nothing derived is kept, so late data shows at once."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from inference.epoch import slot_start
+from inference.epoch import Site, slot_start
+from inference.interpreting import overlaps
 from inference.interpreting.day import DAY_EPOCHS, dates_between, minutes_in, slot_at, slots_needed
 from inference.interpreting.evidence import lacks_measures, scored_by
 from inference.interpreting.lanes import Lane
 from inference.interpreting.model import Model, first_default, load_model
 from inference.interpreting.track import Track
-from inference.measuring.classifier import Classifier, of_movement
+from inference.measuring.classifier import FORMAT_VERSION, Classifier, of_movement
 from inference.reporting.report import Report, make_report
+from inference.reporting.wording import site_label
 from inference.spans import Mask
-from server.storage import doses, epochs, models
+from server.storage import doses, epochs, models, sources
 from server.storage.patients import Patient
 
 SCORED_SHARE = 0.98  # A few epochs with no rotation do not unseat a model. They show as no data.
@@ -34,10 +37,28 @@ class Recent(NamedTuple):
 def report_for(connection: Connection, patient: Patient, first: date, last: date, model: Model | None = None) -> Report:
     start, end = slots_needed(first, last, patient.zone)
     logged = doses.between(connection, patient.number, slot_start(start), slot_start(end))
-    tracks = epochs.tracks(connection, patient.number, start, end)
     days = slot_at(first, 0, patient.zone), slot_at(last + timedelta(1), 0, patient.zone)
+    tracks, cautions = _one_track_a_site(connection, patient, (start, end), days)
     model = model or _able_model(given_models(connection, patient), [t.between(*days) for t in tracks.values()])
-    return make_report(tracks, list(logged.values()), model, patient.zone, dates=dates_between(first, last))
+    report = make_report(tracks, list(logged.values()), model, patient.zone, dates=dates_between(first, last))
+    return replace(report, cautions=cautions)
+
+
+def _one_track_a_site(
+    connection: Connection, patient: Patient, needed: tuple[int, int], shown: tuple[int, int]
+) -> tuple[dict[Site, Track], list[str]]:
+    tracks, winners = {}, {}
+    for site, by_source in epochs.tracks(connection, patient.number, *needed).items():
+        tracks[site], clashes = overlaps.resolve(list(by_source.values()))
+        if seen := [clash for clash in clashes if clash.first < shown[1] and clash.last >= shown[0]]:
+            winners[site] = list(by_source)[seen[-1].shown]
+    if not winners:
+        return tracks, []
+    known = sources.of_patient(connection, patient.number)
+    names = ", ".join(dict.fromkeys(known.get(n, sources.unknown(n)).label for n in winners.values()))
+    places = f"the {site_label(next(iter(winners))).lower()}" if len(winners) == 1 else f"{len(winners)} sites"
+    printable = "".join(filter(str.isprintable, names))
+    return tracks, [f"Sources disagree at {places}. Where they overlap, only the later is shown: {printable:.60}."]
 
 
 def given_models(connection: Connection, patient: Patient) -> list[Model]:
@@ -69,6 +90,11 @@ def classifiers_for(connection: Connection, patient: Patient, latest_version: in
     usable = [model for model in given_models(connection, patient) if _runs(model, latest_version)]
     wanted = of_movement(c for model in usable[:2] for c in model.own_classifiers)
     return [c for c in wanted if not any(c.name == own.name for own in default_model().own_classifiers)]
+
+
+def all_classifiers(connection: Connection, patient: Patient) -> list[Classifier]:
+    """For what is measured here."""
+    return of_movement([*default_model().classifiers, *classifiers_for(connection, patient, FORMAT_VERSION)])
 
 
 def _runs(model: Model, latest_version: int) -> bool:

@@ -7,7 +7,7 @@ from inference.epoch import Epoch
 from inference.errors import InputError
 from inference.upload import GatewayStatus, StatusReply
 from server.services import reports
-from server.storage import epochs, patients
+from server.storage import epochs, patients, sources
 from server.storage.database import Database
 from server.storage.patients import Patient
 
@@ -20,13 +20,13 @@ class FutureEpoch(InputError):
         self.number = number
 
 
-def store_epochs(database: Database, patient: Patient, batch: Sequence[Epoch]) -> None:
+def store_epochs(database: Database, patient: Patient, credential: str, batch: Sequence[Epoch]) -> None:
     latest = datetime.now(UTC) + EPOCH_LEAD
     for number, epoch in enumerate(batch):
         if epoch.start > latest:
             raise FutureEpoch(number)
     with database.writing() as connection:
-        epochs.add(connection, patient.number, batch)
+        epochs.add(connection, patient.number, sources.of_credential(connection, patient.number, credential), batch)
 
 
 def take_status(database: Database, patient: Patient, status: GatewayStatus) -> StatusReply:

@@ -68,12 +68,37 @@ epochs = Table(
     _patient(primary_key=True),
     Column("slot", Integer, primary_key=True),
     Column("site", String, primary_key=True),
+    Column("source", Integer, primary_key=True, server_default="0"),  # Its number, or 0 from before they were kept
     Column("coverage", SmallInteger, nullable=False),  # In ten-thousandths
     # Packed as in `inference.interpreting.track`, so that a day loads as arrays with no parsing.
     Column("context", LargeBinary, nullable=False),
     Column("classifiers", String, nullable=False),
     Column("scores", LargeBinary, nullable=False),
     sqlite_with_rowid=False,
+)
+
+sources = Table(
+    "sources",
+    metadata,
+    Column("number", Integer, primary_key=True),  # Of two that disagree, the higher is shown.
+    _patient(),
+    Column("kind", String, nullable=False),
+    Column("key", String, nullable=False),  # The same for a repeat
+    Column("credential", String),  # The label of the token whose uploads are this source's
+    Column("name", String, nullable=False),
+    Column("added", Instant, nullable=False),
+    UniqueConstraint("patient", "key", name="one_source_a_key"),
+    sqlite_autoincrement=True,
+)
+
+readings = Table(  # Uploaded files that have been measured, and wait for a clinician's word
+    "readings",
+    metadata,
+    Column("id", String, primary_key=True),
+    _patient(),
+    Column("made", Instant, nullable=False),
+    Column("about", JSON, nullable=False),  # With a version inside
+    Column("epochs", LargeBinary, nullable=False),
 )
 
 phone_bands = Table(

@@ -19,11 +19,11 @@ from inference import InputError, load_classifier, toml_file
 from inference.interpreting.model import load_model
 from inference.recordings.sheets.label_file import read_labels
 from inference.recordings.source import ReadOptions
-from lidwatch.commands.analyse.analysis import analyse_inputs
-from lidwatch.commands.input_recordings import Inputs
+from lidwatch.analysis import analyse_inputs
 from lidwatch.commands.options import Reading
 from lidwatch.commands.training.job_set_up import segments_of, study_of
 from lidwatch.commands.training.training_options import Sides
+from lidwatch.inputs import Inputs
 from server.storage.credentials import Kind
 from tests.command import LIDWATCH, refusal, run
 from tests.days import at, stretch

@@ -11,19 +11,20 @@ from typing import Literal, get_args, get_origin
 import typer
 
 import inference
+import lidwatch
 from lidwatch.cli import app
 from server.app import create_app
 from server.storage.database import open_database
 
 
 def names():
-    for name in inference.__all__:
-        thing = getattr(inference, name)
+    for package, name in [(each, name) for each in (inference, lidwatch) for name in each.__all__]:
+        thing, name = getattr(package, name), f"{package.__name__}.{name}"
         members = vars(thing).items() if inspect.isclass(thing) else [("", thing)]
-        yield f"name inference.{name}"
+        yield f"name {name}"
         for member, value in members:
             if not member.startswith("_"):
-                path = f"inference.{name}.{member}".rstrip(".")
+                path = f"{name}.{member}".rstrip(".")
                 yield f"name {path}"
                 for place, each in enumerate(inspect.signature(value).parameters.values() if callable(value) else ()):
                     yield f"argument {path} {place} {each.replace(annotation=each.empty)}"

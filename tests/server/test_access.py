@@ -35,6 +35,8 @@ RULES = [
     ({"clinician"}, [f"GET {P}/schedule", f"GET {P}/set-up", f"POST {P}{DAY}/doses/{{dose_id}}"]),
     ({"clinician"}, [f"POST {P}{rest}" for rest in ("/schedule", "/details", "/invitations", "/revocations")]),
     ({"clinician"}, [f"POST {P}{rest}" for rest in ("/phone-sync", "/bands", "/band-removals")]),
+    ({"clinician"}, [f"GET {P}/recordings", f"POST {P}/readings", f"POST {P}/source-removals"]),
+    ({"clinician"}, [f"{method} {P}/readings/{{reading_id}}" for method in ("POST", "DELETE")]),
 ]
 WHO_MAY = {route: callers for callers, routes in RULES for route in routes}
 
@@ -91,6 +93,7 @@ def test_every_route_with_every_role(clinic):
         "format": "svg",
         "table": "days",
         "secret": "s",
+        "reading_id": "a",
     }
     for route in sorted(WHO_MAY, key=lambda route: "sign-out" in route):
         method, path = route.split()

@@ -4,11 +4,13 @@ import re
 import shutil
 import time
 
+import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from server.storage.credentials import Kind
+from tests import signals
 from tests.clinic import PASSWORD
 from tests.days import at, stretch
 
@@ -182,3 +184,41 @@ def test_a_revoked_phone_is_told_so(small_clinic, phone):
     phone.goto(f"/welcome/{small_clinic.issue(Kind.PHONE_LINK)}")
     phone.get_by_role("button", name="Open my page").tap()
     doses_become(small_clinic, 1)
+
+
+def test_a_clinician_uploads_two_files_and_removes_one(small_clinic, open_page, tmp_path):
+    dated = signals.write_csv(tmp_path / "left_wrist.csv", signals.timed(signals.chorea(180, 500)))
+    np.savetxt(bare := tmp_path / "export.csv", signals.awake(180), "%.0f", ",", header="x,y,z", comments="")
+    page = open_page()
+    sign_in(page, "doctor")
+    page.goto(f"{small_clinic.pages}/recordings")
+    page.get_by_label("Drop a logger's files").set_input_files([dated, bare])
+    first, second = page.locator("#files form").all()
+    expect(first).to_contain_text("Monday 1 June 2026, 13:00")
+    expect(first.get_by_label("Worn at")).to_have_value("left_wrist")
+    expect(second.get_by_role("status")).to_contain_text("“Rate”")
+    accessible(page)
+    page.screenshot(path=tmp_path / "read.png", full_page=True)
+    first.get_by_role("button", name="Add to").click()
+    expect(page.locator("#sources")).to_contain_text("Upload left_wrist.csv")
+
+    second.get_by_label("Rate").fill("100")
+    second.get_by_label("Start").fill("2026-06-01T13:00")
+    second.get_by_role("button", name="Read it again").click()
+    expect(second).to_contain_text("already has data for these hours")
+    second.get_by_role("button", name="Add to").click()
+    expect(second.get_by_role("status")).to_have_text("Say where it was worn.")
+    second.get_by_label("Worn at").select_option("left_wrist")
+    second.get_by_role("button", name="Add to").click()
+    expect(page.locator("#sources")).to_contain_text("Overlaps another")
+    accessible(page)
+    page.screenshot(path=tmp_path / "added.png", full_page=True)
+    second.get_by_role("link", name="Open its first day").click()
+    expect(page.locator("p.warning")).to_contain_text("only the later is shown: upload export.csv")
+    page.screenshot(path=tmp_path / "day.png", full_page=True)
+
+    page.get_by_role("link", name="Recordings").click()
+    row = page.get_by_role("row", name="export.csv")
+    row.get_by_text("Remove", exact=True).click()
+    row.get_by_role("button", name="Delete its measurements").click()
+    expect(page.locator("#sources tbody tr")).to_have_count(1)

@@ -22,11 +22,12 @@ def analyse(
     """Grade recordings and draw their chart, with no server."""
     import json
 
+    from inference.recordings.typed_options import read_options
     from inference.reporting.summary import epochs_csv, summarise
+    from lidwatch.analysis import analyse_inputs, model_and_classifiers
     from lidwatch.commands.analyse import report_output
-    from lidwatch.commands.analyse.analysis import analyse_inputs, model_and_classifiers
-    from lidwatch.commands.input_recordings import Inputs, read_options
     from lidwatch.console import say
+    from lidwatch.inputs import Inputs
 
     inputs = Inputs.open(files, site, read_options(**vars(reading)), doses)
     report = analyse_inputs(inputs, *model_and_classifiers(model, classifier))

@@ -21,8 +21,9 @@ def replay(
     """Play recordings through virtual bands and a gateway into a server."""
     from contextlib import closing
 
-    from lidwatch.commands.input_recordings import Inputs, read_options
+    from inference.recordings.typed_options import read_options
     from lidwatch.commands.replay.playback import replay_inputs
+    from lidwatch.inputs import Inputs
     from sensor_gateway.uplink.client import Client
 
     inputs = Inputs.open(files, site, read_options(**vars(reading)), doses)

@@ -10,8 +10,9 @@ from firmware_sim.replay import as_movement
 from firmware_sim.virtual_time import VirtualClock
 from inference.interpreting.model import load_model
 from inference.measuring.samples import US
-from lidwatch.commands.input_recordings import Inputs
+from inference.upload import Replay
 from lidwatch.console import log_to_stderr, progress
+from lidwatch.inputs import Inputs
 from lidwatch.virtual_home import Rig
 from sensor_gateway.uplink.client import Client
 
@@ -26,7 +27,8 @@ def replay_inputs(inputs: Inputs, client: Client, *, code: str | None, speed: fl
     inputs.tell()
 
     log_to_stderr("sensor_gateway", logging.WARNING)
-    patient_id = client.enrol(code).patient_id
+    name = "".join(filter(str.isprintable, ", ".join(recording.path.name for recording in inputs.recordings)))
+    patient_id = client.enrol(code, Replay(name=name[:200], fingerprint=inputs.fingerprint())).patient_id
     for dose in doses:
         client.add_dose(patient_id, dose)
     clock = VirtualClock(first_us, speed=speed if speed > 0 else math.inf)

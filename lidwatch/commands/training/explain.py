@@ -20,9 +20,10 @@ def explain(
     from evolution import explanation
     from inference.errors import InputError
     from inference.measuring.classifier import load_classifier, of_movement
-    from lidwatch.commands.input_recordings import Inputs, read_options
+    from inference.recordings.typed_options import read_options
     from lidwatch.commands.training.job_set_up import writable
     from lidwatch.console import progress
+    from lidwatch.inputs import Inputs
 
     if out.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"--out is {out}; end it with .png, .svg or .pdf")

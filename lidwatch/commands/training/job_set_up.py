@@ -18,7 +18,7 @@ from evolution.training import Study
 from inference import toml_file
 from inference.errors import InputError
 from inference.recordings.sheets.label_file import Label, read_labels
-from lidwatch.commands.input_recordings import read_options
+from inference.recordings.typed_options import read_options
 from lidwatch.commands.options import Reading
 from lidwatch.commands.training.training_options import Search, Sides
 from lidwatch.console import progress, say

@@ -8,7 +8,7 @@ from benchmarks.reading import long_gt3x
 from inference import InputError
 from inference.measuring.samples import US, join
 from inference.recordings.reader import Recording
-from lidwatch.commands.input_recordings import read_options
+from inference.recordings.typed_options import read_options
 
 
 def read(path, **options):

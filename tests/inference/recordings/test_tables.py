@@ -12,7 +12,7 @@ from inference import InputError
 from inference.measuring.samples import US, join
 from inference.recordings.reader import Recording
 from inference.recordings.tables import text_lines
-from lidwatch.commands.input_recordings import read_options
+from inference.recordings.typed_options import read_options
 from tests import signals
 
 START = datetime(2026, 6, 13, 8, 0, tzinfo=UTC)

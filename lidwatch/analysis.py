@@ -1,11 +1,12 @@
 """Recordings to a report, by the same two steps that a gateway and a server take."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from inference import toml_file
+from inference.doses import Dose
 from inference.epoch import MAX_SCORES
 from inference.errors import InputError
 from inference.interpreting.model import Model, load_model
@@ -14,11 +15,13 @@ from inference.measuring.classifier import Classifier, load_classifier, of_movem
 from inference.measuring.measure import measure_stream
 from inference.measuring.samples import EPOCH_US
 from inference.reporting.report import Report, make_report
-from lidwatch.commands.input_recordings import Inputs
-from lidwatch.console import progress, say
+from lidwatch import console
+from lidwatch.inputs import Inputs
 
 
-def model_and_classifiers(source: str, others: Sequence[str] | None) -> tuple[Model, list[Classifier]]:
+def model_and_classifiers(
+    source: str, others: Sequence[str] | None, say: Callable[[str], None] = console.say
+) -> tuple[Model, list[Classifier]]:
     """The model, and all that must be scored."""
     extras = list(map(load_classifier, others or []))
     if Path(source).is_file() and toml_file.read(Path(source)).get("format") == "lidwatch-classifier":
@@ -31,8 +34,10 @@ def model_and_classifiers(source: str, others: Sequence[str] | None) -> tuple[Mo
     return model, classifiers
 
 
-def analyse_inputs(inputs: Inputs, model: Model, classifiers: Sequence[Classifier] = ()) -> Report:
-    with progress("Measuring", inputs.size) as advance:
+def analyse_inputs(
+    inputs: Inputs, model: Model, classifiers: Sequence[Classifier] = (), doses: Sequence[Dose] = ()
+) -> Report:
+    with console.progress("Measuring", inputs.size) as advance:
         tracks = {
             site: Track.of(measure_stream(inputs.stream(site, advance), site, classifiers or model.classifiers))
             for site in inputs.by_site
@@ -41,7 +46,7 @@ def analyse_inputs(inputs: Inputs, model: Model, classifiers: Sequence[Classifie
         measured = np.isfinite(track.context["movement_mg"])
         for classifier in classifiers or model.classifiers:
             if (track.score(classifier.name)[measured] == NOT_RUN).any():
-                say(f"warning: {classifier.name} reads the gyroscope, which {site} lacks in some or all epochs")
+                inputs.say(f"warning: {classifier.name} reads the gyroscope, which {site} lacks in some or all epochs")
     ends_us = [int(track.slot[end]) * EPOCH_US for track in tracks.values() for end in (0, -1)]
-    doses = inputs.doses(min(ends_us), max(ends_us) + EPOCH_US - 1)
+    doses = sorted([*doses, *inputs.doses(min(ends_us), max(ends_us) + EPOCH_US - 1)])
     return make_report(tracks, doses, model, inputs.zone, elapsed=inputs.undated)

@@ -1,5 +1,6 @@
-"""Opens the recordings that `analyse` and `replay` are given, in one way for both."""
+"""Opens the recordings that `analyse` and `replay` are given, in one way for both, and for Python."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -9,40 +10,15 @@ from zoneinfo import ZoneInfo
 from inference.doses import Dose
 from inference.epoch import Site
 from inference.errors import InputError
-from inference.measuring.samples import MG_PER_UNIT, US, Samples
+from inference.measuring.samples import US, Samples
 from inference.recordings.by_site import joined, sites_for
-from inference.recordings.checks import LEAST_RATE_HZ, LONGEST_DAYS
+from inference.recordings.checks import LONGEST_DAYS
 from inference.recordings.reader import Recording
 from inference.recordings.sheets.dose_file import dose_rows, read_doses
 from inference.recordings.sheets.sheet import TypedTimes
 from inference.recordings.source import ReadOptions
-from inference.recordings.tables.columns import acceleration_unit, words
-from inference.recordings.times.written import DateOrder, parse_time, read_offset
-from inference.zones import UNDATED_START, as_zone
-from lidwatch.console import say
-
-
-def read_options(
-    tz: str | None = None,
-    start: str | None = None,
-    rate: float | None = None,
-    units: str | None = None,
-    date_order: DateOrder | None = None,
-    utc_offset: str | None = None,
-) -> ReadOptions:
-    zone, unit, offset = (
-        tz and as_zone(tz),
-        units and acceleration_unit(words(units)),
-        utc_offset and read_offset(utc_offset),
-    )
-    if units and not unit:
-        raise InputError(f"unknown unit {units!r}; use one of {', '.join(MG_PER_UNIT)}")
-    if utc_offset and not offset:
-        raise InputError(f"--utc-offset: {utc_offset!r} is not an offset; write it like +01:00")
-    if rate is not None and not LEAST_RATE_HZ <= rate <= 10_000:
-        raise InputError(f"--rate is {rate:g} Hz; lidwatch needs from {LEAST_RATE_HZ} to 10,000 Hz")
-    began = parse_time(start, offset or zone or UTC, origin="--start", order=date_order) if start else None
-    return ReadOptions(zone or None, began, rate, unit or None, date_order, offset or None)
+from inference.zones import UNDATED_START
+from lidwatch import console
 
 
 @dataclass(frozen=True)
@@ -50,6 +26,7 @@ class Inputs:
     by_site: dict[Site, list[Recording]]
     options: ReadOptions
     dose_file: Path | None
+    say: Callable[[str], None] = console.say
 
     @classmethod
     def open(
@@ -70,7 +47,15 @@ class Inputs:
 
     @property
     def size(self) -> int:
-        return sum(recording.path.stat().st_size for recording in self.recordings)
+        return sum(recording.path.stat().st_size for recording in self.recordings if recording.path.is_file())
+
+    def fingerprint(self) -> str:
+        """The same for the same files, read in the same way for the same sites."""
+        digest = hashlib.sha256(repr(self.options).encode())
+        for recording in self.recordings:
+            with recording.path.open("rb") as file:
+                digest.update(recording.source.site.encode() + hashlib.file_digest(file, "sha256").digest())
+        return digest.hexdigest()
 
     @property
     def undated(self) -> bool:
@@ -90,7 +75,7 @@ class Inputs:
             raise InputError(f"the recordings span over {LONGEST_DAYS} days; check their dates, or take fewer at once")
         span = datetime.fromtimestamp(first_us // US, UTC), datetime.fromtimestamp(last_us // US + 1, UTC)
         times = TypedTimes(self.zone, span, self.options.date_order)
-        return read_doses(self.dose_file, times, lambda what: say(f"warning: {what}")) if self.dose_file else []
+        return read_doses(self.dose_file, times, lambda what: self.say(f"warning: {what}")) if self.dose_file else []
 
     def stream(self, site: Site, on_progress: Callable[[int], None] = lambda size: None) -> Iterator[Samples]:
         for recording in self.by_site[site]:
@@ -101,10 +86,10 @@ class Inputs:
         undated = self.undated
         for site, recordings in self.by_site.items():
             for recording in recordings:
-                say(f"{recording.path} -> {site}")
+                self.say(f"{recording.path} -> {site}")
                 for note in recording.quality():
-                    say(f"  {note}")
+                    self.say(f"  {note}")
         if undated:
-            say(
+            self.say(
                 f"No date in the recording, so it begins at midnight on {UNDATED_START:%Y-%m-%d}; set one with --start."
             )

@@ -1,0 +1,163 @@
+"""`lidwatch.analyse`, for notebooks and scripts."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import UTC, date, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
+from inference.doses import Dose
+from inference.epoch import Site
+from inference.errors import InputError
+from inference.recordings.by_site import sites_for
+from inference.recordings.reader import Recording
+from inference.recordings.source import ReadOptions
+from inference.recordings.times.written import parse_time
+from inference.recordings.typed_options import read_options, renamed
+from inference.reporting import wording
+from inference.reporting.report import Report
+from inference.reporting.summary import grade_basis, summarise
+from lidwatch.analysis import analyse_inputs, model_and_classifiers
+from lidwatch.in_memory import ArrayRecording, is_frame, write_frame
+from lidwatch.inputs import Inputs
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_ARGUMENTS = {"--rate": "rate_hz=", "--date-order": "date_order=", "--utc-offset": "utc_offset="} | {
+    f"--{name}": f"{name}=" for name in ("site", "tz", "start", "units", "doses", "model")
+}
+
+
+class _Table(Protocol):
+    """A NumPy array, or a pandas or polars data frame."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+
+_File = str | os.PathLike[str]
+_One = _File | _Table
+
+
+class Summary:
+    """What `analyse` found. Each table is a dict of columns, which `pandas.DataFrame` and `polars.DataFrame` accept."""
+
+    def __init__(self, _report: Report, _title: str, _notes: Sequence[str]) -> None:
+        self._report, self._title, self._notes = _report, _title, _notes
+
+    def __repr__(self) -> str:
+        return f"<Summary of {self._title}: {wording.period_label(self._report)}. {self._report.model_notice}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `lidwatch analyse --format json` prints."""
+        return summarise(self._report)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was read, assumed and left out."""
+        return list(self._notes)
+
+    @property
+    def epochs(self) -> dict[str, list[Any]]:
+        """A row for each band and 30 s."""
+        rows = self.to_dict()["epochs"]
+        for row in rows:
+            row["start"] = datetime.fromisoformat(row["start"])
+            row |= {f"score_{name}": score for name, score in row.pop("scores").items()}
+        return self._columns(rows)
+
+    @property
+    def days(self) -> dict[str, list[Any]]:
+        """A row for each local day. `walking_minutes` includes `active_minutes`."""
+        rows = self.to_dict()["days"]
+        for row in rows:
+            del row["sites"]
+            row["date"] = date.fromisoformat(row["date"])
+            row |= {f"{kind}_minutes": minutes for kind, minutes in row.pop("minutes").items()}
+        return self._columns(rows)
+
+    def figure(self, day: date | str | None = None) -> "Figure":
+        """The chart, or the overview for more than a day. With `day`, that day's chart."""
+        from server.charts import draw
+
+        if not (days := [each for each in self._report.days if day is None or str(each.date) == str(day)]):
+            raise InputError(f"day: the recording has no {day}; choose one of those in `days`")
+        return draw(replace(self._report, days=days), self._title).figure
+
+    def _columns(self, rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+        names = dict.fromkeys(name for row in rows for name in row)
+        basis = {name: [value] * len(rows) for name, value in grade_basis(self._report).items()}
+        return {name: [row.get(name) for row in rows] for name in names} | basis
+
+
+def analyse(
+    recordings: _One | Sequence[_One] | Mapping[str, _One],
+    *,
+    site: str | Sequence[str] | None = None,
+    tz: str | None = None,
+    doses: _File | Sequence[datetime] | None = None,
+    model: _File = "default",
+    start: datetime | str | None = None,
+    rate_hz: float | None = None,
+    units: Literal["g", "mg", "m/s2"] | None = None,
+    date_order: Literal["dmy", "mdy"] | None = None,
+    utc_offset: str | None = None,
+) -> Summary:
+    """Grade recordings, as `lidwatch analyse` does.
+
+    A recording is a file, a data frame with the columns that a file would have, or an array of (samples, 3)
+    accelerations with gravity. Give one, a list, or a dict by site. Bad input raises `inference.InputError`.
+    """
+    if isinstance(recordings, Mapping):
+        if site is not None:
+            raise InputError("site: the dict already says where each was worn; leave it out")
+        site, recordings = list(recordings), list(recordings.values())
+    given = list(recordings) if isinstance(recordings, list | tuple) else [recordings]
+    said: list[str] = []
+    with TemporaryDirectory() as folder:
+
+        def plain(words: str) -> str:
+            return renamed(words.replace(f"{folder}{os.sep}", ""), _ARGUMENTS).strip()
+
+        try:
+            began = start.isoformat() if isinstance(start, datetime) else start
+            options = read_options(tz and str(tz), began, rate_hz, units, date_order, utc_offset)
+            by_site = _by_site(given, [site] if isinstance(site, str) else site or [], options, Path(folder))
+            dose_file, times = (Path(doses), []) if isinstance(doses, str | os.PathLike) else (None, doses)
+            inputs = Inputs(by_site, options, dose_file, lambda words: said.append(plain(words)))
+            logged = [Dose(_instant(time, options)) for time in ([] if times is None else times)]
+            report = analyse_inputs(inputs, *model_and_classifiers(os.fspath(model), [], inputs.say), logged)
+            inputs.tell()
+        except InputError as error:
+            raise InputError(plain(str(error))) from None
+    for words in [*(line.removeprefix("warning: ") for line in said if line.startswith("warning: ")), *report.warnings]:
+        warnings.warn(words, stacklevel=2)
+    title = inputs.recordings[0].path.name if len(given) == 1 else f"{len(given)} recordings"
+    return Summary(report, title, said)
+
+
+def _by_site(given: list[Any], sites: Sequence[str], options: ReadOptions, folder: Path) -> dict[Site, list[Recording]]:
+    if not given:
+        raise InputError("recordings: the list is empty; give at least one")
+    paths = [
+        Path(each) if isinstance(each, str | os.PathLike) else folder / f"{'frame' if is_frame(each) else 'array'} {n}"
+        for n, each in enumerate(given, 1)
+    ]
+    by_site: dict[Site, list[Recording]] = {}
+    for each, path, site in zip(given, paths, sites_for(paths, sites), strict=True):
+        if is_frame(each):
+            write_frame(each, path)
+        is_array = path.parent == folder and not is_frame(each)
+        recording = ArrayRecording(each, path.name, options, site) if is_array else Recording(path, options, site)
+        by_site.setdefault(site, []).append(recording)
+    return by_site
+
+
+def _instant(time: object, options: ReadOptions) -> datetime:
+    if not isinstance(time, datetime) or not (time.tzinfo or options.zone):
+        raise InputError(f"doses: {time!r} is no time in a known zone; give datetimes with a zone, or give tz=")
+    return parse_time(time.isoformat(), options.zone or UTC, origin="doses")

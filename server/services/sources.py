@@ -1,0 +1,55 @@
+"""A patient's sources of epochs: listing them, and removing one."""
+
+from datetime import datetime
+from itertools import groupby
+from typing import NamedTuple
+
+from inference.epoch import SITES, Site, slot_start
+from inference.errors import InputError
+from inference.interpreting.day import EPOCH_MINUTES
+from server.storage import audit, epochs, sources
+from server.storage.database import Database
+from server.storage.epochs import Extent
+from server.storage.patients import Patient
+from server.storage.sources import Source
+
+
+class Listed(NamedTuple):
+    source: Source
+    sites: list[Site]
+    first: datetime
+    last: datetime
+    minutes: float  # At its fullest site
+    overlaps: bool  # With another source, at one site
+
+
+def of_patient(database: Database, actor: str, patient: Patient) -> list[Listed]:
+    """The latest first."""
+    with database.writing() as connection:
+        audit.record(connection, actor, "saw the sources", patient.id)
+    with database.reading() as connection:
+        known, extents = sources.of_patient(connection, patient.number), epochs.extents(connection, patient.number)
+    grouped = groupby(sorted(extents, reverse=True), lambda extent: extent.source)
+    return [_listed(known.get(number, sources.unknown(number)), list(own), extents) for number, own in grouped]
+
+
+def remove(database: Database, actor: str, patient: Patient, number: int) -> None:
+    """What it hid shows again, since no source ever changes another's epochs."""
+    with database.writing() as connection:
+        source = sources.of_patient(connection, patient.number).get(number, sources.unknown(number))
+        sources.remove(connection, patient.number, number)
+        if not (count := epochs.remove(connection, patient.number, number)):
+            raise InputError("source: this patient has no such source; it may be removed already")
+        # Not by its name: a file's may be the patient's, and the log outlives an erased patient.
+        audit.record(connection, actor, f"removed source {number} ({source.kind}), with {count} epochs", patient.id)
+
+
+def _listed(source: Source, own: list[Extent], everyone: list[Extent]) -> Listed:
+    return Listed(
+        source,
+        [site for site in SITES if any(extent.site == site for extent in own)],
+        slot_start(min(extent.first for extent in own)),
+        slot_start(max(extent.last for extent in own) + 1),
+        EPOCH_MINUTES * max(extent.epochs for extent in own),
+        any(a.site == b.site and a.first < b.last and b.first < a.last for a in own for b in everyone if a != b),
+    )

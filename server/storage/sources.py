@@ -1,0 +1,63 @@
+"""Where each of a patient's epochs came from."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Literal
+
+from sqlalchemy import Connection, delete, select, update
+
+from server.storage.database import upsert
+from server.storage.schema import sources
+
+Kind = Literal["gateway", "phone", "upload", "replay", "earlier"]
+c = sources.c
+
+
+@dataclass(frozen=True)
+class Source:
+    number: int
+    kind: Kind
+    name: str
+    added: datetime | None
+
+    @property
+    def label(self) -> str:
+        return f"{self.kind} {self.name}"
+
+
+def unknown(number: int) -> Source:
+    return Source(number, "earlier", "gateways and replays", None)
+
+
+def number_of(connection: Connection, patient: int, kind: Kind, key: str, name: str) -> int:
+    """It is added if it is new. On PostgreSQL the row is held, so that it cannot be removed under its epochs."""
+    query = select(c.number).where(c.patient == patient, c.key == key).with_for_update(read=True)
+    if (number := connection.scalar(query)) is None:
+        row = {"patient": patient, "kind": kind, "key": key, "name": name, "added": datetime.now(UTC)}
+        connection.execute(upsert(connection, sources).values(row).on_conflict_do_nothing())
+        number = connection.scalar(query)
+    return int(number)
+
+
+def bind(connection: Connection, number: int, credential: str) -> None:
+    connection.execute(update(sources).where(c.number == number).values(credential=credential))
+
+
+def of_credential(connection: Connection, patient: int, credential: str) -> int:
+    query = select(c.number).where(c.patient == patient, c.credential == credential).with_for_update(read=True)
+    if (number := connection.scalar(query)) is None:
+        bind(connection, number := number_of(connection, patient, "gateway", credential, credential), credential)
+    return int(number)
+
+
+def of_patient(connection: Connection, patient: int) -> dict[int, Source]:
+    rows = connection.execute(select(c.number, c.kind, c.name, c.added).where(c.patient == patient))
+    return {row.number: Source(*row) for row in rows}
+
+
+def patients_with(connection: Connection, key_prefix: str) -> set[int]:
+    return set(connection.scalars(select(c.patient).where(c.key.startswith(key_prefix))))
+
+
+def remove(connection: Connection, patient: int, number: int) -> None:
+    connection.execute(delete(sources).where(c.patient == patient, c.number == number))

@@ -1,0 +1,85 @@
+import json
+import subprocess
+import sys
+from datetime import UTC, datetime
+
+import numpy as np
+import pandas
+import polars as pl
+import pytest
+from matplotlib.figure import Figure
+
+import lidwatch
+from inference import InputError
+from tests import signals
+from tests.command import run
+
+ACC = np.rint(np.concatenate([signals.chorea(120, 500), signals.awake(60)]))
+COLUMNS = {"time": np.datetime64("2026-06-01T13:00", "ms") + 10 * np.arange(len(ACC))} | dict(
+    zip("xyz", ACC.T / 1000, strict=True)
+)
+OPTIONS = {"site": "left_wrist", "tz": "Europe/London"}
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return signals.write_csv(tmp_path_factory.mktemp("library") / "a.csv", signals.timed(ACC))
+
+
+def graded(summary):
+    return list(zip(summary.epochs["start"], summary.epochs["site"], summary.epochs["grade"], strict=True))
+
+
+def test_a_file_gives_what_the_command_prints(path):
+    printed = run("analyse", path, "--site", "left_wrist", "--tz", "Europe/London", "--format", "json").stdout
+    assert lidwatch.analyse(path, **OPTIONS).to_dict() == json.loads(printed)
+
+
+def test_arrays_and_frames_give_what_a_file_does(path):
+    expected = graded(lidwatch.analyse(str(path), **OPTIONS))
+    assert [grade for *_, grade in expected] == [4, 4, 4, 4, 0, 0]
+    indexed = pandas.DataFrame(COLUMNS).set_index("time").rename_axis(None)
+    for frame in (pl.DataFrame(COLUMNS), pandas.DataFrame(COLUMNS), indexed, indexed.tz_localize("Europe/London")):
+        assert graded(lidwatch.analyse(frame, **OPTIONS)) == expected
+    for array in (ACC.astype(np.int16), ACC / 102):
+        assert graded(lidwatch.analyse(array, rate_hz=100, start=signals.NOON, **OPTIONS)) == expected
+
+
+def test_the_tables_and_the_figure(path):
+    summary = lidwatch.analyse({"trunk": path, "left_leg": path}, doses=[datetime(2026, 6, 1, 11, 59, tzinfo=UTC)])
+    for library in (pandas, pl):
+        epochs, days = library.DataFrame(summary.epochs), library.DataFrame(summary.days)
+        assert (len(epochs), epochs["grade"].max(), days["grade_4_minutes"].sum()) == (12, 4, 2)
+    assert summary.to_dict()["doses"][0]["grade_3_or_more_minutes"] == 2
+    assert "18,000 samples" in summary.notes[1]
+    figure = summary.figure("2026-06-01")
+    assert isinstance(figure, Figure)
+    assert any("not a certified" in text.get_text() for text in figure.texts)
+
+
+@pytest.mark.parametrize(
+    ("recording", "options", "words"),
+    [
+        (ACC, {}, "array 1: an array has no times; give rate_hz="),
+        (ACC.T, {"rate_hz": 100}, r"shape \(samples, 3\)"),
+        (ACC - ACC.mean(axis=0), {"rate_hz": 100}, "gravity"),
+        (ACC[:0], {"rate_hz": 100}, "no samples"),
+        (ACC, {"rate_hz": 100, "doses": ["noon"]}, "doses"),
+        (pl.DataFrame({"a": [1]}), {}, "^frame 1: "),
+        ("nowhere.csv", {}, "check the path"),
+        ([], {}, "empty"),
+    ],
+)
+def test_bad_input_is_refused_in_pythons_own_terms(recording, options, words):
+    with pytest.raises(InputError, match=words):
+        lidwatch.analyse(recording, **options)
+
+
+def test_a_warning_is_a_python_warning():
+    with pytest.warns(UserWarning, match="its rate is under 50 Hz"):
+        assert lidwatch.analyse(ACC[::4], rate_hz=25).to_dict()["elapsed_time"]
+
+
+def test_the_command_still_loads_no_science():
+    script = "import sys, lidwatch.cli; print('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "False\n"

@@ -1,0 +1,162 @@
+"""Uploaded files, and what happens where sources meet."""
+
+import gzip
+import json
+import re
+import threading
+import time
+from contextlib import suppress
+
+import httpx
+import numpy as np
+import psutil
+import pytest
+
+from server.services import file_reader
+from server.storage.credentials import Kind
+from tests import signals
+from tests.command import run
+from tests.days import at, stretch
+
+DISAGREE = "Sources disagree at the wrist"
+
+
+def minutes(clinic):
+    summary = clinic.bearer(username="doctor").get(f"{clinic.api}/days/2026-06-01").json()
+    found = {kind: value for kind, value in summary["days"][0]["minutes"].items() if value and kind != "no_data"}
+    return found, DISAGREE in str(summary["notices"])
+
+
+def listed(clinic):
+    page = clinic.browser().get(f"{clinic.pages}/recordings").text
+    return list(
+        zip(re.findall(r'class="wide">([^<]*)', page), re.findall(r'name="source" value="(\d+)', page), strict=True)
+    )
+
+
+def read(clinic, content, name="a.csv", **choices):
+    response = clinic.browser().post(f"{clinic.pages}/readings", params={"name": name, **choices}, content=content)
+    return [json.loads(line) for line in response.text.splitlines()]
+
+
+def upload(clinic, content, site="wrist", **choices):
+    *_, last = read(clinic, content, **choices)
+    assert clinic.browser().post(f"{clinic.pages}/readings/{last['id']}", data={"site": site}).is_success
+    return last["html"]
+
+
+@pytest.fixture
+def csv(tmp_path):
+    def write(acc, name="a.csv", **options):
+        return signals.write_csv(tmp_path / name, signals.timed(acc, **options))
+
+    return write
+
+
+def test_the_later_of_two_that_disagree_is_whole_and_removing_it_restores_the_first(clinic):
+    first = stretch(at("2026-06-01 12:00"), (4, 30))
+    clinic.upload(first)
+    clinic.upload(stretch(at("2026-06-01 12:05"), ("calm", 5), (None, 5), ("calm", 5)))
+    assert minutes(clinic) == ({"grade_4": 15, "below_3": 10}, True)
+    assert DISAGREE in clinic.browser().get(f"{clinic.api}/days/2026-06-01/chart.svg").text
+    clinic.upload(first[5:])
+    assert minutes(clinic) == ({"grade_4": 15, "below_3": 10}, True)
+
+    _, (_, second), _ = listed(clinic)
+    assert (
+        clinic.browser("other-doctor")
+        .post(f"/patients/{clinic.other.id}/source-removals", data={"source": second})
+        .status_code
+        == 422
+    )
+    clinic.browser().post(f"{clinic.pages}/source-removals", data={"source": second})
+    assert minutes(clinic) == ({"grade_4": 30}, False)
+    assert (f"removed source {second} (gateway), with 20 epochs",) in clinic.sql("SELECT action FROM audit")
+
+
+def test_sources_that_agree_or_never_meet_are_joined_without_a_word(small_clinic):
+    small_clinic.upload(stretch(at("2026-06-01 12:00"), (4, 10)))
+    small_clinic.upload(stretch(at("2026-06-01 12:05"), (4, 10)))
+    small_clinic.upload(stretch(at("2026-06-01 12:15"), ("walk", 5)))
+    small_clinic.upload(stretch(at("2026-06-01 12:00"), ("calm", 5), site="trunk"))
+    assert minutes(small_clinic) == ({"grade_4": 15, "walking": 5}, False)
+
+
+def test_replays_are_named_and_a_repeat_adds_no_source(small_clinic, csv):
+    a, b = csv(signals.chorea(180, 500)), csv(signals.awake(180), "b.csv")
+    for path in (a, b, a):
+        run("replay", path, "--server", small_clinic.url, "--code", small_clinic.issue(Kind.GATEWAY_CODE))
+    assert [name for name, _ in listed(small_clinic)] == ["Replay b.csv", "Replay a.csv"]
+    assert minutes(small_clinic) == ({"below_3": 3}, True)
+
+
+def test_an_upload_counts_only_once_it_is_added_and_then_only_once(clinic, csv):
+    content = gzip.compress(csv(signals.chorea(180, 500)).read_bytes())
+    *progress, last = read(clinic, content, name="<b>_left_ankle.csv.gz")
+    assert (progress[-1], last["site"], minutes(clinic)) == ({"done": 1}, "left_leg", ({}, False))
+    for words in ("Monday 1 June 2026, 13:00", "100 Hz", "in mg", "over 90 days ago"):
+        assert words in last["html"]
+    assert (
+        clinic.browser("other-doctor")
+        .post(f"/patients/{clinic.other.id}/readings/{last['id']}", data={"site": "head"})
+        .status_code
+        == 422
+    )
+    clinic.browser().delete(f"{clinic.pages}/readings/{last['id']}")
+
+    upload(clinic, content, name="<b>.csv")
+    assert "added to this patient before" in upload(clinic, content, name="renamed.csv")
+    assert ([name for name, _ in listed(clinic)], minutes(clinic)) == (
+        ["Upload &lt;b&gt;.csv"],
+        ({"grade_4": 3}, False),
+    )
+    assert clinic.sql("SELECT count(*) FROM readings") == [(0,)]
+    other = clinic.browser("other-doctor").post(f"/patients/{clinic.other.id}/readings?name=a", content=content)
+    assert "added to another patient" in other.text
+
+
+def test_what_a_file_leaves_unsaid_is_asked_in_the_pages_words(small_clinic, csv):
+    bare = "x,y,z\n" + "\n".join(",".join(map(str, row)) for row in signals.chorea(120, 500))
+    assert "“Rate”" in read(small_clinic, bare)[-1]["error"]
+    assert "“Start”" in read(small_clinic, bare, rate=100)[-1]["error"]
+    assert "in the future" in read(small_clinic, bare, rate=100, start="2150-01-01T00:00")[-1]["error"]
+    assert "empty" in read(small_clinic, b"")[-1]["error"]
+    upload(small_clinic, bare, rate=100, start="2026-06-01T13:00:00")
+    assert minutes(small_clinic) == ({"grade_4": 2}, False)
+    assert "already has data" in read(small_clinic, csv(signals.awake(60)).read_bytes())[-1]["html"]
+
+
+def test_a_reader_that_aborts_leaves_the_server_up_and_nothing_on_disk(small_clinic, csv, tmp_path, monkeypatch):
+    content = csv(np.tile(signals.chorea(60), (5, 1))).read_bytes()
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(scratch))
+    on_disk = []
+
+    def abort_the_reader():
+        while True:
+            for child in psutil.Process().children():
+                with suppress(psutil.Error):
+                    if file_reader.__name__ in child.cmdline():
+                        on_disk.extend(path.stat().st_size for path in scratch.rglob("*") if path.is_file())
+                        return child.kill()
+            time.sleep(0.01)
+
+    threading.Thread(target=abort_the_reader, daemon=True).start()
+    assert "the reader stopped" in read(small_clinic, content)[-1]["error"]
+    assert (on_disk, list(scratch.iterdir())) == ([0], [])
+    assert "id" in read(small_clinic, content)[-1]
+
+
+def test_what_a_power_cut_left_is_swept_and_what_is_in_use_is_not(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    (left := tmp_path / f"{file_reader.SCRATCH_PREFIX}left").mkdir()
+    (left / "lock").touch()
+    with file_reader._scratch() as in_use:
+        file_reader.sweep()
+        assert list(map(str, tmp_path.iterdir())) == [in_use]
+
+
+def test_a_file_over_the_limit_is_refused(small_clinic, monkeypatch):
+    monkeypatch.setattr("server.auth.guard.MAX_RECORDING_BYTES", 1000)
+    response = small_clinic.browser().post(f"{small_clinic.pages}/readings?name=a", content=iter([bytes(600)] * 2))
+    assert response.status_code == httpx.codes.REQUEST_ENTITY_TOO_LARGE
