@@ -30,7 +30,7 @@ def minutes(clinic):
 def listed(clinic):
     page = clinic.browser().get(f"{clinic.pages}/recordings").text
     return list(
-        zip(re.findall(r'class="wide">([^<]*)', page), re.findall(r'name="source" value="(\d+)', page), strict=True)
+        zip(re.findall(r'class="source">([^<]*)', page), re.findall(r'name="source" value="(\d+)', page), strict=True)
     )
 
 
