@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.spatial.transform import Rotation
 
 RATE_HZ = 100
-RMS_MG = {1: 50, 2: 120, 3: 250, 4: 500}  # Our assumption for each grade; no rated data backs it.
+RMS_MG = {0.5: 40, 1: 50, 2: 120, 3: 250, 4: 500}  # Our assumption for each grade; no rated data backs it.
 # The RMS of ripples at 4-25 Hz, as a share of the chorea's. Above 8 Hz, these give none, and then the median and the
 # upper quartile of real wrists that move as much as grade 3: 0.48 and 0.8 of the movement at 0.5-3.5 Hz.
 ROUGHNESS = (0.0, 0.55, 0.9)

@@ -22,6 +22,7 @@ class Activity(IntEnum):
     WALK = 3
     TREMOR = 4
     HOUSEWORK = 5
+    STILL = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +84,12 @@ def _plan_day(routine: Routine, midnight: int, doses: tuple[tuple[float, int], .
         activity[bout(near(hour, 5), 20, 30)] = Activity.MEAL
     for number, (hour, peak) in enumerate(doses):
         taken = near(hour, 8)
-        routine.doses.append(Dose(routine.start + timedelta(minutes=taken), "levodopa 100 mg"))
+        routine.doses.append(Dose(routine.start + timedelta(minutes=taken), "", "levodopa", 100))
         if number % 2 == 0:  # Tremor returns as the last dose wears off.
             activity[bout(taken - 20, 18, 28)] = Activity.TREMOR
+        else:  # Or they sit and hardly move.
+            waiting = activity[taken - 25 : taken + 12]
+            waiting[waiting == Activity.REST] = Activity.STILL
         episode = bout(taken + int(rng.integers(30, 46)), 15 * peak, 25 * peak)
         for level in range(2, peak + 1):  # It builds up and fades by grades.
             edge = (level - 2) * (episode.stop - episode.start) // 7

@@ -101,6 +101,8 @@ class Wearer:
         ) is not None:
             angles += awake * np.float32(np.radians(part.wander_deg)) * _cut(self._wander, offset, len(rows))[:2]
             push += awake * part.fidget_mg * _cut(self._fidget, offset, len(rows))
+        if (sitting := during(Activity.STILL)) is not None:  # The posture still drifts, as a sleeper's does not.
+            angles += sitting * np.float32(np.radians(part.wander_deg)) * _cut(self._wander, offset, len(rows))[:2]
         if (asleep := during(Activity.SLEEP)) is not None:
             push[2] += asleep * 3 * wave(0.25)  # Breathing
         if site == "right_wrist" and (eating := during(Activity.MEAL)) is not None:

@@ -1,8 +1,12 @@
-"""A dose of medication, as it was logged."""
+"""Medication: a dose as it was logged, and a schedule as it was prescribed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import total_ordering
+from typing import NamedTuple
+
+MOST_MG = 10_000
 
 
 @total_ordering
@@ -19,3 +23,19 @@ class Dose:
     @property
     def _order(self) -> tuple[datetime, str, str, float]:
         return self.time, self.note, self.drug or "", self.amount_mg or 0.0
+
+
+class Entry(NamedTuple):
+    time: str | None  # Local, as HH:MM. None for a patch or a pump
+    drug: str
+    amount_mg: float | None = None  # For a patch or a pump, in a day
+
+
+@dataclass(frozen=True)
+class Schedule:
+    since: date
+    entries: Sequence[Entry]
+
+
+def schedule_on(schedules: Sequence[Schedule], day: date) -> Schedule | None:
+    return max((each for each in schedules if each.since <= day), key=lambda each: each.since, default=None)

@@ -75,7 +75,7 @@ class Summary:
         """A row for each local day. `walking_minutes` includes `active_minutes`."""
         rows = self.to_dict()["days"]
         for row in rows:
-            del row["sites"]
+            del row["sites"], row["minutes_by_hour"]
             row["date"] = date.fromisoformat(row["date"])
             row |= {f"{kind}_minutes": minutes for kind, minutes in row.pop("minutes").items()}
         return self._columns(rows)

@@ -13,13 +13,36 @@ from inference.hosting import HostedGateway
 from server.api import doses, gateway, operations, results
 from server.auth.guard import Guard
 from server.metrics import Metrics
-from server.pages import admin, dose_forms, patient_list, periods, phone, phone_socket, recordings, set_up, sign_in
+from server.pages import (
+    admin,
+    dose_forms,
+    patient_list,
+    periods,
+    phone,
+    phone_socket,
+    recordings,
+    schedule,
+    set_up,
+    sign_in,
+)
 from server.pages.error_responses import problem
 from server.services import file_reader
 from server.storage.database import Database
 
 API = (gateway, doses, results)
-PAGES = (sign_in, patient_list, periods, dose_forms, recordings, set_up, phone, phone_socket, admin, operations)
+PAGES = (
+    sign_in,
+    patient_list,
+    periods,
+    dose_forms,
+    recordings,
+    schedule,
+    set_up,
+    phone,
+    phone_socket,
+    admin,
+    operations,
+)
 
 
 def create_app(database: Database, gateway_for_phones: HostedGateway | None = None) -> FastAPI:

@@ -50,6 +50,16 @@ class Day:
         return minutes_in(self.timeline)
 
     @property
+    def findings(self) -> dict[str, float]:
+        return findings_in(self.timeline)
+
+    @property
+    def sites(self) -> tuple[Site, ...]:
+        """Those that were worn for at least half of the time that any was."""
+        least = max(self.timeline.worn.sum() / 2, 1)
+        return tuple(site for site, lane in self.lanes.items() if lane.worn.sum() >= least)
+
+    @property
     def enough_wear(self) -> bool:
         return self.daytime_wear_minutes >= ENOUGH_WEAR_MINUTES
 
@@ -62,12 +72,30 @@ class Day:
 def masks_of(lane: Lane) -> dict[str, Mask]:
     """The lane divided up, with every epoch in exactly one part."""
     masks = {"grade_4": lane.grade == 4, "grade_3": lane.grade == 3, "below_3": lane.assessed & (lane.grade < 3)}
-    others = (State.ACTIVE, State.WALKING, State.TREMOR, State.ASLEEP, State.NOT_WORN, State.UNRELIABLE, State.NO_DATA)
+    worn = (State.ACTIVE, State.WALKING, State.TREMOR, State.ASLEEP, State.LEFT_OUT)
+    others = (*worn, State.NOT_WORN, State.UNRELIABLE, State.NO_DATA)
     return masks | {state.name.lower(): lane.state == state for state in others}
 
 
 def minutes_in(lane: Lane) -> dict[str, float]:
     return {name: int(mask.sum()) * EPOCH_MINUTES for name, mask in masks_of(lane).items()}
+
+
+def findings_of(lane: Lane) -> dict[str, Mask]:
+    """What a clinician weighs. These may overlap, and do not add up to the day."""
+    return {
+        "dyskinesia": lane.significant,
+        "grade_2": lane.grade == 2,
+        "grade_1": lane.grade == 1,
+        "active": lane.state == State.ACTIVE,
+        "still": lane.still,
+        "tremor": lane.tremor,
+        "assessed": lane.assessed,
+    }
+
+
+def findings_in(lane: Lane) -> dict[str, float]:
+    return {name: int(mask.sum()) * EPOCH_MINUTES for name, mask in findings_of(lane).items()}
 
 
 def slot_at(day: date, hour: int, zone: ZoneInfo) -> int:
@@ -88,7 +116,15 @@ def dates_covered(tracks: Mapping[Site, Track], zone: ZoneInfo) -> list[date]:
     return dates_between(*(slot_start(end(ends)).astimezone(zone).date() for end in (min, max))) if ends else []
 
 
-def interpret(day: date, zone: ZoneInfo, tracks: Mapping[Site, Track], doses: Sequence[Dose], model: Model) -> Day:
+def interpret(
+    day: date,
+    zone: ZoneInfo,
+    tracks: Mapping[Site, Track],
+    doses: Sequence[Dose],
+    model: Model,
+    left_out: Sequence[tuple[int, int]] = (),
+) -> Day:
+    """`left_out` holds stretches of slots that are to count toward no figure."""
     first, last = slots_needed(day, day, zone)
     noons = [slot_at(day + timedelta(offset), 12, zone) for offset in (-1, 0, 1)]
     night = np.searchsorted(noons, np.arange(first, last), side="right")
@@ -97,7 +133,13 @@ def interpret(day: date, zone: ZoneInfo, tracks: Mapping[Site, Track], doses: Se
     daytime = np.searchsorted(edges, np.arange(first, last), side="right") % 2 == 1
     spread = {site: tracks[site].spread(first, last) for site in near}
     lanes = judge(spread, model, night, daytime)
+    excluded = np.zeros_like(daytime)
+    for start, end in left_out:
+        excluded[max(start - first, 0) : max(end - first, 0)] = True
+    if excluded.any():
+        lanes = {site: lane.without(excluded) for site, lane in lanes.items()}
     timeline = combine(lanes, last - first)
+    counted = daytime & ~excluded
     surely_worn = np.zeros_like(daytime)
     for site, lane in lanes.items():
         by_old_rules = lacks_measures(spread[site]) | (model.version == 1)
@@ -115,6 +157,6 @@ def interpret(day: date, zone: ZoneInfo, tracks: Mapping[Site, Track], doses: Se
         tracks={site: tracks[site].between(start, end) for site in near},
         episodes=[e for e in episodes if e.start < slot_start(end) and e.end > slot_start(start)],
         responses=dose_responses(doses, timeline, first, between=(start, end)),
-        daytime_wear_minutes=int((surely_worn & daytime)[today].sum()) * EPOCH_MINUTES,
-        doubtful_minutes=int((timeline.worn & ~surely_worn & daytime)[today].sum()) * EPOCH_MINUTES,
+        daytime_wear_minutes=int((surely_worn & counted)[today].sum()) * EPOCH_MINUTES,
+        doubtful_minutes=int((timeline.worn & ~surely_worn & counted)[today].sum()) * EPOCH_MINUTES,
     )

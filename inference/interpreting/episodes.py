@@ -1,10 +1,12 @@
 """Episodes of grade 3 or more, and what followed each dose."""
 
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from inference.doses import Dose
+from inference.drugs import is_levodopa
 from inference.epoch import EPOCH_S, Site, slot_start
 from inference.interpreting.lanes import Lane, State
 from inference.spans import bridged, spans
@@ -31,7 +33,11 @@ class Episode:
 class DoseResponse:
     dose: Dose
     first_of_sitting: bool
-    after: Lane  # From the dose's epoch to the next dose, for four hours at most
+    after: Lane  # From the dose's epoch to the next levodopa, for four hours at most. Empty for any other drug
+
+    @property
+    def followed(self) -> bool:
+        return bool(len(self.after.state))
 
     @property
     def already_present(self) -> bool:
@@ -67,6 +73,14 @@ class DoseResponse:
     def significant_minutes(self) -> float:
         return int(self.after.significant.sum()) * EPOCH_S / 60
 
+    @property
+    def still_minutes(self) -> float:
+        return int(self.after.still.sum()) * EPOCH_S / 60
+
+    @property
+    def tremor_minutes(self) -> float:
+        return int(self.after.tremor.sum()) * EPOCH_S / 60
+
 
 def find_episodes(timeline: Lane, lanes: Mapping[Site, Lane], first_slot: int) -> list[Episode]:
     return [
@@ -84,13 +98,16 @@ def dose_responses(
     doses: Sequence[Dose], timeline: Lane, first_slot: int, *, between: tuple[int, int]
 ) -> list[DoseResponse]:
     """For the doses in the slots `between`."""
-    slots = {dose: int(dose.time.timestamp()) // EPOCH_S for dose in doses}
-    responses = []
-    for dose in sorted(doses):
-        if between[0] <= (start := slots[dose]) < between[1]:
-            end = min(
-                [start + RESPONSE_EPOCHS, *(slot for slot in slots.values() if slot > start + SAME_SITTING_EPOCHS)]
-            )
-            first = not any(other < dose and slot >= start - SAME_SITTING_EPOCHS for other, slot in slots.items())
+    reach = range(between[0] - SAME_SITTING_EPOCHS, between[1] + RESPONSE_EPOCHS)
+    near = [(dose, slot) for dose in doses if (slot := int(dose.time.timestamp()) // EPOCH_S) in reach]
+    levodopa = sorted(slot for dose, slot in near if is_levodopa(dose.drug))
+    responses, last = [], None
+    for dose, start in sorted(near):
+        end, first = start, False
+        if is_levodopa(dose.drug):
+            later = bisect_right(levodopa, start + SAME_SITTING_EPOCHS)
+            end = min([start + RESPONSE_EPOCHS, *levodopa[later : later + 1]])
+            first, last = last is None or last < start - SAME_SITTING_EPOCHS, start
+        if between[0] <= start < between[1]:
             responses.append(DoseResponse(dose, first, timeline[start - first_slot : end - first_slot].copy()))
     return responses

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.epoch import Site
-from inference.interpreting import signs, wear
+from inference.interpreting import movement, signs, wear
 from inference.interpreting.evidence import Band, Body, Rules, lacks_measures
 from inference.interpreting.first_rules import FIRST_RULES, FirstBand
 from inference.interpreting.lanes import Lane, State
@@ -39,13 +39,21 @@ def judge(tracks: Mapping[Site, Track], model: Model, night: NDArray[np.intp], d
         for state, fits in rules:
             for band in body.bands:
                 band.state[band.assessed & fits(band, body)] = state
-        return {band.site: Lane(band.state, band.grade * band.assessed) for band in body.bands}
+        return {band.site: _lane(band) for band in body.bands}
 
     if model.version == 1:
         return apply(FIRST_RULES, FirstBand, model)
     lanes, old = apply(RULES, Band, model), {site: lacks_measures(track) for site, track in tracks.items()}
     if any(rows.any() for rows in old.values()):
         for site, lane in apply(FIRST_RULES, FirstBand, first_default()).items():
-            np.copyto(lanes[site].state, lane.state, where=old[site])
-            np.copyto(lanes[site].grade, lane.grade, where=old[site])
+            for name, column in vars(lanes[site]).items():
+                np.copyto(column, getattr(lane, name), where=old[site])
     return lanes
+
+
+def _lane(band: Band) -> Lane:
+    grade = band.grade * band.assessed
+    level_mg = np.where(band.state >= State.ASSESSED, movement.level_mg(band.context), np.nan)
+    still = band.assessed & (grade == 0) & movement.hardly_moving(band.context)
+    tremor = (band.state == State.TREMOR) | ((band.state == State.ACTIVE) & signs.tremor(band.context))
+    return Lane(band.state, grade, level_mg, still, tremor)

@@ -1,77 +1,84 @@
 """What recurs over several days. Days with too little wear are left out of every average."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
 
 from inference.epoch import slot_start
-from inference.interpreting.day import EPOCH_MINUTES, Day
-from inference.interpreting.episodes import RESPONSE_EPOCHS
+from inference.interpreting.day import EPOCH_MINUTES, Day, findings_of
 from inference.interpreting.lanes import State
 from inference.reporting.report import Report
-from inference.spans import Mask
 
 Floats = NDArray[np.float64]
 
-LEAST_ASSESSED_MINUTES = 15  # A share of less than this says little about an hour.
-BIN_MINUTES = 10
+LEAST_ASSESSED_MINUTES = 15  # Less than this says little about an hour.
+LEAST_LEVEL_MG = 1  # Under this, a level is the sensor's noise.
 _QUARTER_HOUR = 30  # In epochs. Clocks change only on a quarter hour.
 
 
-@dataclass(frozen=True, eq=False)
-class Hours:
-    """Minutes in each of the 24 local hours. An hour lasts 0 or 120 minutes when the clocks change."""
-
-    length: Floats
-    worn: Floats
-    assessed: Floats
-    asleep: Floats
-    significant: Floats
-    active: Floats
-
-
-def hours_of(day: Day) -> Hours:
+def hour_of(day: Day) -> NDArray[np.intp]:
+    """Each epoch's local hour."""
     quarters = range(day.first_slot, day.first_slot + len(day), _QUARTER_HOUR)
-    hour = np.repeat([slot_start(slot).astimezone(day.zone).hour for slot in quarters], _QUARTER_HOUR)
-
-    def minutes(mask: Mask) -> Floats:
-        return np.bincount(hour[: len(mask)][mask].astype(int), minlength=24) * np.float64(EPOCH_MINUTES)
-
-    lane = day.timeline
-    return Hours(
-        minutes(np.ones(len(day), dtype=bool)),
-        *map(
-            minutes,
-            (lane.worn, lane.assessed, lane.state == State.ASLEEP, lane.significant, lane.state == State.ACTIVE),
-        ),
-    )
+    hours = np.array([slot_start(slot).astimezone(day.zone).hour for slot in quarters], dtype=np.intp)
+    return np.repeat(hours, _QUARTER_HOUR)[: len(day)]
 
 
-def typical_day(report: Report) -> tuple[Floats, Floats, Floats]:
-    """For each hour, the quartiles over days of the percentage of assessed time at grade 3 or more.
+def hours_of(day: Day) -> dict[str, Floats]:
+    """Minutes of each finding in the 24 local hours. An hour's `length` is 0 or 120 when the clocks change."""
+    hour, lane = hour_of(day), day.timeline
+    masks = findings_of(lane) | {
+        "length": np.ones(len(day), dtype=bool),
+        "worn": lane.worn,
+        "awake": lane.awake,
+        "asleep": lane.state == State.ASLEEP,
+        "left_out": lane.state == State.LEFT_OUT,
+    }
+    return {name: np.bincount(hour[mask], minlength=24) * np.float64(EPOCH_MINUTES) for name, mask in masks.items()}
 
-    NaN for an hour that was assessed on fewer than half of the days.
-    """
-    days = [hours_of(day) for day in report.counted_days]
-    quartiles = np.full((3, 24), np.nan)
+
+def log_level(day: Day) -> Floats:
+    """0 unless awake and not walking."""
+    return np.log(np.where(day.timeline.awake, np.maximum(day.timeline.level_mg, LEAST_LEVEL_MG), 1))
+
+
+@dataclass(frozen=True, eq=False)
+class TypicalDay:
+    """By hour. NaN for an hour that was seen awake on fewer than half of the days."""
+
+    level_mg: Floats  # Three rows: the quartiles over days
+    shares: dict[str, Floats]  # Of the time awake and not walking, by finding
+
+
+def typical_day(days: Sequence[Day]) -> TypicalDay:
+    each, level_mg = [hours_of(day) for day in days], np.full((3, 24), np.nan)
+    logs = [np.bincount(hour_of(day), log_level(day), 24) * EPOCH_MINUTES for day in days]
+    shares = {name: np.full(24, np.nan) for name in ("dyskinesia", "grade_2", "grade_1", "active", "still", "tremor")}
     for hour in range(24):
-        seen = [day for day in days if day.assessed[hour] >= LEAST_ASSESSED_MINUTES]
+        seen = [number for number, hours in enumerate(each) if hours["awake"][hour] >= LEAST_ASSESSED_MINUTES]
         if seen and len(seen) >= len(days) / 2:
-            shares = [100 * day.significant[hour] / day.assessed[hour] for day in seen]
-            quartiles[:, hour] = np.percentile(shares, (25, 50, 75))
-    return quartiles[0], quartiles[1], quartiles[2]
+            means = [logs[number][hour] / each[number]["awake"][hour] for number in seen]
+            level_mg[:, hour] = np.exp(np.percentile(means, (25, 50, 75)))
+            for name, column in shares.items():
+                column[hour] = sum(each[n][name][hour] for n in seen) / sum(each[n]["awake"][hour] for n in seen)
+    return TypicalDay(level_mg, shares)
 
 
-def after_dose(report: Report) -> tuple[Floats, int]:
-    """The same percentage for each ten minutes after a dose, pooled, and the number of doses."""
-    responses = [
-        response.after for day in report.counted_days for response in day.responses if response.first_of_sitting
-    ]
-    assessed, significant = np.zeros((2, RESPONSE_EPOCHS))
-    for lane in responses:
-        assessed[: len(lane.state)] += lane.assessed
-        significant[: len(lane.state)] += lane.significant
-    assessed, significant = (v.reshape(-1, round(BIN_MINUTES / EPOCH_MINUTES)).sum(1) for v in (assessed, significant))
-    enough = assessed * EPOCH_MINUTES >= BIN_MINUTES
-    return np.divide(100 * significant, assessed, out=np.full_like(assessed, np.nan), where=enough), len(responses)
+def changes(report: Report) -> dict[date, list[str]]:
+    """What changed on each day that could pass for a change in the patient."""
+    found: dict[date, list[str]] = {}
+    before: Day | None = None
+    for day in report.days:
+        worn = bool(day.sites)
+        changed = {
+            "schedule": day.date in sorted(schedule.since for schedule in report.schedules)[1:],
+            "bands": worn and before is not None and day.sites != before.sites,
+            "model": day.date in report.models_given
+            or (worn and before is not None and report.is_old(day) != report.is_old(before)),
+        }
+        if names := [name for name, did in changed.items() if did]:
+            found[day.date] = names
+        before = day if worn else before
+    return found

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from inference.doses import Dose
+from inference.doses import Dose, Schedule
+from inference.drugs import generic_name
 from inference.epoch import SITES, Site
 from inference.interpreting.day import Day, dates_covered, interpret
 from inference.interpreting.episodes import Episode
@@ -17,10 +18,16 @@ from inference.interpreting.model import Model
 from inference.interpreting.track import Track
 
 NOT_A_DEVICE = "Research software, not a certified medical device."
+WHAT_GRADES_ARE = (
+    "Grade 3 of 4 stands for dyskinesia that plainly gets in the way of what one is doing, "
+    "and grade 4 for dyskinesia that prevents it."
+)
 UNDER_DOSED = (
-    "An under-dosed patient who cannot move looks calm or asleep, so a lower figure is not by itself a better day."
+    "Less dyskinesia is not by itself a better day: an under-dosed patient looks hardly moving, or asleep. "
+    "So does someone reading, so this is no measure of OFF."
 )
 OLD_WEAKNESS = "which can draw rough dyskinesia as calm, and housework as dyskinesia"
+ROUGH_CURVE = "The movement curve of epochs from an older lidwatch is approximate."
 SAME_RATE, STRAY_SHARE = 0.1, 0.02  # Clocks differ a little, and so does an epoch that lost samples.
 ENOUGH_DAYS = 3  # ParaDigMa's valid week
 
@@ -32,6 +39,11 @@ class Report:
     days: Sequence[Day]
     elapsed: bool = False  # The recording had no date, so its times mean only time since its start.
     cautions: Sequence[str] = ()  # About where its epochs came from
+    identifier: str = ""  # The patient's
+    schedules: Sequence[Schedule] = ()
+    doses_beside: Sequence[Dose] = ()  # Logged just before its first day or after its last
+    models_given: Sequence[date] = ()  # The days on which the patient's model was changed
+    as_of: datetime | None = None  # A dose that is due after this is not missing.
 
     @property
     def model_notice(self) -> str:
@@ -40,13 +52,22 @@ class Report:
         return f"Model {self.model.name} is not calibrated on rated patients, so all grades are estimated."
 
     @property
+    def mild_grades(self) -> list[int]:
+        """Those under 3 for which the model has a threshold."""
+        return [grade for grade in (2, 1) if any(grade in each.grades for each in self.model.thresholds.values())]
+
+    @property
+    def sites(self) -> tuple[Site, ...]:
+        return tuple(site for site in SITES if any(len(day.tracks.get(site, ())) for day in self.days))
+
+    @property
     def cannot_see(self) -> tuple[str, str]:
         each = [thresholds.grades for thresholds in self.model.thresholds.values()]
-        # With thresholds for grades 1 and 2 the epochs have them, but no chart or total does.
-        verb = "shown" if any(min(grades) < 3 for grades in each) else "measured"
+        lacking = [str(grade) for grade in (1, 2) if grade not in self.mild_grades]
+        ungraded = f"grade{'s' * (len(lacking) - 1)} {' and '.join(lacking)}, and " if lacking else ""
         hidden = "walking or active" if self.model.version > 1 and self._has_new_epochs else "walking"
         mistaken = "Housework" if self.by_old_rules else "Sport, uneven walking and some housework"
-        limits = [f"Not {verb}: grades 1 and 2, and dyskinesia while {hidden}.", f"{mistaken} can pass for dyskinesia."]
+        limits = [f"Not graded: {ungraded}dyskinesia while {hidden}.", f"{mistaken} can pass for dyskinesia."]
         if any(4 not in grades for grades in each):
             limits.append("This model shows grade 4 as 3.")
         return UNDER_DOSED, " ".join(limits)
@@ -66,8 +87,11 @@ class Report:
 
     def seeks_activity(self, day: Day) -> bool:
         """The old rules know no active time, which is not to say that there was none."""
-        old = self.model.version == 1 or any(lacks_measures(track).any() for track in day.tracks.values())
-        return not old or bool(day.minutes["active"])
+        return not self.is_old(day) or bool(day.minutes["active"])
+
+    def is_old(self, day: Day) -> bool:
+        """Judged by the old rules, in whole or in part."""
+        return self.model.version == 1 or any(lacks_measures(track).any() for track in day.tracks.values())
 
     @property
     def mean_active_minutes(self) -> float | None:
@@ -77,7 +101,7 @@ class Report:
     @cached_property
     def warnings(self) -> list[str]:
         """What weakens this report in particular."""
-        return [*self.cautions, *self._rules_warning(), *self._rate_warning()]
+        return [*self.cautions, *self._rules_warning(), *self._rate_warning(), *self._drug_warning()]
 
     @property
     def _tracks(self) -> list[Track]:
@@ -89,6 +113,12 @@ class Report:
         elif self.has_old_epochs:
             part = "Part of this" if self._has_new_epochs else "This"
             yield f"{part} is from an older lidwatch, and is estimated by the old rules, {OLD_WEAKNESS}."
+
+    def _drug_warning(self) -> Iterator[str]:
+        drugs = (response.dose.drug for day in self.days for response in day.responses)
+        if unknown := ", ".join(dict.fromkeys(drug for drug in drugs if drug and not generic_name(drug))):
+            printable = "".join(filter(str.isprintable, unknown))
+            yield f'Not known as levodopa, so not followed: {printable:.60}. If it is, add "levodopa" to its name.'
 
     def _rate_warning(self) -> Iterator[str]:
         rates = np.concatenate([np.empty(0), *(track.context["rate_hz"] for track in self._tracks)])
@@ -104,7 +134,8 @@ class Report:
 
     @property
     def notices(self) -> list[str]:
-        return [self.model_notice, *self.warnings, *self.cannot_see, "Sleep is probable, not confirmed.", NOT_A_DEVICE]
+        limits = [*self.cannot_see, "Sleep is probable, not confirmed.", *[ROUGH_CURVE] * self.has_old_epochs]
+        return [self.model_notice, *self.warnings, *limits, NOT_A_DEVICE]
 
     @property
     def counted_days(self) -> list[Day]:
@@ -113,8 +144,11 @@ class Report:
     @property
     def mean_minutes(self) -> dict[str, float] | None:
         """The mean day, over the days with enough wear."""
-        each = [day.minutes for day in self.counted_days]
-        return {key: sum(day[key] for day in each) / len(each) for key in each[0]} if each else None
+        return _mean([day.minutes for day in self.counted_days])
+
+    @property
+    def mean_findings(self) -> dict[str, float] | None:
+        return _mean([day.findings for day in self.counted_days])
 
     @property
     def episodes(self) -> list[Episode]:
@@ -133,6 +167,10 @@ class Report:
         return merged
 
 
+def _mean(each: Sequence[Mapping[str, float]]) -> dict[str, float] | None:
+    return {key: sum(day[key] for day in each) / len(each) for key in each[0]} if each else None
+
+
 def make_report(
     tracks: Mapping[Site, Track],
     doses: Sequence[Dose],
@@ -141,9 +179,10 @@ def make_report(
     *,
     dates: Sequence[date] | None = None,
     elapsed: bool = False,
+    left_out: Sequence[tuple[int, int]] = (),
 ) -> Report:
     """For `dates`, or else for every date from the first epoch to the last."""
-    days = [interpret(day, zone, tracks, doses, model) for day in dates or dates_covered(tracks, zone)]
+    days = [interpret(day, zone, tracks, doses, model, left_out) for day in dates or dates_covered(tracks, zone)]
     return Report(model, zone, days, elapsed)
 
 

@@ -9,15 +9,20 @@ from typing import Any
 
 from inference.epoch import slot_start
 from inference.interpreting.day import Day, minutes_in
+from inference.interpreting.evidence import lacks_measures
 from inference.interpreting.lanes import State
 from inference.interpreting.track import NOT_RUN
+from inference.reporting.dose_pattern import dose_pattern
+from inference.reporting.medication import medication_of
+from inference.reporting.patterns import hours_of
 from inference.reporting.report import ENOUGH_DAYS, Report, share_of_assessed
 
 FORMAT_VERSION = 1
+_AS_IN_VERSION_1 = {State.ACTIVE: State.WALKING, State.LEFT_OUT: State.UNRELIABLE}
 
 
 def summarise(report: Report) -> dict[str, Any]:
-    mean = report.mean_minutes
+    mean, found, pattern = report.mean_minutes, report.mean_findings, dose_pattern(report)
     return {
         "version": FORMAT_VERSION,
         "model": report.model.name,
@@ -25,14 +30,17 @@ def summarise(report: Report) -> dict[str, Any]:
         "notices": report.notices,
         "zone": report.zone.key,
         "elapsed_time": report.elapsed,
-        "days": [_day(day) for day in report.days],
+        "days": [_day(report, day) for day in report.days],
         "average": {
             "days_counted": len(report.counted_days),
             "enough_days": len(report.counted_days) >= ENOUGH_DAYS,
             "minutes": mean and {key: round(value, 1) for key, value in nine_kinds(mean).items()},
             "active_minutes": (active := report.mean_active_minutes) and round(active, 1),
             "grade_3_or_more_percent_of_assessed": mean and _percent(mean),
+            "still_minutes": found and round(found["still"], 1),
+            "any_tremor_minutes": found and round(found["tremor"], 1),
         },
+        "follows_doses": {"stands_out": pattern.stands_out, "p": pattern.p, "doses": pattern.doses},
         "episodes": [
             {"start": iso(e.start), "minutes": e.minutes, "peak_grade": e.peak_grade, "sites": list(e.sites)}
             for e in report.episodes
@@ -43,9 +51,11 @@ def summarise(report: Report) -> dict[str, Any]:
 
 
 def nine_kinds(minutes: Mapping[str, float]) -> dict[str, float]:
-    """Programs rely on nine kinds of time that add up to the day, so for them active time is part of walking."""
-    kept = {key: value for key, value in minutes.items() if key != "active"}
-    return kept | {"walking": minutes["walking"] + minutes["active"]}
+    """Programs rely on nine kinds of time that add up to the day, so each later kind is part of one of those."""
+    kept = dict(minutes)
+    for later, first in _AS_IN_VERSION_1.items():
+        kept[first.name.lower()] += kept.pop(later.name.lower())
+    return kept
 
 
 def epoch_rows(report: Report) -> Iterator[dict[str, Any]]:
@@ -56,13 +66,14 @@ def epoch_rows(report: Report) -> Iterator[dict[str, Any]]:
             lane = day.lanes[site]
             scores = {name: column.tolist() for name, column in track.scores.items()}
             clipped = (track.context["clipped_share"] > 0).tolist()
+            levels = lane.level_mg[track.slot - day.first_slot].round(2).tolist()
             for row, slot in enumerate(track.slot.tolist()):
                 state = State(lane.state[slot - day.first_slot])
                 rows.append(
                     {
                         "start": iso(slot_start(slot)),
                         "site": site,
-                        "state": "walking" if state == State.ACTIVE else state.name.lower(),
+                        "state": _AS_IN_VERSION_1.get(state, state).name.lower(),
                         "active": state == State.ACTIVE,
                         "grade": int(lane.grade[slot - day.first_slot]) if state == State.ASSESSED else None,
                         "scores": {
@@ -71,6 +82,9 @@ def epoch_rows(report: Report) -> Iterator[dict[str, Any]]:
                             if column[row] != NOT_RUN
                         },
                         "clipped": clipped[row],
+                        "level": None if math.isnan(levels[row]) else levels[row],
+                        "still": bool(lane.still[slot - day.first_slot]),
+                        "left_out": state == State.LEFT_OUT,
                     }
                 )
         yield from sorted(rows, key=lambda epoch: str(epoch["start"]))
@@ -87,8 +101,15 @@ def dose_rows(report: Report) -> list[dict[str, Any]]:
             "grade_3_or_more_minutes": response.significant_minutes,
             "assessed_minutes": response.assessed_minutes,
             "window_minutes": response.window_minutes,
+            "drug": response.dose.drug,
+            "amount_mg": response.dose.amount_mg,
+            "levodopa": response.followed,
+            "late_minutes": late.get(response.dose),
+            "still_minutes": response.still_minutes,
+            "any_tremor_minutes": response.tremor_minutes,
         }
         for day in report.days
+        for late in [medication_of(report, day).late_minutes]
         for response in day.responses
     ]
 
@@ -99,9 +120,8 @@ def epochs_csv(report: Report) -> str:
     rows = (
         row | {f"score_{name}": score for name, score in row["scores"].items()} | basis for row in epoch_rows(report)
     )
-    return csv_text(
-        ["start", "site", "state", "grade", *(f"score_{name}" for name in names), "clipped", *basis, "active"], rows
-    )
+    first = ["start", "site", "state", "grade", *(f"score_{name}" for name in names), "clipped", *basis]
+    return csv_text([*first, "active", "level", "still", "left_out"], rows)
 
 
 def grade_basis(report: Report) -> dict[str, str]:
@@ -127,7 +147,25 @@ def iso(time: datetime) -> str:
     return time.astimezone(UTC).isoformat(timespec="seconds").replace("+00:00", "Z")
 
 
-def _day(day: Day) -> dict[str, Any]:
+def later_figures(report: Report, day: Day) -> dict[str, Any]:
+    """What a day has beside the nine kinds and active time. A grade that the model lacks is None."""
+    found, medication = day.findings, medication_of(report, day)
+    return {
+        "still_minutes": found["still"],
+        "any_tremor_minutes": found["tremor"],
+        **{f"grade_{n}_minutes": found[f"grade_{n}"] if n in report.mild_grades else None for n in (1, 2)},
+        "left_out_minutes": day.minutes["left_out"],
+        "level_is_approximate": any(bool(lacks_measures(track).any()) for track in day.tracks.values()),
+        "levodopa_mg": medication.levodopa_mg,
+        "levodopa_doses_without_amount": medication.without_amount,
+        "doses_late": len(medication.late_minutes),
+        "doses_not_logged": len(medication.not_logged),
+    }
+
+
+def _day(report: Report, day: Day) -> dict[str, Any]:
+    hours = hours_of(day)
+    by_hour = {"grade_3_or_more": "dyskinesia", "still": "still", "any_tremor": "tremor", "assessed": "assessed"}
     return {
         "date": day.date.isoformat(),
         "minutes": nine_kinds(day.minutes),
@@ -136,6 +174,8 @@ def _day(day: Day) -> dict[str, Any]:
         "enough_wear": day.enough_wear,
         "clipped_minutes": day.clipped_minutes,
         "sites": {site: nine_kinds(minutes_in(lane)) for site, lane in day.lanes.items()},
+        **later_figures(report, day),
+        "minutes_by_hour": {key: hours[name].tolist() for key, name in by_hour.items()},
     }
 
 

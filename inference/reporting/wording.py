@@ -1,22 +1,28 @@
 """How states, sites, dates and lengths of time are put to people, the same everywhere."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
+from inference.doses import Dose, Entry, Schedule
+from inference.drugs import amount_in
 from inference.interpreting.episodes import DoseResponse
+from inference.reporting.medication import Medication
 from inference.reporting.report import Report
 from inference.zones import UNDATED_START, undated_start
 
 NOT_JUDGED = "Not judged"
+STILL = "Awake and hardly moving"
+UNMEASURED = ("not_worn", "unreliable", "no_data")
 LABELS = {
     "grade_4": "Grade 4",
     "grade_3": "Grade 3",
     "below_3": "Below grade 3",
     "active": "Active, could hide dyskinesia",
     "walking": "Walking",
-    "tremor": "Tremor",
+    "tremor": "Tremor, not assessed",
     "asleep": "Probable sleep",
+    "left_out": "Left out by a clinician",
     "not_worn": "Not worn",
     "unreliable": "Unreliable",
     "no_data": "No data",
@@ -25,6 +31,14 @@ LABELS = {
 
 def site_label(site: str) -> str:
     return site.replace("_", " ").capitalize()
+
+
+def site_list(sites: Iterable[str]) -> str:
+    return ", ".join(site.replace("_", " ") for site in sites) or "none"
+
+
+def estimated(report: Report) -> str:
+    return "" if report.model.calibrated else ", estimated"
 
 
 def duration(minutes: float) -> str:
@@ -82,12 +96,15 @@ def clock_time(report: Report, time: datetime) -> str:
     return f"{minutes // 60}:{minutes % 60:02}"
 
 
-def period_label(report: Report) -> str:
+def dates_label(report: Report) -> str:
     first, last = report.days[0].date, report.days[-1].date
+    return long_date(first) if first == last else f"{short_date(first)} to {short_date(last)} {last.year}"
+
+
+def period_label(report: Report) -> str:
     if report.elapsed:
         return "Elapsed time (hours:minutes); the recording has no date"
-    dates = long_date(first) if first == last else f"{short_date(first)} to {short_date(last)} {last.year}"
-    return f"{dates}, times in {report.zone.key}"
+    return f"{dates_label(report)}, times in {report.zone.key}"
 
 
 def moment(report: Report, time: datetime) -> str:
@@ -99,8 +116,34 @@ def moment(report: Report, time: datetime) -> str:
 
 
 def onset(response: DoseResponse) -> str:
+    if not response.followed:
+        return "not levodopa"
     if response.already_present:
         return "already present"
     if response.onset_minutes is not None:
         return f"{'after' if response.onset_seen else 'unseen, but within'} {duration(response.onset_minutes)}"
     return "none seen" if response.assessed_minutes else "not assessed"
+
+
+def drug_words(each: Dose | Entry) -> str:
+    """Empty if neither drug nor amount is known."""
+    said = each.amount_mg is None or (each.drug and amount_in(each.drug) == each.amount_mg)
+    return " ".join(filter(None, [each.drug, None if said else f"{each.amount_mg:g} mg"]))
+
+
+def schedule_words(schedule: Schedule) -> str:
+    """Times that share a drug and an amount are said together."""
+    times: dict[str, list[str]] = {}
+    for entry in schedule.entries:
+        times.setdefault(drug_words(entry), []).append(entry.time or "all day")
+    return "; ".join(f"{drug} ({', '.join(at)})" for drug, at in times.items()) or "no doses"
+
+
+def levodopa_words(medication: Medication) -> str:
+    if (total := medication.levodopa_mg) is None:
+        return f"{counted(medication.without_amount, 'dose')}, no amount" if medication.levodopa else "none logged"
+    return f"{'at least ' if medication.without_amount else ''}{total:g} mg"
+
+
+def counted(number: int, thing: str) -> str:
+    return f"{number} {thing}{'s' * (number != 1)}"

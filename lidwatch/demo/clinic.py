@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from firmware_sim.routine import USUAL_DOSES
+from inference.doses import Entry
 from server.auth import accounts
 from server.services import devices, medication, patients
 from server.storage.database import Database
@@ -22,8 +23,8 @@ class Clinic:
     codes: tuple[str, str]  # For the first day's gateway, and for the one that carries on
 
 
-def prescribe(database: Database, patient: Patient, since: date, drug: str) -> None:
-    entries = [(f"{int(hour):02}:{round(hour % 1 * 60):02}", drug) for hour, _ in USUAL_DOSES]
+def prescribe(database: Database, patient: Patient, since: date, amount_mg: float) -> None:
+    entries = [Entry(f"{int(hour):02}:{round(hour % 1 * 60):02}", "levodopa", amount_mg) for hour, _ in USUAL_DOSES]
     medication.set_schedule(database, ACTOR, patient, since, entries)
 
 
@@ -31,7 +32,7 @@ def open_clinic(database: Database, day: date) -> Clinic:
     password = accounts.new_password()
     accounts.add_user(database, ACTOR, CLINICIAN, "clinician", password)
     patient = patients.add(database, ACTOR, "Simulated patient A", "UTC", [CLINICIAN])
-    prescribe(database, patient, day - timedelta(30), "levodopa 100 mg")
+    prescribe(database, patient, day - timedelta(30), 100)
     first, second = (devices.invite(database, ACTOR, patient, "gateway") for _ in range(2))
     link = devices.invite(database, ACTOR, patient, "phone")
     return Clinic(patient.id, password, accounts.issue_token(database, ACTOR, CLINICIAN), link, (first, second))

@@ -58,8 +58,8 @@ def _second_patient(url: str, database_url: str, day: date, seed: int) -> None:
     lowered = day - timedelta(3)
     with closing(open_database(database_url)) as database:
         patient = patients.add(database, ACTOR, "Simulated patient B", "UTC", [CLINICIAN])
-        prescribe(database, patient, day - timedelta(30), "levodopa 100 mg")
-        prescribe(database, patient, lowered, "levodopa 75 mg")
+        prescribe(database, patient, day - timedelta(30), 100)
+        prescribe(database, patient, lowered, 75)
         code = devices.invite(database, ACTOR, patient, "gateway")
     with closing(Client(url)) as client:
         client.enrol(code)
@@ -67,7 +67,7 @@ def _second_patient(url: str, database_url: str, day: date, seed: int) -> None:
             past = day - timedelta(back)
             routine = plan(seed, past, doses=LOWER_DOSES) if past >= lowered else plan(seed, past)
             if past >= lowered:
-                routine = replace(routine, doses=[replace(dose, note="levodopa 75 mg") for dose in routine.doses])
+                routine = replace(routine, doses=[replace(dose, amount_mg=75) for dose in routine.doses])
             minutes = {0: 21 * 60, 5: 11 * 60}.get(back, DAY_MINUTES)
             _upload(client, patient.id, Wearer(routine, seed), ["right_wrist"], minutes)
         flat_at = datetime(day.year, day.month, day.day, 21, tzinfo=UTC)

@@ -75,9 +75,12 @@ class Client:
         return self._call("PUT", f"/patients/{patient_id}/gateway", status.model_dump_json(), StatusReply)
 
     def add_dose(self, patient_id: str, dose: Dose) -> None:
-        body = json.dumps({"time": dose.time.isoformat(), "note": dose.note})
-        # The id follows from the dose, so that sending a file again adds nothing.
-        dose_id = uuid.uuid5(uuid.NAMESPACE_OID, body)
+        named = {"time": dose.time.isoformat(), "note": dose.note}
+        if dose.drug and dose.drug not in dose.note:
+            named["drug"] = dose.drug
+        # The id follows from the dose, so that sending a file again adds nothing, whichever release sent it first.
+        dose_id = uuid.uuid5(uuid.NAMESPACE_OID, json.dumps(named))
+        body = json.dumps(named | {"drug": dose.drug, "amount_mg": dose.amount_mg})
         self._call("PUT", f"/patients/{patient_id}/doses/{dose_id}", body, Message)
 
     def _call(self, method: str, path: str, body: str, reply: type[M]) -> M:

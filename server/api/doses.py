@@ -3,7 +3,7 @@
 from fastapi import APIRouter
 from pydantic import Field
 
-from inference.doses import Dose
+from inference.doses import MOST_MG, Dose
 from inference.epoch import Instant
 from inference.upload import Message, Words
 from server.auth.access import Db, DoseId, DoseLogger, DoseLoggersPatient, Phone, PhonesPatient
@@ -15,6 +15,8 @@ router = APIRouter(tags=["doses"])
 class DoseTaken(Message):
     time: Instant
     note: Words = ""
+    drug: Words | None = Field(None, description="A dose with none counts as levodopa")
+    amount_mg: float | None = Field(None, gt=0, le=MOST_MG, description="Of a combined tablet, its levodopa")
 
 
 class DoseTapped(Message):
@@ -28,7 +30,8 @@ class Done(Message):
 
 @router.put("/patients/{patient_id}/doses/{dose_id}")
 def log_dose(database: Db, caller: DoseLogger, patient: DoseLoggersPatient, dose_id: DoseId, dose: DoseTaken) -> Done:
-    medication.log_dose(database, caller, patient, dose_id, Dose(dose.time, dose.note))
+    taken = Dose(dose.time, dose.note, (dose.drug or "").strip() or None, dose.amount_mg)
+    medication.log_dose(database, caller, patient, dose_id, taken)
     return Done(id=dose_id)
 
 
@@ -40,7 +43,8 @@ def remove_dose(database: Db, caller: DoseLogger, patient: DoseLoggersPatient, d
 
 @router.put("/me/doses/{dose_id}")
 def log_own_dose(database: Db, caller: Phone, patient: PhonesPatient, dose_id: DoseId, dose: DoseTapped) -> Done:
-    medication.log_dose(database, caller, patient, dose_id, medication.tapped_dose(tapped=dose.time, sent=dose.sent))
+    tapped = medication.tapped_dose(tapped=dose.time, sent=dose.sent)
+    medication.log_dose(database, caller, patient, dose_id, medication.with_scheduled_drug(database, patient, tapped))
     return Done(id=dose_id)
 
 

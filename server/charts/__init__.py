@@ -3,7 +3,8 @@
 from inference.reporting.report import Report
 from server.charts.overview import draw_overview
 from server.charts.sheet import Format, Sheet
-from server.charts.timeline import draw_timeline, fits_one_timeline
+from server.charts.time_axis import fits_one_timeline
+from server.charts.timeline import draw_timeline
 
 __all__ = ["draw", "fits_one_timeline", "render"]
 

@@ -1,163 +1,149 @@
-"""Several days on one page: the day-by-hour map, the typical day, and what follows a dose."""
+"""Several days on one page: each day by hour, the typical day, and what follows a dose."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
+from inference.interpreting.day import Day
 from inference.reporting import wording
-from inference.reporting.patterns import BIN_MINUTES, LEAST_ASSESSED_MINUTES, Hours, after_dose, hours_of, typical_day
-from inference.reporting.report import ENOUGH_DAYS, Report, assessed_minutes, share_of_assessed
-from inference.spans import spans
-from server.charts.sheet import ACTIVE_MARK, DOSE_RED, INK, MARGIN, MUTED, PAINTS, WASH, WIDTH, Box, Paint, Sheet
+from inference.reporting.medication import medication_of
+from inference.reporting.patterns import changes, hours_of
+from inference.reporting.report import ENOUGH_DAYS, Report, share_of_assessed
+from server.charts import medication_notes, profiles
+from server.charts.sheet import (
+    DOSE_RED,
+    INK,
+    MARGIN,
+    MUTED,
+    PAINTS,
+    WARNING,
+    WIDTH,
+    Box,
+    Paint,
+    Sheet,
+    notes_for,
+    top_of,
+)
 
-MAP: Box = (MARGIN + 62, 148, WIDTH - MARGIN - 150, 306)
-TYPICAL: Box = (MARGIN + 26, 384, 440, 494)
-RESPONSE: Box = (500, 384, WIDTH - MARGIN, 494)
-MAX_ROWS = 92  # More would be thinner than a printer's line.
-
-# Least minutes at grade 3 or more in an hour, lightest first
-SHADES = {0.5: Paint("#a9d8a6"), 15: Paint("#67b46f"), 30: Paint("#2f8547"), 45: Paint("#0d4f2b")}
-CALM = Paint("#e0e7ee")
-SET_ASIDE = Paint("white", "#d5dae0")
-LINE = PAINTS["grade_4"].fill
+MAP_LEFT, MAP_TOP, MAP_RIGHT = MARGIN + 58, 134, WIDTH - MARGIN - 222
+COLUMNS = {"Dyskinesia": 58, "Hardly moving": 118, "Tremor": 166, "Levodopa": 222}  # Right edges, from the map's
+MAX_ROWS = 62  # More would be thinner than a printer's line.
+PROFILES_HEIGHT = 150
 
 
 def draw_overview(report: Report, title: str) -> Sheet:
-    sheet = Sheet(report, title)
+    changed = "; ".join(f"{wording.day_label(report, day)}: {', '.join(what)}" for day, what in changes(report).items())
+    one_model = f" Model {report.model.name} judges every day here." if "model" in changed else ""
+    lead = [*medication_notes.schedules(report), f"► Changed on {changed}.{one_model}" if changed else ""]
+    notes = notes_for(report, lead)
+    bands = wording.site_list(report.sites) if len(report.sites) < 3 else len(report.sites)
+    sheet = Sheet(report, title, f"{wording.period_label(report)}. Bands: {bands}", notes)
+    bottom = top_of(notes) - 4
     _headline(sheet, report)
-    _map(sheet, report)
-    _map_legend(sheet)
-    _typical_day(sheet, report)
-    _after_dose(sheet, report)
+    end = _map(sheet, report, bottom - PROFILES_HEIGHT - 34)
+    _key(sheet, report, end + 12)
+    profiles.draw_profiles(sheet, report, end + 36, bottom)
     return sheet
 
 
 def _headline(sheet: Sheet, report: Report) -> None:
-    counted, mean = len(report.counted_days), report.mean_minutes
-    estimated = "" if report.model.calibrated else ", estimated"
-    few = "" if counted >= ENOUGH_DAYS else "; too few"
-    assessed = assessed_minutes(mean) if mean else 0
-    significant = wording.duration(mean["grade_3"] + mean["grade_4"]) if mean and assessed else "no figure"
+    counted, mean, found = len(report.counted_days), report.mean_minutes, report.mean_findings
+    assessed = found["assessed"] if found else 0
+
+    def a_day(name: str) -> str:
+        return wording.duration(found[name]) if found and assessed else "no figure"
+
+    share = f"a day; {wording.percent(share_of_assessed(mean))} of assessed time" if mean and assessed else "a day"
+    footing = f"{a_day('assessed')} a day assessed" if counted >= ENOUGH_DAYS else "too few to be typical"
     sheet.headline(
         [
-            (significant, f"a day at grade 3 or more{estimated}"),
-            (wording.percent(share_of_assessed(mean) if mean else None), "of assessed time"),
-            (wording.duration(assessed) if mean else "no figure", "assessed in the mean day"),
-            (wording.mean_active(report), "active, could hide dyskinesia"),
-            (f"{counted} of {len(report.days)} days", f"had enough wear{few}"),
+            ("Dyskinesia, grade 3 or more", a_day("dyskinesia"), share + wording.estimated(report)),
+            ("Active", wording.mean_active(report), "a day; could hide dyskinesia"),
+            (wording.STILL, a_day("still"), "a day; resting, or unable to move"),
+            ("Tremor", a_day("tremor"), "a day, at any band"),
+            ("Enough wear", f"{counted} of {len(report.days)} days", footing),
         ]
     )
 
 
-def _map(sheet: Sheet, report: Report) -> None:
-    left, top, right, bottom = MAP
+def _map(sheet: Sheet, report: Report, lowest: float) -> float:
+    """Gives where it ends."""
     days = report.days[-MAX_ROWS:]
-    width, height = (right - left) / 24, min((bottom - top) / len(days), 24)
-    gap = min(1.0, height / 10)
-    heading = "Each day by hour" if len(days) == len(report.days) else f"The last {MAX_ROWS} days by hour"
-    sheet.text(MARGIN, top - 22, heading, 10, weight="bold")
-    for hour in range(0, 25, 3):
-        sheet.text(left + hour * width, top - 7, f"{hour:02}:00", 7.5, MUTED, ha="center")
-    sheet.text(right + 22, top - 7, "Grade 3 or more, of assessed", 7.5, MUTED)
-
-    cells: dict[Paint, list[Box]] = {}
-    sleep: list[Box] = []
-    active: list[Box] = []
-    doses = []
-    labelled_every = math.ceil(9 / height)
+    width, height = (MAP_RIGHT - MAP_LEFT) / 24, min((lowest - MAP_TOP) / len(days), 23)
+    if len(days) < len(report.days):
+        sheet.text(MARGIN, MAP_TOP - 17, f"The last {MAX_ROWS} days", 7.5, MUTED)
+    for hour in range(0, 24, 3):
+        sheet.text(MAP_LEFT + hour * width, MAP_TOP - 7, f"{hour:02}:00", 7.5, MUTED, ha="center")
+    for name, edge in COLUMNS.items():
+        sheet.text(MAP_RIGHT + edge, MAP_TOP - 7, name, 7, MUTED, ha="right")
+    marks: dict[str, list[Box]] = {key: [] for key in ("no_data", "left_out", "asleep", "below_3", *profiles.PAINTED)}
+    doses, changed, labelled_every = [], changes(report), math.ceil(9 / height)
     for row, day in enumerate(days):
-        y, middle, hours = top + row * height, top + (row + 0.5) * height, hours_of(day)
-        for hour in np.flatnonzero(hours.length).tolist():
-            x = left + hour * width
-            cells.setdefault(_paint(hours, hour), []).append((x + gap, y + gap, x + width - gap, y + height - gap))
-            if share := hours.active[hour] / hours.length[hour]:
-                low = y + height - gap
-                active.append((x + gap, low - height / 3, x + gap + max((width - 2 * gap) * share, 1), low))
-            if hours.asleep[hour] >= hours.length[hour] / 2:
-                sleep.append((x, middle - gap * 1.2, x + width, middle + gap * 1.2))
+        top = MAP_TOP + row * height
+        middle = top + height * 0.56
+        _hours(day, marks, top + height / 20, middle, top + height * 0.95)
         for response in day.responses:
-            time = response.dose.time.astimezone(report.zone)
-            doses.append((left + (time.hour + time.minute / 60) * width, middle))
-        if not day.enough_wear:
-            sheet.text(right + 3, middle, "×", min(9, height + 2))  # noqa: RUF001
+            if response.followed:
+                time = response.dose.time.astimezone(report.zone)
+                doses.append((MAP_LEFT + (time.hour + time.minute / 60) * width, middle))
+        if day.date in changed:
+            sheet.lines([[(MARGIN, top), (WIDTH - MARGIN, top)]], WARNING, 0.9, linestyles=[(0, (4, 2))])
+            sheet.text(MARGIN - 2, top, "►", 7, WARNING, ha="right")
         if row % labelled_every == 0:
-            minutes = day.minutes
-            significant = wording.duration(minutes["grade_3"] + minutes["grade_4"])
-            total = f"{significant} of {wording.duration(assessed_minutes(minutes))}"
-            sheet.text(left - 6, middle, wording.day_label(report, day.date), 8, ha="right")
-            sheet.text(right + 22, middle, total if day.enough_wear else "Too little wear; left out", 7.5)
-    for paint, boxes in cells.items():
-        sheet.boxes(boxes, paint)
-    sheet.boxes(active, ACTIVE_MARK)
-    sheet.boxes(sleep, PAINTS["asleep"])
-    sheet.dots(doses, DOSE_RED, min(6.5, height))
+            _totals(sheet, report, day, middle)
+    for key, boxes in marks.items():
+        sheet.boxes(boxes, Paint("#8795a3") if key == "below_3" else profiles.PAINTED.get(key) or PAINTS[key])
+    sheet.dots(doses, DOSE_RED, min(5.5, height))
+    return MAP_TOP + len(days) * height
 
 
-def _paint(hours: Hours, hour: int) -> Paint:
-    """Dyskinesia always shows. Calm shows only where enough of the hour was seen to say so."""
-    if reached := [paint for least, paint in SHADES.items() if hours.significant[hour] >= least]:
-        return reached[-1]
-    if hours.worn[hour] < hours.length[hour] / 2:
-        return PAINTS["no_data"]
-    return CALM if hours.assessed[hour] >= LEAST_ASSESSED_MINUTES else SET_ASIDE
+def _hours(day: Day, marks: dict[str, list[Box]], top: float, middle: float, bottom: float) -> None:
+    """A line is drawn only under an hour of which enough was seen to call it calm."""
+    hours, width = hours_of(day), (MAP_RIGHT - MAP_LEFT) / 24
+    for hour in np.flatnonzero(hours["length"]).tolist():
+        left, right, length = MAP_LEFT + hour * width, MAP_LEFT + (hour + 1) * width, hours["length"][hour]
+        if hours["worn"][hour] < length / 2:
+            marks["no_data"].append((left, top, right, bottom))
+        elif hours["left_out"][hour] >= length / 2:
+            marks["left_out"].append((left, top, right, bottom))
+        elif hours["asleep"][hour] >= length / 2:
+            marks["asleep"].append((left, middle - 1, right, middle + 1))
+        elif hours["assessed"][hour] >= length / 4:
+            marks["below_3"].append((left, middle - 0.4, right, middle + 0.4))
+        shares = {name: hours[name][hour] / length for name in profiles.PAINTED}
+        for name, box in profiles.stacked(shares, (left + 1.2, top, right - 1.2, bottom), middle):
+            marks[name].append(box)
 
 
-def _map_legend(sheet: Sheet) -> None:
-    y, x = MAP[3] + 14, MARGIN + 152
-    sheet.text(MARGIN, y, "Minutes at grade 3 or more:", 8, MUTED)
-    for paint, label in zip([CALM, *SHADES.values()], ("none", "under 15", "15+", "30+", "45+"), strict=True):
-        sheet.boxes([(x - 30, y - 5, x - 16, y + 5)], paint)
-        sheet.text(x - 12, y, label, 8)
-        x += 30 + 5 * len(label)
-    for paint, label in ((SET_ASIDE, "Not assessed"), (PAINTS["no_data"], "Mostly unmeasured")):
-        sheet.boxes([(x - 16, y - 5, x - 2, y + 5)], paint)
-        sheet.text(x + 2, y, label, 8)
-        x += 30 + 5 * len(label)
-    sheet.boxes([(x - 22, y - 1.2, x - 8, y + 1.2)], PAINTS["asleep"])
-    sheet.text(x - 4, y, wording.LABELS["asleep"], 8)
-    sheet.dots([(x + 72, y)], DOSE_RED, 6.5)
-    sheet.text(x + 80, y, "Dose", 8)
-    sheet.boxes([(MARGIN + 122, y + 12, MARGIN + 136, y + 17)], ACTIVE_MARK)
-    sheet.text(MARGIN + 140, y + 14.5, f"{wording.LABELS['active']}: the bar's length is its share of the hour", 8)
+def _totals(sheet: Sheet, report: Report, day: Day, y: float) -> None:
+    sheet.text(MARGIN, y, wording.day_label(report, day.date), 8)
+    found, medication = day.findings, medication_of(report, day)
+    figures = [wording.duration(found[name]) if found["assessed"] else "" for name in ("dyskinesia", "still", "tremor")]
+    if not day.enough_wear:
+        figures = ["", "", "Too little wear; not in the averages"]
+    total = medication.levodopa_mg
+    figures.append(
+        f"{'≥ ' if medication.without_amount else ''}{total:g} mg"
+        if total
+        else wording.counted(len(medication.levodopa), "dose")
+    )
+    for figure, edge in zip(figures, COLUMNS.values(), strict=True):
+        if figure:
+            sheet.text(MAP_RIGHT + edge, y, figure, 7.5, INK if day.enough_wear else MUTED, ha="right")
 
 
-def _typical_day(sheet: Sheet, report: Report) -> None:
-    caption = "Share of assessed time at grade 3 or more: median day, and the middle half of days"
-    _axes(sheet, TYPICAL, "The typical day", caption, [f"{hour:02}:00" for hour in range(0, 25, 4)])
-    _steps(sheet, TYPICAL, *typical_day(report))
-
-
-def _after_dose(sheet: Sheet, report: Report) -> None:
-    shares, count = after_dose(report)
-    caption = f"Share of assessed time at grade 3 or more; {count} doses pooled"
-    hours = len(shares) * BIN_MINUTES // 60
-    _axes(sheet, RESPONSE, "After a dose", caption, ["Dose", *(f"{hour + 1} h" for hour in range(hours))])
-    _steps(sheet, RESPONSE, np.zeros_like(shares), shares, shares)
-    sheet.dots([(RESPONSE[0], RESPONSE[3])], DOSE_RED)
-
-
-def _axes(sheet: Sheet, box: Box, heading: str, caption: str, ticks: Sequence[str]) -> None:
-    left, top, right, bottom = box
-    sheet.text(left - 26, top - 30, heading, 10, weight="bold")
-    sheet.text(left - 26, top - 16, caption, 8, MUTED)
-    for share in (0, 50, 100):
-        y = bottom - (bottom - top) * share / 100
-        sheet.lines([[(left, y), (right, y)]])
-        sheet.text(left - 5, y, f"{share}%", 7.5, MUTED, ha="right")
-    for number, tick in enumerate(ticks):
-        sheet.text(left + (right - left) * number / (len(ticks) - 1), bottom + 12, tick, 7.5, INK, ha="center")
-
-
-def _steps(sheet: Sheet, box: Box, *percentages: np.ndarray) -> None:
-    """A stepped line inside a band. Where there is no figure it says so, and draws no line at 0."""
-    left, top, right, bottom = box
-    low, middle, high = (bottom - (bottom - top) * values / 100 for values in percentages)
-    x = np.linspace(left, right, len(middle) + 1)
-    for first, last in spans(np.isnan(middle)):
-        sheet.boxes([(x[first], top, x[last], bottom)], Paint(WASH, hatch="////", hatch_colour="#c9cfd6"))
-        if x[last] - x[first] > 66:
-            sheet.text((x[first] + x[last]) / 2, top + 40, "Not assessed", 8, MUTED, ha="center")
-    for first, last in spans(~np.isnan(middle)):
-        sheet.boxes(((x[i], high[i], x[i + 1], low[i]) for i in range(first, last)), Paint("#c5e6bf"))
-        sheet.lines([[(x[i + side], middle[i]) for i in range(first, last) for side in (0, 1)]], LINE, 1.6)
+def _key(sheet: Sheet, report: Report, y: float) -> None:
+    up = {"dyskinesia": "Dyskinesia, grade 3 or more"} | {f"grade_{n}": f"Grade {n}" for n in report.mild_grades}
+    bars = [
+        (profiles.PAINTED[key], (0.0, 0.55), label)
+        for key, label in (up | {"active": wording.LABELS["active"]}).items()
+    ]
+    bars += [(PAINTS["still"], (0.55, 1.0), wording.STILL), (PAINTS["tremor"], (0.55, 1.0), "Tremor")]
+    sheet.text(sheet.key(y - 2, bars), y - 2, "" if report.mild_grades else "A full bar is the whole hour.", 7.3, MUTED)
+    lines = [(Paint("#8795a3"), (0.45, 0.55), "Assessed"), (PAINTS["asleep"], (0.4, 0.6), wording.LABELS["asleep"])]
+    lines.append((PAINTS["no_data"], (0, 1), "Mostly unmeasured"))
+    if left_out := sum(day.minutes["left_out"] for day in report.days):
+        lines.append((PAINTS["left_out"], (0, 1), f"{wording.LABELS['left_out']}: {wording.duration(left_out)}"))
+    x = sheet.key(y + 11, lines)
+    sheet.dots([(x + 4, y + 11)], DOSE_RED, 6)
+    sheet.text(x + 11, y + 11, "Levodopa.   An hour with no line was mostly walking, active or in tremor.", 7.3)

@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D
 
-from inference.reporting import wording
-from inference.reporting.report import NOT_A_DEVICE, Report
+from inference.reporting.report import NOT_A_DEVICE, WHAT_GRADES_ARE, Report
+from server.charts import lettering
 
 Format = Literal["png", "svg", "pdf"]
 Box = tuple[float, float, float, float]  # left, top, right, bottom
@@ -23,9 +24,10 @@ WIDTH, HEIGHT = 842, 595  # A4, on its side
 MARGIN = 36
 INK, MUTED, RULE, WASH = "#1c2530", "#55616e", "#d5dae0", "#f1f3f5"
 DOSE_RED, WARNING = "#d22630", "#8a3b00"
-MAX_TITLE = 56
+TITLE_EMS = 29
+NOTE_SIZE, NOTE_STEP, NOTE_LETTERS, FOOT = 7.3, 9.6, 192, 580
 
-# A name in a script that the font lacks is drawn as boxes. The warning would put its letters in the log.
+# The warning would put a name's letters in the log.
 warnings.filterwarnings("ignore", "Glyph .* missing from")
 
 
@@ -41,16 +43,19 @@ class Paint:
 PAINTS = {
     "grade_4": Paint("#0d4f2b"),
     "grade_3": Paint("#7cc47f"),
+    "grade_2": Paint("#b9e0b4", hatch="\\\\\\\\\\\\", hatch_colour="#5fae66"),
+    "grade_1": Paint("#dff1db", hatch="\\\\\\", hatch_colour="#7cc47f"),
     "below_3": Paint("#b4c2d0"),
+    "still": Paint("#6b4a2b"),
     "active": Paint("#f3d9e6", hatch="||||||", hatch_colour="#b0306f"),
     "walking": Paint("#3b7bbf"),
     "tremor": Paint("#e8a33d"),
     "asleep": Paint("#6f42a8"),
+    "left_out": Paint("#e6e6e6", hatch="++++", hatch_colour="#8c8c8c"),
     "not_worn": Paint("white", RULE, "...."),
     "unreliable": Paint("#fdf0e6", RULE, "xxxx", "#b9744a"),
     "no_data": Paint("white", RULE, "////"),
 }
-ACTIVE_MARK = Paint(PAINTS["active"].hatch_colour)  # Where there is no room for hatching
 
 
 class _Figure(Figure):
@@ -60,17 +65,37 @@ class _Figure(Figure):
         return file.getvalue()
 
 
+def notes_for(report: Report, lead: Sequence[str] = (), cautions: Sequence[str] | None = None) -> list[tuple[str, str]]:
+    """The lines at the foot of a sheet, each with its kind."""
+    notes = [(words, "lead") for words in lead] + [(report.model_notice, "model")]
+    notes += [(words, "warning") for words in (report.warnings if cautions is None else cautions)]
+    notes += [(words, "plain") for words in (WHAT_GRADES_ARE, *report.cannot_see)]
+    return [
+        (line, kind)
+        for words, kind in notes
+        for line in textwrap.wrap(words, NOTE_LETTERS - 22 * (kind != "plain"), max_lines=3, placeholder=" …")
+    ]
+
+
+def top_of(notes: Sequence[tuple[str, str]]) -> float:
+    return FOOT - 9 - NOTE_STEP * len(notes)
+
+
 class Sheet:
-    def __init__(self, report: Report, title: str) -> None:
+    def __init__(self, report: Report, title: str, subtitle: str, notes: Sequence[tuple[str, str]]) -> None:
         self.figure: Figure = _Figure(figsize=(WIDTH / 72, HEIGHT / 72), facecolor="white")
         self._points = Affine2D().scale(1 / WIDTH, -1 / HEIGHT).translate(0, 1) + self.figure.transFigure
         self._drawn = 0
         self._description = " ".join([report.model_notice, *report.warnings, *report.cannot_see, NOT_A_DEVICE])
-        self._frame(report, "".join(c if c.isprintable() else " " for c in title))
+        self._head(report, "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in title), subtitle)
+        self._foot(notes)
 
     def text(self, x: float, y: float, text: str, size: float = 8.5, colour: str = INK, **style: Any) -> None:
         """Centred on `y`. A dollar sign is never mathematics."""
         style = {"va": "center_baseline", "parse_math": False, **style}
+        if not (text.isascii() and text.isprintable()):
+            text = lettering.printable(text)
+            style["family"] = list(lettering.families_for(text) or ())
         self.figure.text(x, y, text, size=size, color=colour, **style, **self._next_layer())
 
     def boxes(self, boxes: Iterable[Box], paint: Paint) -> None:
@@ -89,20 +114,34 @@ class Sheet:
             LineCollection(list(lines), colors=colour, linewidths=width, **style, **self._next_layer())
         )
 
-    def dots(self, points: Sequence[Point], colour: str, size: float = 8) -> None:
+    def dots(
+        self, points: Sequence[Point], colour: str, size: float = 8, marker: str = "o", *, hollow: bool = False
+    ) -> None:
+        if not points:
+            return
         x, y = [p[0] for p in points], [p[1] for p in points]
-        dots = Line2D(x, y, linestyle="", marker="o", markersize=size, color=colour, markeredgecolor="white")
-        dots.set(markeredgewidth=0.6, **self._next_layer())
+        dots = Line2D(x, y, linestyle="", marker=marker, markersize=size, color="white" if hollow else colour)
+        dots.set(markeredgecolor=colour if hollow else "white", markeredgewidth=0.8, **self._next_layer())
         self.figure.add_artist(dots)
 
-    def headline(self, figures: Sequence[tuple[str, str]]) -> None:
-        """Large figures in a row under the title, each above what it is a figure of."""
-        step = (WIDTH - 2 * MARGIN) / len(figures)
-        for number, (figure, caption) in enumerate(figures):
-            x = MARGIN + number * step
-            self.lines([[(x, 76), (x, 110)]], width=1.5)
-            self.text(x + 9, 86, figure, 16, weight="bold")
-            self.text(x + 9, 104, caption, 8, MUTED)
+    def headline(self, figures: Sequence[tuple[str, str, str]]) -> None:
+        """Large figures in a row under the title, each with what it is above it, and its footing below."""
+        step = (WIDTH - 2 * MARGIN) / (len(figures) + 0.25)
+        for number, (name, figure, footing) in enumerate(figures):
+            x = MARGIN + (number + 0.25 * bool(number)) * step
+            self.lines([[(x, 66), (x, 108)]], width=1.5)
+            self.text(x + 8, 71, name, 8.5, weight="bold")
+            self.text(x + 8, 87, figure, 15, weight="bold")
+            self.text(x + 8, 103, footing, 7.3, MUTED)
+
+    def key(self, y: float, entries: Iterable[tuple[Paint, tuple[float, float], str]], x: float = MARGIN) -> float:
+        """A row of marks, each filling its square from one share of its height to another. Gives where it ends."""
+        for paint, (high, low), label in entries:
+            self.boxes([(x, y - 5, x + 11, y + 5)], Paint(WASH))
+            self.boxes([(x, y - 5 + 10 * high, x + 11, y - 5 + 10 * low)], paint)
+            self.text(x + 14, y, label, 7.3)
+            x += 22 + 7.1 * lettering.width_in_ems(label)
+        return x
 
     def save(self, format: Format) -> bytes:
         file = io.BytesIO()
@@ -120,26 +159,24 @@ class Sheet:
         self._drawn += 1
         return {"transform": self._points, "zorder": self._drawn}
 
-    def _frame(self, report: Report, title: str) -> None:
-        shown = title if len(title) <= MAX_TITLE else title[: MAX_TITLE - 1] + "…"
-        self.text(MARGIN, 36, shown, 17, weight="bold")
-        self.text(MARGIN, 56, wording.period_label(report), 9.5, MUTED)
-        self.text(WIDTH - MARGIN, 36, "lidwatch", 11, PAINTS["grade_4"].fill, ha="right", weight="bold")
-        self.text(WIDTH - MARGIN, 56, NOT_A_DEVICE, 8, MUTED, ha="right")
-        step = (13, 11, 11, 9.5)[min(len(report.warnings), 3)]
-        lines = [report.model_notice, *report.warnings, *report.cannot_see]
-        self.boxes([(MARGIN, 524, WIDTH - MARGIN, 534 + step * len(lines))], Paint(WASH))
-        for number, line in enumerate(lines):
-            warning = line in report.warnings
-            style = {"weight": "bold"} if warning or not number else {}
-            self.text(
-                MARGIN + 9,
-                529 + step * (number + 0.5),
-                line,
-                7.5 if warning else 8.5,
-                WARNING if warning else INK,
-                **style,
-            )
+    def _head(self, report: Report, title: str, subtitle: str) -> None:
+        if report.identifier and lettering.families_for(title) is None:
+            title = f"Patient {report.identifier}"
+        while lettering.width_in_ems(title) > TITLE_EMS:
+            title = title[:-2] + "…"
+        self.text(MARGIN, 31, title, 16, weight="bold")
+        self.text(MARGIN, 50, subtitle, 9, MUTED)
+        self.text(
+            WIDTH - MARGIN, 31, f"ID {report.identifier}" if report.identifier else "", 9, ha="right", weight="bold"
+        )
+        self.text(WIDTH - MARGIN, 50, f"lidwatch. {NOT_A_DEVICE}", 7.5, MUTED, ha="right")
+
+    def _foot(self, notes: Sequence[tuple[str, str]]) -> None:
+        top = top_of(notes)
+        self.boxes([(MARGIN, top, WIDTH - MARGIN, FOOT)], Paint(WASH))
+        for number, (line, kind) in enumerate(notes):
+            colour, weight = WARNING if kind == "warning" else INK, "bold" if kind in ("model", "warning") else "normal"
+            self.text(MARGIN + 8, top + 4.5 + NOTE_STEP * (number + 0.5), line, NOTE_SIZE, colour, weight=weight)
 
 
 def _without_css(svg: bytes) -> bytes:

@@ -1,198 +1,227 @@
-"""The 24-hour chart, after Figure 7 of Lones et al. (J Med Syst 2017), with a lane for each site."""
+"""The 24-hour chart, after Figure 7 of Lones et al. (J Med Syst 2017): too much movement above, too little below."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 
-from inference.epoch import EPOCH_S, SITES, Site, slot_start
-from inference.interpreting.day import DAY_EPOCHS, EPOCH_MINUTES, masks_of, minutes_in
+import numpy as np
+
+from inference import drugs
+from inference.epoch import EPOCH_S, slot_start
+from inference.interpreting.day import findings_in, findings_of, masks_of, minutes_in
+from inference.interpreting.evidence import lacks_measures
 from inference.interpreting.lanes import Lane
 from inference.reporting import wording
-from inference.reporting.report import Report, assessed_minutes, share_of_assessed
-from inference.spans import Mask, spans
-from server.charts.sheet import ACTIVE_MARK, DOSE_RED, INK, MARGIN, MUTED, PAINTS, WASH, WIDTH, Box, Paint, Sheet
+from inference.reporting.medication import medication_of
+from inference.reporting.report import Report, share_of_assessed
+from inference.reporting.wording import UNMEASURED
+from inference.spans import Mask, running_median, spans
+from server.charts import level_axis, medication_notes
+from server.charts.sheet import (
+    DOSE_RED,
+    INK,
+    MARGIN,
+    MUTED,
+    PAINTS,
+    WARNING,
+    WASH,
+    Box,
+    Paint,
+    Sheet,
+    notes_for,
+    top_of,
+)
+from server.charts.time_axis import LEFT, RIGHT, View, lane_in, recorded_part, ticks_in, view_of
 
-LEFT, RIGHT = MARGIN + 76, WIDTH - MARGIN
-DOSE_Y, TOP, BASE = 143, 156, 284
-CONTEXT_ROWS = {"active": 292, "walking": 303, "tremor": 314, "asleep": 324.5}
-BOTTOM = 331
-LANES_TOP, LANE_STEP = 370, 14
-LEGEND_Y = 494
-BAR_HEIGHTS = {"grade_4": 118, "grade_3": 76, "below_3": 16}
-UNMEASURED = ("not_worn", "unreliable", "no_data")
-# The top and bottom of each state's mark, as shares of a lane's height
-LANE_MARKS = {
-    "grade_4": (0, 1), "grade_3": (0.3, 1), "below_3": (0.75, 1),
-    "active": (0, 1), "walking": (0, 0.45), "tremor": (0, 0.25), "asleep": (0.39, 0.61),
-    **dict.fromkeys(UNMEASURED, (0, 1)),
+DOSE_Y, RIBBON_TOP, TOP = 134, 143, 162
+ROW, LANE = 11, 11.5
+KNOTS = 720  # About one to a point of the curve's width
+# The top and bottom of each kind's mark, as shares of a lane's height
+MARKS = {
+    "grade_4": (0, 1), "grade_3": (0.3, 1), "grade_2": (0.5, 1), "grade_1": (0.6, 1), "below_3": (0.8, 1),
+    "active": (0, 1), "walking": (0, 0.4), "tremor": (0, 0.25), "asleep": (0.39, 0.61),
+    **dict.fromkeys(("left_out", *UNMEASURED), (0, 1)),
 }  # fmt: skip
-LEGEND_WIDTHS = {"below_3": 79, "active": 139, "asleep": 81}
-ZOOM_EPOCHS = DAY_EPOCHS // 6  # Under four hours of recording is drawn at a scale of its own.
+FILLS = {key: PAINTS[key] for key in ("grade_1", "grade_2", "grade_3", "grade_4", "active", "left_out")}
+FILLS["walking"] = Paint("#cfe0f2", hatch="-----", hatch_colour=PAINTS["walking"].fill)
 
 
 @dataclass(frozen=True)
-class View:
-    """The slots on show."""
+class Layout:
+    """From the top down. The curve takes all the room that the rest leaves."""
 
-    first: int
-    last: int
-
-    def x(self, slot: float) -> float:
-        return LEFT + (RIGHT - LEFT) * (slot - self.first) / (self.last - self.first)
-
-    def x_at(self, time: datetime) -> float:
-        return self.x(min(max(time.timestamp() / EPOCH_S, self.first), self.last))
-
-    def boxes(self, mask: Mask, top: float, bottom: float, least_width: float = 0) -> Iterator[Box]:
-        for first, last in spans(mask):
-            left = self.x(self.first + first)
-            yield left, top, max(self.x(self.first + last), left + least_width), bottom
+    notes: list[tuple[str, str]]
+    plot: Box
+    bottom: float  # Of the rows under the curve
+    lanes_top: float
+    key_y: float
 
 
-def fits_one_timeline(report: Report) -> bool:
-    """One day, or one night's worth that happens to cross midnight."""
-    recorded = _recorded(report)
-    return len(report.days) == 1 or (len(report.days) == 2 and 0 < recorded.last - recorded.first <= DAY_EPOCHS)
-
-
-def view_of(report: Report) -> View:
-    whole = View(report.days[0].first_slot, report.days[-1].first_slot + len(report.days[-1]))
-    recorded = _recorded(report)
-    length = recorded.last - recorded.first
-    if not length or (length >= ZOOM_EPOCHS and len(report.days) == 1):
-        return whole
-    step = _tick_epochs(length)
-    first = recorded.first - (recorded.first - whole.first) % step
-    return View(first, min(recorded.last + (first - recorded.last) % step, whole.last))
+def layout_of(report: Report) -> Layout:
+    notes = notes_for(report, medication_notes.of_days(report))
+    key_y = top_of(notes) - 32
+    lanes_top = key_y - 12 - (LANE * len(report.sites) if len(report.sites) > 1 else 0)
+    bottom = lanes_top - 21
+    return Layout(notes, (LEFT, TOP, RIGHT, bottom - 2 * ROW - 2), bottom, lanes_top, key_y)
 
 
 def draw_timeline(report: Report, title: str) -> Sheet:
-    sheet, view = Sheet(report, title), view_of(report)
-    timeline = _lane(report, view, None)
-    minutes = minutes_in(timeline)
-    _headline(sheet, report, minutes)
-    _patient(sheet, report, view, timeline)
-    _doses(sheet, report, view)
-    _sites(sheet, report, view)
-    _legend(sheet, report, minutes)
+    layout, view = layout_of(report), view_of(report)
+    worn = f". Band: {wording.site_list(report.sites)}" if len(report.sites) == 1 else ""
+    sheet = Sheet(report, title, wording.period_label(report) + worn, layout.notes)
+    timeline = lane_in(report, view, None)
+    zoomed = view.last - view.first < sum(map(len, report.days))
+    recorded = recorded_part(report) if zoomed else view  # The axis's padding is no part of any figure.
+    counted = lane_in(report, recorded, None)
+    _headline(sheet, report, counted, zoomed=zoomed)
+    _curve(sheet, report, view, layout, timeline)
+    _rows(sheet, view, layout, timeline)
+    _unmeasured(sheet, recorded, view, layout, timeline)
+    _doses(sheet, report, view, layout)
+    if len(report.sites) > 1:
+        _sites(sheet, report, view, layout)
+    _key(sheet, report, layout, counted)
     return sheet
 
 
-def _recorded(report: Report) -> View:
-    slots = [int(t.slot[end]) for day in report.days for t in day.tracks.values() if len(t) for end in (0, -1)]
-    return View(min(slots), max(slots) + 1) if slots else View(0, 0)
+def _kinds(lane: Lane) -> dict[str, Mask]:
+    return findings_of(lane) | masks_of(lane)
 
 
-def _lane(report: Report, view: View, site: Site | None) -> Lane:
-    parts = [day.lanes.get(site, Lane.empty(len(day))) if site else day.timeline for day in report.days]
-    whole = Lane.joined(parts)
-    return whole[view.first - report.days[0].first_slot : view.last - report.days[0].first_slot]
+def _headline(sheet: Sheet, report: Report, lane: Lane, *, zoomed: bool) -> None:
+    minutes, found = minutes_in(lane), findings_in(lane)
+    assessed, share = found["assessed"], wording.percent(share_of_assessed(minutes))
+    unmeasured = wording.duration(sum(minutes[key] for key in UNMEASURED))
+    whole = f"of {wording.duration(sum(minutes.values()))}{' recorded' if zoomed else ''}"
 
+    def if_assessed(name: str) -> str:
+        return wording.duration(found[name]) if assessed else "Not assessed"
 
-def _tick_epochs(length: int) -> int:
-    return next(step for step in (2, 4, 10, 20, 30, 60, 120, 240, 360) if length / step <= 13)
-
-
-def _headline(sheet: Sheet, report: Report, minutes: dict[str, float]) -> None:
-    estimated = "" if report.model.calibrated else ", estimated"
-    assessed, shown = assessed_minutes(minutes), sum(minutes.values())
-    significant = wording.duration(minutes["grade_3"] + minutes["grade_4"]) if assessed else "Not assessed"
+    footing = f"{share} of assessed time" if assessed else "no time could be judged"
     sheet.headline(
         [
-            (significant, f"at grade 3 or more{estimated}"),
-            (wording.percent(share_of_assessed(minutes)), "of assessed time"),
-            (wording.duration(assessed), f"assessed, of the {wording.duration(shown)} shown"),
-            (wording.time_in(report, minutes, "active"), "active, could hide dyskinesia"),
-            (wording.duration(sum(minutes[key] for key in UNMEASURED)), "no data, not worn or unreliable"),
+            ("Dyskinesia, grade 3 or more", if_assessed("dyskinesia"), footing + wording.estimated(report)),
+            ("Active", wording.time_in(report, minutes, "active"), "could hide dyskinesia"),
+            (wording.STILL, if_assessed("still"), "resting, or unable to move"),
+            ("Tremor", wording.duration(found["tremor"]) if lane.worn.any() else "Not assessed", "at any band"),
+            ("Assessed", wording.duration(assessed), f"{whole}; {unmeasured} unmeasured"),
         ]
     )
 
 
-def _patient(sheet: Sheet, report: Report, view: View, timeline: Lane) -> None:
-    masks = masks_of(timeline)
-    sheet.boxes(view.boxes(timeline.worn & ~timeline.assessed, TOP, BASE), Paint(WASH))
-    # As tall as the grade that it could hide, so that it is never taken for calm
-    sheet.boxes(view.boxes(masks["active"], BASE - BAR_HEIGHTS["grade_3"], BASE, 0.8), PAINTS["active"])
-    ticks = _ticks(report, view)
-    sheet.lines([(view.x(slot), TOP), (view.x(slot), BOTTOM + 3)] for slot in ticks)
+def _curve(sheet: Sheet, report: Report, view: View, layout: Layout, timeline: Lane) -> None:
+    _, top, _, base = plot = layout.plot
+    kinds, length = _kinds(timeline), view.last - view.first
+    level_axis.draw_axis(sheet, plot, volunteers=True)
+    sheet.boxes(view.boxes(kinds["asleep"], top, base), Paint("#6f42a81a"))
+    ticks = ticks_in(report, view)
+    sheet.lines([(view.x(slot), RIBBON_TOP), (view.x(slot), layout.bottom + 3)] for slot in ticks)
     for slot in ticks:
         label = wording.clock_time(report, slot_start(slot))
         label = "24:00" if (slot, label) == (view.last, "00:00") else label
-        sheet.text(view.x(slot), BOTTOM + 12, label, ha="center")
-    sheet.lines(([(LEFT, BASE - h), (RIGHT, BASE - h)] for h in BAR_HEIGHTS.values()), linestyles=[(0, (2, 4))])
-    for key, height in reversed(BAR_HEIGHTS.items()):
-        sheet.boxes(view.boxes(masks[key], BASE - height, BASE, 0 if key == "below_3" else 1.2), PAINTS[key])
-        sheet.text(LEFT - 8, BASE - height + (8 if key == "below_3" else 0), wording.LABELS[key], ha="right")
-    for key, y in CONTEXT_ROWS.items():
-        half = 1.8 if key == "asleep" else 3.5
-        sheet.boxes(view.boxes(masks[key], y - half, y + half, 0.5), ACTIVE_MARK if key == "active" else PAINTS[key])
-        sheet.text(LEFT - 8, y, wording.LABELS[key].partition(",")[0], colour=MUTED, ha="right")
-    sheet.lines([[(LEFT, BASE), (RIGHT, BASE)], [(LEFT, BOTTOM), (RIGHT, BOTTOM)]], MUTED, 0.6)
-    for key in UNMEASURED:
-        sheet.boxes(view.boxes(masks[key], TOP, BOTTOM), PAINTS[key])
-    for key in (*UNMEASURED, "asleep"):
-        label = "Not assessed" if key == "asleep" else wording.LABELS[key]
-        plate = None if key == "asleep" else {"facecolor": "white", "edgecolor": "none", "pad": 3}
-        for left, _, right, _ in view.boxes(masks[key], TOP, BOTTOM):
-            if right - left > 66:
-                sheet.text((left + right) / 2, (TOP + BASE) / 2 + 12, label, colour=MUTED, ha="center", bbox=plate)
-    if view.last - view.first < sum(map(len, report.days)) and not report.elapsed:
-        note = "Only the recorded part is shown. There is no data before or after it."
-        sheet.text(RIGHT, BOTTOM + 27, note, 8, INK, ha="right", weight="bold")
+        sheet.text(view.x(slot), layout.bottom + 10, label, 8, ha="center")
+
+    stride = -(-length // KNOTS)
+    y = level_axis.y_of(plot, running_median(timeline.level_mg, 2 * stride - 1))
+    x = np.linspace(LEFT, RIGHT, length + 1)
+
+    def line(first: int, last: int) -> list[tuple[float, float]]:
+        rows = range(first + stride // 2, last, stride)
+        return [(x[first], y[first]), *(((x[n] + x[n + 1]) / 2, y[n]) for n in rows), (x[last], y[last - 1])]
+
+    for key, paint in FILLS.items():
+        if areas := [[(x[a], base), *line(a, b), (x[b], base)] for a, b in spans(kinds[key])]:
+            sheet.shapes(areas, paint)
+    rough = np.zeros(length, dtype=bool)
+    for track in (track.between(view.first, view.last) for day in report.days for track in day.tracks.values()):
+        rough[track.slot[lacks_measures(track)] - view.first] = True
+    for mask, style in ((~rough, "solid"), (rough, (0, (2.5, 1.5)))):
+        sheet.lines((line(*span) for span in spans(timeline.worn & mask)), INK, 0.8, linestyles=[style])
+    sheet.text(MARGIN, top + 17, "Movement", 8.5, weight="bold")
+    for left, _, right, _ in view.boxes(kinds["asleep"], top, base):
+        if right - left > 66:
+            sheet.text((left + right) / 2, top + 17, wording.LABELS["asleep"], 8, MUTED, ha="center")
 
 
-def _ticks(report: Report, view: View) -> Sequence[int]:
-    """On round local times, so they stay true when the clocks change."""
-    step = _tick_epochs(view.last - view.first)
-    if report.elapsed:
-        return range(view.first, view.last + 1, step)
-    candidates = range(view.first, view.last + 1, min(step, 30) if step % 30 == 0 else step)
-    local = {slot: slot_start(slot).astimezone(report.zone) for slot in candidates}
-    return [slot for slot, t in local.items() if (t.hour * 60 + t.minute) % (step * EPOCH_MINUTES) == 0]
+def _rows(sheet: Sheet, view: View, layout: Layout, timeline: Lane) -> None:
+    """Grades and what could hide them go above the curve, and the other side goes below it."""
+    _marks(sheet, view, [(_kinds(timeline), RIBBON_TOP)], TOP - RIBBON_TOP - 3)
+    sheet.text(MARGIN, (RIBBON_TOP + TOP) / 2, "Dyskinesia", 8.5, weight="bold")
+    base = layout.plot[3]
+    for number, (key, label) in enumerate((("still", "Hardly moving"), ("tremor", "Tremor"))):
+        y = base + 1 + ROW * (number + 0.5)
+        sheet.boxes(view.boxes(getattr(timeline, key), y - 4, y + 4), PAINTS[key])
+        sheet.text(MARGIN, y, label, 8.5, weight="bold")
+    sheet.lines(([(LEFT, y), (RIGHT, y)] for y in (TOP - 3, base, layout.bottom)), MUTED, 0.6)
 
 
-def _doses(sheet: Sheet, report: Report, view: View) -> None:
-    logged = [response.dose.time for day in report.days for response in day.responses]
-    times = [time for time in logged if view.first <= time.timestamp() / EPOCH_S <= view.last]
-    sheet.text(LEFT - 8, DOSE_Y, "Doses", ha="right")
-    sheet.lines(([(view.x_at(t), DOSE_Y), (view.x_at(t), BASE)] for t in times), DOSE_RED, 0.7, linestyles=":")
-    sheet.dots([(view.x_at(time), DOSE_Y) for time in times], DOSE_RED, 9)
-    free_from = 0.0
-    for time in times:
-        if (x := view.x_at(time)) >= free_from:
-            sheet.text(x, DOSE_Y - 12, wording.clock_time(report, time), 8, ha="center")
-            free_from = x + 27
-    if hidden := [wording.clock_time(report, time) for time in logged if time not in times]:
-        listed = ", ".join(hidden[:6]) + (" and more" if len(hidden) > 6 else "")
-        sheet.text(LEFT, BOTTOM + 27, f"Other doses: {listed}", 8, MUTED)
-    elif not times:
-        sheet.text(LEFT, DOSE_Y, "None logged", colour=MUTED)
-
-
-def _sites(sheet: Sheet, report: Report, view: View) -> None:
-    sites = [site for site in SITES if any(site in day.lanes for day in report.days)]
-    step = min(LANE_STEP * 8 / max(len(sites), 1), 24)
-    height = step - 4.5
-    tops = {site: LANES_TOP + number * step for number, site in enumerate(sites)}
-    masks = {site: masks_of(_lane(report, view, site)) for site in sites}
-    sheet.boxes(((LEFT, top, RIGHT, top + height) for top in tops.values()), Paint(WASH))
-    for key, (high, low) in reversed(LANE_MARKS.items()):
-        least_width = 1.2 if key.startswith("grade") else 0
-        marks = (view.boxes(masks[s][key], y + high * height, y + low * height, least_width) for s, y in tops.items())
+def _marks(sheet: Sheet, view: View, lanes: list[tuple[dict[str, Mask], float]], height: float) -> None:
+    sheet.boxes(((LEFT, top, RIGHT, top + height) for _, top in lanes), Paint(WASH))
+    for key, (high, low) in reversed(MARKS.items()):
+        least_width = 1.2 if key in ("grade_3", "grade_4") else 0
+        marks = (view.boxes(kinds[key], top + high * height, top + low * height, least_width) for kinds, top in lanes)
         sheet.boxes((box for lane in marks for box in lane), PAINTS[key])
+
+
+def _unmeasured(sheet: Sheet, recorded: View, view: View, layout: Layout, timeline: Lane) -> None:
+    masks, plate = masks_of(timeline), {"facecolor": "white", "edgecolor": "none", "pad": 3}
+    for key in UNMEASURED:
+        boxes = list(view.boxes(masks[key], RIBBON_TOP, layout.bottom))
+        sheet.boxes(boxes, PAINTS[key])
+        for left, _, right, _ in boxes:
+            if right - left > 66:
+                middle = (TOP + layout.plot[3]) / 2
+                sheet.text((left + right) / 2, middle, wording.LABELS[key], colour=MUTED, ha="center", bbox=plate)
+    padding = ((LEFT, view.x(recorded.first)), (view.x(recorded.last), RIGHT))
+    sheet.boxes(((a, RIBBON_TOP, b, layout.bottom) for a, b in padding if b > a), Paint("white"))
+
+
+def _doses(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
+    def shown(time_s: float) -> bool:
+        return view.first <= time_s / EPOCH_S <= view.last
+
+    each = [medication_of(report, day) for day in report.days]
+    doses = [dose for medication in each for dose in medication.doses if shown(dose.time.timestamp())]
+    missing = [due.time for medication in each for due in medication.not_logged if shown(due.time.timestamp())]
+    levodopa = [view.x_at(dose.time) for dose in doses if drugs.is_levodopa(dose.drug)]
+    sheet.text(MARGIN, DOSE_Y, "Doses", 8.5, weight="bold")
+    sheet.lines(([(x, DOSE_Y), (x, layout.bottom)] for x in levodopa), DOSE_RED, 0.7, linestyles=":")
+    sheet.dots([(view.x_at(time), DOSE_Y) for time in missing], DOSE_RED, 8, hollow=True)
+    sheet.dots([(view.x_at(dose.time), DOSE_Y) for dose in doses if not drugs.is_levodopa(dose.drug)], MUTED, 7, "D")
+    sheet.dots([(x, DOSE_Y) for x in levodopa], DOSE_RED, 9)
+    late = {dose for medication in each for dose in medication.late_minutes}
+    labels = [(d.time, wording.clock_time(report, d.time) + " late" * (d in late)) for d in doses]
+    labelled: list[tuple[float, float]] = []
+    first = [label for dose, label in zip(doses, labels, strict=True) if drugs.is_levodopa(dose.drug)]
+    for time, label in [*first, *((time, "not logged") for time in missing), *labels]:
+        x, half = view.x_at(time), 2.3 * len(label) + 1
+        if all(abs(x - other) >= half + its_half for other, its_half in labelled):
+            sheet.text(x, DOSE_Y - 11, label, 7.5, ha="center")
+            labelled.append((x, half))
+    if not doses and not missing:
+        sheet.text(LEFT, DOSE_Y, "None in the time shown" if any(m.doses for m in each) else "None logged", 8, MUTED)
+
+
+def _sites(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
+    tops = {site: layout.lanes_top + number * LANE for number, site in enumerate(report.sites)}
+    _marks(sheet, view, [(_kinds(lane_in(report, view, site)), top) for site, top in tops.items()], LANE - 3)
     for site, top in tops.items():
-        sheet.text(LEFT - 8, top + height / 2, wording.site_label(site), 8, MUTED, ha="right")
+        sheet.text(MARGIN, top + LANE / 2 - 1.5, wording.site_label(site), 7.5, MUTED)
 
 
-def _legend(sheet: Sheet, report: Report, minutes: dict[str, float]) -> None:
-    x: float = MARGIN
-    for key, (high, low) in LANE_MARKS.items():
-        top = LEGEND_Y - 1
-        sheet.boxes([(x, top, x + 12, top + 14)], Paint(WASH))
-        sheet.boxes([(x, top + 14 * high, x + 12, top + 14 * low)], PAINTS[key])
-        sheet.text(x + 16, LEGEND_Y + 1, wording.LABELS[key], 7.5)
-        sheet.text(x + 16, LEGEND_Y + 12, wording.time_in(report, minutes, key), 7.5, MUTED)
-        x += LEGEND_WIDTHS.get(key, 68)
+def _key(sheet: Sheet, report: Report, layout: Layout, lane: Lane) -> None:
+    """Only what is on the chart, so that there is little to read."""
+    minutes = findings_in(lane) | minutes_in(lane)
+    labels = wording.LABELS | {f"grade_{n}": f"Grade {n}" for n in (1, 2)}
+    always = ("grade_4", "grade_3", "below_3", "active")
+    entries = [
+        (PAINTS[key], mark, f"{labels[key]}: {wording.time_in(report, minutes, key)}")
+        for key, mark in MARKS.items()
+        if minutes[key] or key in always
+    ]
+    half = min(len(entries), max(5, len(entries) - 4))
+    sheet.key(layout.key_y - 4, entries[:half])
+    sheet.key(layout.key_y + 9, entries[half:])
+    sheet.text(MARGIN, layout.key_y + 22, level_axis.VOLUNTEERS_KEY, 7, MUTED)
+    notes = ["A dashed curve is approximate."] * report.has_old_epochs
     if clipped := sum(day.clipped_minutes for day in report.days):
-        note = f"A sensor reached its limit in {wording.duration(clipped)}; grades there may read low."
-        sheet.text(RIGHT, LEGEND_Y - 10, note, 7.5, MUTED, ha="right")
+        notes.append(f"Sensor at its limit for {wording.duration(clipped)}: may read low.")
+    sheet.text(RIGHT, layout.key_y + 9, " ".join(notes), 7, WARNING, ha="right")

@@ -21,6 +21,7 @@ def export_patient(connection: Connection, patient: Patient, path: Path) -> None
         "version": FORMAT_VERSION,
         "id": patient.id,
         "name": patient.name,
+        "identifier": patient.identifier,
         "zone": patient.zone.key,
         "clinicians": patients.carers(connection, patient),
         "gateway": patient.status and patient.status.model_dump(mode="json"),
@@ -28,7 +29,14 @@ def export_patient(connection: Connection, patient: Patient, path: Path) -> None
         "phone_bands": [{k: v for k, v in vars(band).items() if k != "patient"} for band in patient.phone_bands],
         "sources": [vars(source) for source in sources.of_patient(connection, patient.number).values()],
         "doses": [{key: value for key, value in row.items() if key != "patient"} for row in logged.mappings()],
-        "schedules": [vars(schedule) for schedule in schedules.history(connection, patient.number)],
+        "schedules": [
+            {
+                "since": each.since,
+                "entries": [entry[:2] for entry in each.entries],
+                "amounts_mg": [entry.amount_mg for entry in each.entries],
+            }
+            for each in schedules.history(connection, patient.number)
+        ],
         "models": [model.document() for model in models.newest_first(connection, patient.number)],
         "audit": [vars(entry) for entry in audit.newest(connection, limit=None, patient_id=patient.id)],
     }

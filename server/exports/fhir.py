@@ -8,11 +8,19 @@ from inference.epoch import slot_start
 from inference.interpreting.day import Day
 from inference.interpreting.episodes import Episode
 from inference.reporting.report import Report
-from inference.reporting.summary import iso, nine_kinds
-from inference.reporting.wording import LABELS, site_label
+from inference.reporting.summary import iso, later_figures, nine_kinds
+from inference.reporting.wording import LABELS, STILL, site_label
 from server.storage.patients import Patient
 
 SYSTEM = "urn:lidwatch:measure"
+LATER = {
+    "still_minutes": (f"{STILL}; part of below grade 3", "min"),
+    "any_tremor_minutes": ("Tremor at any band", "min"),
+    "grade_2_minutes": ("Grade 2; part of below grade 3", "min"),
+    "grade_1_minutes": ("Grade 1; part of below grade 3", "min"),
+    "left_out_minutes": (f"{LABELS['left_out']}; part of unreliable", "min"),
+    "levodopa_mg": ("Levodopa, of the logged doses that have an amount", "mg"),
+}
 Resource = dict[str, Any]
 
 
@@ -32,7 +40,10 @@ def bundle(report: Report, patient: Patient) -> Resource:
     resources: dict[str, Resource] = {
         urn("patient"): {
             "resourceType": "Patient",
-            "identifier": [{"system": "urn:lidwatch:patient", "value": patient.id}],
+            "identifier": [
+                {"system": "urn:lidwatch:patient", "value": patient.id},
+                *[{"value": patient.identifier}] * bool(patient.identifier),
+            ],
             "name": [{"text": patient.name}],
         },
         urn("model", report.model.name): {
@@ -44,14 +55,22 @@ def bundle(report: Report, patient: Patient) -> Resource:
     for episode in report.episodes:
         resources[urn("episode", iso(episode.start))] = observation | _episode(episode, estimated)
     for day in report.days:
-        resources[urn("day", day.date.isoformat())] = observation | _day(day, estimated)
+        resources[urn("day", day.date.isoformat())] = observation | _day(report, day, estimated)
         for number, dose in enumerate(response.dose for response in day.responses):
             same_moment = [response.dose.time for response in day.responses[:number]].count(dose.time)
             resources[urn("dose", dose.time.isoformat(), same_moment)] = subject | {
                 "resourceType": "MedicationStatement",
                 "status": "completed",
-                "medicationCodeableConcept": {"text": dose.note.strip() or "A dose; the medication was not stated"},
+                "medicationCodeableConcept": {
+                    "text": dose.drug or dose.note.strip() or "A dose; the medication was not stated"
+                },
                 "effectiveDateTime": iso(dose.time),
+                **({"note": [{"text": dose.note}]} if dose.drug and dose.note.strip() else {}),
+                **(
+                    {"dosage": [{"doseAndRate": [{"doseQuantity": _quantity(dose.amount_mg, "mg")}]}]}
+                    if dose.amount_mg
+                    else {}
+                ),
             }
     return {
         "resourceType": "Bundle",
@@ -61,9 +80,15 @@ def bundle(report: Report, patient: Patient) -> Resource:
     }
 
 
-def _day(day: Day, estimated: str) -> Resource:
+def _day(report: Report, day: Day, estimated: str) -> Resource:
     start, end = slot_start(day.first_slot), slot_start(day.first_slot + len(day))
-    labels = LABELS | {"walking": "Walking or active"}
+    labels = LABELS | {"walking": "Walking or active", "tremor": "Tremor"}
+    figures = later_figures(report, day)
+    later = [
+        {"code": _code(key.removesuffix("_minutes"), text), "valueQuantity": _quantity(figures[key], unit)}
+        for key, (text, unit) in LATER.items()
+        if figures[key] is not None
+    ]
     parts = [
         {"code": _code(key, labels[key]), "valueQuantity": _minutes(value)}
         for key, value in nine_kinds(day.minutes).items()
@@ -78,6 +103,7 @@ def _day(day: Day, estimated: str) -> Resource:
                 "code": _code("active", f"{LABELS['active']}; part of walking"),
                 "valueQuantity": _minutes(day.minutes["active"]),
             },
+            *later,
         ],
     }
 
@@ -99,4 +125,8 @@ def _code(code: str, text: str) -> Resource:
 
 
 def _minutes(value: float) -> Resource:
-    return {"value": value, "unit": "min", "system": "http://unitsofmeasure.org", "code": "min"}
+    return _quantity(value, "min")
+
+
+def _quantity(value: float, unit: str) -> Resource:
+    return {"value": value, "unit": unit, "system": "http://unitsofmeasure.org", "code": unit}

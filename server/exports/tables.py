@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from inference.reporting.report import Report, assessed_minutes
-from inference.reporting.summary import csv_text, dose_rows, epochs_csv, grade_basis, nine_kinds
+from inference.reporting.summary import csv_text, dose_rows, epochs_csv, grade_basis, later_figures, nine_kinds
 from server.storage.patients import Patient
 
 
@@ -15,6 +15,8 @@ def _days(report: Report, patient: Patient) -> str:
         | grade_basis(report)
         # Part of walking_minutes. Last, so that no column moves
         | {"active_minutes": day.minutes["active"] if report.seeks_activity(day) else None}
+        | later_figures(report, day)
+        | {"identifier": report.identifier}
         for day in report.days
     ]
     return csv_text(list(rows[0]), rows)
@@ -22,8 +24,15 @@ def _days(report: Report, patient: Patient) -> str:
 
 def _doses(report: Report, patient: Patient) -> str:
     columns = ["patient", "time", "note", "already_present", "onset_minutes", "onset_seen", "grade_3_or_more_minutes"]
-    columns += ["assessed_minutes", "window_minutes", *grade_basis(report)]
-    return csv_text(columns, ({"patient": patient.name} | row | grade_basis(report) for row in dose_rows(report)))
+    columns += ["assessed_minutes", "window_minutes", *grade_basis(report), "drug", "amount_mg", "levodopa"]
+    columns += ["late_minutes", "still_minutes", "any_tremor_minutes", "identifier"]
+    return csv_text(
+        columns,
+        (
+            {"patient": patient.name, "identifier": report.identifier} | row | grade_basis(report)
+            for row in dose_rows(report)
+        ),
+    )
 
 
 TABLES: dict[str, Callable[[Report, Patient], str]] = {

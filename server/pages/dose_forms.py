@@ -6,13 +6,18 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Response
 from fastapi.responses import RedirectResponse
-from pydantic import BaseModel
+from pydantic import BaseModel, BeforeValidator, Field
 
-from inference.doses import Dose
+from inference.doses import MOST_MG, Dose
 from inference.errors import InputError
 from inference.upload import Words
 from server.auth.access import Clinician, DayInPath, Db, DoseId, InCare
 from server.services import medication
+
+Amount = Annotated[
+    Annotated[float, Field(gt=0, le=MOST_MG)] | None,
+    BeforeValidator(lambda typed: (typed.strip() or None) if isinstance(typed, str) else typed),
+]
 
 router = APIRouter()
 
@@ -21,6 +26,8 @@ class DoseForm(BaseModel):
     do: Literal["add", "correct", "remove"]
     time: TimeOfDay
     note: Words = ""
+    drug: Words = ""
+    amount_mg: Amount = None
     second_time: bool = False  # In the hour that is repeated when the clocks go back
 
 
@@ -41,4 +48,4 @@ def _dose(form: DoseForm, day: date, patient: InCare) -> Dose:
     local = datetime.combine(day, form.time, patient.zone).replace(fold=form.second_time)
     if local.astimezone(UTC).astimezone(patient.zone).time() != local.time():
         raise InputError(f"time: the clocks skipped {local:%H:%M} that day; give the time that the clock showed")
-    return Dose(local.astimezone(UTC), form.note)
+    return Dose(local.astimezone(UTC), form.note, form.drug.strip() or None, form.amount_mg)

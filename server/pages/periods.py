@@ -5,14 +5,19 @@ import uuid
 from datetime import date, timedelta
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
 from inference.interpreting.day import DAY_EPOCHS
+from inference.reporting.comparison import Comparison
+from inference.reporting.dose_pattern import dose_pattern
+from inference.reporting.medication import medication_of
+from inference.reporting.patterns import changes
 from inference.reporting.report import ENOUGH_DAYS, Report
 from server import charts
 from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, DayInPath, Db, InCare
-from server.charts import timeline
+from server.charts import medication_notes, time_axis, timeline
+from server.charts.before_after import draw_comparison
 from server.pages.rendering import page
 from server.services import audited_reports, medication
 from server.services.band_states import troubles
@@ -45,7 +50,7 @@ def go_to_week(database: Db, patient: InCare, day: DayInQuery = None) -> Respons
 def day_page(request: Request, database: Db, caller: Clinician, patient: InCare, day: DayInPath) -> Response:
     report = audited_reports.view(database, caller, patient, day, day, what="day")
     (today,) = report.days
-    view = timeline.view_of(report)
+    view = time_axis.view_of(report)
     return page(
         request,
         "day.html",
@@ -55,7 +60,8 @@ def day_page(request: Request, database: Db, caller: Clinician, patient: InCare,
         step=ONE_DAY,
         picture=_picture(report, patient.name),
         episodes=[(episode, view.x_at(episode.start), view.x_at(episode.end)) for episode in report.episodes],
-        layout=timeline,
+        plot=(timeline.RIBBON_TOP, timeline.layout_of(report).plot[3]),
+        medication=medication_of(report, today),
         doses=medication.doses_of(database, patient, today),
         responses={response.dose: response for response in today.responses},
         new_id=uuid.uuid4(),
@@ -69,13 +75,21 @@ def day_page(request: Request, database: Db, caller: Clinician, patient: InCare,
 def week_page(request: Request, database: Db, caller: Clinician, patient: InCare, day: DayInPath) -> Response:
     """The seven days that end on `day`."""
     report = audited_reports.view(database, caller, patient, day - WEEK + ONE_DAY, day, what="week")
-    picture = _picture(report, patient.name)
-    return page(request, "week.html", patient=patient, report=report, day=day, step=WEEK, picture=picture)
+    return page(
+        request,
+        "week.html",
+        patient=patient,
+        report=report,
+        day=day,
+        step=WEEK,
+        picture=_picture(report, patient.name),
+        pattern=dose_pattern(report),
+        changes=changes(report),
+        medication=[medication_of(report, each) for each in report.days],
+    )
 
 
-@router.get("/compare")
-def compare_page(
-    request: Request,
+def _comparison(
     database: Db,
     caller: Clinician,
     patient: InCare,
@@ -83,15 +97,33 @@ def compare_page(
     before_to: DayInQuery = None,
     after_from: DayInQuery = None,
     after_to: DayInQuery = None,
-) -> Response:
-    seen = audited_reports.compare(database, caller, patient, (before_from, before_to), (after_from, after_to))
+) -> Comparison:
+    return audited_reports.compare(database, caller, patient, (before_from, before_to), (after_from, after_to))
+
+
+Compared = Annotated[Comparison, Depends(_comparison)]
+
+
+@router.get("/compare")
+def compare_page(request: Request, patient: InCare, comparison: Compared) -> Response:
     periods = [
         {
             "label": label,
             "report": report,
-            "schedules": in_force,
+            "worn": worn,
+            "schedules": medication_notes.in_force(report),
             "picture": _picture(report, f"{label}: {patient.name}"),
         }
-        for label, (report, in_force) in zip(("Before", "After"), seen, strict=True)
+        for label, report, worn in zip(("Before", "After"), comparison.reports, comparison.worn, strict=True)
     ]
-    return page(request, "compare.html", patient=patient, periods=periods, enough_days=ENOUGH_DAYS)
+    return page(
+        request, "compare.html", patient=patient, comparison=comparison, periods=periods, enough_days=ENOUGH_DAYS
+    )
+
+
+@router.get("/compare.pdf")
+def compare_sheet(patient: InCare, comparison: Compared) -> Response:
+    headers = {"Content-Disposition": f'inline; filename="lidwatch-{patient.id}-comparison.pdf"'}
+    return Response(
+        draw_comparison(comparison, patient.name).save("pdf"), headers=headers, media_type="application/pdf"
+    )

@@ -20,6 +20,7 @@ _templates.globals.update(
     when=wording.when,
     assessed_minutes=report.assessed_minutes,
     share_of_assessed=report.share_of_assessed,
+    WHAT_GRADES_ARE=report.WHAT_GRADES_ARE,
     NOT_A_DEVICE=report.NOT_A_DEVICE,
 )
 

@@ -1,52 +1,26 @@
-"""A patient's schedule, details, gateway and phone."""
+"""A patient's details, gateway and phone."""
 
-import datetime
-from itertools import zip_longest
-from typing import Annotated, Literal
+from typing import Annotated
 
 import segno
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 
 from inference.epoch import Site
-from inference.errors import InputError
-from inference.upload import Words
 from inference.zones import zone_names
-from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, Db, InCare
+from server.auth.access import Clinician, Db, InCare
 from server.pages.rendering import page
-from server.services import devices, medication, patients, phone_sync
+from server.services import devices, patients, phone_sync
 from server.services.band_states import band_states, phone_band_states
-
-MOST_ENTRIES = 48
 
 router = APIRouter(prefix="/patients/{patient_id}")
 
 
-class ScheduleForm(BaseModel):
-    since: datetime.date = Field(ge=FIRST_DATE, le=LAST_DATE)
-    time: list[Literal[""] | datetime.time] = Field([], max_length=MOST_ENTRIES)
-    medication: list[Words] = Field([], max_length=MOST_ENTRIES)
-
-
-@router.get("/schedule")
-def schedule_page(request: Request, database: Db, caller: Clinician, patient: InCare) -> Response:
-    history = medication.schedule_history(database, caller.name, patient)
-    entries = history[0].entries if history else []
-    entries = [*entries, *[("", "")] * max(6 - len(entries), 3)][:MOST_ENTRIES]
-    return page(request, "schedule.html", patient=patient, history=history, entries=entries)
-
-
-@router.post("/schedule")
-def set_schedule(database: Db, caller: Clinician, patient: InCare, form: Annotated[ScheduleForm, Form()]) -> Response:
-    entries = []
-    for row, (at, drug) in enumerate(zip_longest(form.time, form.medication, fillvalue=""), 1):
-        if bool(at) != bool(drug.strip()):
-            raise InputError(f"{'medication' if at else 'time'}: row {row} has none; fill it in, or empty the row")
-        if at:
-            entries.append((f"{at:%H:%M}", drug.strip()))
-    medication.set_schedule(database, caller.name, patient, form.since, entries)
-    return RedirectResponse(f"/patients/{patient.id}/schedule", 303)
+class Details(BaseModel):
+    name: str
+    zone: str
+    identifier: str | None = None
 
 
 @router.get("/set-up")
@@ -86,10 +60,8 @@ def remove_band(database: Db, caller: Clinician, patient: InCare, serial: Annota
 
 
 @router.post("/details")
-def set_details(
-    database: Db, caller: Clinician, patient: InCare, name: Annotated[str, Form()], zone: Annotated[str, Form()]
-) -> Response:
-    patients.set_details(database, caller.name, patient, name, zone)
+def set_details(database: Db, caller: Clinician, patient: InCare, form: Annotated[Details, Form()]) -> Response:
+    patients.set_details(database, caller.name, patient, form.name, form.zone, form.identifier)
     return RedirectResponse(f"/patients/{patient.id}/set-up", 303)
 
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from inference.epoch import slot_start
 from inference.errors import InputError
 from inference.interpreting.day import slot_at
-from inference.interpreting.model import Model, first_default
+from inference.interpreting.model import first_default
+from inference.reporting.comparison import Comparison, shared_sites, usual_sites
 from inference.reporting.report import Report
 from server.auth.callers import Caller
 from server.services import reports
@@ -14,7 +15,6 @@ from server.services.band_states import BandState, phone_band_states, troubles
 from server.storage import audit, epochs, patients, schedules
 from server.storage.database import Database
 from server.storage.patients import Patient
-from server.storage.schedules import Schedule
 
 MOST_DAYS = 31
 REST_OF_WEEK = timedelta(6)
@@ -29,16 +29,7 @@ class Listed(NamedTuple):
     by_phone: list[BandState]
 
 
-def view(
-    database: Database,
-    caller: Caller,
-    patient: Patient,
-    first: date,
-    last: date,
-    *,
-    what: str,
-    model: Model | None = None,
-) -> Report:
+def view(database: Database, caller: Caller, patient: Patient, first: date, last: date, *, what: str) -> Report:
     if not 0 <= (last - first).days < MOST_DAYS:
         raise InputError(f"period: {first} to {last} will not do; choose from 1 to {MOST_DAYS} days")
     if slot_at(first, 0, patient.zone) == slot_at(last + timedelta(1), 0, patient.zone):
@@ -47,7 +38,7 @@ def view(
         action = f"saw the {what} of {first}" + (f" to {last}" if last != first else "")
         audit.record(connection, caller.name, action, patient.id)
     with database.reading() as connection:
-        return reports.report_for(connection, patient, first, last, model)
+        return reports.report_for(connection, patient, first, last)
 
 
 def latest_date(database: Database, patient: Patient) -> date:
@@ -69,10 +60,8 @@ def patient_list(database: Database, caller: Caller, name: str, rows: slice) -> 
     return listed, len(found)
 
 
-def compare(
-    database: Database, caller: Caller, patient: Patient, before: OpenSpan, after: OpenSpan
-) -> list[tuple[Report, list[Schedule]]]:
-    """Each period with the schedules in force. By default, the weeks either side of the last change of schedule."""
+def compare(database: Database, caller: Caller, patient: Patient, before: OpenSpan, after: OpenSpan) -> Comparison:
+    """By default, the weeks either side of the last change of schedule."""
     latest = latest_date(database, patient)
     with database.reading() as connection:
         history = [schedule for schedule in schedules.history(connection, patient.number) if schedule.since <= latest]
@@ -81,13 +70,17 @@ def compare(
     before_to = before[1] or after_from - timedelta(1)
     spans = (before[0] or before_to - REST_OF_WEEK, before_to), (after_from, after_to)
     seen = [view(database, caller, patient, *span, what="comparison") for span in spans]
-    # One model and one set of rules for both, or a change of those would pass for a change in the patient.
-    old = any(report.has_old_epochs for report in seen)
-    if seen[0].model is not seen[1].model or (old and seen[0].model.version > 1):
+    before_sites, after_sites = map(usual_sites, seen)
+    shared = shared_sites(before_sites, after_sites)
+    # One model, one set of rules and the same bands, or a change of those would pass for a change in the patient.
+    old, model = any(report.has_old_epochs for report in seen), seen[0].model
+    if model is not seen[1].model or (old and model.version > 1):
         model = first_default() if old else reports.default_model()
-        seen = [view(database, caller, patient, *span, what="comparison", model=model) for span in spans]
-    in_force = (
-        [s for s in history if first < s.since <= last] + [s for s in history if s.since <= first][:1]
-        for first, last in spans
-    )
-    return [(report, newest_first[::-1]) for report, newest_first in zip(seen, in_force, strict=True)]
+    with database.reading() as connection:
+        earlier, later = (
+            report
+            if report.model is model and (not shared or list(report.sites) == shared)
+            else reports.report_for(connection, patient, *span, model, shared)
+            for report, span in zip(seen, spans, strict=True)
+        )
+    return Comparison(earlier, later, (before_sites, after_sites))

@@ -1,16 +1,18 @@
 """The doses that were taken, and the schedule that was prescribed."""
 
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
-from inference.doses import Dose
+from inference import doses as prescribed
+from inference.doses import Dose, Entry, Schedule
 from inference.epoch import slot_start
 from inference.errors import InputError
 from inference.interpreting.day import Day
+from inference.reporting.medication import due_around, meant_by_tap
 from server.auth.callers import Caller
 from server.storage import audit, doses, schedules
 from server.storage.database import Database
 from server.storage.patients import Patient
-from server.storage.schedules import Schedule
 
 DOSE_LEAD = timedelta(minutes=15)  # For a clock that runs fast
 SLOW_REQUEST = timedelta(minutes=1)  # A smaller difference may be the network and not the phone's clock.
@@ -21,6 +23,15 @@ def log_dose(database: Database, caller: Caller, patient: Patient, dose_id: str,
     with database.writing() as connection:
         if doses.add(connection, patient.number, dose_id, _not_in_future(dose), logged_by=caller.role):
             audit.record(connection, caller.name, f"logged dose {dose_id}", patient.id)
+
+
+def with_scheduled_drug(database: Database, patient: Patient, dose: Dose) -> Dose:
+    """A tap says only when. The schedule says what, where that is plain."""
+    with database.reading() as connection:
+        due = due_around(schedules.history(connection, patient.number), patient.date_at(dose.time), patient.zone)
+        logged = doses.between(connection, patient.number, dose.time - timedelta(1), dose.time + timedelta(1))
+    entry = meant_by_tap(dose.time, due, list(logged.values()))
+    return replace(dose, drug=entry.drug, amount_mg=entry.amount_mg) if entry else dose
 
 
 def tapped_dose(*, tapped: datetime, sent: datetime) -> Dose:
@@ -63,7 +74,7 @@ def last_dose(database: Database, patient: Patient) -> Dose | None:
 
 def schedule_on(database: Database, patient: Patient, day: date) -> Schedule | None:
     with database.reading() as connection:
-        return schedules.on(connection, patient.number, day)
+        return prescribed.schedule_on(schedules.history(connection, patient.number), day)
 
 
 def schedule_history(database: Database, actor: str, patient: Patient) -> list[Schedule]:
@@ -73,10 +84,24 @@ def schedule_history(database: Database, actor: str, patient: Patient) -> list[S
         return schedules.history(connection, patient.number)
 
 
-def set_schedule(database: Database, actor: str, patient: Patient, since: date, entries: list[tuple[str, str]]) -> None:
+def set_schedule(
+    database: Database, actor: str, patient: Patient, since: date, entries: list[Entry], *, replaces: date | None = None
+) -> None:
     with database.writing() as connection:
+        if replaces and replaces != since:
+            if any(schedule.since == since for schedule in schedules.history(connection, patient.number)):
+                raise InputError(f"since: another schedule begins on {since}; choose another day, or delete that one")
+            if schedules.remove(connection, patient.number, replaces):
+                audit.record(connection, actor, f"deleted the schedule from {replaces}", patient.id)
         schedules.put(connection, patient.number, Schedule(since, entries))
         audit.record(connection, actor, f"set the schedule from {since}", patient.id)
+
+
+def delete_schedule(database: Database, actor: str, patient: Patient, since: date) -> None:
+    """The one before it is then in force again."""
+    with database.writing() as connection:
+        if schedules.remove(connection, patient.number, since):
+            audit.record(connection, actor, f"deleted the schedule from {since}", patient.id)
 
 
 def _not_in_future(dose: Dose) -> Dose:

@@ -17,7 +17,7 @@ from server.storage import audit, models, patients
 from server.storage.database import Database
 from server.storage.patients import Patient
 
-LONGEST_NAME = 100
+LONGEST_NAME, LONGEST_IDENTIFIER = 100, 32
 
 
 def known(database: Database, patient_id: str) -> Patient:
@@ -42,8 +42,14 @@ def add(database: Database, actor: str, name: str, zone: str, clinicians: Sequen
     return patient
 
 
-def set_details(database: Database, actor: str, patient: Patient, name: str, zone: str) -> None:
+def set_details(
+    database: Database, actor: str, patient: Patient, name: str, zone: str, identifier: str | None = None
+) -> None:
+    """With no `identifier` it stays as it is, and an empty one removes it."""
     with database.writing() as connection:
+        if identifier is not None and (wanted := _checked_identifier(identifier)) != patient.identifier:
+            patients.set_identifier(connection, patient, wanted)
+            audit.record(connection, actor, "set the identifier", patient.id)
         patients.set_details(connection, patient, _checked_name(name), as_zone(zone))
         audit.record(connection, actor, "set the name and zone", patient.id)
 
@@ -95,3 +101,11 @@ def _checked_name(name: str) -> str:
     if not 0 < len(name) <= LONGEST_NAME or any(unicodedata.category(letter) in ("Cc", "Cs") for letter in name):
         raise InputError(f"name: give from 1 to {LONGEST_NAME} ordinary characters")
     return name
+
+
+def _checked_identifier(identifier: str) -> str | None:
+    """Plain letters, since it is what a report prints where the name cannot be."""
+    identifier = " ".join(identifier.split())
+    if len(identifier) > LONGEST_IDENTIFIER or not (identifier.isascii() and identifier.isprintable()):
+        raise InputError(f"identifier: give up to {LONGEST_IDENTIFIER} digits, marks and letters from A to Z")
+    return identifier or None

@@ -1,8 +1,8 @@
 """Interprets what is stored. Nothing derived is kept, so late data shows at once."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from inference.measuring.classifier import FORMAT_VERSION, Classifier, of_moveme
 from inference.reporting.report import Report, make_report
 from inference.reporting.wording import site_label
 from inference.spans import Mask
-from server.storage import doses, epochs, models, sources
+from server.storage import doses, epochs, models, schedules, sources
 from server.storage.patients import Patient
 
 SCORED_SHARE = 0.98  # A few epochs with no rotation do not unseat a model. They show as no data.
@@ -34,14 +34,31 @@ class Recent(NamedTuple):
     by_old_rules: bool
 
 
-def report_for(connection: Connection, patient: Patient, first: date, last: date, model: Model | None = None) -> Report:
+def report_for(
+    connection: Connection,
+    patient: Patient,
+    first: date,
+    last: date,
+    model: Model | None = None,
+    sites: Collection[Site] = (),
+) -> Report:
+    """With `sites`, as if no other band had been worn."""
     start, end = slots_needed(first, last, patient.zone)
     logged = doses.between(connection, patient.number, slot_start(start), slot_start(end))
     days = slot_at(first, 0, patient.zone), slot_at(last + timedelta(1), 0, patient.zone)
     tracks, cautions = _one_track_a_site(connection, patient, (start, end), days)
+    tracks = {site: track for site, track in tracks.items() if site in sites or not sites}
     model = model or _able_model(given_models(connection, patient), [t.between(*days) for t in tracks.values()])
     report = make_report(tracks, list(logged.values()), model, patient.zone, dates=dates_between(first, last))
-    return replace(report, cautions=cautions)
+    return replace(
+        report,
+        cautions=cautions,
+        identifier=patient.identifier or patient.id,
+        schedules=schedules.history(connection, patient.number),
+        doses_beside=[dose for dose in logged.values() if not first <= patient.date_at(dose.time) <= last],
+        models_given=list(map(patient.date_at, models.times_given(connection, patient.number))),
+        as_of=datetime.now(UTC),
+    )
 
 
 def _one_track_a_site(

@@ -1,6 +1,7 @@
 from datetime import UTC, datetime
+from typing import Any
 
-from sqlalchemy import Connection, select, update
+from sqlalchemy import Connection, Row, select, update
 
 from inference.doses import Dose
 from server.storage.database import upsert
@@ -9,7 +10,7 @@ from server.storage.schema import doses
 
 def add(connection: Connection, patient: int, dose_id: str, dose: Dose, *, logged_by: str) -> bool:
     """False for a repeat, which changes nothing even if the dose has since been corrected or removed."""
-    row = {"patient": patient, "id": dose_id, "time": dose.time, "note": dose.note, "logged_by": logged_by}
+    row = {"patient": patient, "id": dose_id, "logged_by": logged_by} | vars(dose)
     added = upsert(connection, doses).values(row).on_conflict_do_nothing().returning(doses.c.id)
     return connection.scalar(added) is not None
 
@@ -18,11 +19,11 @@ def find(connection: Connection, patient: int, dose_id: str) -> tuple[Dose, str]
     """The dose and the role that logged it."""
     c = doses.c
     row = connection.execute(select(doses).where(c.patient == patient, c.id == dose_id, c.removed.is_(None))).first()
-    return (Dose(row.time, row.note), row.logged_by) if row else None
+    return (_dose(row), row.logged_by) if row else None
 
 
 def correct(connection: Connection, patient: int, dose_id: str, dose: Dose) -> None:
-    _set(connection, patient, dose_id, time=dose.time, note=dose.note)
+    _set(connection, patient, dose_id, **vars(dose))
 
 
 def remove(connection: Connection, patient: int, dose_id: str) -> None:
@@ -33,15 +34,19 @@ def remove(connection: Connection, patient: int, dose_id: str) -> None:
 def between(connection: Connection, patient: int, start: datetime, end: datetime) -> dict[str, Dose]:
     c = doses.c
     query = select(doses).where(c.patient == patient, c.time >= start, c.time < end, c.removed.is_(None))
-    return {row.id: Dose(row.time, row.note) for row in connection.execute(query.order_by(c.time, c.id))}
+    return {row.id: _dose(row) for row in connection.execute(query.order_by(c.time, c.id))}
 
 
 def latest(connection: Connection, patient: int, before: datetime) -> Dose | None:
     c = doses.c
     query = select(doses).where(c.patient == patient, c.time <= before, c.removed.is_(None))
     row = connection.execute(query.order_by(c.time.desc()).limit(1)).first()
-    return Dose(row.time, row.note) if row else None
+    return _dose(row) if row else None
 
 
 def _set(connection: Connection, patient: int, dose_id: str, **values: object) -> None:
     connection.execute(update(doses).where(doses.c.patient == patient, doses.c.id == dose_id).values(values))
+
+
+def _dose(row: Row[Any]) -> Dose:
+    return Dose(row.time, row.note, row.drug, row.amount_mg)

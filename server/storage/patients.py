@@ -23,6 +23,7 @@ class Patient:
     status: GatewayStatus | None = None
     phone_sync: bool = False
     phone_bands: Sequence[PhoneBand] = ()
+    identifier: str | None = None
 
     @property
     def last_heard(self) -> datetime | None:
@@ -74,6 +75,10 @@ def set_details(connection: Connection, patient: Patient, name: str, zone: ZoneI
     _set(connection, patient, name=name, zone=zone.key)
 
 
+def set_identifier(connection: Connection, patient: Patient, identifier: str | None) -> None:
+    _set(connection, patient, identifier=identifier)
+
+
 def set_phone_sync(connection: Connection, patient: Patient, *, on: bool) -> None:
     _set(connection, patient, phone_sync=on)
 
@@ -103,6 +108,7 @@ def _where(connection: Connection, *conditions: ColumnElement[bool]) -> list[Pat
             GatewayStatus.model_validate(row.gateway_status) if row.gateway_status else None,
             row.phone_sync,
             bands[row.number],
+            row.identifier,
         )
         for row in rows
     ]

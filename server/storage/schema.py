@@ -59,6 +59,7 @@ patients = Table(
     Column("last_contact", Instant),
     Column("gateway_status", JSON),
     Column("phone_sync", Boolean, nullable=False, server_default=false()),
+    Column("identifier", String),  # The clinic's own, for reports
     sqlite_autoincrement=True,  # Or an upload in flight for an erased patient could land on the next one.
 )
 
@@ -127,6 +128,8 @@ doses = Table(
     Column("note", String, nullable=False),
     Column("logged_by", String, nullable=False),  # A role
     Column("removed", Instant),
+    Column("drug", String),
+    Column("amount_mg", Float),
     Index("doses_by_time", "patient", "time"),
 )
 
@@ -144,6 +147,7 @@ models = Table(
     Column("number", Integer, primary_key=True),
     _patient(),
     Column("document", String, nullable=False),  # A model file that needs no other
+    Column("given", Instant),
     Index("models_by_patient", "patient"),
 )
 

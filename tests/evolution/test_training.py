@@ -60,10 +60,11 @@ def test_a_file_scores_in_analyse_and_on_the_gateway_as_it_did_in_training(label
 
     home = Home(tmp_path / "gateway")
     home.classifiers = [classifier._document]
-    home.live(130, keep_raw=True)
-    rows = np.loadtxt(next(tmp_path.glob("gateway/raw/p/*.gz")), delimiter=",", skiprows=1)
+    home.live(160, keep_raw=True)
+    rows = np.genfromtxt(next(tmp_path.glob("gateway/raw/p/*.gz")), delimiter=",", skip_header=1)
+    rows = rows[3000:]  # The band recorded its first epoch before it was asked for rotation.
     expected = classifier.score_epochs(rows[:, 4:] if sensor == "gyroscope" else rows[:, 1:4])
-    sent = np.array([epoch.scores["mine"] for epoch in home.received], dtype=float)
+    sent = np.array([epoch.scores["mine"] for epoch in home.received[1:]], dtype=float)
     assert len(sent) >= 3
     np.testing.assert_array_equal(sent, expected[: len(sent)])
 

@@ -53,7 +53,8 @@ def test_a_database(tmp_path):
             assert httpx.put(f"{api}/doses/next", json={"time": "2026-06-02T08:00:00Z"}, headers=gateway).is_success
         with database.reading() as connection:
             number = patients.find(connection, patient["id"]).number
-            assert schedules.history(connection, number)[0].entries == [("08:00", "Levodopa"), ("12:30", "Levodopa")]
+            entries = schedules.history(connection, number)[0].entries
+            assert entries == [("08:00", "Levodopa", None), ("12:30", "Levodopa", None)]
             assert connection.exec_driver_sql("SELECT count(*) FROM models").scalar() == 1
     assert (patient["name"], summary["zone"], len(summary["epochs"])) == ("Study 001", "Europe/London", 36)
     assert [summary["days"][0]["minutes"][key] for key in ("grade_3", "grade_4", "walking")] == [4, 6, 3]

@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Table
 
 from inference.reporting import wording
+from inference.reporting.dose_pattern import dose_pattern
 from inference.reporting.report import NOT_A_DEVICE, Report, assessed_minutes, share_of_assessed
 from inference.reporting.summary import summarise
 from lidwatch.console import say
@@ -35,10 +36,15 @@ def print_tables(report: Report) -> None:
         table = _table("Minutes", *(wording.day_label(report, day.date) for day in days))
         each = [day.minutes for day in days]
         for key, label in wording.LABELS.items():
+            if key == "left_out":  # Only a server has these.
+                continue
             judged = [key != "active" or report.seeks_activity(day) for day in days]
             table.add_row(
                 label, *(f"{m[key]:g}" if ok else wording.NOT_JUDGED for m, ok in zip(each, judged, strict=True))
             )
+        found = {f"grade_{grade}": f"Grade {grade}" for grade in report.mild_grades}
+        for key, label in (found | {"still": wording.STILL, "tremor": "Tremor at any band"}).items():
+            table.add_row(label, *(f"{day.findings[key]:g}" for day in days))
         table.add_row("Assessed", *(f"{assessed_minutes(minutes):g}" for minutes in each))
         table.add_row("Grade 3+, of assessed", *(wording.percent(share_of_assessed(minutes)) for minutes in each))
         table.add_row("Enough wear to average", *("yes" if day.enough_wear else "no" for day in days))
@@ -57,6 +63,8 @@ def print_tables(report: Report) -> None:
     for table in (episodes, doses):
         if table.row_count:
             console.print(table)
+    if len(report.days) > 1 and doses.row_count:
+        console.print(dose_pattern(report).sentence, soft_wrap=True)
     for line in (report.model_notice, *report.cannot_see, NOT_A_DEVICE):
         console.print(line, soft_wrap=True)
 

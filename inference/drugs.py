@@ -1,0 +1,76 @@
+"""Knows the common preparations by name. Only levodopa opens a response, so a name decides what a chart blames."""
+
+import re
+import unicodedata
+from difflib import get_close_matches
+from functools import lru_cache
+
+LEVODOPA = "levodopa"
+
+# Each generic name, then its brands and other spellings. A tablet that combines levodopa with another drug is levodopa.
+_NAMES = {
+    LEVODOPA: "ldopa dopa careldopa cocareldopa beneldopa cobeneldopa melevodopa foslevodopa levodopum lévodopa "
+    "sinemet madopar madopark modopar prolopa nacom nakom isicom rytary numient crexont parcopa dhivy inbrija stalevo "
+    "corbilta sastravi stanek caramet lecado apodespan kinson syndopa tidomet menesit neodopaston restex levocomp "
+    "levopar levocarb atamet flexilev sirio duodopa duopa lecigon produodopa vyalev "
+    "леводопа レボドパ 左旋多巴 레보도파",
+    "amantadine": "symmetrel gocovri osmolex mantadix merz",
+    "apomorphine": "apokyn apogo dacepton movapo kynmobi onapgo",
+    "pramipexole": "mirapex mirapexin sifrol",
+    "ropinirole": "requip adartrel",
+    "rotigotine": "neupro",
+    "piribedil": "trivastal clarium",
+    "entacapone": "comtan comtess",
+    "opicapone": "ongentys",
+    "tolcapone": "tasmar",
+    "rasagiline": "azilect",
+    "selegiline": "eldepryl zelapar",
+    "safinamide": "xadago",
+    "istradefylline": "nourianz nouriast",
+    "trihexyphenidyl": "artane benzhexol",
+    "biperiden": "akineton",
+    "carbidopa": "lodosyn",
+    "benserazide": "",
+    "droxidopa": "northera",
+    "methyldopa": "aldomet",
+    "domperidone": "motilium",
+    "rivastigmine": "exelon",
+    "clozapine": "clozaril leponex",
+    "quetiapine": "seroquel",
+    "clonazepam": "rivotril klonopin",
+}
+_GENERIC = {name: generic for generic, others in _NAMES.items() for name in (generic, *others.split())}
+_CONTINUOUS = frozenset(
+    ["patch", "pump", "infusion", "gel", "neupro", "rotigotine", "duodopa", "duopa", "lecigon", "produodopa", "vyalev"]
+)
+_ALIKE = 0.85  # One slip in a name of seven letters or more
+_ONE_AMOUNT = re.compile(r"\D*?(\d{1,4}(?:\.\d{1,2})?) ?mg\b\D*", re.IGNORECASE)
+_TIMES = re.compile(r"\b(half|two|three|four|twice|tablets|tabs|capsules)\b|[½¼¾]", re.IGNORECASE)
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", unicodedata.normalize("NFKC", text).casefold())
+
+
+@lru_cache(1024)
+def generic_name(drug: str) -> str | None:
+    """None if no word of it is known."""
+    near = (get_close_matches(word, _GENERIC, 1, _ALIKE if len(word) > 6 else 1) for word in _words(drug))
+    found = [_GENERIC[names[0]] for names in near if names]
+    return LEVODOPA if LEVODOPA in found else next(iter(found), None)
+
+
+def is_levodopa(drug: str | None) -> bool:
+    """A dose with no drug counts as levodopa."""
+    return not drug or generic_name(drug) == LEVODOPA
+
+
+def is_continuous(drug: str) -> bool:
+    """A patch or a pump, which has no time."""
+    return not _CONTINUOUS.isdisjoint(_words(drug))
+
+
+def amount_in(drug: str) -> float | None:
+    """Of "levodopa 100 mg". A brand's number may be its two drugs' sum, so only a generic name's is taken."""
+    plain = generic_name(drug) in _words(drug) and not _TIMES.search(drug)
+    return float(found[1]) or None if plain and (found := _ONE_AMOUNT.fullmatch(drug)) else None

@@ -1,0 +1,28 @@
+"""The whole range of movement: the level behind the curve, and time spent hardly moving."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from inference.interpreting import signs
+from inference.interpreting.signs import Contexts
+from inference.spans import Mask
+
+LEAST_STEADINESS = 0.5
+LARGE_MG = 120  # Few gestures keep this up for half an epoch, so above it pauses no longer hold the level down.
+OLD_SHARE = 0.5  # The level as a share of the median, between that of real hand work and of simulated chorea
+STILL_MG = 12  # Resting wrists and most reading lie under this, and typing, writing and eating over it.
+
+# The middle half of volunteers' levels at the wrist, from `python -m benchmarks.curve --fitting`
+VOLUNTEERS_MG = {"rest": (1.5, 7), "hand work": (13, 55)}
+
+
+def level_mg(context: Contexts) -> NDArray[np.float64]:
+    """The movement that is kept up for nine tenths of an epoch, lowered by up to half where it comes in bursts."""
+    floor, median = context["floor_mg"], context["movement_mg"]
+    ceaseless = floor * np.clip(floor / (context["size_mg"] + 1e-3), LEAST_STEADINESS, 1)
+    level = np.where(np.isnan(floor), OLD_SHARE * median, np.maximum(ceaseless, (median - LARGE_MG) / 2))
+    return np.asarray(level, dtype=np.float64)
+
+
+def hardly_moving(context: Contexts) -> Mask:
+    return np.asarray((context["movement_mg"] < STILL_MG) & (signs.fast_mg(context) < signs.TREMOR_MG))

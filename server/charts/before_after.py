@@ -1,0 +1,60 @@
+"""Two periods on one page: each difference with its interval, and the two typical days."""
+
+import textwrap
+
+from inference.reporting import wording
+from inference.reporting.comparison import Comparison
+from inference.reporting.patterns import typical_day
+from server.charts import level_axis, medication_notes, profiles
+from server.charts.sheet import INK, MARGIN, MUTED, WARNING, WIDTH, Sheet, notes_for, top_of
+
+COLUMNS = (MARGIN, 270, 410, 550, 670)
+ROW = 15.5
+
+
+def draw_comparison(comparison: Comparison, title: str) -> Sheet:
+    before, after = comparison.reports
+    lead = medication_notes.schedules(before, "Before: schedule") + medication_notes.schedules(after, "After: schedule")
+    notes = notes_for(before, lead, [] if comparison.refusal else comparison.warnings)
+    sheet = Sheet(before, title, f"Dyskinesia before and after: the mean day. Times in {before.zone.key}", notes)
+    for x, name, report, worn in zip(
+        COLUMNS[1:], ("Before", "After"), comparison.reports, comparison.worn, strict=False
+    ):
+        bands = wording.site_list(worn) if len(worn) < 3 else str(len(worn))
+        days = f"{len(comparison.days(report))} of {len(report.days)} days counted"
+        sheet.text(x, 72, name, 10, weight="bold")
+        for number, line in enumerate(
+            (wording.dates_label(report), days, f"Bands: {bands}", f"Model {report.model.name:.24}")
+        ):
+            sheet.text(x, 85 + 9.5 * number, line, 7.3, MUTED)
+    if comparison.refusal:
+        for number, line in enumerate(textwrap.wrap(comparison.refusal, 100)):
+            sheet.text(MARGIN, 160 + 17 * number, line, 11, WARNING, weight="bold")
+        return sheet
+    sheet.text(COLUMNS[3], 72, "Change", 10, weight="bold")
+    sheet.text(COLUMNS[4], 72, "95% interval", 10, weight="bold")
+    sheet.text(COLUMNS[4], 85, "from how much the days differ", 7.3, MUTED)
+    y = 122.0
+    for each in comparison.differences:
+        sheet.lines([[(MARGIN, y), (WIDTH - MARGIN, y)]])
+        for x, words in zip(COLUMNS, (each.label, *each.means, each.verdict, each.range), strict=True):
+            sheet.text(x, y + ROW / 2, words, 8.5, weight="bold" if x == COLUMNS[3] and each.is_clear else "normal")
+        y += ROW
+    _typical_days(sheet, comparison, y + 16, top_of(notes) - 4)
+    return sheet
+
+
+def _typical_days(sheet: Sheet, comparison: Comparison, top: float, bottom: float) -> None:
+    left, _, right, base = plot = (MARGIN + 76, top + 12, WIDTH - MARGIN - 12, bottom - 26)
+    sheet.text(MARGIN, top, "The typical day's movement, while awake and not walking", 9.5, weight="bold")
+    level_axis.draw_axis(sheet, plot, volunteers=True)
+    for x, name, report, style in zip(
+        (620, 710), ("Before", "After"), comparison.reports, ((0, (1, 1.5)), "solid"), strict=True
+    ):
+        profiles.curve(sheet, plot, typical_day(comparison.days(report)).level_mg[1], None, linestyles=[style])
+        sheet.lines([[(x, top), (x + 26, top)]], INK, 1.3, linestyles=[style])
+        sheet.text(x + 31, top, name, 8)
+    sheet.lines([[(left, base), (right, base)]], MUTED, 0.6)
+    for number, tick in enumerate(ticks := profiles.hours_of_day()):
+        sheet.text(left + (right - left) * number / (len(ticks) - 1), base + 8, tick, 7.5, ha="center")
+    sheet.text(MARGIN, base + 20, level_axis.VOLUNTEERS_KEY, 7, MUTED)

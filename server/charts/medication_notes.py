@@ -1,0 +1,39 @@
+"""What a printed sheet says of the medication."""
+
+from inference import drugs
+from inference.doses import Schedule, schedule_on
+from inference.reporting import wording
+from inference.reporting.medication import medication_of
+from inference.reporting.report import Report
+
+
+def of_days(report: Report) -> list[str]:
+    """Each dose by name, for a chart of one day or night."""
+    each = [medication_of(report, day) for day in report.days]
+    logged = [
+        " ".join(filter(None, [wording.clock_time(report, dose.time), wording.drug_words(dose)]))
+        + (f" ({wording.duration(late)} late)" if (late := medication.late_minutes.get(dose)) else "")
+        + ("" if drugs.is_levodopa(dose.drug) else " ◆")
+        for medication in each
+        for dose in medication.doses
+    ]
+    totals = [
+        wording.levodopa_words(medication) + (f" on {wording.day_label(report, day.date)}" if len(each) > 1 else "")
+        for day, medication in zip(report.days, each, strict=True)
+    ]
+    words = [f"Levodopa: {'; '.join(totals)}. Logged: {', '.join(logged)}."] if logged else []
+    if missing := [wording.clock_time(report, due.time) for medication in each for due in medication.not_logged]:
+        words.append(f"Not logged: {', '.join(dict.fromkeys(missing))}.")
+    return [" ".join(words), *schedules(report)]
+
+
+def in_force(report: Report) -> list[Schedule]:
+    return list({s.since: s for day in report.days if (s := schedule_on(report.schedules, day.date))}.values())
+
+
+def schedules(report: Report, name: str = "Schedule") -> list[str]:
+    """The last three, which is all that a page has room for."""
+    return [
+        f"{name} from {wording.short_date(schedule.since)}: {wording.schedule_words(schedule)}."
+        for schedule in in_force(report)[-3:]
+    ]

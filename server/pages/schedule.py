@@ -1,0 +1,76 @@
+"""A patient's medication schedules: a new one, a correction, or a deletion."""
+
+import datetime
+from itertools import zip_longest
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Form, Request, Response
+from fastapi.responses import RedirectResponse
+from pydantic import BaseModel, Field
+
+from inference import drugs
+from inference.doses import Entry
+from inference.errors import InputError
+from inference.upload import Words
+from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, Db, InCare
+from server.pages.dose_forms import Amount
+from server.pages.rendering import page
+from server.services import medication
+
+MOST_ENTRIES = 48
+
+router = APIRouter(prefix="/patients/{patient_id}")
+
+
+class ScheduleForm(BaseModel):
+    since: datetime.date = Field(ge=FIRST_DATE, le=LAST_DATE)
+    replaces: datetime.date | None = None
+    no_doses: bool = False
+    time: list[Literal[""] | datetime.time] = Field([], max_length=MOST_ENTRIES)
+    medication: list[Words] = Field([], max_length=MOST_ENTRIES)
+    amount_mg: list[Amount] = Field([], max_length=MOST_ENTRIES)
+
+
+@router.get("/schedule")
+def schedule_page(
+    request: Request, database: Db, caller: Clinician, patient: InCare, correct: datetime.date | None = None
+) -> Response:
+    history = medication.schedule_history(database, caller.name, patient)
+    corrected = next((schedule for schedule in history if schedule.since == correct), None)
+    entries = (corrected or history[0]).entries if history else []
+    entries = [*entries, *[Entry(None, "")] * max(6 - len(entries), 3)][:MOST_ENTRIES]
+    return page(
+        request, "schedule.html", patient=patient, history=history, entries=entries, corrected=corrected, drugs=drugs
+    )
+
+
+@router.post("/schedule")
+def set_schedule(database: Db, caller: Clinician, patient: InCare, form: Annotated[ScheduleForm, Form()]) -> Response:
+    rows = enumerate(zip_longest(form.time, form.medication, form.amount_mg), 1)
+    entries = [
+        _entry(row, at or None, (drug or "").strip(), mg)
+        for row, (at, drug, mg) in rows
+        if at or (drug or "").strip() or mg
+    ]
+    if bool(entries) == form.no_doses:
+        raise InputError(
+            'medication: fill in the rows, or empty them and tick "No medication". To be rid of a schedule, delete it'
+        )
+    medication.set_schedule(database, caller.name, patient, form.since, entries, replaces=form.replaces)
+    return RedirectResponse(f"/patients/{patient.id}/schedule", 303)
+
+
+@router.post("/schedule-removals")
+def delete_schedule(
+    database: Db, caller: Clinician, patient: InCare, since: Annotated[datetime.date, Form()]
+) -> Response:
+    medication.delete_schedule(database, caller.name, patient, since)
+    return RedirectResponse(f"/patients/{patient.id}/schedule", 303)
+
+
+def _entry(row: int, at: datetime.time | None, drug: str, amount_mg: float | None) -> Entry:
+    if not drug:
+        raise InputError(f"medication: row {row} has none; fill it in, or empty the row")
+    if at is None and not drugs.is_continuous(drug):
+        raise InputError(f'time: row {row} has none; fill it in, or add "patch" or "pump" to its name')
+    return Entry(None if at is None else f"{at:%H:%M}", drug, amount_mg)
