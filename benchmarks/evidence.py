@@ -124,7 +124,7 @@ def tapping_table(folder):
     positive, people = np.array([STAIRS.of(s.label) for s in segments]), [s.label.subject for s in segments]
     rows = {"Simulated tapping": [], "Real stairs against real walking": [], "The same, with shuffled labels": []}
     for seed in SEEDS:
-        hands = tapping.Cohort.read(labels, Classes("group", "patient", "control"), "dominant", seed)
+        hands = tapping.Cohort.read(labels, Classes("group", "patient", "control"), "dominant", seed, print)
         sets, mixed = (
             split_people(people, positive, seed, TWO_THIRDS_TRAINING),
             np.random.default_rng(seed).permutation(positive),

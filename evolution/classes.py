@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.errors import InputError
-from inference.recordings.sheets.label_file import Label, as_number
+from inference.recordings.sheets.label_file import Label
+from inference.recordings.sheets.numbers import as_number
 from inference.spans import Mask
 
 SETS = ("training", "validation", "test")

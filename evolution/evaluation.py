@@ -16,7 +16,7 @@ from evolution.segments import Segment, scores_for
 from inference.errors import InputError
 from inference.measuring.classifier import Classifier
 from inference.measuring.windows import Floats
-from inference.recordings.sheets.label_file import as_number
+from inference.recordings.sheets.numbers import as_number
 from inference.spans import Mask
 
 GRADES = (1, 2, 3, 4)

@@ -21,7 +21,7 @@ from inference.measuring.samples import EPOCH_US, PERIOD_US, US, Samples, join, 
 from inference.measuring.windows import Floats, Input, Windows, limited, windows_of
 from inference.recordings.reader import Recording
 from inference.recordings.sheets.label_file import Label
-from inference.recordings.sheets.sheet import TypedTimes
+from inference.recordings.sheets.typed_times import TypedTimes
 from inference.recordings.source import ReadOptions
 
 SHORTEST_US = 2 * US

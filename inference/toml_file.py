@@ -17,6 +17,33 @@ _SHIPPED = {"classifier": "measuring/classifiers", "model": "interpreting/models
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$")]
 
+# Pydantic's own messages speak of patterns, dictionaries and classes.
+_RULES = {
+    "missing": "it is missing",
+    "extra_forbidden": "there is no such key",
+    "string_pattern_mismatch": (
+        "a name has up to 64 of the letters A to Z, digits, '_', '.' and '-', "
+        "with no spaces, and starts with a letter or digit"
+    ),
+    "string_type": "it must be text in quotes",
+    "string_too_short": "it must not be empty",
+    "bool_type": "it must be true or false, without quotes",
+    "int_type": "it must be a whole number, without quotes or a decimal point",
+    "float_type": "it must be a number, without quotes",
+    "finite_number": "it must be a number, and not inf or nan",
+    "greater_than": "it must be above {gt}",
+    "greater_than_equal": "it must be at least {ge}",
+    "less_than": "it must be below {lt}",
+    "less_than_equal": "it must be at most {le}",
+    "literal_error": "it must be {expected}",
+    "list_type": "it must be a list in square brackets",
+    "too_short": "the list must have at least {min_length}",
+    "too_long": "the list must have at most {max_length}",
+    "dict_type": "it must be a table of keys and values",
+    "model_type": "it must be a table of keys and values",
+    "value_error": "{error}",
+}
+
 
 class Table(BaseModel):
     """A TOML table. An unknown key is refused, since it is most likely a mistyped one."""
@@ -71,8 +98,13 @@ def validate(document: Mapping[str, Any], schema: type[T], *, kind: str, version
     except ValidationError as error:
         first = error.errors()[0]
         key = ".".join(str(part) for part in first["loc"] if part != "[key]")
-        reason = first["msg"].removeprefix("Value error, ")
-        raise InputError(f"{origin}: {key}: {reason}; correct it as in docs/formats.md") from None
+        where = f"{origin}: {key}" if key else origin
+        raise InputError(f"{where}: {_rule(first)}; correct it as in docs/formats.md") from None
+
+
+def _rule(error: Mapping[str, Any]) -> str:
+    limits = {name: f"{it:g}" if isinstance(it, float) else it for name, it in error.get("ctx", {}).items()}
+    return _RULES.get(error["type"], "it cannot have this value").format(**limits)
 
 
 def write(path: Path, document: Mapping[str, Any]) -> None:

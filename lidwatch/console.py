@@ -13,6 +13,10 @@ def say(line: str) -> None:
     print(line, file=sys.stderr, flush=True)
 
 
+def warn(words: str) -> None:
+    say(f"warning: {words}")
+
+
 def log_to_stderr(package: str, level: int = logging.INFO) -> None:
     logging.basicConfig(format="%(levelname)s %(message)s", level=logging.WARNING)
     logging.getLogger(package).setLevel(level)

@@ -14,8 +14,8 @@ from inference.measuring.samples import US, Samples
 from inference.recordings.by_site import joined, sites_for
 from inference.recordings.checks import LONGEST_DAYS
 from inference.recordings.reader import Recording
-from inference.recordings.sheets.dose_file import dose_rows, read_doses
-from inference.recordings.sheets.sheet import TypedTimes
+from inference.recordings.sheets.dose_file import dose_sheet, read_doses
+from inference.recordings.sheets.typed_times import TypedTimes
 from inference.recordings.source import ReadOptions
 from inference.zones import UNDATED_START
 from lidwatch import console
@@ -38,7 +38,7 @@ class Inputs:
                 raise InputError(f"{path}: {'not a file' if path.exists() else 'no such file'}; check the path")
             by_site.setdefault(site, []).append(Recording(path, options, site))
         if dose_file:
-            dose_rows(dose_file)  # So that a wrong file is refused before the long work
+            dose_sheet(dose_file)  # So that a wrong file is refused before the long work
         return cls(by_site, options, dose_file)
 
     @property

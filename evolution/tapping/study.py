@@ -21,7 +21,9 @@ from evolution.tapping.taps import FEATURES, find_taps
 from inference import toml_file
 from inference.errors import InputError
 from inference.measuring.windows import Floats
-from inference.recordings.sheets.label_file import Label, as_number, read_labels
+from inference.recordings.sheets.label_file import Label, read_labels
+from inference.recordings.sheets.numbers import as_number
+from inference.recordings.sheets.sheet import Warn
 from inference.spans import Mask
 
 
@@ -34,12 +36,14 @@ class Cohort:
     hand: str
 
     @classmethod
-    def read(cls, path: Path, classes: Classes, hand: str, seed: int) -> "Cohort":
-        labels = classes.chosen(read_labels(path, [classes.column, *["hand"] * (hand != "both")]))
+    def read(cls, path: Path, classes: Classes, hand: str, seed: int, warn: Warn) -> "Cohort":
+        labels = classes.chosen(
+            read_labels(path, [classes.column, *["hand"] * (hand != "both")], warn, whole_files=True)
+        )
         labels = [label for label in labels if hand == "both" or hand == _hand_of(label)]
         positive = np.array([classes.of(label) for label in labels], dtype=bool)
         sets = split_people([label.subject for label in labels], positive, seed, TWO_THIRDS_TRAINING)
-        return cls(labels, [separation_of(label.path) for label in labels], positive, sets, hand)
+        return cls(labels, [separation_of(label.path, warn) for label in labels], positive, sets, hand)
 
     def part(self, name: str) -> training.Part:
         rows = np.flatnonzero(self.sets == SETS.index(name))
@@ -95,7 +99,7 @@ def _features(cohort: Cohort) -> dict[str, Floats]:
 
 
 def _ratings(labels: Sequence[Label]) -> dict[str, Floats]:
-    names = [name for name in labels[0].row.cells if name.startswith("updrs")]
+    names = [name for name in labels[0].cells if name.startswith("updrs")]
     return {name: np.array([as_number(label.text(name)) for label in labels], dtype=np.float64) for name in names}
 
 

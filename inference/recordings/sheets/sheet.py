@@ -1,137 +1,161 @@
-"""Small tables that people type: doses and labels."""
+"""Reads a small table that someone typed into its headings and rows."""
 
 import csv
-import io
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
-from zoneinfo import ZoneInfo
+from typing import Self
 
 from inference.errors import InputError
-from inference.interpreting.day import dates_between
+from inference.recordings.sheets.numbers import as_number
 from inference.recordings.tables.columns import words
-from inference.recordings.tables.layout import Layout, find_header
+from inference.recordings.tables.layout import MOST_TITLE_LINES, cells
 from inference.recordings.tables.text_lines import byte_chunks, line_chunks
-from inference.recordings.tables.time_column import FIRST_DATE_S, LAST_DATE_S, UNITS
-from inference.recordings.times.written import (
-    AMBIGUOUS_DATE,
-    DateOrder,
-    clock_change,
-    instants,
-    orders_that_fit,
-    read_date,
-    split_moment,
-)
+from inference.recordings.times.written import split_moment
 
 MOST_BYTES = 20 << 20
-Span = tuple[datetime, datetime]
+MOST_ROWS = 400_000  # Ten minutes of tapping at 500 Hz have 300,000.
+SAMPLED_CELLS = 200  # Enough to tell what a column holds
+_COMMENT = re.compile(r"#(?!(\d{1,3}|#{2,}|N/A|[A-Z/0]+[!?])$)")  # Not a row's number, or a spreadsheet's error
+
+Warn = Callable[[str], None]
+HeaderScore = Callable[[list[str]], int]  # How many known names a line has, and 0 if it cannot be the header
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    line: int
+    cells: list[str]
+
+    def at(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
 @dataclass(frozen=True)
-class Row:
-    line: int
-    cells: dict[str, str]  # By the column's name in plain small words
+class Sheet:
+    headings: list[str]  # As written
+    rows: list[Row]
+    separator: str
+    titles: list[str]  # The lines above the header
+    notes: list[str]  # For the user
 
-    def get(self, *names: str) -> str:
-        return next((self.cells[name] for name in names if self.cells.get(name)), "")
+    @cached_property
+    def names(self) -> list[str]:
+        """The headings in plain small words."""
+        return [words(heading) for heading in self.headings]
+
+    def sample(self, column: int) -> list[str]:
+        """Its first cells that are not blank."""
+        return self._samples[column]
+
+    @cached_property
+    def _samples(self) -> list[list[str]]:
+        filled = (filter(None, (row.at(column) for row in self.rows)) for column in range(len(self.headings)))
+        return [list(islice(cells, SAMPLED_CELLS)) for cells in filled]
+
+    def named(self, column: int) -> str:
+        return repr(self.headings[column][:40]) if self.headings[column] else f"number {column + 1}"
+
+    def beyond(self, row: Row) -> list[str]:
+        """The cells that lie past the last heading."""
+        return list(filter(None, row.cells[len(self.headings) :]))
+
+    def with_units(self) -> Self:
+        """The first row, taken as part of the header."""
+        headings = [f"{heading} {self.rows[0].at(column)}".strip() for column, heading in enumerate(self.headings)]
+        return replace(self, headings=headings, rows=self.rows[1:])
+
+    def refuse_split_numbers(self) -> None:
+        for row in self.rows:
+            if any(as_number(cell) is not None for cell in self.beyond(row)):
+                raise InputError(
+                    f"line {row.line} has more cells than the header; "
+                    "name every column, and write decimals with a point or in quotes"
+                )
 
 
-def read_sheet(path: Path, is_header: Callable[[list[str]], bool], *, example: str) -> list[Row]:
+def read_sheet(path: Path, score: HeaderScore, *, example: str, most_rows: int = MOST_ROWS) -> Sheet:
     try:
-        text = b""
-        for chunk in line_chunks(byte_chunks(path)):
-            if len(text := text + chunk) > MOST_BYTES:
-                raise InputError(f"it is over {MOST_BYTES >> 20} MB; check that it is the right file")
-        lines = text.decode().split("\n")
-        layout = _find_layout(lines, is_header)
-        if layout is None:
+        lines, notes = _lines(path)
+        if not (found := _header(lines, score)):
             raise InputError(
                 f"no header with the needed columns was found; save it as CSV, with a first line like {example}"
             )
-        names = [words(name) for name in layout.names]
-        reader = csv.reader(io.StringIO("\n".join(lines[layout.first_row :])), delimiter=layout.separator)
-        rows = [
-            Row(layout.first_row + reader.line_num, dict(zip(names, map(str.strip, row), strict=False)))
-            for row in reader
-        ]
-    except (InputError, csv.Error) as error:
+        number, separator = found
+        headings, rows = cells(lines[number], separator), list[Row]()
+        for row in _rows(lines, number + 1, separator, len(headings)):
+            if row.cells != headings:  # Files that were joined repeat their header.
+                rows.append(row)
+            if len(rows) > most_rows:
+                raise InputError(f"it has over {most_rows:,} rows; check that it is the right file, or shorten it")
+    except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}; check the path") from None
-    return [row for row in rows if any(row.cells.values()) and not next(iter(row.cells.values())).startswith("#")]
+    return Sheet(headings, rows, separator, lines[:number], notes)
 
 
-def _find_layout(lines: list[str], is_header: Callable[[list[str]], bool]) -> Layout | None:
-    layout = find_header(lines, lambda names: is_header([words(name) for name in names]), separators="\t;,|")
-    if layout is None:  # A single column has no separator.
-        for number, line in enumerate(lines[:20]):
-            if is_header([words(line)]):
-                return Layout("\t", [line], number + 1, "")
-    return layout
+def _lines(path: Path) -> tuple[list[str], list[str]]:
+    data, notes = bytearray(), list[str]()
+    for chunk in byte_chunks(path, notes.append):
+        data += chunk
+        if len(data) > MOST_BYTES:
+            raise InputError(f"it is over {MOST_BYTES >> 20} MB; check that it is the right file")
+    text = b"".join(line_chunks(iter([bytes(data)]))).decode()
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        if 0 not in data[:400] and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)):  # UTF-16 has zeros.
+            notes.append(
+                f"it is not UTF-8, so it was read as Windows-1252, as in {word[0]!r}; "
+                "if that is garbled, save it as CSV UTF-8"
+            )
+    return text.split("\n"), notes
 
 
-@dataclass(frozen=True)
-class TypedTimes:
-    """Reads typed times. What a text leaves open, the recording's dates may settle."""
+def _header(lines: Sequence[str], score: HeaderScore) -> tuple[int, str] | None:
+    """Its line and separator. A title can have a column's name in it, so the best line above the data is taken."""
+    best, found = (0, 0), None
+    for number, line in enumerate(lines[:MOST_TITLE_LINES]):
+        for separator in [separator for separator in "\t;,|" if separator in line] or "\t":
+            headings = list(filter(None, cells(line, separator)))
+            numbers = best[1] > 1 and any(as_number(cell) is not None for cell in headings)
+            if found and (numbers or any(":" in cell and split_moment(cell) for cell in headings)):
+                return found
+            if (merit := (score([words(heading[:200]) for heading in headings]), len(headings))) > best and merit[0]:
+                best, found = merit, (number, separator)
+    return found
 
-    zone: ZoneInfo
-    span: Span
-    order: DateOrder | None = None
 
-    def settled(self, texts: Iterable[str]) -> "TypedTimes":
-        dates = [moment[0] for moment in map(split_moment, texts) if moment and moment[0]]
-        orders = [self.order] if self.order else orders_that_fit(dates)
-        if len(orders) == 2:
-            orders = [order for order in orders if any(read_date(text, order) in self._days() for text in dates)]
-        if len(orders) != 1:
-            raise InputError(f"{dates[0]!r} {AMBIGUOUS_DATE}")
-        return TypedTimes(self.zone, self.span, orders[0])
+def _rows(lines: Sequence[str], first: int, separator: str, width: int) -> Iterator[Row]:
+    reader = csv.reader(
+        (f"{line}\n" for line in lines[first:]), delimiter=separator, skipinitialspace=separator != "\t"
+    )
+    line = first + 1
+    try:
+        for record in reader:
+            last = first + reader.line_num
+            if last > line and _swallows_rows(record, separator, width):
+                raise csv.Error
+            if record and any(row := [cell.strip() for cell in record]) and not _COMMENT.match(row[0]):
+                yield Row(line, row)
+            line = last + 1
+    except csv.Error:
+        raise InputError(
+            f'line {line} opens a quote (") that runs on over the rows below; close it or remove it'
+        ) from None
 
-    def readings(self, text: str) -> list[datetime]:
-        """Two in a repeated hour, and else one."""
-        if re.fullmatch(r"\d{9,19}([.,]\d+)?", text):
-            seconds = (float(text.replace(",", ".")) * scale for scale in UNITS)
-            if unix := [datetime.fromtimestamp(s, UTC) for s in seconds if FIRST_DATE_S <= s < LAST_DATE_S]:
-                return unix
-        moment = split_moment(text)
-        days = (
-            self._days()
-            if moment and not moment[0]
-            else [read_date(moment[0], self.order or "dmy")]
-            if moment
-            else [None]
-        )
-        if not moment or None in days:
-            raise InputError(f"{text[:60]!r} is not a time; write it like 2026-06-01 08:00")
-        walls = [datetime.combine(day, moment[1]) for day in days if day]
-        if len(walls) > 1:
-            walls = [
-                wall for wall in walls if any(self.span[0] <= t <= self.span[1] for t in instants(wall, self.zone))
-            ]
-            if len(walls) != 1:
-                raise InputError(f"{text!r} has no date, and the recording covers several days; add the date")
-        if not (found := instants(walls[0], self.zone)):
-            raise clock_change(walls[0], self.zone, "correct it, or add its offset, such as +01:00")
-        return found
 
-    def one_of(
-        self, found: Sequence[datetime], before: Sequence[datetime] = (), after: Sequence[datetime] = ()
-    ) -> datetime:
-        """In a repeated hour, a row that steps back from the one before is in the second pass."""
-        if len(found) == 1 or (len(after) == 2 and after[0] < found[0]):
-            return found[0]
-        if len(before) == 2 and before[0] > found[0]:
-            return found[1]
-        raise clock_change(
-            found[0].astimezone(self.zone).replace(tzinfo=None), self.zone, "add its offset, such as +01:00"
-        )
-
-    def covers(self, time: datetime) -> bool:
-        return time.astimezone(self.zone).date() in self._days()
-
-    def _days(self) -> list[date]:
-        return dates_between(
-            *(time.astimezone(self.zone).date() for time in (self.span[0], self.span[1] - timedelta(seconds=1)))
-        )
+def _swallows_rows(record: Sequence[str], separator: str, width: int) -> bool:
+    """A note may run over several lines, but those do not look like rows."""
+    for cell in record:
+        for number, line in enumerate(lines := cell.split("\n")):
+            parts = [part.strip() for part in line.split(separator)]
+            if len(lines) > 1 and (number or len(parts) > 1):
+                numbers = len(parts) > 1 and all(as_number(part) is not None for part in parts)
+                if numbers or len(parts) >= max(width, 3) or any(map(split_moment, parts)):
+                    return True
+    return False

@@ -51,9 +51,10 @@ def train(
     from evolution.inputs import species_for
     from evolution.tapping import study
     from lidwatch.commands.training.job_set_up import budget_of, classes_of, running, writable
+    from lidwatch.console import warn
 
     species = species_for("samples", "finger_separation", None, window, grid)
-    cohort = study.Cohort.read(labels, classes_of(sides), hand, search.seed)
+    cohort = study.Cohort.read(labels, classes_of(sides), hand, search.seed, warn)
     with running(writable(out / "ensemble.toml"), runs, search, tasks=2) as runner:
         results = study.train(cohort, species, budget_of(species, search), runner, members, out)
     print(f"AUC on {len(results['people']['test'])} test people{', simulated' * results['simulated_data']}:")

@@ -22,11 +22,12 @@ def calibrate(
     from inference.measuring.classifier import load_classifier, of_movement
     from inference.recordings.sheets.label_file import read_labels
     from lidwatch.commands.training.job_set_up import replaceable, segments_of
+    from lidwatch.console import warn
 
     replaceable(out, "model")
     pair = [load_classifier(detector), load_classifier(grader)]
     of_movement(pair)
-    rows = read_labels(labels, ["site", "grade"])
+    rows = read_labels(labels, ["site", "grade"], warn)
     for row in rows:
         row.number("grade")
     segments = segments_of(rows, reading)

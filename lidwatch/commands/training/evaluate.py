@@ -27,11 +27,12 @@ def evaluate(
     from inference.measuring.classifier import load_classifier, of_movement
     from inference.recordings.sheets.label_file import read_labels
     from lidwatch.commands.training.job_set_up import classes_of, segments_of, writable
-    from lidwatch.console import say
+    from lidwatch.console import say, warn
 
     classifiers, classes = (of_movement(map(load_classifier, classifier or ["eq1", "eq2"])), classes_of(sides))
     seen = set().union(*map(evaluation.people_seen_by, classifiers)) if unseen else set()
-    if not (rows := [row for row in read_labels(labels, ["site", sides.label]) if pseudonym(row.subject) not in seen]):
+    rows = read_labels(labels, ["site", sides.label], warn)
+    if not (rows := [row for row in rows if pseudonym(row.subject) not in seen]):
         raise InputError("every person here was seen in training; use other recordings, or leave out --unseen")
     classes.chosen(rows)
     page = writable(out / "report.html")

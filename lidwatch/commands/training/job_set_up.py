@@ -21,7 +21,7 @@ from inference.recordings.sheets.label_file import Label, read_labels
 from inference.recordings.typed_options import read_options
 from lidwatch.commands.options import Reading
 from lidwatch.commands.training.training_options import Search, Sides
-from lidwatch.console import progress, say
+from lidwatch.console import progress, say, warn
 
 
 def classes_of(sides: Sides) -> Classes:
@@ -35,12 +35,12 @@ def budget_of(species: Ircgp, search: Search) -> Budget:
 def segments_of(labels: Sequence[Label], reading: Reading) -> list[Segment]:
     options = read_options(**vars(reading))
     with progress("Reading", len(labels)) as advance:
-        return load_segments(labels, options, advance, lambda words: say(f"warning: {words}"))
+        return load_segments(labels, options, advance, warn)
 
 
 def study_of(path: Path, sides: Sides, reading: Reading, seed: int) -> Study:
     classes = classes_of(sides)
-    labels = classes.chosen(read_labels(path, ["site", classes.column]))
+    labels = classes.chosen(read_labels(path, ["site", classes.column], warn))
     split_people([label.subject for label in labels], np.array([classes.of(label) for label in labels]), seed)
     study = Study.of(segments_of(labels, reading), classes, seed)
     for name, (segments, positive) in study.sets.items():

@@ -31,7 +31,10 @@ def test_a_classifier_is_found_beside_the_model(tmp_path):
     [
         ("grade_3 = ", "grade_3 = 9", "above the one before"),
         ("[thresholds.leg]", "[thresholds.foot]", "thresholds.leg"),
-        ("calibrated = false", 'calibrated = "no"', "calibrated"),
+        ("calibrated = false", 'calibrated = "no"', "calibrated: it must be true or false"),
+        ('name = "', 'name = "Our ', "name: a name has up to 64 .* no spaces"),
+        ("movement_mg = ", "movement_mg = -", "movement_mg: it must be at least 0;"),
+        ("calibrated = false", "calibrated = false\ncolour = 1", "colour: there is no such key"),
         ('"eq1_8hz"', '"absent.toml"', "no such classifier"),
         ("version = 2", "version = 7", "upgrade"),
     ],

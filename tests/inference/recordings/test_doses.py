@@ -5,7 +5,7 @@ import pytest
 
 from inference import InputError
 from inference.recordings.sheets.dose_file import read_doses
-from inference.recordings.sheets.sheet import TypedTimes
+from inference.recordings.sheets.typed_times import TypedTimes
 from tests.days import at
 
 
