@@ -83,6 +83,9 @@ def _hand(sheet: Sheet) -> Hand:
     cells = [[row.at(column) for column in (time, *lengths, *angles)] for row in sheet.rows]
     numbers = Numbers.of(chain.from_iterable(cells), sheet.separator)
     table = np.array([[numbers.read(cell) for cell in row] for row in cells], dtype=np.float64)
+    if np.isnan(table).all(axis=0).any():
+        column = (time, *lengths, *angles)[int(np.isnan(table).all(axis=0).argmax())]
+        raise InputError(f"the column {sheet.named(column)} holds no plain numbers; write them like -1.25")
     table = table[(np.abs(table) < 1e19).all(axis=1)]
     time_s = (table[:, 0] - table[:1, 0].sum()) * (seconds_per_unit(names[time]) or 1)
     kept = rising(np.clip(time_s * US, -1e18, 1e18).astype(np.int64), -1)

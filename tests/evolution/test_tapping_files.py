@@ -59,6 +59,11 @@ def test_decimal_commas_between_commas_are_refused(tmp_path):
         read_hand(write(tmp_path, "time_s,separation_cm", APART_CM, change=lambda text: text.replace(".", ",")))
 
 
+def test_a_column_that_cannot_be_read_is_named(tmp_path):
+    with pytest.raises(InputError, match="'thumb_z_cm' holds no plain numbers"):
+        read_hand(write(tmp_path, POSITIONS, positions(), change=lambda text: text.replace("-3.000", "(3.000)")))
+
+
 def test_a_second_hand_is_named(tmp_path):
     hand = read_hand(write(tmp_path, "time_s,left_separation_cm,right_separation_cm", APART_CM, APART_CM))
     assert "'right_separation_cm' was not used" in hand.notes[0]

@@ -104,8 +104,12 @@ def _roles(sheet: Sheet) -> dict[str, list[int]]:
             role = "status" if role == "time" or any(map(is_answer, cells)) else ""
         elif role == "hour" and timed:
             role = "time"
-        elif cells and role in ("", "date") and all(map(WEEKDAY.fullmatch, cells)):
+        elif role in ("drug", "amount") and cells and all(is_answer(c) and c.isalpha() and len(c) > 1 for c in cells):
+            role = "status"  # Levodopa: yes or no
+        elif cells and role in ("", "date", "weekday") and all(map(WEEKDAY.fullmatch, cells)):
             role = "weekday"
+        elif role == "weekday":
+            role = ""
         elif cells and not role and all(re.fullmatch(r"(?i)[ap]\.?m\.?", cell) for cell in cells):
             role = "half"
         roles[role].append(column)

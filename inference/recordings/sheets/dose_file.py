@@ -20,7 +20,7 @@ from inference.reporting.summary import csv_text, iso
 
 LONGEST_NOTE = 500
 MOST_DOSES = 20_000  # Over five years at ten a day
-_UNITS = re.compile(r"(?i)\D*(hh|yyyy|utc|local|iso)\D*")
+_UNITS = re.compile(r"(?i)\D*(hh|yyyy|utc|local|iso)\D*|\W*(mg|mcg)\W*")
 _OF_DOSES = re.compile(
     r"\b(take|taken|took|given|miss\w*|skip\w*|status|adher\w*|deleted|cancell?ed|schedul\w*|planned|due"
     r"|mg|drugs?|meds?|medic\w*|name|treatment|quantity|strength)\b"
@@ -144,6 +144,8 @@ def _name_unread(sheet: Sheet, layout: Sequence[DoseColumns], warn: Warn) -> Non
 
 
 def _doubts(doses: Sequence[Dose], times: TypedTimes) -> Iterator[str]:
+    if not doses:
+        yield "it holds no doses"
     gaps = [later - earlier for earlier, later in pairwise(sorted({dose.time for dose in doses}))]
     if len(gaps) >= 10 and median_low(gaps) < timedelta(minutes=10):
         yield f"most of its {len(doses)} rows are under 10 minutes apart; check that it is a file of doses"

@@ -70,8 +70,10 @@ def _texts(sheet: Sheet, entries: Sequence[Entry], written: str, warn: Warn) -> 
         weekday = weekday if WEEKDAY.fullmatch(weekday) else ""
         if own := (moment[0] if moment else "") or day:
             above, latest = own, time.min
+        if entry.taken and not clock:
+            raise RowError(entry.row, "it has no time; fill it in, or remove the row")
         if not moment:
-            yield clock if clock or not entry.taken else day
+            yield clock
             continue
         if not own and dated and entry.taken:
             if not above or moment[1].replace(tzinfo=None) < latest:

@@ -67,7 +67,7 @@ class Stretches:
         """The `start` or the `end`, from the first sample."""
         edge = next((edge for edge in self.edges if edge.name == name and edge.unit_s), None)
         if edge and edge.unit_s and (text := row.at(edge.column)):
-            if (value := seconds_in(plain(text), numbers)) is None:
+            if (value := seconds_in(plain(text), numbers)) is None or (":" in text and edge.unit_s > 60):
                 raise InputError(f"{self._sheet.headings[edge.column]} is {text[:40]!r}; write a number")
             return value * (1 if ":" in text else edge.unit_s)
         if name == "end" and (duration_s := self.seconds(row, "duration", numbers)) is not None:
@@ -92,6 +92,8 @@ class Stretches:
                 if found := re.fullmatch(rf"(?:{pattern})(?: (?P<unit>{'|'.join(_SECONDS)}))?", stem):
                     unit_s = next((s for unit, s in _SECONDS.items() if re.fullmatch(unit, found["unit"] or "")), None)
                     named += [Edge(kind, column, unit_s)] * bool(sheet.sample(column))
+        if sorted(edge.name for edge in named if edge.name != "duration") != ["end", "start"]:
+            named = [edge for edge in named if sheet.names[edge.column] != "onset"]  # It may be the disease's.
         names = {edge.name for edge in named}
         # A duration with no start is the recording's, and an offset beside an end is not the end.
         named = [edge for edge in named if edge.name != "duration" or names == {"start", "duration"}]

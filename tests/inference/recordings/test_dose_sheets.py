@@ -83,6 +83,9 @@ def test_columns_that_bear_on_time_are_used(read, text, expected):
         ("scheduled time,taken at~08:00,08:40~12:00,missed", "13 08:40", "'scheduled time' was not used"),
         ("Timestamp,Time~2026-06-13 21:00,2026-06-13 08:00", "13 08:00", "'Timestamp' was not used"),
         ("due~08:00", "13 08:00", "may not be when"),
+        ("time,levodopa~08:00,yes~12:00,no", "13 08:00", "left out: line 3"),
+        ("time,weekday~08:00,5", "13 08:00", "'weekday' was not used"),
+        ("time,note", "", "no doses"),
         ("time,swallowed~08:00,no", "13 08:00", "'swallowed' was not used"),
         ("time,evening~08:00,20:00", "13 08:00", "'evening' was not used"),
         ("date,time,drug,time,drug~2026-06-13,08:00,A,12:00,B~2026-06-13,14:00,A,,", "13 08:00, 13 12:00, 13 14:00", "2 doses"),
@@ -111,6 +114,7 @@ def test_what_is_assumed_or_left_out_is_said(read, text, expected, words):
         ("date,time~2026-06-12,22:00~,01:00", "line 3: it has no date"),
         ("visit,time~2026-06-11,08:00", "'visit' may hold"),
         ("date,morning,evening~2026-06-13,08:00,20:00", "'morning' holds times"),
+        ("date,time~2026-06-13,", "line 2: it has no time"),
         ("day,time~1,08:00~2,08:00", "line 2"),
         ("time~Fri 13/06/2026 08:00", "weekday"),
         ("day,time~Mon,08:00", "weekday"),
@@ -159,6 +163,10 @@ def test_amounts(read, header, cells, mg):
     (dose,), said = read(f"time;{header}~08:00;{cells}")
     assert (dose.amount_mg, "not clearly in mg" in said) == (mg, mg is None)
     assert mg or dose.note == cells.replace(";", " ")
+
+
+def test_a_row_of_units_gives_the_amounts_theirs(read):
+    assert read("time,dose~,mg~08:00,5")[0][0].amount_mg == 5
 
 
 def test_one_number_format_holds_for_the_file(read):

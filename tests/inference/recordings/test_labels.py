@@ -45,6 +45,7 @@ def test_one_number_format_holds_for_the_file(read):
     ("header", "rows", "options", "words"),
     [
         ("minute", ["1"], {}, "'minute' was not used"),
+        ("onset;duration", ["55;8"], {}, "'onset' was not used"),
         ("exclude", ["yes"], {}, "'exclude' was not used"),
         ("a;b", ["0;10", "10;20"], {}, "whole of one recording differently"),
         ("start;start_s", ["10:00;5"], {}, "both clock times and seconds"),
