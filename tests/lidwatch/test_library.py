@@ -45,6 +45,13 @@ def test_arrays_and_frames_give_what_a_file_does(path):
         assert graded(lidwatch.analyse(array, rate_hz=100, start=signals.NOON, **OPTIONS)) == expected
 
 
+def test_a_dose_files_warnings_reach_the_user(path, tmp_path):
+    (doses := tmp_path / "doses.csv").write_text("time,taken\n11:00,yes\n11:30,no\n")
+    assert "were not taken" in run("analyse", path, "--doses", doses).stderr
+    with pytest.warns(UserWarning, match="were not taken"):
+        assert len(lidwatch.analyse(path, doses=doses).to_dict()["doses"]) == 1
+
+
 def test_the_tables_and_the_figure(path):
     summary = lidwatch.analyse({"trunk": path, "left_leg": path}, doses=[datetime(2026, 6, 1, 11, 59, tzinfo=UTC)])
     for library in (pandas, pl):
