@@ -239,7 +239,8 @@ def test_labels_as_people_type_them(labels):
     text += "2,5;simulated-01.csv.gz; Zoë ;Right wrist;1:00;2:00;;\r\n"
     text += "3;simulated-01.csv.gz;ZOË;wrist;;;10.01 am;01/06/2026 10:02\r\n"
     (path := labels.with_name("typed.csv")).write_bytes(text.encode("cp1252"))
-    segments = segments_of(read_labels(path), Reading())
+    with pytest.warns(UserWarning, match="Windows-1252"):
+        segments = segments_of(read_labels(path), Reading())
     assert [segment.samples.time_us[0] // 10**6 % 3600 for segment in segments] == [60, 90, 60, 90]
     assert {segment.label.subject for segment in segments} == {"zoë"}
     assert [Classes().of(segment.label) for segment in segments] == [None, None, True, True]
