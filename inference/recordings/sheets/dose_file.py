@@ -45,7 +45,7 @@ def read_doses(path: Path, times: TypedTimes, warn: Warn) -> list[Dose]:
 
 
 def doses_csv(doses: Iterable[Dose]) -> str:
-    return csv_text(["time", "note"], ({"time": iso(dose.time), "note": dose.note} for dose in doses))
+    return csv_text(["time", "note", "drug", "amount_mg"], (vars(dose) | {"time": iso(dose.time)} for dose in doses))
 
 
 def _doses(sheet: Sheet, times: TypedTimes, warn: Warn) -> list[Dose]:
