@@ -9,11 +9,11 @@ from inference.spans import Mask
 
 LEAST_STEADINESS = 0.5
 LARGE_MG = 120  # Few gestures keep this up for half an epoch, so above it pauses no longer hold the level down.
-OLD_SHARE = 0.5  # The level as a share of the median, between that of real hand work and of simulated chorea
+OLD_SHARE = 0.5  # The level as a share of the median: about that of simulated flings
 STILL_MG = 12  # Resting wrists and most reading lie under this, and typing, writing and eating over it.
 
 # The middle half of volunteers' levels at the wrist, from `python -m benchmarks.curve --fitting`
-VOLUNTEERS_MG = {"rest": (1.5, 7), "hand work": (13, 55)}
+VOLUNTEERS_MG = {"rest": (1.5, 7.4), "hand work": (12.4, 52.7)}
 
 
 def level_mg(context: Contexts) -> NDArray[np.float64]:

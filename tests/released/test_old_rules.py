@@ -78,7 +78,7 @@ def test_old_and_new_periods_are_compared_by_the_same_rules(small_clinic):
     small_clinic.upload(old(stretch(at("2026-06-01 08:00"), *day)) + stretch(at("2026-06-02 08:00"), *day))
     spans = "before_from=2026-06-01&before_to=2026-06-01&after_from=2026-06-02&after_to=2026-06-02"
     page = small_clinic.browser().get(f"{small_clinic.pages}/compare?{spans}").text
-    assert (page.count("<strong>1 h</strong>"), "both are judged by its rules" in page) == (2, True)
+    assert (page.count("<td>1 h</td>"), "both are judged by its rules" in page) == (2, True)
 
 
 def test_whoever_was_given_the_default_has_todays(small_clinic):

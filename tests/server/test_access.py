@@ -31,10 +31,13 @@ RULES = [
     ({"gateway"}, [f"POST /api/v1{P}/epochs", f"PUT /api/v1{P}/gateway"]),
     ({"clinician", "gateway"}, [f"{method} /api/v1{P}/doses/{{dose_id}}" for method in ("PUT", "DELETE")]),
     ({"clinician"}, [f"GET /api/v1{P}{DAY}{rest}" for rest in ("", "/chart.{format}", "/{table}.csv", "/fhir.json")]),
-    ({"clinician"}, [f"GET {P}{rest}" for rest in ("/days", DAY, "/weeks", "/weeks/{day}", "/compare")]),
+    (
+        {"clinician"},
+        [f"GET {P}{rest}" for rest in ("/days", DAY, "/weeks", "/weeks/{day}", "/compare", "/compare.pdf")],
+    ),
     ({"clinician"}, [f"GET {P}/schedule", f"GET {P}/set-up", f"POST {P}{DAY}/doses/{{dose_id}}"]),
     ({"clinician"}, [f"POST {P}{rest}" for rest in ("/schedule", "/details", "/invitations", "/revocations")]),
-    ({"clinician"}, [f"POST {P}{rest}" for rest in ("/phone-sync", "/bands", "/band-removals")]),
+    ({"clinician"}, [f"POST {P}{rest}" for rest in ("/schedule-removals", "/phone-sync", "/bands", "/band-removals")]),
     ({"clinician"}, [f"GET {P}/recordings", f"POST {P}/readings", f"POST {P}/source-removals"]),
     ({"clinician"}, [f"{method} {P}/readings/{{reading_id}}" for method in ("POST", "DELETE")]),
 ]

@@ -1,5 +1,6 @@
 import io
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import date
 from xml.etree import ElementTree
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from server.charts import fits_one_timeline, render, timeline
+from server.charts import fits_one_timeline, render, time_axis, timeline
 from server.charts.sheet import WIDTH
 from tests.days import at, report_of, stretch
 
@@ -21,13 +22,13 @@ def picture(report, title="A chart"):
 
 def patch(image, hour, top, bottom):
     """An hour of a whole day's chart, clear of the grid lines."""
-    left, right = (timeline.LEFT + (timeline.RIGHT - timeline.LEFT) * (hour + edge) / 24 for edge in (0.1, 0.9))
+    left, right = (time_axis.LEFT + (time_axis.RIGHT - time_axis.LEFT) * (hour + edge) / 24 for edge in (0.1, 0.9))
     return np.asarray(image.crop([round(v * image.width / WIDTH) for v in (left, top, right, bottom)]), dtype=float)
 
 
 def test_colours_follow_the_paper():
     image = picture(report_of(stretch(MIDNIGHT, *HOURS), [at("2026-06-01 01:30")])).convert("RGB")
-    light, dark = (patch(image, hour, 230, 250).mean(axis=(0, 1)) for hour in (9, 13))
+    light, dark = (patch(image, hour, 380, 400).mean(axis=(0, 1)) for hour in (9, 13))
     assert light.argmax() == dark.argmax() == 1
     assert light.sum() > 2 * dark.sum()
     red, green, _ = patch(image, 1, timeline.DOSE_Y - 1, timeline.DOSE_Y + 1).reshape(-1, 3).T
@@ -36,14 +37,14 @@ def test_colours_follow_the_paper():
 
 def test_in_greyscale_no_kind_of_hour_looks_like_another():
     image = picture(report_of(stretch(MIDNIGHT, *HOURS))).convert("L")
-    hours = [patch(image, hour, timeline.TOP, timeline.BOTTOM)[:, :40] for hour in (0, 4, 8, 12, 16)]
+    hours = [patch(image, hour, timeline.RIBBON_TOP, 440)[:, :40] for hour in (0, 4, 8, 12, 16)]
     for number, one in enumerate(hours):
         for other in hours[:number]:
             assert (np.abs(one - other) > 25).mean() > 0.08
 
 
 def test_twelve_minutes_fill_the_chart():
-    view = timeline.view_of(report_of(stretch(at("2026-06-01 09:13:30"), ("calm", 12))))
+    view = time_axis.view_of(report_of(stretch(at("2026-06-01 09:13:30"), ("calm", 12))))
     assert 24 <= view.last - view.first <= 28
 
 
@@ -61,6 +62,7 @@ def test_every_format_names_the_model_and_keeps_text_as_text(epochs, days):
     assert not ElementTree.fromstring(svg).findall(".//{*}b")
     assert b"Model default is not calibrated" in svg
     assert b"under-dosed" in svg
+    assert b"Dyskinesia, grade 3 or more" in svg
     assert b"/Count 1" in render(report, title, "pdf")
 
 
@@ -73,10 +75,30 @@ def test_charts_can_be_drawn_in_threads():
 def test_active_time_is_a_kind_of_its_own_in_grey_and_on_every_page(small_clinic):
     epochs = stretch(MIDNIGHT, ("calm", 240), ("chores", 240), (3, 240), ("walk", 240), ("calm", 480))
     image = picture(report_of(epochs)).convert("L")
-    active, *others = (patch(image, hour, timeline.TOP, timeline.BOTTOM)[:, :40] for hour in (4, 0, 8, 12))
+    active, *others = (patch(image, hour, timeline.RIBBON_TOP, 440)[:, :40] for hour in (4, 0, 8, 12))
     assert min((np.abs(active - other) > 25).mean() for other in others) > 0.08
     small_clinic.upload(epochs)
     browser, pages = small_clinic.browser(), small_clinic.pages
     charts = [f"{small_clinic.api}/days/2026-06-01/chart.svg?days={days}" for days in (1, 7)]
     for path in ("/", f"{pages}/days/2026-06-01", f"{pages}/weeks/2026-06-01", f"{pages}/compare", *charts):
         assert "ctive, could hide dyskinesia" in browser.get(path).text, path
+
+
+def test_the_padding_of_a_short_chart_is_no_missing_data():
+    svg = render(report_of(stretch(at("2026-06-01 09:13:30"), ("calm", 47))), "A chart", "svg")
+    assert (b"of 47 min recorded; 0 min unmeasured" in svg, b"No data" in svg) == (True, False)
+
+
+def test_the_curve_takes_the_room_that_more_bands_would():
+    start, sites = at("2026-06-01 09:00"), ("head", "trunk", "left_wrist", "right_wrist", "left_leg", "right_leg")
+    one, six = (
+        timeline.layout_of(report_of([e for s in sites[:n] for e in stretch(start, ("calm", 1), site=s)]))
+        for n in (1, 6)
+    )
+    assert one.plot[3] - six.plot[3] == 6 * timeline.LANE
+
+
+def test_a_name_that_the_font_has_is_printed_as_it_is():
+    report = replace(report_of(stretch(MIDNIGHT, ("calm", 1))), identifier="H-17")
+    svg = render(report, "Ζωή Müller", "svg").decode()
+    assert ("Ζωή Müller" in svg, "Patient H-17" in svg, "ID H-17" in svg) == (True, False, True)

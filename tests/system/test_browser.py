@@ -97,8 +97,8 @@ def test_a_clinicians_visit(small_clinic, open_page):
         page.get_by_role("button", name="Save schedule").click()
     accessible(page)
     page.get_by_role("link", name="Compare").click()
-    expect(page.get_by_role("row", name="At grade 3 or more").get_by_role("cell")).to_have_text(
-        ["1 h12 h a day not assessed", "20 min12 h 40 min a day not assessed"]
+    expect(page.get_by_role("row", name="Dyskinesia at grade 3 or more").get_by_role("cell")).to_contain_text(
+        ["1 h", "20 min"]
     )
     accessible(page)
     page.get_by_role("link", name="Set-up").click()

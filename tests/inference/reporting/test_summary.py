@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from inference.reporting.patterns import after_dose, hours_of, typical_day
+from inference.reporting.dose_pattern import dose_pattern
+from inference.reporting.patterns import hours_of, typical_day
 from inference.reporting.summary import epochs_csv, summarise
 from tests.days import at, report_of, stretch
 from tests.signals import MODEL
@@ -27,7 +28,7 @@ def test_a_day_runs_from_local_midnight_to_local_midnight(zone, day, length, odd
     assert first["date"] == day
     assert first["minutes"]["below_3"] == sum(first["minutes"].values()) == length
     assert second["minutes"]["grade_3"] == 5
-    assert hours_of(report.days[0]).length[odd_hour] == length - 1380
+    assert hours_of(report.days[0])["length"][odd_hour] == length - 1380
 
 
 def test_an_episode_across_midnight_is_one_episode_and_two_days_minutes():
@@ -67,10 +68,10 @@ def test_days_with_too_little_wear_are_marked_and_left_out():
     assert summary["average"]["minutes"]["grade_3"] == 25
     assert summary["average"]["minutes"]["grade_4"] == 0
     assert summary["average"]["grade_3_or_more_percent_of_assessed"] == 4.2
-    assert [quartile[12] for quartile in typical_day(report)] == [12.5, 25, 62.5]
-    assert np.isnan(typical_day(report)[1][3])
-    shares, doses = after_dose(report)
-    assert (doses, shares[2], round(shares[3])) == (3, 0, 67)
+    typical, pattern = typical_day(report.counted_days), dose_pattern(report)
+    assert typical.shares["dyskinesia"][12] == pytest.approx(75 / 180)
+    assert np.isnan(typical.level_mg[:, 3]).all()
+    assert (pattern.doses, *pattern.shares["dyskinesia"][2:4]) == pytest.approx((3, 0, 2 / 3))
 
 
 def test_nothing_assessed_is_no_figure_and_not_zero():
@@ -98,15 +99,15 @@ def test_tablets_logged_a_minute_apart_share_what_followed():
     epochs = stretch(at("2026-06-01 08:00"), ("calm", 40), (3, 30), ("calm", 600))
     report = report_of(epochs, [at("2026-06-01 08:00"), at("2026-06-01 08:01")])
     assert [dose["grade_3_or_more_minutes"] for dose in summarise(report)["doses"]] == [30, 30]
-    assert after_dose(report)[1] == 1
+    assert dose_pattern(report).doses == 1
 
 
 @pytest.mark.parametrize(
     ("change", "start", "end"),
     [
-        ({}, "Not measured: grades 1 and 2", "can pass for dyskinesia."),
-        ({"grade_2": 50.0}, "Not shown: grades 1 and 2", "can pass for dyskinesia."),
-        ({"grade_4": None}, "Not measured: grades 1 and 2", "This model shows grade 4 as 3."),
+        ({}, "Not graded: grades 1 and 2", "can pass for dyskinesia."),
+        ({"grade_2": 50.0}, "Not graded: grade 1, and", "can pass for dyskinesia."),
+        ({"grade_4": None}, "Not graded: grades 1 and 2", "This model shows grade 4 as 3."),
     ],
 )
 def test_the_stated_limits_follow_the_models_grades(change, start, end):

@@ -1,0 +1,98 @@
+from dataclasses import replace
+from datetime import date
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from inference import drugs
+from inference.doses import Dose, Entry, Schedule
+from inference.reporting.medication import due_around, meant_by_tap, medication_of
+from inference.reporting.summary import summarise
+from tests.days import at, report_of, stretch
+
+SINEMET, AMANTADINE = Entry("13:00", "Sinemet", 100), Entry("13:30", "amantadine", 100)
+
+
+def dose(time, drug=None, amount_mg=None):
+    return Dose(at(f"2026-06-01 {time}"), "", drug, amount_mg)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        None,
+        "Madopar 125",
+        "co-careldopa",
+        "L-Dopa",
+        "STALEVO",
+        "carbidopa/levodopa ER",
+        "levadopa",
+        "Levodopa100mg",
+        "леводопа",
+    ],
+)
+def test_levodopa_by_its_names(name):
+    assert drugs.is_levodopa(name)
+
+
+@pytest.mark.parametrize(
+    "name", ["amantadine", "carbidopa", "methyldopa", "droxidopa", "Comtess", "dopamine agonist", "?"]
+)
+def test_what_is_not_levodopa(name):
+    assert not drugs.is_levodopa(name)
+
+
+@pytest.mark.parametrize(
+    ("text", "mg"),
+    [("levodopa 100 mg", 100), ("Madopar 125 mg", None), ("levodopa 25/100 mg", None), ("levodopa 100 mg, half", None),
+     ("2 x levodopa 100 mg", None), ("levodopa 1,000 mg", None)],
+)  # fmt: skip
+def test_an_amount_is_taken_from_a_name_only_where_it_is_plain(text, mg):
+    assert drugs.amount_in(text) == mg
+
+
+def test_another_drug_takes_nothing_from_the_levodopa():
+    epochs = stretch(at("2026-06-01 13:00"), ("calm", 45), (3, 30), ("calm", 30))
+    summary = summarise(report_of(epochs, [dose("13:00", "Sinemet", 100), dose("13:30", "amantadine", 100)]))
+    keys = ("drug", "amount_mg", "onset_minutes", "grade_3_or_more_minutes")
+    assert [[row[key] for key in keys] for row in summary["doses"]] == [
+        ["Sinemet", 100, 45, 30],
+        ["amantadine", 100, None, 0],
+    ]
+    assert summary["days"][0]["levodopa_mg"] == 100
+
+
+def test_a_name_that_is_not_known_is_said():
+    report = report_of(stretch(at("2026-06-01 13:00"), ("calm", 5)), [dose("13:00", "the yellow one")])
+    assert "Not known as levodopa, so not followed: the yellow one" in report.warnings[0]
+
+
+def test_late_and_missing_doses():
+    entries = [Entry(time, "levodopa", 100) for time in ("08:00", "12:00", "16:00", "20:00", "23:00")]
+    entries += [Entry("08:00", "rasagiline", 1), Entry("16:00", "entacapone", 200), Entry(None, "Neupro", 4)]
+    logged = [dose("08:10"), dose("12:45", "Madopar", 50), dose("16:00", "Comtess", 200)]
+    report = report_of(stretch(at("2026-06-01 13:00"), ("calm", 5)), logged)
+    report = replace(report, schedules=[Schedule(date(2026, 5, 1), entries)], as_of=at("2026-06-01 22:00"))
+    found = medication_of(report, report.days[0])
+    assert found.late_minutes == {logged[1]: 45}
+    assert [due.entry[:2] for due in found.not_logged] == [("16:00", "levodopa"), ("20:00", "levodopa")]
+    assert (found.levodopa_mg, found.without_amount, len(found.continuous)) == (50, 1, 1)
+
+
+@pytest.mark.parametrize(
+    ("entries", "tapped", "logged", "meant"),
+    [
+        ([SINEMET, AMANTADINE], "13:02", [], SINEMET),
+        ([SINEMET, AMANTADINE], "13:20", [], None),
+        ([SINEMET, AMANTADINE], "13:20", [dose("13:00")], AMANTADINE),
+        ([SINEMET, AMANTADINE._replace(time="13:00")], "13:10", [], SINEMET),
+        ([SINEMET, SINEMET._replace(amount_mg=50)], "13:00", [], None),
+        ([SINEMET], "13:40", [dose("13:00")], None),
+        ([SINEMET], "15:00", [], None),
+        ([Entry("13:00", "the yellow one")], "13:00", [], None),
+        ([SINEMET._replace(time="23:50")], "00:10", [], SINEMET._replace(time="23:50")),
+    ],
+)
+def test_a_tap_takes_its_drug_only_where_that_is_plain(entries, tapped, logged, meant):
+    due = due_around([Schedule(date(2026, 5, 1), entries)], date(2026, 6, 1), ZoneInfo("UTC"))
+    assert meant_by_tap(at(f"2026-06-01 {tapped}"), due, logged) == meant
