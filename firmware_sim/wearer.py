@@ -44,8 +44,8 @@ _PARTS = {
 class Wearer:
     """A minute's movement depends on the seed and the routine alone, however it is asked for."""
 
-    def __init__(self, routine: Routine, seed: int) -> None:
-        self.routine = routine
+    def __init__(self, routine: Routine, seed: int, *, chorea_scale: float = 1.0) -> None:
+        self.routine, self._chorea_scale = routine, chorea_scale
         self.start_us = int(routine.start.timestamp()) * US
         self.end_us = self.start_us + len(routine) * 60 * US
         self._seed = seed
@@ -120,7 +120,7 @@ class Wearer:
             tremor = shaking * TREMOR_MG[site] * wave(4.9)
             push[1:] += tremor
             angles[1] += tremor / 4000
-        if (size := eased(CHOREA_RMS_MG[self.routine.grade] * CHOREA_SHARE[site] * worn * 1.0)).any():
+        if (size := eased(CHOREA_RMS_MG[self.routine.grade] * CHOREA_SHARE[site] * worn * self._chorea_scale)).any():
             # Five sixths of the power is in flinging the limb, and the rest in turning it.
             push += size * 0.527 * _cut(self._chorea, offset, len(rows))
             angles += size * 0.00029 * _cut(self._chorea, offset + 31_000, len(rows))[:2]

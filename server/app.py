@@ -10,16 +10,18 @@ from starlette.exceptions import HTTPException
 
 from inference.errors import InputError
 from inference.hosting import HostedGateway
-from server.api import doses, gateway, operations, results
+from server.api import diary, doses, gateway, operations, results
 from server.auth.guard import Guard
 from server.metrics import Metrics
 from server.pages import (
     admin,
     dose_forms,
+    note_forms,
     patient_list,
     periods,
     phone,
     phone_socket,
+    ratings,
     recordings,
     schedule,
     set_up,
@@ -29,12 +31,14 @@ from server.pages.error_responses import problem
 from server.services import file_reader
 from server.storage.database import Database
 
-API = (gateway, doses, results)
+API = (gateway, doses, diary, results)
 PAGES = (
     sign_in,
     patient_list,
     periods,
     dose_forms,
+    note_forms,
+    ratings,
     recordings,
     schedule,
     set_up,

@@ -31,8 +31,11 @@ def grades_of(
     # a classifier reads, misses level movement, so the size on three axes has a say in grade 4.
     may_be = {1: irregular, 2: irregular, 3: detected, 4: detected & (size_mg >= thresholds.movement_4_mg)}
     grades = np.zeros(len(assessed), dtype=np.int8)
-    for grade, threshold in thresholds.grades.items():
-        grades[_lasting(may_be[grade] & (score > threshold), assessed)] = grade
+    for grade in sorted({*thresholds.grades, *thresholds.mild_mg}):
+        passed = may_be[grade] & (size_mg >= thresholds.mild_mg.get(grade, 0))
+        if grade in thresholds.grades:
+            passed &= score > thresholds.grades[grade]
+        grades[_lasting(passed, assessed)] = grade
     return grades
 
 

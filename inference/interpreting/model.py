@@ -23,6 +23,8 @@ class Thresholds(toml_file.Table):
     detect: float
     movement_mg: float = Field(ge=0)
     movement_4_mg: float = Field(default=0, ge=0)
+    movement_1_mg: float | None = Field(default=None, gt=0)
+    movement_2_mg: float | None = Field(default=None, gt=0)
     grade_1: float | None = None
     grade_2: float | None = None
     grade_3: float
@@ -32,6 +34,11 @@ class Thresholds(toml_file.Table):
     def grades(self) -> dict[int, float]:
         ladder = (self.grade_1, self.grade_2, self.grade_3, self.grade_4)
         return {grade: value for grade, value in enumerate(ladder, 1) if value is not None}
+
+    @property
+    def mild_mg(self) -> dict[int, float]:
+        """Mild chorea may be too small to make any directional change, so its size alone can grade it."""
+        return {grade: mg for grade, mg in enumerate((self.movement_1_mg, self.movement_2_mg), 1) if mg is not None}
 
     @model_validator(mode="after")
     def _grades_rise(self) -> Self:

@@ -16,6 +16,7 @@ from inference.interpreting.episodes import Episode
 from inference.interpreting.evidence import lacks_measures
 from inference.interpreting.model import Model
 from inference.interpreting.track import Track
+from inference.observations import Answer, Note
 
 NOT_A_DEVICE = "Research software, not a certified medical device."
 WHAT_GRADES_ARE = (
@@ -44,6 +45,8 @@ class Report:
     doses_beside: Sequence[Dose] = ()  # Logged just before its first day or after its last
     models_given: Sequence[date] = ()  # The days on which the patient's model was changed
     as_of: datetime | None = None  # A dose that is due after this is not missing.
+    notes: Sequence[Note] = ()
+    diary: Sequence[Answer] = ()
 
     @property
     def model_notice(self) -> str:
@@ -52,9 +55,17 @@ class Report:
         return f"Model {self.model.name} is not calibrated on rated patients, so all grades are estimated."
 
     @property
+    def model_basis(self) -> str:
+        return f"It was fitted on: {' '.join(self.model.origin.split())}"
+
+    @property
     def mild_grades(self) -> list[int]:
         """Those under 3 for which the model has a threshold."""
-        return [grade for grade in (2, 1) if any(grade in each.grades for each in self.model.thresholds.values())]
+        return [
+            grade
+            for grade in (2, 1)
+            if any(grade in each.grades | each.mild_mg for each in self.model.thresholds.values())
+        ]
 
     @property
     def sites(self) -> tuple[Site, ...]:
@@ -101,7 +112,13 @@ class Report:
     @cached_property
     def warnings(self) -> list[str]:
         """What weakens this report in particular."""
-        return [*self.cautions, *self._rules_warning(), *self._rate_warning(), *self._drug_warning()]
+        return [
+            *self.cautions,
+            *self._left_out_warning(),
+            *self._rules_warning(),
+            *self._rate_warning(),
+            *self._drug_warning(),
+        ]
 
     @property
     def _tracks(self) -> list[Track]:
@@ -113,6 +130,10 @@ class Report:
         elif self.has_old_epochs:
             part = "Part of this" if self._has_new_epochs else "This"
             yield f"{part} is from an older lidwatch, and is estimated by the old rules, {OLD_WEAKNESS}."
+
+    def _left_out_warning(self) -> Iterator[str]:
+        if minutes := sum(day.minutes["left_out"] for day in self.days):
+            yield f"A clinician left {minutes:g} min of worn time out of these figures."
 
     def _drug_warning(self) -> Iterator[str]:
         drugs = (response.dose.drug for day in self.days for response in day.responses)
@@ -135,7 +156,7 @@ class Report:
     @property
     def notices(self) -> list[str]:
         limits = [*self.cannot_see, "Sleep is probable, not confirmed.", *[ROUGH_CURVE] * self.has_old_epochs]
-        return [self.model_notice, *self.warnings, *limits, NOT_A_DEVICE]
+        return [self.model_notice, *self.warnings, *limits, self.model_basis, NOT_A_DEVICE]
 
     @property
     def counted_days(self) -> list[Day]:

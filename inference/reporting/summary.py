@@ -46,6 +46,8 @@ def summarise(report: Report) -> dict[str, Any]:
             for e in report.episodes
         ],
         "doses": dose_rows(report),
+        "diary": diary_rows(report),
+        "notes": note_rows(report),
         "epochs": list(epoch_rows(report)),
     }
 
@@ -112,6 +114,14 @@ def dose_rows(report: Report) -> list[dict[str, Any]]:
         for late in [medication_of(report, day).late_minutes]
         for response in day.responses
     ]
+
+
+def diary_rows(report: Report) -> list[dict[str, Any]]:
+    return [{"time": iso(answer.time), "answer": answer.feeling} for answer in report.diary]
+
+
+def note_rows(report: Report) -> list[dict[str, Any]]:
+    return [vars(note) | {"start": iso(note.start), "end": iso(note.end)} for note in report.notes]
 
 
 def epochs_csv(report: Report) -> str:

@@ -243,3 +243,17 @@ def restore(file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
 
     with _opened(database, may_create=True) as opened:
         backup.restore(opened, file, ACTOR)
+
+
+@app.command()
+def fit_model(
+    out: Annotated[Path, Argument(metavar="FILE", help="The model file to write. Its name names the model.")],
+    database: DatabaseUrl = DEFAULT_DATABASE,
+) -> None:
+    """Fit the clinic's own model to every rated patient, and judge it on people that it did not see."""
+    from lidwatch.commands.clinic_model import check_target, show_and_save
+    from server.services import ratings
+
+    check_target(out)
+    with _opened(database) as opened:
+        show_and_save(ratings.fit_clinic(opened, ACTOR, out.stem), out)

@@ -8,22 +8,25 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
+from itertools import product
 from multiprocessing import parent_process
 from pathlib import Path
 
-from firmware_sim.routine import DAY_MINUTES, SIX_SITES, plan
+from firmware_sim.routine import DAY_MINUTES, SIX_SITES, Activity, plan
 from firmware_sim.virtual_time import VirtualClock
+from firmware_sim.visit import rated_visit
 from firmware_sim.wearer import Wearer
 from inference.epoch import Site
 from inference.errors import LidwatchError
 from inference.interpreting.model import load_model
 from inference.measuring.measure import measure_stream
 from inference.measuring.samples import US
+from inference.observations import Answer, Feeling
 from inference.upload import MAX_EPOCHS_PER_UPLOAD, BandStatus, GatewayStatus
 from lidwatch.demo.clinic import ACTOR, CLINICIAN, Clinic, prescribe
 from lidwatch.virtual_home import Rig
 from sensor_gateway.uplink.client import Client
-from server.services import devices, patients
+from server.services import devices, notes, patients, ratings
 from server.storage.database import open_database
 
 LOWER_DOSES = ((7.5, 2), (12.0, 3), (16.0, 2), (20.0, 2))
@@ -35,6 +38,7 @@ def fill_in(url: str, database_url: str, clinic: Clinic, day: date, seed: int, f
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(LidwatchError), closing(Client(url)) as client:  # The server goes first when the demo stops.
         _second_patient(url, database_url, day, seed + 1)
+        _third_patient(url, database_url, day, seed + 2)
         client.enrol(clinic.codes[1])
         today = day + timedelta(1)
         live = Wearer(plan(seed, today, LIVE_DAYS), seed)
@@ -80,6 +84,27 @@ def _second_patient(url: str, database_url: str, day: date, seed: int) -> None:
             trouble=None,
         )
         client.report(patient.id, GatewayStatus(bands=[band], backlog_epochs=0, refused_epochs=0, trouble=None))
+
+
+def _third_patient(url: str, database_url: str, day: date, seed: int) -> None:
+    """Dyskinesia of a third of the size that the default expects, half an hour of ratings, and a diary."""
+    routines = [plan(seed, day - timedelta(back)) for back in (3, 2, 1, 0)]
+    with closing(open_database(database_url)) as database:
+        patient = patients.add(database, ACTOR, "Simulated patient C", "UTC", [CLINICIAN])
+        prescribe(database, patient, day - timedelta(30), 100)
+        for number, rating in enumerate(rated_visit(routines[0])):
+            ratings.put(database, ACTOR, patient, f"visit-{number}", rating)
+        notes.switch_diary(database, ACTOR, patient, on=True)
+        for routine, minute in product(routines, range(440, 1320, 90)):
+            feeling: Feeling = "too_much_movement" if routine.grade[minute] >= 3 else "good"
+            feeling = "stiff_or_slow" if routine.activity[minute] in (Activity.STILL, Activity.TREMOR) else feeling
+            answer = Answer(routine.start + timedelta(minutes=minute), feeling)
+            notes.log_answer(database, ACTOR, replace(patient, keeps_diary=True), f"{answer.time:%j-%H%M}", answer)
+        code = devices.invite(database, ACTOR, patient, "gateway")
+    with closing(Client(url)) as client:
+        client.enrol(code)
+        for routine in routines:
+            _upload(client, patient.id, Wearer(routine, seed, chorea_scale=1 / 3), ["right_wrist"], DAY_MINUTES)
 
 
 def _upload(client: Client, patient_id: str, wearer: Wearer, sites: Sequence[Site], minutes: int) -> None:

@@ -65,7 +65,8 @@ def run_demo(out: Path, *, seed: int, once: bool, with_faults: bool) -> None:
         print(
             f"\nOpen       {url}{page}\nUsername   {CLINICIAN}\nPassword   {clinic.password}\n\n"
             f"The patient's own page, once: {url}/welcome/{clinic.phone_link}\n"
-            "A second patient and a week of history are being filled in. Ctrl-C stops it all, and keeps nothing.",
+            "Two more patients and a week of history are being filled in. The default misses patient C's small\n"
+            "dyskinesia: open Ratings, and fit to them. Ctrl-C stops it all, and keeps nothing.",
             flush=True,
         )
         with suppress(KeyboardInterrupt):

@@ -72,7 +72,7 @@ def get_chart(patient: InCare, format: Format, report: Period) -> Response:
 
 
 @router.get(PERIOD + "/{table}.csv", response_class=Response)
-def get_table(patient: InCare, table: Literal["days", "doses", "epochs"], report: Period) -> Response:
+def get_table(patient: InCare, table: Literal["days", "doses", "epochs", "diary", "notes"], report: Period) -> Response:
     # Without the byte-order mark, Excel misreads names.
     text = "\ufeff" + tables.TABLES[table](report, patient)
     return _named(text, "text/csv", patient, report, f"{table}.csv")

@@ -27,6 +27,7 @@ async def _database(request: Request) -> Database:
 Db = Annotated[Database, Depends(_database)]
 DayInPath = Annotated[date, Path(ge=FIRST_DATE, le=LAST_DATE)]
 DoseId = Annotated[str, Path(pattern=r"^[A-Za-z0-9-]{1,64}$")]
+KeyInPath = DoseId
 
 
 async def check_csrf(request: Request, expected: str) -> None:

@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from inference.interpreting.day import Day
+from inference.observations import Answer
 from inference.reporting import wording
 from inference.reporting.medication import medication_of
 from inference.reporting.patterns import changes, hours_of
 from inference.reporting.report import ENOUGH_DAYS, Report, share_of_assessed
-from server.charts import medication_notes, profiles
+from server.charts import medication_notes, profiles, remarks
 from server.charts.sheet import (
     DOSE_RED,
     INK,
@@ -20,6 +21,7 @@ from server.charts.sheet import (
     WIDTH,
     Box,
     Paint,
+    Point,
     Sheet,
     notes_for,
     top_of,
@@ -35,7 +37,7 @@ def draw_overview(report: Report, title: str) -> Sheet:
     changed = "; ".join(f"{wording.day_label(report, day)}: {', '.join(what)}" for day, what in changes(report).items())
     one_model = f" Model {report.model.name} judges every day here." if "model" in changed else ""
     lead = [*medication_notes.schedules(report), f"► Changed on {changed}.{one_model}" if changed else ""]
-    notes = notes_for(report, lead)
+    notes = notes_for(report, [*lead, remarks.notes_line(report)])
     bands = wording.site_list(report.sites) if len(report.sites) < 3 else len(report.sites)
     sheet = Sheet(report, title, f"{wording.period_label(report)}. Bands: {bands}", notes)
     bottom = top_of(notes) - 4
@@ -94,6 +96,14 @@ def _map(sheet: Sheet, report: Report, lowest: float) -> float:
     for key, boxes in marks.items():
         sheet.boxes(boxes, Paint("#8795a3") if key == "below_3" else profiles.PAINTED.get(key) or PAINTS[key])
     sheet.dots(doses, DOSE_RED, min(5.5, height))
+    rows = {day.date: MAP_TOP + (row + 0.15) * height for row, day in enumerate(days)}
+
+    def place(answer: Answer) -> Point:
+        time = answer.time.astimezone(report.zone)
+        return MAP_LEFT + (time.hour + time.minute / 60) * width, rows[time.date()]
+
+    answers = [answer for answer in report.diary if answer.time.astimezone(report.zone).date() in rows]
+    remarks.draw_answers(sheet, answers, place, min(6, height))
     return MAP_TOP + len(days) * height
 
 
@@ -146,4 +156,7 @@ def _key(sheet: Sheet, report: Report, y: float) -> None:
         lines.append((PAINTS["left_out"], (0, 1), f"{wording.LABELS['left_out']}: {wording.duration(left_out)}"))
     x = sheet.key(y + 11, lines)
     sheet.dots([(x + 4, y + 11)], DOSE_RED, 6)
-    sheet.text(x + 11, y + 11, "Levodopa.   An hour with no line was mostly walking, active or in tremor.", 7.3)
+    sheet.text(x + 11, y + 11, "Levodopa", 7.3)
+    remarks.draw_diary_key(sheet, report, WIDTH - MARGIN, y + 11)
+    if not report.diary:
+        sheet.text(x + 56, y + 11, "An hour with no line was mostly walking, active or in tremor.", 7.3, MUTED)

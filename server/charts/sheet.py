@@ -67,7 +67,7 @@ class _Figure(Figure):
 
 def notes_for(report: Report, lead: Sequence[str] = (), cautions: Sequence[str] | None = None) -> list[tuple[str, str]]:
     """The lines at the foot of a sheet, each with its kind."""
-    notes = [(words, "lead") for words in lead] + [(report.model_notice, "model")]
+    notes = [(words, "lead") for words in lead] + [(report.model_notice, "model"), (report.model_basis, "plain")]
     notes += [(words, "warning") for words in (report.warnings if cautions is None else cautions)]
     notes += [(words, "plain") for words in (WHAT_GRADES_ARE, *report.cannot_see)]
     return [

@@ -46,9 +46,14 @@ def view_of(report: Report) -> View:
     length = recorded.last - recorded.first
     if not length or (length >= ZOOM_EPOCHS and len(report.days) == 1):
         return whole
-    step = _tick_epochs(length)
-    first = recorded.first - (recorded.first - whole.first) % step
-    return View(first, min(recorded.last + (first - recorded.last) % step, whole.last))
+    return around(report, recorded)
+
+
+def around(report: Report, part: View) -> View:
+    """Widened to round times."""
+    step, midnight = _tick_epochs(part.last - part.first), report.days[0].first_slot
+    first = part.first - (part.first - midnight) % step
+    return View(first, min(part.last + (first - part.last) % step, midnight + sum(map(len, report.days))))
 
 
 def recorded_part(report: Report) -> View:

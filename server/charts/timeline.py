@@ -14,7 +14,7 @@ from inference.reporting.medication import medication_of
 from inference.reporting.report import Report, share_of_assessed
 from inference.reporting.wording import UNMEASURED
 from inference.spans import Mask, running_median, spans
-from server.charts import level_axis, medication_notes
+from server.charts import level_axis, medication_notes, remarks
 from server.charts.sheet import (
     DOSE_RED,
     INK,
@@ -56,26 +56,28 @@ class Layout:
 
 
 def layout_of(report: Report) -> Layout:
-    notes = notes_for(report, medication_notes.of_days(report))
+    notes = notes_for(report, [*medication_notes.of_days(report), remarks.notes_line(report)])
     key_y = top_of(notes) - 32
     lanes_top = key_y - 12 - (LANE * len(report.sites) if len(report.sites) > 1 else 0)
     bottom = lanes_top - 21
-    return Layout(notes, (LEFT, TOP, RIGHT, bottom - 2 * ROW - 2), bottom, lanes_top, key_y)
+    return Layout(notes, (LEFT, TOP, RIGHT, bottom - (2 + bool(report.diary)) * ROW - 2), bottom, lanes_top, key_y)
 
 
-def draw_timeline(report: Report, title: str) -> Sheet:
-    layout, view = layout_of(report), view_of(report)
+def draw_timeline(report: Report, title: str, part: View | None = None) -> Sheet:
+    layout, view = layout_of(report), part or view_of(report)
     worn = f". Band: {wording.site_list(report.sites)}" if len(report.sites) == 1 else ""
     sheet = Sheet(report, title, wording.period_label(report) + worn, layout.notes)
     timeline = lane_in(report, view, None)
     zoomed = view.last - view.first < sum(map(len, report.days))
-    recorded = recorded_part(report) if zoomed else view  # The axis's padding is no part of any figure.
+    recorded = recorded_part(report) if zoomed and not part else view  # The axis's padding is no part of any figure.
     counted = lane_in(report, recorded, None)
-    _headline(sheet, report, counted, zoomed=zoomed)
+    _headline(sheet, report, counted, scope=" shown" if part else " recorded" * zoomed)
     _curve(sheet, report, view, layout, timeline)
     _rows(sheet, view, layout, timeline)
     _unmeasured(sheet, recorded, view, layout, timeline)
     _doses(sheet, report, view, layout)
+    remarks.draw_notes(sheet, report, view, layout.plot)
+    remarks.draw_diary(sheet, report, view, layout.bottom - ROW / 2 - 1)
     if len(report.sites) > 1:
         _sites(sheet, report, view, layout)
     _key(sheet, report, layout, counted)
@@ -86,11 +88,11 @@ def _kinds(lane: Lane) -> dict[str, Mask]:
     return findings_of(lane) | masks_of(lane)
 
 
-def _headline(sheet: Sheet, report: Report, lane: Lane, *, zoomed: bool) -> None:
+def _headline(sheet: Sheet, report: Report, lane: Lane, *, scope: str) -> None:
     minutes, found = minutes_in(lane), findings_in(lane)
     assessed, share = found["assessed"], wording.percent(share_of_assessed(minutes))
     unmeasured = wording.duration(sum(minutes[key] for key in UNMEASURED))
-    whole = f"of {wording.duration(sum(minutes.values()))}{' recorded' if zoomed else ''}"
+    whole = f"of {wording.duration(sum(minutes.values()))}{scope}"
 
     def if_assessed(name: str) -> str:
         return wording.duration(found[name]) if assessed else "Not assessed"
@@ -220,6 +222,7 @@ def _key(sheet: Sheet, report: Report, layout: Layout, lane: Lane) -> None:
     half = min(len(entries), max(5, len(entries) - 4))
     sheet.key(layout.key_y - 4, entries[:half])
     sheet.key(layout.key_y + 9, entries[half:])
+    remarks.draw_diary_key(sheet, report, RIGHT, layout.key_y + 22)
     sheet.text(MARGIN, layout.key_y + 22, level_axis.VOLUNTEERS_KEY, 7, MUTED)
     notes = ["A dashed curve is approximate."] * report.has_old_epochs
     if clipped := sum(day.clipped_minutes for day in report.days):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sqlalchemy import Connection, select
 
-from server.storage import audit, epochs, models, patients, phone_bands, schedules, sources
+from server.storage import audit, epochs, models, observations, patients, phone_bands, schedules, sources
 from server.storage.patients import Patient
 from server.storage.schema import doses
 
@@ -38,6 +38,7 @@ def export_patient(connection: Connection, patient: Patient, path: Path) -> None
             for each in schedules.history(connection, patient.number)
         ],
         "models": [model.document() for model in models.newest_first(connection, patient.number)],
+        **observations.everything(connection, patient.number),
         "audit": [vars(entry) for entry in audit.newest(connection, limit=None, patient_id=patient.id)],
     }
     with (

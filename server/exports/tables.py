@@ -3,7 +3,16 @@
 from collections.abc import Callable
 
 from inference.reporting.report import Report, assessed_minutes
-from inference.reporting.summary import csv_text, dose_rows, epochs_csv, grade_basis, later_figures, nine_kinds
+from inference.reporting.summary import (
+    csv_text,
+    diary_rows,
+    dose_rows,
+    epochs_csv,
+    grade_basis,
+    later_figures,
+    nine_kinds,
+    note_rows,
+)
 from server.storage.patients import Patient
 
 
@@ -35,8 +44,19 @@ def _doses(report: Report, patient: Patient) -> str:
     )
 
 
+def _diary(report: Report, patient: Patient) -> str:
+    return csv_text(["patient", "time", "answer"], ({"patient": patient.name} | row for row in diary_rows(report)))
+
+
+def _notes(report: Report, patient: Patient) -> str:
+    rows = ({"patient": patient.name} | row for row in note_rows(report))
+    return csv_text(["patient", "start", "end", "text", "left_out"], rows)
+
+
 TABLES: dict[str, Callable[[Report, Patient], str]] = {
     "days": _days,
     "doses": _doses,
+    "diary": _diary,
+    "notes": _notes,
     "epochs": lambda report, _: epochs_csv(report),
 }

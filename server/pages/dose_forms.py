@@ -1,6 +1,6 @@
 """A clinician's corrections to the doses of a day."""
 
-from datetime import UTC, date, datetime
+from datetime import date
 from datetime import time as TimeOfDay
 from typing import Annotated, Literal
 
@@ -9,9 +9,9 @@ from fastapi.responses import RedirectResponse
 from pydantic import BaseModel, BeforeValidator, Field
 
 from inference.doses import MOST_MG, Dose
-from inference.errors import InputError
 from inference.upload import Words
 from server.auth.access import Clinician, DayInPath, Db, DoseId, InCare
+from server.pages.typed_times import instant
 from server.services import medication
 
 Amount = Annotated[
@@ -45,7 +45,5 @@ def change_dose(
 
 
 def _dose(form: DoseForm, day: date, patient: InCare) -> Dose:
-    local = datetime.combine(day, form.time, patient.zone).replace(fold=form.second_time)
-    if local.astimezone(UTC).astimezone(patient.zone).time() != local.time():
-        raise InputError(f"time: the clocks skipped {local:%H:%M} that day; give the time that the clock showed")
-    return Dose(local.astimezone(UTC), form.note, form.drug.strip() or None, form.amount_mg)
+    time = instant(day, form.time, patient.zone, second_time=form.second_time)
+    return Dose(time, form.note, form.drug.strip() or None, form.amount_mg)

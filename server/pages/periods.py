@@ -1,6 +1,5 @@
 """The day, the week, and two periods side by side."""
 
-import base64
 import uuid
 from datetime import date, timedelta
 from typing import Annotated
@@ -13,13 +12,13 @@ from inference.reporting.comparison import Comparison
 from inference.reporting.dose_pattern import dose_pattern
 from inference.reporting.medication import medication_of
 from inference.reporting.patterns import changes
-from inference.reporting.report import ENOUGH_DAYS, Report
+from inference.reporting.report import ENOUGH_DAYS
 from server import charts
 from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, DayInPath, Db, InCare
 from server.charts import medication_notes, time_axis, timeline
 from server.charts.before_after import draw_comparison
-from server.pages.rendering import page
-from server.services import audited_reports, medication
+from server.pages.rendering import as_picture, page
+from server.services import audited_reports, medication, notes
 from server.services.band_states import troubles
 
 WEEK = timedelta(7)
@@ -27,11 +26,6 @@ ONE_DAY = timedelta(1)
 DayInQuery = Annotated[date | None, Query(ge=FIRST_DATE, le=LAST_DATE)]
 
 router = APIRouter(prefix="/patients/{patient_id}")
-
-
-def _picture(report: Report, title: str) -> str:
-    """In the page itself, so that the chart and the figures beside it come from one reading."""
-    return "data:image/svg+xml;base64," + base64.b64encode(charts.render(report, title, "svg")).decode()
 
 
 @router.get("/days")
@@ -58,12 +52,13 @@ def day_page(request: Request, database: Db, caller: Clinician, patient: InCare,
         report=report,
         day=day,
         step=ONE_DAY,
-        picture=_picture(report, patient.name),
+        picture=as_picture(charts.draw(report, patient.name)),
         episodes=[(episode, view.x_at(episode.start), view.x_at(episode.end)) for episode in report.episodes],
         plot=(timeline.RIBBON_TOP, timeline.layout_of(report).plot[3]),
         medication=medication_of(report, today),
         doses=medication.doses_of(database, patient, today),
         responses={response.dose: response for response in today.responses},
+        notes=notes.notes_of(database, patient, today),
         new_id=uuid.uuid4(),
         repeated_hour=len(today) > DAY_EPOCHS,
         schedule=medication.schedule_on(database, patient, day),
@@ -82,7 +77,7 @@ def week_page(request: Request, database: Db, caller: Clinician, patient: InCare
         report=report,
         day=day,
         step=WEEK,
-        picture=_picture(report, patient.name),
+        picture=as_picture(charts.draw(report, patient.name)),
         pattern=dose_pattern(report),
         changes=changes(report),
         medication=[medication_of(report, each) for each in report.days],
@@ -112,7 +107,7 @@ def compare_page(request: Request, patient: InCare, comparison: Compared) -> Res
             "report": report,
             "worn": worn,
             "schedules": medication_notes.in_force(report),
-            "picture": _picture(report, f"{label}: {patient.name}"),
+            "picture": as_picture(charts.draw(report, f"{label}: {patient.name}")),
         }
         for label, report, worn in zip(("Before", "After"), comparison.reports, comparison.worn, strict=True)
     ]

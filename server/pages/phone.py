@@ -7,6 +7,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import FileResponse, RedirectResponse
 
 from inference.hosting import RELAY_PROTOCOL
+from inference.observations import FEELING_WORDS
 from server.auth.access import Db, Phone, PhonesPatient
 from server.auth.callers import PHONE_COOKIE, set_cookie
 from server.pages.rendering import page
@@ -53,6 +54,7 @@ def phone_page(request: Request, database: Db, caller: Phone, patient: PhonesPat
         uses_gateway=uses_gateway(patient),
         by_phone=phone_band_states(patient),
         chooser=syncs.gateway.chooser if (syncs := request.app.state.syncs) and patient.phone_sync else None,
+        feelings=FEELING_WORDS,
         relay_protocol=RELAY_PROTOCOL,
     )
     set_cookie(response, request, PHONE_COOKIE, caller.secret, lasting=True)

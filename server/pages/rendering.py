@@ -1,5 +1,6 @@
 """Fills in the templates. Everything is escaped unless a template says otherwise."""
 
+import base64
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -7,6 +8,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
 from inference.reporting import report, wording
+from server.charts.sheet import Sheet
 
 _templates = Environment(
     loader=FileSystemLoader(Path(__file__).parent / "templates"),
@@ -23,6 +25,11 @@ _templates.globals.update(
     WHAT_GRADES_ARE=report.WHAT_GRADES_ARE,
     NOT_A_DEVICE=report.NOT_A_DEVICE,
 )
+
+
+def as_picture(sheet: Sheet) -> str:
+    """In the page itself, so that the chart and the figures beside it come from one reading."""
+    return "data:image/svg+xml;base64," + base64.b64encode(sheet.save("svg")).decode()
 
 
 def fragment(template: str, /, **values: object) -> str:

@@ -19,7 +19,7 @@ from inference.measuring.classifier import FORMAT_VERSION, Classifier, of_moveme
 from inference.reporting.report import Report, make_report
 from inference.reporting.wording import site_label
 from inference.spans import Mask
-from server.storage import doses, epochs, models, schedules, sources
+from server.storage import doses, epochs, models, observations, schedules, sources
 from server.storage.patients import Patient
 
 SCORED_SHARE = 0.98  # A few epochs with no rotation do not unseat a model. They show as no data.
@@ -49,7 +49,11 @@ def report_for(
     tracks, cautions = _one_track_a_site(connection, patient, (start, end), days)
     tracks = {site: track for site, track in tracks.items() if site in sites or not sites}
     model = model or _able_model(given_models(connection, patient), [t.between(*days) for t in tracks.values()])
-    report = make_report(tracks, list(logged.values()), model, patient.zone, dates=dates_between(first, last))
+    notes = observations.notes_between(connection, patient.number, slot_start(start), slot_start(end)).values()
+    left_out = [note.slots for note in notes if note.left_out]
+    report = make_report(
+        tracks, list(logged.values()), model, patient.zone, dates=dates_between(first, last), left_out=left_out
+    )
     return replace(
         report,
         cautions=cautions,
@@ -57,6 +61,8 @@ def report_for(
         schedules=schedules.history(connection, patient.number),
         doses_beside=[dose for dose in logged.values() if not first <= patient.date_at(dose.time) <= last],
         models_given=list(map(patient.date_at, models.times_given(connection, patient.number))),
+        notes=[note for note in notes if note.slots[1] > days[0] and note.slots[0] < days[1]],
+        diary=observations.answers_between(connection, patient.number, *map(slot_start, days)),
         as_of=datetime.now(UTC),
     )
 

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from functools import lru_cache
 
 import tomli_w
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import ColumnElement, Connection, func, insert, select, update
 
 from inference.interpreting.model import Model, model_from
 from server.storage.schema import models
@@ -19,12 +19,25 @@ def add(connection: Connection, patient: int, model: Model) -> None:
 
 
 def newest_first(connection: Connection, patient: int) -> list[Model]:
-    query = select(models.c.document).where(models.c.patient == patient).order_by(models.c.number.desc())
+    query = select(models.c.document).where(_held_by(patient)).order_by(models.c.number.desc())
     return list(map(_parsed, connection.scalars(query)))
 
 
 def times_given(connection: Connection, patient: int) -> list[datetime]:
-    return [time for time in connection.scalars(select(models.c.given).where(models.c.patient == patient)) if time]
+    return [time for time in connection.scalars(select(models.c.given).where(_held_by(patient))) if time]
+
+
+def withdraw_newest(connection: Connection, patient: int) -> None:
+    newest = connection.scalar(select(func.max(models.c.number)).where(_held_by(patient)))
+    connection.execute(update(models).where(models.c.number == newest).values(withdrawn=datetime.now(UTC)))
+
+
+def ever_given(connection: Connection, patient: int) -> int:
+    return connection.scalar(select(func.count()).where(models.c.patient == patient)) or 0
+
+
+def _held_by(patient: int) -> ColumnElement[bool]:
+    return (models.c.patient == patient) & models.c.withdrawn.is_(None)
 
 
 @lru_cache(256)

@@ -24,6 +24,7 @@ class Patient:
     phone_sync: bool = False
     phone_bands: Sequence[PhoneBand] = ()
     identifier: str | None = None
+    keeps_diary: bool = False
 
     @property
     def last_heard(self) -> datetime | None:
@@ -83,6 +84,10 @@ def set_phone_sync(connection: Connection, patient: Patient, *, on: bool) -> Non
     _set(connection, patient, phone_sync=on)
 
 
+def set_diary(connection: Connection, patient: Patient, *, on: bool) -> None:
+    _set(connection, patient, keeps_diary=on)
+
+
 def set_status(connection: Connection, patient: Patient, status: GatewayStatus, now: datetime) -> None:
     _set(connection, patient, gateway_status=status.model_dump(mode="json"), last_contact=now)
 
@@ -109,6 +114,7 @@ def _where(connection: Connection, *conditions: ColumnElement[bool]) -> list[Pat
             row.phone_sync,
             bands[row.number],
             row.identifier,
+            row.keeps_diary,
         )
         for row in rows
     ]

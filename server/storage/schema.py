@@ -1,6 +1,7 @@
 """The tables. A change here needs a migration in migrations/versions."""
 
 from datetime import UTC, datetime
+from typing import Any
 
 from sqlalchemy import (
     JSON,
@@ -60,6 +61,7 @@ patients = Table(
     Column("gateway_status", JSON),
     Column("phone_sync", Boolean, nullable=False, server_default=false()),
     Column("identifier", String),  # The clinic's own, for reports
+    Column("keeps_diary", Boolean, nullable=False, server_default=false()),
     sqlite_autoincrement=True,  # Or an upload in flight for an erased patient could land on the next one.
 )
 
@@ -148,7 +150,27 @@ models = Table(
     _patient(),
     Column("document", String, nullable=False),  # A model file that needs no other
     Column("given", Instant),
+    Column("withdrawn", Instant),
     Index("models_by_patient", "patient"),
+)
+
+
+def _stretches(name: str, *columns: Column[Any]) -> Table:
+    times = (Column(each, Instant, nullable=False) for each in ("start", "end", "given"))
+    keys = _patient(primary_key=True), Column("id", String, primary_key=True)
+    return Table(name, metadata, *keys, *times, Column("removed", Instant), *columns)
+
+
+ratings = _stretches("ratings", Column("part", String, nullable=False), Column("grade", SmallInteger, nullable=False))
+notes = _stretches("notes", Column("text", String, nullable=False), Column("left_out", Boolean, nullable=False))
+
+diary = Table(
+    "diary",
+    metadata,
+    _patient(primary_key=True),
+    Column("id", String, primary_key=True),
+    Column("time", Instant, nullable=False),
+    Column("feeling", String, nullable=False),
 )
 
 users = Table(

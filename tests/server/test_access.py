@@ -38,6 +38,12 @@ RULES = [
     ({"clinician"}, [f"GET {P}/schedule", f"GET {P}/set-up", f"POST {P}{DAY}/doses/{{dose_id}}"]),
     ({"clinician"}, [f"POST {P}{rest}" for rest in ("/schedule", "/details", "/invitations", "/revocations")]),
     ({"clinician"}, [f"POST {P}{rest}" for rest in ("/schedule-removals", "/phone-sync", "/bands", "/band-removals")]),
+    ({"clinician"}, [f"GET {P}/rate", f"GET {P}/ratings", f"GET {P}/fit", f"POST {P}{DAY}/notes/{{key}}"]),
+    (
+        {"clinician"},
+        [f"POST {P}{rest}" for rest in ("/rate/{key}", "/ratings/{key}", "/fit", "/model-withdrawals", "/diary")],
+    ),
+    ({"patient"}, ["PUT /api/v1/me/diary/{key}"]),
     ({"clinician"}, [f"GET {P}/recordings", f"POST {P}/readings", f"POST {P}/source-removals"]),
     ({"clinician"}, [f"{method} {P}/readings/{{reading_id}}" for method in ("POST", "DELETE")]),
 ]
@@ -93,6 +99,7 @@ def test_every_route_with_every_role(clinic):
         "patient_id": clinic.patient.id,
         "day": "2026-06-01",
         "dose_id": "d",
+        "key": "k",
         "format": "svg",
         "table": "days",
         "secret": "s",

@@ -3,6 +3,7 @@ const SAME_DOSE_MS = 6000; // Taps this close to the one before are one tremblin
 const UNDO_FROM_MS = 1500; // So that the same tremble cannot undo it
 const UNDO_UNTIL_MS = 30 * 60 * 1000;
 const REFUSAL_SHOWN_MS = 48 * 60 * 60 * 1000;
+const SAME_ANSWER_MS = 2 * 60 * 1000; // Another answer this soon corrects the one before.
 const SLIDE_PX = 60; // A finger that goes further meant to scroll.
 const RETRY_MS = 15 * 1000;
 const REFRESH_MS = 60 * 1000;
@@ -41,11 +42,21 @@ const clock = (time) => new Date(time).toLocaleTimeString("en-GB", { timeZone: z
 const date = (time) => new Date(time).toLocaleDateString("en-GB", { timeZone: zone, weekday: "short", day: "numeric", month: "short" });
 const when = (time) => `${date(time) === date(Date.now()) ? "today" : date(time)} at ${clock(time)}`;
 
+const newId = () => Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16)).join("-");
+
+function answer(button) {
+  change((state) => {
+    const { id, time } = within(state.said?.time, SAME_ANSWER_MS) ? state.said : { id: newId(), time: Date.now() };
+    state.said = { id, time, words: button.textContent };
+    state.queue = [...state.queue.filter((item) => item.id !== id), { method: "PUT", id, time, answer: button.value }];
+  });
+  sync();
+}
+
 function took() {
   change((state) => {
     if (!within(state.tappedAt, SAME_DOSE_MS)) {
-      const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16)).join("-");
-      state.last = { id, time: Date.now() };
+      state.last = { id: newId(), time: Date.now() };
       state.queue.push({ method: "PUT", ...state.last });
       navigator.vibrate?.(80);
     }
@@ -69,7 +80,7 @@ function put(id, text) {
 }
 
 function show() {
-  const { queue, last, tappedAt, refused } = load();
+  const { queue, last, tappedAt, refused, said } = load();
   const justNow = within(tappedAt, SAME_DOSE_MS);
   element("took").classList.toggle("done", justNow);
   put("took", justNow ? "✓ Dose logged" : "I took my dose");
@@ -80,12 +91,13 @@ function show() {
   const waiting = queue.length && link !== "good" && link !== "unknown" ? ` Not sent yet. ${keeping}` : "";
   const lost = refused && within(refused.at, REFUSAL_SHOWN_MS) ? ` The dose of ${when(refused.time)} was not accepted. Please tell your clinic.` : "";
   put("said", (news + waiting + lost).trim());
+  if (element("answered")) put("answered", within(said?.time, UNDO_UNTIL_MS) ? `Noted at ${clock(said.time)}: ${said.words}.` : "");
   element("undo").hidden = !recent || Boolean(last.undoneAt);
 
   // What the server said, with what this phone has done since
   const { asOf, lastDose } = element("facts").dataset;
   const undone = queue.filter((item) => item.method === "DELETE").map((item) => item.time);
-  const times = [Date.parse(lastDose), ...queue.map((item) => item.time)].filter((time) => time && !undone.includes(time));
+  const times = [Date.parse(lastDose), ...queue.filter((item) => !item.answer).map((item) => item.time)].filter((time) => time && !undone.includes(time));
   if (times.length) put("last-dose", when(Math.max(...times)));
   else put("last-dose", lastDose ? "Not known until there is signal" : "None yet");
 
@@ -105,11 +117,11 @@ async function call(path, options) {
 }
 
 async function send(item) {
-  const body = item.method === "PUT" ? JSON.stringify({ time: new Date(item.time), sent: new Date() }) : undefined;
+  const body = item.method === "PUT" ? JSON.stringify({ time: new Date(item.time), sent: new Date(), answer: item.answer }) : undefined;
   const headers = { "Content-Type": "application/json", "X-CSRF-Token": csrf };
-  const response = await call(`/api/v1/me/doses/${item.id}`, { method: item.method, headers, body });
-  const answer = await response.json(); // A hotel's sign-in page is no answer.
-  if (response.ok && answer.id !== item.id) throw new Error("none");
+  const response = await call(`/api/v1/me/${item.answer ? "diary" : "doses"}/${item.id}`, { method: item.method, headers, body });
+  const reply = await response.json(); // A hotel's sign-in page is no answer.
+  if (response.ok && reply.id !== item.id) throw new Error("none");
   return response.ok;
 }
 
@@ -117,6 +129,7 @@ async function refresh() {
   const response = await call("/me", { headers: { "X-Refresh": "1" } });
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   if (page.querySelector("main").dataset.csrf !== csrf) location.reload(); // The phone was linked afresh.
+  if (Boolean(page.getElementById("diary")) !== Boolean(element("diary")) && !document.querySelector("progress:not([hidden])")) location.reload();
   element("facts").replaceWith(page.getElementById("facts"));
   refreshedAt = Date.now();
 }
@@ -130,8 +143,8 @@ async function sync() {
       const accepted = item && (await send(item));
       await refresh();
       if (item) change((state) => {
-        state.queue = state.queue.filter((other) => other.id !== item.id || other.method !== item.method);
-        if (!accepted) state.refused = { time: item.time, at: Date.now() };
+        state.queue = state.queue.filter((other) => other.id !== item.id || other.method !== item.method || other.answer !== item.answer);
+        if (!accepted && !item.answer) state.refused = { time: item.time, at: Date.now() };
       });
     } while (load().queue.length);
     link = "good";
@@ -155,6 +168,7 @@ function onPress(button, act) {
 }
 
 onPress(element("took"), took);
+for (const button of document.querySelectorAll("#diary button")) onPress(button, () => answer(button));
 element("undo").addEventListener("click", undo);
 addEventListener("online", sync);
 addEventListener("offline", sync);

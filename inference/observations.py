@@ -1,0 +1,49 @@
+"""What people say of a stretch of time: a clinician's ratings and notes, and the patient's own word."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from inference.epoch import EPOCH_S
+
+Part = Literal["body", "head", "trunk", "left_wrist", "right_wrist", "left_leg", "right_leg"]
+Feeling = Literal["stiff_or_slow", "good", "too_much_movement"]
+
+GRADE_WORDS = (
+    "No involuntary movement",
+    "Slight: seen if you look for it, and in nobody's way",
+    "Plain to see, but tasks are done much as usual",
+    "Gets in the way: tasks are clearly harder",
+    "Prevents tasks, or throws the body about",
+)
+FEELING_WORDS: dict[Feeling, str] = {
+    "stiff_or_slow": "Stiff or slow",
+    "good": "Good",
+    "too_much_movement": "Too much movement",
+}
+
+
+@dataclass(frozen=True)
+class Rating:
+    start: datetime
+    end: datetime  # When it lapses. A later rating of the same part ends it sooner.
+    part: Part
+    grade: int
+
+
+@dataclass(frozen=True)
+class Note:
+    start: datetime
+    end: datetime
+    text: str
+    left_out: bool
+
+    @property
+    def slots(self) -> tuple[int, int]:
+        return int(self.start.timestamp()) // EPOCH_S, -(-int(self.end.timestamp()) // EPOCH_S)
+
+
+@dataclass(frozen=True)
+class Answer:
+    time: datetime
+    feeling: Feeling

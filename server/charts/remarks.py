@@ -1,0 +1,57 @@
+"""What people said, drawn beside what was measured: a clinician's notes, and the patient's word."""
+
+from collections.abc import Callable, Sequence
+
+from inference.epoch import EPOCH_S
+from inference.observations import FEELING_WORDS, Answer, Feeling
+from inference.reporting import wording
+from inference.reporting.report import Report
+from server.charts.sheet import INK, MARGIN, MUTED, PAINTS, Box, Point, Sheet
+from server.charts.time_axis import View
+
+MARKERS: dict[Feeling, tuple[str, str]] = {
+    "too_much_movement": ("^", "#2f8547"),
+    "good": ("s", MUTED),
+    "stiff_or_slow": ("v", PAINTS["still"].fill),
+}
+
+
+def notes_line(report: Report) -> str:
+    each = [
+        f"{wording.moment(report, note.start)} to {wording.clock_time(report, note.end)}"
+        f"{', left out' * note.left_out}: {note.text:.80}"
+        for note in report.notes
+    ]
+    return f"Notes. {'; '.join(each)}." if each else ""
+
+
+def draw_notes(sheet: Sheet, report: Report, view: View, plot: Box) -> None:
+    y = plot[3] - 5
+    for note in report.notes:
+        left, right = view.x_at(note.start), view.x_at(note.end)
+        if right > left:
+            sheet.lines([[(left, y + 4), (left, y), (right, y), (right, y + 4)]], INK, 1)
+            letters = max(int((right - left) / 4.2), 10)
+            words = note.text if len(note.text) <= letters else note.text[: letters - 1] + "…"
+            plate = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+            sheet.text((left + right) / 2, y - 7, words, 7, ha="center", bbox=plate)
+
+
+def draw_diary(sheet: Sheet, report: Report, view: View, y: float) -> None:
+    if report.diary:
+        sheet.text(MARGIN, y, "Patient's word", 8.5, weight="bold")
+        shown = [answer for answer in report.diary if view.first <= answer.time.timestamp() / EPOCH_S <= view.last]
+        draw_answers(sheet, shown, lambda answer: (view.x_at(answer.time), y), 8)
+
+
+def draw_answers(sheet: Sheet, answers: Sequence[Answer], place: Callable[[Answer], Point], size: float) -> None:
+    for feeling, (marker, colour) in MARKERS.items():
+        points = [place(answer) for answer in answers if answer.feeling == feeling]
+        sheet.dots(points, colour, size * (0.75 if marker == "s" else 1), marker)
+
+
+def draw_diary_key(sheet: Sheet, report: Report, right: float, y: float) -> None:
+    for feeling, (marker, colour) in reversed(MARKERS.items()) if report.diary else ():
+        right -= 3.9 * len(FEELING_WORDS[feeling]) + 14
+        sheet.dots([(right + 4, y)], colour, 6, marker)
+        sheet.text(right + 10, y, FEELING_WORDS[feeling], 7)

@@ -1,0 +1,42 @@
+"""A clinician's notes on the stretches of a day, and the switch for the patient's diary."""
+
+from datetime import time
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Form, Response
+from fastapi.responses import RedirectResponse
+from pydantic import BaseModel
+
+from inference.observations import Note
+from inference.upload import Words
+from server.auth.access import Clinician, DayInPath, Db, InCare, KeyInPath
+from server.pages.typed_times import stretch
+from server.services import notes
+
+router = APIRouter(prefix="/patients/{patient_id}")
+
+
+class NoteForm(BaseModel):
+    do: Literal["save", "remove"] = "save"
+    start: time
+    until: time
+    text: Words = ""
+    left_out: bool = False
+
+
+@router.post("/days/{day}/notes/{key}")
+def change_note(
+    database: Db, caller: Clinician, patient: InCare, day: DayInPath, key: KeyInPath, form: Annotated[NoteForm, Form()]
+) -> Response:
+    if form.do == "remove":
+        notes.remove_note(database, caller.name, patient, key)
+    else:
+        note = Note(*stretch(day, form.start, form.until, patient.zone), " ".join(form.text.split()), form.left_out)
+        notes.put_note(database, caller.name, patient, key, note)
+    return RedirectResponse(f"/patients/{patient.id}/days/{day}#notes", 303)
+
+
+@router.post("/diary")
+def switch_diary(database: Db, caller: Clinician, patient: InCare, on: Annotated[bool, Form()]) -> Response:
+    notes.switch_diary(database, caller.name, patient, on=on)
+    return RedirectResponse(f"/patients/{patient.id}/set-up", 303)

@@ -1,0 +1,116 @@
+"""Rating in clinic, the agreement with those ratings, and fitting to them."""
+
+import datetime
+import uuid
+from typing import Annotated, Literal, get_args
+
+from fastapi import APIRouter, Form, Request, Response
+from fastapi.responses import RedirectResponse
+from pydantic import BaseModel, Field
+
+from inference.fitting.rated import as_held
+from inference.observations import GRADE_WORDS, Part, Rating
+from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, Db, InCare, KeyInPath
+from server.charts.rated_visit import draw_visit
+from server.pages.periods import DayInQuery
+from server.pages.rendering import as_picture, page
+from server.pages.typed_times import stretch
+from server.services import ratings
+
+PARTS = {part: part.replace("wrist", "arm").replace("_", " ").capitalize() for part in get_args(Part)} | {
+    "body": "Whole body"
+}
+
+router = APIRouter(prefix="/patients/{patient_id}")
+
+
+class Press(BaseModel):
+    part: Part = "body"
+    grade: int | None = Field(None, ge=0, le=4)  # None stops every rating.
+
+
+class Typed(BaseModel):
+    do: Literal["save", "remove"] = "save"
+    day: datetime.date = Field(ge=FIRST_DATE, le=LAST_DATE)
+    start: datetime.time
+    until: datetime.time
+    part: Part
+    grade: int = Field(ge=0, le=4)
+
+
+@router.get("/rate")
+def rating_page(request: Request, database: Db, caller: Clinician, patient: InCare, part: Part = "body") -> Response:
+    """It shows nothing that we measured, so that it cannot lead the rater."""
+    return page(
+        request,
+        "rate.html",
+        patient=patient,
+        part=part,
+        parts_of_body=PARTS,
+        grades=GRADE_WORDS,
+        holding=ratings.holding_now(database, caller.name, patient),
+        lapse_minutes=ratings.LAPSE.seconds // 60,
+        now=datetime.datetime.now(datetime.UTC),
+        new_id=uuid.uuid4(),
+    )
+
+
+@router.post("/rate/{key}")
+def press(database: Db, caller: Clinician, patient: InCare, key: KeyInPath, form: Annotated[Press, Form()]) -> Response:
+    if form.grade is None:
+        ratings.stop_now(database, caller.name, patient)
+    else:
+        # With the grade in it, a second and different press before the page has come back still counts.
+        ratings.rate_now(database, caller.name, patient, f"{key[:60]}-{form.grade}", form.part, form.grade)
+    return RedirectResponse(f"/patients/{patient.id}/rate?part={form.part}", 303)
+
+
+@router.get("/ratings")
+def agreement_page(
+    request: Request, database: Db, caller: Clinician, patient: InCare, day: DayInQuery = None
+) -> Response:
+    review = ratings.review(database, caller.name, patient)
+    shown = day if day in review.reports else max(review.reports, default=None)
+    held = as_held(list(review.ratings.values()))
+    return page(
+        request,
+        "ratings.html",
+        patient=patient,
+        review=review,
+        shown=shown,
+        picture=shown and as_picture(draw_visit(review.reports[shown], patient.name, held)),
+        rows={key: each for key, each in review.ratings.items() if patient.date_at(each.start) == shown},
+        held_until={(each.part, each.start): each.end for each in held},
+        parts_of_body=PARTS,
+        new_id=uuid.uuid4(),
+    )
+
+
+@router.post("/ratings/{key}")
+def change_rating(
+    database: Db, caller: Clinician, patient: InCare, key: KeyInPath, form: Annotated[Typed, Form()]
+) -> Response:
+    if form.do == "remove":
+        ratings.remove(database, caller.name, patient, key)
+    else:
+        rating = Rating(*stretch(form.day, form.start, form.until, patient.zone), form.part, form.grade)
+        ratings.put(database, caller.name, patient, key, rating)
+    return RedirectResponse(f"/patients/{patient.id}/ratings?day={form.day}#typed", 303)
+
+
+@router.get("/fit")
+def fit_page(request: Request, database: Db, caller: Clinician, patient: InCare) -> Response:
+    fit = ratings.try_fit(database, caller.name, patient)
+    return page(request, "fit.html", patient=patient, fit=fit, seen=fit.model and ratings.fingerprint(fit.model))
+
+
+@router.post("/fit")
+def accept_fit(database: Db, caller: Clinician, patient: InCare, seen: Annotated[str, Form()]) -> Response:
+    ratings.accept_fit(database, caller.name, patient, seen)
+    return RedirectResponse(f"/patients/{patient.id}/ratings", 303)
+
+
+@router.post("/model-withdrawals")
+def withdraw_model(database: Db, caller: Clinician, patient: InCare, name: Annotated[str, Form()]) -> Response:
+    ratings.withdraw_model(database, caller.name, patient, name)
+    return RedirectResponse(f"/patients/{patient.id}/ratings", 303)

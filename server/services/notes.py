@@ -1,0 +1,52 @@
+"""What is said beside the measurements: a clinician's notes on stretches of time, and the patient's diary."""
+
+from datetime import timedelta
+
+from inference.epoch import slot_start
+from inference.errors import InputError
+from inference.interpreting.day import Day
+from inference.observations import Answer, Note
+from inference.reporting.summary import iso
+from server.storage import audit, observations, patients
+from server.storage.database import Database
+from server.storage.patients import Patient
+
+LONGEST_NOTE = timedelta(hours=25)
+
+
+def put_note(database: Database, actor: str, patient: Patient, key: str, note: Note) -> None:
+    if not note.text:
+        raise InputError("text: say what this time was, since every report will show it")
+    if not timedelta() < note.end - note.start <= LONGEST_NOTE:
+        raise InputError("until: it must be after the start, and within a day of it")
+    with database.writing() as connection:
+        observations.put(connection, patient.number, key, note)
+        did = "left out" if note.left_out else "noted, and counted,"
+        audit.record(connection, actor, f"{did} {iso(note.start)} to {iso(note.end)} in note {key}", patient.id)
+
+
+def remove_note(database: Database, actor: str, patient: Patient, key: str) -> None:
+    with database.writing() as connection:
+        if observations.remove(connection, patient.number, key, Note):
+            audit.record(connection, actor, f"removed note {key}", patient.id)
+
+
+def notes_of(database: Database, patient: Patient, day: Day) -> dict[str, Note]:
+    """By id. Getting the `Day` was audited."""
+    start, end = slot_start(day.first_slot), slot_start(day.first_slot + len(day))
+    with database.reading() as connection:
+        return observations.notes_between(connection, patient.number, start, end)
+
+
+def switch_diary(database: Database, actor: str, patient: Patient, *, on: bool) -> None:
+    with database.writing() as connection:
+        patients.set_diary(connection, patient, on=on)
+        audit.record(connection, actor, f"turned the diary {'on' if on else 'off'}", patient.id)
+
+
+def log_answer(database: Database, actor: str, patient: Patient, key: str, answer: Answer) -> None:
+    if not patient.keeps_diary:
+        raise InputError("diary: it is turned off; ask the clinic to turn it on")
+    with database.writing() as connection:
+        observations.put_answer(connection, patient.number, key, answer)
+        audit.record(connection, actor, f"gave diary answer {key}", patient.id)

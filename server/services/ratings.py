@@ -1,0 +1,155 @@
+"""A clinician's ratings: giving them, seeing how we agree with them, and fitting a model to them."""
+
+import hashlib
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from inference.errors import InputError
+from inference.fitting.agreement import Agreement, agreement
+from inference.fitting.fit import Fit, fit
+from inference.fitting.rated import RatedDay, as_held
+from inference.interpreting.model import Model
+from inference.observations import Part, Rating
+from inference.reporting.report import Report
+from server.services import reports
+from server.storage import audit, models, observations, patients
+from server.storage.database import Database
+from server.storage.patients import Patient
+
+LAPSE = timedelta(minutes=5)  # So that a tablet that is put down rates nothing
+LONGEST_RATING = timedelta(hours=4)
+MOST_DAYS = 20  # The latest that have ratings
+
+
+class Review(NamedTuple):
+    ratings: dict[str, Rating]
+    reports: dict[date, Report]
+    agreement: Agreement
+    given: Model | None  # The newest that the patient has been given
+
+
+def holding_now(database: Database, actor: str, patient: Patient) -> list[Rating]:
+    with database.writing() as connection:
+        audit.record(connection, actor, "opened the rating page", patient.id)
+        return [
+            each
+            for each in as_held(list(observations.ratings_of(connection, patient.number).values()))
+            if each.end > datetime.now(UTC)
+        ]
+
+
+def rate_now(database: Database, actor: str, patient: Patient, key: str, part: Part, grade: int) -> None:
+    """By the server's clock, which is also the bands'."""
+    with database.writing() as connection:
+        if key not in observations.ratings_of(connection, patient.number):
+            observations.put(
+                connection, patient.number, key, Rating(now := datetime.now(UTC), now + LAPSE, part, grade)
+            )
+            audit.record(connection, actor, f"gave rating {key}", patient.id)
+
+
+def stop_now(database: Database, actor: str, patient: Patient) -> None:
+    now = datetime.now(UTC)
+    with database.writing() as connection:
+        for key, rating in observations.ratings_of(connection, patient.number).items():
+            if rating.start <= now < rating.end:
+                observations.put(connection, patient.number, key, replace(rating, end=now))
+        audit.record(connection, actor, "stopped rating", patient.id)
+
+
+def put(database: Database, actor: str, patient: Patient, key: str, rating: Rating) -> None:
+    if not timedelta() < rating.end - rating.start <= LONGEST_RATING:
+        raise InputError("until: it must be after the start, and within four hours of it")
+    if rating.start > datetime.now(UTC):
+        raise InputError("start: it is in the future; give a time that you saw")
+    with database.writing() as connection:
+        observations.put(connection, patient.number, key, rating)
+        audit.record(connection, actor, f"typed or corrected rating {key}", patient.id)
+
+
+def remove(database: Database, actor: str, patient: Patient, key: str) -> None:
+    with database.writing() as connection:
+        if observations.remove(connection, patient.number, key, Rating):
+            audit.record(connection, actor, f"removed rating {key}", patient.id)
+
+
+def review(database: Database, actor: str, patient: Patient) -> Review:
+    with database.writing() as connection:
+        audit.record(connection, actor, "saw the ratings", patient.id)
+    with database.reading() as connection:
+        ratings, by_date, days = _rated(connection, patient)
+        return Review(ratings, by_date, agreement(days), next(iter(reports.given_models(connection, patient)), None))
+
+
+def try_fit(database: Database, actor: str, patient: Patient) -> Fit:
+    """It changes nothing."""
+    with database.writing() as connection:
+        audit.record(connection, actor, "tried a fit", patient.id)
+    with database.reading() as connection:
+        name = f"fitted-{models.ever_given(connection, patient.number) + 1}"
+        base = _base(reports.given_models(connection, patient)[:1])
+        return fit(_rated(connection, patient)[2], base, name, patient.today, by_person=False)
+
+
+def fingerprint(model: Model) -> str:
+    return hashlib.sha256(repr(model.document()).encode()).hexdigest()
+
+
+def accept_fit(database: Database, actor: str, patient: Patient, seen: str) -> None:
+    """Only the very model whose figures were seen."""
+    if (model := try_fit(database, actor, patient).model) is None or fingerprint(model) != seen:
+        raise InputError("fit: the ratings, the data or the model have changed since; fit again, and look afresh")
+    with database.writing() as connection:
+        models.add(connection, patient.number, model)
+        audit.record(connection, actor, f"accepted the model {model.name}", patient.id)
+
+
+def withdraw_model(database: Database, actor: str, patient: Patient, name: str) -> None:
+    """By name, so that pressing twice does not take the one before it too."""
+    with database.writing() as connection:
+        if any(model.name == name for model in reports.given_models(connection, patient)[:1]):
+            models.withdraw_newest(connection, patient.number)
+            audit.record(connection, actor, f"withdrew the model {name}", patient.id)
+
+
+def fit_clinic(database: Database, actor: str, name: str) -> Fit:
+    """Beside the default, since a patient's own model has seen their ratings."""
+    with database.reading() as connection:
+        days = [
+            day
+            for each in patients.everyone(connection)
+            for day in _rated(connection, each, reports.default_model())[2]
+        ]
+    with database.writing() as connection:
+        for person in {day.person for day in days}:
+            audit.record(connection, actor, "used the ratings for a clinic's model", person)
+    return fit(days, reports.default_model(), name, datetime.now(UTC).date(), by_person=True)
+
+
+def _base(given: Iterable[Model]) -> Model:
+    """One that reads the default's classifiers, which every stored epoch has."""
+    default = reports.default_model()
+    alike = (
+        m
+        for m in given
+        if m.version == default.version and m.document()["classifiers"] == default.document()["classifiers"]
+    )
+    return next(alike, default)
+
+
+def _rated(
+    connection: Connection, patient: Patient, model: Model | None = None
+) -> tuple[dict[str, Rating], dict[date, Report], list[RatedDay]]:
+    ratings = observations.ratings_of(connection, patient.number)
+    ends = (time for rating in ratings.values() for time in (rating.start, rating.end - timedelta(seconds=1)))
+    dates = sorted(set(map(patient.date_at, ends)))[-MOST_DAYS:]
+    by_date = {day: reports.report_for(connection, patient, day, day, model) for day in dates}
+    return (
+        ratings,
+        by_date,
+        [RatedDay.of(patient.id, each.days[0], list(ratings.values())) for each in by_date.values()],
+    )
