@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from inference.measuring.samples import US, Samples, join, rising
 from inference.recordings.source import Source
+from inference.recordings.times import bursts
 from inference.spans import Mask
 
 COARSE_SHARE = 0.2  # If more rows than this share a time with a different row, the clock is coarse.
@@ -35,21 +36,29 @@ def on_every_axis(holds: Mask) -> Mask:
 
 def spread_coarse_times(blocks: Iterable[Samples], source: Source) -> Iterator[Samples]:
     """Where a clock counts whole seconds, or stamps a batch at a time, space the rows of each stamp evenly."""
-    held, period_us = None, None
-    for block in blocks:
-        if period_us is None:
-            period_us = _coarse_period_us(block)
-        if not period_us:
-            yield block
-            continue
+    if (first := next(blocks := iter(blocks), None)) is None:
+        return
+    blocks = chain([first], blocks)
+    if period_us := bursts.arrival_period_us(first):
+        source.note("its times come in bursts, as when packets are stamped on arrival, so the rows are spaced evenly")
+        blocks = bursts.evened(blocks, period_us)
+    elif period_us := _coarse_period_us(first):
         source.note("many rows share a time, so those of each time are spaced evenly")
+        blocks = _spread_blocks(blocks, period_us)
+    del first
+    yield from blocks
+
+
+def _spread_blocks(blocks: Iterable[Samples], period_us: float) -> Iterator[Samples]:
+    held = None
+    for block in blocks:
         block = join([held, block]) if held else block
         starts = np.flatnonzero(np.diff(block.time_us, prepend=block.time_us[0] - 1))
         cut = int(starts[-1]) if len(block) - starts[-1] < MOST_HELD_ROWS else len(block)
         held = block[cut:]
         if cut:
             yield _spread(block, starts, period_us)[:cut]
-    if held and period_us:
+    if held:
         yield _spread(held, np.array([0]), period_us)
 
 

@@ -9,6 +9,13 @@ from zoneinfo import ZoneInfo
 
 from inference.recordings.times.written import GIVE_OFFSET, UNIX_EPOCH, DateOrder, clock_change, instants
 
+_UNUSED = {
+    "start": ("--start", "it has dates of its own"),
+    "rate_hz": ("--rate", "it has times of its own"),
+    "utc_offset": ("--utc-offset", "its times are in UTC or state their offset"),
+    "date_order": ("--date-order", "none of its own dates can be read in two ways"),
+}
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -34,6 +41,7 @@ class Source:
     sleeps_when_still: bool = False  # As an ActiGraph does. Its repeated rows then mean stillness.
     undated: bool = False
     zone: ZoneInfo | None = None  # Of the device's clock, where the file says and no zone was given
+    used: set[str] = field(default_factory=set)  # The fields of `options` that a reader acted on
     notes: list[str] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
 
@@ -44,8 +52,18 @@ class Source:
     def warn(self, words: str) -> None:
         self.note(f"warning: {words}")
 
+    def tell_unused_options(self) -> None:
+        """--tz always sets the chart's days, and --units is always checked against gravity."""
+        for option, (flag, reason) in _UNUSED.items():
+            said = any(flag in note and "not used" in note for note in self.notes)
+            if getattr(self.options, option) and option not in self.used and not said:
+                self.note(
+                    f"{'it has no dates' if self.undated and option != 'rate_hz' else reason}, so {flag} was not used"
+                )
+
     def logger_offset_us(self, first_wall_us: int, stated: timezone | None) -> int:
         """A logger's clock is set to local time once, and ignores later changes of the clocks."""
+        self.used.add("utc_offset")
         first, zone = UNIX_EPOCH + timedelta(microseconds=first_wall_us), self.options.zone
         if given := self.options.utc_offset or (None if zone else stated):
             offset = given.utcoffset(None)

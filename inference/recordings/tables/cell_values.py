@@ -1,41 +1,46 @@
 """Chunks of lines as columns of numbers and times. What cannot be read becomes NaN."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from inference.errors import InputError
 from inference.kernels._decimals import read_decimals
-from inference.recordings.tables.layout import NUMBER, Layout
+from inference.recordings.tables.layout import Layout
 from inference.recordings.times.written import MOMENT, DateOrder, read_date, read_offset
 
-_LARGEST_G = 17  # That a worn sensor reads
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
-
-
-def uses_decimal_commas(cells: Sequence[str]) -> bool:
-    """1,024 is a thousand only if every comma could be one of those, and some number does without."""
-    numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
-    with_comma = [cell for cell in numbers if "," in cell]
-    return bool(with_comma) and not (all(map(_GROUPED.fullmatch, with_comma)) and len(with_comma) < len(numbers))
+LARGEST_G = 17  # That a worn sensor reads
+MOST_STRAY_CELLS = 20  # Of a chunk, with the other decimal mark. So few are damage, and more are another format.
+GROUPED = {",": r"^[-+\u2212]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$", ".": r"^[-+\u2212]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$"}
+_MISSING = r"(?i)^(|na|n/a|#n/a|nan|null|none|-|\?)$"
 
 
 def points_group_thousands(values: NDArray[np.float32]) -> bool:
     """Like 998, 1.003, 995: whole numbers that stop at 999, among fractions that begin at 1."""
     sizes = np.abs(values[np.isfinite(values)])
-    if not _LARGEST_G < sizes.max(initial=0) < 1000:
+    if not LARGEST_G < sizes.max(initial=0) < 1000:
         return False
     fractions = sizes[sizes != np.rint(sizes)]
-    return 0 < len(fractions) < 0.7 * len(sizes) and bool(fractions.min() > 1 and fractions.max() < _LARGEST_G)
+    return 0 < len(fractions) < 0.7 * len(sizes) and bool(fractions.min() > 1 and fractions.max() < LARGEST_G)
 
 
 def read_chunk(
-    chunk: bytes, layout: Layout, numbers: Sequence[int], texts: Sequence[int], decimal_commas: bool
+    chunk: bytes,
+    layout: Layout,
+    numbers: Sequence[int],
+    texts: Sequence[int],
+    decimal_commas: bool,
+    *,
+    points: Collection[int] = (),
 ) -> pl.DataFrame:
-    """Columns are named by their place. Rows that are wholly empty are left out."""
+    """Columns are named by their place. Rows that are wholly empty are left out.
+
+    A number that is missing is NaN, and one that cannot be read is null. Columns in `points` have decimal points.
+    """
     separator, wanted = layout.separator, [str(column) for column in (*numbers, *texts)]
     if separator == " ":
         chunk = re.sub(rb"(?m)^ +| +(?= )", b"", chunk)
@@ -58,7 +63,7 @@ def read_chunk(
         )
 
     try:
-        if decimal_commas and re.search(rb"\.\d{3}(?!\d)", chunk):
+        if decimal_commas and b"." in chunk and (points or re.search(rb"\.\d{3}(?!\d)", chunk)):
             raise pl.exceptions.ComputeError("points may group thousands, which the quick way would misread")
         table = read(numbers, '"')
     except pl.exceptions.PolarsError:
@@ -68,15 +73,41 @@ def read_chunk(
             chunk = chunk.replace(b'"', b"")
             table = read((), None)
         table = table.filter(pl.any_horizontal(pl.all().str.strip_chars() != ""))
-        return table.with_columns(as_number(pl.col(str(column)), decimal_commas) for column in numbers)
-    return table.filter(pl.any_horizontal(pl.all().is_not_null())) if table[:, 0].null_count() else table
+        commas = {str(column): decimal_commas and column not in points for column in numbers}
+        strays = [contradicts(pl.col(name).str.strip_chars(), comma).sum() for name, comma in commas.items()]
+        if strays and max(table.select(strays).row(0)) > MOST_STRAY_CELLS:
+            raise InputError("some of its numbers have decimal points and some commas; save it with one kind") from None
+        return table.with_columns(as_number(pl.col(name), comma) for name, comma in commas.items())
+    if any(table.null_count().row(0)):
+        table = table.filter(pl.any_horizontal(pl.all().is_not_null()))
+        return table.with_columns(pl.col(str(column)).fill_null(np.nan) for column in set(numbers))
+    return table
+
+
+def contradicts(cells: pl.Expr, decimal_commas: bool) -> pl.Expr:
+    """Which are numbers with the other decimal mark, where that cannot be grouping thousands."""
+    own, other = ",." if decimal_commas else ".,"
+    number = rf"^[-+\u2212]?(\d[\d\s'{own}]*)?[{other}]\d+([eE][-+]?\d+)?$"
+    return cells.str.contains(number) & ~cells.str.contains(GROUPED[other])
 
 
 def as_number(cells: pl.Expr, decimal_commas: bool) -> pl.Expr:
-    cells = cells.str.replace_all(r"""[\s"']""", "").str.replace("\u2212", "-", literal=True)
-    if decimal_commas:
-        cells = cells.str.replace_all(r"\.(\d{3})", "$1").str.replace(",", ".", literal=True)
-    return cells.str.replace_all(",", "", literal=True).cast(pl.Float64, strict=False)
+    cells = cells.fill_null("").str.replace_all(r"""[\s"']""", "").str.replace_all("\u2212", "-", literal=True)
+    grouping = "." if decimal_commas else ","
+    plain = cells.str.replace_all(grouping, "", literal=True).str.replace(",", ".", literal=True)
+    sound = ~cells.str.contains(grouping, literal=True) | cells.str.contains(GROUPED[grouping])
+    return (
+        pl.when(cells.str.contains(_MISSING))
+        .then(np.nan)
+        .when(sound)
+        .then(plain.cast(pl.Float64, strict=False))
+        .name.keep()
+    )
+
+
+def date_in(text: str, order: DateOrder) -> date | None:
+    """For an order that was stated or settled, which holds even where the date has dots."""
+    return read_date(text.replace(".", "/") if order == "mdy" else text, order)
 
 
 def split_moments(cells: pl.Series) -> pl.DataFrame:
@@ -87,7 +118,7 @@ def moments_us(parts: pl.DataFrame, order: DateOrder) -> tuple[NDArray[np.float6
     """Wall-clock times since 1970, or since midnight if there is no date; and any offsets from UTC."""
 
     def day_s(text: str) -> float | None:
-        return (day - date(1970, 1, 1)).total_seconds() if (day := read_date(text, order)) else None
+        return (day - date(1970, 1, 1)).total_seconds() if (day := date_in(text, order)) else None
 
     def offset_s(text: str) -> float | None:
         return offset.utcoffset(None) / timedelta(seconds=1) if (offset := read_offset(text)) else None

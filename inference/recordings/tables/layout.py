@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from inference.errors import InputError
 
@@ -55,6 +55,15 @@ def with_units(layout: Layout, lines: Sequence[str]) -> Layout:
         names = [f"{name} {below[column]}" if column < len(below) else name for column, name in enumerate(names)]
         row += 1
     return Layout(layout.separator, names, row, layout.preamble)
+
+
+def with_row_names(layout: Layout, lines: Sequence[str]) -> Layout:
+    """R numbers its rows in a first column that has no place in the header."""
+    rows = [cells(line, layout.separator) for line in lines[layout.first_row :][:20]]
+    firsts = [row[0].strip('"') for row in rows if len(row) == len(layout.names) + 1 and row[-1]]
+    if len(firsts) == len(rows) > 1 and firsts in ([str(n + one) for n in range(len(rows))] for one in (0, 1)):
+        return replace(layout, names=["", *layout.names])
+    return layout
 
 
 def find_headless(lines: Sequence[str]) -> Layout | None:

@@ -12,8 +12,8 @@ from inference.errors import InputError
 GIVE_OFFSET = "say what offset the file's clock kept with --utc-offset, such as +01:00"
 UNIX_EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001  Wall clocks count from it too.
 
-DateOrder = Literal["dmy", "mdy"]
-ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy")
+DateOrder = Literal["dmy", "mdy", "ymd"]
+ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy")  # A short year comes first only where that is stated.
 
 # Both Python and polars run this pattern.
 MOMENT = (
@@ -36,8 +36,10 @@ def read_date(text: str, order: DateOrder) -> date | None:
         month, (day, year) = named[0], numbers[::-1] if numbers[0] > 31 else numbers
     elif len(numbers) != 3 or re.search(r"[a-z:]", text):
         return None
-    elif numbers[0] > 31:
+    elif numbers[0] > 31 or (order == "ymd" and numbers[2] <= 31):
         year, month, day = numbers
+    elif order == "ymd" and "." not in text:
+        return None
     else:
         day, month, year = numbers if order == "dmy" or "." in text else (numbers[1], numbers[0], numbers[2])
     try:
