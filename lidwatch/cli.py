@@ -17,6 +17,7 @@ from lidwatch.commands.tapping import command as tapping
 from lidwatch.commands.training import calibrate, evaluate, explain, sweep, train
 from lidwatch.commands.virtual_bands.command import virtual_bands
 
+M_ARENA_MAX = -8  # From malloc.h
 EXTRAS = {"bumble": "radio", "distributed": "cluster", "psycopg": "postgresql"}
 
 # Plain help prints in half the time, and a traceback must never show local values.
@@ -50,6 +51,7 @@ def _options(
 def main() -> None:
     # Our arrays are small, and idle BLAS threads cost a gateway memory and battery.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _spare_address_space()
     gc.set_threshold(50_000)  # Imports make many objects and no garbage, and the default looks after every 700.
     try:
         app(prog_name="lidwatch")
@@ -60,6 +62,18 @@ def main() -> None:
         sys.exit(1)
     finally:
         gc.freeze()  # The process is ending, and a last search of every object for cycles is time lost.
+
+
+def _spare_address_space() -> None:
+    """glibc reserves 64 MiB for each thread's heap, which uses up a limit such as `ulimit -v` with nothing in it."""
+    if sys.platform == "linux":
+        import resource
+
+        if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+            import ctypes
+
+            if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+                mallopt(M_ARENA_MAX, 1)
 
 
 def _explain(error: Exception) -> str | None:

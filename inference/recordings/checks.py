@@ -9,7 +9,7 @@ from inference.epoch import FIRST_YEAR, LAST_YEAR
 from inference.errors import InputError
 from inference.measuring.measure import real_rows
 from inference.measuring.resample import longest_wait_us
-from inference.measuring.samples import MG_PER_UNIT, US, Samples
+from inference.measuring.samples import MG_PER_UNIT, US, Samples, join
 from inference.recordings.gravity import checked_unit
 from inference.recordings.source import Source
 from inference.recordings.tables.time_column import DAY_US, FIRST_DATE_S, LAST_DATE_S
@@ -19,12 +19,13 @@ RATE_ALLOWANCE = 0.97  # For a crystal that runs slow
 LONGEST_DAYS = 400
 FASTEST_MOVEMENT_HZ = 15  # Above any tremor
 MOST_MIXED = 6
+JUDGED_ROWS = 30_000
 
 
 def checked(blocks: Iterable[Samples], source: Source) -> Iterator[Samples]:
     """In mg. The first block with real samples decides; a later fault shows as unreliable or as no data."""
     scale, first_us, last_us, period_us = None, None, None, None
-    for block in blocks:
+    for block in _with_enough_to_judge(blocks):
         first_us = first_us or int(block.time_us[0])
         _check_dates(first_us, int(block.time_us[-1]))
         if period_us is None and len(block) > 1:
@@ -42,6 +43,21 @@ def checked(blocks: Iterable[Samples], source: Source) -> Iterator[Samples]:
             if scale in (None, 1)
             else replace(block, acc_mg=(block.acc_mg * np.float64(scale or 1)).astype(np.float32))
         )
+
+
+def _with_enough_to_judge(blocks: Iterable[Samples]) -> Iterator[Samples]:
+    """Where a block happens to end must not decide a file, so the first real rows are gathered into one."""
+    held: list[Samples] = []
+    for block in (rest := iter(blocks)):
+        if not held and not real_rows(block):
+            yield block
+            continue
+        held.append(block)
+        if sum(map(len, held)) >= JUDGED_ROWS:
+            break
+    if held:
+        yield join([held.pop(0) for _ in range(len(held))])
+    yield from rest
 
 
 def _check_dates(first_us: int, last_us: int) -> None:
@@ -63,9 +79,7 @@ def _period_us(block: Samples, source: Source) -> float:
     if rate_hz < GOOD_RATE_HZ * RATE_ALLOWANCE:
         source.warn(f"its rate is under {GOOD_RATE_HZ} Hz, so unfiltered scores such as eq1 may differ")
     if (given_hz := source.options.rate_hz) and abs(rate_hz / given_hz - 1) > 0.1:
-        source.warn(
-            f"--rate is {given_hz:g} Hz, but its own times give {rate_hz:.4g} Hz; if they are wrong, remove them"
-        )
+        source.warn(f"its own times give {rate_hz:.4g} Hz and not {given_hz:g}, so --rate was not used")
     return period_us
 
 

@@ -10,7 +10,7 @@ from inference.recordings.source import Source
 WINDOW_US = 2 * US
 MOST_WINDOWS = 2000
 STEADY_SHARE = 0.4  # Of the acceleration's size. Gravity keeps it near 1, and without gravity it is near 0.
-QUIET_SHARE = 0.1  # Of the usual size, by which a quiet window varies
+QUIET_SHARE, STILL_SHARE = 0.1, 0.03  # Of the usual size, by which such a window varies
 PLAUSIBLE_G = (0.4, 2.5)  # For a stated unit. A faulty sensor within this is read, and shown as unreliable.
 GUESSABLE_G = (0.6, 1.6)
 GOOD_G = (0.8, 1.2)
@@ -39,7 +39,8 @@ def checked_unit(acc: NDArray[np.float32], period_us: float, source: Source) -> 
     unit = source.options.units or source.unit
     if size > 3 and (windows == np.rint(windows)).all():
         offset = windows.min() >= 0 and np.percentile(means.sum(axis=1) / (3**0.5 * steady), 5) > DIAGONAL
-        off_scale = guess != "mg" or (quiet.any() and not WHOLE_MG_G[0] <= in_g["mg"] <= WHOLE_MG_G[1])
+        still = steady[quiet & (spread < STILL_SHARE * size)]
+        off_scale = guess != "mg" or (len(still) > 0 and not WHOLE_MG_G[0] <= np.median(still) / 1000 <= WHOLE_MG_G[1])
         if not unit and (offset or off_scale):
             how = f"about {windows.mean():.0f} on every axis" if offset else f"with {size:.0f} for gravity"
             raise InputError(f"its values seem to be raw counts, {how}; {RAW_COUNTS}")

@@ -22,6 +22,7 @@ _RATE = (
 @dataclass(frozen=True)
 class Facts:
     start: str = ""  # A date, a time of day or both, as written
+    other_date: str = ""  # A line with a date that is not called the start
     zone: str = ""
     order: DateOrder | None = None
     rate_hz: float | None = None
@@ -46,6 +47,7 @@ def read_facts(layout: Layout) -> Facts:
     time = re.sub(r"(?<=:\d\d)_(?=\d{3})", ".", time)
     has_date = bool((moment := split_moment(time)) and moment[0])
     rate = next(filter(None, (re.search(pattern, layout.preamble) for pattern in _RATE)), None)
+    dated = re.search(r"(?im)^(?!.*birth).*\b(\d{4}([-/.]\d\d?){2}|(\d\d?[-/.]){2}\d{4}).*", layout.preamble)
     make = re.search(r"(?i)created by (.+?) (?:actilife|firmware|date format)", layout.preamble)
     prefixes = {found[1] for name in layout.names if (found := re.match(r"(?i)(shimmer_[^_]+)_accel", name))}
     device = [
@@ -56,6 +58,7 @@ def read_facts(layout: Layout) -> Facts:
     ]
     return Facts(
         start=_written(time) or (time if has_date else f"{day} {time}".strip()),
+        other_date=dated[0].strip(SEPARATORS)[:LONGEST_NAME] if dated else "",
         zone=fact("time[ _]?zone|utc[ _]?offset"),
         order=stated_order(layout.preamble),
         rate_hz=float(rate[1].replace(",", ".")) or None if rate else None,
@@ -74,7 +77,8 @@ def empatica(lines: Sequence[str]) -> tuple[Layout, Facts] | None:
             moment = split_moment(starts[0])
             start = _written(starts[0]) or (f"{starts[0]}{'' if moment[1].tzinfo else 'Z'}" if moment else "")
             if start and re.fullmatch(r"[1-9]\d{0,3}([.,]\d+)?", rates[0]):
-                facts = Facts(start, "", None, float(rates[0].replace(",", ".")), "g", E4_COUNTS_PER_G, "Empatica E4")
+                rate_hz = float(rates[0].replace(",", "."))
+                facts = Facts(start, rate_hz=rate_hz, unit="g", counts_per_unit=E4_COUNTS_PER_G, device="Empatica E4")
                 return Layout(separator, ["x", "y", "z"], top[1] + 1, ""), facts
     return None
 

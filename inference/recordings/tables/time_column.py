@@ -14,7 +14,7 @@ from inference.errors import InputError
 from inference.measuring.samples import US
 from inference.recordings.tables import columns
 from inference.recordings.tables.cell_values import as_number, moments_us, split_moments
-from inference.recordings.tables.layout import Layout
+from inference.recordings.tables.layout import NUMBER, Layout
 from inference.recordings.times.bursts import burst_period_us
 from inference.recordings.times.written import AMBIGUOUS_DATE, DateOrder, orders_that_fit, read_date, read_offset
 
@@ -24,7 +24,9 @@ UNITS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nano
 DAY_US = 86_400 * US
 SAMPLE_ROWS = 3000
 DAYS_BEFORE_1970 = (25_569, 719_529)  # As spreadsheets count, and as MATLAB does
+FIRST_SENSOR_DATE_S = 1_262_304_000  # 2010. A sensor that counts from 2000 stays under it as Unix time until 2040.
 LONGEST_TICK_S = 60
+_OF_ANOTHER = re.compile(r"\b(location|gps|gyro|magnet|altimeter|pedometer|battery|heart|upload|download|export)")
 _OFFSET = r"^\s*(?:UTC|GMT)?\s*[-+]\d\d?:?\d\d\s*$"
 
 
@@ -117,11 +119,14 @@ def find_clocks(
     """`sample` is the first rows, as text. A column is a clock by its name, or by holding times like 08:00:00."""
     names = {c: name for c, name in columns.without_axes(layout.names).items() if "birth" not in name.lower()}
     firsts = {column: next(iter(sample[str(column)].drop_nulls()), "") for column in names}
+    named_or_whole = (
+        c for c in names if columns.bears_on_time(names[c]) or re.search(r"\d{4}[-/.]|[-/. ]\d{4}", firsts[c])
+    )
     dates = [
         c
-        for c in names
+        for c in named_or_whole
         if is_date(firsts[c])
-        and (re.search("(?i)dat[eu]|day", names[c]) or re.search(r"\d[-/. ]\w+[-/. ]\d", firsts[c]))
+        and (re.search("(?i)dat[eu]|day", names[c]) or not NUMBER.fullmatch(firsts[c]) or firsts[c].count(".") == 2)
     ]
     date_column = max(dates, key=lambda column: columns.bears_on_time(names[column]), default=None)
     offset_column = next((c for c in names if columns.is_zone(names[c]) and re.match(_OFFSET, firsts[c])), None)
@@ -176,11 +181,7 @@ def _numeric(clock: Clock, values: NDArray[np.float64], has_exponent: bool, rate
     steps, middle = np.diff(values), float(np.median(values))
     tick = float(np.median(np.abs(steps[steps != 0]))) if steps.any() else 0
     step = tick * float((steps != 0).mean()) if tick else 0
-    step = (
-        burst_period_us(((values - middle) / tick * 1000).clip(-1e18, 1e18).astype(np.int64)) * tick / 1000 or step
-        if tick
-        else 0
-    )
+    step = _burst_step(values) or step
 
     def fits(scale: float) -> bool:
         return GUESSED_RATES_HZ[0] * step * scale <= 1 < GUESSED_RATES_HZ[1] * step * scale
@@ -201,10 +202,19 @@ def _numeric(clock: Clock, values: NDArray[np.float64], has_exponent: bool, rate
         clock.seconds_per_unit, clock.taken_as, clock.by_rate = 1 / rate_hz, f"a count of rows at {rate_hz:g} Hz", True
     else:
         return []
-    clock.dated = bool(clock.units_before_1970) or (clock.seconds_per_unit in as_date and not _is_the_sensors(clock))
+    own_year = _is_the_sensors(clock) and middle * clock.seconds_per_unit < FIRST_SENSOR_DATE_S
+    clock.dated = bool(clock.units_before_1970) or (clock.seconds_per_unit in as_date and not own_year)
     clock.measure(values * (clock.seconds_per_unit * US))
     clock.rounded = clock.dated and has_exponent and len(steps) > 1 and not 0 < clock.tick_us <= LONGEST_TICK_S * US
     return [clock]
+
+
+def _burst_step(values: NDArray[np.float64]) -> float:
+    """From row to row, if they come in bursts. The unit is not known yet, so they are scaled to about 50 Hz."""
+    steps = np.sort(np.abs(np.diff(values)))
+    if len(steps) < 50 or not (unit := float(steps[: -max(len(steps) // 200, 1)].mean()) / 20_000) > 1e-30:
+        return 0
+    return burst_period_us(((values - values[0]) / unit).clip(-1e18, 1e18).astype(np.int64)) * unit
 
 
 def _with_subseconds(clocks: list[Clock], sample: pl.DataFrame, decimal_commas: bool) -> list[Clock]:
@@ -230,6 +240,7 @@ def choose(clocks: Sequence[Clock]) -> tuple[Clock | None, Clock | None]:
     """The clock that spaces the rows, and the one that dates them if that is another."""
     if not clocks:
         return None, None
+    clocks = [clock for clock in clocks if not _OF_ANOTHER.search(columns.name_words(clock.name))] or clocks
     spacing = max(
         clocks,
         key=lambda c: (
@@ -242,8 +253,11 @@ def choose(clocks: Sequence[Clock]) -> tuple[Clock | None, Clock | None]:
             bool(c.seconds_per_unit),
         ),
     )
-    dating = max((clock for clock in clocks if clock.dated), key=lambda c: (c.rising > 0, not c.local), default=None)
-    return spacing, None if spacing.dated else dating
+    dated = [clock for clock in clocks if clock.dated]
+    dating = max(dated, key=lambda c: (c.rising > 0, not _is_the_sensors(c), not c.local), default=None)
+    if spacing.dated and not (dating and dating.rising and _is_the_sensors(spacing) and not _is_the_sensors(dating)):
+        return spacing, None
+    return spacing, dating
 
 
 def stated_order(preamble: str) -> DateOrder | None:

@@ -20,11 +20,12 @@ from inference.recordings.tables.cell_values import date_in
 from inference.recordings.tables.preamble import Facts
 from inference.recordings.tables.time_column import DAY_US, Clock
 from inference.recordings.times import wall_clock
-from inference.recordings.times.counter import Counter, Stamped
+from inference.recordings.times.counter import SLACK_US, Counter, Stamped
 from inference.recordings.times.written import UNIX_EPOCH, DateOrder, read_date, read_offset, split_moment
 from inference.zones import as_zone, undated_start
 
 NEAR_ZERO_US = 10 * US  # A recorder's own elapsed time has its first sample within this.
+SPOT_CHECK_ROWS = 100
 LIKELY_FROM_YEAR = 2015  # A two-digit year before this is more likely a day.
 _ELAPSED = re.compile(r"\b(elapsed(?! real)|relative|since start)")
 _SINCE_BOOT = re.compile(r"boot|up ?time|real ?time|counter|tick|\b(sensor|fine|millis|micros|nanos)\b")
@@ -80,7 +81,7 @@ class Timeline:
         self._rows += len(table)
         if self._origin_us is None and len(known_us := time_us[np.abs(time_us) < 2**62][:9]):
             self._origin_us = round(known_us[np.abs(known_us - np.sort(known_us)[len(known_us) // 2]) < US].min())
-        return time_us, self._dating.read_us(table) if self._dating else None
+        return time_us, _second_us(self._dating, table, time_us) if self._dating else None
 
     def in_utc(self, blocks: Iterable[Stamped]) -> Iterator[Samples]:
         stream = self._followed(blocks)
@@ -160,7 +161,8 @@ class Timeline:
 
     def _stated(self) -> tuple[timezone | None, ZoneInfo | None]:
         """The file's own word on its local time."""
-        offset, named = read_offset(self._stated_zone), None
+        in_minutes = re.fullmatch(r"[-+]?[1-9]\d\d", self._stated_zone)  # 120 is no 1:20.
+        offset, named = None if in_minutes else read_offset(self._stated_zone), None
         if self._stated_zone and not offset:
             with suppress(InputError):
                 named = as_zone(self._stated_zone)
@@ -189,6 +191,8 @@ class Timeline:
             start_us, is_date = stated
         else:
             source.undated = True
+            if self._facts.other_date and not self._facts.start:
+                source.warn(f"{self._facts.other_date!r} was not taken as its start; if it is, give it with --start")
             start_us, is_date = round(undated_start(source.options.zone).timestamp() * US), True
         if not clock:
             return start_us
@@ -243,6 +247,16 @@ class Timeline:
             )
         elif self._unused:
             source.warn(f"{_listed(self._unused.values())} may hold times or dates, but could not be used as such")
+
+
+def _second_us(clock: Clock, table: pl.DataFrame, time_us: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Written times are slow to read, so while the two clocks keep together, some rows stand for all."""
+    steps_us, rows = np.diff(time_us), np.append(np.arange(0, len(table) - 1, SPOT_CHECK_ROWS), len(table) - 1)
+    if ((steps_us >= 0) & (steps_us < US)).all():
+        leads_us = clock.read_us(table[rows]) - time_us[rows]
+        if (np.abs(np.diff(leads_us)) < SLACK_US).all():
+            return np.asarray(time_us + np.interp(np.arange(len(table)), rows, leads_us))
+    return clock.read_us(table)
 
 
 def _was_rounded(clock: Clock) -> str:

@@ -63,14 +63,13 @@ def evened(blocks: Iterable[Samples], period_us: float) -> Iterator[Samples]:
 def _sampled_us(stamps_us: NDArray[np.int64], period_us: float, window: int, first_us: int | None) -> NDArray[np.int64]:
     even_us = stamps_us[0] + np.rint(np.arange(len(stamps_us)) * period_us).astype(np.int64)
     late_us, steps_us = stamps_us - even_us, np.diff(stamps_us)
-    # After a stall the rows catch up. After a gap they stay late.
-    breaks = [
-        row
-        for row in (np.flatnonzero(np.abs(steps_us) > US / 2) + 1).tolist()
-        if steps_us[row - 1] < 0
-        or late_us[row : row + BACKLOG_WINDOWS * window].min() - late_us[max(row - window, 0) : row].min() > US / 2
-    ]
-    for first, end in pairwise([0, *breaks, len(stamps_us)]):
+    breaks = [0]
+    for row in (np.flatnonzero(np.abs(steps_us) > US / 2) + 1).tolist():
+        before_us = late_us[max(row - window, breaks[-1]) : row].min()
+        # After a stall the rows catch up. After a gap they stay late.
+        if steps_us[row - 1] < 0 or late_us[row : row + BACKLOG_WINDOWS * window].min() - before_us > US / 2:
+            breaks.append(row)
+    for first, end in pairwise([*breaks, len(stamps_us)]):
         edges = np.linspace(first, end, max((end - first) // window, 1) + 1).astype(np.intp)
         least_us = np.minimum.reduceat(late_us[:end], edges[:-1])
         ahead_us = np.min([np.pad(least_us, (0, n), "edge")[n:] for n in range(BACKLOG_WINDOWS)], axis=0)
