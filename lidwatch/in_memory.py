@@ -27,7 +27,7 @@ class ArrayRecording(Recording):
         self._period_us = US / options.rate_hz
 
     def _blocks(self, source: Source) -> Iterator[Samples]:
-        source.used |= {"rate_hz", "start", *(["utc_offset"] if source.options.start else [])}
+        source.used |= {"rate_hz", "start"}
         source.undated = source.options.start is None
         start_us = round((source.options.start or undated_start(source.options.zone)).timestamp() * US)
         if not len(self._values):

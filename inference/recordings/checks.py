@@ -30,7 +30,7 @@ def checked(blocks: Iterable[Samples], source: Source) -> Iterator[Samples]:
         _check_dates(first_us, int(block.time_us[-1]))
         if period_us is None and len(block) > 1:
             period_us = _period_us(block, source)
-            source.tell_unused_options()
+            source.tell_unused_options(first_us)
         if scale is None and (real := real_rows(block)):
             _check_one_device(real, period_us or US)
             scale = MG_PER_UNIT[checked_unit(real.acc_mg, period_us or US, source)]

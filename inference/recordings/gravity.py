@@ -37,9 +37,9 @@ def checked_unit(acc: NDArray[np.float32], period_us: float, source: Source) -> 
     in_g = {unit: size * mg / 1000 for unit, mg in MG_PER_UNIT.items()}
     guess = next((unit for unit, g in in_g.items() if GUESSABLE_G[0] <= g <= GUESSABLE_G[1]), None)
     unit = source.options.units or source.unit
+    still = steady[quiet & (spread < STILL_SHARE * size)]
     if size > 3 and (windows == np.rint(windows)).all():
-        offset = windows.min() >= 0 and np.percentile(means.sum(axis=1) / (3**0.5 * steady), 5) > DIAGONAL
-        still = steady[quiet & (spread < STILL_SHARE * size)]
+        offset = np.percentile(windows, 2) >= 0 and np.percentile(means.sum(axis=1) / (3**0.5 * steady), 5) > DIAGONAL
         off_scale = guess != "mg" or (len(still) > 0 and not WHOLE_MG_G[0] <= np.median(still) / 1000 <= WHOLE_MG_G[1])
         if not unit and (offset or off_scale):
             how = f"about {windows.mean():.0f} on every axis" if offset else f"with {size:.0f} for gravity"
@@ -59,6 +59,12 @@ def checked_unit(acc: NDArray[np.float32], period_us: float, source: Source) -> 
     if not quiet.any() and least_g < GOOD_G[0] and not (source.options.units or source.unit):
         raise InputError(
             f"it is never at rest, and at {least_g:.2f} g is too small to hold gravity; {NO_GRAVITY}, or give --units"
+        )
+    at_rest_g = float(np.median(still)) * MG_PER_UNIT[unit] / 1000 if len(still) else 1
+    if not (GOOD_G[0] <= at_rest_g <= GOOD_G[1] or source.options.units or source.unit):
+        raise InputError(
+            f"at rest it reads {np.median(still):.3g}, which is not gravity in g, mg or m/s2; {NO_GRAVITY}, "
+            f"or give --units {unit} if the sensor is poorly calibrated"
         )
     basis = "as --units says" if source.options.units else "as the file says" if source.unit else "assumed from gravity"
     source.notes.insert(1, f"in {unit}, {basis}")

@@ -52,13 +52,15 @@ class Source:
     def warn(self, words: str) -> None:
         self.note(f"warning: {words}")
 
-    def tell_unused_options(self) -> None:
+    def tell_unused_options(self, first_us: int) -> None:
         """--tz always sets the chart's days, and --units is always checked against gravity."""
+        if (start := self.options.start) and ("start" in self.used or round(start.timestamp() * 1e6) == first_us):
+            self.used |= {"start", "utc_offset"}  # The start was read at that offset.
         for option, (flag, reason) in _UNUSED.items():
             said = any(flag in note and "not used" in note for note in self.notes)
             if getattr(self.options, option) and option not in self.used and not said:
                 self.note(
-                    f"{'it has no dates' if self.undated and option != 'rate_hz' else reason}, so {flag} was not used"
+                    f"{'it has no dates' if self.undated and option != 'rate_hz' else reason}, so {flag} was not used for it"
                 )
 
     def logger_offset_us(self, first_wall_us: int, stated: timezone | None) -> int:

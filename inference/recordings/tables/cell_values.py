@@ -73,15 +73,24 @@ def read_chunk(
             chunk = chunk.replace(b'"', b"")
             table = read((), None)
         table = table.filter(pl.any_horizontal(pl.all().str.strip_chars() != ""))
-        commas = {str(column): decimal_commas and column not in points for column in numbers}
-        strays = [contradicts(pl.col(name).str.strip_chars(), comma).sum() for name, comma in commas.items()]
-        if strays and max(table.select(strays).row(0)) > MOST_STRAY_CELLS:
-            raise InputError("some of its numbers have decimal points and some commas; save it with one kind") from None
-        return table.with_columns(as_number(pl.col(name), comma) for name, comma in commas.items())
+        return table.with_columns(
+            _numbers(table[str(column)], decimal_commas and column not in points) for column in numbers
+        )
     if any(table.null_count().row(0)):
         table = table.filter(pl.any_horizontal(pl.all().is_not_null()))
         return table.with_columns(pl.col(str(column)).fill_null(np.nan) for column in set(numbers))
     return table
+
+
+def _numbers(cells: pl.Series, decimal_commas: bool) -> pl.Series:
+    if not (decimal_commas and cells.str.contains(".", literal=True).any()):
+        plain = (cells.str.replace(",", ".", literal=True) if decimal_commas else cells).cast(pl.Float64, strict=False)
+        if not plain.null_count():
+            return plain
+    column, table = pl.col(cells.name), cells.to_frame()
+    if table.select(contradicts(column.str.strip_chars(), decimal_commas).sum()).item() > MOST_STRAY_CELLS:
+        raise InputError("some of its numbers have decimal points and some commas; save it with one kind") from None
+    return table.select(as_number(column, decimal_commas)).to_series()
 
 
 def contradicts(cells: pl.Expr, decimal_commas: bool) -> pl.Expr:

@@ -1,6 +1,7 @@
 """Picks one device's rows from a table in which a column says whose each row is."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -13,6 +14,7 @@ from inference.recordings.tables import columns
 from inference.recordings.tables.preamble import LONGEST_NAME
 
 MOST_DEVICES = 32
+STRAY_ROWS = 100
 _DEVICE = r"device|sensor|imu|node|band|unit id|serial|mac|address"
 _KIND = r"( (id|uuid|name|label|type|no|nr|number|serial|mac|address|location|position|placement|site|side))*"
 _NAMED = re.compile(rf"({_DEVICE}|subject|participant|patient|user|site|side|limb|placement|body part){_KIND}")
@@ -33,16 +35,16 @@ class DeviceRows:
         self._source = source
         self.columns = [c for c, name in names.items() if _tells_apart(name, sample[str(c)], acc)]
         self._names = [names[column] for column in self.columns]
-        self._seen: dict[str, None] = {}
+        self._seen = Counter[str]()
         self._chosen = self._last = ""
         if not self.columns:
             return
         self._see(self._keys(sample))
-        best = max(self._seen, key=self._fit)
+        best = self._best()
         if columns.is_other_sensor(best) or (columns.site_words(best) and self._misses_site(best)):
             for table in scan(self.columns):  # The one that is wanted may come further down.
                 self._see(self._keys(table))
-        self._chosen = max(self._seen, key=self._fit)
+        self._chosen = self._best()
         self._last = ""
         if len(self._seen) > 1 and all(columns.is_elsewhere(key, source.site) for key in self._seen):
             raise InputError(f"it has rows for {self._listed()}, and none for {source.site}; give one with --site")
@@ -87,7 +89,13 @@ class DeviceRows:
 
     def _see(self, keys: pl.Series) -> None:
         if len(self._seen) < 100 * MOST_DEVICES:
-            self._seen |= dict.fromkeys(filter(None, keys.unique(maintain_order=True).head(100 * MOST_DEVICES)))
+            counts = zip(keys.unique(maintain_order=True).head(100 * MOST_DEVICES), keys.unique_counts(), strict=False)
+            self._seen.update({key: rows for key, rows in counts if key})
+
+    def _best(self) -> str:
+        """A name on a few rows is a damaged cell."""
+        least = min(max(self._seen.values()) / 10, STRAY_ROWS)
+        return max((key for key, rows in self._seen.items() if rows >= least), key=self._fit)
 
     def _fit(self, key: str) -> tuple[bool, bool, int, int]:
         site = self._source.site

@@ -77,11 +77,11 @@ def find_headless(lines: Sequence[str]) -> Layout | None:
                 and row[0][:1] in "-+0123456789"
                 and all(map(NUMBER.fullmatch, [*row[1:4], row[0] if len(row) == 3 else "0"]))
             ):
-                if (
-                    number
-                    and len(cells(lines[number - 1], separator)) == len(row)
-                    and lines[number - 1].strip(separator)
-                ):
-                    return None  # It has a header, which we do not understand.
+                above = cells(lines[number - 1], separator) if number else []
+                if len(above) == len(row) and any(above):
+                    numeric = [bool(NUMBER.fullmatch(cell)) for cell in above[:4]]
+                    if sum(numeric) < len(numeric) - 1 or above[1:3] == ["1", "2"]:
+                        return None  # It has a header, which we do not understand.
+                    number -= 1  # A first row with one bad cell
                 return Layout(separator, names + [""] * (len(row) - len(names)), number, "\n".join(lines[:number]))
     return None

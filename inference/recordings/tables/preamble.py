@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from itertools import pairwise, product
 
 from inference.recordings.tables import columns
 from inference.recordings.tables.layout import SEPARATORS, Layout, cells
@@ -70,16 +71,16 @@ def read_facts(layout: Layout) -> Facts:
 
 def empatica(lines: Sequence[str]) -> tuple[Layout, Facts] | None:
     """An E4 writes its start in UTC over each axis, then its rate, and then counts."""
-    top = [number for number, line in enumerate(lines[:9]) if line.strip(SEPARATORS)][:2]
-    for separator in SEPARATORS if len(top) == 2 else "":
-        starts, rates = (list(filter(None, cells(lines[number], separator))) for number in top)
+    top = [number for number, line in enumerate(lines[:20]) if line.strip(SEPARATORS)]
+    for pair, separator in product(pairwise(top), SEPARATORS):
+        starts, rates = ([cell.strip('"') for cell in cells(lines[number], separator) if cell] for number in pair)
         if len(starts) == len(rates) == 3 and len({*starts}) == len({*rates}) == 1:
             moment = split_moment(starts[0])
             start = _written(starts[0]) or (f"{starts[0]}{'' if moment[1].tzinfo else 'Z'}" if moment else "")
             if start and re.fullmatch(r"[1-9]\d{0,3}([.,]\d+)?", rates[0]):
                 rate_hz = float(rates[0].replace(",", "."))
                 facts = Facts(start, rate_hz=rate_hz, unit="g", counts_per_unit=E4_COUNTS_PER_G, device="Empatica E4")
-                return Layout(separator, ["x", "y", "z"], top[1] + 1, ""), facts
+                return Layout(separator, ["x", "y", "z"], pair[1] + 1, ""), facts
     return None
 
 

@@ -260,6 +260,14 @@ def choose(clocks: Sequence[Clock]) -> tuple[Clock | None, Clock | None]:
     return spacing, dating
 
 
+def standby(spacing: Clock | None, clocks: Sequence[Clock]) -> Clock | None:
+    """For when a clock in UTC is reset. Numbers are the quickest to read."""
+    if not (spacing and spacing.dated and not spacing.local):
+        return None
+    others = [c for c in clocks if c is not spacing and c.rising and not _OF_ANOTHER.search(columns.name_words(c.name))]
+    return max(others, key=lambda clock: bool(clock.seconds_per_unit), default=None)
+
+
 def stated_order(preamble: str) -> DateOrder | None:
     orders: dict[str, DateOrder] = {"d": "dmy", "m": "mdy", "y": "ymd"}
     return orders[found[1].lower()] if (found := re.search(r"(?i)date[ _]format\W+([dmy])", preamble)) else None

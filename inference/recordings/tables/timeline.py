@@ -18,7 +18,7 @@ from inference.recordings.source import Source
 from inference.recordings.tables import columns, time_column
 from inference.recordings.tables.cell_values import date_in
 from inference.recordings.tables.preamble import Facts
-from inference.recordings.tables.time_column import DAY_US, Clock
+from inference.recordings.tables.time_column import DAY_US, LAST_DATE_S, Clock
 from inference.recordings.times import wall_clock
 from inference.recordings.times.counter import SLACK_US, Counter, Stamped
 from inference.recordings.times.written import UNIX_EPOCH, DateOrder, read_date, read_offset, split_moment
@@ -56,32 +56,42 @@ class Timeline:
         ):
             self._clock, self._dating = None, clock if clock.dated else None  # It stands still, so it spaces nothing.
         self._clocks = [clock for clock in (self._clock, self._dating) if clock]
+        self._second = self._dating or time_column.standby(self._clock, clocks)
         used = {column for clock in self._clocks for column in (*clock.number_columns, *clock.text_columns)}
         self._unused = {c: name for c, name in names.items() if c not in used and columns.bears_on_time(name)}
         self._unused |= {clock.column: clock.name for clock in clocks if clock.column not in used}
         self._zone_column = next((c for c, name in self._unused.items() if columns.is_zone(name)), None)
-        zones = [] if self._zone_column is None else sample[str(self._zone_column)].drop_nulls()
+        zones = [] if self._zone_column is None else sample[str(self._zone_column)].drop_nulls().to_list()
         self._stated_zone = next(iter(zones), facts.zone).strip()
         self._period_us = 0.0 if self._clock else US / self._rate_hz()
         for clock in self._clocks:
             if clock.dated and clock.text_columns:
                 clock.order = self._order(clock.parts(sample)["date"].drop_nulls()[0], dates(clock))
+        self._read = [clock for clock in (self._clock, self._second) if clock]
 
     @property
     def number_columns(self) -> list[int]:
-        return [column for clock in self._clocks for column in clock.number_columns]
+        return [column for clock in self._read for column in clock.number_columns]
 
     @property
     def text_columns(self) -> list[int]:
-        return [column for clock in self._clocks for column in clock.text_columns]
+        return [column for clock in self._read for column in clock.text_columns]
 
     def read_us(self, table: pl.DataFrame) -> tuple[NDArray[np.float64], NDArray[np.float64] | None]:
-        """The next rows' times as the file has them, and by the clock that dates them if that is another."""
-        time_us = self._clock.read_us(table) if self._clock else (self._rows + np.arange(len(table))) * self._period_us
+        """The next rows' times as the file has them, and by a second clock if there is one."""
+        time_us = (
+            self._clock.read_us(table)
+            if self._clock
+            else np.arange(self._rows, self._rows + len(table), dtype=np.float64) * self._period_us
+        )
         self._rows += len(table)
+        if self._rows == len(table) and self._clock and (np.abs(time_us) > LAST_DATE_S * US).mean() > 0.5:
+            raise InputError(
+                f"{self._clock.name!r} is too large for its unit; name it with the right one, like time_ms"
+            )
         if self._origin_us is None and len(known_us := time_us[np.abs(time_us) < 2**62][:9]):
             self._origin_us = round(known_us[np.abs(known_us - np.sort(known_us)[len(known_us) // 2]) < US].min())
-        return time_us, _second_us(self._dating, table, time_us) if self._dating else None
+        return time_us, _second_us(self._second, table, time_us) if self._second else None
 
     def in_utc(self, blocks: Iterable[Stamped]) -> Iterator[Samples]:
         stream = self._followed(blocks)
@@ -96,17 +106,18 @@ class Timeline:
         yield from stream
 
     def _followed(self, blocks: Iterable[Stamped]) -> Iterator[Samples]:
-        clock, dating = self._clock, self._dating
+        clock, second = self._clock, self._second
         counts = bool(clock and clock.seconds_per_unit and not clock.dated and not clock.is_native)
-        if not (counts or dating):
+        if not (counts or second):
             return (samples for samples, _ in blocks)
         counter = Counter(
             clock.name if clock else "--rate",
             (clock.seconds_per_unit or 1) * US if clock else 1,
             (clock.step_us if clock else self._period_us) or 1,
             may_restart=counts,
-            second_name=dating.name if dating else "",
-            second_tick_us=dating.tick_us if dating else 0,
+            second_name=second.name if second else "",
+            second_tick_us=second.tick_us if second else 0,
+            keeps_own_dates=second is not self._dating,
         )
         return counter.followed(blocks, self._source)
 
@@ -145,6 +156,8 @@ class Timeline:
 
     def _from_dates(self, stream: Iterator[Samples], clock: Clock, first_us: int) -> Iterator[Samples]:
         source, options = self._source, self._source.options
+        if options.start:
+            source.note("it has dates of its own, so --start was not used")
         if clock.may_be_local and not options.utc_offset:
             source.note(f"{clock.name!r} is taken as UTC; if it is a local clock, as OmGui writes, give --utc-offset")
         if not (clock.local or (clock.may_be_local and options.utc_offset)):
@@ -182,7 +195,7 @@ class Timeline:
         source, clock, origin_us = self._source, self._clock, self._origin_us or 0
         of_day = bool(clock and clock.text_columns)
         if start := source.options.start:
-            source.used |= {"start", "utc_offset"}
+            source.used.add("start")
             if self._facts.start:
                 source.note(f"it begins at --start, and the file's own start, {self._facts.start[:60]!r}, was not used")
             local = start.astimezone(source.options.utc_offset or source.options.zone or UTC)

@@ -61,7 +61,7 @@ def evened(blocks: Iterable[Samples], period_us: float) -> Iterator[Samples]:
 
 
 def _sampled_us(stamps_us: NDArray[np.int64], period_us: float, window: int, first_us: int | None) -> NDArray[np.int64]:
-    even_us = stamps_us[0] + np.rint(np.arange(len(stamps_us)) * period_us).astype(np.int64)
+    even_us: NDArray[np.int64] = stamps_us[0] + np.rint(np.arange(len(stamps_us)) * period_us).astype(np.int64)
     late_us, steps_us = stamps_us - even_us, np.diff(stamps_us)
     breaks = [0]
     for row in (np.flatnonzero(np.abs(steps_us) > US / 2) + 1).tolist():

@@ -15,6 +15,7 @@ AHEAD_ROWS = 200  # That must carry on from a new time, for it to be no stray on
 SLACK_US = 2 * US  # By which two sound clocks may differ over one step, as when a packet is late
 RESTARTS_UNDER_US = 60 * US
 DRIFT_US, DRIFT_SHARE = 30 * US, 2e-4  # An epoch, and more than any crystal's error
+AGREED_US = 60 * US
 HOUR_US = 3600 * US
 
 Stamped = tuple[Samples, NDArray[np.float64] | None]  # With each row's time by the second clock, or NaN
@@ -28,10 +29,12 @@ class Counter:
     may_restart: bool
     second_name: str = ""
     second_tick_us: float = 0  # 0 if it stands still, and so gives only the start
+    keeps_own_dates: bool = False  # The second clock is then asked only when this one is reset.
     _first_us: int = 0
+    _lead_us: int = 0  # Of the second clock, at the first row
 
     def followed(self, blocks: Iterable[Stamped], source: Source) -> Iterator[Samples]:
-        """By the second clock's time at the first row, if there is one."""
+        """From the second clock's time at the first row, if that is the one with dates."""
         held: list[Stamped] = []
         shift_us, sent = None, 0  # The first held row may have been sent, and is kept for its step to the next.
         for block in chain(blocks, [None]):
@@ -42,25 +45,26 @@ class Counter:
             if (cut := len(rows) - (AHEAD_ROWS if block else 0)) <= sent:
                 continue
             if shift_us is None:
-                self._first_us, shift_us = int(rows.time_us[0]), self._lead_us(rows.time_us, second_us)
+                self._first_us, self._lead_us = int(rows.time_us[0]), self._first_lead_us(rows.time_us, second_us)
+                shift_us = 0 if self.keeps_own_dates else self._lead_us
             time_us = rows.time_us[:cut] + shift_us
-            if len(mends_us := self._mends_us(rows.time_us, second_us, cut, source)):
+            if len(mends_us := self._mends_us(rows.time_us, second_us, cut, shift_us, source)):
                 time_us[1:] += np.cumsum(mends_us)
                 shift_us += int(mends_us.sum())
-            if not block and second_us is not None and self.second_tick_us:
+            if not block and second_us is not None and self.second_tick_us and not self.keeps_own_dates:
                 self._check_drift(time_us, second_us, source)
             yield replace(rows[:cut], time_us=time_us)[sent:]
             held, sent = [(rows[cut - 1 :], None if second_us is None else second_us[cut - 1 :])], 1
 
-    def _lead_us(self, time_us: NDArray[np.int64], second_us: NDArray[np.float64] | None) -> int:
-        if second_us is None:
+    def _first_lead_us(self, time_us: NDArray[np.int64], second_us: NDArray[np.float64] | None) -> int:
+        if second_us is None or (self.keeps_own_dates and not np.isfinite(second_us).any()):
             return 0
         if not len(leads_us := (second_us - time_us)[np.isfinite(second_us)]):
             raise InputError(f"the dates in {self.second_name!r} cannot be read; write them like 2026-06-01T08:00:00")
         return round(float(leads_us[0]))
 
     def _mends_us(
-        self, time_us: NDArray[np.int64], second_us: NDArray[np.float64] | None, cut: int, source: Source
+        self, time_us: NDArray[np.int64], second_us: NDArray[np.float64] | None, cut: int, shift_us: int, source: Source
     ) -> NDArray[np.int64]:
         """What to add to each step. Empty if nothing."""
         steps_us = np.diff(time_us[:cut])
@@ -71,6 +75,10 @@ class Counter:
         mends_us = np.zeros(len(steps_us) if odd.any() else 0, np.int64)
         for row in np.flatnonzero(odd).tolist():
             step_us = own_us = int(steps_us[row])
+            if self.keeps_own_dates and second_us is not None:
+                agreed = abs(second_us[row] - time_us[row] - shift_us - self._lead_us) < AGREED_US
+                if not (agreed and (step_us < 0 or shift_us)):
+                    continue
             if wrap_us := self._wrap_us(int(time_us[row]), step_us):
                 source.note(f"{self.name!r} wraps round, and was followed")
                 step_us += wrap_us
@@ -83,6 +91,7 @@ class Counter:
                 )
                 step_us = round(self.period_us)
             mends_us[row] = step_us - own_us
+            shift_us += step_us - own_us
         return mends_us
 
     def _wrap_us(self, before_us: int, step_us: int) -> int:

@@ -75,6 +75,8 @@ SAME = {
     "16 bits": (timed("time_ms", (62_000 + ROWS * 10) % 2**16), AT_START),
     "8-bit row count": (timed("t", ROWS % 256), AT_START | {"rate": 100}),
     "reset": (timed("time,sensor_time_ms", written(ROWS / 100), np.where(ROWS < 250, 10**6, -2500) + ROWS * 10), {}),
+    "unix time reset": (timed("phone time,device_ms", written(ROWS / 100), np.where(abs(ROWS - 300) > 99, START_S * 1000, 0) + ROWS * 10), {}),
+    "second clock reset": (timed("epoch_ms,elapsed_s", START_S * 1000 + ROWS * 10, ROWS % 400 / 100), {}),
     "set forward": (timed("time,sensor_time_ms", written(ROWS / 100), (ROWS >= 250) * 10**8 + ROWS * 10), {}),
     "steady beside bursts": (timed("epoch_ms,device_ms", START_S * 1000 + ROWS // 5 * 50 + ROWS % 5, 777 + ROWS * 10), {}),
     "another sensor's clock": (timed("gps_time,time", START_S - 40 + ROWS // 100, [t[:23] for t in written(ROWS / 100)]), {}),
@@ -135,6 +137,7 @@ def test_an_option_that_was_used_is_not_called_unused(tmp_path):
     ("words", "content", "options"),
     [
         ("rounded.*--rate", SAME["rounded times"][0], {}),
+        ("too large for its unit", timed("time_s", START_S * 1000 + ROWS * 10), {}),
         ("tried 'clock'", timed("clock", ["noon"] * len(MG)), {}),
         ("2013-06-26 or 2026-06-13.*ymd", SAME["short year by option"][0], {}),
         (
@@ -143,7 +146,7 @@ def test_an_option_that_was_used_is_not_called_unused(tmp_path):
             {"date_order": "mdy"},
         ),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_times_that_cannot_be_known_are_refused(tmp_path, words, content, options):
     with pytest.raises(InputError, match=words):

@@ -55,6 +55,7 @@ SAME = {
     "mostly missing": CLEAN + "".join(f"{START_S + 6 + n / 100:.2f},{cell},{cell},{cell}\n" for n, cell in enumerate(["NaN", "", "NA"] * 500)),
     "wrists in turn": two("device", "left_wrist", "right_wrist"),
     "wrists one after the other": two("location", "Left Hand", "Right Hand", stacked=True),
+    "a stray name": two("device", "left_wrist", "right_wrist").replace("right_wrist", "left_wrist?", 1),
     "sides": two("side", "L", "R"),
     "sensors in turn": two("type", "ACC", "GYRO"),
     "sensors one after the other": two("sensor", "accelerometer", "magnetometer", stacked=True),
@@ -80,6 +81,12 @@ def test_the_upload_page_knows_when_one_of_several_was_chosen(tmp_path):
     )
 
 
+def test_a_bad_cell_in_the_first_row_makes_no_header(tmp_path):
+    samples, report = read(tmp_path, f"{START_S - 0.01:.2f},1,n/a,3\n" + table(""))
+    assert_clean(samples)
+    assert "1 rows with an empty" in report
+
+
 def test_a_file_that_names_another_site_gets_a_warning(tmp_path):
     assert "check --site" in read(tmp_path, table("time,ankle_x,ankle_y,ankle_z"), site="left_wrist")[1]
     assert "check --site" in read(tmp_path, table("time,side,x,y,z", "{ms},right,{x},{y},{z}"), site="left_wrist")[1]
@@ -96,6 +103,7 @@ REFUSED = {
     "'x counts' holds raw counts": table("t,x counts,y counts,z counts"),
     "gravity has been removed from it": table("time_s,x_mg,y_mg,z_mg", mg=SWING),
     "removed from 'FreeAcc_X'": table("t,FreeAcc_X,FreeAcc_Y,FreeAcc_Z"),
+    "at rest it reads 0.7": table("t,x,y,z", mg=OTHER * 0.74, **G),
     "never at rest": table("t,x,y,z", mg=(DOWN + RNG.normal(0, 200, MG.shape)) * 0.7, **G),
     "2 sensors in turn": two("note", "", ""),
     "none for left_wrist": two("site", "trunk", "right_wrist"),
@@ -115,7 +123,9 @@ def test_empatica_gives_its_start_and_rate_above_counts(tmp_path, start):
     counts = np.rint(MG * 0.064)
     samples, _ = read(
         tmp_path,
-        table(f"{start}, {start}, {start}\n32.000000, 32.000000, 32.000000", "{x:.0f},{y:.0f},{z:.0f}", mg=counts),
+        table(
+            f"sep=,\n{start}, {start}, {start}\n32.000000, 32.000000, 32.000000", "{x:.0f},{y:.0f},{z:.0f}", mg=counts
+        ),
         tz="Asia/Tokyo",
     )
     np.testing.assert_array_equal(samples.acc_mg, counts * 1000 / 64)
@@ -138,6 +148,7 @@ def test_a_file_names_its_device(tmp_path, device):
     assert recording.source.device == device
 
 
+@pytest.mark.system
 @pytest.mark.skipif(sys.platform != "linux", reason="the limit is Linux's")
 def test_a_short_file_needs_under_a_gigabyte_of_address_space(tmp_path):
     (path := tmp_path / "short.csv").write_text(table(row='{unix:.2f},"{x}","{y}","{z}"', mg=np.tile(MG, (10, 1))))
