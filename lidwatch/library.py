@@ -104,7 +104,7 @@ def analyse(
     start: datetime | str | None = None,
     rate_hz: float | None = None,
     units: Literal["g", "mg", "m/s2"] | None = None,
-    date_order: Literal["dmy", "mdy"] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     utc_offset: str | None = None,
 ) -> Summary:
     """Grade recordings, as `lidwatch analyse` does.

@@ -59,9 +59,8 @@ class Source:
         for option, (flag, reason) in _UNUSED.items():
             said = any(flag in note and "not used" in note for note in self.notes)
             if getattr(self.options, option) and option not in self.used and not said:
-                self.note(
-                    f"{'it has no dates' if self.undated and option != 'rate_hz' else reason}, so {flag} was not used for it"
-                )
+                why = "it has no dates" if self.undated and option != "rate_hz" else reason
+                self.note(f"{why}, so {flag} was not used for it")
 
     def logger_offset_us(self, first_wall_us: int, stated: timezone | None) -> int:
         """A logger's clock is set to local time once, and ignores later changes of the clocks."""

@@ -40,7 +40,7 @@ class Reading:
         None
     )
     date_order: Annotated[
-        Literal["dmy", "mdy"] | None, Option(help="Day or month first, where the dates leave it open.")
+        Literal["dmy", "mdy", "ymd"] | None, Option(help="Day, month or year first, where the dates leave it open.")
     ] = None
     utc_offset: Annotated[
         str | None, Option(metavar="+HH:MM", help="The fixed offset of the recording's local times.")

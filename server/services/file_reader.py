@@ -38,7 +38,7 @@ class Choices(BaseModel):
     start: str | None = Field(default=None, max_length=40)
     rate: float | None = None
     units: Literal["g", "mg", "m/s2"] | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
     utc_offset: str | None = Field(default=None, max_length=12)
 
 

@@ -46,7 +46,7 @@ class DeviceRows:
                 self._see(self._keys(table))
         self._chosen = self._best()
         self._last = ""
-        if len(self._seen) > 1 and all(columns.is_elsewhere(key, source.site) for key in self._seen):
+        if len(self._seen) > 1 and columns.is_elsewhere(self._chosen, source.site):
             raise InputError(f"it has rows for {self._listed()}, and none for {source.site}; give one with --site")
 
     @property
