@@ -16,6 +16,7 @@ from inference.recordings.cleaning import on_every_axis
 from inference.recordings.source import Source
 from inference.recordings.tables import columns, preamble, time_column
 from inference.recordings.tables.cell_values import as_number, points_group_thousands, read_chunk
+from inference.recordings.tables.counter import Stamped
 from inference.recordings.tables.device_rows import DeviceRows
 from inference.recordings.tables.layout import (
     MOST_TITLE_LINES,
@@ -31,7 +32,6 @@ from inference.recordings.tables.read_ahead import map_ahead
 from inference.recordings.tables.text_lines import byte_chunks, line_chunks
 from inference.recordings.tables.time_column import LAST_DATE_S, SAMPLE_ROWS, Clock
 from inference.recordings.tables.timeline import Timeline
-from inference.recordings.times.counter import Stamped
 
 LARGEST_VALUE = 1e9
 
