@@ -177,6 +177,7 @@ def _rows(case, bands, model):
     return [
         about
         | {"truth": case.grade, "epoch": at, "kind": next(kind for kind, mask in kinds.items() if mask[at])}
+        | {"grade": int(day.timeline.grade[at])}
         | {"activity": case.activity or _mostly(case.segments, EPOCH_S * at)}
         | {name: float(track.context[name][row]) for name in ("size_mg", "floor_mg")}
         | {name: float(scores[row]) for name, scores in track.scores.items()}

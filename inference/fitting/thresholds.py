@@ -27,12 +27,13 @@ ROW = np.dtype(
 
 LEAST_EPOCHS = 6  # On each side of a line
 LEAST_SKILL = 0.5  # Youden's index. A milder grade that does not reach this gets no threshold.
+UNGRADED_MG = 1
 LEAST_MG = 15  # A lower line would grade a resting arm.
 SIZE_MARGIN, SCORE_MARGIN = 0.8, 0.6  # Of a grade's 10th percentile, since a visit shows less than a week does
 
 
 def rows_of(days: Sequence[RatedDay], base: Model) -> Rows:
-    """Rated epochs that a threshold could grade. A rating of the whole body goes to the band that moves most."""
+    """The rated epochs that bear on a threshold. A rating of the whole body goes to the band that moves most."""
     parts = [np.empty(0, ROW)]
     for number, rated in enumerate(days):
         day = rated.day
@@ -43,12 +44,15 @@ def rows_of(days: Sequence[RatedDay], base: Model) -> Rows:
                 open_to = (
                     np.isin(day.lanes[site].state, (State.ASSESSED, State.ACTIVE, State.ASLEEP)) & ~band.unmeasured
                 )
-                larger = open_to & band.irregular & (band.size_mg > best["size_mg"])
-                best["part"][larger], best["size_mg"][larger] = body_part(site), band.size_mg[larger]
+                # No threshold would grade what is purposeful, so to a threshold it is as good as still.
+                size_mg = np.where(band.irregular, np.maximum(band.size_mg, UNGRADED_MG), UNGRADED_MG)
+                larger = open_to & np.isfinite(band.context["size_mg"]) & (size_mg > best["size_mg"])
+                best["part"][larger], best["size_mg"][larger] = body_part(site), size_mg[larger]
                 for name, classifier in (("detector", base.detector), ("grader", base.grader)):
                     best[name][larger] = band.track.score(classifier.name)[larger]
             best["day"], best["row"], best["grade"], best["own"] = number, np.arange(len(day)), grades, part != "body"
-            parts.append(best[(grades != UNRATED) & (best["size_mg"] > 0)])
+            usable = np.where(grades >= 3, best["size_mg"] > UNGRADED_MG, best["size_mg"] > 0)
+            parts.append(best[(grades != UNRATED) & usable])
     return np.concatenate(parts)
 
 
@@ -83,6 +87,7 @@ def _thresholds(rows: Rows, before: Thresholds) -> Thresholds | None:
 
 def _line(rows: Rows, grade: int) -> tuple[float, float] | None:
     """The size that best parts this grade from those below, and how well."""
+    rows = rows[(rows["grade"] < grade) | (rows["size_mg"] > UNGRADED_MG)]
     below, reached = (np.sort(rows["size_mg"][side]) for side in (rows["grade"] < grade, rows["grade"] >= grade))
     if min(len(below), len(reached)) < LEAST_EPOCHS:
         return None

@@ -62,6 +62,8 @@ patients = Table(
     Column("phone_sync", Boolean, nullable=False, server_default=false()),
     Column("identifier", String),  # The clinic's own, for reports
     Column("keeps_diary", Boolean, nullable=False, server_default=false()),
+    Column("discharged", Instant),
+    Column("earlier_zones", JSON),  # Each with the first day on which it no longer held. `zone` is the last.
     sqlite_autoincrement=True,  # Or an upload in flight for an erased patient could land on the next one.
 )
 
@@ -132,6 +134,7 @@ doses = Table(
     Column("removed", Instant),
     Column("drug", String),
     Column("amount_mg", Float),
+    Column("time_in_doubt", Boolean, nullable=False, server_default=false()),
     Index("doses_by_time", "patient", "time"),
 )
 
@@ -171,6 +174,7 @@ diary = Table(
     Column("id", String, primary_key=True),
     Column("time", Instant, nullable=False),
     Column("feeling", String, nullable=False),
+    Column("time_in_doubt", Boolean, nullable=False, server_default=false()),
 )
 
 users = Table(

@@ -29,11 +29,14 @@ def unknown(number: int) -> Source:
     return Source(number, "earlier", "gateways and replays", None)
 
 
-def number_of(connection: Connection, patient: int, kind: Kind, key: str, name: str) -> int:
+def number_of(
+    connection: Connection, patient: int, kind: Kind, key: str, name: str, credential: str | None = None
+) -> int:
     """It is added if it is new. On PostgreSQL the row is held, so that it cannot be removed under its epochs."""
     query = select(c.number).where(c.patient == patient, c.key == key).with_for_update(read=True)
     if (number := connection.scalar(query)) is None:
         row = {"patient": patient, "kind": kind, "key": key, "name": name, "added": datetime.now(UTC)}
+        row["credential"] = credential  # Not by a later update, which would deadlock with another upload's hold.
         connection.execute(upsert(connection, sources).values(row).on_conflict_do_nothing())
         number = connection.scalar(query)
     return int(number)
@@ -46,7 +49,7 @@ def bind(connection: Connection, number: int, credential: str) -> None:
 def of_credential(connection: Connection, patient: int, credential: str) -> int:
     query = select(c.number).where(c.patient == patient, c.credential == credential).with_for_update(read=True)
     if (number := connection.scalar(query)) is None:
-        bind(connection, number := number_of(connection, patient, "gateway", credential, credential), credential)
+        number = number_of(connection, patient, "gateway", credential, credential, credential)
     return int(number)
 
 

@@ -94,7 +94,6 @@ def test_half_an_hour_of_ratings_finds_small_dyskinesia_on_a_later_day(clinic):
 
     assert (graded()[0][truth == 3] >= 3).mean() == 0
     page = doctor.get(f"{clinic.pages}/fit")
-    print(text(page))
     assert "The current model The fit, on time that it did not see Rated 3 or 4: agreed 0 of 24" in text(page)
     assert doctor.post(f"{clinic.pages}/fit", data={"seen": "another"}).status_code == 422
     doctor.post(f"{clinic.pages}/fit", data={"seen": page.text.partition('name="seen" value="')[2][:64]})
