@@ -1,93 +1,56 @@
-"""What `analyse` needs for long files. It writes about 3 GB of scratch files.
+"""What `analyse` needs for a week at 100 Hz in each format. It writes one scratch file at a time, of up to 2 GB.
 
-python -m benchmarks.reading
+python -m benchmarks.reading [FORMAT ...]
 """
 
-import io
-import struct
-import zipfile
-from datetime import UTC, datetime, timedelta
+import sys
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks.cohort import data_folder
+from benchmarks import device_files
 from benchmarks.peak import LIDWATCH, timed
-from benchmarks.real_day import DAY_ROWS, START_S, real_day, write_days
+from benchmarks.real_day import real_day, write_days
 
-START = datetime.fromtimestamp(START_S, UTC)
-
-
-def long_cwa(sample, days):
-    """The AX6 sample's blocks of 40 rows, over and over, with new times and checksums."""
-    blocks = np.resize(np.frombuffer(sample[1024:], "<u2").reshape(-1, 256), (days * DAY_ROWS // 40, 256))
-    number = np.arange(len(blocks))
-    second = number * 2 // 5
-    stamp = (
-        26 << 26
-        | 6 << 22
-        | (1 + second // 86_400) << 17
-        | second // 3600 % 24 << 12
-        | second // 60 % 60 << 6
-        | second % 60
-    )
-    blocks[:, 2], blocks[:, 7], blocks[:, 8] = 0, stamp & 0xFFFF, stamp >> 16
-    blocks[:, 13] = (second * 100 - number * 40) & 0xFFFF
-    blocks[:, 255] = -blocks[:, :255].sum(axis=1, dtype=np.int64) & 0xFFFF
-    return sample[:1024] + blocks.tobytes()
+DAYS = 7
+WRITERS = {
+    "cwa": device_files.write_cwa,
+    "cwa-ax6": partial(device_files.write_cwa, layout="gyro"),
+    "bin": device_files.write_bin,
+    "gt3x": partial(device_files.write_gt3x, kind=0),
+    "gt3x-link": device_files.write_gt3x,
+    "gt3x-old": partial(device_files.write_gt3x, kind=None),
+    "edf": device_files.write_edf,
+    "avro-zip": device_files.write_avro_zip,
+    "parquet": device_files.write_parquet,
+}
+READ_BY_ACTFAST = ("cwa", "cwa-ax6", "bin", "gt3x")
+ACTFAST = "import sys, actfast; actfast.read(sys.argv[1])"
 
 
-def long_bin(sample, days):
-    head, page = sample.split(b"Recorded Data")[:2]
-    page = page.replace(b"Frequency:50", b"Frequency:100")
-    old = page.split(b"Page Time:")[1][:19]
-    times = (f"{START + timedelta(seconds=3 * n):%F %T}".encode() for n in range(days * DAY_ROWS // 300))
-    return b"Recorded Data".join(
-        [head.replace(b"Frequency:50", b"Frequency:100"), *(page.replace(old, t) for t in times)]
-    )
+def write_week(path, name, day):
+    if name == "csv":
+        write_days(path, day, DAYS)
+        return
+    with path.open("wb") as file:
+        WRITERS[name](file, np.split(day, 24) * DAYS)
 
 
-def long_gt3x(sample, days):
-    with zipfile.ZipFile(io.BytesIO(sample)) as archive:
-        log, info = archive.read("log.bin"), archive.read("info.txt")
-    place, seconds = 0, []
-    while place < len(log):
-        kind, size = struct.unpack_from("<xB4xH", log, place)
-        seconds += [log[place : place + size + 9]] * (size >= 450 and kind in (0, 26))
-        place += size + 9
-    records = np.resize(
-        np.array([list(record) for record in seconds], np.uint8), (round(days * 86_400), len(seconds[0]))
-    )
-    records[:, 2:6] = (START_S + np.arange(len(records))).astype("<u4")[:, None].view(np.uint8)
-    records[:, -1] = ~np.bitwise_xor.reduce(records[:, :-1], axis=1)
-    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
-        archive.writestr("log.bin", records.tobytes())
-        archive.writestr("info.txt", info)
-    return file.getvalue()
-
-
-def main():
-    devices = data_folder() / "devices"
+def main(names):
+    day = real_day()
     with TemporaryDirectory() as folder:
-        path, day = Path(folder) / "recording", real_day()
-        (one_s, one_mb), (ten_s, ten_mb) = (
-            timed(*LIDWATCH, "analyse", write_days(path, day, days)) for days in (1, 10)
-        )
-        print(f"CSV: {one_mb:.0f} MB for a day; {ten_mb:.0f} MB for ten, which take {ten_s / one_s:.1f} times as long")
-        makers = {
-            "skdh/ax6_sample.cwa": long_cwa,
-            "skdh/gnactv_sample.bin": long_bin,
-            "paat/10min_recording.gt3x": long_gt3x,
-        }
-        for name, make in makers.items():
-            peaks = []
-            for days in (1, 3):
-                path.write_bytes(make((devices / name).read_bytes(), days))
-                peaks.append(timed(*LIDWATCH, "analyse", path)[1])
-            each_mb = (peaks[1] - peaks[0]) / 2
-            print(f"{Path(name).suffix}: {peaks[0]:.0f} MB for a day, and {each_mb:.0f} MB for each more")
+        path = Path(folder) / "recording"
+        for name in names or ["csv", *WRITERS]:
+            write_week(path, name, day)
+            seconds, peak_mb = timed(*LIDWATCH, "analyse", path)
+            line = f"{name}, {path.stat().st_size / 1e6:.0f} MB: analyse takes {peak_mb:.0f} MB and {seconds:.1f} s"
+            if name in READ_BY_ACTFAST:
+                peer_s, peer_mb = timed(sys.executable, "-c", ACTFAST, path)
+                line += f", {seconds / peer_s:.1f} times as long as actfast takes only to load it, in {peer_mb:.0f} MB"
+            print(line, flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -1,17 +1,25 @@
 """The one reader of recordings, whatever wrote them."""
 
+import errno
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from inference.errors import InputError
 from inference.measuring.samples import US, Samples
 from inference.recordings import checks, cleaning
-from inference.recordings.formats import loggers
+from inference.recordings.formats import actigraph, archive, axivity, edf, empatica, foreign, geneactiv, parquet
+from inference.recordings.formats.content import Content
 from inference.recordings.formats.text_table import Table
+from inference.recordings.formats.zip_members import members_of
 from inference.recordings.source import ReadOptions, Source
-from inference.recordings.tables.text_lines import byte_chunks
 from inference.reporting.wording import duration
 
+OUT_OF_MEMORY = "the computer ran out of memory while reading it; close other programs, or raise the limit on memory"
+_SHORTAGES: dict[int | None, str] = {
+    errno.ENOMEM: OUT_OF_MEMORY,
+    errno.ENOSPC: "there is no room to unpack it; unpack it yourself, or set TMPDIR to a folder with more room",
+}
+_ZIP = b"PK\x03\x04", b"PK\x05\x06"
 _COUNTED = {
     "unreadable": "rows with an empty or unreadable cell, left out",
     "repeated": "rows with a repeated time, left out",
@@ -29,30 +37,21 @@ class Recording:
     """Iterating reads the file afresh, as blocks of samples in UTC and mg. `source` holds what was found."""
 
     def __init__(self, path: Path, options: ReadOptions, site: str = "") -> None:
-        self.path = path
+        self.path, self._options = path, options
         self.source = Source(path, options, site)
         self.on_progress: Callable[[int], None] = lambda size: None
 
     def __iter__(self) -> Iterator[Samples]:
-        source = self.source = Source(self.path, self.source.options, self.source.site, self.on_progress)
+        source = self.source = Source(self.path, self._options, self.source.site, self.on_progress)
         try:
-            blocks = self._blocks(source)
-            for step in (cleaning.spread_coarse_times, cleaning.in_order, cleaning.mark_filler, checks.checked):
-                blocks = step(blocks, source)
-            yield from blocks
-            counts = source.counts
-            if counts["unreadable"] > counts["rows"] / 2:
-                raise InputError("most of its rows have an empty or unreadable cell; check its columns and separators")
-            if counts["kept"] < max(counts["rows"] - counts["unreadable"], 1) / 2.5:
-                raise InputError("most of its times are repeated or run backwards; sort its rows by time, or split it")
+            yield from _read(source, Content.of(self.path))
         except InputError as error:
             raise InputError(f"{self.path}: {error}") from None
+        except MemoryError:
+            raise InputError(f"{self.path}: {OUT_OF_MEMORY}") from None
         except OSError as error:
-            raise InputError(f"{self.path}: {error.strerror}; check the path") from None
-
-    def _blocks(self, source: Source) -> Iterator[Samples]:
-        is_logger_file = loggers.is_logger_file(next(byte_chunks(self.path), b""))
-        return loggers.logger_blocks(source) if is_logger_file else Table(source).blocks()
+            words = _SHORTAGES.get(error.errno) or f"{error.strerror}; check the path"
+            raise InputError(f"{self.path}: {words}") from None
 
     def quality(self) -> list[str]:
         counts, notes = self.source.counts, self.source.notes
@@ -63,3 +62,34 @@ class Recording:
                 f"{counts['gaps']:,} gaps, of {f'{gap_s:.1f} s' if gap_s < 60 else duration(gap_s / 60)} in all"
             )
         return lines + [f"{counts[key]:,} {words}" for key, words in _COUNTED.items() if counts[key]]
+
+
+def _read(source: Source, content: Content) -> Iterator[Samples]:
+    """A format is known by its first bytes, since an upload has no name."""
+    head = content.head()
+    if head.startswith(_ZIP):
+        with members_of(content) as members:
+            foreign.refuse_if_document(members)
+            if actigraph.is_gt3x(members):
+                yield from _cleaned(actigraph.blocks(source, members), source)
+            else:
+                yield from archive.blocks(source, members, _read)
+    elif parquet.MAGIC.match(head):
+        with parquet.as_text(content) as chunks:
+            yield from _cleaned(Table(source, chunks).blocks(), source)
+    elif device := next((module for module in (axivity, geneactiv, empatica, edf) if module.MAGIC.match(head)), None):
+        yield from _cleaned(device.blocks(source, content), source)
+    else:
+        foreign.refuse_if_binary(head)
+        yield from _cleaned(Table(source, content.chunks).blocks(), source)
+
+
+def _cleaned(blocks: Iterator[Samples], source: Source) -> Iterator[Samples]:
+    for step in (cleaning.spread_coarse_times, cleaning.in_order, cleaning.mark_filler, checks.checked):
+        blocks = step(blocks, source)
+    yield from blocks
+    counts = source.counts
+    if counts["unreadable"] > counts["rows"] / 2:
+        raise InputError("most of its rows have an empty or unreadable cell; check its columns and separators")
+    if counts["kept"] < max(counts["rows"] - counts["unreadable"], 1) / 2.5:
+        raise InputError("most of its times are repeated or run backwards; sort its rows by time, or split it")

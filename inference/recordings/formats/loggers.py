@@ -1,134 +1,80 @@
-"""Axivity, GENEActiv and ActiGraph files, through actfast, which loads a whole file at once."""
+"""What the readers of devices' own files share: the clock, the options that they cannot use, and words for damage."""
 
+import math
 import re
-import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from datetime import timezone
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from inference.errors import InputError
-from inference.measuring.samples import US, Samples
-from inference.recordings.formats import idle_sleep
+from inference.measuring.samples import Samples, join
 from inference.recordings.source import Source
-from inference.recordings.tables.text_lines import byte_chunks, check_expansion
-from inference.recordings.times.written import read_offset
 
-BLOCK_ROWS = 240_000  # A whole number of any `.cwa` block
-CWA_BLOCK_BYTES = 512
-BIN_PAGE_ROWS = 300
-MOST_RATE_HZ = 256  # Of any ActiGraph
-MOST_BIN_PAGES = 1 << 20  # 36 days at 100 Hz, which is several times what a GENEActiv holds
-TICKS_BEFORE_1970 = 621_355_968_000_000_000  # ActiGraph counts 100 ns ticks from the year 1.
-
-
-def is_logger_file(head: bytes) -> bool:
-    return head.startswith((b"Device Identity", b"PK\x03\x04", b"MD\xfc\x03"))
-
-
-def logger_blocks(source: Source) -> Iterator[Samples]:
-    with TemporaryDirectory() as folder:
-        path = source.path
-        with path.open("rb") as file:
-            packed = file.read(2) == b"\x1f\x8b"
-        if packed:
-            with (path := Path(folder) / "unpacked").open("wb") as copy:
-                copy.writelines(byte_chunks(source.path, source.warn))
-        result, size = _load(path), path.stat().st_size
-        facts = {key: value for section in result["metadata"].values() for key, value in section.items()}
-        sleeps = idle_sleep.sleeps_in(path, end_us=_last_sample_us(facts))
-    # The table's name differs by format.
-    table = next((table for table in result["timeseries"].values() if len(table.get("acceleration", ()))), None)
-    if table is None:
-        # actfast skips the ACTIVITY2 records that some ActiGraphs write.
-        raise InputError("it holds no samples that we can read; download it again, or export it as raw CSV")
-    time_ns, is_cwa = table["datetime"], "CWA" in result["format"]
-    if result["warnings"] or _is_cut_short(facts, time_ns, sleeps) or (is_cwa and size % CWA_BLOCK_BYTES):
-        source.warn("the file is truncated or damaged; what is whole was used")
-    if is_cwa:
-        _even_out_blocks(time_ns, len(result["timeseries"]["low_frequency"]["datetime"]))
-
-    _mend_defaults(time_ns, table["acceleration"], facts)
-    source.unit, source.is_logger = "g", True
-    stated = read_offset(facts.get("Time Zone") or facts.get("TimeZone") or "")
-    offset_us = source.logger_offset_us(int(np.median(time_ns[:9])) // 1000, stated)
-    blocks = _blocks(table, result["timeseries"].get("low_frequency", {}), source)
-    if sleeps and facts.get("Sample Rate", "").isdecimal() and (rate_hz := int(facts["Sample Rate"])) <= MOST_RATE_HZ:
-        source.sleeps_when_still, blocks = True, idle_sleep.with_idle_rows(blocks, sleeps, rate_hz)
-    for block in blocks:
-        source.counts.update(rows=len(block))
-        yield replace(block, time_us=block.time_us - offset_us)
+BLOCK_ROWS = 120_000
+DAMAGED = "the file is truncated or damaged; what is whole was used"
+BEYOND_USE = "it is truncated or damaged beyond use; download it from the device again"
+NO_SAMPLES = "it holds no samples that we can read; download it again, or export it as raw CSV"
+JOINED = "it is several of a logger's files joined into one; give them as separate files"
+_FLAGS = {
+    "start": "--start",
+    "rate_hz": "--rate",
+    "units": "--units",
+    "date_order": "--date-order",
+    "utc_offset": "--utc-offset",
+}
 
 
-def _blocks(table: Mapping[str, Any], slow: Mapping[str, Any], source: Source) -> Iterator[Samples]:
-    """By the device's clock. Each row has the temperature that was last read before it."""
-    time_ns = table["datetime"]
-    for first in range(0, len(time_ns), BLOCK_ROWS):
-        rows, temperature_c = slice(first, first + BLOCK_ROWS), None
-        gyro = table["gyroscope"][rows].copy() if len(table.get("gyroscope", ())) == len(time_ns) else None
-        if len(slow.get("temperature", ())):
-            temperature_c = slow["temperature"].take(
-                slow["datetime"].searchsorted(time_ns[rows], "right") - 1, mode="clip"
-            )
-        block = Samples(time_ns[rows] // 1000, table["acceleration"][rows].copy(), gyro, temperature_c)
-        source.on_progress(source.path.stat().st_size * len(block) // len(time_ns))
+def set_aside(source: Source, *options: str) -> None:
+    """Takes away the reading options that the file itself settles, and names those that were given."""
+    if given := [_FLAGS[name] for name in options if getattr(source.options, name) is not None]:
+        source.warn(f"{' and '.join(given)} {'was' if len(given) == 1 else 'were'} not used, as the file has its own")
+    none: dict[str, Any] = dict.fromkeys(options)
+    source.options = replace(source.options, **none)
+
+
+def by_own_clock(blocks: Iterable[Samples], source: Source, stated: timezone | None) -> Iterator[Samples]:
+    """From a logger's local clock to UTC. The blocks must be the reader's own, since their times are changed."""
+    offset_us = None
+    for block in counted(blocks, source):
+        if offset_us is None:
+            offset_us = source.logger_offset_us(int(np.median(block.time_us[:9])), stated)
+        if offset_us:
+            np.subtract(block.time_us, offset_us, out=block.time_us)
         yield block
 
 
-def _load(path: Path) -> Any:
-    import actfast
-
-    with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
-        if "info.txt" not in archive.namelist():
-            raise InputError("it is a zip file or a workbook; unzip it, or save the sheet as CSV")
-        check_expansion(path, sum(member.file_size for member in archive.infolist()))
-    with path.open("rb") as file:
-        pages = re.search(rb"Number of Pages: *(\d{1,18})", file.read(1 << 16))
-    try:
-        if pages and int(pages[1]) > MOST_BIN_PAGES:  # actfast would reserve room for them, and abort the process.
-            raise ValueError
-        return actfast.read(path, lenient=True)
-    except BaseException as error:  # A panic in actfast's Rust is no Exception.
-        if not isinstance(error, ValueError | OSError) and type(error).__name__ != "PanicException":
-            raise
-        raise InputError("it is truncated or damaged beyond use; download it from the device again") from None
+def counted(blocks: Iterable[Samples], source: Source) -> Iterator[Samples]:
+    """Small blocks are joined, since the first must be long enough to show the rate and gravity."""
+    source.is_logger = True
+    held, rows, enough = [], 0, BLOCK_ROWS
+    for block in filter(None, blocks):
+        source.counts.update(rows=len(block))
+        held.append(block)
+        if (rows := rows + len(block)) >= enough:
+            yield join(held)
+            held, rows, enough = [], 0, BLOCK_ROWS // 8
+    if held:
+        yield join(held)
+    if not source.counts["rows"]:
+        raise InputError(NO_SAMPLES)
 
 
-def _last_sample_us(facts: Mapping[str, str]) -> int:
-    ticks = facts.get("Last Sample Time", "").strip()
-    return (int(ticks) - TICKS_BEFORE_1970) // 10 if ticks.isdecimal() else 0
+def facts_in(text: bytes) -> dict[str, str]:
+    """From lines of `name: value`. The first of a name stands."""
+    lines = (line.partition(":") for line in text.decode("utf-8-sig", "replace").splitlines()[::-1])
+    return {name.strip(): value.strip(" \t\0") for name, _, value in lines}
 
 
-def _is_cut_short(facts: Mapping[str, str], time_ns: NDArray[np.int64], sleeps: Sequence[idle_sleep.Sleep]) -> bool:
-    """actfast loads a truncated file without a word, but its header says how much there should be."""
-    if (pages := facts.get("Number of Pages", "").strip()).isdecimal():
-        return len(time_ns) < int(pages) * BIN_PAGE_ROWS
-    # An ActiGraph has no rows for its time on a charger either, so allow an hour.
-    return _last_sample_us(facts) - max([int(time_ns[-1]) // 1000, *(end_us for _, end_us in sleeps)]) > 3600 * US
+def number(text: str) -> float:
+    """With a decimal point or comma, and perhaps a unit after it. NaN if there is none."""
+    found = re.match(r"\s*([-+]?(\d{1,20}[.,]?\d*|[.,]\d+)([eE][-+]?\d\d?)?)(\s|$|Hz)", text)
+    return float(found[1].replace(",", ".")) if found else math.nan
 
 
-def _mend_defaults(time_ns: NDArray[np.int64], acc_g: NDArray[np.float32], facts: Mapping[str, str]) -> None:
-    """For a `.gt3x` whose log states no rate or scale, actfast takes 30 Hz and multiplies by 256. The header knows."""
-    with suppress(KeyError, ValueError):
-        rate_hz, scale = int(facts["Sample Rate"]), 256 * float(facts["Acceleration Scale"].replace(",", "."))
-        if scale / 2 < np.median(np.linalg.norm(acc_g[:BLOCK_ROWS], axis=1)) < 2 * scale:
-            seconds = time_ns.reshape(-1, rate_hz)
-            seconds[:] = seconds[:, :1] + np.arange(rate_hz) * 10**9 // rate_hz
-            acc_g /= scale
-
-
-def _even_out_blocks(time_ns: NDArray[np.int64], blocks: int) -> None:
-    """actfast spaces each block at the nominal rate, so time jumps at its edge. Spread it up to the next block."""
-    if blocks < 2 or len(time_ns) % blocks or len(time_ns) == blocks:
-        return
-    table = time_ns.reshape(blocks, -1)
-    nominal = table[:, 1] - table[:, 0]
-    steps = np.diff(table[:, 0], append=2 * table[-1, 0] - table[-2, 0]) / table.shape[1]
-    steps = np.where(np.abs(steps - nominal) < 0.1 * nominal, steps, nominal)  # A real gap stays one.
-    for row in range(1, table.shape[1]):
-        table[:, row] = table[:, 0] + (row * steps).astype(np.int64)
+def plain(*words: object) -> str:
+    """A file's own words, fit to be shown on one line."""
+    text = " ".join(str(word) for word in words if word)
+    return " ".join("".join(c if c.isprintable() else " " for c in text[:1000]).split())[:100]

@@ -13,6 +13,7 @@ from inference.errors import InputError
 from inference.measuring.samples import MG_PER_UNIT, US, Samples
 from inference.recordings import gravity
 from inference.recordings.cleaning import on_every_axis
+from inference.recordings.formats.content import Chunks
 from inference.recordings.source import Source
 from inference.recordings.tables import columns, preamble, time_column
 from inference.recordings.tables.cell_values import as_number, points_group_thousands, read_chunk
@@ -29,7 +30,7 @@ from inference.recordings.tables.layout import (
 )
 from inference.recordings.tables.number_format import NumberFormat
 from inference.recordings.tables.read_ahead import map_ahead
-from inference.recordings.tables.text_lines import byte_chunks, line_chunks
+from inference.recordings.tables.text_lines import line_chunks
 from inference.recordings.tables.time_column import LAST_DATE_S, SAMPLE_ROWS, Clock
 from inference.recordings.tables.timeline import Timeline
 
@@ -37,9 +38,9 @@ LARGEST_VALUE = 1e9
 
 
 class Table:
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        head = next(line_chunks(byte_chunks(source.path)), b"")
+    def __init__(self, source: Source, chunks: Chunks) -> None:
+        self._source, self._bytes = source, chunks
+        head = next(line_chunks(chunks()), b"")
         lines = [line.decode() for line in head.split(b"\n", MOST_TITLE_LINES + SAMPLE_ROWS)[:-1]]
         if not head.strip():
             raise InputError("the file is empty; check that it was saved or copied whole")
@@ -138,7 +139,7 @@ class Table:
 
     def _chunks(self, source: Source) -> Iterator[bytes]:
         before = b""
-        for number, chunk in enumerate(line_chunks(byte_chunks(source.path, source.warn, source.on_progress))):
+        for number, chunk in enumerate(line_chunks(self._bytes(source.warn, source.on_progress))):
             if number == 0:
                 chunk = chunk.split(b"\n", self._layout.first_row)[-1]
             if chunk.endswith(b"\n") or not self._is_cut(chunk, before):

@@ -1,0 +1,120 @@
+"""The loops over every byte of a logger's file. `inference.recordings.formats` says what the bytes mean."""
+
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t
+
+import numpy as np
+
+
+cdef inline int16_t _int16(const uint8_t* at) noexcept nogil:
+    return <int16_t>(at[0] | at[1] << 8)
+
+
+cdef inline int32_t _int12(uint32_t bits) noexcept nogil:
+    return <int32_t>(bits << 20) >> 20
+
+
+def cwa_rows(
+    const uint8_t[:, ::1] sectors,
+    int axes,
+    const int64_t[::1] counts,
+    const int64_t[::1] first_ns,
+    const double[::1] step_ns,
+    const float[::1] mg_per_count,
+    const float[::1] dps_per_count,
+):
+    """Times, acceleration and rotation. `axes` is 0 where three are packed in a word. `counts` must fit a sector."""
+    cdef Py_ssize_t total = np.sum(counts), sector, at = 0
+    times, acc = np.empty(total, np.int64), np.empty((total, 3), np.float32)
+    gyro = np.empty((total if axes >= 6 else 0, 3), np.float32)
+    cdef int64_t[::1] time_us = times
+    cdef float[:, ::1] acc_mg = acc, gyro_dps = gyro
+    cdef const uint8_t* data
+    cdef float* out
+    cdef uint32_t word
+    cdef int row, axis, count, exponent, skip = 6 if axes >= 6 else 0
+    cdef int64_t first_us
+    cdef double rest_us, step_us
+    cdef float scale
+    with nogil:
+        for sector in range(sectors.shape[0]):
+            data, count = &sectors[sector, 30], counts[sector]
+            first_us, rest_us = first_ns[sector] // 1000, (first_ns[sector] % 1000 + 0.01) / 1000
+            step_us = step_ns[sector] / 1000
+            for row in range(count):
+                time_us[at + row] = first_us + <int32_t>(rest_us + row * step_us)
+            out, scale = &acc_mg[at, 0], mg_per_count[sector]
+            if axes == 0:
+                for row in range(count):
+                    word = <uint32_t>(
+                        data[4 * row] | data[4 * row + 1] << 8 | data[4 * row + 2] << 16
+                    ) | <uint32_t>data[4 * row + 3] << 24
+                    exponent = 22 - (word >> 30)
+                    out[3 * row] = (<int32_t>(word << 22) >> exponent) * scale
+                    out[3 * row + 1] = (<int32_t>(word >> 10 << 22) >> exponent) * scale
+                    out[3 * row + 2] = (<int32_t>(word >> 20 << 22) >> exponent) * scale
+            else:
+                for row in range(count):
+                    for axis in range(3):
+                        out[3 * row + axis] = _int16(data + 2 * (axes * row + axis) + skip) * scale
+            if skip:
+                out, scale = &gyro_dps[at, 0], dps_per_count[sector]
+                for row in range(count):
+                    for axis in range(3):
+                        out[3 * row + axis] = _int16(data + 2 * (axes * row + axis)) * scale
+            at += count
+    return times, acc, gyro if skip else None
+
+
+def twelve_bit_rows(const uint8_t[:, ::1] records, Py_ssize_t rows, Py_ssize_t nibbles):
+    """The first three signed 12-bit numbers, high bits first, of each row. A record has `rows` of `nibbles` each."""
+    if nibbles < 9 or rows * nibbles > 2 * records.shape[1]:
+        raise ValueError("the rows do not fit their record")
+    result = np.empty((records.shape[0] * rows, 3), np.float32)
+    cdef float[:, ::1] out = result
+    cdef Py_ssize_t record, row, axis, nibble
+    cdef const uint8_t* data
+    with nogil:
+        for record in range(records.shape[0]):
+            data = &records[record, 0]
+            for row in range(rows):
+                for axis in range(3):
+                    nibble = row * nibbles + 3 * axis
+                    out[record * rows + row, axis] = _int12(
+                        (data[nibble >> 1] << 8 | data[(nibble >> 1) + 1]) >> (4 - 4 * (nibble & 1))
+                    )
+    return result
+
+
+def gt3x_records(const uint8_t[::1] log, bint is_end, bint lost):
+    """Each sound record's place, type, second, size and whether damage is before it; the bytes used; and `lost`.
+
+    `lost` says that damage has been met since the last sound record.
+    """
+    cdef Py_ssize_t length = log.shape[0], at = 0, found = 0, end, i
+    result = np.empty((length // 9, 5), np.int64)
+    cdef int64_t[:, ::1] out = result
+    # With a running checksum, trying every byte of a damaged stretch takes linear time.
+    cdef uint8_t[::1] before = np.empty(length + 1, np.uint8)
+    cdef uint8_t running = 0
+    with nogil:
+        for i in range(length):
+            before[i] = running
+            running ^= log[i]
+        before[length] = running
+        while at < length:
+            if log[at] != 0x1E:
+                lost |= log[at] != 0  # Zeros are padding.
+                at += 1
+                continue
+            end = at + 9 + (log[at + 6] | log[at + 7] << 8) if at + 8 <= length else length + 1
+            if end >= length and not is_end:
+                break
+            # One byte of checksum passes by chance, so after damage the next record must follow too.
+            if end > length or before[at] ^ before[end] != 0xFF or (lost and end < length and log[end] != 0x1E):
+                lost = True
+                at += 1
+                continue
+            out[found, 0], out[found, 1], out[found, 3], out[found, 4] = at + 8, log[at + 1], end - at - 9, lost
+            out[found, 2] = log[at + 2] | log[at + 3] << 8 | log[at + 4] << 16 | <int64_t>log[at + 5] << 24
+            found, at, lost = found + 1, end, False
+    return result[:found], at, lost

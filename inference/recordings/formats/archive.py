@@ -1,0 +1,154 @@
+"""A zip of recordings, read as one stream only if they are one device's, one after another."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from inference.errors import InputError
+from inference.measuring.samples import US, Samples
+from inference.recordings.formats.content import Content
+from inference.recordings.formats.loggers import plain
+from inference.recordings.formats.zip_members import gunzipped
+from inference.recordings.source import Source
+
+LONGEST_OVERLAP_US = 10 * US  # Of consecutive files. More than this, and they are two sensors or two copies.
+LEAST_GAP_US = US
+MOST_NAMED = 6
+# Such files have columns named x, y and z too, and gravity alone would read as a still band.
+_OTHER_SENSOR = re.compile(r"gravity|gyr|magn|orient|rotat|compass|quat")
+_SIDES, _PLACES = {"left", "right"}, {"wrist", "leg", "trunk", "head", "hip", "waist", "chest", "thigh"}
+_UNZIP = "unzip it, and give each file its own --site"
+
+Read = Callable[[Source, Content], Iterator[Samples]]
+
+
+@dataclass(frozen=True)
+class _Member:
+    name: str
+    content: Content
+    first_us: int
+    device: str | None
+    undated: bool
+
+
+def blocks(source: Source, members: Mapping[str, Content], read: Read) -> Iterator[Samples]:
+    """In UTC and mg, since `read` checks each file as if it had been given alone."""
+    chosen = _choose(source, members, read)
+    source.device, source.undated = chosen[0].device, chosen[0].undated
+    last_us, before = 0, chosen[0]
+    for member in chosen:
+        part = Source(source.path, source.options, source.site, source.on_progress)
+        rows, stale_rows = 0, 0
+        for samples in _named_errors(member, part, read):
+            if not rows and last_us:
+                if (wait_us := int(samples.time_us[0]) - last_us) < -LONGEST_OVERLAP_US:
+                    raise _same_time(before, member)
+                source.counts.update(gaps=int(wait_us > LEAST_GAP_US), gap_us=wait_us * (wait_us > LEAST_GAP_US))
+            stale = int(samples.time_us.searchsorted(last_us, "right"))
+            rows, stale_rows = rows + len(samples), stale_rows + stale
+            if fresh := samples[stale:]:
+                last_us = int(fresh.time_us[-1])
+                yield fresh
+        if stale_rows > rows / 2:
+            raise _same_time(before, member)
+        source.counts.update(part.counts)
+        source.counts.update(kept=-stale_rows, repeated=stale_rows)
+        _take_notes(source, part, member.name if len(chosen) > 1 else "", is_first=member is chosen[0])
+        source.zone, before = source.zone or part.zone, member
+
+
+def _same_time(one: _Member, other: _Member) -> InputError:
+    return InputError(f"in the zip, {_listed([one.name, other.name])} cover the same time; {_UNZIP}")
+
+
+def _named_errors(member: _Member, part: Source, read: Read) -> Iterator[Samples]:
+    try:
+        with gunzipped(member.content) as content:
+            yield from read(part, content)
+    except InputError as error:
+        raise InputError(f"{plain(member.name)}: {error}") from None
+
+
+def _take_notes(source: Source, part: Source, name: str, *, is_first: bool) -> None:
+    if is_first:
+        source.notes[:0] = part.notes[:2]  # The rate and the unit
+    for note in part.notes[2:]:
+        source.note(f"{note} ({plain(name)})" if name and re.search("damaged|cut ", note) else note)
+
+
+def _choose(source: Source, members: Mapping[str, Content], read: Read) -> list[_Member]:
+    found, refused = [], {}
+    for name, member in members.items():
+        words = name.rpartition("/")[2].lower()
+        if _OTHER_SENSOR.search(words) and "acc" not in words:
+            continue
+        part = Source(source.path, source.options, source.site)
+        try:
+            with gunzipped(member) as content:
+                first = next(read(part, content), None)
+            if first:
+                found.append(_Member(name, member, int(first.time_us[0]), part.device, part.undated))
+        except InputError as error:
+            refused[name] = str(error), bool(part.device)
+    if not found:
+        if not refused:
+            raise InputError("it is a zip or a workbook with no file of acceleration; check that it is the right one")
+        name = max(refused, key=lambda name: (refused[name][1], "acc" in name.lower(), members[name].allowance))
+        raise InputError(f"no file in the zip can be read. {plain(name)}: {refused[name][0]}")
+
+    found = [member for member in found if "uncalibrated" not in member.name.lower()] or found
+    chosen = sorted(_of_one_band(found, source), key=lambda member: member.first_us)
+    names = [member.name for member in chosen]
+    source.note(f"from the zip, {_listed(names)} {'was' if len(names) == 1 else 'were'} read")
+    if len(chosen) > 1 and not chosen[0].device:
+        source.warn("the files in the zip do not name their device, and were taken as one band's")
+    shapes = set(map(_shape, names))
+    lost = [name for name, (_, of_device) in refused.items() if of_device or _shape(name) in shapes]
+    for name in lost[:MOST_NAMED]:
+        source.warn(f"{plain(name)} was left out: {refused[name][0]}")
+    if lost[MOST_NAMED:]:
+        source.warn(f"{_listed(lost[MOST_NAMED:])} could not be read either")
+    if others := sorted(members.keys() - {*names, *lost}):
+        source.note(f"not used: {_listed(others)}")
+    return chosen
+
+
+def _of_one_band(found: list[_Member], source: Source) -> list[_Member]:
+    """Where the files' names tell the bands apart, the site chooses."""
+    site = _site_words(source.site)
+    if len({_site_words(member.name) for member in found}) > 1:
+        fitting = [member for member in found if (words := _site_words(member.name)) and _fits(words, site)]
+        if len({_site_words(member.name) for member in fitting}) != 1:
+            raise InputError(
+                f"the zip has files for several sites, {_listed([member.name for member in found])}; "
+                f"choose one with --site, or {_UNZIP}"
+            )
+        found = fitting
+    elif not _fits(_site_words(found[0].name), site):
+        source.warn(f"{plain(found[0].name)} is named for another site than {source.site}")
+    if len(devices := {member.device or "one with no name" for member in found}) > 1:
+        raise InputError(f"the zip has files of several devices, {_listed(sorted(devices))}; {_UNZIP}")
+    if len(found) > 1 and any(member.undated for member in found):
+        raise InputError("the zip has several files, and not all have a date; unzip it, and take one at a time")
+    return found
+
+
+def _site_words(name: str) -> frozenset[str]:
+    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower().replace("ankle", "leg"))
+    return frozenset(words) & (_SIDES | _PLACES)
+
+
+def _fits(words: frozenset[str], site: frozenset[str]) -> bool:
+    return all(not (words & kind and site & kind) or words & kind == site & kind for kind in (_SIDES, _PLACES))
+
+
+def _shape(name: str) -> str:
+    """The same for the files of a series."""
+    return re.sub(r"\d+", "", name.rpartition("/")[2])
+
+
+def _listed(names: Sequence[str]) -> str:
+    if len(names) > MOST_NAMED:
+        return f"{len(names):,} from {plain(names[0])} to {plain(names[-1])}"
+    *most, last = map(plain, names)
+    return f"{', '.join(most)} and {last}" if most else last

@@ -1,0 +1,82 @@
+"""The bytes of a recording, whether they lie in a file, in a gzip or in a zip."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import Protocol
+
+from inference.errors import InputError
+from inference.recordings.tables.text_lines import EXPANSION_ALLOWANCE, LARGEST_EXPANSION, byte_chunks
+
+GZIP = b"\x1f\x8b"
+HEAD_BYTES = 1 << 16
+
+
+class Chunks(Protocol):
+    def __call__(self, warn: Callable[[str], None] = ..., on_progress: Callable[[int], None] = ...) -> Iterator[bytes]:
+        """From the beginning each time."""
+
+
+@dataclass(frozen=True)
+class Content:
+    chunks: Chunks
+    size: int  # As stored, which is what progress adds up to
+    allowance: int  # The most that it may unpack to
+    path: Path | None = None  # If the bytes lie there as they are
+    depth: int = 0  # How many zips it is inside
+
+    @classmethod
+    def of(cls, path: Path) -> "Content":
+        with path.open("rb") as file:
+            packed, size = file.read(2) == GZIP, path.stat().st_size
+        allowance = max(EXPANSION_ALLOWANCE, LARGEST_EXPANSION * size)
+        return cls(partial(byte_chunks, path), size, allowance, None if packed else path)
+
+    def head(self) -> bytes:
+        return next(at_least(self.chunks(), HEAD_BYTES), b"")[:HEAD_BYTES]
+
+    def check_unpacked(self, size: int) -> None:
+        if size > self.allowance:
+            raise InputError(
+                f"it unpacks to over {LARGEST_EXPANSION} times its size; if that is right, unpack it first"
+            )
+
+    @contextmanager
+    def on_disk(self) -> Iterator[Path]:
+        """For a format that is read from its end."""
+        if self.path:
+            yield self.path
+            return
+        with NamedTemporaryFile(prefix="lidwatch-") as copy:
+            copy.writelines(self.chunks())
+            copy.flush()
+            yield Path(copy.name)
+
+
+def at_least(chunks: Iterable[bytes], size: int) -> Iterator[bytes]:
+    """Joins small chunks. Only the last may be under `size`."""
+    held, length = [], 0
+    for chunk in chunks:
+        held.append(chunk)
+        if (length := length + len(chunk)) >= size:
+            yield b"".join(held)
+            held, length = [], 0
+    if length:
+        yield b"".join(held)
+
+
+def whole_records(chunks: Iterable[bytes], size: int, *, most: int, skip: int = 0) -> Iterator[memoryview]:
+    """After `skip` bytes, up to `most` records at a time. If the last record is cut off, it comes last and alone."""
+    rest = b""
+    for chunk in at_least(chunks, size):
+        view = memoryview(rest + chunk)
+        view, skip = view[skip:], max(skip - len(view), 0)
+        whole = len(view) - len(view) % size
+        for first in range(0, whole, size * most):
+            yield view[first : min(first + size * most, whole)]
+        rest = bytes(view[whole:])
+    if rest:
+        yield memoryview(rest)

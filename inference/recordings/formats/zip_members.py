@@ -1,0 +1,105 @@
+"""Opens a zip, within limits, as the content of each file in it."""
+
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+
+from inference.errors import InputError
+from inference.recordings.formats.content import GZIP, Content
+from inference.recordings.tables.text_lines import CHUNK_BYTES, byte_chunks
+
+MOST_MEMBERS = 20_000  # 400 days of half-hour files
+MOST_DEPTH = 2  # A zip of `.gt3x` files, or of an E4's zips
+READ_BYTES = 1 << 15  # A read that meets damage gives nothing, so each is small.
+_DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedError, OverflowError
+
+
+class DamagedMemberError(InputError):
+    def __init__(self) -> None:
+        super().__init__("the zip is damaged; download it or copy it again")
+
+
+@contextmanager
+def members_of(content: Content) -> Iterator[dict[str, Content]]:
+    """By name. They share the zip's allowance, so zips within zips unpack to no more than one may."""
+    if content.depth >= MOST_DEPTH:
+        raise InputError("it has zips within zips within zips; unzip it first")
+    with content.on_disk() as path:
+        try:
+            archive = zipfile.ZipFile(path)
+        except _DAMAGE:
+            raise InputError(
+                "it is a zip, a .gt3x or a workbook that is truncated or damaged; download it or copy it again"
+            ) from None
+        with archive:
+            files = [info for info in archive.infolist() if info.file_size and not _is_hidden(info.filename)]
+            if len(files) > MOST_MEMBERS:
+                raise InputError(f"it is a zip of over {MOST_MEMBERS:,} files; zip fewer at a time")
+            if len({info.filename for info in files}) < len(files):
+                raise InputError("it is a zip with several files of one name; unzip it, and give those that you mean")
+            if any(info.flag_bits & 0x41 for info in files):
+                raise InputError("it is a zip with a password; unzip it first")
+            # The other methods put no bound on what one read unpacks.
+            if any(info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for info in files):
+                raise InputError("it is a zip with an unusual kind of compression; unzip it first")
+            content.check_unpacked(total := sum(info.file_size for info in files))
+            yield {
+                info.filename: Content(
+                    partial(_chunks, archive, info, content.size / total),
+                    content.size * info.file_size // total,
+                    content.allowance * info.file_size // total,
+                    depth=content.depth + 1,
+                )
+                for info in files
+            }
+
+
+def _is_hidden(name: str) -> bool:
+    return "__MACOSX/" in name or name.rpartition("/")[2].startswith(".")
+
+
+def _chunks(
+    archive: zipfile.ZipFile,
+    info: zipfile.ZipInfo,
+    share: float,
+    warn: Callable[[str], None] = lambda words: None,
+    on_progress: Callable[[int], None] = lambda size: None,
+) -> Iterator[bytes]:
+    held: list[bytes] = []
+    try:
+        if info.header_offset < 0:
+            raise zipfile.BadZipFile
+        with archive.open(info) as file:
+            while piece := file.read(READ_BYTES):
+                held.append(piece)
+                if len(held) * READ_BYTES >= CHUNK_BYTES // 2:
+                    on_progress(round(len(held) * READ_BYTES * share))
+                    yield b"".join(held)
+                    held = []
+    except _DAMAGE:
+        yield b"".join(held)
+        raise DamagedMemberError from None
+    on_progress(round(sum(map(len, held)) * share))
+    yield b"".join(held)
+
+
+@contextmanager
+def gunzipped(member: Content) -> Iterator[Content]:
+    if not member.head().startswith(GZIP):
+        yield member
+        return
+    with member.on_disk() as path:
+        share = member.size / path.stat().st_size
+
+        def chunks(
+            warn: Callable[[str], None] = lambda words: None, on_progress: Callable[[int], None] = lambda size: None
+        ) -> Iterator[bytes]:
+            size = 0
+            for chunk in byte_chunks(path, warn, lambda more: on_progress(round(more * share))):
+                member.check_unpacked(size := size + len(chunk))
+                yield chunk
+
+        yield replace(member, chunks=chunks)
