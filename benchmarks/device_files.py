@@ -57,8 +57,9 @@ def write_cwa(file, pieces, start_s=START_S, *, serial=1234, layout="packed"):
 
 def write_bin(file, pieces, start_s=START_S):
     calibration = "".join(f"{axis} gain:25600\r\n{axis} offset:100\r\n" for axis in "xyz")
-    head = f"Device Identity\r\nDevice Unique Serial Code:001234\r\nTime Zone:GMT +00:00\r\n{calibration}\r\n"
-    file.write(head.encode())
+    head = "Device Identity\r\nDevice Unique Serial Code:001234\r\n\r\nConfiguration Info\r\nTime Zone:GMT +00:00\r\n"
+    head += f"\r\nCalibration Data\r\n{calibration}"
+    file.write((head + "\r\n" * (59 - head.count("\n"))).encode())  # actfast counts the lines.
     for acc_mg, first_s in _dated(pieces, start_s):
         pages = _twelve_bits(np.pad(_counts(acc_mg, 256, 11) + 1, ((0, 0), (0, 1)))).reshape(-1, 1800)
         for number, page in enumerate(pages):

@@ -1,10 +1,12 @@
 import gzip
+import zipfile
 from datetime import UTC, datetime
 
+import actfast
+import fastavro
 import numpy as np
 import pytest
 
-from benchmarks.reading import long_gt3x
 from inference import InputError
 from inference.measuring.samples import US, join
 from inference.recordings.reader import Recording
@@ -67,15 +69,68 @@ def test_a_file_cut_beyond_use_is_refused(data, tmp_path, name, size):
         read(tmp_path / "cut")
 
 
-def test_a_gt3x_whose_log_has_only_samples(data, tmp_path):
+@pytest.mark.parametrize(
+    ("name", "device"),
+    [
+        ("skdh/ax3_sample.cwa", "Axivity AX3 51888"),
+        ("skdh/ax6_sample.cwa", "Axivity AX6 6011802"),
+        ("paradigma/test_data.CWA", "Axivity AX6 6021376"),
+        ("skdh/gnactv_sample.bin", "GENEActiv 051386"),
+        ("ggirread/GENEActiv_testfile.bin", "GENEActiv 012967"),
+        ("paat/10min_recording.gt3x", "ActiGraph wGT3XBT MOS2C06152277"),
+    ],
+)
+def test_real_files_read_as_actfast_reads_them(data, name, device):
+    recording = Recording(data / "devices" / name, read_options(utc_offset="+00:00"))
+    samples, tables = join(list(recording)), actfast.read(recording.path, lenient=True)["timeseries"]
+    fast = tables.get("high_frequency") or tables["acceleration"]
+    np.testing.assert_allclose(samples.acc_mg, fast["acceleration"] * 1000, atol=1e-3)
+    np.testing.assert_array_equal(samples.gyro_dps, fast.get("gyroscope"))
+    # Within a sector of a .cwa, actfast keeps to the nominal rate.
+    each = len(samples) // len(tables["low_frequency"]["datetime"]) if "Axivity" in device else 1
+    np.testing.assert_allclose(samples.time_us[::each], fast["datetime"][::each] // 1000, atol=1, rtol=0)
+    if slow := tables.get("low_frequency"):
+        firsts = samples.time_us.searchsorted(slow["datetime"] // 1000)
+        np.testing.assert_array_equal(samples.temperature_c[firsts], slow["temperature"])
+    assert recording.source.device == device
+
+
+def test_a_link_matches_actilifes_export(data):
+    path = data / "devices/read.gt3x/TAS1H30182785_2019-09-17.gt3x"
+    (samples, report), (export, _) = read(path), read(path.with_suffix(".csv.gz"), utc_offset="-04:00")
+    rows = export.time_us.searchsorted(samples.time_us)
+    np.testing.assert_array_equal(export.time_us[rows], samples.time_us)
+    np.testing.assert_allclose(export.acc_mg[rows], samples.acc_mg, atol=0.51)
+    assert export.acc_mg.any(axis=1).sum() - len(samples) == 100  # ActiLife fills in the second before a charge.
+    assert "warning" not in report
+
+
+def test_an_edf_matches_its_export(data):
+    samples, _ = read(data / "devices/devicely-faros/testfile_read.EDF")
+    export = np.loadtxt(data / "devices/devicely-faros/ACC.csv", delimiter=",", skiprows=1)
+    np.testing.assert_allclose(samples.acc_mg, export, atol=0.01)
+    assert samples.time_us[0] == datetime(2018, 10, 12, 14, 54, 12, tzinfo=UTC).timestamp() * US
+
+
+def test_a_real_embraceplus_file(data):
+    with (path := data / "devices/paradigma/test_data.avro").open("rb") as file:
+        (raw,) = (record["rawData"] for record in fastavro.reader(file))
+    samples, _ = read(path)
+    np.testing.assert_allclose(samples.acc_mg.T, [np.array(raw["accelerometer"][axis]) * 0.488 for axis in "xyz"], 1e-6)
+    assert samples.time_us[0] == raw["accelerometer"]["timestampStart"]
+    assert set(samples.temperature_c.tolist()) <= set(raw["temperature"]["values"])
+
+
+def test_a_gt3x_whose_log_alone_states_the_scale(data, tmp_path):
     original = data / "devices/paat/10min_recording.gt3x"
-    (tmp_path / "bare").write_bytes(long_gt3x(original.read_bytes(), 0.005))
-    samples, _ = read(tmp_path / "bare")
-    np.testing.assert_array_equal(samples.acc_mg, read(original)[0].acc_mg[: len(samples)])
+    with zipfile.ZipFile(original) as whole, zipfile.ZipFile(tmp_path / "bare", "w") as bare:
+        bare.writestr("log.bin", whole.read("log.bin"))
+        bare.writestr("info.txt", "Serial Number: NEO1")
+    np.testing.assert_array_equal(read(tmp_path / "bare")[0].acc_mg, read(original)[0].acc_mg)
 
 
 def test_a_header_that_claims_the_impossible(data, tmp_path):
     content = (data / "devices/skdh/gnactv_sample.bin").read_bytes()
     (tmp_path / "huge").write_bytes(content.replace(b"Number of Pages:", b"Number of Pages:9999999"))
-    with pytest.raises(InputError, match="damaged"):
-        read(tmp_path / "huge")
+    samples, report = read(tmp_path / "huge")
+    assert (len(samples), "truncated" in report) == (900, True)

@@ -2,20 +2,15 @@ import io
 import json
 import struct
 import zipfile
-from functools import reduce
-from operator import xor
 
 import numpy as np
 import pytest
 
+from benchmarks.device_files import START_S, gt3x_info, gt3x_log
+from benchmarks.device_files import gt3x_record as record
 from tests import signals
 from tests.command import run
 from tests.inference.recordings.test_devices import read
-
-
-def record(kind, second, payload):
-    body = struct.pack("<BBIH", 0x1E, kind, second, len(payload)) + payload
-    return body + bytes([reduce(xor, body) ^ 0xFF])
 
 
 def with_gap(data, path, first, last, events):
@@ -45,6 +40,30 @@ def test_a_gt3x_gap_is_stillness_only_while_it_slept(data, tmp_path, last, event
     assert ("idle sleep" in report) == bool(events)
     if events:
         np.testing.assert_allclose(samples.acc_mg[10_000:25_000], samples.acc_mg[[9999] * 15_000], atol=3)
+
+
+ASLEEP, BATTERY = record(3, START_S + 11, b"\x08"), record(2, START_S + 70, b"\0\x10")
+
+
+@pytest.mark.parametrize(
+    ("after", "end_s", "seconds"),
+    [
+        (BATTERY, 200, 200),
+        (BATTERY, None, 70),
+        (record(26, START_S + 50, b"Z"), 200, 50),
+        (record(3, START_S + 50, b"\x09") + record(3, START_S + 51, b"\x08"), 200, 200),
+        (BATTERY + BATTERY[:5], 200, 70),
+        (BATTERY + b"lost" + gt3x_log(signals.chorea(10), START_S + 190), 200, 80),
+        (bytes(100), 200, 200),
+        (b"", 100 * 86_400, 10),
+    ],
+    ids=["to the end", "no end stated", "plugged in", "woke briefly", "cut off", "damaged", "padded", "impossible"],
+)
+def test_a_last_sleep_lasts_as_long_as_the_log_vouches_for_it(tmp_path, after, end_s, seconds):
+    with zipfile.ZipFile(tmp_path / "a", "w") as archive:
+        archive.writestr("log.bin", gt3x_log(signals.chorea(10)) + ASLEEP + after)
+        archive.writestr("info.txt", gt3x_info(Last_Sample_Time=START_S + end_s) if end_s else gt3x_info())
+    assert len(read(tmp_path / "a")[0]) == 100 * seconds
 
 
 def test_a_real_export_with_idle_sleep(data):

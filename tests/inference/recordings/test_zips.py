@@ -1,0 +1,124 @@
+import gzip
+import io
+import zipfile
+
+import numpy as np
+import pytest
+
+from benchmarks.device_files import START_S, made, write_avro, write_cwa
+from benchmarks.reading import WRITERS
+from inference import InputError
+from inference.measuring.samples import US, join
+from inference.recordings.formats import native
+from inference.recordings.reader import Recording
+from inference.recordings.typed_options import read_options
+from tests import signals
+
+MOTION = signals.chorea(30)
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", method, compresslevel=1) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def csv(after_s=0, acc_mg=MOTION):
+    return native.header(gyro=False) + native.rows(signals.timed(acc_mg, (START_S + after_s) * US), gyro=False)
+
+
+def avro(after_s=0, **options):
+    return made(write_avro, MOTION, START_S + after_s, **options)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(files, site="wrist"):
+        (tmp_path / "file").write_bytes(files if isinstance(files, bytes) else zipped(files))
+        recording, done = Recording(tmp_path / "file", read_options(), site), []
+        recording.on_progress = done.append
+        samples = join(list(recording))
+        assert 0 < sum(done) < 1.01 * recording.path.stat().st_size
+        return samples, " ".join(recording.quality()), recording.source.device
+
+    return read
+
+
+@pytest.mark.parametrize("name", [*WRITERS, "csv", "csv.gz"])
+def test_a_zip_of_anything_that_we_read(read, name):
+    content = made(WRITERS[name], MOTION) if name in WRITERS else gzip.compress(csv()) if "gz" in name else csv()
+    samples, report, _ = read({"export/data": content, "export/notes.txt": "Hello", "__MACOSX/._data": content})
+    np.testing.assert_allclose(samples.acc_mg, MOTION, atol=8)
+    assert "export/data was read" in report
+    assert "not used: export/notes.txt" in report
+    assert "warning" not in report
+
+
+def test_consecutive_files_join_by_their_times_and_not_their_names(read):
+    samples, report, device = read({"a.avro": avro(90), "b.avro": avro(0), "c.avro": avro(29)})
+    assert (len(samples), device) == (8900, "Empatica EMBRACEPLUS 3YK1234")
+    assert (np.diff(samples.time_us) > 0).all()
+    assert report.startswith("8,900 samples, 100 Hz")
+    assert "1 gaps, of 31.0 s" in report
+
+
+def test_a_damaged_file_of_a_series_is_named(read):
+    samples, report, _ = read({"1.avro": avro(0), "2.avro": avro(30)[:5000], "3.avro": avro(60)})
+    assert (len(samples), "warning: 2.avro was left out: it is truncated" in report) == (6000, True)
+
+
+def test_files_that_name_no_device_are_joined_with_a_warning(read):
+    samples, report, _ = read({"1.csv": csv(0), "2.csv": csv(30)})
+    assert (len(samples), "taken as one band's" in report) == (6000, True)
+
+
+@pytest.mark.parametrize(("site", "sign"), [("left_wrist", 1), ("right_wrist", -1)])
+def test_the_site_chooses_between_files_named_for_theirs(read, site, sign):
+    files = {"LeftWrist.csv": csv(), "right_wrist.csv": csv(0, -MOTION), "left_ankle.csv": csv(0, MOTION[::-1])}
+    np.testing.assert_allclose(read(files, site)[0].acc_mg, sign * MOTION, atol=1e-3)
+
+
+def test_a_phones_other_sensors_are_not_taken_for_acceleration(read):
+    gravity, linear = (csv(0, rows) for rows in (signals.table(30), MOTION - signals.GRAVITY))
+    samples, _, _ = read({"Gravity.csv": gravity, "Accelerometer.csv": linear, "TotalAcceleration.csv": csv()})
+    np.testing.assert_allclose(samples.acc_mg, MOTION, atol=1e-3)
+    with pytest.raises(InputError, match=r"Accelerometer\.csv: gravity has been removed"):
+        read({"Gravity.csv": gravity, "Accelerometer.csv": linear})
+
+
+def flipped(content, at, bits):
+    return content[:at] + bytes([content[at] ^ bits]) + content[at + 1 :]
+
+
+def locked():
+    content = zipped({"a.csv": csv()})
+    return flipped(content, content.rindex(b"PK\x01\x02") + 8, 1)
+
+
+REFUSED = {
+    "several devices": lambda: {"1.avro": avro(0), "2.avro": avro(30, serial="OTHER")},
+    "AX3 1 and Axivity AX3 2": lambda: {f"{n}.cwa": made(write_cwa, MOTION, serial=n) for n in (1, 2)},
+    "cover the same time": lambda: {"1.csv": csv(0), "2.csv": csv(18)},
+    "several sites": lambda: {"left.csv": csv(0), "right.csv": csv(30)},
+    "an Excel workbook": lambda: {"[Content_Types].xml": "<a/>", "xl/workbook.xml": "<a/>"},
+    "zips within zips within": lambda: {"a": zipped({"b": zipped({"c": csv()})})},
+    "password": locked,
+    "unusual kind of compression": lambda: zipped({"a": csv()}, zipfile.ZIP_BZIP2),
+    "the zip is damaged": lambda: flipped(zipped({"a": csv()}, zipfile.ZIP_STORED), 5000, 1),
+    "truncated": lambda: zipped({"a": csv()})[:-30],
+}
+
+
+@pytest.mark.parametrize("words", REFUSED)
+def test_refusals_name_the_cause(read, words):
+    with pytest.raises(InputError, match=words):
+        read(REFUSED[words]())
+
+
+@pytest.mark.parametrize("pack", [lambda rows: zipped({"a": rows}), gzip.compress], ids=["zip", "gzip"])
+def test_files_within_a_zip_share_its_allowance(read, monkeypatch, pack):
+    monkeypatch.setattr("inference.recordings.formats.content.EXPANSION_ALLOWANCE", 0)
+    monkeypatch.setattr("inference.recordings.formats.content.LARGEST_EXPANSION", 2)
+    with pytest.raises(InputError, match="unpacks to over"):
+        read({"a": pack(csv(0, MOTION.round()))})
