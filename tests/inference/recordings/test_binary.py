@@ -117,8 +117,8 @@ def test_two_files_joined_into_one_are_refused(read, name):
         read(made(FORMATS[name], MOTION) + made(FORMATS[name], MOTION, START_S + 60))
 
 
-@pytest.mark.parametrize("name", [name for name in FORMATS if name != "parquet"])
-def test_random_damage_gives_samples_or_a_refusal(read, name):
+@pytest.mark.parametrize("name", FORMATS)
+def test_random_damage_gives_samples_or_a_refusal(read, capfd, name):
     content, rng, outcomes = made(FORMATS[name], MOTION[:1200]), random.Random(name), set()
     for _ in range(60):
         damaged = bytearray(content)
@@ -135,6 +135,7 @@ def test_random_damage_gives_samples_or_a_refusal(read, name):
             assert "memory" not in str(error)  # noqa: PT017
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+    assert not capfd.readouterr().err
 
 
 def test_running_out_of_memory_is_called_that(read, monkeypatch):
