@@ -1,6 +1,6 @@
 """The loops over every byte of a logger's file. `inference.recordings.formats` says what the bytes mean."""
 
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
 import numpy as np
 
@@ -118,3 +118,25 @@ def gt3x_records(const uint8_t[::1] log, bint is_end, bint lost):
             out[found, 2] = log[at + 2] | log[at + 3] << 8 | log[at + 4] << 16 | <int64_t>log[at + 5] << 24
             found, at, lost = found + 1, end, False
     return result[:found], at, lost
+
+
+def avro_longs(const uint8_t[::1] data, Py_ssize_t count):
+    """`count` zigzag numbers of seven bits to a byte, and the bytes that they take."""
+    if not 0 <= count <= data.shape[0]:
+        raise ValueError("the numbers do not fit their block")
+    result = np.empty(count, np.int64)
+    cdef int64_t[::1] out = result
+    cdef Py_ssize_t at = 0, n
+    cdef uint64_t bits
+    cdef int shift
+    for n in range(count):
+        bits, shift = 0, 0
+        while True:
+            if at == data.shape[0] or shift > 63:
+                raise ValueError("a number has no end")
+            bits |= <uint64_t>(data[at] & 0x7F) << shift
+            at, shift = at + 1, shift + 7
+            if data[at - 1] < 0x80:
+                break
+        out[n] = <int64_t>(bits >> 1) ^ -<int64_t>(bits & 1)
+    return result, at
