@@ -77,6 +77,8 @@ def _spare_address_space() -> None:
 
 
 def _explain(error: Exception) -> str | None:
+    if isinstance(error, MemoryError):
+        return "the computer ran out of memory; close other programs, or raise the limit on memory"
     if isinstance(error, ImportError):
         if extra := EXTRAS.get((error.name or "").partition(".")[0]):
             return f'this needs the {extra} extra; in the lidwatch checkout, run pip install ".[{extra}]"'

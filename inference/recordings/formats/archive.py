@@ -10,13 +10,13 @@ from inference.recordings.formats.content import Content
 from inference.recordings.formats.loggers import plain
 from inference.recordings.formats.zip_members import gunzipped
 from inference.recordings.source import Source
+from inference.recordings.tables.columns import is_elsewhere, name_words, site_words
 
 LONGEST_OVERLAP_US = 10 * US  # Of consecutive files. More than this, and they are two sensors or two copies.
 LEAST_GAP_US = US
 MOST_NAMED = 6
 # Such files have columns named x, y and z too, and gravity alone would read as a still band.
-_OTHER_SENSOR = re.compile(r"gravity|gyr|magn|orient|rotat|compass|quat")
-_SIDES, _PLACES = {"left", "right"}, {"wrist", "leg", "trunk", "head", "hip", "waist", "chest", "thigh"}
+_OTHER_SENSOR = re.compile(r"\b((?<!with )gravity|gyr|magnet|orientation|rotation|compass|quat)")
 _UNZIP = "unzip it, and give each file its own --site"
 
 Read = Callable[[Source, Content], Iterator[Samples]]
@@ -79,14 +79,13 @@ def _take_notes(source: Source, part: Source, name: str, *, is_first: bool) -> N
 def _choose(source: Source, members: Mapping[str, Content], read: Read) -> list[_Member]:
     found, refused = [], {}
     for name, member in members.items():
-        words = name.rpartition("/")[2].lower()
-        if _OTHER_SENSOR.search(words) and "acc" not in words:
-            continue
+        words = name_words(name.rpartition("/")[2])
+        is_other_sensor = _OTHER_SENSOR.search(words) and "acc" not in words
         part = Source(source.path, source.options, source.site)
         try:
             with gunzipped(member) as content:
                 first = next(read(part, content), None)
-            if first:
+            if first and (part.device or not is_other_sensor):
                 found.append(_Member(name, member, int(first.time_us[0]), part.device, part.undated))
         except InputError as error:
             refused[name] = str(error), bool(part.device)
@@ -115,31 +114,22 @@ def _choose(source: Source, members: Mapping[str, Content], read: Read) -> list[
 
 def _of_one_band(found: list[_Member], source: Source) -> list[_Member]:
     """Where the files' names tell the bands apart, the site chooses."""
-    site = _site_words(source.site)
-    if len({_site_words(member.name) for member in found}) > 1:
-        fitting = [member for member in found if (words := _site_words(member.name)) and _fits(words, site)]
-        if len({_site_words(member.name) for member in fitting}) != 1:
+    sites = {member.name: frozenset(site_words(member.name)) for member in found}
+    if len(set(sites.values())) > 1:
+        fitting = [member for member in found if sites[member.name] and not is_elsewhere(member.name, source.site)]
+        if len({sites[member.name] for member in fitting}) != 1:
             raise InputError(
                 f"the zip has files for several sites, {_listed([member.name for member in found])}; "
                 f"choose one with --site, or {_UNZIP}"
             )
         found = fitting
-    elif not _fits(_site_words(found[0].name), site):
-        source.warn(f"{plain(found[0].name)} is named for another site than {source.site}")
+    elif is_elsewhere(found[0].name, source.site):
+        source.warn(f"{plain(found[0].name)} is read as {source.site}; check --site")
     if len(devices := {member.device or "one with no name" for member in found}) > 1:
         raise InputError(f"the zip has files of several devices, {_listed(sorted(devices))}; {_UNZIP}")
     if len(found) > 1 and any(member.undated for member in found):
         raise InputError("the zip has several files, and not all have a date; unzip it, and take one at a time")
     return found
-
-
-def _site_words(name: str) -> frozenset[str]:
-    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower().replace("ankle", "leg"))
-    return frozenset(words) & (_SIDES | _PLACES)
-
-
-def _fits(words: frozenset[str], site: frozenset[str]) -> bool:
-    return all(not (words & kind and site & kind) or words & kind == site & kind for kind in (_SIDES, _PLACES))
 
 
 def _shape(name: str) -> str:

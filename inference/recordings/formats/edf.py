@@ -89,6 +89,7 @@ def blocks(source: Source, content: Content) -> Iterator[Samples]:
         given = source.options.start
         loggers.set_aside(source, "rate_hz", *(() if given else ("date_order", "utc_offset")))
         source.undated = not given
+        source.used.update(("start", "date_order", "utc_offset"))  # The last two say how to read the first.
         return loggers.counted(
             timed_from(round((given or undated_start(source.options.zone)).timestamp() * US)), source
         )
@@ -144,6 +145,8 @@ def _choose(signals: Sequence[_Signal], source: Source) -> tuple[list[_Signal], 
     if len({axis.rows for axis in acc}) > 1:
         raise InputError("its three axes have different rates; export them at one rate")
     used = ", ".join(axis.label for axis in acc)
+    if columns.is_elsewhere(acc[0].label, source.site):
+        source.warn(f"{acc[0].label!r} is read as {source.site}; check --site")
     if len(triples) > 1:
         others = loggers.plain(", ".join(repr(triple[0].label) for triple in triples[1:]))
         source.warn(

@@ -87,6 +87,22 @@ def test_a_phones_other_sensors_are_not_taken_for_acceleration(read):
         read({"Gravity.csv": gravity, "Accelerometer.csv": linear})
 
 
+def e4(after_s=0):
+    start = f"{START_S + after_s}.000000"
+    rows = "".join(f"{x:.0f},{y:.0f},{z:.0f}\n" for x, y, z in MOTION[:960] * 0.064)
+    files = {"ACC.csv": f"{start}, {start}, {start}\n32.000000, 32.000000, 32.000000\n{rows}", "tags.csv": ""}
+    files |= {f"{name}.csv": f"{start}\n4.000000\n" + "31.5\n" * 120 for name in ("BVP", "EDA", "HR", "TEMP")}
+    return zipped(files | {"IBI.csv": f"{start}, IBI\n" + "1.5,0.8\n" * 30, "info.txt": ".csv files in this archive"})
+
+
+def test_an_e4s_zip_and_a_zip_of_those(read):
+    samples, report, device = read(e4())
+    np.testing.assert_allclose(samples.acc_mg, MOTION[:960], atol=8)
+    assert (samples.time_us[32], device) == ((START_S + 1) * US, "Empatica E4")
+    assert "left out" not in report
+    assert len(read({"2.zip": e4(600), "1.zip": e4()})[0]) == 1920
+
+
 def flipped(content, at, bits):
     return content[:at] + bytes([content[at] ^ bits]) + content[at + 1 :]
 
