@@ -49,7 +49,8 @@ def _samples(raw: Mapping[str, Any]) -> Samples:
     acc, gyro, thermometer = (raw.get(name) or {} for name in ("accelerometer", "gyroscope", "temperature"))
     time_us, gyro_dps, temperature_c = _times_us(acc, "x"), None, None
     if len(gyro.get("x", ())) and np.array_equal(_times_us(gyro, "x"), time_us):
-        gyro_dps = _scaled(gyro, 1)
+        # The schema says rad/s. No gyroscope's range is near 100 of those or as low as 100 °/s, so the range decides.
+        gyro_dps = _scaled(gyro, 1 if gyro["imuParams"]["physicalMax"] > 100 else 180 / np.pi)
     if len(thermometer.get("values", ())):
         read_us = _times_us(thermometer, "values")
         latest = (read_us.searchsorted(time_us, "right") - 1).clip(0)

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import pickle
 import random
 import sqlite3
@@ -203,6 +204,18 @@ def test_avro_of_another_kind_or_another_device(read):
     fastavro.writer(file := io.BytesIO(), one.writer_schema, [*one, *other])
     with pytest.raises(InputError, match="both"):
         read(file.getvalue())
+
+
+@pytest.mark.parametrize(("most", "dps_per_unit"), [(2000, 1), (35, 57.29578)])
+def test_an_embraceplus_gyroscope_in_either_unit(read, most, dps_per_unit):
+    reader = fastavro.reader(io.BytesIO(made(FORMATS["avro"], MOTION)))
+    (record,), schema = reader, json.loads(reader.metadata["avro.schema"])
+    schema["fields"][-1]["type"]["fields"].append({"name": "gyroscope", "type": "Imu"})
+    acc = record["rawData"]["accelerometer"]
+    record["rawData"]["gyroscope"] = acc | {"imuParams": acc["imuParams"] | {"physicalMin": -most, "physicalMax": most}}
+    fastavro.writer(file := io.BytesIO(), schema, [record])
+    samples, _ = read(file.getvalue())
+    np.testing.assert_allclose(samples.gyro_dps, samples.acc_mg / 16_000 * most * dps_per_unit, rtol=1e-5)
 
 
 US_SINCE_1970 = START_S * US + pl.int_range(len(MOTION)) * 10_000
