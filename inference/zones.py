@@ -1,12 +1,40 @@
 """Time zones, and the midnight at which a recording with no date begins."""
 
-from datetime import UTC, date, datetime, time
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from inference.errors import InputError
 
 UNDATED_START = date(2000, 1, 1)
+
+
+@dataclass(frozen=True)
+class Zones:
+    """A patient's zone through time. A day ends where the next begins, so a move loses and doubles no time."""
+
+    latest: ZoneInfo
+    earlier: tuple[tuple[date, ZoneInfo], ...] = ()  # In order, each with the first day on which it no longer held
+
+    def on(self, day: date) -> ZoneInfo:
+        return next((zone for until, zone in self.earlier if day < until), self.latest)
+
+    def at(self, moment: datetime) -> ZoneInfo:
+        return next((zone for until, zone in self.earlier if moment < self.midnight(until)), self.latest)
+
+    def midnight(self, day: date) -> datetime:
+        return datetime.combine(day, time(), self.on(day))
+
+    def date_at(self, moment: datetime) -> date:
+        """After a move west, the last day in the old zone runs on past its own midnight."""
+        day = moment.astimezone(self.at(moment)).date()
+        return day - timedelta(moment < self.midnight(day))
+
+    def changed(self, zone: ZoneInfo, since: date) -> "Zones":
+        before = self.on(since - timedelta(1))
+        kept = [(until, each) for until, each in self.earlier if until < since]
+        return Zones(zone, (*kept, (since, before)) if before != zone else tuple(kept))
 
 
 @cache

@@ -9,7 +9,7 @@ import numpy as np
 from inference.errors import InputError
 from inference.measuring.samples import US, Samples
 from inference.recordings.cleaning import on_every_axis
-from inference.recordings.reader import Recording
+from inference.recordings.reader import Recording, cleaned
 from inference.recordings.source import ReadOptions, Source
 from inference.zones import undated_start
 
@@ -25,6 +25,9 @@ class ArrayRecording(Recording):
         if not options.rate_hz:
             raise InputError(f"{name}: an array has no times; give --rate, or a data frame with a column of times")
         self._period_us = US / options.rate_hz
+
+    def _samples(self, source: Source) -> Iterator[Samples]:
+        return cleaned(self._blocks(source), source)
 
     def _blocks(self, source: Source) -> Iterator[Samples]:
         source.used |= {"rate_hz", "start"}

@@ -44,7 +44,7 @@ def fit(days: Sequence[RatedDay], base: Model, name: str, today: date, *, by_per
             return Fit(current, refusal=f"{why}. Rate some more minutes on each side of it.")
         for rated, its_folds in zip(days, folds, strict=True):
             if (chosen := its_folds == fold).any():
-                day = interpret(rated.day.date, rated.day.zone, rated.day.tracks, [], replace(base, thresholds=trial))
+                day = interpret(rated.day.date, rated.day.zones, rated.day.tracks, [], replace(base, thresholds=trial))
                 unseen += agreement_on(rated, day, chosen)
     if refusal := _verdict(current, unseen):
         return Fit(current, unseen, refusal=refusal)

@@ -17,6 +17,7 @@ from inference.interpreting.model import Model
 from inference.interpreting.states import judge
 from inference.interpreting.track import Track
 from inference.spans import Mask
+from inference.zones import Zones
 
 EPOCH_MINUTES = EPOCH_S / 60
 DAY_EPOCHS = 24 * 3600 // EPOCH_S
@@ -32,7 +33,7 @@ class Day:
     """From local midnight to local midnight. Each lane has a row for every epoch of the day."""
 
     date: date
-    zone: ZoneInfo
+    zones: Zones
     first_slot: int
     timeline: Lane
     lanes: Mapping[Site, Lane]
@@ -44,6 +45,10 @@ class Day:
 
     def __len__(self) -> int:
         return len(self.timeline.state)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return self.zones.on(self.date)
 
     @property
     def minutes(self) -> dict[str, float]:
@@ -102,9 +107,15 @@ def slot_at(day: date, hour: int, zone: ZoneInfo) -> int:
     return int(datetime.combine(day, time(hour), zone).timestamp()) // EPOCH_S
 
 
-def slots_needed(first: date, last: date, zone: ZoneInfo) -> tuple[int, int]:
+def slots_of(first: date, last: date, zones: Zones) -> tuple[int, int]:
+    start, end = (int(zones.midnight(day).timestamp()) // EPOCH_S for day in (first, last + timedelta(1)))
+    return start, max(start, end)
+
+
+def slots_needed(first: date, last: date, zones: Zones) -> tuple[int, int]:
     """The epochs that bear on these days."""
-    return slot_at(first, 0, zone) - MARGIN_EPOCHS, slot_at(last + timedelta(1), 0, zone) + MARGIN_EPOCHS
+    start, end = slots_of(first, last, zones)
+    return start - MARGIN_EPOCHS, end + MARGIN_EPOCHS
 
 
 def dates_between(first: date, last: date) -> list[date]:
@@ -118,14 +129,14 @@ def dates_covered(tracks: Mapping[Site, Track], zone: ZoneInfo) -> list[date]:
 
 def interpret(
     day: date,
-    zone: ZoneInfo,
+    zones: Zones,
     tracks: Mapping[Site, Track],
     doses: Sequence[Dose],
     model: Model,
     left_out: Sequence[tuple[int, int]] = (),
 ) -> Day:
     """`left_out` holds stretches of slots that are to count toward no figure."""
-    first, last = slots_needed(day, day, zone)
+    zone, (first, last) = zones.on(day), slots_needed(day, day, zones)
     noons = [slot_at(day + timedelta(offset), 12, zone) for offset in (-1, 0, 1)]
     night = np.searchsorted(noons, np.arange(first, last), side="right")
     near = [site for site in SITES if site in tracks and len(tracks[site].between(first, last))]
@@ -150,7 +161,7 @@ def interpret(
     episodes = find_episodes(timeline, lanes, first)
     return Day(
         date=day,
-        zone=zone,
+        zones=zones,
         first_slot=start,
         timeline=timeline[today].copy(),
         lanes={site: lane[today].copy() for site, lane in lanes.items()},

@@ -44,7 +44,7 @@ class Recording:
     def __iter__(self) -> Iterator[Samples]:
         source = self.source = Source(self.path, self._options, self.source.site, self.on_progress)
         try:
-            yield from _read(source, Content.of(self.path))
+            yield from self._samples(source)
         except InputError as error:
             raise InputError(f"{self.path}: {error}") from None
         except MemoryError:
@@ -52,6 +52,9 @@ class Recording:
         except OSError as error:
             words = _SHORTAGES.get(error.errno) or f"{error.strerror}; check the path"
             raise InputError(f"{self.path}: {words}") from None
+
+    def _samples(self, source: Source) -> Iterator[Samples]:
+        return _read(source, Content.of(self.path))
 
     def quality(self) -> list[str]:
         counts, notes = self.source.counts, self.source.notes
@@ -71,20 +74,20 @@ def _read(source: Source, content: Content) -> Iterator[Samples]:
         with members_of(content) as members:
             foreign.refuse_if_document(members)
             if actigraph.is_gt3x(members):
-                yield from _cleaned(actigraph.blocks(source, members), source)
+                yield from cleaned(actigraph.blocks(source, members), source)
             else:
                 yield from archive.blocks(source, members, _read)
     elif parquet.MAGIC.match(head):
         with parquet.as_text(content) as chunks:
-            yield from _cleaned(Table(source, chunks).blocks(), source)
+            yield from cleaned(Table(source, chunks).blocks(), source)
     elif device := next((module for module in (axivity, geneactiv, empatica, edf) if module.MAGIC.match(head)), None):
-        yield from _cleaned(device.blocks(source, content), source)
+        yield from cleaned(device.blocks(source, content), source)
     else:
         foreign.refuse_if_binary(head)
-        yield from _cleaned(Table(source, content.chunks).blocks(), source)
+        yield from cleaned(Table(source, content.chunks).blocks(), source)
 
 
-def _cleaned(blocks: Iterator[Samples], source: Source) -> Iterator[Samples]:
+def cleaned(blocks: Iterator[Samples], source: Source) -> Iterator[Samples]:
     for step in (cleaning.spread_coarse_times, cleaning.in_order, cleaning.mark_filler, checks.checked):
         blocks = step(blocks, source)
     yield from blocks

@@ -47,7 +47,7 @@ class Medication:
 def medication_of(report: Report, day: Day) -> Medication:
     days = [each for each in report.days if abs((each.date - day.date).days) <= 1]
     near = [response.dose for each in days for response in each.responses] + list(report.doses_beside)
-    due = due_around(report.schedules, day.date, report.zone)
+    due = due_around(report.schedules, day.date, day.zone)
     taken = matched(due, near)
     # One tap stands for all the tablets of a sitting, but another drug never stands for levodopa.
     sittings = {due[number].time for number in taken}
@@ -56,7 +56,7 @@ def medication_of(report: Report, day: Day) -> Medication:
         for number, each in enumerate(due)
         if number not in taken
         and (drugs.is_levodopa(each.entry.drug) or each.time not in sittings)
-        and each.time.astimezone(report.zone).date() == day.date
+        and each.time.astimezone(day.zone).date() == day.date
         and (report.as_of is None or each.time + LATE < report.as_of)
     ]
     delays = {dose: dose.time - due[number].time for number, dose in taken.items()}

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,6 +75,7 @@ def changes(report: Report) -> dict[date, list[str]]:
         changed = {
             "schedule": day.date in sorted(schedule.since for schedule in report.schedules)[1:],
             "bands": worn and before is not None and day.sites != before.sites,
+            "time zone": day.zone != day.zones.on(day.date - timedelta(1)),
             "model": day.date in report.models_given
             or (worn and before is not None and report.is_old(day) != report.is_old(before)),
         }

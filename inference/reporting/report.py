@@ -17,6 +17,7 @@ from inference.interpreting.evidence import lacks_measures
 from inference.interpreting.model import Model
 from inference.interpreting.track import Track
 from inference.observations import Answer, Note
+from inference.zones import Zones
 
 NOT_A_DEVICE = "Research software, not a certified medical device."
 WHAT_GRADES_ARE = (
@@ -36,7 +37,7 @@ ENOUGH_DAYS = 3  # ParaDigMa's valid week
 @dataclass(frozen=True)
 class Report:
     model: Model
-    zone: ZoneInfo
+    zones: Zones
     days: Sequence[Day]
     elapsed: bool = False  # The recording had no date, so its times mean only time since its start.
     cautions: Sequence[str] = ()  # About where its epochs came from
@@ -47,6 +48,14 @@ class Report:
     as_of: datetime | None = None  # A dose that is due after this is not missing.
     notes: Sequence[Note] = ()
     diary: Sequence[Answer] = ()
+
+    @property
+    def zone(self) -> ZoneInfo:
+        """That of its last day."""
+        return self.days[-1].zone if self.days else self.zones.latest
+
+    def local(self, time: datetime) -> datetime:
+        return time.astimezone(self.zones.at(time))
 
     @property
     def model_notice(self) -> str:
@@ -196,15 +205,18 @@ def make_report(
     tracks: Mapping[Site, Track],
     doses: Sequence[Dose],
     model: Model,
-    zone: ZoneInfo,
+    zone: ZoneInfo | Zones,
     *,
     dates: Sequence[date] | None = None,
     elapsed: bool = False,
     left_out: Sequence[tuple[int, int]] = (),
 ) -> Report:
     """For `dates`, or else for every date from the first epoch to the last."""
-    days = [interpret(day, zone, tracks, doses, model, left_out) for day in dates or dates_covered(tracks, zone)]
-    return Report(model, zone, days, elapsed)
+    zones = zone if isinstance(zone, Zones) else Zones(zone)
+    days = [
+        interpret(day, zones, tracks, doses, model, left_out) for day in dates or dates_covered(tracks, zones.latest)
+    ]
+    return Report(model, zones, days, elapsed)
 
 
 def share_of_assessed(minutes: Mapping[str, float]) -> float | None:

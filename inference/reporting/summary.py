@@ -178,6 +178,7 @@ def _day(report: Report, day: Day) -> dict[str, Any]:
     by_hour = {"grade_3_or_more": "dyskinesia", "still": "still", "any_tremor": "tremor", "assessed": "assessed"}
     return {
         "date": day.date.isoformat(),
+        "zone": day.zone.key,
         "minutes": nine_kinds(day.minutes),
         "active_minutes": day.minutes["active"],
         "grade_3_or_more_percent_of_assessed": _percent(day.minutes),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
 from inference.doses import Dose, Entry, Schedule
@@ -91,7 +92,7 @@ def day_label(report: Report, day: date) -> str:
 def clock_time(report: Report, time: datetime) -> str:
     """Local time, or time since the start of a recording that has no date."""
     if not report.elapsed:
-        return f"{time.astimezone(report.zone):%H:%M}"
+        return f"{report.local(time):%H:%M}"
     minutes = int(time.timestamp() - undated_start(report.zone).timestamp()) // 60
     return f"{minutes // 60}:{minutes % 60:02}"
 
@@ -104,12 +105,13 @@ def dates_label(report: Report) -> str:
 def period_label(report: Report) -> str:
     if report.elapsed:
         return "Elapsed time (hours:minutes); the recording has no date"
-    return f"{dates_label(report)}, times in {report.zone.key}"
+    zones = ", then ".join(key for key, _ in groupby(day.zone.key for day in report.days))
+    return f"{dates_label(report)}, times in {zones}"
 
 
 def moment(report: Report, time: datetime) -> str:
     """A clock time, with its day wherever that could be in doubt."""
-    day = time.astimezone(report.zone).date()
+    day = report.local(time).date()
     if report.elapsed or (len(report.days) == 1 and day == report.days[0].date):
         return clock_time(report, time)
     return f"{short_date(day)} {clock_time(report, time)}"

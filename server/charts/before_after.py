@@ -16,7 +16,7 @@ def draw_comparison(comparison: Comparison, title: str) -> Sheet:
     before, after = comparison.reports
     lead = medication_notes.schedules(before, "Before: schedule") + medication_notes.schedules(after, "After: schedule")
     notes = notes_for(before, lead, [] if comparison.refusal else comparison.warnings)
-    sheet = Sheet(before, title, f"Dyskinesia before and after: the mean day. Times in {before.zone.key}", notes)
+    sheet = Sheet(before, title, f"Dyskinesia before and after: the mean day. Local times, in {after.zone.key}", notes)
     for x, name, report, worn in zip(
         COLUMNS[1:], ("Before", "After"), comparison.reports, comparison.worn, strict=False
     ):

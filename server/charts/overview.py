@@ -86,7 +86,7 @@ def _map(sheet: Sheet, report: Report, lowest: float) -> float:
         _hours(day, marks, top + height / 20, middle, top + height * 0.95)
         for response in day.responses:
             if response.followed:
-                time = response.dose.time.astimezone(report.zone)
+                time = report.local(response.dose.time)
                 doses.append((MAP_LEFT + (time.hour + time.minute / 60) * width, middle))
         if day.date in changed:
             sheet.lines([[(MARGIN, top), (WIDTH - MARGIN, top)]], WARNING, 0.9, linestyles=[(0, (4, 2))])
@@ -99,10 +99,10 @@ def _map(sheet: Sheet, report: Report, lowest: float) -> float:
     rows = {day.date: MAP_TOP + (row + 0.15) * height for row, day in enumerate(days)}
 
     def place(answer: Answer) -> Point:
-        time = answer.time.astimezone(report.zone)
+        time = report.local(answer.time)
         return MAP_LEFT + (time.hour + time.minute / 60) * width, rows[time.date()]
 
-    answers = [answer for answer in report.diary if answer.time.astimezone(report.zone).date() in rows]
+    answers = [answer for answer in report.diary if report.local(answer.time).date() in rows]
     remarks.draw_answers(sheet, answers, place, min(6, height))
     return MAP_TOP + len(days) * height
 

@@ -77,5 +77,5 @@ def ticks_in(report: Report, view: View) -> Sequence[int]:
     if report.elapsed:
         return range(view.first, view.last + 1, step)
     candidates = range(view.first, view.last + 1, min(step, 30) if step % 30 == 0 else step)
-    local = {slot: slot_start(slot).astimezone(report.zone) for slot in candidates}
+    local = {slot: report.local(slot_start(slot)) for slot in candidates}
     return [slot for slot, t in local.items() if (t.hour * 60 + t.minute) % (step * EPOCH_MINUTES) == 0]

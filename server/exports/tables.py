@@ -18,7 +18,7 @@ from server.storage.patients import Patient
 
 def _days(report: Report, patient: Patient) -> str:
     rows = [
-        {"patient": patient.name, "date": day.date, "zone": report.zone.key}
+        {"patient": patient.name, "date": day.date, "zone": day.zone.key}
         | {f"{key}_minutes": minutes for key, minutes in nine_kinds(day.minutes).items()}
         | {"assessed_minutes": assessed_minutes(day.minutes), "enough_wear": int(day.enough_wear)}
         | grade_basis(report)

@@ -45,5 +45,5 @@ def change_dose(
 
 
 def _dose(form: DoseForm, day: date, patient: InCare) -> Dose:
-    time = instant(day, form.time, patient.zone, second_time=form.second_time)
+    time = instant(day, form.time, patient.zone_on(day), second_time=form.second_time)
     return Dose(time, form.note, form.drug.strip() or None, form.amount_mg)

@@ -31,7 +31,9 @@ def change_note(
     if form.do == "remove":
         notes.remove_note(database, caller.name, patient, key)
     else:
-        note = Note(*stretch(day, form.start, form.until, patient.zone), " ".join(form.text.split()), form.left_out)
+        note = Note(
+            *stretch(day, form.start, form.until, patient.zone_on(day)), " ".join(form.text.split()), form.left_out
+        )
         notes.put_note(database, caller.name, patient, key, note)
     return RedirectResponse(f"/patients/{patient.id}/days/{day}#notes", 303)
 

@@ -93,7 +93,7 @@ def change_rating(
     if form.do == "remove":
         ratings.remove(database, caller.name, patient, key)
     else:
-        rating = Rating(*stretch(form.day, form.start, form.until, patient.zone), form.part, form.grade)
+        rating = Rating(*stretch(form.day, form.start, form.until, patient.zone_on(form.day)), form.part, form.grade)
         ratings.put(database, caller.name, patient, key, rating)
     return RedirectResponse(f"/patients/{patient.id}/ratings?day={form.day}#typed", 303)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from inference.epoch import slot_start
 from inference.errors import InputError
-from inference.interpreting.day import slot_at
+from inference.interpreting.day import slots_of
 from inference.interpreting.model import first_default
 from inference.reporting.comparison import Comparison, shared_sites, usual_sites
 from inference.reporting.report import Report
@@ -32,7 +32,7 @@ class Listed(NamedTuple):
 def view(database: Database, caller: Caller, patient: Patient, first: date, last: date, *, what: str) -> Report:
     if not 0 <= (last - first).days < MOST_DAYS:
         raise InputError(f"period: {first} to {last} will not do; choose from 1 to {MOST_DAYS} days")
-    if slot_at(first, 0, patient.zone) == slot_at(last + timedelta(1), 0, patient.zone):
+    if not range(*slots_of(first, last, patient.zones)):
         raise InputError(f"day: {patient.zone} skipped {first}; choose another")
     with database.writing() as connection:
         action = f"saw the {what} of {first}" + (f" to {last}" if last != first else "")

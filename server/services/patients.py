@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Sequence
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 from sqlalchemy import Connection
@@ -9,7 +10,7 @@ from sqlalchemy import Connection
 from inference.errors import InputError
 from inference.interpreting.model import Model
 from inference.measuring.classifier import of_movement
-from inference.zones import as_zone
+from inference.zones import Zones, as_zone
 from server.auth import accounts
 from server.exports import everything
 from server.services import reports
@@ -43,14 +44,23 @@ def add(database: Database, actor: str, name: str, zone: str, clinicians: Sequen
 
 
 def set_details(
-    database: Database, actor: str, patient: Patient, name: str, zone: str, identifier: str | None = None
+    database: Database,
+    actor: str,
+    patient: Patient,
+    name: str,
+    zone: str,
+    identifier: str | None = None,
+    zone_since: date | None = None,
 ) -> None:
-    """With no `identifier` it stays as it is, and an empty one removes it."""
+    """No `identifier` leaves it be, and an empty one removes it. With no `zone_since` the zone is every day's."""
+    zones = patient.zones.changed(as_zone(zone), zone_since) if zone_since else Zones(as_zone(zone))
+    if zone_since and zone_since > max(patient.today, zones.date_at(datetime.now(UTC))):
+        raise InputError("zone_since: it is in the future; change the zone once the patient is there")
     with database.writing() as connection:
         if identifier is not None and (wanted := _checked_identifier(identifier)) != patient.identifier:
             patients.set_identifier(connection, patient, wanted)
             audit.record(connection, actor, "set the identifier", patient.id)
-        patients.set_details(connection, patient, _checked_name(name), as_zone(zone))
+        patients.set_details(connection, patient, _checked_name(name), zones)
         audit.record(connection, actor, "set the name and zone", patient.id)
 
 

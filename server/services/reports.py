@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime
 from functools import cache
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from inference.epoch import Site, slot_start
 from inference.interpreting import overlaps
-from inference.interpreting.day import DAY_EPOCHS, dates_between, minutes_in, slot_at, slots_needed
+from inference.interpreting.day import DAY_EPOCHS, dates_between, minutes_in, slots_needed, slots_of
 from inference.interpreting.evidence import lacks_measures, scored_by
 from inference.interpreting.lanes import Lane
 from inference.interpreting.model import Model, first_default, load_model
@@ -43,16 +43,16 @@ def report_for(
     sites: Collection[Site] = (),
 ) -> Report:
     """With `sites`, as if no other band had been worn."""
-    start, end = slots_needed(first, last, patient.zone)
+    start, end = slots_needed(first, last, patient.zones)
     logged = doses.between(connection, patient.number, slot_start(start), slot_start(end))
-    days = slot_at(first, 0, patient.zone), slot_at(last + timedelta(1), 0, patient.zone)
+    days = slots_of(first, last, patient.zones)
     tracks, cautions = _one_track_a_site(connection, patient, (start, end), days)
     tracks = {site: track for site, track in tracks.items() if site in sites or not sites}
     model = model or _able_model(given_models(connection, patient), [t.between(*days) for t in tracks.values()])
     notes = observations.notes_between(connection, patient.number, slot_start(start), slot_start(end)).values()
     left_out = [note.slots for note in notes if note.left_out]
     report = make_report(
-        tracks, list(logged.values()), model, patient.zone, dates=dates_between(first, last), left_out=left_out
+        tracks, list(logged.values()), model, patient.zones, dates=dates_between(first, last), left_out=left_out
     )
     return replace(
         report,

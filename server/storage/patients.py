@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
 
 from inference.upload import GatewayStatus
+from inference.zones import Zones
 from server.storage import phone_bands
 from server.storage.database import upsert
 from server.storage.phone_bands import PhoneBand
@@ -25,6 +26,14 @@ class Patient:
     phone_bands: Sequence[PhoneBand] = ()
     identifier: str | None = None
     keeps_diary: bool = False
+    earlier_zones: tuple[tuple[date, ZoneInfo], ...] = ()
+
+    @property
+    def zones(self) -> Zones:
+        return Zones(self.zone, self.earlier_zones)
+
+    def zone_on(self, day: date) -> ZoneInfo:
+        return self.zones.on(day)
 
     @property
     def last_heard(self) -> datetime | None:
@@ -32,7 +41,7 @@ class Patient:
         return max(filter(None, [self.last_contact, *(band.synced for band in self.phone_bands)]), default=None)
 
     def date_at(self, time: datetime) -> date:
-        return time.astimezone(self.zone).date()
+        return self.zones.date_at(time)
 
     @property
     def today(self) -> date:
@@ -72,8 +81,9 @@ def set_care(connection: Connection, patient: Patient, username: str, *, cares: 
         connection.execute(delete(care).where(care.c.username == username, care.c.patient == patient.number))
 
 
-def set_details(connection: Connection, patient: Patient, name: str, zone: ZoneInfo) -> None:
-    _set(connection, patient, name=name, zone=zone.key)
+def set_details(connection: Connection, patient: Patient, name: str, zones: Zones) -> None:
+    earlier = [{"until": until.isoformat(), "zone": zone.key} for until, zone in zones.earlier]
+    _set(connection, patient, name=name, zone=zones.latest.key, earlier_zones=earlier)
 
 
 def set_identifier(connection: Connection, patient: Patient, identifier: str | None) -> None:
@@ -115,6 +125,7 @@ def _where(connection: Connection, *conditions: ColumnElement[bool]) -> list[Pat
             bands[row.number],
             row.identifier,
             row.keeps_diary,
+            tuple((date.fromisoformat(each["until"]), ZoneInfo(each["zone"])) for each in row.earlier_zones or ()),
         )
         for row in rows
     ]

@@ -36,8 +36,8 @@ def number_of(
     query = select(c.number).where(c.patient == patient, c.key == key).with_for_update(read=True)
     if (number := connection.scalar(query)) is None:
         row = {"patient": patient, "kind": kind, "key": key, "name": name, "added": datetime.now(UTC)}
-        row["credential"] = credential  # Not by a later update, which would deadlock with another upload's hold.
-        connection.execute(upsert(connection, sources).values(row).on_conflict_do_nothing())
+        # The credential goes in now, since a later update would deadlock with another upload's hold.
+        connection.execute(upsert(connection, sources).values(**row, credential=credential).on_conflict_do_nothing())
         number = connection.scalar(query)
     return int(number)
 

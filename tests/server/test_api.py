@@ -163,7 +163,8 @@ def test_the_fhir_bundle_is_valid_and_says_what_the_summary_says(clinic, awkward
     resources = [entry.resource for entry in Bundle(document, strict=True).entry]
     episode, day, empty_day = (r for r in resources if r.resource_type == "Observation")
     assert (episode.valueQuantity.value, episode.status) == (15, "preliminary")
-    *nine, _, active = day.component
+    *nine, _, active, still = day.component[:12]
+    assert still.code.coding[0].code == "still"
     (expected,) = summary_of(clinic)["days"]
     assert {c.code.coding[0].code: c.valueQuantity.value for c in nine} == expected["minutes"]
     assert (active.code.coding[0].code, active.valueQuantity.value) == ("active", expected["active_minutes"])
