@@ -2,7 +2,8 @@
 
     python -m benchmarks.crashes [FAULTS]
 
-The bands live in this process, so they outlive every gateway. Time is simulated, and runs 600 times as fast.
+Half of the faults are those of hosted_crashes.py. In this half, the bands live in this process, so they outlive
+every gateway. Time is simulated, and runs 600 times as fast.
 """
 
 import asyncio
@@ -24,6 +25,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from benchmarks import hosted_crashes
 from benchmarks.servers import enrolled_patients, free_port, start_server
 from firmware_sim.bands.lidband import Lidband
 from firmware_sim.bands.sensor import Sensor
@@ -163,7 +165,9 @@ def study(faults, folder):
 
 
 if __name__ == "__main__":
+    half, failed = (int(sys.argv[1]) if sys.argv[1:] else 1000) // 2, False
     with TemporaryDirectory() as scratch:
-        result = study(int(sys.argv[1]) if sys.argv[1:] else 200, Path(scratch))
-    print(result)
-    sys.exit(any(result[key] for key in ("lost", "doubled", "changed")))
+        for each in (study, hosted_crashes.study):
+            print(result := each(half, Path(scratch)), flush=True)
+            failed |= any(result.get(key) for key in ("lost", "doubled", "changed", "raw files left"))
+    sys.exit(failed)

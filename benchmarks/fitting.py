@@ -25,7 +25,7 @@ from inference.interpreting.track import Track
 from inference.measuring.measure import measure_stream
 from inference.reporting.report import make_report
 
-PATIENTS, FIRST_DAY = range(11, 19), date(2026, 6, 1)
+PATIENTS, FIRST_DAY = range(21, 29), date(2026, 6, 1)
 
 
 def one_patient(seed):

@@ -86,7 +86,7 @@ def add_history(database, patient, epochs, offsets):
     for offset in offsets:
         with database.writing() as connection:
             shifted = (epoch.model_copy(update={"start": epoch.start + timedelta(offset)}) for epoch in epochs)
-            stored.add(connection, patient.number, shifted)
+            stored.add(connection, patient.number, 0, shifted)
 
 
 def main():

@@ -72,6 +72,7 @@ def _missing(rows: thresholds.Rows, people: NDArray[np.str_] | None, current: Ag
     if missing and (unusable := current.counts["measured"] - len(rows)) > 0:
         why = "walking, purposeful movement, tremor or an older gateway"
         missing.append(f"{counted(unusable, 'rated half minute')} cannot be used, because of {why}.")
+        missing.append("Rate while the patient sits or talks.")
     if missing and current.counts["unmeasured"]:
         missing.append(f"{counted(current.counts['unmeasured'], 'rated half minute')} lack a worn band's data so far.")
     return missing

@@ -21,7 +21,7 @@ VISIT, LATER = date(2026, 1, 5), date(2026, 1, 7)  # When London keeps UTC
 
 
 @cache
-def small_dyskinesia(day, seed=1, first=420, last=600):
+def small_dyskinesia(day, seed=1, first=420, last=1080):
     routine = plan(seed, day)
     movement = Wearer(routine, seed, chorea_scale=1 / 3).movement("right_wrist", first, last)
     return routine, list(measure_stream(movement, "right_wrist", MODEL.classifiers))
@@ -82,7 +82,7 @@ def test_ratings_meet_epochs_that_come_later_and_can_be_corrected(clinic):
 
 
 def test_half_an_hour_of_ratings_finds_small_dyskinesia_on_a_later_day(clinic):
-    (visit, epochs), (later, more) = small_dyskinesia(VISIT), small_dyskinesia(LATER, last=1080)
+    (visit, epochs), (later, more) = small_dyskinesia(VISIT), small_dyskinesia(LATER)
     clinic.upload(epochs + more)
     doctor, truth = clinic.browser(), np.repeat(later.grade[420:1080], 2)
     for number, rating in enumerate(rated_visit(visit)):
