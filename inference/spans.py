@@ -9,7 +9,8 @@ Mask = NDArray[np.bool_]
 
 def spans(mask: Mask) -> list[tuple[int, int]]:
     """(first, one past the last) of each stretch of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    padded = np.concatenate([[False], mask, [False]])
+    edges = np.flatnonzero(padded[1:] != padded[:-1]).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
@@ -38,6 +39,13 @@ def in_any_window(starts: Mask, *, length: int) -> Mask:
 
 def running_median(values: NDArray[np.floating], length: int) -> NDArray[np.float64]:
     """Of the odd `length` values around each. NaN is passed over, and stays NaN."""
-    windows = np.sort(sliding_window_view(np.pad(values, length // 2, constant_values=np.nan), length))
+    edge = np.full(length // 2, np.nan, values.dtype)
+    padded = np.concatenate([edge, values, edge])
+    if length == 3:  # The usual case, which needs no sorting
+        before, after = padded[:-2], padded[2:]
+        middle = np.maximum(np.minimum(before, values), np.minimum(np.maximum(before, values), after))
+        of_fewer = (values + np.where(np.isnan(other := np.fmax(before, after)), values, other)) / 2
+        return np.where(np.isnan(middle), of_fewer, middle)
+    windows = np.sort(sliding_window_view(padded, length))
     rows, known = np.arange(len(values)), np.isfinite(windows).sum(axis=1)
     return np.where(np.isnan(values), np.nan, (windows[rows, (known - 1) // 2] + windows[rows, known // 2]) / 2)

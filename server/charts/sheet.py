@@ -3,14 +3,19 @@
 import io
 import re
 import textwrap
+import threading
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from matplotlib.collections import LineCollection, PolyCollection
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
 from inference.reporting.report import NOT_A_DEVICE, WHAT_GRADES_ARE, Report
@@ -29,6 +34,7 @@ NOTE_SIZE, NOTE_STEP, NOTE_LETTERS, FOOT = 7.3, 9.6, 192, 580
 
 # The warning would put a name's letters in the log.
 warnings.filterwarnings("ignore", "Glyph .* missing from")
+_SAVING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -95,7 +101,7 @@ class Sheet:
         style = {"va": "center_baseline", "parse_math": False, **style}
         if not (text.isascii() and text.isprintable()):
             text = lettering.printable(text)
-            style["family"] = list(lettering.families_for(text) or ())
+            style["family"] = [*(lettering.families_for(text) or ()), "sans-serif"]
         self.figure.text(x, y, text, size=size, color=colour, **style, **self._next_layer())
 
     def boxes(self, boxes: Iterable[Box], paint: Paint) -> None:
@@ -103,11 +109,15 @@ class Sheet:
             self.shapes(corners, paint)
 
     def shapes(self, corners: Sequence[Sequence[Point]], paint: Paint) -> None:
-        shapes = PolyCollection(corners, facecolors=paint.fill, edgecolors=paint.edge, linewidths=0.4)
-        shapes.set(snap=False, **self._next_layer())
+        """One path for them all, which is far quicker to write than one each."""
+        points = np.array([point for shape in corners for point in (*shape, shape[0])], dtype=np.float64).round(2)
+        ends = np.cumsum([len(shape) + 1 for shape in corners])
+        codes = np.full(len(points), Path.LINETO)
+        codes[0], codes[ends[:-1]], codes[ends - 1] = Path.MOVETO, Path.MOVETO, Path.CLOSEPOLY
+        style = {"facecolor": paint.fill, "edgecolor": paint.edge, "linewidth": 0.4, **self._next_layer()}
         if paint.hatch:
-            shapes.set(hatch=paint.hatch, hatchcolor=paint.hatch_colour, hatch_linewidth=0.5)
-        self.figure.add_artist(shapes)
+            style |= {"hatch": paint.hatch, "hatchcolor": paint.hatch_colour, "hatch_linewidth": 0.5}
+        self.figure.add_artist(PathPatch(Path(points, codes), snap=False, **style))
 
     def lines(self, lines: Iterable[Sequence[Point]], colour: str = RULE, width: float = 0.5, **style: Any) -> None:
         self.figure.add_artist(
@@ -151,7 +161,9 @@ class Sheet:
             "pdf": {"Subject": self._description, "CreationDate": None},
         }
         options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if format == "png" else {}
-        self.figure.savefig(file, format=format, dpi=150, metadata=metadata[format], **options)
+        # An SVG's letters stay letters: outlines take half of a page's time. The setting is the whole process's.
+        with _SAVING, rc_context({"svg.fonttype": "none"}):
+            self.figure.savefig(file, format=format, dpi=150, metadata=metadata[format], **options)
         return _without_css(file.getvalue()) if format == "svg" else file.getvalue()
 
     def _next_layer(self) -> dict[str, Any]:
@@ -185,5 +197,6 @@ def _without_css(svg: bytes) -> bytes:
     def as_attributes(style: re.Match[bytes]) -> bytes:
         return b"".join(b' %s="%s"' % pair for pair in re.findall(rb"([a-z-]+): ([^;]+)", style[1]))
 
-    svg = re.sub(rb"<style .*?</style>", b"", re.sub(rb' style="([^"<>]*)"', as_attributes, svg))
+    svg = re.sub(rb"<[a-z][^<>]*>", lambda tag: re.sub(rb' style="([^"]*)"', as_attributes, tag[0]), svg)
+    svg = re.sub(rb"<style .*?</style>", b"", svg)
     return svg.replace(b"<svg ", b'<svg stroke-linejoin="round" ', 1)
