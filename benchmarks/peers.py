@@ -175,7 +175,13 @@ def network_loop(enzymes, parameters, initial, between, after, series):
     return outputs
 
 
-if __name__ == "__main__":
+if __name__ == "__main__" and sys.argv[1].endswith(".cwa"):
+    import actfast
+
+    acc_g = actfast.read(sys.argv[1])["timeseries"]["high_frequency"]["acceleration"]
+    for one_day in np.array_split(acc_g[: len(acc_g) // 3000 * 3000].reshape(-1, 3000, 3), 7):
+        measure_in_numpy(1000 * one_day)
+elif __name__ == "__main__":
     import pandas
 
     print(np.nanmean(equation_1_fused(np.ascontiguousarray(pandas.read_csv(sys.argv[1]).to_numpy()[:, 1:4]))))

@@ -14,6 +14,7 @@ import pyoperon
 from benchmarks import peers
 from benchmarks.paths import vector_path
 from benchmarks.peak import LIDWATCH, timed
+from benchmarks.reading import write_week
 from benchmarks.real_day import START_S, real_day, write_days
 from evolution.engine import Budget, Task, evolve
 from evolution.inputs import species_for
@@ -88,7 +89,7 @@ def measuring(day):
         without_avx2(lambda: sum(1 for _ in stream(samples))),
         repeats=7,
     )
-    row("All of measuring", "The same in NumPy and SciPy", f"{theirs / ours[0]:.1f} times as fast", "4")
+    row("Measuring a band-day at 100 Hz", "The same in NumPy and SciPy", f"{theirs / ours[0]:.1f} times as fast", "4")
     row("The same, an epoch at a time", "The same, a day at a time", f"{theirs / ours[1]:.1f} times as fast", "")
     row("The same, without AVX2", "The same, with it", f"{theirs / ours[2]:.1f} times as fast", "")
 
@@ -97,10 +98,23 @@ def measuring(day):
     track, (scores, context) = Track.of(stream(samples)), peers.measure_in_numpy(peers.from_104_hz(quick))
     assert np.nanmedian(np.abs(track.score("eq2") / scores[1] - 1)) < 1e-3
     np.testing.assert_allclose(track.context["movement_mg"], context["movement_mg"], rtol=1e-2, atol=0.1)
-    ours, theirs = best_s(
-        lambda: sum(1 for _ in stream(samples)), lambda: peers.measure_in_numpy(peers.from_104_hz(quick)), repeats=5
+    theirs, *ours = best_s(
+        lambda: peers.measure_in_numpy(peers.from_104_hz(quick)),
+        lambda: sum(1 for _ in stream(samples)),
+        lambda: sum(1 for epoch in split_by_epoch(samples) if measure(epoch, "wrist", classifiers)),
+        repeats=5,
     )
-    row("The same, from 104 Hz", "The same, after `resample_poly`", f"{theirs / ours:.1f} times as fast", "")
+    row("Measuring a band-day from 104 Hz", "The same in NumPy and SciPy", f"{theirs / ours[0]:.1f} times as fast", "5")
+    row("The same, an epoch at a time", "The same, a day at a time", f"{theirs / ours[1]:.1f} times as fast", "3")
+
+
+def logger(day):
+    with TemporaryDirectory() as folder:
+        write_week(path := Path(folder) / "week.cwa", "cwa", day)
+        both = (*LIDWATCH, "analyse", path, "--out", folder), (sys.executable, "-m", "benchmarks.peers", path)
+        (ours, megabytes), (theirs, _) = np.min([[timed(*command) for command in both] for _ in range(3)], axis=0)
+    result = f"{theirs / ours:.1f} times as fast, in {megabytes:.0f} MB"
+    row("A seven-day `.cwa` to its charts", "actfast, then that NumPy and SciPy", result, "3, in under 500 MB")
 
 
 def commands(day):
@@ -188,6 +202,6 @@ def networks(day):
 if __name__ == "__main__":
     print("| Work | Peer, in the same run | Result | Target |\n|---|---|---|---|")
     real = real_day()
-    for part in (scoring, measuring, commands, evolving, networks):
+    for part in (measuring, logger, commands, scoring, evolving, networks):
         if part.__name__ in sys.argv or not sys.argv[1:]:
             part(real)
