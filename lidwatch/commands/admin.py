@@ -27,9 +27,10 @@ def _opened(url: str, *, may_create: bool = False) -> Iterator["Database"]:
     from sqlalchemy.exc import OperationalError
 
     from inference.errors import LidwatchError
+    from lidwatch.console import say
     from server.storage.database import open_database
 
-    with closing(open_database(url, may_create=may_create)) as database:
+    with closing(open_database(url, may_create=may_create, say=say)) as database:
         try:
             yield database
         except OperationalError as error:
@@ -233,7 +234,7 @@ def backup(file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     from server.storage.backup import back_up
 
     with _opened(database) as opened:
-        back_up(opened, file, ACTOR)
+        print(f"Saved {back_up(opened, file, ACTOR)} from {opened.place} to {file}.")
 
 
 @app.command()
@@ -241,8 +242,9 @@ def restore(file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Fill an empty database from a backup."""
     from server.storage import backup
 
-    with _opened(database, may_create=True) as opened:
-        backup.restore(opened, file, ACTOR)
+    # The backup first, so that a wrong file leaves no new database behind.
+    with backup.opened(file) as saved, _opened(database, may_create=True) as opened:
+        print(f"Restored {backup.restore(opened, saved, ACTOR)} to {opened.place}.")
 
 
 @app.command()

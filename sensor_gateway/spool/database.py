@@ -12,6 +12,7 @@ import numpy as np
 from inference.epoch import Epoch
 from inference.errors import LidwatchError
 from inference.measuring.samples import Samples
+from inference.write_ahead_log import use_write_ahead_log
 from sensor_gateway.bands.drivers.seam import Batch, Sighting
 from sensor_gateway.spool.damaged_files import is_damage
 
@@ -49,7 +50,7 @@ class Spool:
             version = self._db.execute("PRAGMA user_version").fetchone()[0]
             if version > FORMAT_VERSION:
                 raise SpoolError(f"{path}: a newer lidwatch wrote this spool; upgrade lidwatch")
-            self._db.execute("PRAGMA journal_mode = WAL")
+            use_write_ahead_log(self._db)
             self._db.execute("PRAGMA synchronous = FULL")  # Under NORMAL, a power cut can undo a commit.
             if version == 0:
                 self._db.executescript(_SCHEMA)

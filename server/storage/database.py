@@ -1,7 +1,7 @@
 """Opens the database, brings its schema up to date, and hands out transactions."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from inference.errors import InputError
+from inference.write_ahead_log import use_write_ahead_log
 
 _MIGRATION_LOCK = 0x6C6964  # Any number that nothing else locks
 
@@ -45,6 +46,22 @@ class Database:
     def is_sqlite(self) -> bool:
         return self.engine.dialect.name == "sqlite"
 
+    @property
+    def place(self) -> str:
+        """For messages: a file's whole path, or an address without its password."""
+        if self.is_sqlite:
+            return str(Path(str(self.url.database)).absolute())
+        return self.url.render_as_string(hide_password=True).partition("?")[0]
+
+    def unencrypted_peer(self) -> str | None:
+        """PostgreSQL's IP address, if libpq has fallen back to plain text, which it does without a word."""
+        if self.is_sqlite:
+            return None
+        with self.reading() as connection:
+            driver: Any = connection.connection.driver_connection
+            chosen = driver.info.get_parameters().get("sslmode", os.environ.get("PGSSLMODE")) == "disable"
+            return None if chosen or driver.pgconn.ssl_in_use else driver.info.hostaddr or None
+
     def close(self) -> None:
         self.engine.dispose()
 
@@ -74,29 +91,32 @@ class Database:
         with self.reading() as connection:
             return not self.is_sqlite or connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").scalar() == 0
 
-    def migrate(self) -> None:
+    def migrate(self) -> bool:
+        """True if it had no tables of ours before. Of several processes that start together, one is told so."""
         config = Config()
         config.set_main_option("script_location", str(Path(__file__).parent / "migrations").replace("%", "%%"))
         known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
-        shown = self.url.render_as_string(hide_password=True).partition("?")[0]
         try:
             with self.writing() as connection:
                 if not self.is_sqlite:  # Several servers may start at once.
                     connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
-                if MigrationContext.configure(connection).get_current_revision() not in {None, *known}:
-                    raise InputError(f"{shown}: a newer lidwatch wrote this database; upgrade lidwatch")
+                if (before := MigrationContext.configure(connection).get_current_revision()) not in {None, *known}:
+                    raise InputError(f"{self.place}: a newer lidwatch wrote this database; upgrade lidwatch")
                 config.attributes["connection"] = connection
                 command.upgrade(config, "head")
         except DBAPIError as error:
             cause = str(error.orig).strip().splitlines()[0]
-            raise InputError(f"cannot open {shown} ({cause}); check the address and its permissions") from None
+            raise InputError(f"cannot open {self.place} ({cause}); check the address and its permissions") from None
+        return before is None
 
 
-def open_database(url: str, *, may_create: bool = True) -> Database:
-    if not may_create and url.startswith("sqlite:///") and not Path(url.removeprefix("sqlite:///")).exists():
-        raise InputError(f"there is no database at {url}; give the server's --database")
+def open_database(url: str, *, may_create: bool = True, say: Callable[[str], None] = lambda line: None) -> Database:
+    path = Path(url.removeprefix("sqlite:///").partition("?")[0])
+    if not may_create and url.startswith("sqlite:///") and not path.exists():
+        raise InputError(f"there is no database at {path.absolute()}; give the server's --database")
     database = Database(url)
-    database.migrate()
+    if database.migrate():
+        say(f"Created a new, empty database at {database.place}. If you meant another, give its --database.")
     return database
 
 
@@ -107,7 +127,8 @@ def upsert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.I
 
 def _set_up_sqlite(connection: Any, _: object) -> None:
     connection.isolation_level = None  # `writing` begins its own transactions.
-    for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
+    use_write_ahead_log(connection)
+    for pragma in ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
         connection.execute(f"PRAGMA {pragma}")
 
 

@@ -134,7 +134,8 @@ def test_a_backup_carries_on_and_erasing_leaves_nothing(clinic, tmp_path):
     patients.erase(clinic.database, "test", wearer.patient)
     assert clinic.sql("SELECT count(*) FROM phone_bands") == [(0,)]
     with closing(open_database(f"sqlite:///{tmp_path}/restored.db")) as wearer.database:
-        backup.restore(wearer.database, tmp_path / "backup.db", "test")
+        with backup.opened(tmp_path / "backup.db") as saved:
+            backup.restore(wearer.database, saved, "test")
         assert wearer.sync(SITE).finished
         assert [epoch.coverage > 0.999 for epoch in wearer.epochs()[1:33]] == [True] * 32
 

@@ -1,6 +1,8 @@
 import json
+import sqlite3
 import zipfile
 from contextlib import closing
+from threading import Timer
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -11,6 +13,7 @@ from sqlalchemy.exc import OperationalError
 from inference import InputError
 from inference.epoch import Epoch
 from inference.interpreting.track import pack
+from sensor_gateway.spool.database import Spool
 from server.services import patients
 from server.storage.backup import back_up
 from server.storage.database import Database, open_database
@@ -69,12 +72,15 @@ def test_a_backup_restores_whole(clinic, request, tmp_path):
     clinic.browser().post(f"{clinic.pages}/schedule", data={"since": "2026-01-01", "time": "08:00", "medication": "a"})
     clinic.browser().put(f"{clinic.api}/doses/d", json={"time": "2026-06-01T11:00:00.123Z"})
     backup = tmp_path / "backup"
-    run("admin", "backup", backup, "--database", clinic.database_url)
+    held = "2 patients, 3 users, 20 epochs, 1 dose"
+    said = run("admin", "backup", backup, "--database", clinic.database_url)
+    assert (said.stdout, said.stderr) == (f"Saved {held} from {clinic.database.place} to {backup}.\n", "")
     assert "not empty" in refusal("admin", "restore", backup, "--database", clinic.database_url)
     new = f"sqlite:///{tmp_path}/new.db" if clinic.database.is_sqlite else request.getfixturevalue("postgresql")()
     (tmp_path / "cut").write_bytes(backup.read_bytes()[:9000])
     assert "damaged" in refusal("admin", "restore", tmp_path / "cut", "--database", new)
-    run("admin", "restore", backup, "--database", new)
+    said = run("admin", "restore", backup, "--database", new)
+    assert (said.stdout.startswith(f"Restored {held} to "), said.stderr.startswith("Created a new")) == (True, True)
     assert everything_in(new) == everything_in(clinic.database_url)
     run("admin", "add-patient", "Another", "--database", new)
 
@@ -116,6 +122,44 @@ def test_users_are_managed_from_the_command(small_clinic):
 def test_a_live_database_is_no_backup(small_clinic, tmp_path):
     line = refusal("admin", "restore", tmp_path / "server.db", "--database", f"sqlite:///{tmp_path}/new.db")
     assert "use lidwatch admin backup" in line
+    assert not (tmp_path / "new.db").exists()
+
+
+def test_in_the_wrong_folder_each_command_says_where_it_is(tmp_path, monkeypatch):
+    monkeypatch.delenv("LIDWATCH_DATABASE", raising=False)
+    path = tmp_path / "lidwatch.db"
+    assert f"no database at {path};" in refusal("admin", "backup", "saved", cwd=tmp_path)
+    added = run("admin", "add-user", "alex", cwd=tmp_path)
+    assert (f"Created a new, empty database at {path}." in added.stderr, len(added.stdout.split())) == (True, 1)
+    assert f"0 patients, 1 user, 0 epochs, 0 doses from {path} " in run("admin", "backup", "saved", cwd=tmp_path).stdout
+
+
+def test_a_database_is_new_once(database_url):
+    said = []
+    for _ in range(2):
+        open_database(database_url, say=said.append).close()
+    assert len(said) == 1
+
+
+@pytest.mark.parametrize("opened", [lambda path: open_database(f"sqlite:///{path}"), Spool])
+def test_a_new_file_waits_for_another_that_is_opening_it(tmp_path, opened):
+    with closing(sqlite3.connect(tmp_path / "new.db", isolation_level=None, check_same_thread=False)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        (later := Timer(0.3, other.rollback)).start()
+        try:
+            opened(tmp_path / "new.db").close()
+        finally:
+            later.join()
+        other.execute("SELECT * FROM epochs")
+        assert other.execute("PRAGMA journal_mode").fetchone() == ("wal",)
+
+
+@pytest.mark.system
+def test_plain_text_to_postgresql_is_noticed_unless_it_was_chosen(postgresql):
+    url = postgresql()
+    for ending, peer in (("", "127.0.0.1"), ("?sslmode=disable", None)):
+        with closing(open_database(url + ending)) as database:
+            assert database.unencrypted_peer() == peer
 
 
 def test_a_backup_that_cannot_be_finished_is_not_left(small_clinic, tmp_path, monkeypatch):
