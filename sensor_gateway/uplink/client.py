@@ -2,6 +2,8 @@
 
 import email.utils
 import json
+import os
+import ssl
 import uuid
 from collections.abc import Sequence
 from contextlib import suppress
@@ -49,7 +51,13 @@ class Client:
             raise InputError(f"{url} would carry health data unencrypted; use https://, or give --allow-http")
         self.url = url.rstrip("/")
         self.token = token
-        self._http = httpx.Client(base_url=self.url + "/api/v1", timeout=30, transport=transport, trust_env=not local)
+        self._http = httpx.Client(
+            base_url=self.url + "/api/v1",
+            timeout=30,
+            transport=transport,
+            trust_env=not local,
+            verify=_authorities() if parsed.scheme == "https" else True,
+        )
 
     def close(self) -> None:
         self._http.close()
@@ -91,7 +99,10 @@ class Client:
             response = self._http.request(method, path, content=body, headers=headers)
         except httpx.HTTPError as error:
             cause = str(error) or type(error).__name__
-            raise Unavailable(f"cannot reach {self.url} ({cause}); check the address and the network") from None
+            remedy = "check the address and the network"
+            if "CERTIFICATE_VERIFY_FAILED" in cause:
+                remedy = "check the address and this machine's date, or add the clinic's authority (docs/gateway.md)"
+            raise Unavailable(f"cannot reach {self.url} ({cause}); {remedy}") from None
         status = response.status_code
         if status in (401, 403):
             raise Unauthorised(_detail(response) or "the server turned this gateway away; enrol it with a new code")
@@ -108,6 +119,17 @@ class Client:
         raise Unavailable(
             f"the address {self.url} does not answer as a lidwatch server (HTTP {status}); check the address"
         )
+
+
+def _authorities() -> ssl.SSLContext:
+    """certifi's, and the system's, where a hospital puts its own. Those that the environment names replace both."""
+    try:
+        context = httpx.create_ssl_context()
+    except OSError as error:
+        raise InputError(f"cannot read the certificates in SSL_CERT_FILE ({error}); name a PEM file") from None
+    if not (os.environ.get("SSL_CERT_FILE") or os.environ.get("SSL_CERT_DIR")):
+        context.load_default_certs()
+    return context
 
 
 def _is_loopback(host: str) -> bool:
