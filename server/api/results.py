@@ -8,6 +8,7 @@ from inference.reporting.report import Report
 from inference.reporting.summary import summarise
 from inference.upload import GatewayStatus, Message
 from server import charts
+from server.api.summary_schema import Summary
 from server.auth.access import Clinician, DayInPath, Db, InCare
 from server.charts.sheet import Format
 from server.exports import fhir, tables
@@ -59,7 +60,7 @@ def list_patients(database: Db, caller: Clinician) -> list[PatientListing]:
     ]
 
 
-@router.get(PERIOD)
+@router.get(PERIOD, response_model=Summary)
 def get_summary(report: Period) -> Response:
     """The summary, as in docs/formats.md."""
     return Response(json.dumps(summarise(report)), media_type="application/json")
@@ -82,3 +83,10 @@ def get_table(patient: InCare, table: Literal["days", "doses", "epochs", "diary"
 def get_fhir(patient: InCare, report: Period) -> Response:
     """A FHIR R4 collection."""
     return _named(json.dumps(fhir.bundle(report, patient)), "application/fhir+json", patient, report, "fhir.json")
+
+
+@router.get(PERIOD + "/fhir-transaction.json", response_class=Response)
+def get_fhir_transaction(patient: InCare, report: Period) -> Response:
+    """A FHIR R4 transaction, to POST to a FHIR server's base address. A repeat updates, and adds nothing."""
+    text = json.dumps(fhir.transaction(report, patient))
+    return _named(text, "application/fhir+json", patient, report, "fhir-transaction.json")

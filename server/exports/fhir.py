@@ -1,8 +1,9 @@
-"""A report as a FHIR R4 collection. No standard code means these measures, so the codes are our own."""
+"""A report as a FHIR R4 bundle. No standard code means these measures, so the codes are our own."""
 
 import uuid
 from datetime import UTC, datetime
 from typing import Any
+from urllib.parse import quote
 
 from inference.epoch import slot_start
 from inference.interpreting.day import Day
@@ -13,6 +14,7 @@ from inference.reporting.wording import LABELS, STILL, site_label
 from server.storage.patients import Patient
 
 SYSTEM = "urn:lidwatch:measure"
+IDENTIFIERS = "urn:lidwatch:resource"
 LATER = {
     "still_minutes": (f"{STILL}; part of below grade 3", "min"),
     "any_tremor_minutes": ("Tremor at any band", "min"),
@@ -72,12 +74,30 @@ def bundle(report: Report, patient: Patient) -> Resource:
                     else {}
                 ),
             }
+    for url, resource in resources.items():
+        # Not the URN itself, which a server takes for a placeholder and rewrites in a transaction.
+        resource.setdefault("identifier", [{"system": IDENTIFIERS, "value": url.removeprefix("urn:uuid:")}])
     return {
         "resourceType": "Bundle",
         "type": "collection",
         "timestamp": iso(datetime.now(UTC)),
         "entry": [{"fullUrl": url, "resource": resource} for url, resource in resources.items()],
     }
+
+
+def transaction(report: Report, patient: Patient) -> Resource:
+    """The same resources, to POST to a FHIR server. Each is found by its identifier, so a repeat adds nothing."""
+    collection = bundle(report, patient)
+    entries = [entry | {"request": _request(entry["resource"])} for entry in collection["entry"]]
+    return collection | {"type": "transaction", "entry": entries}
+
+
+def _request(resource: Resource) -> Resource:
+    kind, identifier = resource["resourceType"], resource["identifier"][0]
+    search = "identifier=" + quote(f"{identifier['system']}|{identifier['value']}", safe=":")
+    if kind == "Patient":  # An update would wipe all that the hospital has recorded there.
+        return {"method": "POST", "url": kind, "ifNoneExist": search}
+    return {"method": "PUT", "url": f"{kind}?{search}"}
 
 
 def _day(report: Report, day: Day, estimated: str) -> Resource:

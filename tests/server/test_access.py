@@ -31,6 +31,7 @@ RULES = [
     ({"gateway"}, [f"POST /api/v1{P}/epochs", f"PUT /api/v1{P}/gateway"]),
     ({"clinician", "gateway"}, [f"{method} /api/v1{P}/doses/{{dose_id}}" for method in ("PUT", "DELETE")]),
     ({"clinician"}, [f"GET /api/v1{P}{DAY}{rest}" for rest in ("", "/chart.{format}", "/{table}.csv", "/fhir.json")]),
+    ({"clinician"}, [f"GET /api/v1{P}{DAY}/fhir-transaction.json"]),
     (
         {"clinician"},
         [f"GET {P}{rest}" for rest in ("/days", DAY, "/weeks", "/weeks/{day}", "/compare", "/compare.pdf")],

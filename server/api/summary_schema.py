@@ -1,0 +1,134 @@
+"""Describes the summary in `/openapi.json`. `inference/reporting/summary.py` makes it, and a test holds them alike."""
+
+from datetime import date, datetime
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field
+
+from inference.epoch import Site
+
+Minutes = Annotated[float, Field(ge=0)]
+Percent = Annotated[float, Field(ge=0, le=100)]
+ByHour = Annotated[list[Minutes], Field(min_length=24, max_length=24)]
+
+
+class SummaryMinutes(BaseModel):
+    """Nine kinds of time, which add up to the day's length."""
+
+    grade_4: Minutes
+    grade_3: Minutes
+    below_3: Minutes
+    walking: Minutes = Field(description="Includes active time, which could hide dyskinesia")
+    tremor: Minutes
+    asleep: Minutes
+    not_worn: Minutes
+    unreliable: Minutes = Field(description="Includes time that a clinician left out")
+    no_data: Minutes
+
+
+class SummaryHours(BaseModel):
+    """Minutes in each local hour, from midnight."""
+
+    grade_3_or_more: ByHour
+    still: ByHour
+    any_tremor: ByHour
+    assessed: ByHour
+
+
+class SummaryDay(BaseModel):
+    date: date
+    minutes: SummaryMinutes
+    active_minutes: Minutes = Field(description="Part of `minutes.walking`")
+    grade_3_or_more_percent_of_assessed: Percent | None = Field(description="Null if nothing was assessed")
+    enough_wear: bool = Field(description="Whether the day counts toward the average")
+    clipped_minutes: Minutes
+    sites: dict[Site, SummaryMinutes]
+    still_minutes: Minutes = Field(description="Assessed and hardly moving; part of `minutes.below_3`")
+    any_tremor_minutes: Minutes = Field(description="With tremor at any band, whatever the state")
+    grade_1_minutes: Minutes | None = Field(description="Null if the model has no such grade")
+    grade_2_minutes: Minutes | None = Field(description="Null if the model has no such grade")
+    left_out_minutes: Minutes = Field(description="Part of `minutes.unreliable`")
+    level_is_approximate: bool = Field(description="True if an older gateway measured part of the day")
+    levodopa_mg: float | None = Field(description="Of the logged doses that have an amount; null if none has")
+    levodopa_doses_without_amount: int
+    doses_late: int
+    doses_not_logged: int
+    minutes_by_hour: SummaryHours
+
+
+class SummaryAverage(BaseModel):
+    """The mean of the days with enough wear. Its figures are null if there is none."""
+
+    days_counted: int
+    enough_days: bool
+    minutes: SummaryMinutes | None
+    active_minutes: Minutes | None
+    grade_3_or_more_percent_of_assessed: Percent | None
+    still_minutes: Minutes | None
+    any_tremor_minutes: Minutes | None
+
+
+class SummaryPattern(BaseModel):
+    """Whether movement follows the doses of levodopa more than chance gives."""
+
+    stands_out: bool | None = Field(description="Null if there is too little to tell")
+    p: float | None
+    doses: int
+
+
+class SummaryEpisode(BaseModel):
+    start: datetime
+    minutes: Minutes
+    peak_grade: Literal[3, 4]
+    sites: list[Site]
+
+
+class SummaryDose(BaseModel):
+    """A dose, and what followed it until the next levodopa, for four hours at most."""
+
+    time: datetime
+    note: str
+    already_present: bool = Field(description="Grade 3 or more had begun before the dose")
+    onset_minutes: float | None = Field(description="Null if there was no onset")
+    onset_seen: bool = Field(description="False if it may have come earlier, in time that was not assessed")
+    grade_3_or_more_minutes: Minutes
+    assessed_minutes: Minutes
+    window_minutes: Minutes
+    drug: str | None
+    amount_mg: float | None
+    levodopa: bool = Field(description="Only levodopa is followed. A dose with no drug counts as it")
+    late_minutes: int | None = Field(description="Null unless it was late by the schedule")
+    still_minutes: Minutes
+    any_tremor_minutes: Minutes
+
+
+class SummaryEpoch(BaseModel):
+    """30 s of one band."""
+
+    start: datetime
+    site: Site
+    state: Literal["assessed", "walking", "tremor", "asleep", "not_worn", "unreliable", "no_data"]
+    active: bool = Field(description="If true, the state is `walking`")
+    grade: Literal[0, 1, 2, 3, 4] | None = Field(description="Null unless assessed")
+    scores: dict[str, float | None] = Field(description="By classifier; null where there was no full window")
+    clipped: bool
+    level: float | None = Field(description="The movement curve, in mg; null unless worn")
+    still: bool
+    left_out: bool = Field(description="If true, the state is `unreliable`")
+
+
+class Summary(BaseModel):
+    """Times are UTC. Later releases may add keys."""
+
+    version: Literal[1]
+    model: str
+    calibrated: bool = Field(description="If false, the grades are estimates")
+    notices: list[str] = Field(description="The words that must go with these figures")
+    zone: str = Field(description="The time zone in which days begin")
+    elapsed_time: bool = Field(description="True if the recording had no date")
+    days: list[SummaryDay]
+    average: SummaryAverage
+    follows_doses: SummaryPattern
+    episodes: list[SummaryEpisode]
+    doses: list[SummaryDose]
+    epochs: list[SummaryEpoch]
