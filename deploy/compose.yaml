@@ -18,13 +18,15 @@ services:
       dockerfile: deploy/Containerfile
     restart: unless-stopped
     environment:
-      LIDWATCH_DATABASE: postgresql://lidwatch@database/lidwatch
+      # In plain text, on a network that does not leave this machine
+      LIDWATCH_DATABASE: postgresql://lidwatch@database/lidwatch?sslmode=disable
       PGPASSWORD: ${POSTGRES_PASSWORD:?set it to a long random password}
       # Safe only because nothing but the proxy can reach this service.
       FORWARDED_ALLOW_IPS: "*"
     read_only: true
-    volumes: [/tmp]  # On disk, since an uploaded recording waits there while it is read
-    volumes: ["files:/data"]
+    volumes:
+      - files:/data
+      - /tmp  # On disk, since an uploaded recording waits there while it is read
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
     networks: [inside]
@@ -33,6 +35,7 @@ services:
 
   database:
     image: postgres:17
+    command: [postgres, -c, log_error_verbosity=terse]  # An error's detail can quote a row.
     restart: unless-stopped
     environment:
       POSTGRES_USER: lidwatch
