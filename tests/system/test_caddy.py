@@ -5,12 +5,11 @@ import hashlib
 import json
 import socket
 import ssl
-import struct
 import subprocess
 import time
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from threading import Event, Thread
+from threading import Thread
 
 import httpx
 import pytest
@@ -105,32 +104,27 @@ def test_a_502_is_logged_with_nothing_of_its_request(small_clinic, caddy):
     secrets = [CLIENT, clinic.patient.id, invitation, "surname", caller.csrf, caller.secret]
     secrets += [doctor.headers["X-CSRF-Token"], doctor.cookies["lidwatch_session"]]
     assert [secret for secret in secrets if secret in caddy.log.read_text()] == []
+    # When an upload breaks off, the error's words can name the client. Only a race in Caddy brings that about.
+    assert {key for entry in caddy.errors() for key in entry} == {
+        *("level", "ts", "logger", "duration", "status", "err_id", "err_trace")
+    }
 
 
-@pytest.mark.parametrize("half_way", ["upload", "download"])
-def test_nor_is_a_client_that_goes_half_way(caddy, half_way):
-    begun = Event()
-
-    def serve(listener):
-        with suppress(OSError), listener.accept()[0] as proxy:
+def test_nor_is_a_client_that_goes_half_way_through_an_answer(caddy):
+    def answer(proxy):
+        with suppress(OSError), proxy:
             proxy.recv(2**16)
-            begun.set()
-            if half_way == "download":
-                proxy.sendall(b"HTTP/1.1 200 OK\r\nContent-Length: 100000000\r\n\r\n" + bytes(10**8))
-            while proxy.recv(2**16):
-                pass
+            proxy.sendall(b"HTTP/1.1 200 OK\r\nContent-Length: 50000000\r\n\r\n" + bytes(50_000_000))
 
     with socket.create_server(("127.0.0.1", 0)) as listener, caddy.before(listener.getsockname()[1]):
-        Thread(target=serve, args=(listener,), daemon=True).start()
-        with caddy.connect() as client:
-            length = 10**6 if half_way == "upload" else 4
-            head = f"POST /patients/an-id HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Length: {length}\r\n\r\n"
-            client.sendall(head.encode() + bytes(min(length, 10**5)))
-            assert begun.wait(60)
-            if half_way == "download":
+        listener.settimeout(60)
+        for _ in range(20):  # Caddy may notice as it reads or as it writes, and names the client only for the second.
+            with caddy.connect() as client:
+                client.sendall(b"GET /patients/an-id HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n")
+                (server := Thread(target=answer, args=(listener.accept()[0],), daemon=True)).start()
                 client.recv(100)
-            client.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))  # Ends with a reset
-        time.sleep(1)  # Whether Caddy logs it depends on which of its threads notices first.
+            server.join(60)
+        wait_until(caddy.errors)
     assert [secret for secret in (CLIENT, "an-id") if secret in caddy.log.read_text()] == []
 
 
