@@ -21,6 +21,7 @@ from inference.interpreting.lanes import Lane
 from inference.interpreting.model import Model
 from inference.interpreting.track import Track
 from inference.measuring.measure import measure_stream
+from inference.zones import Zones
 
 HOUR_EPOCHS = 3600 // EPOCH_S
 
@@ -55,7 +56,7 @@ def person_in(path: Path, model: Model, cache: Cache, skip: Callable[[str], None
 
     tracks = {site: Track.of(own) for site, own in epochs.items() if own}
     dates = {file.start.date() for file in read}
-    timelines = {date: interpret(date, ZoneInfo("UTC"), tracks, [], model).timeline for date in dates}
+    timelines = {date: interpret(date, Zones(ZoneInfo("UTC")), tracks, [], model).timeline for date in dates}
     for answer in answers:
         lane = Lane.empty(HOUR_EPOCHS)
         if read.intersection(answer.files):

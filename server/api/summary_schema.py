@@ -37,6 +37,7 @@ class SummaryHours(BaseModel):
 
 class SummaryDay(BaseModel):
     date: date
+    zone: str = Field(description="The patient's time zone on this day")
     minutes: SummaryMinutes
     active_minutes: Minutes = Field(description="Part of `minutes.walking`")
     grade_3_or_more_percent_of_assessed: Percent | None = Field(description="Null if nothing was assessed")

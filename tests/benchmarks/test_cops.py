@@ -82,7 +82,7 @@ def test_damage_is_named_and_the_rest_is_used(tmp_path):
         "08h-09h_rightWrist.zip: it cannot be unzipped",
         "09h-10h_leftWrist.zip: its times are not in the hour",
         "10h-11h_leftWrist.zip: it has a header but no samples",
-        "11h-12h_leftWrist.zip: no columns of acceleration",
+        "11h-12h_leftWrist.zip: it is a binary file",
         "12h-13h_leftWrist.zip: it holds 0 CSV files",
         "day 0, 13:00, left_wrist: the diary names a file that is not there",
         "copy/COPS-1.zip: this person has been read already",
