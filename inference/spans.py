@@ -45,7 +45,7 @@ def running_median(values: NDArray[np.floating], length: int) -> NDArray[np.floa
         before, after = padded[:-2], padded[2:]
         middle = np.maximum(np.minimum(before, values), np.minimum(np.maximum(before, values), after))
         of_fewer = (values + np.where(np.isnan(other := np.fmax(before, after)), values, other)) / 2
-        return np.where(np.isnan(middle), of_fewer, middle)
+        return np.asarray(np.where(np.isnan(middle), of_fewer, middle))
     windows = np.sort(sliding_window_view(padded, length))
     rows, known = np.arange(len(values)), np.isfinite(windows).sum(axis=1)
     return np.where(np.isnan(values), np.nan, (windows[rows, (known - 1) // 2] + windows[rows, known // 2]) / 2)

@@ -14,6 +14,7 @@ from inference.interpreting.track import NOT_RUN, Track
 from inference.measuring.classifier import Classifier, load_classifier, of_movement
 from inference.measuring.measure import measure_stream
 from inference.measuring.samples import EPOCH_US
+from inference.recordings.tables.read_ahead import read_ahead
 from inference.reporting.report import Report, make_report
 from lidwatch import console
 from lidwatch.inputs import Inputs
@@ -39,7 +40,9 @@ def analyse_inputs(
 ) -> Report:
     with console.progress("Measuring", inputs.size) as advance:
         tracks = {
-            site: Track.of(measure_stream(inputs.stream(site, advance), site, classifiers or model.classifiers))
+            site: Track.of(
+                measure_stream(read_ahead(inputs.stream(site, advance)), site, classifiers or model.classifiers)
+            )
             for site in inputs.by_site
         }
     for site, track in tracks.items():

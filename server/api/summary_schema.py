@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field
 
 from inference.epoch import Site
+from inference.observations import Feeling
 
 Minutes = Annotated[float, Field(ge=0)]
 Percent = Annotated[float, Field(ge=0, le=100)]
@@ -118,6 +119,22 @@ class SummaryEpoch(BaseModel):
     left_out: bool = Field(description="If true, the state is `unreliable`")
 
 
+class SummaryAnswer(BaseModel):
+    """The patient's own word."""
+
+    time: datetime
+    answer: Feeling
+
+
+class SummaryNote(BaseModel):
+    """A clinician's, on a stretch of time."""
+
+    start: datetime
+    end: datetime
+    text: str
+    left_out: bool
+
+
 class Summary(BaseModel):
     """Times are UTC. Later releases may add keys."""
 
@@ -132,4 +149,6 @@ class Summary(BaseModel):
     follows_doses: SummaryPattern
     episodes: list[SummaryEpisode]
     doses: list[SummaryDose]
+    diary: list[SummaryAnswer]
+    notes: list[SummaryNote]
     epochs: list[SummaryEpoch]

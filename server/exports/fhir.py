@@ -8,6 +8,7 @@ from urllib.parse import quote
 from inference.epoch import slot_start
 from inference.interpreting.day import Day
 from inference.interpreting.episodes import Episode
+from inference.observations import FEELING_WORDS
 from inference.reporting.report import Report
 from inference.reporting.summary import iso, later_figures, nine_kinds
 from inference.reporting.wording import LABELS, STILL, site_label
@@ -74,6 +75,14 @@ def bundle(report: Report, patient: Patient) -> Resource:
                     else {}
                 ),
             }
+    for answer in report.diary:
+        resources[urn("diary", answer.time.isoformat())] = subject | {
+            "resourceType": "Observation",
+            "status": "final",
+            "code": _code("diary", "The patient's own word on how they are"),
+            "effectiveDateTime": iso(answer.time),
+            "valueCodeableConcept": _code(answer.feeling, FEELING_WORDS[answer.feeling]),
+        }
     for url, resource in resources.items():
         # Not the URN itself, which a server takes for a placeholder and rewrites in a transaction.
         resource.setdefault("identifier", [{"system": IDENTIFIERS, "value": url.removeprefix("urn:uuid:")}])

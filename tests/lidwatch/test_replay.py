@@ -22,7 +22,7 @@ def test_a_real_recording_gives_the_same_day_either_way(data, tmp_path):
     assert len(direct["epochs"]) == 25
     for one, other in zip(direct["epochs"], served["epochs"], strict=True):
         assert one | {"scores": None, "level": None} == other | {"scores": None, "level": None}
-        assert other["level"] == pytest.approx(one["level"], rel=0.02, abs=0.1)
+        assert other["level"] == (one["level"] and pytest.approx(one["level"], rel=0.02, abs=0.1))
         for name, score in one["scores"].items():
             if name == "eq1_8hz" and score and score < 0:  # Nearly still: one event more or less moves it far.
                 assert other["scores"][name] < 0

@@ -41,7 +41,7 @@ def test_the_diary_is_off_until_the_clinic_turns_it_on(clinic, tmp_path):
         phone.put("/api/v1/me/diary/a", json=tap | {"answer": answer}).raise_for_status()
     api = f"{clinic.api}/days/{clinic.patient.date_at(now)}"
     assert [row["answer"] for row in doctor.get(api).json()["diary"]] == ["stiff_or_slow"]
-    assert "stiff_or_slow" in doctor.get(f"{api}/diary.csv").text
+    assert all("stiff_or_slow" in doctor.get(f"{api}/{name}").text for name in ("diary.csv", "fhir.json"))
     assert "Patient's word" in doctor.get(f"{api}/chart.svg").text
     assert "Stiff or slow" in doctor.get(f"{api}/chart.svg?days=3").text
     patients.export(clinic.database, "test", clinic.patient, tmp_path / "all.zip")

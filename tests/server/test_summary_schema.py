@@ -15,7 +15,6 @@ from tests import signals
 from tests.days import at, stretch
 
 PARTS = ("calm", 60), (3, 30), (4, 10), ("walk", 10), ("chores", 10), (None, 5), ("calm", 115)
-UNDESCRIBED = ("diary", "notes")
 
 
 def a_full_summary():
@@ -47,7 +46,5 @@ def test_summaries_fit_the_schema_and_it_names_every_key(small_clinic):
         part["additionalProperties"] = False  # But none that the schema does not name
     validator = jsonschema_rs.Draft202012Validator(schema, validate_formats=True)
     for summary in (*served, a_full_summary()):
-        for key in UNDESCRIBED:
-            del summary[key]
         assert [(error.instance_path, error.message[:200]) for error in validator.iter_errors(summary)] == []
     assert not validator.is_valid(served[0] | {"epochs": [served[0]["epochs"][0] | {"unnamed": 1}]})
