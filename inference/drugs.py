@@ -8,8 +8,10 @@ from functools import lru_cache
 LEVODOPA = "levodopa"
 
 # Each generic name, then its brands and other spellings. A tablet that combines levodopa with another drug is levodopa.
+# Carbidopa and benserazide are left unknown, and so get a warning, since alone they are likelier a short name for one.
 _NAMES = {
-    LEVODOPA: "ldopa dopa careldopa cocareldopa beneldopa cobeneldopa melevodopa foslevodopa levodopum lévodopa "
+    LEVODOPA: "ldopa levo levod ld "
+    "careldopa cocareldopa beneldopa cobeneldopa melevodopa foslevodopa levodopum lévodopa "
     "sinemet madopar madopark modopar prolopa nacom nakom isicom rytary numient crexont parcopa dhivy inbrija stalevo "
     "corbilta sastravi stanek caramet lecado apodespan kinson syndopa tidomet menesit neodopaston restex levocomp "
     "levopar levocarb atamet flexilev sirio duodopa duopa lecigon produodopa vyalev "
@@ -29,8 +31,6 @@ _NAMES = {
     "istradefylline": "nourianz nouriast",
     "trihexyphenidyl": "artane benzhexol",
     "biperiden": "akineton",
-    "carbidopa": "lodosyn",
-    "benserazide": "",
     "droxidopa": "northera",
     "methyldopa": "aldomet",
     "domperidone": "motilium",
@@ -45,11 +45,15 @@ _CONTINUOUS = frozenset(
 )
 _ALIKE = 0.85  # One slip in a name of seven letters or more
 _ONE_AMOUNT = re.compile(r"\D*?(\d{1,4}(?:\.\d{1,2})?) ?mg\b\D*", re.IGNORECASE)
-_TIMES = re.compile(r"\b(half|two|three|four|twice|tablets|tabs|capsules)\b|[½¼¾]", re.IGNORECASE)
+_UNCLEAR = re.compile(r"\b(half|two|three|four|twice|tablets|tabs|capsules|carbi\w*|bens\w*)\b|[½¼¾/+]", re.IGNORECASE)
 
 
 def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+", unicodedata.normalize("NFKC", text).casefold())
+    """Without any other drug that is named only to say when this one is taken."""
+    own = re.split(
+        r"\b(?:before|after|instead)\b|\(with\b|taken with\b", unicodedata.normalize("NFKC", text).casefold()
+    )[0]
+    return re.findall(r"[^\W\d_]+", re.sub(r"\bl[\s.-]+dopa", "ldopa", own))
 
 
 @lru_cache(1024)
@@ -72,5 +76,5 @@ def is_continuous(drug: str) -> bool:
 
 def amount_in(drug: str) -> float | None:
     """Of "levodopa 100 mg". A brand's number may be its two drugs' sum, so only a generic name's is taken."""
-    plain = generic_name(drug) in _words(drug) and not _TIMES.search(drug)
+    plain = generic_name(drug) in _words(drug) and not _UNCLEAR.search(drug)
     return float(found[1]) or None if plain and (found := _ONE_AMOUNT.fullmatch(drug)) else None

@@ -49,12 +49,14 @@ def fit(days: Sequence[RatedDay], base: Model, name: str, today: date, *, by_per
     if refusal := _verdict(current, unseen):
         return Fit(current, unseen, refusal=refusal)
     whose = f"{len(set(people))} patients" if by_person else "this patient"
+    final = thresholds.fitted(rows, base) or base.thresholds
+    kept = ", ".join(part for part in final if final[part] is base.thresholds[part])
     origin = (
         f"{duration(current.counts['measured'] * EPOCH_MINUTES)} of a clinician's ratings of {whose}, on {today}. "
-        f"On {'people' if by_person else 'time'} held back, it found {unseen.share('found', 'severe'):.0%} of "
+        f"On {'people' if by_person else 'minutes'} held back from those, "
+        f"it found {unseen.share('found', 'severe'):.0%} of "
         f"grades 3 and 4, with {unseen.share('false_alarm', 'not_severe'):.0%} false alarms."
-    )
-    final = thresholds.fitted(rows, base) or base.thresholds
+    ) + (f" Not fitted: {kept}." if kept else "")
     return Fit(current, unseen, replace(base, name=name, calibrated=True, origin=origin, thresholds=final))
 
 

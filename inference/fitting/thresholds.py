@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from inference.epoch import body_part
 from inference.fitting.rated import UNRATED, RatedDay
-from inference.interpreting.evidence import Band
+from inference.interpreting.evidence import MOST_CALM_MG, Band
 from inference.interpreting.lanes import State
 from inference.interpreting.model import Model, Thresholds
 
@@ -62,7 +62,9 @@ def fitted(rows: Rows, base: Model) -> dict[str, Thresholds] | None:
     for part, before in base.thresholds.items():
         here = rows["part"] == part
         own = _thresholds(rows[here & rows["own"]], before)
-        if new := own or (_thresholds(rows, before) if here.any() else None):
+        new = own or (_thresholds(rows, before) if here.any() else None)
+        # Another part's line may make this one keener, but no blinder.
+        if new and ((rows["grade"][here] >= 3).any() or new.movement_mg < before.movement_mg):
             found[part] = new
     return {**base.thresholds, **found} if found else None
 
@@ -71,6 +73,9 @@ def _thresholds(rows: Rows, before: Thresholds) -> Thresholds | None:
     severe = rows[rows["grade"] >= 3]
     if (line := _line(rows, 3)) is None or not np.isfinite(severe["grader"]).any():
         return None
+    # Large movement is called calm only if a clinician has called it so.
+    most_calm_mg = max(MOST_CALM_MG, np.percentile(rows["size_mg"][rows["grade"] < 3], 90) / SIZE_MARGIN)
+    line = min(line[0], round(float(most_calm_mg), 1)), line[1]
     values = {"movement_mg": line[0], "detect": _gate(severe["detector"]), "grade_3": _gate(severe["grader"])}
     if (top := _line(rows, 4)) and top[1] >= LEAST_SKILL and top[0] > line[0]:
         grade_4 = max(_gate(rows["grader"][rows["grade"] == 4]), values["grade_3"] + 1)

@@ -12,6 +12,7 @@ from inference.spans import Mask
 # One recording by two routes differs by rounding and resampling. Two recordings differ by far more.
 SAME_POSTURE_MG = 30
 SAME_MOVEMENT, SAME_MOVEMENT_MG = 0.1, 5
+LONGEST_GAP_EPOCHS = 12 * 120  # Less than a day's margin, so that a day and its week hide the same epochs
 
 
 class Clash(NamedTuple):
@@ -30,10 +31,11 @@ def resolve(tracks: Sequence[Track]) -> tuple[Track, list[Clash]]:
         layers[place if twin is None else twin] = track if twin is None else _fuller(layers[twin], track)
     shown, clashes = layers.pop(0), []
     for place, track in layers.items():
-        if _disagree(shown, track):
-            hidden = (shown.slot >= track.slot[0]) & (shown.slot <= track.slot[-1])
-            clashes.append(Clash(place, *shown.slot[hidden][[0, -1]].tolist()))
-            shown = _rows(shown, ~hidden)
+        for rows in np.split(np.arange(len(track)), np.flatnonzero(np.diff(track.slot) > LONGEST_GAP_EPOCHS) + 1):
+            if _disagree(shown, run := _rows(track, rows)):
+                hidden = (shown.slot >= run.slot[0]) & (shown.slot <= run.slot[-1])
+                clashes.append(Clash(place, *shown.slot[hidden][[0, -1]].tolist()))
+                shown = _rows(shown, ~hidden)
         shown = _fuller(shown, track)
     return shown, clashes
 

@@ -50,10 +50,12 @@ class Difference:
             return "No figure"
         if self.interval is None:
             return "Too few days to tell"
+        if self.interval == (0, 0):
+            return "No change"
         return (
             f"{self.words(abs(self.change))} {'more' if self.change > 0 else 'less'}"
             if self.is_clear
-            else "No clear change"
+            else "Could be chance"
         )
 
     @property
@@ -96,7 +98,11 @@ class Comparison:
             f"The bands differ, so both periods are judged on those that they share: {wording.site_list(self.shared)}."
         )
         differ = bool(self.shared) and any(list(sites) != self.shared for sites in self.worn)
-        return list(dict.fromkeys([*[only] * differ, *self.before.warnings, *self.after.warnings]))
+        overlap = {day.date for day in self.before.days} & {day.date for day in self.after.days}
+        twice = "The periods overlap, which hides any change. Choose separate days."
+        return list(
+            dict.fromkeys([*[only] * differ, *[twice] * bool(overlap), *self.before.warnings, *self.after.warnings])
+        )
 
     def days(self, report: Report) -> list[Day]:
         """Those with enough wear, and with every shared band."""

@@ -51,10 +51,12 @@ def medication_of(report: Report, day: Day) -> Medication:
     taken = matched(due, near)
     # One tap stands for all the tablets of a sitting, but another drug never stands for levodopa.
     sittings = {due[number].time for number in taken}
+    unnamed = {due[number].time for number, dose in taken.items() if not dose.drug}
     missing = [
         each
         for number, each in enumerate(due)
         if number not in taken
+        and each.time not in unnamed
         and (drugs.is_levodopa(each.entry.drug) or each.time not in sittings)
         and each.time.astimezone(day.zone).date() == day.date
         and (report.as_of is None or each.time + LATE < report.as_of)
@@ -108,6 +110,9 @@ def meant_by_tap(tapped: datetime, due: Sequence[Due], logged: Sequence[Dose]) -
     with_levodopa = {each.time for each in rivals if drugs.is_levodopa(each.entry.drug)}
     meant = [each for each in rivals if each.time not in with_levodopa or drugs.is_levodopa(each.entry.drug)]
     same = len({each.entry[1:] for each in meant}) == 1 and len({each.time for each in meant}) == len(meant)
+    overdue = (each for each in due if each.time not in done and MARGIN < tapped - each.time <= LATEST)
+    if not drugs.is_levodopa(meant[0].entry.drug) and any(drugs.is_levodopa(each.entry.drug) for each in overdue):
+        return None  # It may be that levodopa, late.
     # A name that we do not know might be levodopa, which a dose with no drug counts as.
     return meant[0].entry if same and drugs.generic_name(meant[0].entry.drug) else None
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from inference.doses import Dose, Schedule
 from inference.drugs import generic_name
-from inference.epoch import SITES, Site
+from inference.epoch import SITES, Site, slot_start
 from inference.interpreting.day import Day, dates_covered, interpret
 from inference.interpreting.episodes import Episode
 from inference.interpreting.evidence import lacks_measures
@@ -169,7 +169,11 @@ class Report:
 
     @property
     def counted_days(self) -> list[Day]:
-        return [day for day in self.days if day.enough_wear]
+        return [day for day in self.days if day.enough_wear and self.is_over(day)]
+
+    def is_over(self, day: Day) -> bool:
+        """A day that still lacks its evening would lower every average."""
+        return self.as_of is None or slot_start(day.first_slot + len(day)) <= self.as_of
 
     @property
     def mean_minutes(self) -> dict[str, float] | None:

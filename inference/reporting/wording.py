@@ -1,14 +1,16 @@
 """How states, sites, dates and lengths of time are put to people, the same everywhere."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
 from inference.doses import Dose, Entry, Schedule
 from inference.drugs import amount_in
+from inference.interpreting.day import DAYTIME_HOURS, Day
 from inference.interpreting.episodes import DoseResponse
 from inference.reporting.medication import Medication
+from inference.reporting.patterns import hours_of
 from inference.reporting.report import Report
 from inference.zones import UNDATED_START, undated_start
 
@@ -149,3 +151,9 @@ def levodopa_words(medication: Medication) -> str:
 
 def counted(number: int, thing: str) -> str:
     return f"{number} {thing}{'s' * (number != 1)}"
+
+
+def still_footing(days: Sequence[Day], lead: str = "", *, mean: bool = False) -> str:
+    """Someone who cannot move for half an hour looks asleep, so sleep by day is named beside stillness."""
+    minutes = sum(hours_of(day)["asleep"][slice(*DAYTIME_HOURS)].sum() for day in days) / max(len(days) * mean, 1)
+    return lead + (f"plus {duration(minutes)} like a nap" if minutes >= 1 else "resting, or unable to move")

@@ -10,8 +10,8 @@ from server.charts.sheet import MUTED, Box, Paint, Sheet
 MOST_MG = 700
 VOLUNTEERS = Paint("#e9eef6")
 VOLUNTEERS_KEY = (
-    "The curve is movement that is kept up, in thousandths of g. "
-    "Shaded: the middle half of 16 volunteers without Parkinson's, at the wrist, from public recordings."
+    "The curve is movement that is kept up, in thousandths of g on a log scale. "
+    "Shaded: the middle half of 16 volunteers without Parkinson's, at the wrist (public data)."
 )
 
 

@@ -24,7 +24,7 @@ def of_days(report: Report) -> list[str]:
     words = [f"Levodopa: {'; '.join(totals)}. Logged: {', '.join(logged)}."] if logged else []
     if missing := [wording.clock_time(report, due.time) for medication in each for due in medication.not_logged]:
         words.append(f"Not logged: {', '.join(dict.fromkeys(missing))}.")
-    return [" ".join(words), *schedules(report)]
+    return [*words, *schedules(report)]
 
 
 def in_force(report: Report) -> list[Schedule]:

@@ -61,7 +61,7 @@ def _headline(sheet: Sheet, report: Report) -> None:
         [
             ("Dyskinesia, grade 3 or more", a_day("dyskinesia"), share + wording.estimated(report)),
             ("Active", wording.mean_active(report), "a day; could hide dyskinesia"),
-            (wording.STILL, a_day("still"), "a day; resting, or unable to move"),
+            (wording.STILL, a_day("still"), wording.still_footing(report.counted_days, "a day; ", mean=True)),
             ("Tremor", a_day("tremor"), "a day, at any band"),
             ("Enough wear", f"{counted} of {len(report.days)} days", footing),
         ]
@@ -79,7 +79,7 @@ def _map(sheet: Sheet, report: Report, lowest: float) -> float:
     for name, edge in COLUMNS.items():
         sheet.text(MAP_RIGHT + edge, MAP_TOP - 7, name, 7, MUTED, ha="right")
     marks: dict[str, list[Box]] = {key: [] for key in ("no_data", "left_out", "asleep", "below_3", *profiles.PAINTED)}
-    doses, changed, labelled_every = [], changes(report), math.ceil(9 / height)
+    doses, missing, changed, labelled_every = [], [], changes(report), math.ceil(9 / height)
     for row, day in enumerate(days):
         top = MAP_TOP + row * height
         middle = top + height * 0.56
@@ -88,6 +88,9 @@ def _map(sheet: Sheet, report: Report, lowest: float) -> float:
             if response.followed:
                 time = report.local(response.dose.time)
                 doses.append((MAP_LEFT + (time.hour + time.minute / 60) * width, middle))
+        for due in medication_of(report, day).not_logged:
+            time = report.local(due.time)
+            missing.append((MAP_LEFT + (time.hour + time.minute / 60) * width, middle))
         if day.date in changed:
             sheet.lines([[(MARGIN, top), (WIDTH - MARGIN, top)]], WARNING, 0.9, linestyles=[(0, (4, 2))])
             sheet.text(MARGIN - 2, top, "►", 7, WARNING, ha="right")
@@ -95,6 +98,7 @@ def _map(sheet: Sheet, report: Report, lowest: float) -> float:
             _totals(sheet, report, day, middle)
     for key, boxes in marks.items():
         sheet.boxes(boxes, Paint("#8795a3") if key == "below_3" else profiles.PAINTED.get(key) or PAINTS[key])
+    sheet.dots(missing, DOSE_RED, min(4.5, height), hollow=True)
     sheet.dots(doses, DOSE_RED, min(5.5, height))
     rows = {day.date: MAP_TOP + (row + 0.15) * height for row, day in enumerate(days)}
 
@@ -129,8 +133,8 @@ def _totals(sheet: Sheet, report: Report, day: Day, y: float) -> None:
     sheet.text(MARGIN, y, wording.day_label(report, day.date), 8)
     found, medication = day.findings, medication_of(report, day)
     figures = [wording.duration(found[name]) if found["assessed"] else "" for name in ("dyskinesia", "still", "tremor")]
-    if not day.enough_wear:
-        figures = ["", "", "Too little wear; not in the averages"]
+    if not (day.enough_wear and report.is_over(day)):
+        figures = ["", "", f"{'Too little wear' if report.is_over(day) else 'Not over'}; not in the averages"]
     total = medication.levodopa_mg
     figures.append(
         f"{'≥ ' if medication.without_amount else ''}{total:g} mg"
@@ -156,7 +160,7 @@ def _key(sheet: Sheet, report: Report, y: float) -> None:
         lines.append((PAINTS["left_out"], (0, 1), f"{wording.LABELS['left_out']}: {wording.duration(left_out)}"))
     x = sheet.key(y + 11, lines)
     sheet.dots([(x + 4, y + 11)], DOSE_RED, 6)
-    sheet.text(x + 11, y + 11, "Levodopa", 7.3)
+    sheet.text(x + 11, y + 11, "Levodopa; hollow if not logged", 7.3)
     remarks.draw_diary_key(sheet, report, WIDTH - MARGIN, y + 11)
     if not report.diary:
-        sheet.text(x + 56, y + 11, "An hour with no line was mostly walking, active or in tremor.", 7.3, MUTED)
+        sheet.text(x + 136, y + 11, "An hour with no line was mostly walking, active or in tremor.", 7.3, MUTED)

@@ -102,7 +102,7 @@ def _headline(sheet: Sheet, report: Report, lane: Lane, *, scope: str) -> None:
         [
             ("Dyskinesia, grade 3 or more", if_assessed("dyskinesia"), footing + wording.estimated(report)),
             ("Active", wording.time_in(report, minutes, "active"), "could hide dyskinesia"),
-            (wording.STILL, if_assessed("still"), "resting, or unable to move"),
+            (wording.STILL, if_assessed("still"), wording.still_footing(report.days)),
             ("Tremor", wording.duration(found["tremor"]) if lane.worn.any() else "Not assessed", "at any band"),
             ("Assessed", wording.duration(assessed), f"{whole}; {unmeasured} unmeasured"),
         ]

@@ -28,7 +28,8 @@ def log_dose(database: Database, caller: Caller, patient: Patient, dose_id: str,
 def with_scheduled_drug(database: Database, patient: Patient, dose: Dose) -> Dose:
     """A tap says only when. The schedule says what, where that is plain."""
     with database.reading() as connection:
-        due = due_around(schedules.history(connection, patient.number), patient.date_at(dose.time), patient.zone)
+        day = patient.date_at(dose.time)
+        due = due_around(schedules.history(connection, patient.number), day, patient.zone_on(day))
         logged = doses.between(connection, patient.number, dose.time - timedelta(1), dose.time + timedelta(1))
     entry = meant_by_tap(dose.time, due, list(logged.values()))
     return replace(dose, drug=entry.drug, amount_mg=entry.amount_mg) if entry else dose

@@ -79,10 +79,15 @@ def _doubts(connection: Connection, patient: Patient, about: About) -> Iterator[
     if holders - {patient.number}:
         yield "This very file has been added to another patient. Check whose it is."
     if patient.number in holders:
-        yield "This file has been added to this patient before. For the same site, adding it again changes nothing."
+        yield (
+            "This file has been added to this patient before. Read in the same way for the same site, it changes "
+            "nothing. If you are correcting it, remove the earlier copy too."
+        )
     elif overlapped := sorted({extent.site for extent in epochs.extents(connection, patient.number, first, last)}):
         places = ", ".join(site_label(site).lower() for site in overlapped)
         yield f"The patient already has data for these hours ({places}). At the same site, this would be shown instead."
+    if (then := patient.zones.at(slot_start(first))) != patient.zone:
+        yield f"The patient was then in {then}, but it was read in {patient.zone}. Check its times, and “Dates”."
     if datetime.now(UTC) - slot_start(last) > LONG_AGO:
         yield f"It ended over {LONG_AGO.days} days ago. Check that it is this patient's, and that its clock was set."
     elif epochs.last_slot(connection, patient.number) and not epochs.extents(

@@ -37,7 +37,7 @@ def test_only_the_shared_bands_are_compared(small_clinic):
     doctor = small_clinic.browser()
     page = text(doctor.get(f"{small_clinic.pages}/compare?{SPANS}"))
     assert "those that they share: left leg" in page
-    assert "or more, estimated 35 min 36 min No clear change" in page
+    assert "or more, estimated 35 min 36 min Could be chance" in page
     assert b"/Count 1" in doctor.get(f"{small_clinic.pages}/compare.pdf?{SPANS}").content
 
 

@@ -7,6 +7,7 @@ import pytest
 from firmware_sim.routine import plan
 from firmware_sim.visit import rated_visit
 from firmware_sim.wearer import Wearer
+from inference.fitting import thresholds
 from inference.fitting.rated import as_held
 from inference.interpreting.model import load_model
 from inference.measuring.measure import measure_stream
@@ -151,3 +152,11 @@ def test_a_clinics_model_is_judged_on_people_that_it_did_not_see(small_clinic, t
         MODEL.thresholds["leg"],
     )
     assert 45 < model.thresholds["wrist"].movement_mg < 75
+
+
+def test_a_fit_calls_no_large_movement_calm_that_was_not_rated_so():
+    rows = np.zeros(36, thresholds.ROW)
+    rows["part"], rows["own"], rows["detector"], rows["grader"] = np.repeat(["wrist", "wrist", "leg"], 12), True, 4, 300
+    rows["grade"], rows["size_mg"] = np.repeat([0, 3, 0], 12), np.repeat([20, 500, 15], 12)
+    fitted = thresholds.fitted(rows, MODEL)
+    assert (fitted["wrist"].movement_mg, fitted["leg"]) == (150, MODEL.thresholds["leg"])

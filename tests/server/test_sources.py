@@ -160,3 +160,11 @@ def test_a_file_over_the_limit_is_refused(small_clinic, monkeypatch):
     monkeypatch.setattr("server.auth.guard.MAX_RECORDING_BYTES", 1000)
     response = small_clinic.browser().post(f"{small_clinic.pages}/readings?name=a", content=iter([bytes(600)] * 2))
     assert response.status_code == httpx.codes.REQUEST_ENTITY_TOO_LARGE
+
+
+def test_two_brief_clashes_do_not_hide_the_days_between(small_clinic):
+    days = [at(f"2026-06-0{day} 12:00") for day in (1, 3, 5)]
+    small_clinic.upload([epoch for start in days for epoch in stretch(start, (3, 5))])
+    small_clinic.upload([epoch for start in days[::2] for epoch in stretch(start, ("calm", 5))])
+    week = small_clinic.browser().get(f"{small_clinic.api}/days/2026-06-01?days=5").json()
+    assert [day["minutes"]["grade_3"] for day in week["days"]] == [0, 0, 5, 0, 0]

@@ -27,6 +27,8 @@ def dose(time, drug=None, amount_mg=None):
         "STALEVO",
         "carbidopa/levodopa ER",
         "levadopa",
+        "Carbidopa-Levo ER",
+        "Levo/Carbi/Entacapone",
         "Levodopa100mg",
         "леводопа",
     ],
@@ -36,7 +38,18 @@ def test_levodopa_by_its_names(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["amantadine", "carbidopa", "methyldopa", "droxidopa", "Comtess", "dopamine agonist", "?"]
+    "name",
+    [
+        "amantadine",
+        "carbidopa",
+        "methyldopa",
+        "droxidopa",
+        "Comtess",
+        "dopa agonist",
+        "entacapone (with Sinemet)",
+        "domperidone before Madopar",
+        "?",
+    ],
 )
 def test_what_is_not_levodopa(name):
     assert not drugs.is_levodopa(name)
@@ -45,7 +58,7 @@ def test_what_is_not_levodopa(name):
 @pytest.mark.parametrize(
     ("text", "mg"),
     [("levodopa 100 mg", 100), ("Madopar 125 mg", None), ("levodopa 25/100 mg", None), ("levodopa 100 mg, half", None),
-     ("2 x levodopa 100 mg", None), ("levodopa 1,000 mg", None)],
+     ("2 x levodopa 100 mg", None), ("levodopa 1,000 mg", None), ("levodopa/benserazide 125 mg", None)],
 )  # fmt: skip
 def test_an_amount_is_taken_from_a_name_only_where_it_is_plain(text, mg):
     assert drugs.amount_in(text) == mg
@@ -89,6 +102,7 @@ def test_late_and_missing_doses():
         ([SINEMET, SINEMET._replace(amount_mg=50)], "13:00", [], None),
         ([SINEMET], "13:40", [dose("13:00")], None),
         ([SINEMET], "15:00", [], None),
+        ([SINEMET, AMANTADINE._replace(time="15:00")], "14:40", [], None),
         ([Entry("13:00", "the yellow one")], "13:00", [], None),
         ([SINEMET._replace(time="23:50")], "00:10", [], SINEMET._replace(time="23:50")),
     ],
@@ -96,3 +110,11 @@ def test_late_and_missing_doses():
 def test_a_tap_takes_its_drug_only_where_that_is_plain(entries, tapped, logged, meant):
     due = due_around([Schedule(date(2026, 5, 1), entries)], date(2026, 6, 1), ZoneInfo("UTC"))
     assert meant_by_tap(at(f"2026-06-01 {tapped}"), due, logged) == meant
+
+
+def test_one_tap_answers_two_tablets_and_an_unfinished_day_is_in_no_average():
+    report = report_of(stretch(at("2026-06-01 07:00"), ("calm", 680)), [dose("13:00")])
+    schedule = Schedule(date(2026, 5, 1), [SINEMET, SINEMET._replace(drug="Sinemet CR")])
+    report = replace(report, schedules=[schedule], as_of=at("2026-06-01 18:30"))
+    assert medication_of(report, report.days[0]).not_logged == []
+    assert (report.days[0].enough_wear, report.counted_days) == (True, [])
