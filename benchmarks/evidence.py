@@ -69,7 +69,7 @@ def spread(values):
 
 
 def evolved_auc(study, species, budget, seed):
-    best = max(Runner(RUNS, seed).run(study.task(species, budget)), key=lambda result: result.merit)
+    best = study.best_of(Runner(RUNS, seed).run(study.task(species, budget)))
     return study.test_auc(classifier_of(best))
 
 
@@ -129,7 +129,7 @@ def tapping_table(folder):
             split_people(people, positive, seed, TWO_THIRDS_TRAINING),
             np.random.default_rng(seed).permutation(positive),
         )
-        tasks = [[hands.part(name) for name in SETS]]
+        tasks = [[hands.only(name).part for name in SETS]]
         tasks += [
             [([series[i] for i in np.flatnonzero(sets == n)], sides[sets == n]) for n in range(3)]
             for sides in (positive, mixed)

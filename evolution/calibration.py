@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evolution import roc
-from evolution.evaluation import GRADES, grades_of
+from evolution.evaluation import grades_of
+from evolution.ladder import GRADES, LEAST_PEOPLE, LEAST_SEGMENTS, confused_with, ladder
 from evolution.segments import Segment, rates_of, scores_for
 from inference.epoch import Site, body_part
 from inference.errors import InputError
@@ -19,8 +20,6 @@ from inference.measuring.windows import Floats
 from inference.spans import Mask
 
 PARTS = ("head", "trunk", "wrist", "leg")
-LEAST_PEOPLE, LEAST_SEGMENTS = 3, 20  # On each side of a threshold
-LEAST_YOUDEN = 0.3  # Sensitivity plus specificity, less 1. Under this, a threshold would be noise.
 GATE_PERCENTILE, GATE_MARGIN = 5, 0.1  # As for the default model
 
 
@@ -35,9 +34,6 @@ class _Rated:
 
     def where(self, rows: Mask) -> "_Rated":
         return _Rated(*(column[rows] for column in vars(self).values()))
-
-    def enough(self, rows: Mask) -> bool:
-        return bool(rows.sum() >= LEAST_SEGMENTS and len(set(self.person[rows])) >= LEAST_PEOPLE)
 
 
 def calibrate(
@@ -74,8 +70,8 @@ def _assessable(segments: Sequence[Segment], detector: Classifier, grader: Class
         grade,
         np.array([segment.label.subject for segment in segments]),
         np.array([body_part(segment.site) for segment in segments]),
-        scores_for(detector, segments),
-        scores_for(grader, segments),
+        roc.levelled(scores_for(detector, segments)),
+        roc.levelled(scores_for(grader, segments)),
         context["size_mg"].astype(np.float64),
     )
     aside = np.array(busy) | signs.tremor(context) | signs.faulty(context)
@@ -89,22 +85,18 @@ def _is_busy(context: signs.Contexts, site: Site) -> bool:
 
 
 def _thresholds(rated: _Rated, place: str, lines: list[str]) -> Thresholds | None:
-    cuts: dict[int, roc.Cut] = {}
-    for grade in (3, 4, 2, 1):  # Grade 3 matters most, so the others must fit round it.
-        enough = rated.enough(rated.grade == grade) and rated.enough(rated.grade < grade)
-        cut = roc.best_cut(rated.grader, rated.grade >= grade) if enough else None
-        in_order = cut and all((cut.threshold - c.threshold) * (grade - g) > 0 for g, c in cuts.items())
-        if cut and in_order and cut.sensitivity + cut.specificity - 1 >= LEAST_YOUDEN:
-            cuts[grade] = cut
+    cuts, missing = ladder(rated.grader, rated.grade, rated.person, from_next=False)
     severe = (rated.grade >= 3) & np.isfinite(rated.detector)
     if 3 not in cuts or not severe.any():
         return None
     for grade in GRADES:
-        found = cuts.get(grade)
-        figures = (
-            found and f"{found.threshold:.4g}, sensitivity {found.sensitivity:.0%}, specificity {found.specificity:.0%}"
-        )
-        lines.append(f"{place}, grade {grade}: {figures or 'no threshold; too little data, or no separation'}")
+        if found := cuts.get(grade):
+            words = f"{found.threshold:.4g}, sensitivity {found.sensitivity:.0%}, specificity {found.specificity:.0%}"
+            if (below := confused_with(found.threshold, grade, rated.grader, rated.grade, rated.person)) is not None:
+                words += f", but it cannot tell grade {grade} from grade {below}"
+        else:
+            words = f"no threshold; cannot tell, since {missing[grade]}"
+        lines.append(f"{place}, grade {grade}: {words}")
 
     def gate(values: Floats) -> float:
         low = float(np.percentile(values[severe], GATE_PERCENTILE))

@@ -1,7 +1,7 @@
 """The generational algorithm of Lones et al. (2014, section III-B), for any kind of genome."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -52,6 +52,8 @@ class Task(Generic[Data]):
     budget: Budget
     training: tuple[Data, Mask]
     validation: tuple[Data, Mask]
+    # What a genome loses of its AUC for faults that an AUC misses, given its sign and its scores of a part
+    cost: Callable[[Any, int, Floats, tuple[Data, Mask]], float] | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -62,35 +64,37 @@ class Result:
     validation_auc: float
     generations: int
 
-    @property
-    def merit(self) -> tuple[float, float, int]:
-        return self.validation_auc, self.training_auc, -self.run
-
 
 def evolve(task: Task[Any], seed: int, run: int) -> Result:
     """One run. It returns whichever generation's fittest did best on validation."""
     species, budget, rng = task.species, task.budget, np.random.default_rng([seed, run])
-    known: dict[Hashable, tuple[float, int]] = {}
+    known: dict[Hashable, tuple[float, float, int]] = {}
 
-    def assess(genome: Any) -> tuple[float, int]:
+    def assess(genome: Any) -> tuple[float, float, int]:
+        """Its fitness, AUC and sign."""
         if (key := species.behaviour(genome)) not in known:
-            known[key] = roc.best_way_up(species.scores(genome, task.training[0]), task.training[1])
+            scores = roc.levelled(species.scores(genome, task.training[0]))
+            auc, sign = roc.best_way_up(scores, task.training[1])
+            known[key] = auc - cost(genome, sign, sign * scores, task.training), auc, sign
         return known[key]
 
+    cost = task.cost or (lambda *_: 0.0)
     population = [species.random(rng) for _ in range(budget.population)]
-    best, best_at, champion = (-1.0, -1.0), 0, (population[0], 1)
+    best, best_at, champion, aucs = (-1.0, -1.0), 0, (population[0], 1), (0.5, 0.5)
     for generation in range(1, budget.generations + 1):
         assessed = [assess(genome) for genome in population]
-        fitness = np.array([auc for auc, _ in assessed])
-        elite = int(fitness.argmax())
-        training_auc, sign = assessed[elite]
-        validation_auc = roc.auc(sign * species.scores(population[elite], task.validation[0]), task.validation[1])
-        if (validation_auc, training_auc) > best:
-            best, best_at, champion = (validation_auc, training_auc), generation, (population[elite], sign)
+        fitness = np.array([each[0] for each in assessed])
+        elite = population[place := int(fitness.argmax())]
+        training_fitness, training_auc, sign = assessed[place]
+        scores = sign * roc.levelled(species.scores(elite, task.validation[0]))
+        validation_auc = roc.auc(scores, task.validation[1])
+        worst_cost = max(cost(elite, sign, scores, task.validation), training_auc - training_fitness)
+        if (merit := (validation_auc - worst_cost, training_fitness)) > best:
+            best, best_at, champion, aucs = merit, generation, (elite, sign), (training_auc, validation_auc)
         if generation - best_at >= budget.patience or generation == budget.generations:
             break
-        population = [population[elite], *_children(task, population, fitness, rng)]
-    return Result(run, species.freeze(*champion), best[1], best[0], generation)
+        population = [elite, *_children(task, population, fitness, rng)]
+    return Result(run, species.freeze(*champion), *aucs, generation)
 
 
 def crossover_mask(length: int, rng: Generator) -> Mask:

@@ -58,8 +58,10 @@ def draw_roc(axes: Axes, title: str, curves: Mapping[str, Mapping[str, Any]], *,
         axes.legend(loc="lower right", fontsize=7.5, title="AUC", title_fontsize=8)
 
 
-def write_report(folder: Path, template: str, results: Mapping[str, Any], figures: Mapping[str, Figure]) -> Path:
-    """report.json, and report.html with its pictures inside it."""
+def write_report(
+    folder: Path, template: str, results: Mapping[str, Any], figures: Mapping[str, Figure], **words: object
+) -> Path:
+    """report.json, and report.html with its pictures inside it. `words` are for the page alone."""
 
     def inline(figure: Figure) -> str:
         figure.savefig(file := io.BytesIO(), format="png")
@@ -67,6 +69,6 @@ def write_report(folder: Path, template: str, results: Mapping[str, Any], figure
 
     (folder / "report.json").write_text(json.dumps({"version": REPORT_VERSION, **results}, allow_nan=False) + "\n")
     pictures = {name: inline(figure) for name, figure in figures.items()}
-    html = _templates.get_template(template).render(results, pictures=pictures, NOT_A_DEVICE=NOT_A_DEVICE)
+    html = _templates.get_template(template).render(results, pictures=pictures, NOT_A_DEVICE=NOT_A_DEVICE, **words)
     (folder / "report.html").write_text(html, "utf-8")
     return folder / "report.html"

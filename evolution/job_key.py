@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+from copy import copy
 from typing import Any
 
 from joblib.hashing import NumpyHasher
@@ -27,4 +28,7 @@ class _Hasher(NumpyHasher):  # type: ignore[misc]
 
 
 def job_key(task: Task[Any], seed: int) -> str:
-    return hashlib.sha256(f"{FORMAT_VERSION} {seed} {_Hasher().hash(task)}".encode()).hexdigest()[:16]
+    # The cost follows from the species and the data. Runs made with none are charged it when the winner is chosen.
+    bare = copy(task)
+    del vars(bare)["cost"]
+    return hashlib.sha256(f"{FORMAT_VERSION} {seed} {_Hasher().hash(bare)}".encode()).hexdigest()[:16]

@@ -46,6 +46,11 @@ class Segment:
         steps_us = np.diff(self.samples.time_us)
         return round(US / float(steps_us[steps_us <= 4 * np.percentile(steps_us, 75)].mean()))
 
+    @property
+    def spread_mg(self) -> float:
+        """The RMS about its mean, on three axes."""
+        return float(np.sqrt(self.samples.acc_mg.var(axis=0, dtype=np.float64).sum()))
+
     def epoch(self) -> Epoch:
         """Its first 30 s, as the gateway would measure them."""
         time_us = self.samples.time_us - self.samples.time_us[0] % EPOCH_US // PERIOD_US * PERIOD_US
@@ -77,18 +82,22 @@ def scores_for(classifier: Classifier, segments: Sequence[Segment]) -> Floats:
     return windows_for(classifier._input, segments).scores(classifier._program)
 
 
-def load_segments(
-    labels: Sequence[Label], options: ReadOptions, on_progress: Callable[[float], None], warn: Callable[[str], None]
-) -> list[Segment]:
-    """A label of a minute or more gives the very epochs that `analyse` would. A shorter one is one segment."""
+def by_recording(labels: Sequence[Label]) -> dict[tuple[Path, Site], list[Label]]:
     by_file: dict[tuple[Path, Site], list[Label]] = defaultdict(list)
     for label in labels:
         try:
             by_file[label.path, as_site(label.text("site"))].append(label)
         except InputError as error:
             raise InputError(f"{label.origin}: {error}") from None
+    return by_file
+
+
+def load_segments(
+    labels: Sequence[Label], options: ReadOptions, on_progress: Callable[[float], None], warn: Callable[[str], None]
+) -> list[Segment]:
+    """A label of a minute or more gives the very epochs that `analyse` would. A shorter one is one segment."""
     segments, empty, warned = [], [], defaultdict[str, list[Path]](list)
-    for (path, site), its_labels in by_file.items():
+    for (path, site), its_labels in by_recording(labels).items():
         recording = Recording(path, options, site)
         for label, samples in zip(its_labels, _stretches(recording, its_labels), strict=True):
             segments += (found := [Segment(label, site, piece) for piece in _pieces(samples)])
@@ -115,14 +124,14 @@ def _stretches(recording: Recording, labels: Sequence[Label]) -> list[list[Sampl
         ends_us = [int(block.time_us[end]) for block in recording for end in (0, -1)]
         span_us = ends_us[0], ends_us[-1]
     for block in recording:
-        bounds = bounds or [_bounds_us(label, recording, span_us or (int(block.time_us[0]), 0)) for label in labels]
+        bounds = bounds or [bounds_us(label, recording, span_us or (int(block.time_us[0]), 0)) for label in labels]
         for rows, (start_us, end_us) in zip(kept, bounds, strict=True):
             if part := block[np.flatnonzero((block.time_us >= start_us) & (block.time_us < end_us))]:
                 rows.append(real_rows(part))
     return kept
 
 
-def _bounds_us(label: Label, recording: Recording, span_us: tuple[int, int]) -> tuple[float, float]:
+def bounds_us(label: Label, recording: Recording, span_us: tuple[int, int]) -> tuple[float, float]:
     def bound(name: str, default: float) -> float:
         if text := label.text(name):
             first, last = (datetime.fromtimestamp(us / US, UTC) for us in span_us)

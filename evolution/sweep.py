@@ -12,6 +12,8 @@ from evolution.ircgp import Ircgp
 from evolution.runner import Runner
 from evolution.training import Study, classifier_of
 
+LEAST_FOR_NOTCH = 10  # Runs. With fewer, the quartiles that a notch is drawn from are noise.
+
 
 def sweep(study: Study, settings: Mapping[Ircgp, Budget], runner: Runner, folder: Path) -> dict[str, Any]:
     found = {}
@@ -25,11 +27,12 @@ def sweep(study: Study, settings: Mapping[Ircgp, Budget], runner: Runner, folder
     document = {"version": figures.REPORT_VERSION, "seed": runner.seed, "simulated_data": simulated, "settings": found}
     (folder / "sweep.json").write_text(json.dumps(document) + "\n")
 
+    notched = runner.runs >= LEAST_FOR_NOTCH
     figure = figures.new_figure(12, 1.6 + 0.4 * len(found))
     for axes, part in zip(figure.subplots(1, 2, sharex=True, sharey=True), ("validation", "test"), strict=True):
         axes.boxplot(
             [aucs[f"{part}_auc"] for aucs in reversed(found.values())],
-            notch=True,
+            notch=notched,
             orientation="horizontal",
             widths=0.55,
             medianprops={"color": figures.COLOURS[0], "linewidth": 2},
@@ -37,6 +40,9 @@ def sweep(study: Study, settings: Mapping[Ircgp, Budget], runner: Runner, folder
         axes.locator_params("x", nbins=5)
         axes.set_yticks(range(1, len(found) + 1), list(reversed(found)))
         figures.dress(axes, f"{part.capitalize()}: {runner.runs} runs{', simulated data' * simulated}", "AUC")
-    figure.supxlabel("A notch is the median's 95% interval. With few runs it can reach beyond its box.", fontsize=9)
+    note = "A notch is the median's 95% interval over runs, on these same people."
+    figure.supxlabel(
+        note if notched else f"Cannot tell a median's interval from under {LEAST_FOR_NOTCH} runs.", fontsize=9
+    )
     figure.savefig(folder / "sweep.png")
     return document

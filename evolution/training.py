@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -10,13 +11,16 @@ import numpy as np
 from evolution import roc
 from evolution.classes import SETS, Classes, pseudonym, split_people
 from evolution.engine import Budget, Result, Task
-from evolution.ircgp import Ircgp
+from evolution.ircgp import Genome, Ircgp
 from evolution.runner import Runner
 from evolution.segments import Segment, rates_of, scores_for, windows_for
+from evolution.spikes import HARD_MG, SpikeCheck, Spikes
 from inference.measuring.classifier import FORMAT_VERSION, Classifier
 from inference.measuring.expression import Op
-from inference.measuring.windows import Windows
+from inference.measuring.windows import Floats, Input, Windows
 from inference.spans import Mask
+
+MOVING_MG = 15  # A resting wrist has about 5.
 
 
 @dataclass(frozen=True)
@@ -37,15 +41,44 @@ class Study:
     def simulated(self) -> bool:
         return any(segment.label.simulated for segments, _ in self.sets.values() for segment in segments)
 
+    def spike_check(self, input: Input) -> SpikeCheck:
+        """Rest with a knock is no negative if the positives are themselves at rest."""
+        segments, positive = self.sets["training"]
+        spreads_mg = [segment.spread_mg for segment, side in zip(segments, positive, strict=True) if side]
+        return SpikeCheck(input, HARD_MG if np.median(spreads_mg) >= MOVING_MG else None)
+
     def task(self, species: Ircgp, budget: Budget) -> Task[Windows]:
         training, validation = (
             (windows_for(species.input, self.sets[name][0]), self.sets[name][1]) for name in SETS[:2]
         )
-        return Task(species, budget, training, validation)
+        return Task(species, budget, training, validation, cost=partial(_cost, self.spike_check(species.input)))
 
     def test_auc(self, classifier: Classifier) -> float:
         segments, positive = self.sets["test"]
-        return roc.auc(scores_for(classifier, segments), positive)
+        return roc.auc(roc.levelled(scores_for(classifier, segments)), positive)
+
+    def too_few_to_test(self) -> str | None:
+        segments, positive = self.sets["test"]
+        return roc.too_few(positive, np.array([segment.label.subject for segment in segments]))
+
+    def spikes(self, classifier: Classifier, names: Sequence[str]) -> Spikes:
+        """The worst over these sets."""
+        check, found = self.spike_check(classifier._input), []
+        for segments, positive in (self.sets[name] for name in names):
+            windows = windows_for(classifier._input, segments)
+            found.append(check.of(classifier._program, 1, windows.scores(classifier._program), (windows, positive)))
+        return Spikes(max(each.knocks for each in found), any(each.one_window for each in found))
+
+    def best_of(self, results: Sequence[Result]) -> Result:
+        def merit(result: Result) -> tuple[float, float, int]:
+            cost = self.spikes(classifier_of(result), SETS[:2]).cost
+            return result.validation_auc - cost, result.training_auc - cost, -result.run
+
+        return max(results, key=merit)
+
+
+def _cost(check: SpikeCheck, genome: Genome, sign: int, scores: Floats, part: tuple[Windows, Mask]) -> float:
+    return check.of(genome.program, sign, scores, part).cost
 
 
 def document_of(frozen: dict[str, Any], name: str, provenance: dict[str, Any]) -> dict[str, Any]:
@@ -60,7 +93,7 @@ def classifier_of(result: Result) -> Classifier:
 
 def train(study: Study, species: Ircgp, budget: Budget, runner: Runner, name: str) -> dict[str, Any]:
     """The classifier's file."""
-    best = max(runner.run(study.task(species, budget)), key=lambda result: result.merit)
+    best = study.best_of(runner.run(study.task(species, budget)))
     people = {
         name: sorted({pseudonym(s.label.subject) for s in segments}) for name, (segments, _) in study.sets.items()
     }

@@ -52,12 +52,20 @@ def outcome(results: Mapping[str, Any]) -> Figure:
     figures.draw_roc(curves, "On the test set", results["test"], bands=False)
     names, table = (
         list(map(figures.plain, results["correlations"]["of"])),
-        np.array(results["correlations"]["spearman"]),
+        np.array(results["correlations"]["spearman"], dtype=np.float64),
     )
     correlogram.imshow(table, cmap="PuOr", vmin=-1, vmax=1)
     for (row, column), value in np.ndenumerate(table):
         colour = "white" if abs(value) > 0.6 else "black"
-        correlogram.text(column, row, f"{value:z.1f}", ha="center", va="center", fontsize=7.5, color=colour)
+        correlogram.text(
+            column,
+            row,
+            "?" if np.isnan(value) else f"{value:z.1f}",
+            ha="center",
+            va="center",
+            fontsize=7.5,
+            color=colour,
+        )
     correlogram.set_xticks(range(len(names)), names, rotation=45, ha="right", fontsize=8)
     correlogram.set_yticks(range(len(names)), names, fontsize=8)
     figures.dress(correlogram, "Spearman correlations, over all recordings")

@@ -1,4 +1,4 @@
-"""Frozen classifiers of tapping: an expression, a network, or a scaled-mean ensemble of those."""
+"""Frozen classifiers of tapping: an expression, a network, a plain measure, or a scaled-mean ensemble of those."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,12 +9,15 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from evolution.tapping.network import Batch, Network
+from evolution.tapping.recording import preprocess
+from evolution.tapping.taps import feature_of
 from inference import toml_file
 from inference.errors import InputError
 from inference.measuring.classifier import Classifier
 from inference.measuring.windows import Floats, windows_of
 
 FORMAT_VERSION = 1
+ENSEMBLE_VERSION = 2  # It adds plain measures. An ensemble with none is written as version 1.
 SMALLEST = 1e-100  # The kernel takes a smaller concentration as none.
 
 
@@ -22,8 +25,8 @@ class Scorer(Protocol):
     @property
     def name(self) -> str: ...
 
-    def scores(self, series: Sequence[Floats]) -> Floats:
-        """Of preprocessed recordings."""
+    def scores(self, series: Sequence[Floats], separations_cm: Sequence[Floats] = ()) -> Floats:
+        """Of preprocessed recordings. That drops their size, so a plain measure needs them as recorded too."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Expression:
     name: str
     classifier: Classifier
 
-    def scores(self, series: Sequence[Floats]) -> Floats:
+    def scores(self, series: Sequence[Floats], separations_cm: Sequence[Floats] = ()) -> Floats:
         return windows_of(self.classifier._input, [[values] for values in series]).scores(self.classifier._program)
 
 
@@ -41,8 +44,20 @@ class FrozenNetwork(toml_file.Table):
     network: Network
     provenance: dict[str, Any]
 
-    def scores(self, series: Sequence[Floats]) -> Floats:
+    def scores(self, series: Sequence[Floats], separations_cm: Sequence[Floats] = ()) -> Floats:
         return self.sign * self.network.run(Batch.of(series))
+
+
+class Measure(toml_file.Table):
+    name: toml_file.Name
+    measure: Literal["frequency_hz", "mean_amplitude_cm", "mean_speed_cm_s", "fatigue_ratio"]
+    sign: Literal[1, -1]
+    provenance: dict[str, Any]
+
+    def scores(self, series: Sequence[Floats], separations_cm: Sequence[Floats] = ()) -> Floats:
+        if len(separations_cm) != len(series):
+            raise ValueError(f"{self.name} needs each recording's separation")
+        return self.sign * feature_of(separations_cm, self.measure)
 
 
 class Member(toml_file.Table):
@@ -74,8 +89,17 @@ class Ensemble:
     name: str
     members: Sequence[tuple[Member, Scorer]]
 
-    def scores(self, series: Sequence[Floats]) -> Floats:
-        return np.asarray(np.mean([member.scaled(scorer.scores(series)) for member, scorer in self.members], axis=0))
+    def scores(self, series: Sequence[Floats], separations_cm: Sequence[Floats] = ()) -> Floats:
+        """A hand with too few taps for a measure has no score, since 0 would call it well."""
+        scaled = []
+        for member, scorer in self.members:
+            scores = scorer.scores(series, separations_cm)
+            scaled.append(np.where(np.isnan(scores) & isinstance(scorer, Measure), np.nan, member.scaled(scores)))
+        return np.asarray(np.mean(scaled, axis=0))
+
+
+def score_hands(scorer: Scorer, separations_cm: Sequence[Floats]) -> Floats:
+    return scorer.scores(list(map(preprocess, separations_cm)), separations_cm)
 
 
 def logarithm(scores: Floats) -> Floats:
@@ -91,8 +115,10 @@ def load_scorer(source: str) -> Scorer:
 def scorer_from(document: Mapping[str, Any], origin: str) -> Scorer:
     if document.get("format") == "lidwatch-network":
         return toml_file.validate(document, FrozenNetwork, kind="network", version=FORMAT_VERSION, origin=origin)
+    if document.get("format") == "lidwatch-measure":
+        return toml_file.validate(document, Measure, kind="measure", version=FORMAT_VERSION, origin=origin)
     if document.get("format") == "lidwatch-ensemble":
-        file = toml_file.validate(document, _EnsembleFile, kind="ensemble", version=FORMAT_VERSION, origin=origin)
+        file = toml_file.validate(document, _EnsembleFile, kind="ensemble", version=ENSEMBLE_VERSION, origin=origin)
         return Ensemble(file.name, [(member, scorer_from(member.classifier, origin)) for member in file.members])
     classifier = Classifier(document, origin)
     if classifier._input.sensor != "finger_separation":

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from evolution.tapping.classifiers import Scorer
+from evolution.tapping.classifiers import Scorer, score_hands
 from evolution.tapping.recording import preprocess
 from inference.measuring.windows import Floats
 
@@ -14,7 +14,7 @@ EQ9_WINDOW = 18
 
 def unsteady_range(scorer: Scorer, separation_cm: Floats) -> tuple[float, float] | None:
     """The least and the greatest score over the first few starts, if they are far apart."""
-    scores = scorer.scores([preprocess(separation_cm[start:]) for start in range(LATER_SAMPLES + 1)])
+    scores = score_hands(scorer, [separation_cm[start:] for start in range(LATER_SAMPLES + 1)])
     if not np.isfinite(scores).all() or np.ptp(scores) <= STEADY_SHARE * np.abs(scores).max():
         return None
     return float(scores.min()), float(scores.max())

@@ -11,13 +11,10 @@ from numpy.typing import NDArray
 
 from evolution import figures, roc
 from evolution.classes import SETS, TWO_THIRDS_TRAINING, Classes, split_people
-from evolution.engine import Budget
-from evolution.ircgp import Ircgp
-from evolution.runner import Runner
-from evolution.tapping import charts, training
-from evolution.tapping.classifiers import scorer_from
-from evolution.tapping.recording import preprocess, separation_of
-from evolution.tapping.taps import FEATURES, find_taps
+from evolution.tapping import charts, contest, training
+from evolution.tapping.classifiers import score_hands, scorer_from
+from evolution.tapping.recording import separation_of
+from evolution.tapping.taps import FEATURES, feature_of
 from inference import toml_file
 from inference.errors import InputError
 from inference.measuring.windows import Floats
@@ -45,9 +42,12 @@ class Cohort:
         sets = split_people([label.subject for label in labels], positive, seed, TWO_THIRDS_TRAINING)
         return cls(labels, [separation_of(label.path, warn) for label in labels], positive, sets, hand)
 
-    def part(self, name: str) -> training.Part:
-        rows = np.flatnonzero(self.sets == SETS.index(name))
-        return [preprocess(self.separations_cm[row]) for row in rows.tolist()], self.positive[rows]
+    @property
+    def hands(self) -> training.Hands:
+        return training.Hands(self.separations_cm, self.positive, np.array([label.subject for label in self.labels]))
+
+    def only(self, name: str) -> training.Hands:
+        return self.hands.where(self.sets == SETS.index(name))
 
 
 def _hand_of(label: Label) -> str:
@@ -57,45 +57,43 @@ def _hand_of(label: Label) -> str:
     return hand
 
 
-def train(cohort: Cohort, species: Ircgp, budget: Budget, runner: Runner, members: int, folder: Path) -> dict[str, Any]:
-    candidates = training.evolve_candidates(cohort.part("training"), cohort.part("validation"), species, budget, runner)
-    simulated = any(label.simulated for label in cohort.labels)
-    ensemble = training.ensemble_of(
-        candidates, members, {"seed": runner.seed, "hand": cohort.hand, "simulated_data": simulated}
-    )
+def train(cohort: Cohort, search: contest.Search, folder: Path) -> dict[str, Any]:
+    sets, simulated = list(map(cohort.only, SETS[:2])), any(label.simulated for label in cohort.labels)
+    candidates, known = search.candidates(*sets), training.Hands.joined(sets)
+    provenance = {"seed": search.runner.seed, "hand": cohort.hand, "simulated_data": simulated}
+    recipes = training.recipes(candidates, known, search.members, provenance)
+    judged = contest.contest(known, search, list(recipes))
+    ensemble: dict[str, Any] = recipes[judged["used"]] | {"provenance": provenance | {"recipe": judged["used"]}}
     documents = {"ensemble": ensemble} | {m["classifier"]["name"]: m["classifier"] for m in ensemble["members"]}
+    if "evolved" in recipes:  # The paper's ensemble is kept, whether or not it won.
+        documents["evolved"] = recipes["evolved"] | {"name": "evolved"}
     for kind in ("expression", "network"):  # The best of each kind is reported, whether or not it is a member.
         best = next(c.document for c in candidates if c.document["name"].startswith(kind))
         documents.setdefault(best["name"], best)
     for name, document in documents.items():
         toml_file.write(folder / f"{name}.toml", document)
 
-    series, people = list(map(preprocess, cohort.separations_cm)), np.array([label.subject for label in cohort.labels])
+    people, test = cohort.hands.people, cohort.sets == SETS.index("test")
     scorers = {name: scorer_from(document, name) for name, document in documents.items()}
-    scores, test = {name: scorer.scores(series) for name, scorer in scorers.items()}, cohort.sets == SETS.index("test")
-    features = _features(cohort)
+    scores = {name: roc.levelled(score_hands(scorer, cohort.separations_cm)) for name, scorer in scorers.items()}
+    features = {name: feature_of(cohort.separations_cm, name) for name in FEATURES}
     columns = scores | features | _ratings(cohort.labels)
     results = {
         "simulated_data": simulated,
         "hand": cohort.hand,
         "people": {name: sorted(set(people[cohort.sets == number].tolist())) for number, name in enumerate(SETS)},
         "members": [member["classifier"]["name"] for member in ensemble["members"]],
+        "cross_validation": judged,
         "test": {
             name: roc.with_bands(values[test], cohort.positive[test], people[test]) for name, values in scores.items()
         },
         "baseline": {name: _baseline(values, cohort.positive, test) for name, values in features.items()},
-        "correlations": {"of": list(columns), "spearman": training.spearman(list(columns.values())).round(3).tolist()},
+        "correlations": {"of": list(columns), "spearman": _correlations(list(columns.values()), people)},
     }
     network = next(scorer for name, scorer in scorers.items() if name.startswith("network"))
-    figures.write_report(
-        folder, "tapping.html", results, {"outcome": charts.outcome(results), "response": charts.response(network)}
-    )
+    pictures = {"outcome": charts.outcome(results), "response": charts.response(network)}
+    figures.write_report(folder, "tapping.html", results, pictures, verdict=contest.in_words(judged))
     return results
-
-
-def _features(cohort: Cohort) -> dict[str, Floats]:
-    found = [taps.features() if taps else {} for taps in map(find_taps, cohort.separations_cm)]
-    return {name: np.array([each.get(name) for each in found], dtype=np.float64) for name in FEATURES}
 
 
 def _ratings(labels: Sequence[Label]) -> dict[str, Floats]:
@@ -103,7 +101,29 @@ def _ratings(labels: Sequence[Label]) -> dict[str, Floats]:
     return {name: np.array([as_number(label.text(name)) for label in labels], dtype=np.float64) for name in names}
 
 
-def _baseline(values: Floats, positive: Mask, test: Mask) -> dict[str, float]:
-    """Which way up a feature goes is learnt without the test set, like everything else."""
-    _, sign = roc.best_way_up(values[~test], positive[~test])
-    return {"all": roc.auc(sign * values, positive), "test": roc.auc(sign * values[test], positive[test])}
+def _correlations(columns: Sequence[Floats], people: NDArray[np.str_]) -> list[list[float | None]]:
+    """Each over the recordings that have both. None if those are of too few people, or one does not vary."""
+
+    def between(one: Floats, other: Floats) -> float | None:
+        both = np.isfinite(one) & np.isfinite(other)
+        if len(set(people[both])) < roc.LEAST_PEOPLE or not (np.ptp(one[both]) and np.ptp(other[both])):
+            return None
+        return round(float(training.spearman([one[both], other[both]])[0, 1]), 3)
+
+    return [[between(one, other) for other in columns] for one in columns]
+
+
+def _baseline(values: Floats, positive: Mask, test: Mask) -> dict[str, float | None]:
+    """Over the hands that have the feature. Which way up it goes is learnt without the test set."""
+    known = np.isfinite(values)
+
+    def has_both(rows: Mask) -> bool:
+        return len(set(positive[rows])) == 2
+
+    if not has_both(known & ~test):
+        return {"all": None, "test": None}
+    _, sign = roc.best_way_up(values[known & ~test], positive[known & ~test])
+    parts = {"all": known, "test": known & test}
+    return {
+        name: roc.auc(sign * values[rows], positive[rows]) if has_both(rows) else None for name, rows in parts.items()
+    }

@@ -1,5 +1,6 @@
 """Finds the taps in the raw separation, and measures the paper's gross features."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -35,6 +36,12 @@ class Taps:
             "mean_speed_cm_s": 2 * amplitude_cm * frequency_hz,
             "fatigue_ratio": float(first.mean() / last.mean()) if len(self.time_s) >= 2 * FATIGUE_TAPS else None,
         }
+
+
+def feature_of(separations_cm: Sequence[Floats], name: str) -> Floats:
+    """A hand that makes no taps has no speed, size or rate, which is a finding. Its fatigue is unknown."""
+    without = None if name == "fatigue_ratio" else 0
+    return np.array([taps.features()[name] if taps else without for taps in map(find_taps, separations_cm)], np.float64)
 
 
 def find_taps(separation_cm: Floats) -> Taps | None:

@@ -13,7 +13,7 @@ import httpx
 import numpy as np
 import pytest
 
-from evolution.tapping.classifiers import load_scorer
+from evolution.tapping.classifiers import load_scorer, score_hands
 from inference import load_classifier
 from inference.interpreting.model import load_model
 from sensor_gateway.settings import Settings
@@ -25,6 +25,7 @@ from server.web_server import in_background, listen
 from tests import oracle, signals
 from tests.clinic import PASSWORD
 from tests.home import Home
+from tests.released import cohort
 from tests.released.surface import surface
 
 V1 = Path(__file__).with_name("v1")
@@ -87,6 +88,12 @@ def test_a_classifier_and_a_model():
         assert classifier.score(acc) == pytest.approx(np.mean([expression(*event) for event in events]))
     assert model.thresholds["wrist"].grade_3 == pytest.approx(209.076, abs=0.001)
     assert not model.calibrated
+
+
+def test_an_ensemble_with_plain_measures():
+    hands_cm = [1 + cohort.zigzag(600, period, size) / 10 for period, size in ((20, 80), (40, 30))]
+    scores = score_hands(load_scorer(str(V1.with_name("v2") / "ensemble.toml")), hands_cm)
+    np.testing.assert_allclose(scores, [0.27079726, 0.63123108], rtol=1e-6)
 
 
 def test_an_ensemble_with_a_network():

@@ -47,20 +47,30 @@ def train(
     sides: training_options.TappingSides,
     search: training_options.Search,
 ) -> None:
-    """Evolve expressions and metabolic networks, build an ensemble, and analyse it."""
+    """Evolve expressions and metabolic networks, set them against plain measures, and build an ensemble."""
+    from evolution import roc
     from evolution.inputs import species_for
-    from evolution.tapping import study
+    from evolution.tapping import contest, study
     from lidwatch.commands.training.job_set_up import budget_of, classes_of, running, writable
     from lidwatch.console import warn
 
     species = species_for("samples", "finger_separation", None, window, grid)
     cohort = study.Cohort.read(labels, classes_of(sides), hand, search.seed, warn)
-    with running(writable(out / "ensemble.toml"), runs, search, tasks=2) as runner:
-        results = study.train(cohort, species, budget_of(species, search), runner, members, out)
-    print(f"AUC on {len(results['people']['test'])} test people{', simulated' * results['simulated_data']}:")
+    tasks = 2 * (1 + contest.FOLDS * contest.runs_in_a_fold(runs) / runs)
+    with running(writable(out / "ensemble.toml"), runs, search, tasks=tasks) as runner:
+        results = study.train(cohort, contest.Search(species, budget_of(species, search), runner, members), out)
+    judged, simulated = results["cross_validation"], ", simulated" * results["simulated_data"]
+    if judged["recipes"]:
+        print(f"AUC by cross-validation over {judged['people']} people{simulated}:")
+    for name, curve in judged["recipes"].items():
+        print(f"  {name:<18} {curve['auc']:.3f}", *[roc.interval_in_words(curve)] * (not curve["cannot_tell"]))
+    print(contest.in_words(judged))
+    print(f"AUC on {len(results['people']['test'])} test people{simulated}:")
     aucs = {name: curve["auc"] for name, curve in results["test"].items()}
     for name, auc in (aucs | {name: each["test"] for name, each in results["baseline"].items()}).items():
-        print(f"  {name:<18} {auc:.3f}")
+        print(f"  {name:<18}", "cannot tell: a class has no hand with enough taps" if auc is None else f"{auc:.3f}")
+    if missing := results["test"]["ensemble"]["cannot_tell"]:
+        print(f"Cannot tell how far these hold for others: {missing}.")
     print(f"Saved {out / 'ensemble.toml'}, its members and {out / 'report.html'}")
 
 

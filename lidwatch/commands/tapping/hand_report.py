@@ -8,8 +8,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from evolution.tapping import charts
-from evolution.tapping.classifiers import load_scorer
-from evolution.tapping.recording import preprocess, read_hand
+from evolution.tapping.classifiers import load_scorer, score_hands
+from evolution.tapping.recording import read_hand
 from evolution.tapping.rest import rest_spectrum
 from evolution.tapping.steadiness import LATER_SAMPLES, median_score, unsteady_range
 from evolution.tapping.taps import find_taps
@@ -27,7 +27,7 @@ def tapping_report(path: Path, classifiers: Sequence[str]) -> HandReport:
         raise InputError(f"{path}: no taps were found; for a resting hand give --rest, and otherwise check the sensors")
     for note in hand.notes:
         warn(note)
-    raw = {scorer.name: float(scorer.scores([preprocess(separation_cm)])[0]) for scorer in scorers}
+    raw = {scorer.name: float(score_hands(scorer, [separation_cm])[0]) for scorer in scorers}
     scores = {name: score if math.isfinite(score) else None for name, score in raw.items()}
     for scorer in scorers:
         if found := unsteady_range(scorer, separation_cm):

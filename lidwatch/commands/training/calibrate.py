@@ -17,7 +17,7 @@ def calibrate(
     reading: options.Reading,
 ) -> None:
     """Make a model, with a threshold for each grade, from rated recordings."""
-    from evolution import calibration
+    from evolution import calibration, doubts
     from inference import toml_file
     from inference.measuring.classifier import load_classifier, of_movement
     from inference.recordings.sheets.label_file import read_labels
@@ -33,5 +33,8 @@ def calibrate(
     segments = segments_of(rows, reading)
     model, lines = calibration.calibrate(segments, pair[0], pair[1], toml_file.name_for(out))
     toml_file.write(out, model.document())
-    print(*lines, "These figures are from the segments that chose the thresholds.", model.origin, sep="\n")
+    warnings, notes = doubts.of_model(model, segments)
+    for words in warnings:
+        warn(words)
+    print(*lines, "These figures are from the segments that chose the thresholds.", *notes, model.origin, sep="\n")
     print(f"Saved {out}" + ("" if model.calibrated else ", marked uncalibrated, since its data is simulated"))

@@ -85,7 +85,7 @@ def _runs_folder(out: Path) -> Path:
 
 
 @contextmanager
-def running(out: Path, runs: int, search: Search, *, tasks: int = 1) -> Iterator[Runner]:
+def running(out: Path, runs: int, search: Search, *, tasks: float = 1) -> Iterator[Runner]:
     folder = _runs_folder(out)
     with progress("Evolving", runs * tasks) as advance:
         runner = Runner(runs, search.seed, folder, search.workers, search.scheduler, advance)

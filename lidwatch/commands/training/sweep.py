@@ -55,4 +55,6 @@ def sweep(
     for name, aucs in found["settings"].items():
         validation, test = median(aucs["validation_auc"]), median(aucs["test_auc"])
         print(f"{name}: median AUC {validation:.3f} on validation, {test:.3f} on test")
+    if missing := study.too_few_to_test():
+        print(f"Cannot tell how far the test AUCs hold for others: {missing}.")
     print(f"Saved {out / 'sweep.png'} and {out / 'sweep.json'}")

@@ -26,11 +26,12 @@ def train(
     reading: options.Reading,
 ) -> None:
     """Evolve a classifier from labelled recordings."""
-    from evolution import training
+    from evolution import doubts, training
     from evolution.inputs import species_for
     from inference import toml_file
+    from inference.measuring.classifier import Classifier
     from lidwatch.commands.training.job_set_up import as_begun, budget_of, replaceable, running, study_of
-    from lidwatch.console import say
+    from lidwatch.console import warn
 
     replaceable(out, "classifier")
     species = species_for(input, sensor, threshold, window, grid, bandwidth)
@@ -44,7 +45,10 @@ def train(
     print(f"{document['name']} = {document['expression']}")
     for name, text in document.get("where", {}).items():
         print(f"  {name} = {text}")
-    if training.reads_nothing(document):
-        say("warning: this is a constant, which only tells movement from none; raise --population or --runs")
+    for words in doubts.of_trained(Classifier(document, str(out)), study):
+        warn(words)
     aucs = ", ".join(f"{part} {auc:.3f}" for part, auc in document["provenance"]["auc"].items())
-    print(f"AUC{' on simulated data' * document['provenance']['simulated_data']}: {aucs}\nSaved {out}")
+    print(f"AUC{' on simulated data' * document['provenance']['simulated_data']}: {aucs}")
+    if missing := study.too_few_to_test():
+        print(f"Cannot tell how far the test AUC holds for others: {missing}.")
+    print(f"Saved {out}")
