@@ -136,7 +136,7 @@ def tapping_table(folder):
         ]
         for found, parts in zip(rows.values(), tasks, strict=True):
             found.append(tapping_aucs(parts, seed))
-    print("\n| Task | Best expression | Best network | Ensemble |\n|---|---|---|---|")
+    print("\n| Task | Best expression | Best network | Evolved ensemble |\n|---|---|---|---|")
     for name, found in rows.items():
         print(f"| {name} | {' | '.join(map(spread, zip(*found, strict=True)))} |")
 
