@@ -60,7 +60,7 @@ def test_a_file_scores_in_analyse_and_on_the_gateway_as_it_did_in_training(label
 
     home = Home(tmp_path / "gateway")
     home.classifiers = [classifier._document]
-    home.live(160, keep_raw=True)
+    home.live(220, keep_raw=True)
     rows = np.genfromtxt(next(tmp_path.glob("gateway/raw/p/*.gz")), delimiter=",", skip_header=1)
     rows = rows[3000:]  # The band recorded its first epoch before it was asked for rotation.
     expected = classifier.score_epochs(rows[:, 4:] if sensor == "gyroscope" else rows[:, 1:4])
