@@ -47,3 +47,4 @@ class Note:
 class Answer:
     time: datetime
     feeling: Feeling
+    time_in_doubt: bool = False

@@ -61,7 +61,7 @@ def medication_of(report: Report, day: Day) -> Medication:
         and each.time.astimezone(day.zone).date() == day.date
         and (report.as_of is None or each.time + LATE < report.as_of)
     ]
-    delays = {dose: dose.time - due[number].time for number, dose in taken.items()}
+    delays = {dose: dose.time - due[number].time for number, dose in taken.items() if not dose.time_in_doubt}
     doses, schedule = [response.dose for response in day.responses], schedule_on(report.schedules, day.date)
     return Medication(
         doses,

@@ -127,6 +127,7 @@ class Report:
             *self._rules_warning(),
             *self._rate_warning(),
             *self._drug_warning(),
+            *self._clock_warning(),
         ]
 
     @property
@@ -149,6 +150,12 @@ class Report:
         if unknown := ", ".join(dict.fromkeys(drug for drug in drugs if drug and not generic_name(drug))):
             printable = "".join(filter(str.isprintable, unknown))
             yield f'Not known as levodopa, so not followed: {printable:.60}. If it is, add "levodopa" to its name.'
+
+    def _clock_warning(self) -> Iterator[str]:
+        doses = sum(response.dose.time_in_doubt for day in self.days for response in day.responses)
+        counts = {"logged doses": doses, "diary answers": sum(answer.time_in_doubt for answer in self.diary)}
+        if which := " and ".join(f"{count} of the {things}" for things, count in counts.items() if count):
+            yield f"The phone's clock was wrong, so the time of {which} is in doubt. Ask the patient."
 
     def _rate_warning(self) -> Iterator[str]:
         rates = np.concatenate([np.empty(0), *(track.context["rate_hz"] for track in self._tracks)])

@@ -109,6 +109,7 @@ def dose_rows(report: Report) -> list[dict[str, Any]]:
             "late_minutes": late.get(response.dose),
             "still_minutes": response.still_minutes,
             "any_tremor_minutes": response.tremor_minutes,
+            "time_in_doubt": response.dose.time_in_doubt,
         }
         for day in report.days
         for late in [medication_of(report, day).late_minutes]
@@ -117,7 +118,7 @@ def dose_rows(report: Report) -> list[dict[str, Any]]:
 
 
 def diary_rows(report: Report) -> list[dict[str, Any]]:
-    return [{"time": iso(answer.time), "answer": answer.feeling} for answer in report.diary]
+    return [{"time": iso(a.time), "answer": a.feeling, "time_in_doubt": a.time_in_doubt} for a in report.diary]
 
 
 def note_rows(report: Report) -> list[dict[str, Any]]:

@@ -3,19 +3,19 @@
 from fastapi import APIRouter
 
 from inference.observations import Answer, Feeling
-from server.api.doses import Done, DoseTapped
+from server.api.doses import Done, Tap
 from server.auth.access import Db, KeyInPath, Phone, PhonesPatient
 from server.services import medication, notes
 
 router = APIRouter(tags=["diary"])
 
 
-class AnswerTapped(DoseTapped):
+class AnswerTapped(Tap):
     answer: Feeling
 
 
 @router.put("/me/diary/{key}")
 def log_own_answer(database: Db, caller: Phone, patient: PhonesPatient, key: KeyInPath, tap: AnswerTapped) -> Done:
-    time = medication.tapped_dose(tapped=tap.time, sent=tap.sent).time
-    notes.log_answer(database, caller.name, patient, key, Answer(time, tap.answer))
+    tapped = medication.tapped_dose(tapped=tap.time, sent=tap.sent, in_doubt=tap.time_in_doubt)
+    notes.log_answer(database, caller.name, patient, key, Answer(tapped.time, tap.answer, tapped.time_in_doubt))
     return Done(id=key)

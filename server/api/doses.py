@@ -1,5 +1,7 @@
 """A sender chooses each dose's id, so a repeat changes nothing and two close doses stay two."""
 
+from dataclasses import replace
+
 from fastapi import APIRouter
 from pydantic import Field
 
@@ -8,6 +10,8 @@ from inference.epoch import Instant
 from inference.upload import Message, Words
 from server.auth.access import Db, DoseId, DoseLogger, DoseLoggersPatient, Phone, PhonesPatient
 from server.services import medication
+
+FROM_MEMORY = "Logged later, from memory"
 
 router = APIRouter(tags=["doses"])
 
@@ -19,9 +23,14 @@ class DoseTaken(Message):
     amount_mg: float | None = Field(None, gt=0, le=MOST_MG, description="Of a combined tablet, its levodopa")
 
 
-class DoseTapped(Message):
+class Tap(Message):
     time: Instant = Field(description="When the button was pressed, by the phone's clock")
     sent: Instant = Field(description="Now, by the same clock, so that a wrong clock can be allowed for")
+    time_in_doubt: bool | None = Field(None, description="Given by a page that has put `time` by the server's clock")
+
+
+class DoseTapped(Tap):
+    from_memory: bool = Field(False, description="`time` is when the patient recalls taking it")
 
 
 class Done(Message):
@@ -43,7 +52,8 @@ def remove_dose(database: Db, caller: DoseLogger, patient: DoseLoggersPatient, d
 
 @router.put("/me/doses/{dose_id}")
 def log_own_dose(database: Db, caller: Phone, patient: PhonesPatient, dose_id: DoseId, dose: DoseTapped) -> Done:
-    tapped = medication.tapped_dose(tapped=dose.time, sent=dose.sent)
+    tapped = medication.tapped_dose(tapped=dose.time, sent=dose.sent, in_doubt=dose.time_in_doubt)
+    tapped = replace(tapped, note=FROM_MEMORY) if dose.from_memory else tapped
     medication.log_dose(database, caller, patient, dose_id, medication.with_scheduled_drug(database, patient, tapped))
     return Done(id=dose_id)
 

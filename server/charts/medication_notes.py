@@ -13,6 +13,7 @@ def of_days(report: Report) -> list[str]:
     logged = [
         " ".join(filter(None, [wording.clock_time(report, dose.time), wording.drug_words(dose)]))
         + (f" ({wording.duration(late)} late)" if (late := medication.late_minutes.get(dose)) else "")
+        + " (time in doubt)" * dose.time_in_doubt
         + ("" if drugs.is_levodopa(dose.drug) else " (◆, not levodopa)")
         for medication in each
         for dose in medication.doses

@@ -42,6 +42,9 @@ def draw_diary(sheet: Sheet, report: Report, view: View, y: float) -> None:
         sheet.text(MARGIN, y, "Patient's word", 8.5, weight="bold")
         shown = [answer for answer in report.diary if view.first <= answer.time.timestamp() / EPOCH_S <= view.last]
         draw_answers(sheet, shown, lambda answer: (view.x_at(answer.time), y), 8)
+        for answer in shown:
+            if answer.time_in_doubt:
+                sheet.text(view.x_at(answer.time) + 5, y, "?", 7.5)
 
 
 def draw_answers(sheet: Sheet, answers: Sequence[Answer], place: Callable[[Answer], Point], size: float) -> None:

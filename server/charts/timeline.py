@@ -190,7 +190,9 @@ def _doses(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
     sheet.dots([(view.x_at(dose.time), DOSE_Y) for dose in doses if not drugs.is_levodopa(dose.drug)], MUTED, 7, "D")
     sheet.dots([(x, DOSE_Y) for x in levodopa], DOSE_RED, 9)
     late = {dose for medication in each for dose in medication.late_minutes}
-    labels = [(d.time, wording.clock_time(report, d.time) + " late" * (d in late)) for d in doses]
+    labels = [
+        (d.time, wording.clock_time(report, d.time) + "?" * d.time_in_doubt + " late" * (d in late)) for d in doses
+    ]
     labelled: list[tuple[float, float]] = []
     first = [label for dose, label in zip(doses, labels, strict=True) if drugs.is_levodopa(dose.drug)]
     for time, label in [*first, *((time, "not logged") for time in missing), *labels]:

@@ -34,7 +34,7 @@ def _days(report: Report, patient: Patient) -> str:
 def _doses(report: Report, patient: Patient) -> str:
     columns = ["patient", "time", "note", "already_present", "onset_minutes", "onset_seen", "grade_3_or_more_minutes"]
     columns += ["assessed_minutes", "window_minutes", *grade_basis(report), "drug", "amount_mg", "levodopa"]
-    columns += ["late_minutes", "still_minutes", "any_tremor_minutes", "identifier"]
+    columns += ["late_minutes", "still_minutes", "any_tremor_minutes", "identifier", "time_in_doubt"]
     return csv_text(
         columns,
         (
@@ -45,7 +45,8 @@ def _doses(report: Report, patient: Patient) -> str:
 
 
 def _diary(report: Report, patient: Patient) -> str:
-    return csv_text(["patient", "time", "answer"], ({"patient": patient.name} | row for row in diary_rows(report)))
+    rows = ({"patient": patient.name} | row for row in diary_rows(report))
+    return csv_text(["patient", "time", "answer", "time_in_doubt"], rows)
 
 
 def _notes(report: Report, patient: Patient) -> str:

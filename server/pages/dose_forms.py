@@ -29,6 +29,7 @@ class DoseForm(BaseModel):
     drug: Words = ""
     amount_mg: Amount = None
     second_time: bool = False  # In the hour that is repeated when the clocks go back
+    time_is_right: bool = False  # Of a time that was in doubt
 
 
 @router.post("/patients/{patient_id}/days/{day}/doses/{dose_id}")
@@ -38,7 +39,8 @@ def change_dose(
     if form.do == "remove":
         medication.remove_dose(database, caller, patient, dose_id)
     elif form.do == "correct":
-        medication.correct_dose(database, caller, patient, dose_id, _dose(form, day, patient))
+        dose = _dose(form, day, patient)
+        medication.correct_dose(database, caller, patient, dose_id, dose, time_is_right=form.time_is_right)
     else:
         medication.log_dose(database, caller, patient, dose_id, _dose(form, day, patient))
     return RedirectResponse(f"/patients/{patient.id}/days/{day}#doses", 303)

@@ -8,9 +8,10 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
+from server.pages.phone import code_page
 from server.pages.rendering import page
 
-_HEADINGS = {401: "This phone is not linked", 403: "Not allowed", 404: "Not found", 422: "Nothing was changed"}
+_HEADINGS = {403: "Not allowed", 404: "Not found", 422: "Nothing was changed"}
 
 
 def problem(request: Request, error: Exception) -> Response:
@@ -27,6 +28,10 @@ def problem(request: Request, error: Exception) -> Response:
     if status == 401 and path.split("/")[1] != "me":
         back = f"{path}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
         return RedirectResponse("/sign-in" + (f"?{urlencode({'next': back})}" if back != "/" else ""), 303)
-    response = page(request, "problem.html", status, heading=_HEADINGS.get(status, "That did not work"), words=words)
+    heading = _HEADINGS.get(status, "That did not work")
+    if status == 401:
+        response = code_page(request, status)
+    else:
+        response = page(request, "problem.html", status, heading=heading, words=words)
     response.headers.update(headers or {})
     return response

@@ -83,6 +83,7 @@ def invite(
         code=secret,
         link=link,
         qr=qr,
+        typed=devices.code_for_phone(database, caller.name, patient) if to == "phone" else None,
         days=devices.days_to_join(to),
     )
 

@@ -17,6 +17,8 @@ from server.storage.patients import Patient
 DOSE_LEAD = timedelta(minutes=15)  # For a clock that runs fast
 SLOW_REQUEST = timedelta(minutes=1)  # A smaller difference may be the network and not the phone's clock.
 LONGEST_WAIT = timedelta(days=90)
+DOUBT = timedelta(minutes=5)  # A smaller error changes no reading of a dose's effect. phone-clock.js has the same.
+RECENT = timedelta(hours=25)  # The longest day
 
 
 def log_dose(database: Database, caller: Caller, patient: Patient, dose_id: str, dose: Dose) -> None:
@@ -27,6 +29,8 @@ def log_dose(database: Database, caller: Caller, patient: Patient, dose_id: str,
 
 def with_scheduled_drug(database: Database, patient: Patient, dose: Dose) -> Dose:
     """A tap says only when. The schedule says what, where that is plain."""
+    if dose.time_in_doubt:
+        return dose
     with database.reading() as connection:
         day = patient.date_at(dose.time)
         due = due_around(schedules.history(connection, patient.number), day, patient.zone_on(day))
@@ -35,18 +39,28 @@ def with_scheduled_drug(database: Database, patient: Patient, dose: Dose) -> Dos
     return replace(dose, drug=entry.drug, amount_mg=entry.amount_mg) if entry else dose
 
 
-def tapped_dose(*, tapped: datetime, sent: datetime) -> Dose:
-    """Both times are by the phone's clock, which may be wrong."""
+def tapped_dose(*, tapped: datetime, sent: datetime, in_doubt: bool | None = None) -> Dose:
+    """A page that says whether the time is in doubt has allowed for its clock. Else both times are by that clock."""
     now = datetime.now(UTC)
-    if not -SLOW_REQUEST <= sent - tapped <= LONGEST_WAIT:
+    waited = (sent if in_doubt is None else now) - tapped
+    if not -SLOW_REQUEST <= waited <= LONGEST_WAIT:
         raise InputError("time: the phone's clock has been changed since; ask the clinic to enter this dose")
-    return Dose(min(tapped + (now - sent) if abs(now - sent) > SLOW_REQUEST else tapped, now))
+    if in_doubt is None:
+        # Nothing tells whether a clock that is wrong now was as wrong at a tap long ago.
+        in_doubt = min(abs(now - sent), waited) > DOUBT
+        tapped = now - waited if abs(now - sent) > SLOW_REQUEST else tapped
+    return Dose(min(tapped, now), time_in_doubt=in_doubt)
 
 
-def correct_dose(database: Database, caller: Caller, patient: Patient, dose_id: str, dose: Dose) -> None:
+def correct_dose(
+    database: Database, caller: Caller, patient: Patient, dose_id: str, dose: Dose, *, time_is_right: bool = False
+) -> None:
+    """A doubt about the time lasts until the time is changed or vouched for. A form gives it to the minute."""
     with database.writing() as connection:
-        if not doses.find(connection, patient.number, dose_id):
+        if not (found := doses.find(connection, patient.number, dose_id)):
             raise InputError("dose: it has been removed; add it afresh")
+        untouched = dose.time.timestamp() // 60 == found[0].time.timestamp() // 60 and not time_is_right
+        dose = replace(dose, time_in_doubt=found[0].time_in_doubt and untouched)
         doses.correct(connection, patient.number, dose_id, _not_in_future(dose))
         audit.record(connection, caller.name, f"corrected dose {dose_id}", patient.id)
 
@@ -71,6 +85,12 @@ def doses_of(database: Database, patient: Patient, day: Day) -> dict[str, Dose]:
 def last_dose(database: Database, patient: Patient) -> Dose | None:
     with database.reading() as connection:
         return doses.latest(connection, patient.number, datetime.now(UTC) + DOSE_LEAD)
+
+
+def recent_doses(database: Database, patient: Patient) -> dict[str, tuple[Dose, str]]:
+    """By id, each with the role that logged it. All of today's are among them."""
+    with database.reading() as connection:
+        return doses.since(connection, patient.number, datetime.now(UTC) - RECENT)
 
 
 def schedule_on(database: Database, patient: Patient, day: date) -> Schedule | None:

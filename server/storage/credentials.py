@@ -19,6 +19,7 @@ class Kind(StrEnum):
     PHONE = "phone"
     GATEWAY = "gateway"
     PHONE_LINK = "phone_link"
+    PHONE_CODE = "phone_code"
     GATEWAY_CODE = "gateway_code"
 
 
@@ -27,8 +28,11 @@ LIFETIMES = {
     Kind.API_TOKEN: timedelta(days=90),
     Kind.PHONE: timedelta(days=180),  # Since its last use
     Kind.PHONE_LINK: timedelta(days=7),
+    Kind.PHONE_CODE: timedelta(days=7),
     Kind.GATEWAY_CODE: timedelta(days=7),
 }
+# Groups of four letters, for those that are typed: 59 bits for a carer, and 39, with a throttle, for an unsteady hand
+_GROUPS = {Kind.GATEWAY_CODE: 3, Kind.PHONE_CODE: 2}
 
 
 @dataclass(frozen=True)
@@ -54,8 +58,8 @@ def hashed(secret: str) -> str:
 def issue(connection: Connection, kind: Kind, *, username: str | None = None, patient: int | None = None) -> str:
     now = datetime.now(UTC)
     secret = secrets.token_urlsafe(32)
-    if kind == Kind.GATEWAY_CODE:  # 59 bits that a carer can type
-        secret = "-".join("".join(secrets.choice(_CODE_LETTERS) for _ in range(4)) for _ in range(3))
+    if kind in _GROUPS:
+        secret = "-".join("".join(secrets.choice(_CODE_LETTERS) for _ in range(4)) for _ in range(_GROUPS[kind]))
     expires = now + LIFETIMES[kind] if kind in LIFETIMES else None
     connection.execute(delete(credentials).where(credentials.c.expires < now))
     row = {"kind": kind.value, "username": username, "patient": patient, "created": now, "expires": expires}
@@ -91,7 +95,7 @@ def revoke(connection: Connection, credential: Credential) -> bool:
 
 
 def _hash_for(kind: Kind, secret: str) -> str:
-    return hashed("".join(filter(str.isalnum, secret.upper())) if kind == Kind.GATEWAY_CODE else secret)
+    return hashed("".join(filter(str.isalnum, secret.upper())) if kind in _GROUPS else secret)
 
 
 def _where(connection: Connection, condition: ColumnElement[bool]) -> list[Credential]:

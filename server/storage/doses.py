@@ -37,6 +37,13 @@ def between(connection: Connection, patient: int, start: datetime, end: datetime
     return {row.id: _dose(row) for row in connection.execute(query.order_by(c.time, c.id))}
 
 
+def since(connection: Connection, patient: int, start: datetime) -> dict[str, tuple[Dose, str]]:
+    """Each with the role that logged it."""
+    c = doses.c
+    query = select(doses).where(c.patient == patient, c.time >= start, c.removed.is_(None))
+    return {row.id: (_dose(row), row.logged_by) for row in connection.execute(query.order_by(c.time, c.id))}
+
+
 def latest(connection: Connection, patient: int, before: datetime) -> Dose | None:
     c = doses.c
     query = select(doses).where(c.patient == patient, c.time <= before, c.removed.is_(None))
@@ -49,4 +56,4 @@ def _set(connection: Connection, patient: int, dose_id: str, **values: object) -
 
 
 def _dose(row: Row[Any]) -> Dose:
-    return Dose(row.time, row.note, row.drug, row.amount_mg)
+    return Dose(row.time, row.note, row.drug, row.amount_mg, row.time_in_doubt)

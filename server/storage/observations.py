@@ -47,7 +47,8 @@ def put_answer(connection: Connection, patient: int, key: str, answer: Answer) -
 
 def answers_between(connection: Connection, patient: int, start: datetime, end: datetime) -> list[Answer]:
     query = select(diary).where(diary.c.patient == patient, diary.c.time >= start, diary.c.time < end)
-    return [Answer(row.time, row.feeling) for row in connection.execute(query.order_by(diary.c.time))]
+    rows = connection.execute(query.order_by(diary.c.time))
+    return [Answer(row.time, row.feeling, row.time_in_doubt) for row in rows]
 
 
 def everything(connection: Connection, patient: int) -> dict[str, list[dict[str, Any]]]:

@@ -21,6 +21,7 @@ P, DAY = "/patients/{patient_id}", "/days/{day}"
 RULES = [
     (EVERYONE, ["GET /sign-in", "POST /sign-in", "GET /welcome/{secret}", "POST /welcome/{secret}", "GET /offline.js"]),
     (EVERYONE, ["POST /api/v1/enrol", "GET /health/live", "GET /health/ready"]),
+    (EVERYONE, ["GET /me/link", "POST /me/link"]),
     (STAFF, ["GET /", "GET /password", "POST /password", "POST /sign-out"]),
     ({"admin"}, ["GET /admin", "POST /admin/care", "GET /metrics"]),
     (CLINICIANS, ["GET /api/v1/patients", "POST /patients"]),
@@ -113,7 +114,7 @@ def test_every_route_with_every_role(clinic):
                 assert opens_socket(clinic, client, path) == (name in WHO_MAY[route]), f"{name}: {route}"
                 continue
             headers = {"X-Forwarded-For": "192.0.2.1"}
-            if route in ("POST /sign-in", "POST /welcome/{secret}"):
+            if route in ("POST /sign-in", "POST /welcome/{secret}", "POST /me/link"):
                 headers["X-CSRF-Token"] = csrf_in(client.get("/sign-in"))
             response = client.request(method, path.format(**values), headers=headers)
             sent_away = (

@@ -1,4 +1,6 @@
-// The patient picks each band, and may then put the phone down. `element`, `put`, `onPress` and `sync` are phone.js's.
+// The patient picks each band, and may then put the phone down.
+import { element, onPress, put } from "./phone-controls.js";
+import { sync } from "./phone-outbox.js";
 import { pause, relay } from "./relay.js";
 
 const RETRY_MS = [4000, 4000, 8000, 15000];

@@ -1,6 +1,10 @@
 // Keeps the last copy of the patient's page, so that it opens and takes a dose with no signal.
 const CACHE = "lidwatch";
-const FILES = ["/me", "/static/site.css", "/static/phone.css", "/static/phone.js", "/static/collect.js", "/static/relay.js", "/static/icon.svg"];
+const STATIC = [
+  "site.css", "phone.css", "phone.js", "phone-clock.js", "phone-controls.js", "phone-outbox.js", "collect.js", "relay.js",
+  "phone.webmanifest", "icon.svg", "icon-180.png", "icon-192.png", "icon-512.png",
+];
+const FILES = ["/me", ...STATIC.map((name) => `/static/${name}`)];
 const PATIENCE_MS = 4000;
 
 addEventListener("install", (event) => {
