@@ -143,9 +143,9 @@ def test_a_trembling_press_is_one_dose_and_another_is_asked_about(small_clinic, 
     assert phone.locator("#took").bounding_box() == box
 
     press(phone, "I took my dose")  # It says so again once the press is over.
-    expect(phone.get_by_role("dialog")).to_contain_text("already logged at 12:00")
     tremble(phone, phone.get_by_role("button", name="Yes").bounding_box())
-    expect(phone.get_by_role("dialog")).to_be_visible()
+    expect(phone.get_by_text("Lift your hand")).to_be_visible()
+    expect(phone.get_by_role("dialog")).to_contain_text("already logged at 12:00")
     assert phone.locator("#answers").bounding_box()["y"] > box["y"] + box["height"]
     accessible(phone)
     press(phone, "No, it is the same")

@@ -15,10 +15,12 @@ let beganHeld = false;
 
 // When what is under the finger changes, nothing can be pressed until the hand has been off the screen for a moment.
 export function hold() {
+  element("lift").hidden = !(holding && beganHeld);
   clearTimeout(holding);
   document.body.classList.add("held");
   holding = setTimeout(() => {
     holding = null;
+    element("lift").hidden = true;
     document.body.classList.remove("held");
   }, STEADY_MS);
 }
