@@ -7,6 +7,7 @@ from functools import total_ordering
 from typing import NamedTuple
 
 MOST_MG = 10_000
+FROM_MEMORY = "Logged later, from memory"  # The note on a dose whose time the patient recalled
 
 
 @total_ordering

@@ -5,13 +5,11 @@ from dataclasses import replace
 from fastapi import APIRouter
 from pydantic import Field
 
-from inference.doses import MOST_MG, Dose
+from inference.doses import FROM_MEMORY, MOST_MG, Dose
 from inference.epoch import Instant
 from inference.upload import Message, Words
 from server.auth.access import Db, DoseId, DoseLogger, DoseLoggersPatient, Phone, PhonesPatient
 from server.services import medication
-
-FROM_MEMORY = "Logged later, from memory"
 
 router = APIRouter(tags=["doses"])
 

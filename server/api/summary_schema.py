@@ -102,6 +102,7 @@ class SummaryDose(BaseModel):
     late_minutes: int | None = Field(description="Null unless it was late by the schedule")
     still_minutes: Minutes
     any_tremor_minutes: Minutes
+    time_in_doubt: bool = Field(description="The clock of the phone that logged it could not be trusted")
 
 
 class SummaryEpoch(BaseModel):
@@ -124,6 +125,7 @@ class SummaryAnswer(BaseModel):
 
     time: datetime
     answer: Feeling
+    time_in_doubt: bool = Field(description="The clock of the phone that logged it could not be trusted")
 
 
 class SummaryNote(BaseModel):

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 from urllib.parse import quote
 
+from inference.doses import FROM_MEMORY
 from inference.epoch import slot_start
 from inference.interpreting.day import Day
 from inference.interpreting.episodes import Episode
@@ -61,14 +62,14 @@ def bundle(report: Report, patient: Patient) -> Resource:
         resources[urn("day", day.date.isoformat())] = observation | _day(report, day, estimated)
         for number, dose in enumerate(response.dose for response in day.responses):
             same_moment = [response.dose.time for response in day.responses[:number]].count(dose.time)
+            name = dose.drug or dose.note.replace(FROM_MEMORY, "").strip()
+            remarks = [dose.note] * (dose.note.strip() not in ("", name)) + ["Time in doubt"] * dose.time_in_doubt
             resources[urn("dose", dose.time.isoformat(), same_moment)] = subject | {
                 "resourceType": "MedicationStatement",
                 "status": "completed",
-                "medicationCodeableConcept": {
-                    "text": dose.drug or dose.note.strip() or "A dose; the medication was not stated"
-                },
+                "medicationCodeableConcept": {"text": name or "A dose; the medication was not stated"},
                 "effectiveDateTime": iso(dose.time),
-                **({"note": [{"text": dose.note}]} if dose.drug and dose.note.strip() else {}),
+                **({"note": [{"text": text} for text in remarks]} if remarks else {}),
                 **(
                     {"dosage": [{"doseAndRate": [{"doseQuantity": _quantity(dose.amount_mg, "mg")}]}]}
                     if dose.amount_mg

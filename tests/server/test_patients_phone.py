@@ -102,3 +102,13 @@ def test_the_released_page_is_doubted_if_a_dose_waited_on_a_wrong_clock(small_cl
     assert small_clinic.sql("SELECT time / 1000, time_in_doubt FROM doses") == [
         (pytest.approx(true_s, abs=20), in_doubt)
     ]
+
+
+def test_a_remark_on_the_time_is_no_medication_in_fhir(small_clinic):
+    now = datetime.now(UTC)
+    tap = {"time": now.isoformat(), "sent": now.isoformat(), "time_in_doubt": True, "from_memory": True}
+    small_clinic.phone().put("/api/v1/me/doses/a", json=tap)
+    bundle = small_clinic.browser().get(f"{small_clinic.api}/days/{small_clinic.patient.date_at(now)}/fhir.json").json()
+    (dose,) = (entry["resource"] for entry in bundle["entry"] if "medicationCodeableConcept" in entry["resource"])
+    assert dose["medicationCodeableConcept"]["text"] == "A dose; the medication was not stated"
+    assert dose["note"] == [{"text": "Logged later, from memory"}, {"text": "Time in doubt"}]
