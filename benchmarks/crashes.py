@@ -8,6 +8,7 @@ every gateway. Time is simulated, and runs 600 times as fast.
 
 import asyncio
 import logging
+import os
 import random
 import sqlite3
 import sys
@@ -17,7 +18,6 @@ from collections import Counter
 from contextlib import suppress
 from datetime import date
 from itertools import takewhile
-from multiprocessing import get_context
 from multiprocessing.connection import Client as Caller
 from multiprocessing.connection import Listener
 from pathlib import Path
@@ -26,7 +26,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks import hosted_crashes
-from benchmarks.servers import enrolled_patients, free_port, start_server
+from benchmarks.servers import enrolled_patients, fork_server, free_port, quick_processes
 from firmware_sim.bands.lidband import Lidband
 from firmware_sim.bands.sensor import Sensor
 from firmware_sim.local_radio import LocalRadio
@@ -113,7 +113,7 @@ def calm_epochs(bands):
 
 
 def study(faults, folder):
-    url, port, rng, spawn = f"sqlite:///{folder}/server.db", free_port(), random.Random(1), get_context("spawn")
+    url, port, rng, spawn = f"sqlite:///{folder}/server.db", free_port(), random.Random(1), quick_processes()
     ((patient, token),) = enrolled_patients(url)
     worn = [Band(address=site, kind="lidband", site=site) for site in SIX_SITES]
     settings = Settings(server=f"http://127.0.0.1:{port}", patient_id=patient.id, token=token, bands=worn)
@@ -126,7 +126,7 @@ def study(faults, folder):
         ready.wait(60)
         return process
 
-    server, gateway = start_server(url, port), new_gateway()
+    server, gateway = fork_server(url, port), new_gateway()
     try:
         for _ in range(faults):
             time.sleep(rng.uniform(0.05, 1))
@@ -138,15 +138,15 @@ def study(faults, folder):
                 gateway = new_gateway()
             else:
                 server.kill()
-                server.communicate()
-                (server := start_server(url, port)).stdout.readline()
+                server.join()
+                server = fork_server(url, port)
         bands.end_us = bands.now_us + 1800 * US
         gateway.join(600)
         assert gateway.exitcode == 0, "the last gateway did not finish"
     finally:
         gateway.kill()
         server.kill()
-        server.communicate()
+        server.join()
 
     stored = (
         sqlite3.connect(folder / "server.db")
@@ -167,6 +167,8 @@ def study(faults, folder):
 if __name__ == "__main__":
     half, failed = (int(sys.argv[1]) if sys.argv[1:] else 1000) // 2, False
     with TemporaryDirectory() as scratch:
+        (temporary := Path(scratch) / "tmp").mkdir()
+        os.environ["TMPDIR"] = str(temporary)  # The servers', in which nothing may be left
         for each in (study, hosted_crashes.study):
             print(result := each(half, Path(scratch)), flush=True)
             failed |= any(result.get(key) for key in ("lost", "doubled", "changed", "raw files left"))

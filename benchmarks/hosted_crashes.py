@@ -8,6 +8,7 @@ import threading
 import time
 from collections import Counter
 from contextlib import closing, suppress
+from pathlib import Path
 
 import httpx
 import numpy as np
@@ -17,7 +18,7 @@ from websockets.exceptions import WebSocketException
 from benchmarks.phone_rig.story import add_wearer
 from benchmarks.phone_rig.virtual_page import VirtualPage
 from benchmarks.phone_rig.wearer import Bands, ago
-from benchmarks.servers import enrolled_patients, free_port, start_server
+from benchmarks.servers import enrolled_patients, fork_server, free_port
 from inference.interpreting.model import load_model
 from inference.interpreting.track import pack
 from inference.measuring.measure import measure_stream
@@ -55,12 +56,11 @@ class Clinic:
         self.serve()
 
     def serve(self):
-        self.server = start_server(self.url, self.port)
-        self.server.stdout.readline()
+        self.server = fork_server(self.url, self.port)
 
     def kill_server(self):
         self.server.kill()
-        self.server.wait()
+        self.server.join()
 
     def sync(self, **options):
         page = VirtualPage(self.wearer.bands.by_site[SITE], bytes_per_s=400_000, **options)
@@ -122,7 +122,7 @@ class Clinic:
         time.sleep(self.rng.uniform(0, within_s))
         act()
         thread.join()
-        if self.server.poll() is not None:
+        if not self.server.is_alive():
             self.serve()
 
 
@@ -130,10 +130,8 @@ def study(faults, folder):
     url, backlog_s, scratch = (
         f"sqlite:///{folder}/hosted.db",
         min(BACKLOG_S_A_FAULT * faults + 3600, 86_400),
-        folder / "tmp",
+        Path(os.environ["TMPDIR"]),
     )
-    scratch.mkdir()
-    os.environ["TMPDIR"] = str(scratch)
     with closing(open_database(url)) as database:
         clinic = Clinic(database, url, backlog_s)
         try:

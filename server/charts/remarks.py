@@ -55,6 +55,6 @@ def draw_answers(sheet: Sheet, answers: Sequence[Answer], place: Callable[[Answe
 
 def draw_diary_key(sheet: Sheet, report: Report, right: float, y: float) -> None:
     for feeling, (marker, colour) in reversed(MARKERS.items()) if report.diary else ():
-        right -= 3.9 * len(FEELING_WORDS[feeling]) + 14
+        right -= 4.3 * len(FEELING_WORDS[feeling]) + 16
         sheet.dots([(right + 4, y)], colour, 6, marker)
         sheet.text(right + 10, y, FEELING_WORDS[feeling], 7)
