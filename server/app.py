@@ -1,6 +1,8 @@
-"""Puts the web application together. It keeps no state, so any number can share one database."""
+"""Puts the web application together. It keeps no state that matters, so any number can share one database."""
 
 import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from pathlib import Path
 
 from fastapi import FastAPI
@@ -15,6 +17,7 @@ from server.auth.guard import Guard
 from server.metrics import Metrics
 from server.pages import (
     admin,
+    discharge,
     dose_forms,
     note_forms,
     patient_list,
@@ -29,12 +32,14 @@ from server.pages import (
 )
 from server.pages.error_responses import problem
 from server.services import file_reader
+from server.services.refresher import Refresher
 from server.storage.database import Database
 
 API = (gateway, doses, diary, results)
 PAGES = (
     sign_in,
     patient_list,
+    discharge,
     periods,
     dose_forms,
     note_forms,
@@ -49,6 +54,13 @@ PAGES = (
 )
 
 
+@asynccontextmanager
+async def _refreshing(app: FastAPI) -> AsyncIterator[None]:
+    app.state.refresher.start()
+    yield
+    await asyncio.to_thread(app.state.refresher.stop)
+
+
 def create_app(database: Database, gateway_for_phones: HostedGateway | None = None) -> FastAPI:
     app = FastAPI(
         title="lidwatch",
@@ -57,7 +69,9 @@ def create_app(database: Database, gateway_for_phones: HostedGateway | None = No
         docs_url=None,  # Those pages load scripts from outside.
         redoc_url=None,
         redirect_slashes=False,
+        lifespan=_refreshing,
     )
+    app.state.refresher = Refresher(database)
     app.state.database, app.state.metrics = database, Metrics()
     app.state.syncs = phone_socket.Syncs(gateway_for_phones) if gateway_for_phones else None
     app.state.readers = asyncio.Semaphore(recordings.READERS_AT_ONCE)

@@ -24,6 +24,7 @@ def export_patient(connection: Connection, patient: Patient, path: Path) -> None
         "identifier": patient.identifier,
         "zone": patient.zone.key,
         "earlier_zones": [{"until": until, "zone": zone.key} for until, zone in patient.earlier_zones],
+        "discharged": patient.discharged,
         "clinicians": patients.carers(connection, patient),
         "gateway": patient.status and patient.status.model_dump(mode="json"),
         "phone_sync": patient.phone_sync,

@@ -1,40 +1,54 @@
+"""A clinician's list of patients, and adding one."""
+
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
+from inference.epoch import slot_start
 from inference.zones import zone_names
 from server.auth.access import Clinician, Db, Staff
 from server.pages.rendering import page
-from server.services import audited_reports, patients
-
-PAGE_SIZE = 10  # Each row interprets a day afresh.
+from server.services import patients
+from server.services.patient_list import Order, Show, listing
 
 router = APIRouter()
 
 
 @router.get("/")
 def patient_list(
-    request: Request, database: Db, caller: Staff, name: str = "", skip: Annotated[int, Query(ge=0)] = 0
+    request: Request,
+    database: Db,
+    caller: Staff,
+    name: Annotated[str, Query(max_length=200)] = "",
+    show: Show = "all",
+    sort: Order = "burden",
 ) -> Response:
     if caller.role == "admin":
         return RedirectResponse("/admin", 303)
-    rows, total = audited_reports.patient_list(database, caller, name, slice(skip, skip + PAGE_SIZE))
+    found = listing(database, request.app.state.refresher, caller.name, name, show, sort)
     return page(
         request,
         "patients.html",
-        rows=rows,
+        **found._asdict(),
         name=name,
-        skip=skip,
-        total=total,
-        size=PAGE_SIZE,
+        show=show,
+        sort=sort,
         zones=sorted(zone_names()),
+        slot_start=slot_start,
     )
 
 
 @router.post("/patients")
 def add_patient(
-    database: Db, caller: Clinician, name: Annotated[str, Form()], zone: Annotated[str, Form()]
+    request: Request,
+    database: Db,
+    caller: Clinician,
+    name: Annotated[str, Form()],
+    zone: Annotated[str, Form()],
+    anyway: Annotated[bool, Form()] = False,
 ) -> Response:
+    if not anyway and (namesakes := patients.namesakes(database, caller.name, name)):
+        return page(request, "same_name.html", name=name, zone=zone, namesakes=namesakes)
     patient = patients.add(database, caller.name, name, zone, [caller.name])
     return RedirectResponse(f"/patients/{patient.id}/set-up", 303)

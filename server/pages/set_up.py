@@ -34,6 +34,7 @@ def set_up_page(request: Request, database: Db, caller: Clinician, patient: InCa
         "set_up.html",
         patient=patient,
         devices=joined,
+        namesakes=patients.namesakes(database, caller.name, patient.name, patient),
         bands=list(bands),
         by_phone=list(zip(phone_band_states(patient), patient.phone_bands, strict=True)),
         sites=phone_sync.WORN_AT,

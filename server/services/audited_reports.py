@@ -1,7 +1,6 @@
 """The one way for a clinician to get a report, so that none is seen without being audited."""
 
 from datetime import date, timedelta
-from typing import NamedTuple
 
 from inference.epoch import slot_start
 from inference.errors import InputError
@@ -11,8 +10,7 @@ from inference.reporting.comparison import Comparison, shared_sites, usual_sites
 from inference.reporting.report import Report
 from server.auth.callers import Caller
 from server.services import reports
-from server.services.band_states import BandState, phone_band_states, troubles
-from server.storage import audit, epochs, patients, schedules
+from server.storage import audit, epochs, schedules
 from server.storage.database import Database
 from server.storage.patients import Patient
 
@@ -20,13 +18,6 @@ MOST_DAYS = 31
 REST_OF_WEEK = timedelta(6)
 
 OpenSpan = tuple[date | None, date | None]
-
-
-class Listed(NamedTuple):
-    patient: Patient
-    troubles: list[str]
-    recent: reports.Recent | None
-    by_phone: list[BandState]
 
 
 def view(database: Database, caller: Caller, patient: Patient, first: date, last: date, *, what: str) -> Report:
@@ -46,18 +37,6 @@ def latest_date(database: Database, patient: Patient) -> date:
     with database.reading() as connection:
         slot = epochs.last_slot(connection, patient.number)
     return patient.today if slot is None else patient.date_at(slot_start(slot))
-
-
-def patient_list(database: Database, caller: Caller, name: str, rows: slice) -> tuple[list[Listed], int]:
-    """Those in trouble first, and how many have that in their name."""
-    with database.reading() as connection:
-        found = [p for p in patients.in_care_of(connection, caller.name) if name.casefold() in p.name.casefold()]
-        shown = sorted(found, key=lambda patient: not troubles(patient))[rows]
-        listed = [Listed(p, troubles(p), reports.last_24_hours(connection, p), phone_band_states(p)) for p in shown]
-    with database.writing() as connection:
-        for patient in shown:
-            audit.record(connection, caller.name, "saw the patient in their list", patient.id)
-    return listed, len(found)
 
 
 def compare(database: Database, caller: Caller, patient: Patient, before: OpenSpan, after: OpenSpan) -> Comparison:

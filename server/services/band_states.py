@@ -56,11 +56,11 @@ def uses_gateway(patient: Patient) -> bool:
 
 
 def troubles(patient: Patient) -> list[str]:
-    """For the clinic."""
+    """For the clinic. A gateway that nobody linked or invited is not missed."""
     found = [f"{state.name}: {state.words}" for state in phone_band_states(patient) if not state.well]
     if patient.phone_sync and not patient.phone_bands:
         found.append("The phone has no bands yet")
-    return found + (_gateway_troubles(patient) if uses_gateway(patient) else [])
+    return found + (_gateway_troubles(patient) if patient.expects_gateway and uses_gateway(patient) else [])
 
 
 def _gateway_troubles(patient: Patient) -> list[str]:

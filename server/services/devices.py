@@ -7,6 +7,7 @@ from typing import Literal
 from inference.errors import InputError
 from inference.upload import Replay
 from server.auth.accounts import THROTTLE_WINDOW, Throttled
+from server.services.discharge import refuse_if_discharged
 from server.storage import audit, credentials, patients, sources, users
 from server.storage.credentials import LIFETIMES, Credential, Kind
 from server.storage.database import Database
@@ -30,6 +31,7 @@ def of_patient(database: Database, actor: str, patient: Patient) -> list[Credent
 def invite(database: Database, actor: str, patient: Patient, device: Device) -> str:
     """A single-use code for a gateway, or the secret of a single-use link for a phone."""
     with database.writing() as connection:
+        refuse_if_discharged(connection, patient)
         audit.record(connection, actor, f"made a {_INVITATIONS[device].replace('_', ' ')}", patient.id)
         return credentials.issue(connection, _INVITATIONS[device], patient=patient.number)
 

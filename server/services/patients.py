@@ -13,7 +13,7 @@ from inference.measuring.classifier import of_movement
 from inference.zones import Zones, as_zone
 from server.auth import accounts
 from server.exports import everything
-from server.services import reports
+from server.services import names, reports
 from server.storage import audit, models, patients
 from server.storage.database import Database
 from server.storage.patients import Patient
@@ -32,6 +32,18 @@ def in_care_of(database: Database, clinician: str) -> list[Patient]:
     with database.writing() as connection:
         audit.record(connection, clinician, "listed their patients")
         return patients.in_care_of(connection, clinician)
+
+
+def namesakes(database: Database, clinician: str, name: str, but: Patient | None = None) -> list[Patient]:
+    """Only among their own, discharged or not: that anybody else is a patient is not theirs to learn."""
+    with database.reading() as connection:
+        others = [each for each in patients.in_care_of(connection, clinician) if not but or each.id != but.id]
+    words = names.words_of(name)
+    if found := [each for each in others if names.words_of(each.name) == words]:
+        with database.writing() as connection:
+            for each in found:
+                audit.record(connection, clinician, "saw the patient as a namesake", each.id)
+    return found
 
 
 def add(database: Database, actor: str, name: str, zone: str, clinicians: Sequence[str]) -> Patient:

@@ -14,6 +14,7 @@ from inference.reporting.wording import site_label
 from server.auth.callers import Caller
 from server.services import reports
 from server.services.band_states import BandState, phone_band_state
+from server.services.discharge import refuse_if_discharged
 from server.services.uploads import EPOCH_LEAD
 from server.storage import audit, credentials, patients, phone_bands, sources
 from server.storage import epochs as stored_epochs
@@ -27,6 +28,7 @@ WORN_AT: list[Site] = [site for site in SITES if site not in ("wrist", "leg")]
 def switch(database: Database, actor: str, patient: Patient, *, on: bool) -> None:
     """Off also frees the bands, and so drops the last raw samples."""
     with database.writing() as connection:
+        refuse_if_discharged(connection, patient)
         patients.set_phone_sync(connection, patient, on=on)
         if not on:
             phone_bands.remove_all(connection, patient.number)
@@ -43,6 +45,7 @@ def assign(database: Database, actor: str, patient: Patient, serial: str, site: 
     if any(band.site == site and band.serial != serial for band in patient.phone_bands):
         raise InputError(f"site: {site_label(site).lower()} has a band already; remove that one first")
     with database.writing() as connection:
+        refuse_if_discharged(connection, patient)
         if (band := phone_bands.find(connection, serial)) and band.patient == patient.number:
             phone_bands.move(connection, serial, site)
         elif not phone_bands.add(connection, patient.number, serial, site, datetime.now(UTC)):
@@ -102,6 +105,7 @@ class Keeper:
         raise InputError("Your clinic has removed this band.")
 
     def _adopt(self, connection: Connection, patient: Patient, serial: str, site: Site | None) -> None:
+        refuse_if_discharged(connection, patient)
         free = [each for each in WORN_AT if all(band.site != each for band in patient.phone_bands)]
         if not free:
             raise InputError("This is not one of your bands. Please choose another, or ask your clinic.")

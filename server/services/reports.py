@@ -1,18 +1,16 @@
-"""Interprets what is stored. Nothing derived is kept, so late data shows at once."""
+"""Interprets what is stored, afresh. Whatever else comes to bear on a state goes in `storage.list_figures.settings`."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime
 from functools import cache
-from typing import NamedTuple
 
 from sqlalchemy import Connection
 
 from inference.epoch import Site, slot_start
 from inference.interpreting import overlaps
-from inference.interpreting.day import DAY_EPOCHS, dates_between, minutes_in, slots_needed, slots_of
+from inference.interpreting.day import dates_between, slots_needed, slots_of
 from inference.interpreting.evidence import lacks_measures, scored_by
-from inference.interpreting.lanes import Lane
 from inference.interpreting.model import Model, first_default, load_model
 from inference.interpreting.track import Track
 from inference.measuring.classifier import FORMAT_VERSION, Classifier, of_movement
@@ -25,13 +23,6 @@ from server.storage.patients import Patient
 SCORED_SHARE = 0.98  # A few epochs with no rotation do not unseat a model. They show as no data.
 
 default_model = cache(load_model)
-
-
-class Recent(NamedTuple):
-    minutes: dict[str, float]
-    until: datetime
-    model: Model
-    by_old_rules: bool
 
 
 def report_for(
@@ -123,16 +114,3 @@ def all_classifiers(connection: Connection, patient: Patient) -> list[Classifier
 def _runs(model: Model, latest_version: int) -> bool:
     needs = max(model.version, *(classifier._document["version"] for classifier in model.own_classifiers))
     return needs <= latest_version or model is default_model()
-
-
-def last_24_hours(connection: Connection, patient: Patient) -> Recent | None:
-    """The minutes of the 24 hours that end with the latest epoch, and when that was."""
-    if (last := epochs.last_slot(connection, patient.number)) is None:
-        return None
-    first = last + 1 - DAY_EPOCHS
-    report = report_for(connection, patient, patient.date_at(slot_start(first)), patient.date_at(slot_start(last)))
-    days = report.days
-    timeline = Lane.joined([day.timeline for day in days])[first - days[0].first_slot :][:DAY_EPOCHS]
-    recent = [track.between(first, last + 1) for day in days for track in day.tracks.values()]
-    old = report.model.version == 1 or any(lacks_measures(track).any() for track in recent)
-    return Recent(minutes_in(timeline), slot_start(last + 1), report.model, old)

@@ -6,6 +6,7 @@ from sqlalchemy import Column, ColumnElement, Connection, LargeBinary, String, c
 
 from inference.epoch import Epoch, Site
 from inference.interpreting.track import PackedGroup, Track, pack, unpack
+from server.storage import stamps
 from server.storage.schema import epochs
 
 _CONTENT = ("coverage", "context", "scores", "classifiers")  # In the order that ranks two versions
@@ -31,6 +32,7 @@ def add(connection: Connection, patient: int, source: int, batch: Iterable[Epoch
     # In one order, so that two uploads of the same epochs cannot deadlock.
     if not (rows := [(patient, source, *key, *versions[key]) for key in sorted(versions)]):
         return
+    stamps.renew(connection, patient, source, (stamps.hour_of(slot) for slot, _ in versions))
     if connection.dialect.name == "sqlite":
         connection.exec_driver_sql(_SQLITE, rows)
     else:
@@ -78,6 +80,7 @@ def extents(connection: Connection, patient: int, first: int = 0, last: int = 2*
 
 
 def remove(connection: Connection, patient: int, source: int) -> int:
+    stamps.note_removal(connection, patient, source)
     return connection.execute(delete(epochs).where(epochs.c.patient == patient, epochs.c.source == source)).rowcount
 
 

@@ -10,6 +10,7 @@ from inference.upload import GatewayStatus
 from inference.zones import Zones
 from server.storage import phone_bands
 from server.storage.database import upsert
+from server.storage.gateways import EXPECTS_GATEWAY
 from server.storage.phone_bands import PhoneBand
 from server.storage.schema import care, patients
 
@@ -34,6 +35,9 @@ class Patient:
 
     def zone_on(self, day: date) -> ZoneInfo:
         return self.zones.on(day)
+
+    discharged: datetime | None = None
+    expects_gateway: bool = False  # One is linked or invited.
 
     @property
     def last_heard(self) -> datetime | None:
@@ -102,6 +106,19 @@ def set_status(connection: Connection, patient: Patient, status: GatewayStatus, 
     _set(connection, patient, gateway_status=status.model_dump(mode="json"), last_contact=now)
 
 
+def set_discharged(connection: Connection, patient: Patient, time: datetime | None) -> bool:
+    """False if it was so already."""
+    changes = patients.c.discharged.is_(None) if time else patients.c.discharged.is_not(None)
+    found = update(patients).where(patients.c.number == patient.number, changes)
+    return connection.execute(found.values(discharged=time)).rowcount == 1
+
+
+def is_discharged(connection: Connection, patient: Patient) -> bool:
+    """On PostgreSQL the row is held, so that the answer stands until the transaction ends."""
+    query = select(patients.c.discharged).where(patients.c.number == patient.number)
+    return connection.scalar(query.with_for_update(key_share=True)) is not None
+
+
 def erase(connection: Connection, patient: Patient) -> None:
     connection.execute(delete(patients).where(patients.c.number == patient.number))
 
@@ -111,7 +128,8 @@ def _set(connection: Connection, patient: Patient, **values: object) -> None:
 
 
 def _where(connection: Connection, *conditions: ColumnElement[bool]) -> list[Patient]:
-    rows = connection.execute(select(patients).where(*conditions).order_by(patients.c.name, patients.c.number)).all()
+    query = select(patients, EXPECTS_GATEWAY).where(*conditions)
+    rows = connection.execute(query.order_by(patients.c.name, patients.c.number)).all()
     bands = phone_bands.of_patients(connection, [row.number for row in rows if row.phone_sync])
     return [
         Patient(
@@ -126,6 +144,8 @@ def _where(connection: Connection, *conditions: ColumnElement[bool]) -> list[Pat
             row.identifier,
             row.keeps_diary,
             tuple((date.fromisoformat(each["until"]), ZoneInfo(each["zone"])) for each in row.earlier_zones or ()),
+            discharged=row.discharged,
+            expects_gateway=row.expects_gateway,
         )
         for row in rows
     ]

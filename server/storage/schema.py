@@ -96,6 +96,27 @@ sources = Table(
     sqlite_autoincrement=True,
 )
 
+stamps = Table(  # See stamps.py.
+    "stamps",
+    metadata,
+    _patient(primary_key=True),
+    Column("hour", Integer, primary_key=True),
+    Column("source", Integer, primary_key=True),
+    Column("stamp", BigInteger, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+list_figures = Table(  # A cache
+    "list_figures",
+    metadata,
+    _patient(primary_key=True),
+    Column("first_hour", Integer, nullable=False),
+    Column("live_hour", Integer, nullable=False),
+    Column("basis", String, nullable=False),  # A digest of the code and the patient's settings
+    Column("shown", String, nullable=False),  # JSON, with a version inside
+    Column("days", String, nullable=False),
+)
+
 readings = Table(  # Uploaded files that have been measured, and wait for a clinician's word
     "readings",
     metadata,

@@ -1,0 +1,94 @@
+"""A day's dyskinesia in a few figures, with what is needed to tell whether two days can be compared."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from inference.epoch import Site
+from inference.interpreting.day import (
+    DAYTIME_HOURS,
+    ENOUGH_WEAR_MINUTES,
+    EPOCH_MINUTES,
+    findings_in,
+    minutes_in,
+    slot_at,
+)
+from inference.interpreting.evidence import lacks_measures
+from inference.interpreting.lanes import Lane
+from inference.reporting.report import Report
+
+ENOUGH_ASSESSED_MINUTES = ENOUGH_WEAR_MINUTES / 2  # With less, most of a valid day's wear could be hiding dyskinesia.
+NOTABLE_MINUTES = 30  # One entry in a motor diary
+SAME_WEAR = 0.25  # Of the worn time. A band may be off to charge, and the day still be like the others.
+
+
+@dataclass(frozen=True)
+class Burden:
+    """Times are in minutes."""
+
+    end_slot: int
+    dyskinesia: float  # At grade 3 or more
+    assessed: float
+    unassessed: float
+    active: float
+    still: float
+    left_out: float
+    daytime_wear: float
+    worn: dict[Site, float]  # Each band's share of the time that any was worn
+    model: str
+    calibrated: bool
+    rules: Literal["new", "old", "both"]
+
+    @property
+    def enough(self) -> bool:
+        """For a low figure to mean that there was little."""
+        return self.daytime_wear >= ENOUGH_WEAR_MINUTES and self.assessed >= ENOUGH_ASSESSED_MINUTES
+
+    @property
+    def notable(self) -> bool:
+        return self.dyskinesia >= NOTABLE_MINUTES
+
+    def same_bands(self, other: "Burden") -> bool:
+        return all(
+            abs(self.worn.get(site, 0) - other.worn.get(site, 0)) <= SAME_WEAR for site in self.worn | other.worn
+        )
+
+    def same_judge(self, other: "Burden") -> bool:
+        return self.model == other.model and self.rules == other.rules != "both"
+
+
+def burden_of(report: Report, first: int, end: int) -> Burden:
+    """Of the report's slots from `first` to before `end`."""
+    timeline, old = Lane.empty(end - first), list[bool]()
+    worn: dict[Site, int] = {}
+    daytime_wear = 0.0
+    for day in report.days:
+        start, stop = max(first, day.first_slot), min(end, day.first_slot + len(day))
+        if start >= stop:
+            continue
+        rows = slice(start - day.first_slot, stop - day.first_slot)
+        for name, column in vars(day.timeline[rows]).items():
+            getattr(timeline, name)[start - first : stop - first] = column
+        for site, lane in day.lanes.items():
+            worn[site] = worn.get(site, 0) + int(lane[rows].worn.sum())
+            track = day.tracks[site].between(start, stop)
+            old += lacks_measures(track)[np.isfinite(track.context["movement_mg"])].tolist()
+        morning, night = (max(slot_at(day.date, hour, day.zone) - start, 0) for hour in DAYTIME_HOURS)
+        # A day does not say when its wear was in doubt, so a part of it bears all of that.
+        daytime_wear += max(day.timeline[rows].worn[morning:night].sum() * EPOCH_MINUTES - day.doubtful_minutes, 0)
+    minutes, found, any_worn = minutes_in(timeline), findings_in(timeline), int(timeline.worn.sum())
+    return Burden(
+        end_slot=end,
+        dyskinesia=found["dyskinesia"],
+        assessed=found["assessed"],
+        unassessed=sum(minutes.values()) - found["assessed"],
+        active=minutes["active"],
+        still=found["still"],
+        left_out=minutes["left_out"],
+        daytime_wear=float(daytime_wear),
+        worn={site: count / max(any_worn, 1) for site, count in worn.items() if count},
+        model=report.model.name,
+        calibrated=report.model.calibrated,
+        rules="old" if report.model.version == 1 or (old and all(old)) else "both" if any(old) else "new",
+    )

@@ -1,0 +1,125 @@
+"""A clinician's patients as one list: who is in it, in what order, and the record of their having seen it."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Literal, NamedTuple
+
+from inference.reporting.burden import Burden
+from inference.reporting.change import Change
+from server.services import list_figures, names
+from server.services.band_states import BandState, phone_band_states, troubles
+from server.services.list_figures import Figures
+from server.services.refresher import Refresher, try_to_work_out
+from server.storage import audit, patients
+from server.storage.database import Database
+from server.storage.patients import Patient
+
+FEW_ROWS, WAIT_S = 5, 0.2  # So few are worked out while the clinician waits, for about so long.
+LONG_AGO = timedelta(hours=48)
+ONE_LOOK = timedelta(minutes=30)  # Sorting and filtering show the same patients again and again.
+
+Order = Literal["burden", "change", "data", "trouble", "name"]
+Show = Literal["all", "burden", "change", "unknown", "data", "trouble", "discharged"]
+
+
+@dataclass(frozen=True)
+class Row:
+    patient: Patient
+    figures: Figures
+    troubles: list[str]
+    by_phone: list[BandState]
+    has_namesake: bool
+
+    @property
+    def burden(self) -> Burden | None:
+        return self.figures.burden
+
+    @property
+    def change(self) -> Change | None:
+        return self.figures.change
+
+    @property
+    def is_unknown(self) -> bool:
+        return not (self.burden and self.burden.enough)
+
+    @property
+    def is_old(self) -> bool:
+        return self.figures.last_data is None or datetime.now(UTC) - self.figures.last_data > LONG_AGO
+
+
+class Listing(NamedTuple):
+    rows: list[Row]
+    counts: dict[Show, int]  # Of those that match the search
+    not_ready: int  # Whether or not the filter shows them, since it cannot tell
+
+
+def _by_burden(row: Row) -> tuple[float, ...]:
+    """Those who cannot be judged come before all who had little."""
+    group = 0 if row.burden and row.burden.notable else 1 if row.is_unknown else 2
+    return group, row.figures.last_data is None, -row.burden.dyskinesia if row.burden else 0
+
+
+def _by_change(row: Row) -> tuple[float, ...]:
+    """Less is news too, since it may be under-dosing."""
+    if row.burden and row.change and row.change.is_clear:
+        return 0, row.change.verdict == "less", -abs(row.burden.dyskinesia - row.change.usual)
+    return 2 if row.change and row.change.can_tell else 1, *_by_burden(row)
+
+
+ORDERS: dict[Order, Callable[[Row], tuple[float, ...]]] = {
+    "burden": _by_burden,
+    "change": _by_change,
+    "data": lambda row: (row.figures.last_data.timestamp() if row.figures.last_data else 0,),
+    "trouble": lambda row: (not row.troubles, *_by_burden(row)),
+    "name": lambda _: (),
+}
+FILTERS: dict[Show, Callable[[Row], bool]] = {
+    "all": lambda _: True,
+    "burden": lambda row: bool(row.burden and row.burden.notable),
+    "change": lambda row: bool(row.change and row.change.is_clear),
+    "unknown": lambda row: row.is_unknown,
+    "data": lambda row: row.is_old,
+    "trouble": lambda row: bool(row.troubles),
+}
+
+
+def listing(database: Database, refresher: Refresher, clinician: str, search: str, show: Show, order: Order) -> Listing:
+    with database.reading() as connection:
+        theirs = sorted(patients.in_care_of(connection, clinician), key=lambda patient: names.sort_key(patient.name))
+    spellings = Counter(names.words_of(patient.name) for patient in theirs)
+    found = [patient for patient in theirs if not search or names.matches(patient, search)]
+    wanted = [patient for patient in found if show == "discharged" or not patient.discharged]
+    figures = _figures(database, refresher, wanted)
+    rows = [
+        Row(p, figures[p.number], troubles(p), phone_band_states(p), spellings[names.words_of(p.name)] > 1)
+        for p in wanted
+        if p.number in figures
+    ]
+    current = [row for row in rows if not row.patient.discharged]
+    counts = {name: sum(map(fits, current)) for name, fits in FILTERS.items()}
+    counts["discharged"] = sum(bool(patient.discharged) for patient in found)
+    among = [row for row in rows if row.patient.discharged] if show == "discharged" else current
+    shown = sorted(filter(FILTERS.get(show, FILTERS["all"]), among), key=ORDERS[order])
+    with database.writing() as connection:
+        ids = [row.patient.id for row in shown]
+        audit.record_for_each(connection, clinician, "saw the patient in their list", ids, unless_within=ONE_LOOK)
+        audit.record(connection, clinician, "saw their list")
+    return Listing(shown, counts, sum(not row.figures.ready for row in among))
+
+
+def _figures(database: Database, refresher: Refresher, wanted: Sequence[Patient]) -> dict[int, Figures]:
+    figures = list_figures.read(database, [patient.number for patient in wanted])
+    missing = [p for p in wanted if p.number in figures and not figures[p.number].ready]
+    behind = [p for p in wanted if p.number in figures and figures[p.number].ready and figures[p.number].behind_since]
+    deadline = time.monotonic() + WAIT_S
+    for patient in next((few for few in (missing + behind, missing) if len(few) <= FEW_ROWS), []):
+        try_to_work_out(database, patient, deadline)
+        figures |= list_figures.read(database, [patient.number])
+        if time.monotonic() > deadline:
+            break
+    if waiting := [number for number, each in figures.items() if not each.ready]:
+        refresher.ask_for(waiting)
+    return figures
