@@ -33,11 +33,11 @@ REACH_EPOCHS = (EARLIER_DAYS + 3) * DAY_EPOCHS + MARGIN_EPOCHS
 
 
 def _digest_of_code() -> str:
-    """So that nobody has to remember to raise a number when a rule changes."""
-    digest = hashlib.sha256(" ".join(map(version, ("numpy", "scipy", "tzdata"))).encode())
+    """So that nobody has to raise a number when a rule changes. Only sources, so two builds of a release agree."""
+    digest = hashlib.sha256(version("lidwatch").encode())  # A wheel holds no sources of its kernels.
     for folder in (Path(inference.__file__).parent, Path(__file__).parent, Path(epochs.__file__).parent):
         for path in sorted(folder.rglob("*")):
-            if path.suffix in (".py", ".toml", ".so"):
+            if path.suffix in (".py", ".toml", ".pyx", ".h"):
                 digest.update(path.read_bytes())
     return digest.hexdigest()
 

@@ -55,12 +55,12 @@ class Refresher:
             wanted = [p for p in patients.everyone(connection) if p.number in asked or not p.discharged]
         random.shuffle(wanted)  # So that two servers seldom take the same patient at once
         wanted.sort(key=lambda patient: patient.number not in asked)
-        for is_due, deadline in ((_lacks_burden, -inf), (_is_old, -inf), (_lacks_change, inf)):
+        for is_due, deadline in ((_lacks_burden, -inf), (_is_old, inf), (_lacks_change, inf)):
             figures = list_figures.read(self._database, [patient.number for patient in wanted])
             for patient in wanted:
                 if patient.number in figures and is_due(figures[patient.number]):
                     self._refresh(patient, is_due, deadline)
-                    if self._woken.is_set():
+                    if self._woken.is_set() or self._stopped.is_set():
                         return
         with self._lock:
             if not self._woken.is_set():
@@ -95,7 +95,8 @@ def _lacks_burden(figures: Figures) -> bool:
 
 
 def _is_old(figures: Figures) -> bool:
-    return figures.behind_since is not None and datetime.now(UTC) - figures.behind_since >= LIVE_REFRESH
+    since = figures.behind_since
+    return figures.ready and since is not None and datetime.now(UTC) - since >= LIVE_REFRESH
 
 
 def _lacks_change(figures: Figures) -> bool:
