@@ -75,6 +75,10 @@ class Figures(NamedTuple):
     def ready(self) -> bool:
         return self.last_data is None or self.change is not None
 
+    @property
+    def lacks_burden(self) -> bool:
+        return self.last_data is not None and self.burden is None
+
 
 def read(database: Database, numbers: Collection[int]) -> dict[int, Figures]:
     """Interprets nothing. An erased patient is left out."""

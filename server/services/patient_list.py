@@ -17,7 +17,7 @@ from server.storage import audit, patients
 from server.storage.database import Database
 from server.storage.patients import Patient
 
-FEW_ROWS, WAIT_S = 5, 0.2  # So few are worked out while the clinician waits, for about so long.
+FEW_ROWS, WAIT_S = 20, 0.3  # So short a list is worked on while the clinician waits, for about so long.
 LONG_AGO = timedelta(hours=48)
 ONE_LOOK = timedelta(minutes=30)  # Sorting and filtering show the same patients again and again.
 
@@ -112,10 +112,10 @@ def listing(database: Database, refresher: Refresher, clinician: str, search: st
 
 def _figures(database: Database, refresher: Refresher, wanted: Sequence[Patient]) -> dict[int, Figures]:
     figures = list_figures.read(database, [patient.number for patient in wanted])
-    missing = [p for p in wanted if p.number in figures and not figures[p.number].ready]
-    behind = [p for p in wanted if p.number in figures and figures[p.number].ready and figures[p.number].behind_since]
+    missing = [p for p in wanted if p.number in figures and figures[p.number].lacks_burden]
+    behind = [p for p in wanted if p.number in figures and figures[p.number].behind_since]
     deadline = time.monotonic() + WAIT_S
-    for patient in next((few for few in (missing + behind, missing) if len(few) <= FEW_ROWS), []):
+    for patient in missing + behind if len(wanted) <= FEW_ROWS else []:
         try_to_work_out(database, patient, deadline)
         figures |= list_figures.read(database, [patient.number])
         if time.monotonic() > deadline:

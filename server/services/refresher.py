@@ -91,7 +91,7 @@ def try_to_work_out(database: Database, patient: Patient, deadline: float) -> No
 
 
 def _lacks_burden(figures: Figures) -> bool:
-    return not figures.ready and figures.burden is None
+    return figures.lacks_burden
 
 
 def _is_old(figures: Figures) -> bool:
