@@ -139,10 +139,7 @@ def test_discharge_unlinks_everything_keeps_the_record_and_can_be_undone(clinic)
     assert clinic.sql("SELECT serial FROM phone_bands") == []
     assert (listed(doctor), listed(doctor, show="discharged")) == ([], ["Study 001"])
     assert "Show 1 discharged" in doctor.get("/?name=study").text
-    assert (
-        doctor.get("/api/v1/patients").json(),
-        doctor.get(f"{clinic.api}/days/2026-06-01/epochs.csv").text,
-    ) == record
+    assert {each: doctor.get(each).text for each in record} == record
     for rest, form in (("invitations", {"to": "gateway"}), ("phone-sync", {"on": "true"})):
         assert "they are discharged" in doctor.post(f"{clinic.pages}/{rest}", data=form).text
 
