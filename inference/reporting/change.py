@@ -68,9 +68,11 @@ def _clear_t(after: Sequence[Burden], before: Sequence[Burden]) -> float:
     assessed = fmean(day.assessed for day in before)
     by_minutes = _t(*([day.dyskinesia for day in side] for side in (after, before)))
     by_share = _t(*([day.dyskinesia / day.assessed * assessed for day in side] for side in (after, before)))
-    gain = after[0].dyskinesia - fmean(day.dyskinesia for day in before)
-    sign = 1 if gain > 0 else -1
-    return by_minutes if abs(gain) >= NOTABLE_MINUTES and min(sign * by_minutes, sign * by_share) > limit else 0
+    sign = 1 if by_minutes > 0 else -1
+    gains = [sign * (after[0].dyskinesia - day.dyskinesia) for day in before]
+    # Where episodes are rare, t is too eager. So a day alone must lie beyond every other, and not only their mean.
+    gain = min(gains) if len(after) == 1 else fmean(gains)
+    return by_minutes if gain >= NOTABLE_MINUTES and min(sign * by_minutes, sign * by_share) > limit else 0
 
 
 def _t(after: Sequence[float], before: Sequence[float]) -> float:

@@ -28,6 +28,8 @@ def change(*minutes, latest=None, earlier=None):
         ((0, 60, 50, 70, 55, 65), "less"),
         ((200, 60, 10, 170, 0, 95), "unclear"),
         ((25, 0, 0, 0, 0, 0, 0), "unclear"),
+        ((80, *[0] * 13, 60), "unclear"),
+        ((80, *[0] * 14), "more"),
         ((200, 60, 60), "few_days"),
     ],
 )
