@@ -39,6 +39,7 @@ def invite(database: Database, actor: str, patient: Patient, device: Device) -> 
 def code_for_phone(database: Database, actor: str, patient: Patient) -> str:
     """It is spent apart from the link, which a scanner's own browser may have taken."""
     with database.writing() as connection:
+        refuse_if_discharged(connection, patient)
         audit.record(connection, actor, "made a phone code", patient.id)
         return credentials.issue(connection, Kind.PHONE_CODE, patient=patient.number)
 
