@@ -92,6 +92,7 @@ class Sheet:
         self.figure: Figure = _Figure(figsize=(WIDTH / 72, HEIGHT / 72), facecolor="white")
         self._points = Affine2D().scale(1 / WIDTH, -1 / HEIGHT).translate(0, 1) + self.figure.transFigure
         self._drawn = 0
+        self.headline_figures: Sequence[tuple[str, str, str]] = ()
         self._description = " ".join([report.model_notice, *report.warnings, *report.cannot_see, NOT_A_DEVICE])
         self._head(report, "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in title), subtitle)
         self._foot(notes)
@@ -136,6 +137,7 @@ class Sheet:
 
     def headline(self, figures: Sequence[tuple[str, str, str]]) -> None:
         """Large figures in a row under the title, each with what it is above it, and its footing below."""
+        self.headline_figures = figures
         step = (WIDTH - 2 * MARGIN) / (len(figures) + 0.25)
         for number, (name, figure, footing) in enumerate(figures):
             x = MARGIN + (number + 0.25 * bool(number)) * step

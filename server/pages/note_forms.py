@@ -7,6 +7,7 @@ from fastapi import APIRouter, Form, Response
 from fastapi.responses import RedirectResponse
 from pydantic import BaseModel
 
+from inference.errors import InputError
 from inference.observations import Note
 from inference.upload import Words
 from server.auth.access import Clinician, DayInPath, Db, InCare, KeyInPath
@@ -18,8 +19,8 @@ router = APIRouter(prefix="/patients/{patient_id}")
 
 class NoteForm(BaseModel):
     do: Literal["save", "remove"] = "save"
-    start: time
-    until: time
+    start: time | None = None  # Removing needs neither.
+    until: time | None = None
     text: Words = ""
     left_out: bool = False
 
@@ -30,6 +31,8 @@ def change_note(
 ) -> Response:
     if form.do == "remove":
         notes.remove_note(database, caller.name, patient, key)
+    elif form.start is None or form.until is None:
+        raise InputError(f"{'start' if form.start is None else 'until'}: fill it in")
     else:
         note = Note(
             *stretch(day, form.start, form.until, patient.zone_on(day)), " ".join(form.text.split()), form.left_out

@@ -1,7 +1,9 @@
 """Fills in the templates. Everything is escaped unless a template says otherwise."""
 
 import base64
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.requests import Request
@@ -27,9 +29,14 @@ _templates.globals.update(
 )
 
 
-def as_picture(sheet: Sheet) -> str:
+class Picture(NamedTuple):
+    source: str
+    headline: Sequence[tuple[str, str, str]]  # For a screen that is too narrow to show it in the chart
+
+
+def as_picture(sheet: Sheet) -> Picture:
     """In the page itself, so that the chart and the figures beside it come from one reading."""
-    return "data:image/svg+xml;base64," + base64.b64encode(sheet.save("svg")).decode()
+    return Picture("data:image/svg+xml;base64," + base64.b64encode(sheet.save("svg")).decode(), sheet.headline_figures)
 
 
 def fragment(template: str, /, **values: object) -> str:

@@ -2,11 +2,11 @@
 
 import datetime
 from itertools import zip_longest
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, BeforeValidator, Field
 
 from inference import drugs
 from inference.doses import Entry
@@ -26,7 +26,9 @@ class ScheduleForm(BaseModel):
     since: datetime.date = Field(ge=FIRST_DATE, le=LAST_DATE)
     replaces: datetime.date | None = None
     no_doses: bool = False
-    time: list[Literal[""] | datetime.time] = Field([], max_length=MOST_ENTRIES)
+    time: list[Annotated[datetime.time | None, BeforeValidator(lambda typed: typed or None)]] = Field(
+        [], max_length=MOST_ENTRIES
+    )
     medication: list[Words] = Field([], max_length=MOST_ENTRIES)
     amount_mg: list[Amount] = Field([], max_length=MOST_ENTRIES)
 
@@ -48,9 +50,7 @@ def schedule_page(
 def set_schedule(database: Db, caller: Clinician, patient: InCare, form: Annotated[ScheduleForm, Form()]) -> Response:
     rows = enumerate(zip_longest(form.time, form.medication, form.amount_mg), 1)
     entries = [
-        _entry(row, at or None, (drug or "").strip(), mg)
-        for row, (at, drug, mg) in rows
-        if at or (drug or "").strip() or mg
+        _entry(row, at, (drug or "").strip(), mg) for row, (at, drug, mg) in rows if at or (drug or "").strip() or mg
     ]
     if bool(entries) == form.no_doses:
         raise InputError(

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
+from inference.errors import InputError
 from server.auth import accounts
 from server.auth.access import Db, Staff, check_csrf
 from server.auth.callers import SESSION_COOKIE, set_cookie
@@ -13,6 +14,10 @@ from server.pages.rendering import page
 FORM_COOKIE = "lidwatch_form"  # Before sign-in there is no session for the CSRF token to follow from.
 _OWN_PAGE = re.compile(r"/(?!/)[\w./?=&%-]*", re.ASCII)
 _RETRY = {"Retry-After": str(accounts.THROTTLE_WINDOW.seconds)}
+_LAPSES = {
+    "page": "Your sign-in has lapsed. Sign in to go on.",
+    "form": "Your sign-in had lapsed, so nothing was saved. Sign in, and send the form again.",
+}
 
 Text = Annotated[str, Form(max_length=1000)]
 router = APIRouter()
@@ -32,8 +37,8 @@ async def from_form_page(request: Request) -> None:
 
 
 @router.get("/sign-in")
-def sign_in_page(request: Request, next: str = "/") -> Response:
-    return form_page(request, "sign_in.html", next=next, username="", fault=None)
+def sign_in_page(request: Request, next: str = "/", lapsed: str = "") -> Response:
+    return form_page(request, "sign_in.html", next=next, username="", fault=_LAPSES.get(lapsed))
 
 
 @router.post("/sign-in", dependencies=[Depends(from_form_page)])
@@ -63,6 +68,8 @@ def password_page(request: Request, caller: Staff) -> Response:
 def change_password(request: Request, database: Db, caller: Staff, password: Text, new_password: Text) -> Response:
     if refusal := _refusal(request, database, caller.name, password):
         return page(request, "password.html", refusal[0], fault=refusal[1], shortest=accounts.SHORTEST_PASSWORD)
+    if len(new_password) < accounts.SHORTEST_PASSWORD:
+        raise InputError(f"new_password: too short; use {accounts.SHORTEST_PASSWORD} characters or more")
     accounts.set_password(database, caller.name, caller.name, new_password)
     return _signed_in(request, accounts.start_session(database, caller.name), "/")
 

@@ -70,8 +70,8 @@ def test_an_oversized_body_is_refused_before_it_has_all_come(small_clinic, frami
 def test_bad_forms_name_their_field(clinic):
     doctor, dose = clinic.browser(), f"{clinic.pages}/days/2026-03-29/doses/d"
     for path, form, words in [
-        ("/patients", {"name": "A", "zone": "Mars/Olympus"}, "Zone: "),
-        ("/patients", {"name": "A\0", "zone": "UTC"}, "Name: "),
+        ("/patients", {"name": "A", "zone": "Mars/Olympus"}, "Time zone: "),
+        ("/patients", {"name": "A\0", "zone": "UTC"}, "Name or study number: "),
         (dose, {"do": "add", "time": "01:30"}, "clocks skipped"),
         (dose, {"do": "add", "time": "25:00"}, "Time: "),
         (dose, {"do": "add", "time": "08:00", "note": "\0"}, "Note: "),

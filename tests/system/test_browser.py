@@ -79,7 +79,8 @@ def test_a_clinicians_visit(small_clinic, open_page):
     with page.expect_download() as download:
         page.get_by_role("link", name="Doses (CSV)").click()
     assert "2026-06-05T11:15:00Z" in download.value.path().read_text()
-    page.get_by_role("button", name="Remove the dose at 12:15").click()
+    page.get_by_label("Remove the dose at 12:15").click()
+    page.get_by_role("button", name="Yes, remove").click()
     expect(page.locator("#doses")).not_to_contain_text("After 45 min")
 
     page.get_by_role("link", name="Week", exact=True).click()
@@ -142,5 +143,5 @@ def test_a_clinician_uploads_two_files_and_removes_one(small_clinic, open_page, 
     page.get_by_role("link", name="Recordings").click()
     row = page.get_by_role("row", name="export.csv")
     row.get_by_text("Remove", exact=True).click()
-    row.get_by_role("button", name="Delete its measurements").click()
+    row.get_by_role("button", name="Yes, remove").click()
     expect(page.locator("#sources tbody tr")).to_have_count(1)

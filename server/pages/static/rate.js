@@ -6,7 +6,7 @@ for (const line of document.querySelectorAll("[data-lapses-in]")) {
     clearInterval(timer);
     line.className = "warning";
     line.querySelector("span").textContent = "has lapsed. Press a grade to go on.";
-    if (line.dataset.shown) document.querySelector(".held").className = "quiet";
+    if (line.dataset.shown) Object.assign(document.querySelector(".held"), { className: "quiet", ariaPressed: "false" });
   }, 1000);
 }
 navigator.wakeLock?.request("screen").catch(() => {});
