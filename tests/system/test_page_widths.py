@@ -75,10 +75,8 @@ def test_every_page_fits_and_is_accessible(small_clinic, open_page, tmp_path):  
         faults[name] = faults_of(page, name)
 
     for username, path, _ in full_record.staff_pages(small_clinic):
-        if path == "/":  # The list has a layout of its own.
-            continue
         tabs[username].goto(path)
-        look(tabs[username], re.sub(r"\W+", "-", path.removeprefix(base)).strip("-"))
+        look(tabs[username], re.sub(r"\W+", "-", path.removeprefix(base)).strip("-") or "patients")
     assert {"admin", "sign-in", "rate", "fit", "recordings", f"days-{full_record.DAY}"} <= set(faults)
 
     # What only a press leads to
