@@ -36,7 +36,9 @@ def _serve(database_url, port):
 def quick_processes():
     """Real processes that begin with the imports done, which are most of a start."""
     context = get_context("forkserver")
-    context.set_forkserver_preload(["__main__", "lidwatch.cli", "server.app", "server.web_server", "alembic.command"])
+    context.set_forkserver_preload(
+        ["benchmarks.crashes", "lidwatch.cli", "server.app", "server.web_server", "alembic.command"]
+    )
     return context
 
 

@@ -12,7 +12,7 @@ from inference.fitting.rated import as_held
 from inference.interpreting.model import load_model
 from inference.measuring.measure import measure_stream
 from inference.observations import Rating
-from server.services import patients, ratings
+from server.services import patients, ratings, uploads
 from tests.command import run
 from tests.days import at, stretch
 from tests.server.test_medication_and_compare import text
@@ -140,8 +140,7 @@ def test_a_clinics_model_is_judged_on_people_that_it_did_not_see(small_clinic, t
             patients.add(small_clinic.database, "t", f"P{seed}", "UTC", []),
             small_dyskinesia(VISIT, seed),
         )
-        body = {"epochs": [epoch.model_dump(mode="json") for epoch in epochs]}
-        small_clinic.gateway(patient).post(f"/api/v1/patients/{patient.id}/epochs", json=body).raise_for_status()
+        uploads.store_epochs(small_clinic.database, patient, "gateway", epochs)
         for number, rating in enumerate(rated_visit(routine)):
             ratings.put(small_clinic.database, "t", patient, str(number), rating)
     assert "on people that it did not see" in run("admin", "fit-model", out, *database).stdout
