@@ -37,7 +37,14 @@ def quick_processes():
     """Real processes that begin with the imports done, which are most of a start."""
     context = get_context("forkserver")
     context.set_forkserver_preload(
-        ["benchmarks.crashes", "lidwatch.cli", "server.app", "server.web_server", "alembic.command"]
+        [
+            "benchmarks.hosted_crashes",
+            "sensor_gateway.gateway",
+            "lidwatch.cli",
+            "server.app",
+            "server.web_server",
+            "alembic.command",
+        ]
     )
     return context
 

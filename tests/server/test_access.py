@@ -223,7 +223,7 @@ def test_a_new_password_ends_other_sessions(small_clinic):
 
 def test_a_cookie_alone_changes_nothing(small_clinic):
     doctor, phone = small_clinic.browser(), small_clinic.phone()
-    details = {"name": "Changed", "zone": "UTC"}
+    details = {"name": "Renamed", "zone": "UTC"}
     assert (
         doctor.post(f"{small_clinic.pages}/details", data=details, headers={"Sec-Fetch-Site": "cross-site"}).status_code
         == 403
@@ -242,7 +242,7 @@ def test_a_cookie_alone_changes_nothing(small_clinic):
         .status_code
         == 403
     )
-    assert "Changed" not in doctor.get("/").text
+    assert "Renamed" not in doctor.get("/").text
 
 
 def test_who_saw_and_changed_what_is_audited(clinic):
