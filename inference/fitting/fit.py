@@ -50,7 +50,8 @@ def fit(days: Sequence[RatedDay], base: Model, name: str, today: date, *, by_per
         return Fit(current, unseen, refusal=refusal)
     whose = f"{len(set(people))} patients" if by_person else "this patient"
     final = thresholds.fitted(rows, base) or base.thresholds
-    kept = ", ".join(part for part in final if final[part] is base.thresholds[part])
+    no_4 = (rows["grade"] == 4).sum() < thresholds.LEAST_EPOCHS
+    kept = ", ".join(["grade 4"] * int(no_4) + [part for part in final if final[part] is base.thresholds[part]])
     origin = (
         f"{duration(current.counts['measured'] * EPOCH_MINUTES)} of a clinician's ratings of {whose}, on {today}. "
         f"On {'people' if by_person else 'minutes'} held back from those, "

@@ -19,6 +19,10 @@ class Difference:
     after: Sequence[float]
     words: Callable[[float], str] = wording.duration
 
+    def _gap(self, size: float) -> str:
+        """A fall from 17% to 5% is 12 points, and far more than 12%."""
+        return f"{abs(size):.1f} points" if self.words is wording.percent else self.words(abs(size))
+
     @property
     def change(self) -> float | None:
         return fmean(self.after) - fmean(self.before) if self.before and self.after else None
@@ -53,16 +57,14 @@ class Difference:
         if self.interval == (0, 0):
             return "No change"
         return (
-            f"{self.words(abs(self.change))} {'more' if self.change > 0 else 'less'}"
-            if self.is_clear
-            else "Could be chance"
+            f"{self._gap(self.change)} {'more' if self.change > 0 else 'less'}" if self.is_clear else "Could be chance"
         )
 
     @property
     def range(self) -> str:
         if self.interval and self.interval[0] == self.interval[1]:
             return "The same on every day"
-        ends = [f"{'+' if end > 0 else '−' if end else ''}{self.words(abs(end))}" for end in self.interval or ()]  # noqa: RUF001
+        ends = [f"{'+' if end > 0 else '−' if end else ''}{self._gap(end)}" for end in self.interval or ()]  # noqa: RUF001
         return " to ".join(ends)
 
 

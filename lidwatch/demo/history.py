@@ -22,7 +22,7 @@ from inference.interpreting.model import load_model
 from inference.measuring.measure import measure_stream
 from inference.measuring.samples import US
 from inference.observations import Answer, Feeling
-from inference.upload import MAX_EPOCHS_PER_UPLOAD, BandStatus, GatewayStatus
+from inference.upload import MAX_EPOCHS_PER_UPLOAD, BandStatus, GatewayStatus, Replay
 from lidwatch.demo.clinic import ACTOR, CLINICIAN, Clinic, prescribe
 from lidwatch.virtual_home import Rig
 from sensor_gateway.uplink.client import Client
@@ -102,7 +102,7 @@ def _third_patient(url: str, database_url: str, day: date, seed: int) -> None:
             notes.log_answer(database, ACTOR, replace(patient, keeps_diary=True), f"{answer.time:%j-%H%M}", answer)
         code = devices.invite(database, ACTOR, patient, "gateway")
     with closing(Client(url)) as client:
-        client.enrol(code)
+        client.enrol(code, Replay(name="simulated logger", fingerprint="0" * 64))
         for routine in routines:
             _upload(client, patient.id, Wearer(routine, seed, chorea_scale=1 / 3), ["right_wrist"], DAY_MINUTES)
 

@@ -224,7 +224,7 @@ def _key(sheet: Sheet, report: Report, layout: Layout, lane: Lane) -> None:
     half = min(len(entries), max(5, len(entries) - 4))
     sheet.key(layout.key_y - 4, entries[:half])
     sheet.key(layout.key_y + 9, entries[half:])
-    remarks.draw_diary_key(sheet, report, RIGHT, layout.key_y + 22)
+    remarks.draw_diary_key(sheet, report, RIGHT + 14, layout.key_y - 4)
     sheet.text(MARGIN, layout.key_y + 22, level_axis.VOLUNTEERS_KEY, 7, MUTED)
     notes = ["A dashed curve is approximate."] * report.has_old_epochs
     if clipped := sum(day.clipped_minutes for day in report.days):

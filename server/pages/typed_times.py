@@ -5,6 +5,8 @@ from zoneinfo import ZoneInfo
 
 from inference.errors import InputError
 
+EVENING_HOUR, MORNING_HOUR = 21, 9
+
 
 def instant(day: date, at: time, zone: ZoneInfo, *, second_time: bool = False) -> datetime:
     """`second_time` is for the hour that is repeated when the clocks go back."""
@@ -15,5 +17,6 @@ def instant(day: date, at: time, zone: ZoneInfo, *, second_time: bool = False) -
 
 
 def stretch(day: date, start: time, until: time, zone: ZoneInfo) -> tuple[datetime, datetime]:
-    """An end of 00:00 is the midnight after. Any other before the start is likelier a slip than a night."""
-    return instant(day, start, zone), instant(day + timedelta(until == time()), until, zone)
+    """An end before the start is on the next day if that makes a night. Any other is likelier a slip."""
+    overnight = until == time() or (start.hour >= EVENING_HOUR and until.hour < MORNING_HOUR)
+    return instant(day, start, zone), instant(day + timedelta(overnight), until, zone)

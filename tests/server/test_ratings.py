@@ -80,6 +80,7 @@ def test_ratings_meet_epochs_that_come_later_and_can_be_corrected(clinic):
     type_in(clinic, doctor, "c", "10:20", "10:30", 0, do="remove")
     assert "agreed 20 of 20 (100%) Rated 3 or 4: missed 0 of 20" in text(doctor.get(path))
     assert type_in(clinic, doctor, "e", "10:10", "10:05", 0).status_code == 422
+    assert type_in(clinic, doctor, "e", "23:58", "00:03", 0).status_code == 303
 
 
 def test_half_an_hour_of_ratings_finds_small_dyskinesia_on_a_later_day(clinic):
