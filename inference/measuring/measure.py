@@ -73,7 +73,8 @@ def _measure_each(samples: Samples, site: Site, classifiers: Sequence[Classifier
 
 
 def _temperature_c(readings: NDArray[np.float32]) -> float | None:
-    sound = readings[(readings >= LEAST_C) & (readings <= MOST_C)]
+    all_sound = len(readings) and readings.min() >= LEAST_C and readings.max() <= MOST_C
+    sound = readings if all_sound else readings[(readings >= LEAST_C) & (readings <= MOST_C)]
     return round(float(sound.mean(dtype=np.float64)), 1) if len(sound) else None
 
 

@@ -18,6 +18,8 @@ def families_for(text: str) -> tuple[str, ...] | None:
 
 def printable(text: str) -> str:
     """With a question mark for each letter that no font has."""
+    if text.isascii() and text.isprintable():
+        return text
     plain = (letter if letter.isprintable() or _invisible(letter) else " " for letter in text)
     return "".join(letter if _invisible(letter) or _family_with(letter) else "?" for letter in plain)
 

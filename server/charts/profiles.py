@@ -89,8 +89,7 @@ def _profile(
     for first, last in spans(np.isnan(level_mg)):
         sheet.boxes([(x[first], top, x[last], bars[3])], PAINTS["no_data"])
         if x[last] - x[first] > 60:
-            plate = {"facecolor": "white", "edgecolor": "none", "pad": 2}
-            sheet.text((x[first] + x[last]) / 2, top + 24, "Not assessed", 7.5, MUTED, ha="center", bbox=plate)
+            sheet.text((x[first] + x[last]) / 2, top + 24, "Not assessed", 7.5, MUTED, ha="center", plate=True)
     curve(sheet, plot, level_mg, spread_mg)
     boxes: dict[str, list[Box]] = {name: [] for name in PAINTED}
     for n in range(len(level_mg)):

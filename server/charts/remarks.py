@@ -33,8 +33,7 @@ def draw_notes(sheet: Sheet, report: Report, view: View, plot: Box) -> None:
             sheet.lines([[(left, y + 4), (left, y), (right, y), (right, y + 4)]], INK, 1)
             letters = max(int((right - left) / 4.2), 10)
             words = note.text if len(note.text) <= letters else note.text[: letters - 1] + "…"
-            plate = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-            sheet.text((left + right) / 2, y - 7, words, 7, ha="center", bbox=plate)
+            sheet.text((left + right) / 2, y - 7, words, 7, ha="center", plate=True)
 
 
 def draw_diary(sheet: Sheet, report: Report, view: View, y: float) -> None:

@@ -3,14 +3,12 @@
 import io
 import re
 import textwrap
-import threading
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -20,6 +18,7 @@ from matplotlib.transforms import Affine2D
 
 from inference.reporting.report import NOT_A_DEVICE, WHAT_GRADES_ARE, Report
 from server.charts import lettering
+from server.charts.labels import Align, Label
 
 Format = Literal["png", "svg", "pdf"]
 Box = tuple[float, float, float, float]  # left, top, right, bottom
@@ -34,7 +33,6 @@ NOTE_SIZE, NOTE_STEP, NOTE_LETTERS, FOOT = 7.3, 9.6, 192, 580
 
 # The warning would put a name's letters in the log.
 warnings.filterwarnings("ignore", "Glyph .* missing from")
-_SAVING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -89,21 +87,36 @@ def top_of(notes: Sequence[tuple[str, str]]) -> float:
 
 class Sheet:
     def __init__(self, report: Report, title: str, subtitle: str, notes: Sequence[tuple[str, str]]) -> None:
-        self.figure: Figure = _Figure(figsize=(WIDTH / 72, HEIGHT / 72), facecolor="white")
-        self._points = Affine2D().scale(1 / WIDTH, -1 / HEIGHT).translate(0, 1) + self.figure.transFigure
+        self._labels: list[Label] = []
+        self._figure: Figure = _Figure(figsize=(WIDTH / 72, HEIGHT / 72), facecolor="white")
+        self._points = Affine2D().scale(1 / WIDTH, -1 / HEIGHT).translate(0, 1) + self._figure.transFigure
         self._drawn = 0
         self.headline_figures: Sequence[tuple[str, str, str]] = ()
         self._description = " ".join([report.model_notice, *report.warnings, *report.cannot_see, NOT_A_DEVICE])
         self._head(report, "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in title), subtitle)
         self._foot(notes)
 
-    def text(self, x: float, y: float, text: str, size: float = 8.5, colour: str = INK, **style: Any) -> None:
-        """Centred on `y`. A dollar sign is never mathematics."""
-        style = {"va": "center_baseline", "parse_math": False, **style}
-        if not (text.isascii() and text.isprintable()):
-            text = lettering.printable(text)
-            style["family"] = [*(lettering.families_for(text) or ()), "sans-serif"]
-        self.figure.text(x, y, text, size=size, color=colour, **style, **self._next_layer())
+    @property
+    def figure(self) -> Figure:
+        """With the words on top of all else."""
+        for label in self._labels[len(self._figure.texts) :]:
+            self._figure.text(label.x, label.y, label.text, **label.style(), **self._next_layer())
+        return self._figure
+
+    def text(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        size: float = 8.5,
+        colour: str = INK,
+        *,
+        ha: Align = "left",
+        weight: str = "normal",
+        plate: bool = False,
+    ) -> None:
+        """Centred on `y`."""
+        self._labels.append(Label(x, y, lettering.printable(text), size, colour, ha, weight, plate))
 
     def boxes(self, boxes: Iterable[Box], paint: Paint) -> None:
         if corners := [[(a, b), (c, b), (c, d), (a, d)] for a, b, c, d in boxes]:
@@ -118,10 +131,10 @@ class Sheet:
         style = {"facecolor": paint.fill, "edgecolor": paint.edge, "linewidth": 0.4, **self._next_layer()}
         if paint.hatch:
             style |= {"hatch": paint.hatch, "hatchcolor": paint.hatch_colour, "hatch_linewidth": 0.5}
-        self.figure.add_artist(PathPatch(Path(points, codes), snap=False, **style))
+        self._figure.add_artist(PathPatch(Path(points, codes), snap=False, **style))
 
     def lines(self, lines: Iterable[Sequence[Point]], colour: str = RULE, width: float = 0.5, **style: Any) -> None:
-        self.figure.add_artist(
+        self._figure.add_artist(
             LineCollection(list(lines), colors=colour, linewidths=width, **style, **self._next_layer())
         )
 
@@ -133,7 +146,7 @@ class Sheet:
         x, y = [p[0] for p in points], [p[1] for p in points]
         dots = Line2D(x, y, linestyle="", marker=marker, markersize=size, color="white" if hollow else colour)
         dots.set(markeredgecolor=colour if hollow else "white", markeredgewidth=0.8, **self._next_layer())
-        self.figure.add_artist(dots)
+        self._figure.add_artist(dots)
 
     def headline(self, figures: Sequence[tuple[str, str, str]]) -> None:
         """Large figures in a row under the title, each with what it is above it, and its footing below."""
@@ -163,10 +176,12 @@ class Sheet:
             "pdf": {"Subject": self._description, "CreationDate": None},
         }
         options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if format == "png" else {}
-        # An SVG's letters stay letters: outlines take half of a page's time. The setting is the whole process's.
-        with _SAVING, rc_context({"svg.fonttype": "none"}):
-            self.figure.savefig(file, format=format, dpi=150, metadata=metadata[format], **options)
-        return _without_css(file.getvalue()) if format == "svg" else file.getvalue()
+        figure = self._figure if format == "svg" else self.figure
+        figure.savefig(file, format=format, dpi=150, metadata=metadata[format], **options)
+        if format != "svg":
+            return file.getvalue()
+        words = "".join(label.svg() for label in self._labels[len(figure.texts) :])
+        return _without_css(file.getvalue()).replace(b"</svg>", f"{words}</svg>".encode())
 
     def _next_layer(self) -> dict[str, Any]:
         """What is drawn later lies on top."""
@@ -199,6 +214,5 @@ def _without_css(svg: bytes) -> bytes:
     def as_attributes(style: re.Match[bytes]) -> bytes:
         return b"".join(b' %s="%s"' % pair for pair in re.findall(rb"([a-z-]+): ([^;]+)", style[1]))
 
-    svg = re.sub(rb"<[a-z][^<>]*>", lambda tag: re.sub(rb' style="([^"]*)"', as_attributes, tag[0]), svg)
-    svg = re.sub(rb"<style .*?</style>", b"", svg)
+    svg = re.sub(rb"<style .*?</style>", b"", re.sub(rb' style="([^"<>]*)"', as_attributes, svg))
     return svg.replace(b"<svg ", b'<svg stroke-linejoin="round" ', 1)

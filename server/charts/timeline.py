@@ -164,14 +164,14 @@ def _marks(sheet: Sheet, view: View, lanes: list[tuple[dict[str, Mask], float]],
 
 
 def _unmeasured(sheet: Sheet, recorded: View, view: View, layout: Layout, timeline: Lane) -> None:
-    masks, plate = masks_of(timeline), {"facecolor": "white", "edgecolor": "none", "pad": 3}
+    masks = masks_of(timeline)
     for key in UNMEASURED:
         boxes = list(view.boxes(masks[key], RIBBON_TOP, layout.bottom))
         sheet.boxes(boxes, PAINTS[key])
         for left, _, right, _ in boxes:
             if right - left > 66:
                 middle = (TOP + layout.plot[3]) / 2
-                sheet.text((left + right) / 2, middle, wording.LABELS[key], colour=MUTED, ha="center", bbox=plate)
+                sheet.text((left + right) / 2, middle, wording.LABELS[key], colour=MUTED, ha="center", plate=True)
     padding = ((LEFT, view.x(recorded.first)), (view.x(recorded.last), RIGHT))
     sheet.boxes(((a, RIBBON_TOP, b, layout.bottom) for a, b in padding if b > a), Paint("white"))
 

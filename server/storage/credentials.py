@@ -6,11 +6,20 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from enum import StrEnum
 
-from sqlalchemy import ColumnElement, Connection, delete, insert, or_, select, update
+from sqlalchemy import ColumnElement, Connection, Executable, bindparam, delete, insert, or_, select, update
 
 from server.storage.schema import credentials, patients, users
 
 _CODE_LETTERS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"  # None that is easily taken for another
+
+_c = credentials.c
+_UNEXPIRED = (
+    select(_c.hash, _c.kind, _c.created, _c.expires, _c.username, users.c.role, patients.c.id)
+    .select_from(credentials.outerjoin(users).outerjoin(patients))
+    .where(or_(_c.expires.is_(None), _c.expires > bindparam("now")))
+    .order_by(_c.created)
+)
+_BY_HASH = _UNEXPIRED.where(_c.hash == bindparam("hash"))  # Built once: every request runs it.
 
 
 class Kind(StrEnum):
@@ -68,7 +77,7 @@ def issue(connection: Connection, kind: Kind, *, username: str | None = None, pa
 
 
 def find(connection: Connection, secret: str, *kinds: Kind) -> Credential | None:
-    found = _where(connection, credentials.c.hash == _hash_for(kinds[0], secret))
+    found = _found(connection, _BY_HASH, hash=_hash_for(kinds[0], secret))
     return next((credential for credential in found if credential.kind in kinds), None)
 
 
@@ -99,8 +108,9 @@ def _hash_for(kind: Kind, secret: str) -> str:
 
 
 def _where(connection: Connection, condition: ColumnElement[bool]) -> list[Credential]:
-    c = credentials.c
-    query = select(c.hash, c.kind, c.created, c.expires, c.username, users.c.role, patients.c.id)
-    query = query.select_from(credentials.outerjoin(users).outerjoin(patients)).order_by(c.created)
-    rows = connection.execute(query.where(condition, or_(c.expires.is_(None), c.expires > datetime.now(UTC))))
+    return _found(connection, _UNEXPIRED.where(condition))
+
+
+def _found(connection: Connection, query: Executable, **values: str) -> list[Credential]:
+    rows = connection.execute(query, {"now": datetime.now(UTC), **values})
     return [Credential(row[0], Kind(row[1]), *row[2:]) for row in rows]

@@ -2,9 +2,10 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
+from typing import Any
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Row, bindparam, delete, insert, select, update
 
 from inference.upload import GatewayStatus
 from inference.zones import Zones
@@ -13,6 +14,8 @@ from server.storage.database import upsert
 from server.storage.gateways import EXPECTS_GATEWAY
 from server.storage.phone_bands import PhoneBand
 from server.storage.schema import care, patients
+
+_BY_ID = select(patients, EXPECTS_GATEWAY).where(patients.c.id == bindparam("id"))  # Built once: every request runs it.
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ def in_care_of(connection: Connection, username: str) -> list[Patient]:
 def find(connection: Connection, patient_id: str) -> Patient | None:
     if not (patient_id.isascii() and patient_id.isalnum()):
         return None
-    return next(iter(_where(connection, patients.c.id == patient_id)), None)
+    return next(iter(_patients(connection, connection.execute(_BY_ID, {"id": patient_id}).all())), None)
 
 
 def carers(connection: Connection, patient: Patient) -> list[str]:
@@ -129,7 +132,10 @@ def _set(connection: Connection, patient: Patient, **values: object) -> None:
 
 def _where(connection: Connection, *conditions: ColumnElement[bool]) -> list[Patient]:
     query = select(patients, EXPECTS_GATEWAY).where(*conditions)
-    rows = connection.execute(query.order_by(patients.c.name, patients.c.number)).all()
+    return _patients(connection, connection.execute(query.order_by(patients.c.name, patients.c.number)).all())
+
+
+def _patients(connection: Connection, rows: Sequence[Row[Any]]) -> list[Patient]:
     bands = phone_bands.of_patients(connection, [row.number for row in rows if row.phone_sync])
     return [
         Patient(

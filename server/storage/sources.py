@@ -4,13 +4,19 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Literal
 
-from sqlalchemy import Connection, delete, select, update
+from sqlalchemy import Connection, bindparam, delete, select, update
 
 from server.storage.database import upsert
 from server.storage.schema import sources
 
 Kind = Literal["gateway", "phone", "upload", "replay", "earlier"]
 c = sources.c
+# Built once, since building it takes longer than running it, and every upload does.
+_OF_CREDENTIAL = (
+    select(c.number)
+    .where(c.patient == bindparam("patient"), c.credential == bindparam("credential"))
+    .with_for_update(read=True)
+)
 
 
 @dataclass(frozen=True)
@@ -47,8 +53,7 @@ def bind(connection: Connection, number: int, credential: str) -> None:
 
 
 def of_credential(connection: Connection, patient: int, credential: str) -> int:
-    query = select(c.number).where(c.patient == patient, c.credential == credential).with_for_update(read=True)
-    if (number := connection.scalar(query)) is None:
+    if (number := connection.scalar(_OF_CREDENTIAL, {"patient": patient, "credential": credential})) is None:
         number = number_of(connection, patient, "gateway", credential, credential, credential)
     return int(number)
 

@@ -8,6 +8,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from inference.recordings.tables.read_ahead import map_ahead
 from inference.reporting import wording
 from inference.reporting.dose_pattern import dose_pattern
 from inference.reporting.report import NOT_A_DEVICE, Report, assessed_minutes, share_of_assessed
@@ -18,13 +19,13 @@ from lidwatch.console import say
 def save(report: Report, title: str, folder: Path) -> None:
     from server.charts import fits_one_timeline, render
 
-    (folder / "summary.json").write_text(json.dumps(summarise(report)) + "\n", "utf-8")
-    (folder / "chart.png").write_bytes(render(report, title, "png"))
+    charts = {"chart.png": report}
     if not fits_one_timeline(report):
-        for day in report.days:
-            if any(map(len, day.tracks.values())):
-                one_day = replace(report, days=[day])
-                (folder / f"chart-{day.date}.png").write_bytes(render(one_day, title, "png"))
+        measured = (day for day in report.days if any(map(len, day.tracks.values())))
+        charts |= {f"chart-{day.date}.png": replace(report, days=[day]) for day in measured}
+    (folder / "summary.json").write_text(json.dumps(summarise(report)) + "\n", "utf-8")
+    for name, picture in zip(charts, map_ahead(lambda each: render(each, title, "png"), charts.values()), strict=True):
+        (folder / name).write_bytes(picture)
     say(f"Saved {folder / 'chart.png'} and {folder / 'summary.json'}")
 
 
