@@ -140,6 +140,8 @@ def _totals(sheet: Sheet, report: Report, day: Day, y: float) -> None:
         f"{'≥ ' if medication.without_amount else ''}{total:g} mg"
         if total
         else wording.counted(len(medication.levodopa), "dose")
+        if medication.levodopa
+        else "none logged"
     )
     for figure, edge in zip(figures, COLUMNS.values(), strict=True):
         if figure:
