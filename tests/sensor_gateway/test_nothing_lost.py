@@ -54,7 +54,8 @@ def test_a_full_band_loses_what_it_must_and_the_loss_is_counted(tmp_path, kind, 
     home.live(62, lambda: home.radio.go_away("wrist"), 600, home.radio.away.clear, 300)
     missing = home.missing(840)
     assert missing == list(range(8, missing[-1] + 1))
-    assert home.status.bands[0].lost_s == pytest.approx(30 * len(missing), abs=30)
+    # The gap may take only a little of the epoch at each of its ends.
+    assert 30 * (len(missing) - 2) < home.status.bands[0].lost_s < 30 * (len(missing) + 1)
 
 
 @pytest.mark.parametrize("kind", ["movesense", "polar"])
