@@ -2,8 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard */kernels/*.pyx */kernels/*.pxi */kernels/*.h)
 # What pip and setuptools say is meant for packagers, so it is shown only when they fail.
-install = @$(BIN)/python -m pip install --constraint constraints.txt $(1) > .venv/pip.log 2>&1 \
-	|| { tail -n 40 .venv/pip.log; echo "error: installing failed; all of pip's output is in .venv/pip.log"; exit 1; }
+install = @$(BIN)/python -m pip install --constraint constraints.txt $(1) > .venv/$(@F).log 2>&1 \
+	|| { tail -n 40 .venv/$(@F).log; echo "error: installing failed; all of pip's output is in .venv/$(@F).log"; exit 1; }
+# pip would use one core, compile the libraries' own tests too, and leave out our code.
+bytecode = @$(BIN)/python -m compileall -qq -j0 -x /tests/ .venv/lib $(dir $(wildcard */py.typed)) || true
 
 .PHONY: demo test test-system lint benchmark
 
@@ -26,25 +28,36 @@ benchmark: .venv/dev-installed
 	$(call install,--group bench)
 	$(BIN)/python -m benchmarks.speed
 
-.venv/libraries: pyproject.toml constraints.txt
+.venv/pip: pyproject.toml constraints.txt
 	@$(PYTHON) toolchain.py
-	@echo "Making .venv and installing the libraries, which takes a minute or so."
+	@echo "Making .venv."
 	@$(PYTHON) -m venv .venv > /dev/null \
 		|| { echo "error: Python cannot make .venv; on Debian, run: sudo apt install python3-venv"; exit 1; }
 	$(call install,--upgrade pip)
-	$(call install,--build-constraint constraints.txt --only-deps .)
 	@touch $@
 
-.venv/installed: .venv/libraries setup.py $(KERNELS)
+.venv/libraries: .venv/pip
+	@echo "Installing the libraries."
+	$(call install,--build-constraint constraints.txt --no-compile --only-deps .)
+	$(bytecode)
+	@touch $@
+
+.venv/kernels: .venv/pip setup.py $(KERNELS)
 	@$(PYTHON) toolchain.py
-	@echo "Compiling the kernels."
+	@echo "Compiling the kernels, which takes half a minute or so."
 	$(call install,--build-constraint constraints.txt --no-deps --editable .)
 	@touch $@
 
-.venv/dev-libraries: .venv/libraries
+# The kernels need none of the libraries, so the two go side by side.
+.venv/installed: .venv/pip setup.py $(KERNELS)
+	@$(MAKE) --no-print-directory --silent --jobs=2 .venv/libraries .venv/kernels
+	@touch $@
+
+.venv/dev-libraries: .venv/pip | .venv/installed
 	@echo "Installing the extras and the test tools."
-	$(call install,--build-constraint constraints.txt --only-deps ".[all]")
-	$(call install,--group dev)
+	$(call install,--build-constraint constraints.txt --no-compile --only-deps ".[all]")
+	$(call install,--no-compile --group dev)
+	$(bytecode)
 	@touch $@
 
 .venv/dev-installed: .venv/installed .venv/dev-libraries
