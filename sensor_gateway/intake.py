@@ -9,9 +9,9 @@ from pydantic import BaseModel, Field
 
 from inference.epoch import Site
 from inference.measuring.classifier import Classifier
-from inference.measuring.measure import measure
+from inference.measuring.measure import measure_stream
 from inference.measuring.resample import JITTER_US
-from inference.measuring.samples import EPOCH_US, US, Samples, join, rising, split_by_epoch
+from inference.measuring.samples import EPOCH_US, US, Samples, epoch_edges, join, rising, split_by_epoch
 from sensor_gateway.bands.drivers.seam import Batch, Cursor, Delivery, Needs
 from sensor_gateway.spool.database import Spool
 from sensor_gateway.spool.raw_files import RawFiles
@@ -138,23 +138,24 @@ class Intake:
         record.lost_s += float(steps_us[steps_us > JITTER_US].sum()) / US
         record.last_sample_us = int(samples.time_us[-1])
 
-        *finished, unfinished = split_by_epoch(samples)
+        edges = epoch_edges(samples)
         if samples.time_us[0] // EPOCH_US != last_us // EPOCH_US:
             self._close_epoch(record, [])
-        if finished:
-            self._close_epoch(record, finished[:1])
-            self._measure(record, finished[1:])
-        self.spool.add_unfinished(self.address, unfinished)
+        if len(edges) > 2:
+            self._close_epoch(record, [samples[: edges[1]]])
+        if len(edges) > 3:
+            self._measure(record, samples[edges[1] : edges[-2]])
+        self.spool.add_unfinished(self.address, samples[edges[-2] :])
 
     def _close_epoch(self, record: BandRecord, rest: list[Samples]) -> None:
         if parts := self.spool.take_unfinished(self.address) + rest:
-            self._measure(record, [join(parts)])
+            self._measure(record, join(parts))
 
-    def _measure(self, record: BandRecord, epochs: Sequence[Samples]) -> None:
-        self.spool.add_epochs(measure(samples, self.site, self.classifiers) for samples in epochs)
+    def _measure(self, record: BandRecord, samples: Samples) -> None:
+        self.spool.add_epochs(measure_stream([samples], self.site, self.classifiers))
         if self.raw:
-            for samples in epochs:
-                record.raw_end = self.raw.append(self.site, samples, record.raw_end)
+            for epoch in split_by_epoch(samples):
+                record.raw_end = self.raw.append(self.site, epoch, record.raw_end)
 
 
 def _only_after(samples: Samples, after_us: int) -> Samples:

@@ -52,7 +52,9 @@ def join(parts: Sequence[Samples]) -> Samples:
 
 def rising(time_us: NDArray[np.int64], after_us: int) -> NDArray[np.bool_]:
     """Which rows are later than `after_us` and than every row before them."""
-    return time_us > np.maximum.accumulate(np.concatenate([[after_us], time_us]))[:-1]
+    before_us = np.concatenate([[after_us], time_us])[:-1]
+    later = time_us > before_us
+    return later if later.all() else time_us > np.maximum.accumulate(before_us)
 
 
 def epoch_edges(samples: Samples) -> list[int]:
