@@ -14,7 +14,7 @@ from inference.interpreting.track import NOT_RUN, Track
 from inference.measuring.classifier import Classifier, load_classifier, of_movement
 from inference.measuring.measure import measure_stream
 from inference.measuring.samples import EPOCH_US
-from inference.recordings.tables.read_ahead import read_ahead
+from inference.read_ahead import read_ahead
 from inference.reporting.report import Report, make_report
 from lidwatch import console
 from lidwatch.inputs import Inputs

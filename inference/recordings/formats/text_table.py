@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from inference.errors import InputError
 from inference.measuring.samples import MG_PER_UNIT, US, Samples
+from inference.read_ahead import map_ahead
 from inference.recordings import gravity
 from inference.recordings.cleaning import on_every_axis
 from inference.recordings.formats.content import Chunks
@@ -29,7 +30,6 @@ from inference.recordings.tables.layout import (
     with_units,
 )
 from inference.recordings.tables.number_format import NumberFormat
-from inference.recordings.tables.read_ahead import map_ahead
 from inference.recordings.tables.text_lines import line_chunks
 from inference.recordings.tables.time_column import LAST_DATE_S, SAMPLE_ROWS, Clock
 from inference.recordings.tables.timeline import Timeline

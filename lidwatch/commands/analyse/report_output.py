@@ -8,7 +8,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from inference.recordings.tables.read_ahead import map_ahead
+from inference.read_ahead import map_ahead
 from inference.reporting import wording
 from inference.reporting.dose_pattern import dose_pattern
 from inference.reporting.report import NOT_A_DEVICE, Report, assessed_minutes, share_of_assessed

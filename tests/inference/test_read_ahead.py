@@ -3,7 +3,7 @@ from itertools import count
 
 import pytest
 
-from inference.recordings.tables.read_ahead import AHEAD, map_ahead
+from inference.read_ahead import AHEAD, map_ahead
 
 
 def test_results_keep_their_order_although_later_ones_finish_first():
