@@ -1,6 +1,7 @@
 """Several days on one page: each day by hour, the typical day, and what follows a dose."""
 
 import math
+from datetime import datetime
 
 import numpy as np
 
@@ -28,6 +29,7 @@ from server.charts.sheet import (
 )
 
 MAP_LEFT, MAP_TOP, MAP_RIGHT = MARGIN + 58, 134, WIDTH - MARGIN - 222
+HOUR_WIDTH = (MAP_RIGHT - MAP_LEFT) / 24
 COLUMNS = {"Dyskinesia": 58, "Hardly moving": 118, "Tremor": 166, "Levodopa": 222}  # Right edges, from the map's
 MAX_ROWS = 62  # More would be thinner than a printer's line.
 PROFILES_HEIGHT = 150
@@ -71,11 +73,11 @@ def _headline(sheet: Sheet, report: Report) -> None:
 def _map(sheet: Sheet, report: Report, lowest: float) -> float:
     """Gives where it ends."""
     days = report.days[-MAX_ROWS:]
-    width, height = (MAP_RIGHT - MAP_LEFT) / 24, min((lowest - MAP_TOP) / len(days), 23)
+    height = min((lowest - MAP_TOP) / len(days), 23)
     if len(days) < len(report.days):
         sheet.text(MARGIN, MAP_TOP - 17, f"The last {MAX_ROWS} days", 7.5, MUTED)
     for hour in range(0, 24, 3):
-        sheet.text(MAP_LEFT + hour * width, MAP_TOP - 7, f"{hour:02}:00", 7.5, MUTED, ha="center")
+        sheet.text(MAP_LEFT + hour * HOUR_WIDTH, MAP_TOP - 7, f"{hour:02}:00", 7.5, MUTED, ha="center")
     for name, edge in COLUMNS.items():
         sheet.text(MAP_RIGHT + edge, MAP_TOP - 7, name, 7, MUTED, ha="right")
     marks: dict[str, list[Box]] = {key: [] for key in ("no_data", "left_out", "asleep", "below_3", *profiles.PAINTED)}
@@ -84,13 +86,8 @@ def _map(sheet: Sheet, report: Report, lowest: float) -> float:
         top = MAP_TOP + row * height
         middle = top + height * 0.56
         _hours(day, marks, top + height / 20, middle, top + height * 0.95)
-        for response in day.responses:
-            if response.followed:
-                time = report.local(response.dose.time)
-                doses.append((MAP_LEFT + (time.hour + time.minute / 60) * width, middle))
-        for due in medication_of(report, day).not_logged:
-            time = report.local(due.time)
-            missing.append((MAP_LEFT + (time.hour + time.minute / 60) * width, middle))
+        doses += [(_x_at(report, each.dose.time), middle) for each in day.responses if each.followed]
+        missing += [(_x_at(report, due.time), middle) for due in medication_of(report, day).not_logged]
         if day.date in changed:
             sheet.lines([[(MARGIN, top), (WIDTH - MARGIN, top)]], WARNING, 0.9, linestyles=[(0, (4, 2))])
             sheet.text(MARGIN - 2, top, "►", 7, WARNING, ha="right")
@@ -103,19 +100,23 @@ def _map(sheet: Sheet, report: Report, lowest: float) -> float:
     rows = {day.date: MAP_TOP + (row + 0.15) * height for row, day in enumerate(days)}
 
     def place(answer: Answer) -> Point:
-        time = report.local(answer.time)
-        return MAP_LEFT + (time.hour + time.minute / 60) * width, rows[time.date()]
+        return _x_at(report, answer.time), rows[report.local(answer.time).date()]
 
     answers = [answer for answer in report.diary if report.local(answer.time).date() in rows]
     remarks.draw_answers(sheet, answers, place, min(6, height))
     return MAP_TOP + len(days) * height
 
 
+def _x_at(report: Report, time: datetime) -> float:
+    local = report.local(time)
+    return MAP_LEFT + (local.hour + local.minute / 60) * HOUR_WIDTH
+
+
 def _hours(day: Day, marks: dict[str, list[Box]], top: float, middle: float, bottom: float) -> None:
     """A line is drawn only under an hour of which enough was seen to call it calm."""
-    hours, width = hours_of(day), (MAP_RIGHT - MAP_LEFT) / 24
+    hours = hours_of(day)
     for hour in np.flatnonzero(hours["length"]).tolist():
-        left, right, length = MAP_LEFT + hour * width, MAP_LEFT + (hour + 1) * width, hours["length"][hour]
+        left, right, length = MAP_LEFT + hour * HOUR_WIDTH, MAP_LEFT + (hour + 1) * HOUR_WIDTH, hours["length"][hour]
         if hours["worn"][hour] < length / 2:
             marks["no_data"].append((left, top, right, bottom))
         elif hours["left_out"][hour] >= length / 2:

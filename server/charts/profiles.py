@@ -10,7 +10,7 @@ from inference.reporting.patterns import Floats, typical_day
 from inference.reporting.report import Report
 from inference.spans import spans
 from server.charts import level_axis
-from server.charts.sheet import DOSE_RED, INK, MARGIN, MUTED, PAINTS, WIDTH, Box, Paint, Sheet
+from server.charts.sheet import DOSE_RED, INK, MARGIN, MUTED, PAINTS, WIDTH, Box, Paint, Point, Sheet
 
 PAINTED = {"dyskinesia": Paint("#2f8547")} | {
     key: PAINTS[key] for key in ("grade_2", "grade_1", "active", "still", "tremor")
@@ -43,8 +43,7 @@ def draw_profiles(sheet: Sheet, report: Report, top: float, bottom: float) -> No
     bars, zero = _profile(sheet, box, pattern.level_mg, pattern.chance_level_mg, pattern.shares, ticks)
     x = np.linspace(bars[0], bars[2], len(pattern.level_mg) + 1)
     y = zero - (zero - bars[1]) * pattern.chance_dyskinesia
-    steps = [[(x[n + side], y[n]) for n in range(*span) for side in (0, 1)] for span in spans(np.isfinite(y))]
-    sheet.lines(steps, INK, 0.6, linestyles=[(0, (3, 2))])
+    sheet.lines(_steps(x, y), INK, 0.6, linestyles=[(0, (3, 2))])
     sheet.dots([(bars[0], zero)], DOSE_RED, 6)
 
 
@@ -73,8 +72,11 @@ def curve(sheet: Sheet, plot: Box, level_mg: Floats, spread_mg: Floats | None, *
     if spread_mg is not None:
         low, high = level_axis.y_of(plot, spread_mg)
         sheet.boxes(((x[n], high[n], x[n + 1], low[n]) for n in np.flatnonzero(np.isfinite(low + y))), SPREAD)
-    steps = [[(x[n + side], y[n]) for n in range(*span) for side in (0, 1)] for span in spans(np.isfinite(y))]
-    sheet.lines(steps, INK, 1.3, **style)
+    sheet.lines(_steps(x, y), INK, 1.3, **style)
+
+
+def _steps(edges: Floats, y: Floats) -> list[list[Point]]:
+    return [[(edges[n + side], y[n]) for n in range(*span) for side in (0, 1)] for span in spans(np.isfinite(y))]
 
 
 def _profile(

@@ -9,12 +9,15 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from inference.reporting.report import NOT_A_DEVICE, WHAT_GRADES_ARE, Report
 from server.charts import lettering
@@ -25,7 +28,7 @@ Box = tuple[float, float, float, float]  # left, top, right, bottom
 Point = tuple[float, float]
 
 WIDTH, HEIGHT = 842, 595  # A4, on its side
-MARGIN = 36
+MARGIN, DPI = 36, 150
 INK, MUTED, RULE, WASH = "#1c2530", "#55616e", "#d5dae0", "#f1f3f5"
 DOSE_RED, WARNING = "#d22630", "#8a3b00"
 TITLE_EMS = 29
@@ -169,19 +172,22 @@ class Sheet:
         return x
 
     def save(self, format: Format) -> bytes:
-        file = io.BytesIO()
-        metadata: dict[Format, dict[str, Any]] = {
-            "png": {"Description": self._description},
-            "svg": {"Description": self._description, "Date": None},
-            "pdf": {"Subject": self._description, "CreationDate": None},
-        }
-        options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if format == "png" else {}
-        figure = self._figure if format == "svg" else self.figure
-        figure.savefig(file, format=format, dpi=150, metadata=metadata[format], **options)
-        if format != "svg":
-            return file.getvalue()
-        words = "".join(label.svg() for label in self._labels[len(figure.texts) :])
-        return _without_css(file.getvalue()).replace(b"</svg>", f"{words}</svg>".encode())
+        file, unset = io.BytesIO(), self._labels[len(self._figure.texts) :]
+        if format == "pdf":
+            self.figure.savefig(file, format="pdf", metadata={"Subject": self._description, "CreationDate": None})
+        elif format == "svg":
+            self._figure.savefig(file, format="svg", dpi=DPI, metadata={"Description": self._description, "Date": None})
+            words = "".join(label.svg() for label in unset)
+            return _without_css(file.getvalue()).replace(b"</svg>", f"{words}</svg>".encode())
+        else:
+            self._figure.set_dpi(DPI)
+            pixels, size = FigureCanvasAgg(self._figure).print_to_buffer()  # type: ignore[no-untyped-call]
+            image, about = Image.frombytes("RGB", size, pixels, "raw", "RGBX"), PngInfo()
+            for label in unset:
+                label.stamp(image, DPI)
+            about.add_text("Description", self._description)
+            image.save(file, "png", pnginfo=about, dpi=(DPI, DPI), compress_level=2)
+        return file.getvalue()
 
     def _next_layer(self) -> dict[str, Any]:
         """What is drawn later lies on top."""

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from server.charts import fits_one_timeline, render, time_axis, timeline
+from server.charts import draw, fits_one_timeline, render, time_axis, timeline
 from server.charts.sheet import WIDTH
 from tests.days import at, report_of, stretch
 
@@ -41,6 +41,17 @@ def test_in_greyscale_no_kind_of_hour_looks_like_another():
     for number, one in enumerate(hours):
         for other in hours[:number]:
             assert (np.abs(one - other) > 25).mean() > 0.08
+
+
+def test_a_png_has_each_word_where_a_notebook_shows_it():
+    report, title = report_of(stretch(MIDNIGHT, *HOURS)), "Ζωή שלום Müller"
+    draw(report, title).figure.savefig(file := io.BytesIO(), format="png", dpi=150)
+    ours, theirs = (
+        np.asarray(image.convert("L").reduce(12), float) for image in (picture(report, title), Image.open(file))
+    )
+    assert np.corrcoef(ours[:20].ravel(), theirs[:20].ravel())[0, 1] > 0.9  # The head of the sheet has only words.
+    assert np.abs(ours - theirs).mean() < 2
+    assert "not a certified medical device" in picture(report).info["Description"]
 
 
 def test_twelve_minutes_fill_the_chart():
