@@ -142,7 +142,7 @@ def study(faults, folder):
             assert clinic.sync(), "the last sync did not finish"
         finally:
             clinic.kill_server()
-        with database.reading() as connection:
+        with database.snapshot() as connection:
             stored = [pack(epoch) for _, epoch in epochs.everything(connection, clinic.patient.number)]
         phone = clinic.wearer.audit(backlog_s)
     calm = {row[0]: row for row in map(pack, measure_stream(clinic.files, "wrist", load_model().classifiers))}

@@ -111,7 +111,7 @@ class Wearer:
         return self.bands.sync(site, Keeper(self.database, self.caller), **options)
 
     def epochs(self):
-        with self.database.reading() as connection:
+        with self.database.snapshot() as connection:
             return [epoch for _, epoch in epochs.everything(connection, self.patient.number)]
 
     def audit(self, seconds, at_home=None):

@@ -34,6 +34,7 @@ class Database:
                 connect_args={"connect_timeout": 10},
             )
             event.listen(self.engine, "connect", _set_up_postgresql)
+            event.listen(self.engine, "do_execute", _choose_format)
         elif self.url.drivername == "sqlite" and self.url.database not in (None, "", ":memory:"):
             with suppress(OSError):  # SQLite would let everyone read it. Any failure shows on connecting.
                 os.close(os.open(str(self.url.database), os.O_CREAT | os.O_EXCL, 0o600))
@@ -67,8 +68,9 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
+        """Each query sees its own moment. A transaction would add two trips, and its rollback drop prepared queries."""
         with self.engine.connect() as connection:
-            yield connection
+            yield connection if self.is_sqlite else connection.execution_options(isolation_level="AUTOCOMMIT")
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
@@ -130,6 +132,12 @@ def _set_up_sqlite(connection: Any, _: object) -> None:
     use_write_ahead_log(connection)
     for pragma in ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
         connection.execute(f"PRAGMA {pragma}")
+
+
+def _choose_format(cursor: Any, statement: str, parameters: object, context: Any) -> None:
+    """A query with the option `binary` gets its bytes as they are, and not in hexadecimal."""
+    if context is not None and context.execution_options.get("binary"):
+        cursor.format = type(cursor.format).BINARY
 
 
 def _set_up_postgresql(connection: Any, _: object) -> None:

@@ -60,7 +60,7 @@ def tracks(connection: Connection, patient: int, first: int, last: int) -> dict[
         c.site, c.source, c.classifiers, func.length(c.context)
     )
     found: dict[Site, dict[int, list[PackedGroup]]] = defaultdict(lambda: defaultdict(list))
-    for site, source, slots, contexts, classifiers, scores in connection.execute(query):
+    for site, source, slots, contexts, classifiers, scores in connection.execute(query.execution_options(binary=True)):
         found[site][source].append((list(map(int, slots.split(","))), contexts, classifiers, scores or b""))
     return {site: {n: Track.of_groups(each[n]) for n in sorted(each)} for site, each in found.items()}
 

@@ -31,6 +31,8 @@ class Patient:
     identifier: str | None = None
     keeps_diary: bool = False
     earlier_zones: tuple[tuple[date, ZoneInfo], ...] = ()
+    discharged: datetime | None = None
+    expects_gateway: bool = False  # One is linked or invited.
 
     @property
     def zones(self) -> Zones:
@@ -38,9 +40,6 @@ class Patient:
 
     def zone_on(self, day: date) -> ZoneInfo:
         return self.zones.on(day)
-
-    discharged: datetime | None = None
-    expects_gateway: bool = False  # One is linked or invited.
 
     @property
     def last_heard(self) -> datetime | None:
