@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -50,11 +51,11 @@ class Day:
     def zone(self) -> ZoneInfo:
         return self.zones.on(self.date)
 
-    @property
+    @cached_property
     def minutes(self) -> dict[str, float]:
         return minutes_in(self.timeline)
 
-    @property
+    @cached_property
     def findings(self) -> dict[str, float]:
         return findings_in(self.timeline)
 

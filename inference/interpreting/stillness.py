@@ -23,30 +23,34 @@ SLEEP_BREAK_EPOCHS = 60 * PER_MINUTE - 1
 def motionless(context: NDArray[np.void], length: int) -> Mask:
     """Within any `length` epochs that are as still as a table."""
     present = np.isfinite(context["movement_mg"])
-    mean = np.nan_to_num(context["mean_mg"].astype(np.float64))
-    square = np.nan_to_num(context["variance_mg2"]) + mean**2
+
+    def by_axis(name: str) -> NDArray[np.float32]:
+        """NumPy is many times quicker along three long rows than down three columns."""
+        return np.ascontiguousarray(context[name].T)
 
     def window_sums(values: NDArray[np.float64]) -> NDArray[np.float64]:
-        sums = np.cumsum(np.concatenate([np.zeros_like(values[:1]), values]), axis=0)
-        return sums[length:] - sums[:-length]
+        sums = np.cumsum(np.concatenate([np.zeros_like(values[..., :1]), values], axis=-1), axis=-1)
+        return sums[..., length:] - sums[..., :-length]
 
+    mean = np.where(present, by_axis("mean_mg"), 0).astype(np.float64)
+    square = np.where(present, by_axis("variance_mg2"), 0) + mean**2
     count = window_sums(present.astype(np.float64))
-    divisor = np.maximum(count, 1)[:, None]
+    divisor = np.maximum(count, 1)
     variance = window_sums(square) / divisor - (window_sums(mean) / divisor) ** 2
-    starts = (count >= OFF_PRESENT_SHARE * length) & (variance < OFF_SD_MG**2).all(axis=1)
+    starts = (count >= OFF_PRESENT_SHARE * length) & (variance < OFF_SD_MG**2).all(axis=0)
     if starts.any():
-        spans_mg = _window_maxima(context["max_mg"], length) + _window_maxima(-context["min_mg"], length)
-        starts &= (spans_mg < OFF_RANGE_MG).all(axis=1)
+        spans_mg = _window_maxima(by_axis("max_mg"), length) + _window_maxima(-by_axis("min_mg"), length)
+        starts &= (spans_mg < OFF_RANGE_MG).all(axis=0)
     # A window that leans on missing time could be shorter than it claims.
     starts &= present[: len(starts)] & present[length - 1 :]
     return in_any_window(starts, length=length)
 
 
 def _window_maxima(values: NDArray[np.float32], length: int) -> NDArray[np.float32]:
-    """Over each `length` rows, with NaN passed over. The window doubles at each step."""
+    """Over each `length` columns, with NaN passed over. The window doubles at each step."""
     reach = 1
     while step := min(reach, length - reach):
-        values, reach = np.fmax(values[:-step], values[step:]), reach + step
+        values, reach = np.fmax(values[:, :-step], values[:, step:]), reach + step
     return values
 
 

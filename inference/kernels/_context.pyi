@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 def use_avx2(wanted: bool) -> bool: ...
+def mean_between(values: NDArray[np.float32], least: float, most: float) -> float | None: ...
 def measure_contexts(
     xyz: NDArray[np.float32],
     edges: NDArray[np.intp],

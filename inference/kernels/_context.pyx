@@ -102,6 +102,16 @@ def measure_contexts(
     return [_fields(&figures[number]) for number in range(chosen.shape[0])]
 
 
+def mean_between(const float[::1] values, double least, double most):
+    """Of the values within those limits. None if there are none."""
+    cdef Py_ssize_t i, count = 0
+    cdef double total = 0
+    for i in range(values.shape[0]):
+        if least <= values[i] <= most:
+            total, count = total + values[i], count + 1
+    return total / count if count else None
+
+
 cdef dict _fields(const Figures* f):
     return {
         "arm_angles_deg": _three(f.arm_angles_deg, 1000) + _three(f.arm_angles_deg + 3, 1000),

@@ -73,9 +73,8 @@ def _measure_each(samples: Samples, site: Site, classifiers: Sequence[Classifier
 
 
 def _temperature_c(readings: NDArray[np.float32]) -> float | None:
-    all_sound = len(readings) and readings.min() >= LEAST_C and readings.max() <= MOST_C
-    sound = readings if all_sound else readings[(readings >= LEAST_C) & (readings <= MOST_C)]
-    return round(float(sound.mean(dtype=np.float64)), 1) if len(sound) else None
+    mean_c = _context.mean_between(np.ascontiguousarray(readings, np.float32), LEAST_C, MOST_C)
+    return None if mean_c is None else round(mean_c, 1)
 
 
 def _rows_of(slots: NDArray[np.int64], time_us: NDArray[np.int64]) -> NDArray[np.intp]:

@@ -35,6 +35,9 @@ class Samples:
         temperature = None if self.temperature_c is None else self.temperature_c[rows]
         return Samples(self.time_us[rows], self.acc_mg[rows], gyro, temperature)
 
+    def after(self, time_us: int) -> "Samples":
+        return self[int(self.time_us.searchsorted(time_us, "right")) :]
+
 
 def join(parts: Sequence[Samples]) -> Samples:
     """One after another. Rotation or temperature is kept only if every part has it."""

@@ -32,9 +32,9 @@ def joined(recordings: Sequence[Recording]) -> Iterator[Samples]:
     for recording in recordings:
         rows = overlapping = 0
         for samples in recording:
-            stale = int(samples.time_us.searchsorted(last_us, "right"))
-            rows, overlapping = rows + len(samples), overlapping + stale
-            if fresh := samples[stale:]:
+            fresh = samples.after(last_us)
+            rows, overlapping = rows + len(samples), overlapping + len(samples) - len(fresh)
+            if fresh:
                 last_us = int(fresh.time_us[-1])
                 yield fresh
         if overlapping > rows / 2:

@@ -44,9 +44,9 @@ def blocks(source: Source, members: Mapping[str, Content], read: Read) -> Iterat
                 if (wait_us := int(samples.time_us[0]) - last_us) < -LONGEST_OVERLAP_US:
                     raise _same_time(before, member)
                 source.counts.update(gaps=int(wait_us > LEAST_GAP_US), gap_us=wait_us * (wait_us > LEAST_GAP_US))
-            stale = int(samples.time_us.searchsorted(last_us, "right"))
-            rows, stale_rows = rows + len(samples), stale_rows + stale
-            if fresh := samples[stale:]:
+            fresh = samples.after(last_us)
+            rows, stale_rows = rows + len(samples), stale_rows + len(samples) - len(fresh)
+            if fresh:
                 last_us = int(fresh.time_us[-1])
                 yield fresh
         if stale_rows > rows / 2:
