@@ -6,6 +6,7 @@ from inference.epoch import EPOCH_S
 from inference.observations import FEELING_WORDS, Answer, Feeling
 from inference.reporting import wording
 from inference.reporting.report import Report
+from server.charts.lettering import width_in_ems
 from server.charts.sheet import INK, MARGIN, MUTED, PAINTS, Box, Point, Sheet
 from server.charts.time_axis import View
 
@@ -26,14 +27,18 @@ def notes_line(report: Report) -> str:
 
 
 def draw_notes(sheet: Sheet, report: Report, view: View, plot: Box) -> None:
-    y = plot[3] - 5
-    for note in report.notes:
+    """A label that would run into the one before is left out, since the foot of the sheet lists every note."""
+    y, free_from = plot[3] - 5, 0.0
+    for note in sorted(report.notes, key=lambda note: note.start + (note.end - note.start) / 2):
         left, right = view.x_at(note.start), view.x_at(note.end)
         if right > left:
             sheet.lines([[(left, y + 4), (left, y), (right, y), (right, y + 4)]], INK, 1)
             letters = max(int((right - left) / 4.2), 10)
             words = note.text if len(note.text) <= letters else note.text[: letters - 1] + "…"
-            sheet.text((left + right) / 2, y - 7, words, 7, ha="center", plate=True)
+            x, half = (left + right) / 2, 3.5 * width_in_ems(words) + 2
+            if x - half >= free_from:
+                sheet.text(x, y - 7, words, 7, ha="center", plate=True)
+                free_from = x + half
 
 
 def draw_diary(sheet: Sheet, report: Report, view: View, y: float) -> None:

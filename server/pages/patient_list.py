@@ -39,6 +39,12 @@ def patient_list(
     )
 
 
+@router.get("/patients")
+def back_to_the_list(caller: Staff) -> Response:
+    """Where a sign-in returns to, if it lapsed on the question about a namesake."""
+    return RedirectResponse("/", 303)
+
+
 @router.post("/patients")
 def add_patient(
     request: Request,

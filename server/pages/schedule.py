@@ -25,6 +25,7 @@ router = APIRouter(prefix="/patients/{patient_id}")
 class ScheduleForm(BaseModel):
     since: datetime.date = Field(ge=FIRST_DATE, le=LAST_DATE)
     replaces: datetime.date | None = None
+    shown: datetime.date | None = None
     no_doses: bool = False
     time: list[Annotated[datetime.time | None, BeforeValidator(lambda typed: typed or None)]] = Field(
         [], max_length=MOST_ENTRIES
@@ -56,7 +57,9 @@ def set_schedule(database: Db, caller: Clinician, patient: InCare, form: Annotat
         raise InputError(
             'medication: fill in the rows, or empty them and tick "No medication". To be rid of a schedule, delete it'
         )
-    medication.set_schedule(database, caller.name, patient, form.since, entries, replaces=form.replaces)
+    medication.set_schedule(
+        database, caller.name, patient, form.since, entries, replaces=form.replaces, shown=form.shown
+    )
     return RedirectResponse(f"/patients/{patient.id}/schedule", 303)
 
 

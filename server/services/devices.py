@@ -69,7 +69,10 @@ def join(database: Database, secret: str, device: Device, replay: Replay | None 
         audit.record(connection, f"({device} {label})", "joined", patient.id)
         if replay:
             source = sources.number_of(connection, patient.number, "replay", replay.fingerprint, replay.name)
-            sources.bind(connection, source, label)
+            before = sources.bind(connection, source, label)
+            for credential in credentials.of_patient(connection, patient.number):
+                if credential.label == before:  # With no source, it would pass for a gateway that has fallen silent.
+                    credentials.revoke(connection, credential)
     return patient, token
 
 

@@ -106,14 +106,22 @@ def schedule_history(database: Database, actor: str, patient: Patient) -> list[S
 
 
 def set_schedule(
-    database: Database, actor: str, patient: Patient, since: date, entries: list[Entry], *, replaces: date | None = None
+    database: Database,
+    actor: str,
+    patient: Patient,
+    since: date,
+    entries: list[Entry],
+    *,
+    replaces: date | None = None,
+    shown: date | None = None,
 ) -> None:
+    """`shown` is the first day of the schedule that the form began with. No other is overwritten unseen."""
     with database.writing() as connection:
-        if replaces and replaces != since:
-            if any(schedule.since == since for schedule in schedules.history(connection, patient.number)):
-                raise InputError(f"since: another schedule begins on {since}; choose another day, or delete that one")
-            if schedules.remove(connection, patient.number, replaces):
-                audit.record(connection, actor, f"deleted the schedule from {replaces}", patient.id)
+        taken = any(schedule.since == since for schedule in schedules.history(connection, patient.number))
+        if taken and (replaces or shown or since) != since:
+            raise InputError(f"since: another schedule begins on {since}; choose another day, or correct that one")
+        if replaces and replaces != since and schedules.remove(connection, patient.number, replaces):
+            audit.record(connection, actor, f"deleted the schedule from {replaces}", patient.id)
         schedules.put(connection, patient.number, Schedule(since, entries))
         audit.record(connection, actor, f"set the schedule from {since}", patient.id)
 

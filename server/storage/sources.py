@@ -48,8 +48,11 @@ def number_of(
     return int(number)
 
 
-def bind(connection: Connection, number: int, credential: str) -> None:
+def bind(connection: Connection, number: int, credential: str) -> str | None:
+    """Gives the credential that it had before."""
+    before: str | None = connection.scalar(select(c.credential).where(c.number == number))
     connection.execute(update(sources).where(c.number == number).values(credential=credential))
+    return before
 
 
 def of_credential(connection: Connection, patient: int, credential: str) -> int:

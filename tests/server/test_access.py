@@ -22,7 +22,7 @@ RULES = [
     (EVERYONE, ["GET /sign-in", "POST /sign-in", "GET /welcome/{secret}", "POST /welcome/{secret}", "GET /offline.js"]),
     (EVERYONE, ["POST /api/v1/enrol", "GET /health/live", "GET /health/ready"]),
     (EVERYONE, ["GET /me/link", "POST /me/link"]),
-    (STAFF, ["GET /", "GET /password", "POST /password", "POST /sign-out"]),
+    (STAFF, ["GET /", "GET /patients", "GET /password", "POST /password", "POST /sign-out"]),
     ({"admin"}, ["GET /admin", "POST /admin/care", "GET /metrics"]),
     (CLINICIANS, ["GET /api/v1/patients", "POST /patients"]),
     (

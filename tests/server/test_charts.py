@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from inference.observations import Note
 from server.charts import draw, fits_one_timeline, render, time_axis, timeline
 from server.charts.sheet import WIDTH
 from tests.days import at, report_of, stretch
@@ -98,6 +99,14 @@ def test_active_time_is_a_kind_of_its_own_in_grey_and_on_every_page(small_clinic
 def test_the_padding_of_a_short_chart_is_no_missing_data():
     svg = render(report_of(stretch(at("2026-06-01 09:13:30"), ("calm", 47))), "A chart", "svg")
     assert (b"of 47 min recorded; 0 min unmeasured" in svg, b"No data" in svg) == (True, False)
+
+
+def test_the_labels_of_close_notes_do_not_run_together():
+    times = {"tea": ("10:00", "10:10"), "post": ("10:15", "10:25"), "nap": ("15:00", "15:10")}
+    notes = [Note(at(f"2026-06-01 {a}"), at(f"2026-06-01 {b}"), words, False) for words, (a, b) in times.items()]
+    svg = render(replace(report_of(stretch(MIDNIGHT, *HOURS)), notes=notes), "A chart", "svg").decode()
+    assert [f">{words}<" in svg for words in times] == [True, False, True]
+    assert "10:25: post" in svg
 
 
 def test_the_curve_takes_the_room_that_more_bands_would():

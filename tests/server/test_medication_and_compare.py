@@ -67,6 +67,18 @@ def test_a_schedule_is_corrected_and_deleted_and_never_emptied_by_mistake(clinic
     assert ("deleted the schedule from 2026-05-09",) in clinic.sql("SELECT action FROM audit")
 
 
+def test_a_schedule_that_the_form_did_not_show_is_not_overwritten(small_clinic):
+    doctor, path = small_clinic.browser(), f"{small_clinic.pages}/schedule"
+    for since, drug in (("2026-05-01", "Sinemet"), ("2026-05-09", "Madopar")):
+        doctor.post(path, data={"since": since, "time": "08:00", "medication": drug})
+    assert 'name="shown" value="2026-05-09"' in doctor.get(path).text
+    form = {"shown": "2026-05-09", "time": "09:00", "medication": "Stalevo"}
+    assert "another schedule begins on 2026-05-01" in doctor.post(path, data=form | {"since": "2026-05-01"}).text
+    doctor.post(path, data=form | {"since": "2026-05-09"})
+    page = text(doctor.get(path))
+    assert ("1 May 2026 Sinemet" in page, "9 May 2026 Stalevo" in page) == (True, True)
+
+
 def test_a_tap_on_the_phone_takes_its_drug_from_the_schedule(small_clinic):
     now = datetime.now(UTC)
     due = (now - timedelta(minutes=10)).astimezone(small_clinic.patient.zone)

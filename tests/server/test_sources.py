@@ -87,6 +87,7 @@ def test_replays_are_named_and_a_repeat_adds_no_source(small_clinic, csv):
     for path in (a, b, a):
         run("replay", path, "--server", small_clinic.url, "--code", small_clinic.issue(Kind.GATEWAY_CODE))
     assert [name for name, _ in listed(small_clinic)] == ["Replay b.csv", "Replay a.csv"]
+    assert len(small_clinic.sql("SELECT hash FROM credentials WHERE kind = 'gateway'")) == 2
     assert minutes(small_clinic) == ({"below_3": 3}, True)
 
 
