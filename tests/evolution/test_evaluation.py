@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from evolution import roc
-from evolution.ladder import ladder
-from evolution.sessions import sessions_of
-from evolution.whole_model import in_words, judge_model
+from evolution.judging.ladder import ladder
+from evolution.judging.sessions import sessions_of
+from evolution.judging.whole_model import in_words, judge_model
 from firmware_sim.cohort import session
 from firmware_sim.wearer import Wearer
 from inference import InputError

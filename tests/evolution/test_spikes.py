@@ -4,10 +4,11 @@ from functools import cache
 import numpy as np
 import pytest
 
-from evolution import doubts, roc, training
-from evolution.calibration import calibrate
+from evolution import roc, training
 from evolution.engine import Budget, Result
 from evolution.inputs import species_for
+from evolution.judging import doubts
+from evolution.judging.calibration import calibrate
 from evolution.runner import Runner
 from evolution.segments import scores_for
 from inference import load_classifier, toml_file

@@ -17,7 +17,7 @@ def calibrate(
     reading: options.Reading,
 ) -> None:
     """Make a model, with a threshold for each grade, from rated recordings."""
-    from evolution import calibration, doubts
+    from evolution.judging import calibration, doubts
     from inference import toml_file
     from inference.measuring.classifier import load_classifier, of_movement
     from inference.recordings.sheets.label_file import read_labels

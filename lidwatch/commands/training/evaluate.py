@@ -24,8 +24,9 @@ def evaluate(
     reading: options.Reading,
 ) -> None:
     """Report classifiers' ROC curves by grade, site and activity, and what a model finds, as HTML and JSON."""
-    from evolution import evaluation, roc, whole_model
+    from evolution import roc
     from evolution.classes import pseudonym
+    from evolution.judging import evaluation, whole_model
     from inference.errors import InputError
     from inference.interpreting.model import load_model
     from inference.measuring.classifier import load_classifier, of_movement

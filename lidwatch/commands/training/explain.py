@@ -17,7 +17,7 @@ def explain(
     reading: options.Reading,
 ) -> None:
     """Draw a recording's events, each window's output, and the shape that a classifier responds to."""
-    from evolution import explanation
+    from evolution.judging import explanation
     from inference.errors import InputError
     from inference.measuring.classifier import load_classifier, of_movement
     from inference.recordings.typed_options import read_options

@@ -26,8 +26,9 @@ def train(
     reading: options.Reading,
 ) -> None:
     """Evolve a classifier from labelled recordings."""
-    from evolution import doubts, training
+    from evolution import training
     from evolution.inputs import species_for
+    from evolution.judging import doubts
     from inference import toml_file
     from inference.measuring.classifier import Classifier
     from lidwatch.commands.training.job_set_up import as_begun, budget_of, replaceable, running, study_of

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from evolution import roc
-from evolution.evaluation import grades_of
+from evolution.judging.evaluation import grades_of
 from evolution.segments import Segment, scores_for, windows_for
 from evolution.spikes import HARD_MG, KNOCKS, LIGHT_MG, SpikeCheck
 from evolution.training import Study, reads_nothing

@@ -10,9 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from evolution import figures, roc, whole_model
+from evolution import figures, roc
 from evolution.classes import Classes, pseudonym
-from evolution.ladder import GRADES, ladder
+from evolution.judging import whole_model
+from evolution.judging.ladder import GRADES, ladder
 from evolution.segments import Segment, scores_for
 from inference.errors import InputError
 from inference.measuring.classifier import Classifier

@@ -7,8 +7,8 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from evolution import roc
+from evolution.judging.sessions import Worn, sessions_of
 from evolution.segments import bounds_us
-from evolution.sessions import Worn, sessions_of
 from inference.epoch import Site, slot_start
 from inference.errors import InputError
 from inference.interpreting.lanes import State

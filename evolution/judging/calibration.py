@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evolution import roc
-from evolution.evaluation import grades_of
-from evolution.ladder import GRADES, LEAST_PEOPLE, LEAST_SEGMENTS, confused_with, ladder
+from evolution.judging.evaluation import grades_of
+from evolution.judging.ladder import GRADES, LEAST_PEOPLE, LEAST_SEGMENTS, confused_with, ladder
 from evolution.segments import Segment, rates_of, scores_for
 from inference.epoch import Site, body_part
 from inference.errors import InputError

@@ -1,0 +1,1 @@
+"""Judges classifiers and models on rated recordings, explains them, and calibrates them."""
