@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from benchmarks import chorea, cohort
+from benchmarks.parts import chorea, cohort
 
 activity, generator, truth, part, source, kind = map(
     pl.col, ("activity", "generator", "truth", "part", "source", "kind")

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks import released
+from benchmarks.parts import released
 
 ROUNDS = 2
 

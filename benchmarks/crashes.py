@@ -25,8 +25,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks import hosted_crashes
-from benchmarks.servers import enrolled_patients, fork_server, free_port, quick_processes
+from benchmarks.parts import hosted_crashes
+from benchmarks.parts.servers import enrolled_patients, fork_server, free_port, quick_processes
 from firmware_sim.bands.lidband import Lidband
 from firmware_sim.bands.sensor import Sensor
 from firmware_sim.local_radio import LocalRadio

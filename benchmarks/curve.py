@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks import chorea, cohort, weeks
+from benchmarks.parts import chorea, cohort, weeks
 from evolution.roc import auc
 from inference.interpreting.movement import hardly_moving, level_mg
 from inference.reporting.dose_pattern import dose_pattern

@@ -14,7 +14,7 @@ import numpy as np
 import polars as pl
 from scipy.signal import resample_poly
 
-from benchmarks import cohort
+from benchmarks.parts import cohort
 from evolution import roc
 from evolution.classes import SETS, TWO_THIRDS_TRAINING, Classes, split_people
 from evolution.engine import Budget

@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from benchmarks import cohort
+from benchmarks.parts import cohort
 from firmware_sim.routine import Activity, plan
 from firmware_sim.visit import rated_visit
 from firmware_sim.wearer import Wearer

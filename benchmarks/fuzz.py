@@ -19,7 +19,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks import device_files
+from benchmarks.parts import device_files
 from benchmarks.reading import WRITERS
 from inference.errors import InputError
 from inference.measuring.samples import PERIOD_US, Samples

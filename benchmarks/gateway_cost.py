@@ -77,7 +77,7 @@ async def week(kind, gateway, network):
 
 
 def main():
-    from benchmarks.servers import enrolled_patients, free_port, start_server  # Not in the measured processes
+    from benchmarks.parts.servers import enrolled_patients, free_port, start_server  # Not in the measured processes
 
     with TemporaryDirectory() as folder:
         url, port = f"sqlite:///{folder}/server.db", free_port()

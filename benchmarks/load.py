@@ -13,8 +13,8 @@ from itertools import product
 import numpy as np
 import psycopg
 
-from benchmarks.postgresql import running_postgresql
-from benchmarks.servers import enrolled_patients, free_port, start_server
+from benchmarks.parts.postgresql import running_postgresql
+from benchmarks.parts.servers import enrolled_patients, free_port, start_server
 from firmware_sim.routine import SIX_SITES, plan
 from firmware_sim.wearer import Wearer
 from inference.interpreting.model import load_model

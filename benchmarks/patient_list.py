@@ -21,8 +21,8 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.load import call, simulated_day
-from benchmarks.postgresql import running_postgresql
-from benchmarks.servers import enrolled_patients, free_port, start_server
+from benchmarks.parts.postgresql import running_postgresql
+from benchmarks.parts.servers import enrolled_patients, free_port, start_server
 from firmware_sim.routine import SIX_SITES
 from inference.epoch import EPOCH_S, slot_start
 from inference.interpreting.day import DAY_EPOCHS

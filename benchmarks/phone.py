@@ -19,7 +19,7 @@ import httpx
 import numpy as np
 import psutil
 
-from benchmarks import cohort
+from benchmarks.parts import cohort
 from benchmarks.phone_rig.story import add_wearer, serving, sync_through_faults
 from benchmarks.phone_rig.virtual_page import VirtualPage
 from benchmarks.phone_rig.wearer import Bands, ago

@@ -10,9 +10,9 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from benchmarks import device_files
-from benchmarks.peak import LIDWATCH, timed
-from benchmarks.real_day import real_day, write_days
+from benchmarks.parts import device_files
+from benchmarks.parts.peak import LIDWATCH, timed
+from benchmarks.parts.real_day import real_day, write_days
 
 DAYS = 7
 WRITERS = {

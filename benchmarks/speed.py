@@ -11,11 +11,11 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pyoperon
 
-from benchmarks import peers
-from benchmarks.paths import vector_path
-from benchmarks.peak import LIDWATCH, timed
+from benchmarks.parts import peers
+from benchmarks.parts.paths import vector_path
+from benchmarks.parts.peak import LIDWATCH, timed
+from benchmarks.parts.real_day import START_S, real_day, write_days
 from benchmarks.reading import write_week
-from benchmarks.real_day import START_S, real_day, write_days
 from evolution.engine import Budget, Task, evolve
 from evolution.inputs import species_for
 from evolution.tapping.metabolism import Metabolism
@@ -111,7 +111,7 @@ def measuring(day):
 def logger(day):
     with TemporaryDirectory() as folder:
         write_week(path := Path(folder) / "week.cwa", "cwa", day)
-        both = (*LIDWATCH, "analyse", path, "--out", folder), (sys.executable, "-m", "benchmarks.peers", path)
+        both = (*LIDWATCH, "analyse", path, "--out", folder), (sys.executable, "-m", "benchmarks.parts.peers", path)
         (ours, megabytes), (theirs, _) = np.min([[timed(*command) for command in both] for _ in range(3)], axis=0)
     result = f"{theirs / ours:.1f} times as fast, in {megabytes:.0f} MB"
     row("A seven-day `.cwa` to its charts", "actfast, then that NumPy and SciPy", result, "3, in under 500 MB")
@@ -120,7 +120,7 @@ def logger(day):
 def commands(day):
     with TemporaryDirectory() as folder:
         path = write_days(Path(folder) / "day.csv", day, 1)
-        both = (*LIDWATCH, "analyse", path, "--out", folder), (sys.executable, "-m", "benchmarks.peers", path)
+        both = (*LIDWATCH, "analyse", path, "--out", folder), (sys.executable, "-m", "benchmarks.parts.peers", path)
         (ours, megabytes), (theirs, _) = np.min([[timed(*command) for command in both] for _ in range(8)], axis=0)
     result = f"{theirs / ours:.2f} times as fast, in {megabytes:.0f} MB"
     row("`analyse`, a day of CSV to its chart", "pandas and numba, Equation 1 alone", result, "1, in under 500 MB")

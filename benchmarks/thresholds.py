@@ -7,7 +7,7 @@ from statistics import geometric_mean
 
 import polars as pl
 
-from benchmarks import cohort
+from benchmarks.parts import cohort
 
 LOW_PERCENTILE = 5
 SIZE_MARGIN = 0.9  # Real chorea will vary more than our generators do.

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from benchmarks.postgresql import running_postgresql
+from benchmarks.parts.postgresql import running_postgresql
 from tests.clinic import open_clinic
 
 settings.register_profile(

@@ -7,7 +7,7 @@ from contextlib import asynccontextmanager, suppress
 import httpx
 import numpy as np
 
-from benchmarks.dial import dial, time_error_s
+from benchmarks.parts.dial import dial, time_error_s
 from firmware_sim.bands import BANDS, driver_of
 from firmware_sim.bands.sensor import Sensor
 from firmware_sim.local_radio import LocalRadio

@@ -4,12 +4,12 @@ import re
 from contextlib import ExitStack, closing
 from zoneinfo import ZoneInfo
 
+from benchmarks.parts.servers import free_port, start_server
 from benchmarks.phone_rig.background import background_loop
 from benchmarks.phone_rig.bluez_stand_in import StandIn, own_bus
 from benchmarks.phone_rig.chromium import chromium_phone
 from benchmarks.phone_rig.uplink import Uplink
 from benchmarks.phone_rig.wearer import Bands, Wearer, ago
-from benchmarks.servers import free_port, start_server
 from server.storage import patients
 from server.storage.database import open_database
 

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.dial import dial, time_error_s
+from benchmarks.parts.dial import dial, time_error_s
 from benchmarks.phone_rig.virtual_page import VirtualPage
 from firmware_sim.bands import BANDS
 from firmware_sim.bands.sensor import Sensor

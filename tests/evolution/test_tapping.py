@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.paths import vector_path
+from benchmarks.parts.paths import vector_path
 from evolution.tapping import training
 from evolution.tapping.classifiers import load_scorer, scorer_from
 from evolution.tapping.metabolism import Metabolism

@@ -1,6 +1,6 @@
 import pytest
 
-from benchmarks.paths import vector_path
+from benchmarks.parts.paths import vector_path
 
 
 @pytest.fixture(scope="module", params=["avx2", "plain"])

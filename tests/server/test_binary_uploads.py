@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from benchmarks.device_files import made
+from benchmarks.parts.device_files import made
 from benchmarks.reading import WRITERS
 from tests import signals
 

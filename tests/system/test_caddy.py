@@ -15,9 +15,9 @@ import httpx
 import pytest
 from websockets.exceptions import InvalidStatus
 
+from benchmarks.parts.servers import free_port
 from benchmarks.phone_rig.virtual_page import VirtualPage, open_socket
 from benchmarks.phone_rig.wearer import Bands, Wearer, ago
-from benchmarks.servers import free_port
 from server.services import devices
 from tests import signals
 from tests.system.debian import unpacked

@@ -10,7 +10,7 @@ import httpx
 import pytest
 from sqlalchemy import MetaData, create_engine, select
 
-from benchmarks import released
+from benchmarks.parts import released
 from tests import signals
 from tests.command import LIDWATCH, run, serving
 from tests.home import Home

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from benchmarks import cohort, curve
+from benchmarks import curve
+from benchmarks.parts import cohort
 from inference.interpreting.movement import VOLUNTEERS_MG, level_mg
 from inference.interpreting.track import Track
 from inference.reporting.summary import summarise

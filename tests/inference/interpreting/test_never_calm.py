@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import resample_poly
 
-from benchmarks import cohort
+from benchmarks.parts import cohort
 from inference.interpreting.track import Track
 from inference.measuring.measure import measure_stream
 from inference.reporting.report import make_report

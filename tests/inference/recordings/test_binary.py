@@ -19,8 +19,8 @@ import polars as pl
 import pytest
 import scipy.io
 
-from benchmarks import device_files
-from benchmarks.device_files import START_S, made
+from benchmarks.parts import device_files
+from benchmarks.parts.device_files import START_S, made
 from benchmarks.reading import WRITERS
 from inference import InputError
 from inference.measuring.samples import US, join

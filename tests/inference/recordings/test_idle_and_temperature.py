@@ -6,8 +6,8 @@ import zipfile
 import numpy as np
 import pytest
 
-from benchmarks.device_files import START_S, gt3x_info, gt3x_log
-from benchmarks.device_files import gt3x_record as record
+from benchmarks.parts.device_files import START_S, gt3x_info, gt3x_log
+from benchmarks.parts.device_files import gt3x_record as record
 from tests import signals
 from tests.command import run
 from tests.inference.recordings.test_devices import read

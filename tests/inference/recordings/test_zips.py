@@ -5,7 +5,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from benchmarks.device_files import START_S, made, write_avro, write_cwa
+from benchmarks.parts.device_files import START_S, made, write_avro, write_cwa
 from benchmarks.reading import WRITERS
 from inference import InputError
 from inference.measuring.samples import US, join

@@ -38,7 +38,7 @@ def quick_processes():
     context = get_context("forkserver")
     context.set_forkserver_preload(
         [
-            "benchmarks.hosted_crashes",
+            "benchmarks.parts.hosted_crashes",
             "sensor_gateway.gateway",
             "lidwatch.cli",
             "server.app",

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from benchmarks import chorea, cohort
+from benchmarks.parts import chorea, cohort
 from inference.doses import Dose
 from inference.interpreting.day import DAY_EPOCHS
 from inference.interpreting.model import load_model

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 COMMIT = "8f29d5d"
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 
 
 def is_in_history():

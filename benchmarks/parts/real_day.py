@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from benchmarks import cohort
+from benchmarks.parts import cohort
 from firmware_sim.replay import as_movement
 from inference.recordings.reader import Recording
 from inference.recordings.source import ReadOptions

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.servers import free_port
+from benchmarks.parts.servers import free_port
 
 
 @contextmanager

@@ -15,10 +15,10 @@ import numpy as np
 import psutil
 from websockets.exceptions import WebSocketException
 
+from benchmarks.parts.servers import enrolled_patients, fork_server, free_port
 from benchmarks.phone_rig.story import add_wearer
 from benchmarks.phone_rig.virtual_page import VirtualPage
 from benchmarks.phone_rig.wearer import Bands, ago
-from benchmarks.servers import enrolled_patients, fork_server, free_port
 from inference.interpreting.model import load_model
 from inference.interpreting.track import pack
 from inference.measuring.measure import measure_stream

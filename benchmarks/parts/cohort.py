@@ -17,7 +17,7 @@ import numpy as np
 import polars as pl
 from scipy.signal import resample_poly
 
-from benchmarks import chorea
+from benchmarks.parts import chorea
 from inference.epoch import EPOCH_S, body_part
 from inference.interpreting.day import masks_of
 from inference.interpreting.model import load_model

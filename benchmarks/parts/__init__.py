@@ -1,0 +1,1 @@
+"""What the studies, and some tests, are made of: recordings, simulations, peers and servers."""
