@@ -22,14 +22,18 @@ import numpy as np
 from benchmarks.parts import device_files
 from benchmarks.reading import WRITERS
 from inference.errors import InputError
+from inference.interpreting.model import load_model
+from inference.measuring.measure import measure_stream
 from inference.measuring.samples import PERIOD_US, Samples
 from inference.recordings.reader import Recording
 from inference.recordings.source import ReadOptions
 from sensor_gateway.bands.protocols import lidband2, polar, polar_recording, polar_transfer
 from sensor_gateway.bands.protocols.errors import MalformedFrame
+from sensor_gateway.bands.protocols.lidband import split_alike
 from sensor_gateway.hosted.relay import HEADER, Kind, records_in
 
-ACC_MG = np.random.default_rng(0).normal([0, 0, 1000], 150, (1200, 3)).round()
+ACC_MG = np.random.default_rng(0).normal([0, 0, 1000], 150, (3600, 3)).round()
+CLASSIFIERS = load_model().classifiers
 
 
 def damaged(sound, rng):
@@ -49,7 +53,8 @@ def protocol_2(rng):
     )
     frames, _ = lidband2.encode(run, boot=1, period_us=PERIOD_US, first_sequence=0, keep_back=False)
     bodies = [damaged(frame[:-4], rng) for frame in frames]
-    lidband2.to_samples(lidband2.decode([body + zlib.crc32(body).to_bytes(4, "little") for body in bodies]))
+    for alike in split_alike(lidband2.decode([body + zlib.crc32(body).to_bytes(4, "little") for body in bodies])):
+        lidband2.to_samples(alike)
 
 
 def polar_files(rng):
@@ -79,13 +84,13 @@ def recording(path, sound, rng):
         path.write_bytes(words.tobytes())
     else:
         path.write_bytes(damaged(sound, rng))
-    for _ in Recording(path, ReadOptions()):
-        pass
+    list(measure_stream(Recording(path, ReadOptions()), "wrist", CLASSIFIERS))  # What is read must be safe to measure.
 
 
 def parsers(folder):
     found = {"protocol-2": protocol_2, "polar-files": polar_files, "relay": relay}
-    for name, write in (WRITERS | {"avro": device_files.write_avro}).items():
+    plain_avro = partial(device_files.write_avro, codec="null")  # Inflating would stop most damage.
+    for name, write in (WRITERS | {"avro": plain_avro}).items():
         write(file := io.BytesIO(), [ACC_MG.astype(np.int16)])
         found[name] = partial(recording, folder / "file", file.getvalue())
     return found

@@ -1,6 +1,5 @@
 """Drives our own band: takes frames strictly in order, and asks again from the first one missing."""
 
-from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
@@ -49,12 +48,7 @@ class LidbandDriver:
         self._expected = (self._expected + len(frames)) % lidband.SEQUENCES
         waiting = lidband.ahead(status.next, self._expected)
         self._ask_again = missing or (waiting > 0 and not len(frames))
-        cuts = [0, *(np.flatnonzero(np.diff(frames["boot"]) | np.diff(frames["flags"])) + 1).tolist(), len(frames)]
-        batches = [
-            Batch(int(frames["boot"][first]), codec.to_samples(frames[first:last]))
-            for first, last in pairwise(cuts)
-            if last > first
-        ]
+        batches = [Batch(int(alike["boot"][0]), codec.to_samples(alike)) for alike in lidband.split_alike(frames)]
         return Delivery(
             batches=[Batch(status.boot, None, sighting), *batches],
             cursor=self._expected,

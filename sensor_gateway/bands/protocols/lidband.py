@@ -158,6 +158,12 @@ def decode(notifications: Sequence[bytes]) -> Frames:
     return frames if sound.all() else frames[sound]
 
 
+def split_alike(frames: Frames) -> list[Frames]:
+    """Into runs with one boot and one set of flags, as `to_samples` of either version needs."""
+    cuts = np.flatnonzero(np.diff(frames["boot"]) | np.diff(frames["flags"])) + 1
+    return np.split(frames, cuts) if len(frames) else []
+
+
 def to_samples(frames: Frames) -> Samples:
     """The samples of frames from one boot, timed by the band's clock."""
     place = np.arange(SAMPLES_PER_FRAME)
