@@ -42,9 +42,9 @@ def zone_names() -> frozenset[str]:
     return frozenset(available_timezones() - {"localtime", "Factory"})
 
 
-def as_zone(name: str) -> ZoneInfo:
+def as_zone(name: str, origin: str = "zone") -> ZoneInfo:
     if name not in zone_names():
-        raise InputError(f"zone: {name!r} is not known; use an IANA name such as Europe/London")
+        raise InputError(f"{origin}: {name!r} is not known; use an IANA name such as Europe/London")
     return ZoneInfo(name)
 
 

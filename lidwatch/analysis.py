@@ -47,6 +47,10 @@ def analyse_inputs(
         }
     for site, track in tracks.items():
         measured = np.isfinite(track.context["movement_mg"])
+        if not measured.any():
+            inputs.say(
+                f"warning: nothing was measured at {site}, which has no half minute with nine tenths of its samples"
+            )
         for classifier in classifiers or model.classifiers:
             if (track.score(classifier.name)[measured] == NOT_RUN).any():
                 inputs.say(f"warning: {classifier.name} reads the gyroscope, which {site} lacks in some or all epochs")

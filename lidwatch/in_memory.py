@@ -21,7 +21,11 @@ class ArrayRecording(Recording):
         super().__init__(Path(name), options, site)
         self._values = np.asarray(values)
         if self._values.ndim != 2 or self._values.shape[1] != 3 or self._values.dtype.kind not in "fiu":
-            raise InputError(f"{name}: give a file, a data frame, or an array of numbers with the shape (samples, 3)")
+            wanted = "give a file, a data frame, or an array of numbers with the shape (samples, 3)"
+            turned = ", as .T would" if self._values.ndim == 2 and len(self._values) == 3 else ""
+            raise InputError(
+                f"{name}: it is {self._values.dtype} with the shape {self._values.shape}; {wanted}{turned}"
+            )
         if not options.rate_hz:
             raise InputError(f"{name}: an array has no times; give --rate, or a data frame with a column of times")
         self._period_us = US / options.rate_hz
@@ -54,6 +58,9 @@ def write_frame(frame: Any, path: Path) -> None:
     if hasattr(frame, "write_csv"):
         frame.write_csv(path)
     else:  # pandas often keeps the times in the index.
+        if list(frame.columns) == list(range(frame.shape[1])) and frame.shape[1] != 3:
+            raise InputError(f"{path.name}: its columns have no names; name them, as time, x, y and z")
+        frame = frame.rename(columns={0: "x", 1: "y", 2: "z"})  # Or that heading would be read as a sample.
         timed = frame.index.name is not None or frame.index.dtype.kind in "Mm"
         frame = frame.rename_axis(frame.index.name or "time").reset_index() if timed else frame
         elapsed = {name: frame[name].dt.total_seconds() for name in frame.select_dtypes("timedelta")}

@@ -1,10 +1,12 @@
 """`lidwatch.analyse`, for notebooks and scripts."""
 
 import os
+import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta, timezone
+from numbers import Real
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Literal, Protocol
@@ -84,8 +86,9 @@ class Summary:
         """The chart, or the overview for more than a day. With `day`, that day's chart."""
         from server.charts import draw
 
-        if not (days := [each for each in self._report.days if day is None or str(each.date) == str(day)]):
-            raise InputError(f"day: the recording has no {day}; choose one of those in `days`")
+        wanted, every = str(day)[:10], self._report.days
+        if not (days := [each for each in every if day is None or str(each.date) == wanted]):
+            raise InputError(f"day: the recording has no {day}; choose from {every[0].date} to {every[-1].date}")
         return draw(replace(self._report, days=days), self._title).figure
 
     def _columns(self, rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
@@ -95,11 +98,11 @@ class Summary:
 
 
 def analyse(
-    recordings: _One | Sequence[_One] | Mapping[str, _One],
+    recordings: _One | Iterable[_One] | Mapping[str, _One],
     *,
     site: str | Sequence[str] | None = None,
     tz: str | None = None,
-    doses: _File | Sequence[datetime] | None = None,
+    doses: _File | _Table | Iterable[datetime | str] | None = None,
     model: _File = "default",
     start: datetime | str | None = None,
     rate_hz: float | None = None,
@@ -111,27 +114,39 @@ def analyse(
 
     A recording is a file, a data frame with the columns that a file would have, or an array of (samples, 3)
     accelerations with gravity. Give one, a list, or a dict by site. Bad input raises `inference.InputError`.
+
+    site: where each was worn, such as "left_wrist". By default it is taken from the file's name.
+    tz: the wearer's zone, such as "Europe/London".
+    doses: a file or a data frame of doses, or a list of their times.
+    model: "default", or a model file.
+    start, rate_hz: when it began, and its rate, for a recording with no times of its own.
+    units, date_order, utc_offset: what a file leaves unclear. An offset is written like "+01:00".
     """
     if isinstance(recordings, Mapping):
         if site is not None:
             raise InputError("site: the dict already says where each was worn; leave it out")
         site, recordings = list(recordings), list(recordings.values())
-    given = list(recordings) if isinstance(recordings, list | tuple) else [recordings]
+    given = list(recordings) if isinstance(recordings, list | tuple | Iterator) else [recordings]
     said: list[str] = []
     with TemporaryDirectory() as folder:
 
         def plain(words: str) -> str:
-            return renamed(words.replace(f"{folder}{os.sep}", ""), _ARGUMENTS).strip()
+            named = renamed(words.replace(f"{folder}{os.sep}", ""), _ARGUMENTS).strip()
+            return re.sub(r"units= (mg|g|m/s2)\b", r'units="\1"', named).replace("=:", ":")
 
         try:
-            began = start.isoformat() if isinstance(start, datetime) else start
-            options = read_options(tz and str(tz), began, rate_hz, units, date_order, utc_offset)
+            if not isinstance(rate_hz, Real | None):
+                raise InputError(f"rate_hz: {rate_hz!r} is not a number; give it like 100")
+            began, offset = (None if each is None else _as_text(each) for each in (start, utc_offset))
+            options = read_options(tz and str(tz), began, rate_hz, units, date_order, offset)
             by_site = _by_site(given, [site] if isinstance(site, str) else site or [], options, Path(folder))
-            dose_file, times = (Path(doses), []) if isinstance(doses, str | os.PathLike) else (None, doses)
+            dose_file, logged = _doses(doses, options, Path(folder))
             inputs = Inputs(by_site, options, dose_file, lambda words: said.append(plain(words)))
-            logged = [Dose(_instant(time, options)) for time in ([] if times is None else times)]
             report = analyse_inputs(inputs, *model_and_classifiers(os.fspath(model), [], inputs.say), logged)
             inputs.tell()
+            if lost := len(set(logged) - {each.dose for day in report.days for each in day.responses}):
+                remedy = "check their dates, and --start" if report.elapsed else "check their dates"
+                inputs.say(f"warning: {lost} of the {len(logged)} doses are on days with no recording; {remedy}")
         except InputError as error:
             raise InputError(plain(str(error))) from None
     for words in [*(line.removeprefix("warning: ") for line in said if line.startswith("warning: ")), *report.warnings]:
@@ -144,7 +159,7 @@ def _by_site(given: list[Any], sites: Sequence[str], options: ReadOptions, folde
     if not given:
         raise InputError("recordings: the list is empty; give at least one")
     paths = [
-        Path(each) if isinstance(each, str | os.PathLike) else folder / f"{'frame' if is_frame(each) else 'array'} {n}"
+        _file(each) if isinstance(each, str | os.PathLike) else folder / f"{'frame' if is_frame(each) else 'array'} {n}"
         for n, each in enumerate(given, 1)
     ]
     by_site: dict[Site, list[Recording]] = {}
@@ -157,7 +172,33 @@ def _by_site(given: list[Any], sites: Sequence[str], options: ReadOptions, folde
     return by_site
 
 
+def _file(name: _File) -> Path:
+    path = Path(os.path.expanduser(name))  # noqa: PTH111  Path's own raises for a user who does not exist.
+    if path.is_dir() or (not path.exists() and "*" in path.name):
+        raise InputError(f"{name}: folders and patterns are not opened; give a list of files, as from Path.glob")
+    return path
+
+
+def _doses(given: Any, options: ReadOptions, folder: Path) -> tuple[Path | None, list[Dose]]:
+    """A file to read, or else the doses themselves."""
+    if isinstance(given, str | os.PathLike):
+        return _file(given), []
+    if is_frame(given) and len(given.shape) == 2:
+        write_frame(given, folder / "doses")
+        return folder / "doses", []
+    times = [] if given is None else given if isinstance(given, Iterable) else [given]
+    return None, [Dose(_instant(time, options)) for time in times]
+
+
 def _instant(time: object, options: ReadOptions) -> datetime:
-    if not isinstance(time, datetime) or not (time.tzinfo or options.zone):
-        raise InputError(f"doses: {time!r} is no time in a known zone; give datetimes with a zone, or give tz=")
-    return parse_time(time.isoformat(), options.zone or UTC, origin="doses")
+    instant = parse_time(text := _as_text(time), options.zone or UTC, origin="doses", order=options.date_order)
+    # A time that says its own zone is the same in any other.
+    if not options.zone and instant != parse_time(
+        text, timezone(timedelta(hours=1)), origin="doses", order=options.date_order
+    ):
+        raise InputError(f"doses: {text} is in no known zone; give times with a zone, or give --tz")
+    return instant
+
+
+def _as_text(value: object) -> str:
+    return value.isoformat() if isinstance(value, date) else str(value)

@@ -49,9 +49,13 @@ def checked_unit(acc: NDArray[np.float32], period_us: float, source: Source) -> 
     if unit and not PLAUSIBLE_G[0] <= in_g[unit] <= PLAUSIBLE_G[1]:
         remedy = NO_GRAVITY if in_g[unit] < 1 else "if it holds raw counts, convert them to g"
         remedy = f"if its unit is really {guess}, give --units {guess}" if guess else remedy
-        raise InputError(f"read as {unit}, gravity comes to {in_g[unit]:.3g} g and not 1 g; {remedy}")
+        raise InputError(f"read as {unit}, gravity comes to {float(f'{in_g[unit]:.3g}'):g} g and not 1 g; {remedy}")
     if not (unit := unit or guess):
-        remedy = NO_GRAVITY if size < GUESSABLE_G[0] else "convert raw counts to g, or give --units"
+        remedy = (
+            NO_GRAVITY
+            if size < GUESSABLE_G[0]
+            else "check that it has gravity, convert raw counts to g, or give --units"
+        )
         raise InputError(f"its steady size is {size:.3g}, which is not gravity in g, mg or m/s2; {remedy}")
 
     # Movement can only add to gravity's mean size, since the wearer stays on the ground.

@@ -61,9 +61,8 @@ class Recording:
         lines = [", ".join([f"{counts['kept']:,} samples", *notes[:2]]), *notes[2:]]
         if counts["gaps"]:
             gap_s = counts["gap_us"] / US
-            lines.append(
-                f"{counts['gaps']:,} gaps, of {f'{gap_s:.1f} s' if gap_s < 60 else duration(gap_s / 60)} in all"
-            )
+            length = f"{gap_s:.1f} s" if gap_s < 60 else duration(gap_s / 60)
+            lines.append(f"{counts['gaps']:,} gap{'s' * (counts['gaps'] > 1)}, of {length} in all")
         return lines + [f"{counts[key]:,} {words}" for key, words in _COUNTED.items() if counts[key]]
 
 

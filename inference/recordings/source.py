@@ -79,5 +79,5 @@ class Source:
             + ("" if zone or given else "; give --tz if it was not")
         )
         if stated and stated.utcoffset(None) != offset:
-            self.warn(f"the file itself says {stated}")
+            self.warn(f"the file itself says {stated}; if that is right, give it as --utc-offset")
         return offset // timedelta(microseconds=1)

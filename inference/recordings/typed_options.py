@@ -22,7 +22,7 @@ def read_options(
     utc_offset: str | None = None,
 ) -> ReadOptions:
     zone, unit, offset = (
-        tz and as_zone(tz),
+        tz and as_zone(tz, "--tz"),
         units and acceleration_unit(words(units)),
         utc_offset and read_offset(utc_offset),
     )

@@ -120,4 +120,5 @@ def test_the_reports_give_counts_and_say_what_they_cannot_tell(worn, tmp_path, g
     assert (report["model"]["sensitivity"] is None, report["model"]["specificity"]) == (grades == (0,), 1)
     assert all("16 of 16 epochs rated below grade 3" in text and "Cannot tell" in text for text in (printed, page))
     nothing = {"3": {"threshold": None, "sensitivity": None, "specificity": None}}
-    assert [each["thresholds"] for each in report["classifiers"].values()] == [nothing] * 2 * (3 in grades)
+    assert [each["thresholds"] for each in report["classifiers"].values()] == [nothing] * 4 * (3 in grades)
+    assert ("eq1_8hz: AUC" in printed, "eq1: AUC" in printed) == (3 in grades, False)

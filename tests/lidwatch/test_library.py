@@ -45,6 +45,30 @@ def test_arrays_and_frames_give_what_a_file_does(path):
         assert graded(lidwatch.analyse(array, rate_hz=100, start=signals.NOON, **OPTIONS)) == expected
 
 
+def test_a_frame_with_no_names_gains_no_sample_from_its_heading():
+    summary = lidwatch.analyse(pandas.DataFrame(ACC), rate_hz=100, start=COLUMNS["time"][0], **OPTIONS)
+    assert (len(summary.epochs["start"]), "18,000 samples" in summary.notes[1]) == (6, True)
+
+
+def test_doses_are_taken_in_every_usual_form(path, monkeypatch):
+    monkeypatch.setenv("HOME", str(path.parent))
+    text, stamp = "2026-06-01 12:50", pandas.Timestamp("2026-06-01 12:50")
+    frames = pandas.DataFrame({"time": [text]}), pl.DataFrame({"time": [text]})
+    for doses in ([text], stamp, np.array([text], "M8[ns]"), pandas.Series([stamp]), *frames):
+        summary = lidwatch.analyse(iter(["~/a.csv"]), doses=doses, **OPTIONS)
+        assert [dose["time"] for dose in summary.to_dict()["doses"]] == ["2026-06-01T11:50:00Z"]
+    assert summary.figure(stamp).texts
+
+
+def test_doses_outside_the_recording_and_too_short_a_recording_are_warned_of():
+    with pytest.warns(
+        UserWarning, match="1 of the 1 doses are on days with no recording; check their dates, and start="
+    ):
+        lidwatch.analyse(ACC, rate_hz=100, doses=[signals.NOON])
+    with pytest.warns(UserWarning, match="nothing was measured at wrist"):
+        lidwatch.analyse(ACC[:500], rate_hz=100)
+
+
 def test_a_dose_files_warnings_reach_the_user(path, tmp_path):
     (doses := tmp_path / "doses.csv").write_text("time,taken\n11:00,yes\n11:30,no\n")
     assert "were not taken" in run("analyse", path, "--doses", doses).stderr
@@ -68,7 +92,15 @@ def test_the_tables_and_the_figure(path):
     ("recording", "options", "words"),
     [
         (ACC, {}, "array 1: an array has no times; give rate_hz="),
-        (ACC.T, {"rate_hz": 100}, r"shape \(samples, 3\)"),
+        (ACC.T, {"rate_hz": 100}, r"shape \(3, 18000\).*shape \(samples, 3\), as .T would"),
+        (ACC, {"rate_hz": "100"}, "^rate_hz: '100' is not a number"),
+        (ACC, {"rate_hz": 100, "utc_offset": 99}, "^utc_offset: '99' is not an offset"),
+        (ACC, {"rate_hz": 100, "tz": "London"}, "^tz: 'London' is not known"),
+        (ACC, {"rate_hz": 100, "units": "g"}, r'comes to \d+ g .* give units="mg"'),
+        (ACC, {"rate_hz": 100, "doses": ["2026-06-01 12:00"]}, "no known zone.*give tz="),
+        (pandas.DataFrame(np.ones((9, 4))), {}, "columns have no names"),
+        (".", {}, "give a list of files"),
+        ("*.cwa", {}, "give a list of files"),
         (ACC - ACC.mean(axis=0), {"rate_hz": 100}, "gravity"),
         (ACC[:0], {"rate_hz": 100}, "no samples"),
         (ACC, {"rate_hz": 100, "doses": ["noon"]}, "doses"),

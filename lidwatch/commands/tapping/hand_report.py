@@ -55,5 +55,9 @@ def rest_report(path: Path) -> HandReport:
         "peak_hz": found.peak_hz if found.significant else None,
         "spectrum": {name: values.tolist() for name, values in spectrum.items()},
     }
-    line = f"A significant peak at {found.peak_hz:g} Hz." if found.significant else "No significant peak at 4-6 Hz."
+    line = (
+        f"A significant peak at {found.peak_hz:g} Hz, where rest tremor lies."
+        if found.significant
+        else "No significant peak at 4-6 Hz."
+    )
     return _FRAME | summary, [line], lambda: charts.spectrum(found, path.name)

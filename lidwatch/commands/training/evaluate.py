@@ -12,7 +12,7 @@ from lidwatch.commands.training import training_options
 def evaluate(
     labels: training_options.Labels,
     classifier: Annotated[
-        list[str] | None, Option(metavar="FILE", help="Once for each. By default eq1 and eq2.")
+        list[str] | None, Option(metavar="FILE", help="Once for each. By default eq1 and eq2, after any --model's own.")
     ] = None,
     out: training_options.OutFolder = Path("evaluation"),
     unseen: Annotated[bool, Option("--unseen", help="Leave out the people that a classifier was made on.")] = False,
@@ -35,8 +35,10 @@ def evaluate(
     from lidwatch.commands.training.job_set_up import classes_of, segments_of, writable
     from lidwatch.console import progress, warn
 
-    classifiers, classes = (of_movement(map(load_classifier, classifier or ["eq1", "eq2"])), classes_of(sides))
-    whole = None if model is None else load_model(model)
+    whole, classes = None if model is None else load_model(model), classes_of(sides)
+    own = whole.own_classifiers if whole and not classifier else []
+    published = [name for name in ("eq1", "eq2") if all(each.name != name for each in own)]
+    classifiers = of_movement([*own, *map(load_classifier, classifier or published)])
     in_model = set().union(*map(evaluation.people_seen_by, whole.own_classifiers if whole else []))
     seen = in_model.union(*map(evaluation.people_seen_by, classifiers)) if unseen else set()
     rows = read_labels(labels, list(dict.fromkeys(["site", sides.label, *["grade"] * bool(whole)])), warn)
@@ -59,6 +61,8 @@ def evaluate(
     simulated = " on simulated data" * results["simulated_data"]
     for name, result in results["classifiers"].items():
         overall = result["overall"]
+        if own and name in published:  # Beside a model, these would be taken for its parts.
+            continue
         print(f"{name}: AUC {overall['auc']:.3f}{simulated} {roc.interval_in_words(overall)}")
         for reason in result["cannot_tell"]:
             print(f"  Cannot tell {reason}.")

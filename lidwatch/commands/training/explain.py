@@ -10,7 +10,9 @@ from lidwatch.commands.option_groups import with_groups
 @with_groups
 def explain(
     file: Annotated[Path, Argument(metavar="FILE", help="A recording.")],
-    classifier: Annotated[str, Option(metavar="FILE", help="eq1 to eq5, or a classifier file.")] = "eq1",
+    classifier: Annotated[
+        str, Option(metavar="FILE", help="eq1 to eq5, eq1_8hz, eq2_8hz, or a classifier file.")
+    ] = "eq1",
     out: Annotated[Path, Option(metavar="FILE.png", help="The picture: PNG, SVG or PDF.")] = Path("explanation.png"),
     at: Annotated[float | None, Option(metavar="SECONDS", help="The epoch to show. By default the highest.")] = None,
     *,

@@ -174,7 +174,7 @@ def test_a_break_in_an_edf_stays_one(read):
     for second in range(50, 60):
         content = content.replace(b"+%d\x14\x14" % second, b"+%d\x14\x14" % (second + 30))
     samples, report = read(content)
-    assert (samples.time_us[5000], "1 gaps, of 30.0 s" in report) == ((START_S + 80) * US, True)
+    assert (samples.time_us[5000], "1 gap, of 30.0 s" in report) == ((START_S + 80) * US, True)
 
 
 @pytest.mark.parametrize(("site", "scale", "used"), [("left_wrist", 1, "Left"), ("right_wrist", -1, "Right")])

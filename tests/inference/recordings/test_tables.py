@@ -245,7 +245,7 @@ def test_a_gap_of_days_costs_no_memory(tmp_path):
     samples, report = read(tmp_path, content)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert (len(samples), "1 gaps" in report, peak < 30e6) == (1200, True, True)
+    assert (len(samples), "1 gap," in report, peak < 30e6) == (1200, True, True)
 
 
 @given(

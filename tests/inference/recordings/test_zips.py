@@ -60,7 +60,7 @@ def test_consecutive_files_join_by_their_times_and_not_their_names(read):
     assert (len(samples), device) == (8900, "Empatica EMBRACEPLUS 3YK1234")
     assert (np.diff(samples.time_us) > 0).all()
     assert report.startswith("8,900 samples, 100 Hz")
-    assert "1 gaps, of 31.0 s" in report
+    assert "1 gap, of 31.0 s" in report
 
 
 def test_a_damaged_file_of_a_series_is_named(read):
