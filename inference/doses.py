@@ -1,10 +1,13 @@
 """Medication: a dose as it was logged, and a schedule as it was prescribed."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import total_ordering
 from typing import NamedTuple
+
+from inference import drugs
 
 MOST_MG = 10_000
 FROM_MEMORY = "Logged later, from memory"  # The note on a dose whose time the patient recalled
@@ -37,6 +40,14 @@ class Entry(NamedTuple):
 class Schedule:
     since: date
     entries: Sequence[Entry]
+
+
+def likely_slips(entries: Sequence[Entry]) -> list[str]:
+    """In the levodopa of a schedule, or of logged doses. They are only said, since each could be meant."""
+    timed = [entry for entry in entries if entry.time and drugs.is_levodopa(entry.drug)]
+    odd = [f"{mg:g} mg at {time}" for time, drug, mg in timed if drugs.is_odd_amount(drug, mg)]
+    alike = Counter((time, drug.casefold()) for time, drug, _ in timed)
+    return [*dict.fromkeys(odd), *(f"{count} entries at {time}" for (time, _), count in alike.items() if count > 1)]
 
 
 def schedule_on(schedules: Sequence[Schedule], day: date) -> Schedule | None:

@@ -6,6 +6,9 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 LEVODOPA = "levodopa"
+USUAL_MG = (25, 500)  # At one time: from half of the smallest tablet to two of the largest
+# These brands' tablets are named for both drugs together.
+_NAMED_FOR_A_SUM, _SUMS_MG = frozenset(["madopar", "modopar", "prolopa", "sinemet"]), (62.5, 110, 125, 275)
 
 # Each generic name, then its brands and other spellings. A tablet that combines levodopa with another drug is levodopa.
 # Carbidopa and benserazide are left unknown, and so get a warning, since alone they are likelier a short name for one.
@@ -67,6 +70,23 @@ def generic_name(drug: str) -> str | None:
 def is_levodopa(drug: str | None) -> bool:
     """A dose with no drug counts as levodopa."""
     return not drug or generic_name(drug) == LEVODOPA
+
+
+def kind_of(drug: str | None) -> str:
+    """The same for every name of one drug."""
+    return (generic_name(drug) or drug.casefold()) if drug else LEVODOPA
+
+
+def is_odd_amount(drug: str | None, amount_mg: float | None) -> bool:
+    """Of levodopa at one time: a count of tablets, a slipped digit, or a brand's number that is not its levodopa."""
+    if amount_mg is None or not is_levodopa(drug) or is_continuous(drug or ""):
+        return False
+    numbers = [float(number) for number in re.findall(r"\d+(?:\.\d+)?", drug or "")]
+    the_other_drug = len(numbers) > 1 and amount_mg == min(numbers) < max(numbers)
+    both_drugs = (
+        numbers == [amount_mg] and amount_mg in _SUMS_MG and not _NAMED_FOR_A_SUM.isdisjoint(_words(drug or ""))
+    )
+    return not USUAL_MG[0] <= amount_mg <= USUAL_MG[1] or the_other_drug or both_drugs
 
 
 def is_continuous(drug: str) -> bool:

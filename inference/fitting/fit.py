@@ -12,6 +12,7 @@ from inference.fitting.agreement import Agreement, agreement, agreement_on
 from inference.fitting.rated import RatedDay
 from inference.interpreting.day import EPOCH_MINUTES, interpret
 from inference.interpreting.model import Model
+from inference.reporting.report import OWN_RATINGS
 from inference.reporting.wording import counted, duration
 
 FOLDS = 4
@@ -34,6 +35,8 @@ def fit(days: Sequence[RatedDay], base: Model, name: str, today: date, *, by_per
     current, rows = agreement(days), thresholds.rows_of(days, base)
     people = np.array([rated.person for rated in days], dtype=str)[rows["day"]]
     if missing := _missing(rows, people if by_person else None, current):
+        if any(rated.day.minutes["left_out"] for rated in days):
+            missing.append("Ratings do not count in time that a note leaves out.")
         return Fit(current, refusal=f"There is too little to fit. {' '.join(missing)}")
     folds = _folds(days, by_person=by_person)
     fold_of_row = np.array([folds[day][row] for day, row in zip(rows["day"], rows["row"], strict=True)])
@@ -48,12 +51,12 @@ def fit(days: Sequence[RatedDay], base: Model, name: str, today: date, *, by_per
                 unseen += agreement_on(rated, day, chosen)
     if refusal := _verdict(current, unseen):
         return Fit(current, unseen, refusal=refusal)
-    whose = f"{len(set(people))} patients" if by_person else "this patient"
+    whose = f"ratings of {len(set(people))} patients" if by_person else OWN_RATINGS
     final = thresholds.fitted(rows, base) or base.thresholds
     no_4 = (rows["grade"] == 4).sum() < thresholds.LEAST_EPOCHS
     kept = ", ".join(["grade 4"] * int(no_4) + [part for part in final if final[part] is base.thresholds[part]])
     origin = (
-        f"{duration(current.counts['measured'] * EPOCH_MINUTES)} of a clinician's ratings of {whose}, on {today}. "
+        f"{duration(current.counts['measured'] * EPOCH_MINUTES)} of a clinician's {whose}; fitted on {today}. "
         f"On {'people' if by_person else 'minutes'} held back from those, "
         f"it found {unseen.share('found', 'severe'):.0%} of "
         f"grades 3 and 4, with {unseen.share('false_alarm', 'not_severe'):.0%} false alarms."

@@ -20,6 +20,7 @@ from inference.reporting.report import Report
 
 ENOUGH_ASSESSED_MINUTES = ENOUGH_WEAR_MINUTES / 2  # With less, most of a valid day's wear could be hiding dyskinesia.
 NOTABLE_MINUTES = 30  # One entry in a motor diary
+MUCH_ACTIVE_MINUTES = 120  # Half an hour after each of four doses
 SAME_WEAR = 0.25  # Of the worn time. A band may be off to charge, and the day still be like the others.
 
 
@@ -48,6 +49,11 @@ class Burden:
     @property
     def notable(self) -> bool:
         return self.dyskinesia >= NOTABLE_MINUTES
+
+    @property
+    def may_be_hidden(self) -> bool:
+        """A low figure beside much active time is no reassurance."""
+        return not self.notable and self.active >= MUCH_ACTIVE_MINUTES
 
     def same_bands(self, other: "Burden") -> bool:
         return all(

@@ -34,6 +34,10 @@ class Medication:
         return [dose for dose in self.doses if drugs.is_levodopa(dose.drug)]
 
     @property
+    def levodopa_not_logged(self) -> list[Due]:
+        return [due for due in self.not_logged if drugs.is_levodopa(due.entry.drug)]
+
+    @property
     def without_amount(self) -> int:
         return sum(dose.amount_mg is None for dose in self.levodopa)
 
@@ -85,11 +89,11 @@ def due_around(schedules: Sequence[Schedule], day: date, zone: ZoneInfo) -> list
 def matched(due: Sequence[Due], doses: Sequence[Dose]) -> dict[int, Dose]:
     """The dose that answers each place in `due`. The nearest pairs are made first."""
     pairs = sorted(
-        (_kind(dose.drug) != _kind(each.entry.drug), abs(dose.time - each.time), number, place)
+        (drugs.kind_of(dose.drug) != drugs.kind_of(each.entry.drug), abs(dose.time - each.time), number, place)
         for number, each in enumerate(due)
         for place, dose in enumerate(doses)
         if -EARLIEST <= dose.time - each.time <= LATEST
-        and (not dose.drug or _kind(dose.drug) == _kind(each.entry.drug))
+        and (not dose.drug or drugs.kind_of(dose.drug) == drugs.kind_of(each.entry.drug))
     )
     places: dict[int, int] = {}
     for *_, number, place in pairs:
@@ -100,8 +104,12 @@ def matched(due: Sequence[Due], doses: Sequence[Dose]) -> dict[int, Dose]:
 
 def meant_by_tap(tapped: datetime, due: Sequence[Due], logged: Sequence[Dose]) -> Entry | None:
     """The entry that a tap plainly stands for, if any. Of tablets that are taken together, it is the levodopa."""
-    taken = matched(due, logged)
-    done = {due[number].time for number in taken}
+    # A tap may be for a forgotten dose, and a later dose that is further from a time then has no claim on it.
+    done = {
+        due[number].time
+        for number, dose in matched(due, logged).items()
+        if dose.time <= tapped or abs(dose.time - due[number].time) <= abs(tapped - due[number].time)
+    }
     near = [each for each in due if each.time not in done and abs(each.time - tapped) <= TAP_REACH]
     if not near:
         return None
@@ -115,7 +123,3 @@ def meant_by_tap(tapped: datetime, due: Sequence[Due], logged: Sequence[Dose]) -
         return None  # It may be that levodopa, late.
     # A name that we do not know might be levodopa, which a dose with no drug counts as.
     return meant[0].entry if same and drugs.generic_name(meant[0].entry.drug) else None
-
-
-def _kind(drug: str | None) -> str:
-    return (drugs.generic_name(drug) or drug.casefold()) if drug else drugs.LEVODOPA

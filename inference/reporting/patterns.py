@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
+from inference.doses import schedule_on
 from inference.epoch import slot_start
 from inference.interpreting.day import EPOCH_MINUTES, Day, findings_of
 from inference.interpreting.lanes import State
@@ -83,3 +84,9 @@ def changes(report: Report) -> dict[date, list[str]]:
             found[day.date] = names
         before = day if worn else before
     return found
+
+
+def changed_within(report: Report) -> bool:
+    """The schedule, between the days that are averaged."""
+    each = (schedule_on(report.schedules, day.date) for day in report.counted_days)
+    return len({schedule.since for schedule in each if schedule}) > 1

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from inference.doses import Dose, Schedule
+from inference.doses import Dose, Entry, Schedule, likely_slips
 from inference.drugs import generic_name
 from inference.epoch import SITES, Site, slot_start
 from inference.interpreting.day import Day, dates_covered, interpret
@@ -30,6 +30,7 @@ UNDER_DOSED = (
 )
 OLD_WEAKNESS = "which can draw rough dyskinesia as calm, and housework as dyskinesia"
 ROUGH_CURVE = "The movement curve of epochs from an older lidwatch is approximate."
+OWN_RATINGS = "ratings of this patient"  # In the origin of a model that was fitted to one person
 SAME_RATE, STRAY_SHARE = 0.1, 0.02  # Clocks differ a little, and so does an epoch that lost samples.
 ENOUGH_DAYS = 3  # ParaDigMa's valid week
 
@@ -59,6 +60,8 @@ class Report:
 
     @property
     def model_notice(self) -> str:
+        if self.model.calibrated and OWN_RATINGS in self.model.origin:
+            return f"Model {self.model.name} is fitted to this patient's ratings. What was not rated is estimated."
         if self.model.calibrated:
             return f"Model {self.model.name}, calibrated on rated patients."
         return f"Model {self.model.name} is not calibrated on rated patients, so all grades are estimated."
@@ -127,6 +130,7 @@ class Report:
             *self._rules_warning(),
             *self._rate_warning(),
             *self._drug_warning(),
+            *self._slip_warning(),
             *self._clock_warning(),
         ]
 
@@ -150,6 +154,12 @@ class Report:
         if unknown := ", ".join(dict.fromkeys(drug for drug in drugs if drug and not generic_name(drug))):
             printable = "".join(filter(str.isprintable, unknown))
             yield f'Not known as levodopa, so not followed: {printable:.60}. If it is, add "levodopa" to its name.'
+
+    def _slip_warning(self) -> Iterator[str]:
+        doses = [response.dose for day in self.days for response in day.responses]
+        form = "%H:%M" if len(self.days) == 1 else "%H:%M on %d %b"
+        if slips := likely_slips([Entry(self.local(d.time).strftime(form), d.drug or "", d.amount_mg) for d in doses]):
+            yield f"Check the levodopa logged: {', '.join(slips[:3])}{' and more' * (len(slips) > 3)}."
 
     def _clock_warning(self) -> Iterator[str]:
         doses = sum(response.dose.time_in_doubt for day in self.days for response in day.responses)

@@ -6,9 +6,10 @@ from itertools import groupby
 from zoneinfo import ZoneInfo
 
 from inference.doses import Dose, Entry, Schedule
-from inference.drugs import amount_in
+from inference.drugs import amount_in, is_levodopa
 from inference.interpreting.day import DAYTIME_HOURS, Day
 from inference.interpreting.episodes import DoseResponse
+from inference.reporting.burden import NOTABLE_MINUTES
 from inference.reporting.medication import Medication
 from inference.reporting.patterns import hours_of
 from inference.reporting.report import Report
@@ -16,6 +17,7 @@ from inference.zones import UNDATED_START, undated_start
 
 NOT_JUDGED = "Not judged"
 STILL = "Awake and hardly moving"
+MIXED = "The averages mix days before and after a change of schedule."
 UNMEASURED = ("not_worn", "unreliable", "no_data")
 LABELS = {
     "grade_4": "Grade 4",
@@ -126,12 +128,16 @@ def onset(response: DoseResponse) -> str:
         return "already present"
     if response.onset_minutes is not None:
         return f"{'after' if response.onset_seen else 'unseen, but within'} {duration(response.onset_minutes)}"
+    if response.active_minutes >= NOTABLE_MINUTES:
+        return "cannot tell"
     return "none seen" if response.assessed_minutes else "not assessed"
 
 
 def drug_words(each: Dose | Entry) -> str:
     """Empty if neither drug nor amount is known."""
     said = each.amount_mg is None or (each.drug and amount_in(each.drug) == each.amount_mg)
+    if not said and each.drug and is_levodopa(each.drug) and any(map(str.isdigit, each.drug)):
+        return f"{each.drug} ({each.amount_mg:g} mg of levodopa)"
     return " ".join(filter(None, [each.drug, None if said else f"{each.amount_mg:g} mg"]))
 
 
@@ -147,6 +153,13 @@ def levodopa_words(medication: Medication) -> str:
     if (total := medication.levodopa_mg) is None:
         return f"{counted(medication.without_amount, 'dose')}, no amount" if medication.levodopa else "none logged"
     return f"{'at least ' if medication.without_amount else ''}{total:g} mg"
+
+
+def scheduled_levodopa(schedule: Schedule) -> str:
+    """Empty if it has none with an amount."""
+    amounts = [entry.amount_mg for entry in schedule.entries if is_levodopa(entry.drug)]
+    total = sum(filter(None, amounts))
+    return f"{'at least ' * (None in amounts)}{total:g} mg of levodopa a day" if total else ""
 
 
 def counted(number: int, thing: str) -> str:

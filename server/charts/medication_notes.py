@@ -23,7 +23,12 @@ def of_days(report: Report) -> list[str]:
         for day, medication in zip(report.days, each, strict=True)
     ]
     words = [f"Levodopa: {'; '.join(totals)}. Logged: {', '.join(logged)}."] if logged else []
-    if missing := [wording.clock_time(report, due.time) for medication in each for due in medication.not_logged]:
+    missing = [
+        wording.clock_time(report, time) + ("" if drugs.is_levodopa(entry.drug) else f" {entry.drug}")
+        for medication in each
+        for time, entry in medication.not_logged
+    ]
+    if missing:
         words.append(f"Not logged: {', '.join(dict.fromkeys(missing))}.")
     return [*words, *schedules(report)]
 

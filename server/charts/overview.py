@@ -9,7 +9,7 @@ from inference.interpreting.day import Day
 from inference.observations import Answer
 from inference.reporting import wording
 from inference.reporting.medication import medication_of
-from inference.reporting.patterns import changes, hours_of
+from inference.reporting.patterns import changed_within, changes, hours_of
 from inference.reporting.report import ENOUGH_DAYS, Report, share_of_assessed
 from server.charts import medication_notes, profiles, remarks
 from server.charts.sheet import (
@@ -37,8 +37,9 @@ PROFILES_HEIGHT = 150
 
 def draw_overview(report: Report, title: str) -> Sheet:
     changed = "; ".join(f"{wording.day_label(report, day)}: {', '.join(what)}" for day, what in changes(report).items())
+    mixed = f" {wording.MIXED}" if changed_within(report) else ""
     one_model = f" Model {report.model.name} judges every day here." if "model" in changed else ""
-    lead = [*medication_notes.schedules(report), f"► Changed on {changed}.{one_model}" if changed else ""]
+    lead = [*medication_notes.schedules(report), f"► Changed on {changed}.{mixed}{one_model}" if changed else ""]
     notes = notes_for(report, [*lead, remarks.notes_line(report)])
     bands = wording.site_list(report.sites) if len(report.sites) < 3 else len(report.sites)
     sheet = Sheet(report, title, f"{wording.period_label(report)}. Bands: {bands}", notes)
@@ -87,7 +88,7 @@ def _map(sheet: Sheet, report: Report, lowest: float) -> float:
         middle = top + height * 0.56
         _hours(day, marks, top + height / 20, middle, top + height * 0.95)
         doses += [(_x_at(report, each.dose.time), middle) for each in day.responses if each.followed]
-        missing += [(_x_at(report, due.time), middle) for due in medication_of(report, day).not_logged]
+        missing += [(_x_at(report, due.time), middle) for due in medication_of(report, day).levodopa_not_logged]
         if day.date in changed:
             sheet.lines([[(MARGIN, top), (WIDTH - MARGIN, top)]], WARNING, 0.9, linestyles=[(0, (4, 2))])
             sheet.text(MARGIN - 2, top, "►", 7, WARNING, ha="right")

@@ -10,6 +10,7 @@ from server.charts.lettering import width_in_ems
 from server.charts.sheet import INK, MARGIN, MUTED, PAINTS, Box, Point, Sheet
 from server.charts.time_axis import View
 
+DIARY_KEY_WIDTH = 190
 MARKERS: dict[Feeling, tuple[str, str]] = {
     "too_much_movement": ("^", "#2f8547"),
     "good": ("s", MUTED),

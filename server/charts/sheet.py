@@ -88,6 +88,10 @@ def top_of(notes: Sequence[tuple[str, str]]) -> float:
     return FOOT - 9 - NOTE_STEP * len(notes)
 
 
+def key_width(label: str) -> float:
+    return 22 + 7.1 * lettering.width_in_ems(label)
+
+
 class Sheet:
     def __init__(self, report: Report, title: str, subtitle: str, notes: Sequence[tuple[str, str]]) -> None:
         self._labels: list[Label] = []
@@ -168,7 +172,7 @@ class Sheet:
             self.boxes([(x, y - 5, x + 11, y + 5)], Paint(WASH))
             self.boxes([(x, y - 5 + 10 * high, x + 11, y - 5 + 10 * low)], paint)
             self.text(x + 14, y, label, 7.3)
-            x += 22 + 7.1 * lettering.width_in_ems(label)
+            x += key_width(label)
         return x
 
     def save(self, format: Format) -> bytes:

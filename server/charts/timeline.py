@@ -26,6 +26,7 @@ from server.charts.sheet import (
     Box,
     Paint,
     Sheet,
+    key_width,
     notes_for,
     top_of,
 )
@@ -66,7 +67,9 @@ def layout_of(report: Report) -> Layout:
 def draw_timeline(report: Report, title: str, part: View | None = None) -> Sheet:
     layout, view = layout_of(report), part or view_of(report)
     worn = f". Band: {wording.site_list(report.sites)}" if len(report.sites) == 1 else ""
-    sheet = Sheet(report, title, wording.period_label(report) + worn, layout.notes)
+    ends = (wording.clock_time(report, slot_start(slot)) for slot in (view.first, view.last))
+    only = f". Only {' to '.join(ends)}" if part else ""
+    sheet = Sheet(report, title, wording.period_label(report) + only + worn, layout.notes)
     timeline = lane_in(report, view, None)
     zoomed = view.last - view.first < sum(map(len, report.days))
     recorded = recorded_part(report) if zoomed and not part else view  # The axis's padding is no part of any figure.
@@ -80,7 +83,7 @@ def draw_timeline(report: Report, title: str, part: View | None = None) -> Sheet
     remarks.draw_diary(sheet, report, view, layout.bottom - ROW / 2 - 1)
     if len(report.sites) > 1:
         _sites(sheet, report, view, layout)
-    _key(sheet, report, layout, counted)
+    _key(sheet, report, layout, counted, [lane_in(report, recorded, site) for site in report.sites])
     return sheet
 
 
@@ -182,10 +185,13 @@ def _doses(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
 
     each = [medication_of(report, day) for day in report.days]
     doses = [dose for medication in each for dose in medication.doses if shown(dose.time.timestamp())]
-    missing = [due.time for medication in each for due in medication.not_logged if shown(due.time.timestamp())]
+    due = [due for medication in each for due in medication.not_logged if shown(due.time.timestamp())]
+    missing = [time for time, entry in due if drugs.is_levodopa(entry.drug)]
+    others = [time for time, entry in due if not drugs.is_levodopa(entry.drug)]
     levodopa = [view.x_at(dose.time) for dose in doses if drugs.is_levodopa(dose.drug)]
     sheet.text(MARGIN, DOSE_Y, "Doses", 8.5, weight="bold")
     sheet.lines(([(x, DOSE_Y), (x, layout.bottom)] for x in levodopa), DOSE_RED, 0.7, linestyles=":")
+    sheet.dots([(view.x_at(time), DOSE_Y) for time in others], MUTED, 6, "D", hollow=True)
     sheet.dots([(view.x_at(time), DOSE_Y) for time in missing], DOSE_RED, 8, hollow=True)
     sheet.dots([(view.x_at(dose.time), DOSE_Y) for dose in doses if not drugs.is_levodopa(dose.drug)], MUTED, 7, "D")
     sheet.dots([(x, DOSE_Y) for x in levodopa], DOSE_RED, 9)
@@ -200,7 +206,7 @@ def _doses(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
         if all(abs(x - other) >= half + its_half for other, its_half in labelled):
             sheet.text(x, DOSE_Y - 11, label, 7.5, ha="center")
             labelled.append((x, half))
-    if not doses and not missing:
+    if not doses and not due:
         sheet.text(LEFT, DOSE_Y, "None in the time shown" if any(m.doses for m in each) else "None logged", 8, MUTED)
 
 
@@ -211,17 +217,21 @@ def _sites(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
         sheet.text(MARGIN, top + LANE / 2 - 1.5, wording.site_label(site), 7.5, MUTED)
 
 
-def _key(sheet: Sheet, report: Report, layout: Layout, lane: Lane) -> None:
+def _key(sheet: Sheet, report: Report, layout: Layout, lane: Lane, bands: list[Lane]) -> None:
     """Only what is on the chart, so that there is little to read."""
     minutes = findings_in(lane) | minutes_in(lane)
-    labels = wording.LABELS | {f"grade_{n}": f"Grade {n}" for n in (1, 2)}
+    labels = wording.LABELS | {f"grade_{n}": f"of it, grade {n}" for n in (1, 2)}
     always = ("grade_4", "grade_3", "below_3", "active")
+    at_a_band = {key for band in bands for key, mask in _kinds(band).items() if mask.any()}
     entries = [
-        (PAINTS[key], mark, f"{labels[key]}: {wording.time_in(report, minutes, key)}")
-        for key, mark in MARKS.items()
-        if minutes[key] or key in always
+        (PAINTS[key], MARKS[key], f"{labels[key]}: {wording.time_in(report, minutes, key)}")
+        if minutes[key] or key not in at_a_band
+        else (PAINTS[key], MARKS[key], f"{labels[key]} (a band)")
+        for key in dict.fromkeys([*always[:3], *MARKS])
+        if minutes[key] or key in always or key in at_a_band
     ]
-    half = min(len(entries), max(5, len(entries) - 4))
+    widths = np.cumsum([key_width(label) for *_, label in entries])
+    half = int((widths < RIGHT - MARGIN - remarks.DIARY_KEY_WIDTH * bool(report.diary)).sum())
     sheet.key(layout.key_y - 4, entries[:half])
     sheet.key(layout.key_y + 9, entries[half:])
     remarks.draw_diary_key(sheet, report, RIGHT + 14, layout.key_y - 4)

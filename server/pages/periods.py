@@ -11,7 +11,7 @@ from inference.interpreting.day import DAY_EPOCHS
 from inference.reporting.comparison import Comparison
 from inference.reporting.dose_pattern import dose_pattern
 from inference.reporting.medication import medication_of
-from inference.reporting.patterns import changes
+from inference.reporting.patterns import changed_within, changes
 from inference.reporting.report import ENOUGH_DAYS
 from server import charts
 from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, DayInPath, Db, InCare
@@ -80,6 +80,7 @@ def week_page(request: Request, database: Db, caller: Clinician, patient: InCare
         picture=as_picture(charts.draw(report, patient.name)),
         pattern=dose_pattern(report),
         changes=changes(report),
+        mixed=changed_within(report),
         medication=[medication_of(report, each) for each in report.days],
     )
 

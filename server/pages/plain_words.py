@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 LABELS = {
+    "content": "File",
     "after_from": "After: from",
     "after_to": "After: to",
     "amount_mg": "Amount",

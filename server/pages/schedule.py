@@ -9,7 +9,7 @@ from fastapi.responses import RedirectResponse
 from pydantic import BaseModel, BeforeValidator, Field
 
 from inference import drugs
-from inference.doses import Entry
+from inference.doses import Entry, likely_slips, schedule_on
 from inference.errors import InputError
 from inference.upload import Words
 from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, Db, InCare
@@ -25,7 +25,7 @@ router = APIRouter(prefix="/patients/{patient_id}")
 class ScheduleForm(BaseModel):
     since: datetime.date = Field(ge=FIRST_DATE, le=LAST_DATE)
     replaces: datetime.date | None = None
-    shown: datetime.date | None = None
+    offered: datetime.date | None = None
     no_doses: bool = False
     time: list[Annotated[datetime.time | None, BeforeValidator(lambda typed: typed or None)]] = Field(
         [], max_length=MOST_ENTRIES
@@ -40,10 +40,19 @@ def schedule_page(
 ) -> Response:
     history = medication.schedule_history(database, caller.name, patient)
     corrected = next((schedule for schedule in history if schedule.since == correct), None)
-    entries = (corrected or history[0]).entries if history else []
+    in_force = schedule_on(history, patient.today)
+    entries = shown.entries if (shown := corrected or in_force) else []
     entries = [*entries, *[Entry(None, "")] * max(6 - len(entries), 3)][:MOST_ENTRIES]
     return page(
-        request, "schedule.html", patient=patient, history=history, entries=entries, corrected=corrected, drugs=drugs
+        request,
+        "schedule.html",
+        patient=patient,
+        history=history,
+        entries=entries,
+        corrected=corrected,
+        in_force=in_force,
+        drugs=drugs,
+        likely_slips=likely_slips,
     )
 
 
@@ -58,7 +67,7 @@ def set_schedule(database: Db, caller: Clinician, patient: InCare, form: Annotat
             'medication: fill in the rows, or empty them and tick "No medication". To be rid of a schedule, delete it'
         )
     medication.set_schedule(
-        database, caller.name, patient, form.since, entries, replaces=form.replaces, shown=form.shown
+        database, caller.name, patient, form.since, entries, replaces=form.replaces, offered=form.offered
     )
     return RedirectResponse(f"/patients/{patient.id}/schedule", 303)
 

@@ -113,12 +113,12 @@ def set_schedule(
     entries: list[Entry],
     *,
     replaces: date | None = None,
-    shown: date | None = None,
+    offered: date | None = None,
 ) -> None:
-    """`shown` is the first day of the schedule that the form began with. No other is overwritten unseen."""
+    """`offered` is the day that the form came with, and whose schedule it showed. No other is overwritten unseen."""
     with database.writing() as connection:
         taken = any(schedule.since == since for schedule in schedules.history(connection, patient.number))
-        if taken and (replaces or shown or since) != since:
+        if taken and (replaces or offered or since) != since:
             raise InputError(f"since: another schedule begins on {since}; choose another day, or correct that one")
         if replaces and replaces != since and schedules.remove(connection, patient.number, replaces):
             audit.record(connection, actor, f"deleted the schedule from {replaces}", patient.id)

@@ -101,6 +101,21 @@ def test_the_padding_of_a_short_chart_is_no_missing_data():
     assert (b"of 47 min recorded; 0 min unmeasured" in svg, b"No data" in svg) == (True, False)
 
 
+@pytest.mark.parametrize("days", [1, 4])
+def test_no_words_run_off_the_sheet(days):
+    kinds = [*HOURS[:5], ("chores", 60), ("tremor", 60)]
+    epochs = stretch(MIDNIGHT, *kinds) + stretch(MIDNIGHT, ("calm", 600), site="trunk")
+    image = np.asarray(picture(report_of(epochs, dates=[date(2026, 6, n + 1) for n in range(days)])).convert("L"))
+    assert image[:, -40:].min() == 255
+
+
+def test_the_key_explains_what_only_one_band_shows():
+    epochs = stretch(MIDNIGHT, ("calm", 300)) + stretch(MIDNIGHT, ("calm", 60), site="trunk")
+    assert b"No data (a band)" in render(
+        report_of(epochs + stretch(at("2026-06-01 05:00"), ("calm", 1140))), "A", "svg"
+    )
+
+
 def test_the_labels_of_close_notes_do_not_run_together():
     times = {"tea": ("10:00", "10:10"), "post": ("10:15", "10:25"), "nap": ("15:00", "15:10")}
     notes = [Note(at(f"2026-06-01 {a}"), at(f"2026-06-01 {b}"), words, False) for words, (a, b) in times.items()]

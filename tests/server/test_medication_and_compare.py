@@ -68,15 +68,37 @@ def test_a_schedule_is_corrected_and_deleted_and_never_emptied_by_mistake(clinic
 
 
 def test_a_schedule_that_the_form_did_not_show_is_not_overwritten(small_clinic):
-    doctor, path = small_clinic.browser(), f"{small_clinic.pages}/schedule"
-    for since, drug in (("2026-05-01", "Sinemet"), ("2026-05-09", "Madopar")):
+    doctor, path, today = small_clinic.browser(), f"{small_clinic.pages}/schedule", small_clinic.patient.today
+    for since, drug in (("2026-05-01", "Sinemet"), (today, "Madopar"), (today + timedelta(365), "Stalevo")):
         doctor.post(path, data={"since": since, "time": "08:00", "medication": drug})
-    assert 'name="shown" value="2026-05-09"' in doctor.get(path).text
-    form = {"shown": "2026-05-09", "time": "09:00", "medication": "Stalevo"}
+    page = doctor.get(path)
+    assert (f'name="offered" value="{today}"' in page.text, 'value="Madopar"' in page.text) == (True, True)
+    assert ("Madopar (08:00) In force now" in text(page), "Starts in 365 days" in text(page)) == (True, True)
+    form = {"offered": today, "time": "09:00", "medication": "Madopar 125", "amount_mg": "125"}
     assert "another schedule begins on 2026-05-01" in doctor.post(path, data=form | {"since": "2026-05-01"}).text
-    doctor.post(path, data=form | {"since": "2026-05-09"})
+    doctor.post(path, data=form | {"since": today})
     page = text(doctor.get(path))
-    assert ("1 May 2026 Sinemet" in page, "9 May 2026 Stalevo" in page) == (True, True)
+    assert "1 May 2026 Sinemet" in page
+    assert "125 mg of levodopa a day In force now Check the levodopa: 125 mg at 09:00" in page
+
+
+def test_another_drug_that_was_not_logged_is_no_missed_levodopa(small_clinic):
+    doctor, rows = small_clinic.browser(), {"time": ["08:00", "09:00"], "medication": ["Sinemet", "Azilect"]}
+    doctor.post(f"{small_clinic.pages}/schedule", data={"since": "2026-05-01", **rows})
+    week = text(doctor.get(f"{small_clinic.pages}/weeks/2026-06-01"))
+    assert ("1 not logged" in week, "2 not logged" in week) == (True, False)
+    chart = doctor.get(f"{small_clinic.api}/days/2026-06-01/chart.svg").text
+    assert (chart.count(">not logged<"), "Not logged: 08:00, 09:00 Azilect." in chart) == (1, True)
+
+
+def test_a_week_across_a_change_of_schedule_says_that_it_mixes_them(small_clinic):
+    doctor = small_clinic.browser()
+    for day in ("2026-06-01", "2026-06-02"):
+        small_clinic.upload(stretch(at(f"{day} 08:00"), ("calm", 660)))
+        assert "averages mix" not in doctor.get(f"{small_clinic.pages}/weeks/2026-06-03").text
+        doctor.post(f"{small_clinic.pages}/schedule", data={"since": day, "time": "08:00", "medication": "Sinemet"})
+    for path in (f"{small_clinic.pages}/weeks/2026-06-03", f"{small_clinic.api}/days/2026-06-01/chart.svg?days=7"):
+        assert "averages mix" in doctor.get(path).text
 
 
 def test_a_tap_on_the_phone_takes_its_drug_from_the_schedule(small_clinic):

@@ -104,8 +104,9 @@ def test_half_an_hour_of_ratings_finds_small_dyskinesia_on_a_later_day(clinic):
     assert (grades[truth == 0] > 0).mean() <= 0.05
     assert summary["days"][0]["grade_2_minutes"] == (grades == 2).sum() / 2 > 20
     chart = doctor.get(f"{clinic.api}/days/{LATER}/chart.svg").text
-    assert f"30 min of a clinician's ratings of this patient, on {clinic.patient.today}" in chart
-    assert "Grade 2: " in chart
+    assert f"30 min of a clinician's ratings of this patient; fitted on {clinic.patient.today}" in chart
+    assert ("is fitted to this patient's ratings" in chart, "rated patients" in chart) == (True, False)
+    assert "of it, grade 2: " in chart
     assert "no better than the current model" in text(doctor.get(f"{clinic.pages}/fit"))
     doctor.post(f"{clinic.pages}/model-withdrawals", data={"name": summary["model"]})
     assert graded()[1]["model"] == "default"

@@ -112,6 +112,7 @@ function answer(button) {
 
 function notSent(items) {
   if (!items.length || link === "good" || link === "unknown") return "";
+  if (link === "revoked") return " Not sent. Please tell your clinic.";
   return ` Not sent yet. ${unsaved ? "Keep this page open until it is sent." : "It is kept on this phone, and will be sent."}`;
 }
 

@@ -41,7 +41,7 @@ function add(file) {
   const fields = form.elements;
   const choices = () => HOW.map((name) => [name, fields[name].value]).filter(([, value]) => value);
   const besideSite = () => String(choices().filter(([name]) => name !== "site"));
-  let held = null;
+  let [held, named, doubted] = [null, null, null];
 
   function say(words, failed = false) {
     status.textContent = words && words[0].toUpperCase() + words.slice(1);
@@ -63,6 +63,7 @@ function add(file) {
     if (word.error) return say(word.error, true);
     held = { ...word, how: besideSite() };
     found.innerHTML = word.html; // Escaped by the server
+    if (!fields.site.value && word.site?.includes("_")) named = word.site; // With a side, which is the easy slip
     fields.site.value ||= word.site ?? "";
     say("");
   }
@@ -73,6 +74,10 @@ function add(file) {
     const several = /accelerometers|devices|sensors/.test(found.textContent);
     if (!held || held.how !== besideSite() || (several && fields.site.value && fields.site.value !== held.site)) return read();
     if (!fields.site.value) return say("Say where it was worn.", true);
+    if (named && named !== fields.site.value && doubted !== fields.site.value) {
+      doubted = fields.site.value;
+      return say(`Its name says ${named.replace("_", " ")}. If the site is right all the same, press Add again.`, true);
+    }
     controls.disabled = true;
     try {
       const { page } = await call("POST", `/readings/${held.id}`, new URLSearchParams({ site: fields.site.value }));
@@ -96,5 +101,8 @@ function add(file) {
 
 const chooser = document.querySelector("#upload input");
 chooser.addEventListener("change", () => { [...chooser.files].forEach(add); chooser.value = ""; });
+addEventListener("beforeunload", (event) => {
+  if (document.querySelector("#files progress:not([hidden]), #files fieldset:not([hidden]) [name=keep]:not([hidden])")) event.preventDefault();
+});
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => { event.preventDefault(); [...event.dataTransfer.files].forEach(add); });

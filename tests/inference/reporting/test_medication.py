@@ -6,6 +6,7 @@ import pytest
 
 from inference import drugs
 from inference.doses import Dose, Entry, Schedule
+from inference.reporting import wording
 from inference.reporting.medication import due_around, meant_by_tap, medication_of
 from inference.reporting.summary import summarise
 from tests.days import at, report_of, stretch
@@ -110,6 +111,38 @@ def test_late_and_missing_doses():
 def test_a_tap_takes_its_drug_only_where_that_is_plain(entries, tapped, logged, meant):
     due = due_around([Schedule(date(2026, 5, 1), entries)], date(2026, 6, 1), ZoneInfo("UTC"))
     assert meant_by_tap(at(f"2026-06-01 {tapped}"), due, logged) == meant
+
+
+def test_a_later_extra_dose_does_not_turn_a_forgotten_levodopa_into_another_drug():
+    entries = [Entry("07:30", "Sinemet", 100), Entry("08:00", "Rasagiline", 1)]
+    due = due_around([Schedule(date(2026, 5, 1), entries)], date(2026, 6, 1), ZoneInfo("UTC"))
+    for tapped in ("07:44", "08:00"):
+        assert meant_by_tap(at(f"2026-06-01 {tapped}"), due, [dose("09:44")]) is None
+    assert meant_by_tap(at("2026-06-01 07:30"), due, [dose("09:44")]) == entries[0]
+
+
+@pytest.mark.parametrize(
+    ("drug", "mg", "odd"),
+    [
+        *(("Sinemet", 1, True), (None, 1000, True), ("Sinemet 25/100", 25, True), ("Madopar 125", 125, True)),
+        *(("Sinemet 25/100", 50, False), ("Madopar 125", 100, False), ("Stalevo 125", 125, False)),
+        *(("Rasagiline", 1, False), ("Duodopa", 1200, False), ("levodopa 125 mg", 125, False), (None, None, False)),
+    ],
+)
+def test_an_unlikely_amount_of_levodopa(drug, mg, odd):
+    assert drugs.is_odd_amount(drug, mg) == odd
+
+
+def test_likely_slips_in_logged_doses_are_said():
+    doses = [dose("13:00", "Sinemet"), dose("13:00", "Sinemet"), replace(dose("15:00"), amount_mg=10_000)]
+    report = report_of(stretch(at("2026-06-01 13:00"), ("calm", 5)), doses)
+    assert report.warnings == ["Check the levodopa logged: 10000 mg at 15:00, 2 entries at 13:00."]
+
+
+@pytest.mark.parametrize(("active", "said"), [(10, "none seen"), (40, "cannot tell")])
+def test_much_active_time_after_a_dose_is_not_called_no_dyskinesia(active, said):
+    report = report_of(stretch(at("2026-06-01 13:00"), ("calm", 30), ("chores", active)), [dose("13:00")])
+    assert wording.onset(report.days[0].responses[0]) == said
 
 
 def test_one_tap_answers_two_tablets_and_an_unfinished_day_is_in_no_average():
