@@ -23,14 +23,14 @@ OwnPassword = Annotated[bool, Option("--ask", help="Type the password, or pipe i
 
 
 @contextmanager
-def _opened(url: str, *, may_create: bool = False, quietly: bool = False) -> Iterator["Database"]:
+def _opened(url: str, *, may_create: bool = False) -> Iterator["Database"]:
     from sqlalchemy.exc import OperationalError
 
     from inference.errors import LidwatchError
     from lidwatch.console import say
     from server.storage.database import open_database
 
-    with closing(open_database(url, may_create=may_create, say=(lambda line: None) if quietly else say)) as database:
+    with closing(open_database(url, may_create=may_create, say=say)) as database:
         try:
             yield database
         except OperationalError as error:
@@ -245,7 +245,7 @@ def restore(file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     from server.storage import backup
 
     # The backup first, so that a wrong file leaves no new database behind.
-    with backup.opened(file) as saved, _opened(database, may_create=True, quietly=True) as opened:
+    with backup.opened(file) as saved, _opened(database, may_create=True) as opened:
         print(f"Restored {backup.restore(opened, saved, ACTOR)} to {opened.place}.")
 
 
