@@ -6,7 +6,7 @@ import numpy as np
 
 from inference import drugs
 from inference.epoch import EPOCH_S, slot_start
-from inference.interpreting.day import findings_in, findings_of, masks_of, minutes_in
+from inference.interpreting.day import findings_in, masks_of, minutes_in
 from inference.interpreting.evidence import lacks_measures
 from inference.interpreting.lanes import Lane
 from inference.reporting import wording
@@ -15,32 +15,13 @@ from inference.reporting.report import Report, share_of_assessed
 from inference.reporting.wording import UNMEASURED
 from inference.spans import Mask, running_median, spans
 from server.charts import level_axis, medication_notes, remarks
-from server.charts.sheet import (
-    DOSE_RED,
-    INK,
-    MARGIN,
-    MUTED,
-    PAINTS,
-    WARNING,
-    WASH,
-    Box,
-    Paint,
-    Sheet,
-    key_width,
-    notes_for,
-    top_of,
-)
+from server.charts.marks import MARKS, draw_key, kinds_in
+from server.charts.sheet import DOSE_RED, INK, MARGIN, MUTED, PAINTS, WASH, Box, Paint, Sheet, notes_for, top_of
 from server.charts.time_axis import LEFT, RIGHT, View, lane_in, recorded_part, ticks_in, view_of
 
 DOSE_Y, RIBBON_TOP, TOP = 134, 143, 162
 ROW, LANE = 11, 11.5
 KNOTS = 720  # About one to a point of the curve's width
-# The top and bottom of each kind's mark, as shares of a lane's height
-MARKS = {
-    "grade_4": (0, 1), "grade_3": (0.3, 1), "grade_2": (0.5, 1), "grade_1": (0.6, 1), "below_3": (0.8, 1),
-    "active": (0, 1), "walking": (0, 0.4), "tremor": (0, 0.25), "asleep": (0.39, 0.61),
-    **dict.fromkeys(("left_out", *UNMEASURED), (0, 1)),
-}  # fmt: skip
 FILLS = {key: PAINTS[key] for key in ("grade_1", "grade_2", "grade_3", "grade_4", "active", "left_out")}
 FILLS["walking"] = Paint("#cfe0f2", hatch="-----", hatch_colour=PAINTS["walking"].fill)
 
@@ -83,12 +64,8 @@ def draw_timeline(report: Report, title: str, part: View | None = None) -> Sheet
     remarks.draw_diary(sheet, report, view, layout.bottom - ROW / 2 - 1)
     if len(report.sites) > 1:
         _sites(sheet, report, view, layout)
-    _key(sheet, report, layout, counted, [lane_in(report, recorded, site) for site in report.sites])
+    draw_key(sheet, report, layout.key_y, counted, [lane_in(report, recorded, site) for site in report.sites])
     return sheet
-
-
-def _kinds(lane: Lane) -> dict[str, Mask]:
-    return findings_of(lane) | masks_of(lane)
 
 
 def _headline(sheet: Sheet, report: Report, lane: Lane, *, scope: str) -> None:
@@ -114,7 +91,7 @@ def _headline(sheet: Sheet, report: Report, lane: Lane, *, scope: str) -> None:
 
 def _curve(sheet: Sheet, report: Report, view: View, layout: Layout, timeline: Lane) -> None:
     _, top, _, base = plot = layout.plot
-    kinds, length = _kinds(timeline), view.last - view.first
+    kinds, length = kinds_in(timeline), view.last - view.first
     level_axis.draw_axis(sheet, plot, volunteers=True)
     sheet.boxes(view.boxes(kinds["asleep"], top, base), Paint("#6f42a81a"))
     ticks = ticks_in(report, view)
@@ -148,7 +125,7 @@ def _curve(sheet: Sheet, report: Report, view: View, layout: Layout, timeline: L
 
 def _rows(sheet: Sheet, view: View, layout: Layout, timeline: Lane) -> None:
     """Grades and what could hide them go above the curve, and the other side goes below it."""
-    _marks(sheet, view, [(_kinds(timeline), RIBBON_TOP)], TOP - RIBBON_TOP - 3)
+    _marks(sheet, view, [(kinds_in(timeline), RIBBON_TOP)], TOP - RIBBON_TOP - 3)
     sheet.text(MARGIN, (RIBBON_TOP + TOP) / 2, "Dyskinesia", 8.5, weight="bold")
     base = layout.plot[3]
     for number, (key, label) in enumerate((("still", "Hardly moving"), ("tremor", "Tremor"))):
@@ -212,31 +189,6 @@ def _doses(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
 
 def _sites(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
     tops = {site: layout.lanes_top + number * LANE for number, site in enumerate(report.sites)}
-    _marks(sheet, view, [(_kinds(lane_in(report, view, site)), top) for site, top in tops.items()], LANE - 3)
+    _marks(sheet, view, [(kinds_in(lane_in(report, view, site)), top) for site, top in tops.items()], LANE - 3)
     for site, top in tops.items():
         sheet.text(MARGIN, top + LANE / 2 - 1.5, wording.site_label(site), 7.5, MUTED)
-
-
-def _key(sheet: Sheet, report: Report, layout: Layout, lane: Lane, bands: list[Lane]) -> None:
-    """Only what is on the chart, so that there is little to read."""
-    minutes = findings_in(lane) | minutes_in(lane)
-    labels = wording.LABELS | {f"grade_{n}": f"of it, grade {n}" for n in (1, 2)}
-    always = ("grade_4", "grade_3", "below_3", "active")
-    at_a_band = {key for band in bands for key, mask in _kinds(band).items() if mask.any()}
-    entries = [
-        (PAINTS[key], MARKS[key], f"{labels[key]}: {wording.time_in(report, minutes, key)}")
-        if minutes[key] or key not in at_a_band
-        else (PAINTS[key], MARKS[key], f"{labels[key]} (a band)")
-        for key in dict.fromkeys([*always[:3], *MARKS])
-        if minutes[key] or key in always or key in at_a_band
-    ]
-    widths = np.cumsum([key_width(label) for *_, label in entries])
-    half = int((widths < RIGHT - MARGIN - remarks.DIARY_KEY_WIDTH * bool(report.diary)).sum())
-    sheet.key(layout.key_y - 4, entries[:half])
-    sheet.key(layout.key_y + 9, entries[half:])
-    remarks.draw_diary_key(sheet, report, RIGHT + 14, layout.key_y - 4)
-    sheet.text(MARGIN, layout.key_y + 22, level_axis.VOLUNTEERS_KEY, 7, MUTED)
-    notes = ["A dashed curve is approximate."] * report.has_old_epochs
-    if clipped := sum(day.clipped_minutes for day in report.days):
-        notes.append(f"Sensor at its limit for {wording.duration(clipped)}: may read low.")
-    sheet.text(RIGHT, layout.key_y + 9, " ".join(notes), 7, WARNING, ha="right")

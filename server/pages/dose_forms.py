@@ -12,6 +12,7 @@ from fastapi.responses import RedirectResponse
 from pydantic import Base64UrlBytes, BaseModel, BeforeValidator, Field
 
 from inference.doses import MOST_MG, Dose
+from inference.drugs import is_odd_amount
 from inference.recordings.times.written import DateOrder
 from inference.upload import Words
 from server.auth.access import Clinician, DayInPath, Db, DoseId, InCare
@@ -68,6 +69,7 @@ def show_sheet(
         patient=patient,
         sheet=sheet,
         by_day={day: list(each) for day, each in groupby(sheet.new, lambda dose: patient.date_at(dose.time))},
+        is_odd_amount=is_odd_amount,
         key=uuid.uuid4(),
         content=urlsafe_b64encode(content).decode(),
         date_order=date_order,

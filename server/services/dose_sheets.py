@@ -20,13 +20,14 @@ from server.storage.patients import Patient
 
 MOST_BYTES = 40_000  # It goes to and fro in a form, so that the server keeps no file.
 MOST_DOSES = 500  # All are shown for checking.
+SAME_DOSE = timedelta(minutes=30)  # A paper diary and a phone seldom agree to the minute.
 _FIELDS = {"--date-order": "“Dates”", "--tz": "the patient's time zone"}
 
 
 @dataclass(frozen=True)
 class DoseSheet:
     new: list[Dose]
-    known: int  # Logged already
+    known: list[Dose]  # Logged already
     warnings: list[str]
 
 
@@ -46,9 +47,9 @@ def read(database: Database, patient: Patient, content: bytes, order: DateOrder 
         raise InputError(f"file: it has an amount of over {MOST_MG:,} mg; check its units")
     with database.reading() as connection:
         logged = doses.between(connection, patient.number, found[0].time - timedelta(1), found[-1].time + timedelta(1))
-    known = set(map(_identity, logged.values()))
-    new = [dose for dose in found if _identity(dose) not in known]
-    return DoseSheet(new, len(found) - len(new), warnings)
+    known = _logged_already(found, list(logged.values()))
+    new = [dose for number, dose in enumerate(found) if number not in known]
+    return DoseSheet(new, [found[number] for number in sorted(known)], warnings)
 
 
 def add(database: Database, actor: str, patient: Patient, key: str, sheet: DoseSheet) -> None:
@@ -65,7 +66,7 @@ def _parsed(content: bytes, times: TypedTimes) -> tuple[list[Dose], list[str]]:
         warnings: list[str] = []
 
         def plain(words: str) -> str:
-            return renamed(words.removeprefix(str(path)).lstrip(",: "), _FIELDS)
+            return renamed(words.removeprefix(str(path)).lstrip(",: "), _FIELDS).replace(" dmy or mdy", "")
 
         try:
             return read_doses(path, times, lambda words: warnings.append(plain(words))), warnings
@@ -73,5 +74,16 @@ def _parsed(content: bytes, times: TypedTimes) -> tuple[list[Dose], list[str]]:
             raise InputError(f"file: {plain(str(error))}") from None
 
 
-def _identity(dose: Dose) -> tuple[float, str]:
-    return dose.time.timestamp() // 60, drugs.kind_of(dose.drug)
+def _logged_already(found: list[Dose], logged: list[Dose]) -> set[int]:
+    """Places in `found`. Each logged dose stands for one at most, and the nearest pairs are made first."""
+    pairs = sorted(
+        (gap, place, other)
+        for place, dose in enumerate(found)
+        for other, each in enumerate(logged)
+        if (gap := abs(dose.time - each.time)) <= SAME_DOSE and drugs.kind_of(dose.drug) == drugs.kind_of(each.drug)
+    )
+    paired: dict[int, int] = {}
+    for _, place, other in pairs:
+        if place not in paired and other not in paired.values():
+            paired[place] = other
+    return set(paired)

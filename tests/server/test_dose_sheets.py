@@ -31,6 +31,9 @@ def test_a_file_of_doses_is_shown_first_and_then_added_once(clinic):
         assert clinic.browser().post(action, data={"content": content}).status_code == 303
     assert logged(clinic) == [("2026-06-01T07:00:00Z", "<b>Sinemet", 100), ("2026-06-02T07:00:00Z", "Sinemet", 62.5)]
     assert "0 doses to add" in text(show(clinic, SHEET))
+    near = text(show(clinic, "time\n2026-06-01 07:50\n2026-06-01 08:20\n"))
+    assert "1 dose to add Left out, since the same drug is logged within half an hour: Mon 1 Jun" in near
+    assert "at 07:50. Monday 1 June 2026 08:20" in near
 
 
 @pytest.mark.parametrize(

@@ -105,4 +105,8 @@ addEventListener("beforeunload", (event) => {
   if (document.querySelector("#files progress:not([hidden]), #files fieldset:not([hidden]) [name=keep]:not([hidden])")) event.preventDefault();
 });
 addEventListener("dragover", (event) => event.preventDefault());
-addEventListener("drop", (event) => { event.preventDefault(); [...event.dataTransfer.files].forEach(add); });
+addEventListener("drop", (event) => {
+  if (event.target.matches?.("[name=file]")) return; // The file of doses
+  event.preventDefault();
+  [...event.dataTransfer.files].forEach(add);
+});
