@@ -36,9 +36,11 @@ benchmark: .venv/dev-installed
 	$(call install,--upgrade pip)
 	@touch $@
 
+# From a list, since --only-deps would run setup.py in the folder where the kernels are being built.
 .venv/libraries: .venv/pip
 	@echo "Installing the libraries."
-	$(call install,--build-constraint constraints.txt --no-compile --only-deps .)
+	@$(PYTHON) -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' > $@.txt
+	$(call install,--no-compile --requirement $@.txt)
 	$(bytecode)
 	@touch $@
 

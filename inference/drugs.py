@@ -4,11 +4,13 @@ import re
 import unicodedata
 from difflib import get_close_matches
 from functools import lru_cache
+from itertools import combinations
 
 LEVODOPA = "levodopa"
 USUAL_MG = (25, 500)  # At one time: from half of the smallest tablet to two of the largest
+_PARTNER_MG = (10, 12.5, 25)  # Of carbidopa or benserazide, beside four or ten times as much levodopa
 # These brands' tablets are named for both drugs together.
-_NAMED_FOR_A_SUM, _SUMS_MG = frozenset(["madopar", "modopar", "prolopa", "sinemet"]), (62.5, 110, 125, 275)
+_SUMS_MG = dict.fromkeys(["madopar", "modopar", "prolopa"], (62.5, 125, 250)) | {"sinemet": (62.5, 110, 125, 275)}
 
 # Each generic name, then its brands and other spellings. A tablet that combines levodopa with another drug is levodopa.
 # Carbidopa and benserazide are left unknown, and so get a warning, since alone they are likelier a short name for one.
@@ -81,12 +83,11 @@ def is_odd_amount(drug: str | None, amount_mg: float | None) -> bool:
     """Of levodopa at one time: a count of tablets, a slipped digit, or a brand's number that is not its levodopa."""
     if amount_mg is None or not is_levodopa(drug) or is_continuous(drug or ""):
         return False
-    numbers = [float(number) for number in re.findall(r"\d+(?:\.\d+)?", drug or "")]
-    the_other_drug = len(numbers) > 1 and amount_mg == min(numbers) < max(numbers)
-    both_drugs = (
-        numbers == [amount_mg] and amount_mg in _SUMS_MG and not _NAMED_FOR_A_SUM.isdisjoint(_words(drug or ""))
-    )
-    return not USUAL_MG[0] <= amount_mg <= USUAL_MG[1] or the_other_drug or both_drugs
+    numbers = [float(number.replace(",", ".")) for number in re.findall(r"\d+(?:[.,]\d+)?", drug or "")]
+    pairs = [(less, more) for less, more in combinations(sorted(numbers), 2) if less in _PARTNER_MG]
+    partner_or_sum = any(amount_mg in (less, less + more) for less, more in pairs if more in (4 * less, 10 * less))
+    named_for_the_sum = amount_mg in numbers and any(amount_mg in _SUMS_MG.get(word, ()) for word in _words(drug or ""))
+    return not USUAL_MG[0] <= amount_mg <= USUAL_MG[1] or partner_or_sum or named_for_the_sum
 
 
 def is_continuous(drug: str) -> bool:

@@ -58,10 +58,9 @@ def write_frame(frame: Any, path: Path) -> None:
     if hasattr(frame, "write_csv"):
         frame.write_csv(path)
     else:  # pandas often keeps the times in the index.
-        if list(frame.columns) == list(range(frame.shape[1])) and frame.shape[1] != 3:
-            raise InputError(f"{path.name}: its columns have no names; name them, as time, x, y and z")
-        frame = frame.rename(columns={0: "x", 1: "y", 2: "z"})  # Or that heading would be read as a sample.
+        unnamed = frame.columns.dtype.kind in "iu"  # Such a heading would be read as a sample.
         timed = frame.index.name is not None or frame.index.dtype.kind in "Mm"
         frame = frame.rename_axis(frame.index.name or "time").reset_index() if timed else frame
+        frame = frame.rename(columns=str)
         elapsed = {name: frame[name].dt.total_seconds() for name in frame.select_dtypes("timedelta")}
-        frame.assign(**elapsed).to_csv(path, index=False)
+        frame.assign(**elapsed).to_csv(path, index=False, header=not unnamed)

@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set, ValuesView
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta, timezone
 from numbers import Real
@@ -126,7 +126,7 @@ def analyse(
         if site is not None:
             raise InputError("site: the dict already says where each was worn; leave it out")
         site, recordings = list(recordings), list(recordings.values())
-    given = list(recordings) if isinstance(recordings, list | tuple | Iterator) else [recordings]
+    given = list(recordings) if isinstance(recordings, list | tuple | Iterator | Set | ValuesView) else [recordings]
     said: list[str] = []
     with TemporaryDirectory() as folder:
 
@@ -186,12 +186,16 @@ def _doses(given: Any, options: ReadOptions, folder: Path) -> tuple[Path | None,
     if is_frame(given) and len(given.shape) == 2:
         write_frame(given, folder / "doses")
         return folder / "doses", []
+    if isinstance(given, Mapping):
+        raise InputError("doses: a dict's values would be lost; give a data frame, with columns such as time and drug")
     times = [] if given is None else given if isinstance(given, Iterable) else [given]
     return None, [Dose(_instant(time, options)) for time in times]
 
 
 def _instant(time: object, options: ReadOptions) -> datetime:
-    instant = parse_time(text := _as_text(time), options.zone or UTC, origin="doses", order=options.date_order)
+    if ":" not in (text := _as_text(time)):
+        raise InputError(f"doses: {text} has no time of day; write it like 2026-06-01 08:00")
+    instant = parse_time(text, options.zone or UTC, origin="doses", order=options.date_order)
     # A time that says its own zone is the same in any other.
     if not options.zone and instant != parse_time(
         text, timezone(timedelta(hours=1)), origin="doses", order=options.date_order

@@ -1,6 +1,5 @@
 """A clinician's corrections to the doses of a day, and their files of doses."""
 
-import uuid
 from base64 import urlsafe_b64encode
 from datetime import date
 from datetime import time as TimeOfDay
@@ -11,8 +10,8 @@ from fastapi import APIRouter, Form, Request, Response, UploadFile
 from fastapi.responses import RedirectResponse
 from pydantic import Base64UrlBytes, BaseModel, BeforeValidator, Field
 
+from inference import drugs
 from inference.doses import MOST_MG, Dose
-from inference.drugs import is_odd_amount
 from inference.recordings.times.written import DateOrder
 from inference.upload import Words
 from server.auth.access import Clinician, DayInPath, Db, DoseId, InCare
@@ -69,8 +68,7 @@ def show_sheet(
         patient=patient,
         sheet=sheet,
         by_day={day: list(each) for day, each in groupby(sheet.new, lambda dose: patient.date_at(dose.time))},
-        is_odd_amount=is_odd_amount,
-        key=uuid.uuid4(),
+        drugs=drugs,
         content=urlsafe_b64encode(content).decode(),
         date_order=date_order,
     )
@@ -82,14 +80,10 @@ def back_to_recordings(patient: InCare) -> Response:
     return RedirectResponse(f"/patients/{patient.id}/recordings", 303)
 
 
-@router.post("/patients/{patient_id}/dose-sheets/{key}")
-def add_sheet(
-    database: Db, caller: Clinician, patient: InCare, key: uuid.UUID, form: Annotated[SheetForm, Form()]
-) -> Response:
-    sheet = dose_sheets.read(database, patient, form.content, form.date_order)
-    dose_sheets.add(database, caller.name, patient, str(key), sheet)
-    day = f"/{patient.date_at(sheet.new[0].time)}" if sheet.new else ""
-    return RedirectResponse(f"/patients/{patient.id}/days{day}#doses", 303)
+@router.post("/patients/{patient_id}/dose-sheets/additions")
+def add_sheet(database: Db, caller: Clinician, patient: InCare, form: Annotated[SheetForm, Form()]) -> Response:
+    first, *_ = dose_sheets.add(database, caller.name, patient, form.content, form.date_order)
+    return RedirectResponse(f"/patients/{patient.id}/days/{patient.date_at(first.time)}#doses", 303)
 
 
 def _dose(form: DoseForm, day: date, patient: InCare) -> Dose:

@@ -69,7 +69,9 @@ def set_schedule(database: Db, caller: Clinician, patient: InCare, form: Annotat
     medication.set_schedule(
         database, caller.name, patient, form.since, entries, replaces=form.replaces, offered=form.offered
     )
-    return RedirectResponse(f"/patients/{patient.id}/schedule", 303)
+    # More rows belong to the one just saved, and not to the one in force.
+    again = f"?correct={form.since}" if form.since > patient.today else ""
+    return RedirectResponse(f"/patients/{patient.id}/schedule{again}", 303)
 
 
 @router.post("/schedule-removals")

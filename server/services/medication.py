@@ -117,7 +117,10 @@ def set_schedule(
 ) -> None:
     """`offered` is the day that the form came with, and whose schedule it showed. No other is overwritten unseen."""
     with database.writing() as connection:
-        taken = any(schedule.since == since for schedule in schedules.history(connection, patient.number))
+        taken = any(
+            each.since == since and (replaces or list(each.entries) != entries)
+            for each in schedules.history(connection, patient.number)
+        )
         if taken and (replaces or offered or since) != since:
             raise InputError(f"since: another schedule begins on {since}; choose another day, or correct that one")
         if replaces and replaces != since and schedules.remove(connection, patient.number, replaces):

@@ -115,6 +115,11 @@ def set_discharged(connection: Connection, patient: Patient, time: datetime | No
     return connection.execute(found.values(discharged=time)).rowcount == 1
 
 
+def hold(connection: Connection, patient: Patient) -> None:
+    """Until the transaction ends. On SQLite, every writer waits its turn anyway."""
+    connection.execute(select(patients.c.id).where(patients.c.number == patient.number).with_for_update(key_share=True))
+
+
 def is_discharged(connection: Connection, patient: Patient) -> bool:
     """On PostgreSQL the row is held, so that the answer stands until the transaction ends."""
     query = select(patients.c.discharged).where(patients.c.number == patient.number)

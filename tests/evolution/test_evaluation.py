@@ -121,4 +121,4 @@ def test_the_reports_give_counts_and_say_what_they_cannot_tell(worn, tmp_path, g
     assert all("16 of 16 epochs rated below grade 3" in text and "Cannot tell" in text for text in (printed, page))
     nothing = {"3": {"threshold": None, "sensitivity": None, "specificity": None}}
     assert [each["thresholds"] for each in report["classifiers"].values()] == [nothing] * 4 * (3 in grades)
-    assert ("eq1_8hz: AUC" in printed, "eq1: AUC" in printed) == (3 in grades, False)
+    assert ("eq1_8hz: AUC" in printed, printed.count("the model does not use")) == (3 in grades, 2 * (3 in grades))

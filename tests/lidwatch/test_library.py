@@ -1,7 +1,7 @@
 import json
 import subprocess
 import sys
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 import numpy as np
 import pandas
@@ -46,8 +46,15 @@ def test_arrays_and_frames_give_what_a_file_does(path):
 
 
 def test_a_frame_with_no_names_gains_no_sample_from_its_heading():
-    summary = lidwatch.analyse(pandas.DataFrame(ACC), rate_hz=100, start=COLUMNS["time"][0], **OPTIONS)
-    assert (len(summary.epochs["start"]), "18,000 samples" in summary.notes[1]) == (6, True)
+    timed, given = pandas.DataFrame(COLUMNS).set_axis(range(4), axis=1), {"rate_hz": 100, "start": COLUMNS["time"][0]}
+    for frame, options in (
+        (pandas.DataFrame(ACC), given),
+        (timed[[1, 2, 3]], given),
+        (timed, {}),
+        (timed.set_index(0), {}),
+    ):
+        summary = lidwatch.analyse(frame, **options, **OPTIONS)
+        assert (len(summary.epochs["start"]), "18,000 samples" in summary.notes[1]) == (6, True)
 
 
 def test_doses_are_taken_in_every_usual_form(path, monkeypatch):
@@ -98,7 +105,8 @@ def test_the_tables_and_the_figure(path):
         (ACC, {"rate_hz": 100, "tz": "London"}, "^tz: 'London' is not known"),
         (ACC, {"rate_hz": 100, "units": "g"}, r'comes to \d+ g .* give units="mg"'),
         (ACC, {"rate_hz": 100, "doses": ["2026-06-01 12:00"]}, "no known zone.*give tz="),
-        (pandas.DataFrame(np.ones((9, 4))), {}, "columns have no names"),
+        (ACC, {"rate_hz": 100, "tz": "UTC", "doses": [date(2026, 6, 1)]}, "has no time of day"),
+        (ACC, {"rate_hz": 100, "tz": "UTC", "doses": {"2026-06-01 08:00": "amantadine"}}, "give a data frame"),
         (".", {}, "give a list of files"),
         ("*.cwa", {}, "give a list of files"),
         (ACC - ACC.mean(axis=0), {"rate_hz": 100}, "gravity"),

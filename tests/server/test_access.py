@@ -45,7 +45,7 @@ RULES = [
         {"clinician"},
         [f"POST {P}{rest}" for rest in ("/rate/{key}", "/ratings/{key}", "/fit", "/model-withdrawals", "/diary")],
     ),
-    ({"clinician"}, [f"GET {P}/dose-sheets", f"POST {P}/dose-sheets", f"POST {P}/dose-sheets/{{key}}"]),
+    ({"clinician"}, [f"GET {P}/dose-sheets", f"POST {P}/dose-sheets", f"POST {P}/dose-sheets/additions"]),
     ({"clinician"}, [f"GET {P}/discharge", f"POST {P}/discharge"]),
     ({"patient"}, ["PUT /api/v1/me/diary/{key}"]),
     ({"clinician"}, [f"GET {P}/recordings", f"POST {P}/readings", f"POST {P}/source-removals"]),

@@ -1,7 +1,13 @@
 import re
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from datetime import UTC, date, datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 
+from inference.errors import InputError
+from server.services import dose_sheets
 from tests.days import at, stretch
 from tests.server.test_medication_and_compare import text
 
@@ -24,16 +30,33 @@ def test_a_file_of_doses_is_shown_first_and_then_added_once(clinic):
     page = show(clinic, SHEET.encode("utf-16"), date_order="")
     assert "2 doses to add 1 of its 3 doses were not taken" in text(page)
     assert ("<b>" in page.text, logged(clinic)) == (False, [])
-    action, content = re.search(
-        r'action="(\S+/dose-sheets/\S+)".*name="content" value="(.*?)"', page.text, re.S
-    ).groups()
-    for _ in range(2):
-        assert clinic.browser().post(action, data={"content": content}).status_code == 303
+    form = {"content": re.search(r'name="content" value="(.*?)"', page.text)[1]}
+    with ThreadPoolExecutor(3) as pool:
+        doctors = [clinic.browser() for _ in range(3)]
+        answers = pool.map(lambda doctor: doctor.post(f"{clinic.pages}/dose-sheets/additions", data=form), doctors)
+        assert {answer.status_code for answer in answers} == {303}
     assert logged(clinic) == [("2026-06-01T07:00:00Z", "<b>Sinemet", 100), ("2026-06-02T07:00:00Z", "Sinemet", 62.5)]
     assert "0 doses to add" in text(show(clinic, SHEET))
-    near = text(show(clinic, "time\n2026-06-01 07:50\n2026-06-01 08:20\n"))
-    assert "1 dose to add Left out, since the same drug is logged within half an hour: Mon 1 Jun" in near
-    assert "at 07:50. Monday 1 June 2026 08:20" in near
+
+
+def test_a_logged_dose_stands_for_the_row_that_is_most_like_it(small_clinic):
+    small_clinic.upload(stretch(at("2026-06-01 07:00"), ("calm", 1)))
+    for key, time in enumerate(("08:05", "12:10")):
+        dose = {"do": "add", "time": time, "drug": "Sinemet", "amount_mg": 200}
+        small_clinic.browser().post(f"{small_clinic.pages}/days/2026-06-01/doses/{key}", data=dose)
+    page = text(show(small_clinic, "time,drug,amount_mg\n08:00,Madopar,50\n08:00,Sinemet,200\n12:00,Sinemet,100\n"))
+    assert "1 dose to add Monday 1 June 2026 08:00 Madopar 50 mg Left out" in page
+    assert "Sinemet 100 mg is taken to be 12:10 Sinemet 200 mg The amount differs" in page
+
+
+def test_doses_are_read_in_the_zone_of_their_own_days(small_clinic):
+    small_clinic.upload(stretch(at("2026-06-01 07:00"), ("calm", 1)) + stretch(at("2026-06-20 07:00"), ("calm", 1)))
+    earlier = ((date(2026, 6, 10), ZoneInfo("Europe/London")),)
+    patient = replace(small_clinic.patient, zone=ZoneInfo("America/New_York"), earlier_zones=earlier)
+    (dose,) = dose_sheets.read(small_clinic.database, patient, b"time\n2026-06-01 21:00\n", None).new
+    assert dose.time == datetime(2026, 6, 1, 20, tzinfo=UTC)
+    with pytest.raises(InputError, match="a file for each zone"):
+        dose_sheets.read(small_clinic.database, patient, b"time\n2026-06-01 21:00\n2026-06-20 08:00\n", None)
 
 
 @pytest.mark.parametrize(

@@ -70,7 +70,9 @@ def test_a_schedule_is_corrected_and_deleted_and_never_emptied_by_mistake(clinic
 def test_a_schedule_that_the_form_did_not_show_is_not_overwritten(small_clinic):
     doctor, path, today = small_clinic.browser(), f"{small_clinic.pages}/schedule", small_clinic.patient.today
     for since, drug in (("2026-05-01", "Sinemet"), (today, "Madopar"), (today + timedelta(365), "Stalevo")):
-        doctor.post(path, data={"since": since, "time": "08:00", "medication": drug})
+        for _ in range(2):
+            saved = doctor.post(path, data={"since": since, "offered": today, "time": "08:00", "medication": drug})
+    assert saved.headers["location"] == f"{path}?correct={since}"
     page = doctor.get(path)
     assert (f'name="offered" value="{today}"' in page.text, 'value="Madopar"' in page.text) == (True, True)
     assert ("Madopar (08:00) In force now" in text(page), "Starts in 365 days" in text(page)) == (True, True)

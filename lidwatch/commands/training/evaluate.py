@@ -60,10 +60,8 @@ def evaluate(
     results = evaluation.evaluate(classifiers, segments, classes, out, judged)
     simulated = " on simulated data" * results["simulated_data"]
     for name, result in results["classifiers"].items():
-        overall = result["overall"]
-        if own and name in published:  # Beside a model, these would be taken for its parts.
-            continue
-        print(f"{name}: AUC {overall['auc']:.3f}{simulated} {roc.interval_in_words(overall)}")
+        overall, aside = result["overall"], ", which the model does not use" * bool(own and name in published)
+        print(f"{name}: AUC {overall['auc']:.3f}{simulated} {roc.interval_in_words(overall)}{aside}")
         for reason in result["cannot_tell"]:
             print(f"  Cannot tell {reason}.")
         if people := result["people_seen_in_training"]:

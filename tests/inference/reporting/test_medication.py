@@ -126,6 +126,9 @@ def test_a_later_extra_dose_does_not_turn_a_forgotten_levodopa_into_another_drug
     [
         *(("Sinemet", 1, True), (None, 1000, True), ("Sinemet 25/100", 25, True), ("Madopar 125", 125, True)),
         *(("Sinemet 25/100", 50, False), ("Madopar 125", 100, False), ("Stalevo 125", 125, False)),
+        *(("Madopar 250", 250, True), ("Madopar 62,5", 62.5, True), ("Madopar 100/25", 125, True)),
+        *(("Madopar 125 1 tablet", 125, True), ("Stalevo 100/200", 100, False), ("Sinemet 25/250", 250, False)),
+        *(("Stalevo 50/12.5/200", 50, False), ("Sinemet CR 50/200", 200, False)),
         *(("Rasagiline", 1, False), ("Duodopa", 1200, False), ("levodopa 125 mg", 125, False), (None, None, False)),
     ],
 )
