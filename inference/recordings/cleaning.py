@@ -16,7 +16,7 @@ from inference.spans import Mask
 COARSE_SHARE = 0.2  # If more rows than this share a time with a different row, the clock is coarse.
 LONGEST_TICK_US = 60 * US
 DISORDER_US = US  # Rows less out of order than this are sorted.
-NEIGHBOURS = 4
+NEIGHBOURS, HELD_ROWS = 4, 64
 FILLER_US = 10 * US  # A real sensor's noise changes a digit well within this.
 MOST_HELD_ROWS = 1_000_000
 # A live sensor's least noise, 1 mg, as a share of gravity. With it, idle rows read as a still band and not as a stuck
@@ -91,17 +91,27 @@ def in_order(blocks: Iterable[Samples], source: Source) -> Iterator[Samples]:
         parts = [part for part in (held, block) if part]
         if not parts:
             continue
+        if held and block and len(block) > HELD_ROWS and held.time_us[0] > last_us and _runs_on(held, block):
+            yield held  # The usual case, in which joining them would copy the block for nothing
+            yield block[:-HELD_ROWS]
+            held, last_us = block[-HELD_ROWS:], int(block.time_us[-HELD_ROWS - 1])
+            continue
         rows = join(parts)
         # The last rows wait for those after them, which show whether their times are sound.
-        cut = len(rows) if block is None else max(len(rows) - 64, 0)
+        cut = len(rows) if block is None else max(len(rows) - HELD_ROWS, 0)
         steps = np.diff(rows.time_us)
         if len(steps) and (steps.min() <= 0 or steps.max() > DISORDER_US or rows.time_us[0] <= last_us):
             rows = _repair(rows, cut, last_us, source)
-            cut = len(rows) if block is None else max(len(rows) - 64, 0)
+            cut = len(rows) if block is None else max(len(rows) - HELD_ROWS, 0)
         ready, held = rows[:cut], rows[cut:]
         if ready := ready if ready and ready.time_us[0] > last_us else ready[rising(ready.time_us, last_us)]:
             last_us = int(ready.time_us[-1])
             yield ready
+
+
+def _runs_on(held: Samples, block: Samples) -> bool:
+    steps = np.diff(held.time_us, append=block.time_us[0]), np.diff(block.time_us)
+    return all(each.min() > 0 and each.max() <= DISORDER_US for each in steps)
 
 
 def _repair(rows: Samples, cut: int, last_us: int, source: Source) -> Samples:
@@ -133,6 +143,9 @@ def mark_filler(blocks: Iterable[Samples], source: Source) -> Iterator[Samples]:
     """
     held, idle = None, False  # `idle` says that the held row is the end of filler, and has been sent already.
     for block in blocks:
+        if held and block and not idle and not _may_be_filler(held, block):
+            yield _marked(held, np.zeros(len(held), dtype=bool), source)
+            held = None
         rows = join([held, block]) if held else block
         filler, last_run = np.zeros(len(rows), dtype=bool), len(rows) - 1
         same = same_as_before(rows.acc_mg)
@@ -149,6 +162,11 @@ def mark_filler(blocks: Iterable[Samples], source: Source) -> Iterator[Samples]:
             yield _marked(ready, filler[begin:end], source)
     if held and not idle:
         yield _marked(held, np.zeros(len(held), dtype=bool), source)
+
+
+def _may_be_filler(held: Samples, block: Samples) -> bool:
+    """The held rows are all alike, and too few for filler unless the block carries them on."""
+    return bool((held.acc_mg[-1] == block.acc_mg[0]).all())
 
 
 def _marked(rows: Samples, filler: Mask, source: Source) -> Samples:
