@@ -24,7 +24,12 @@ def demo_s(source):
     env = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
     began = time.monotonic()
     with subprocess.Popen(
-        ["make", "demo"], cwd=source, env=env, stdout=subprocess.DEVNULL, start_new_session=True
+        ["make", "demo"],
+        cwd=source,
+        env=env,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.STDOUT,
+        start_new_session=True,
     ) as make:
         while not (source / "out/chart.png").exists():
             assert make.poll() is None, "make demo failed"
@@ -39,7 +44,10 @@ def row(work, ours, theirs, unit):
 
 
 def demo(folder):
-    ours, theirs = (demo_s(released.unpack(commit, folder / commit)) for commit in ("HEAD", released.COMMIT))
+    """The quicker of each one's rounds, since a shared machine only ever adds time."""
+    commits = "HEAD", released.COMMIT
+    times = [[demo_s(released.unpack(each, folder / f"{each}-{n}")) for each in commits] for n in range(ROUNDS)]
+    ours, theirs = np.min(times, axis=0)
     row("`make demo` from a fresh clone, to its chart", ours, theirs, "s")
 
 

@@ -36,6 +36,7 @@ SEEDS = (1, 2, 3)  # Each is another split of the people.
 RUNS = 4
 BUDGET = Budget(population=100, generations=25, patience=25)  # The same for every input, and for random search
 ENCODINGS = ("directional_changes", "samples", "long_term_spectrum", "short_term_spectrum")
+QUICK = [each for each in ENCODINGS if each != "samples"]  # On the larger task, samples alone would take hours.
 STAIRS = Classes("activity", "stairs_up,stairs_down", "walking")
 
 
@@ -80,12 +81,12 @@ def shuffled(study, seed):
     )
 
 
-def compare(name, segments, classes):
+def compare(name, segments, classes, encodings=ENCODINGS):
     studies = {seed: Study.of(segments, classes, seed) for seed in SEEDS}
     print(f"\n{name}: {len(segments)} segments\n")
     print("| Input | Evolved | Random search | Windows | Time |\n|---|---|---|---|---|")
     first = None
-    for encoding in ENCODINGS:
+    for encoding in encodings:
         species, began = species_for(encoding), time.perf_counter()
         evolved = [evolved_auc(study, species, BUDGET, seed) for seed, study in studies.items()]
         cost = studies[1].task(species, BUDGET).training[0].counts.sum(), time.perf_counter() - began
@@ -145,6 +146,6 @@ if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
         if "tapping" not in sys.argv:
             compare("Real stairs against real walking", stairs_segments(), STAIRS)
-            compare("Simulated chorea against real activity", chorea_segments(Path(scratch)), Classes())
+            compare("Simulated chorea against real activity", chorea_segments(Path(scratch)), Classes(), QUICK)
         if "movement" not in sys.argv:
             tapping_table(Path(scratch))
