@@ -67,7 +67,8 @@ def get_summary(report: Period) -> Response:
 
 
 @router.get(PERIOD + "/chart.{format}", response_class=Response)
-def get_chart(patient: InCare, format: Format, report: Period) -> Response:
+def get_chart(request: Request, patient: InCare, format: Format, report: Period) -> Response:
+    request.app.state.refresher.stand_back()
     """One A4 page."""
     return _named(charts.render(report, patient.name, format), MEDIA_TYPES[format], patient, report, f"chart.{format}")
 

@@ -25,7 +25,12 @@ WEEK = timedelta(7)
 ONE_DAY = timedelta(1)
 DayInQuery = Annotated[date | None, Query(ge=FIRST_DATE, le=LAST_DATE)]
 
-router = APIRouter(prefix="/patients/{patient_id}")
+
+async def _ahead_of_the_list(request: Request, _: InCare) -> None:
+    request.app.state.refresher.stand_back()
+
+
+router = APIRouter(prefix="/patients/{patient_id}", dependencies=[Depends(_ahead_of_the_list)])
 
 
 @router.get("/days")

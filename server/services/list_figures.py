@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
@@ -87,8 +87,10 @@ def read(database: Database, numbers: Collection[int]) -> dict[int, Figures]:
         return {n: _checked(each, bases[n]) for n, each in list_figures.standings(connection, numbers).items()}
 
 
-def work_out(database: Database, patient: Patient, deadline: float = inf) -> None:
-    """The latest 24 hours, and then earlier days until `time.monotonic()` passes the deadline."""
+def work_out(
+    database: Database, patient: Patient, deadline: float = inf, pause: Callable[[], None] = lambda: None
+) -> None:
+    """The latest 24 hours, and then earlier days, each after a `pause`, until the monotonic deadline."""
     number = patient.number
     with database.snapshot() as connection:
         current, last = patients.find(connection, patient.id), epochs.last_slot(connection, number)
@@ -99,7 +101,7 @@ def work_out(database: Database, patient: Patient, deadline: float = inf) -> Non
         stamped = stamps.by_hour(connection, number, first_hour)
         dates = current.date_at(slot_start(first)), current.date_at(slot_start(last))
         burden = burden_of(reports.report_for(connection, current, *dates), first, last + 1)
-        days = _earlier_days(connection, current, dates[0], basis, stamped, deadline if burden.enough else -inf)
+        days = _earlier_days(connection, current, dates[0], basis, stamped, deadline if burden.enough else -inf, pause)
     complete = len(days) == EARLIER_DAYS or not burden.enough
     change = change_of(burden, {day: each.burden for day, each in days.items()}) if complete else None
     settled = _stamp(stamped, (first_hour, live_hour - 1))
@@ -110,7 +112,13 @@ def work_out(database: Database, patient: Patient, deadline: float = inf) -> Non
 
 
 def _earlier_days(
-    connection: Connection, patient: Patient, before: date, basis: str, stamped: dict[int, int], deadline: float
+    connection: Connection,
+    patient: Patient,
+    before: date,
+    basis: str,
+    stamped: dict[int, int],
+    deadline: float,
+    pause: Callable[[], None],
 ) -> dict[date, _EarlierDay]:
     kept, days = {}, {}
     with suppress(ValidationError):
@@ -119,6 +127,7 @@ def _earlier_days(
         if each in kept and kept[each].stamp == _stamp(stamped, kept[each].hours):
             days[each] = kept[each]
         elif time.monotonic() < deadline:
+            pause()
             report = reports.report_for(connection, patient, each, each)
             first, end = report.days[0].first_slot, report.days[0].first_slot + len(report.days[0])
             hours = stamps.hour_of(first - MARGIN_EPOCHS), stamps.hour_of(end + MARGIN_EPOCHS)

@@ -17,7 +17,9 @@ from server.storage.patients import Patient
 
 ROUND_S = 60
 LIVE_REFRESH = timedelta(minutes=10)
-REST_SHARE = 1.0  # Of the time that a figure took, so that requests have the interpreter at least half of the time
+REST_SHARE = 1.0  # Of the time that a step took, so that requests have the interpreter at least half of the time
+CHART_S = 2  # Long enough to draw one, and for its reader to step to the next day
+MOST_WAIT_S = 10  # For each step, so that the list is refreshed however busy the server is
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +30,7 @@ class Refresher:
         self._asked: set[int] = set()
         self._lock, self._woken, self._stopped = threading.Lock(), threading.Event(), threading.Event()
         self._thread: threading.Thread | None = None
+        self._chart_until = self._step_began = -inf
 
     def start(self) -> None:
         self._stopped.clear()
@@ -46,11 +49,16 @@ class Refresher:
             self._asked.update(numbers)
         self._woken.set()
 
+    def stand_back(self) -> None:
+        """Somebody is waiting for a chart, which would take twice as long beside this thread."""
+        self._chart_until = time.monotonic() + CHART_S
+
     def round(self) -> None:
         """Missing burdens come before changes, which take ten times as long. A new request ends it early."""
         with self._lock:
             self._woken.clear()
             asked = set(self._asked)
+        self._step_began = time.monotonic()
         with self._database.reading() as connection:
             wanted = [p for p in patients.everyone(connection) if p.number in asked or not p.discharged]
         random.shuffle(wanted)  # So that two servers seldom take the same patient at once
@@ -67,10 +75,16 @@ class Refresher:
                 self._asked.clear()
 
     def _refresh(self, patient: Patient, is_due: Callable[[Figures], bool], deadline: float) -> None:
-        began = time.monotonic()
+        self._give_way()
         if any(map(is_due, list_figures.read(self._database, [patient.number]).values())):
-            try_to_work_out(self._database, patient, deadline)
-            self._stopped.wait(REST_SHARE * (time.monotonic() - began))
+            try_to_work_out(self._database, patient, deadline, self._give_way)
+
+    def _give_way(self) -> None:
+        self._stopped.wait(REST_SHARE * (time.monotonic() - self._step_began))
+        latest = time.monotonic() + MOST_WAIT_S
+        while (wait_s := min(self._chart_until, latest) - time.monotonic()) > 0 and not self._stopped.wait(wait_s):
+            pass
+        self._step_began = time.monotonic()
 
     def _run(self) -> None:
         while not self._stopped.is_set():
@@ -82,10 +96,12 @@ class Refresher:
                 _log(error)
 
 
-def try_to_work_out(database: Database, patient: Patient, deadline: float) -> None:
+def try_to_work_out(
+    database: Database, patient: Patient, deadline: float, pause: Callable[[], None] = lambda: None
+) -> None:
     """One patient's fault leaves their row not ready, and the others alone."""
     try:
-        list_figures.work_out(database, patient, deadline)
+        list_figures.work_out(database, patient, deadline, pause)
     except Exception as error:
         _log(error)
 

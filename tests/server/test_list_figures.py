@@ -9,6 +9,7 @@ import pytest
 
 from inference.interpreting.model import load_model
 from inference.observations import Note
+from inference.reporting.change import EARLIER_DAYS
 from server.services import list_figures, notes, patients, ratings, refresher, reports, sources
 from server.storage import epochs
 from server.storage import sources as stored_sources
@@ -130,3 +131,21 @@ def test_only_the_earlier_days_that_changed_are_worked_out_again(small_clinic, m
     store(clinic, stretch(at("2026-06-01 19:00"), (3, 90)))
     assert not figures(clinic).ready
     assert (fresh(clinic).change.verdict, figures(clinic).change.usual, asked) == ("unclear", 50, [4, 2, 1])
+
+
+def test_the_refresher_waits_while_a_clinician_reads_charts_but_not_for_ever(small_clinic, monkeypatch):
+    clinic, waits = small_clinic, []
+    (running := clinic.app.state.refresher).stop()
+    store(clinic, stretch(at("2026-06-05 08:00"), ("calm", 630)))
+    monkeypatch.setattr(refresher, "REST_SHARE", 0)
+    monkeypatch.setattr(refresher, "CHART_S", 3600)
+    monkeypatch.setattr(running._stopped, "wait", lambda seconds: waits.append(round(seconds)) or True)
+    running._stopped.clear()
+    running.round()
+    assert figures(clinic).ready
+    assert set(waits) == {0}
+    clinic.sql("DELETE FROM list_figures")
+    assert clinic.browser().get(f"/patients/{clinic.patient.id}/days/2026-06-05").status_code == 200
+    running.round()
+    assert figures(clinic).ready
+    assert waits.count(refresher.MOST_WAIT_S) > EARLIER_DAYS
