@@ -37,6 +37,8 @@ def _report(
     days: Annotated[int, Query(ge=1, le=audited_reports.MOST_DAYS, description="How many days, from `day` on")] = 1,
 ) -> Report:
     what = request.scope["route"].name.removeprefix("get_")
+    if what == "chart":
+        request.app.state.refresher.stand_back()
     return audited_reports.view(database, caller, patient, day, day + timedelta(days - 1), what=what)
 
 
@@ -67,8 +69,7 @@ def get_summary(report: Period) -> Response:
 
 
 @router.get(PERIOD + "/chart.{format}", response_class=Response)
-def get_chart(request: Request, patient: InCare, format: Format, report: Period) -> Response:
-    request.app.state.refresher.stand_back()
+def get_chart(patient: InCare, format: Format, report: Period) -> Response:
     """One A4 page."""
     return _named(charts.render(report, patient.name, format), MEDIA_TYPES[format], patient, report, f"chart.{format}")
 
