@@ -36,12 +36,18 @@ class ScheduleForm(BaseModel):
 
 @router.get("/schedule")
 def schedule_page(
-    request: Request, database: Db, caller: Clinician, patient: InCare, correct: datetime.date | None = None
+    request: Request,
+    database: Db,
+    caller: Clinician,
+    patient: InCare,
+    correct: datetime.date | None = None,
+    saved: datetime.date | None = None,
 ) -> Response:
     history = medication.schedule_history(database, caller.name, patient)
-    corrected = next((schedule for schedule in history if schedule.since == correct), None)
+    by_date = {schedule.since: schedule for schedule in history}
+    corrected, just_saved = (by_date.get(day) if day else None for day in (correct, saved))
     in_force = schedule_on(history, patient.today)
-    entries = shown.entries if (shown := corrected or in_force) else []
+    entries = shown.entries if (shown := corrected or just_saved or in_force) else []
     entries = [*entries, *[Entry(None, "")] * max(6 - len(entries), 3)][:MOST_ENTRIES]
     return page(
         request,
@@ -50,6 +56,7 @@ def schedule_page(
         history=history,
         entries=entries,
         corrected=corrected,
+        chosen=corrected or just_saved,
         in_force=in_force,
         drugs=drugs,
         likely_slips=likely_slips,
@@ -69,8 +76,8 @@ def set_schedule(database: Db, caller: Clinician, patient: InCare, form: Annotat
     medication.set_schedule(
         database, caller.name, patient, form.since, entries, replaces=form.replaces, offered=form.offered
     )
-    # More rows belong to the one just saved, and not to the one in force.
-    again = f"?correct={form.since}" if form.since > patient.today else ""
+    # More rows belong to the one just saved. With another date they are a further step, and no correction.
+    again = f"?saved={form.since}" if form.since > patient.today else ""
     return RedirectResponse(f"/patients/{patient.id}/schedule{again}", 303)
 
 

@@ -72,7 +72,13 @@ def test_a_schedule_that_the_form_did_not_show_is_not_overwritten(small_clinic):
     for since, drug in (("2026-05-01", "Sinemet"), (today, "Madopar"), (today + timedelta(365), "Stalevo")):
         for _ in range(2):
             saved = doctor.post(path, data={"since": since, "offered": today, "time": "08:00", "medication": drug})
-    assert saved.headers["location"] == f"{path}?correct={since}"
+    assert saved.headers["location"] == f"{path}?saved={since}"
+    page = doctor.get(saved.headers["location"]).text  # A further step of a titration must not replace this one.
+    assert (f'name="offered" value="{since}"' in page, 'value="Stalevo"' in page, "replaces" in page) == (
+        True,
+        True,
+        False,
+    )
     page = doctor.get(path)
     assert (f'name="offered" value="{today}"' in page.text, 'value="Madopar"' in page.text) == (True, True)
     assert ("Madopar (08:00) In force now" in text(page), "Starts in 365 days" in text(page)) == (True, True)
