@@ -101,7 +101,14 @@ def work_out(
         stamped = stamps.by_hour(connection, number, first_hour)
         dates = current.date_at(slot_start(first)), current.date_at(slot_start(last))
         burden = burden_of(reports.report_for(connection, current, *dates), first, last + 1)
-        days = _earlier_days(connection, current, dates[0], basis, stamped, deadline if burden.enough else -inf, pause)
+        kept = list_figures.days_of(connection, number, basis)
+    wanted = [dates[0] - timedelta(back + 1) for back in range(EARLIER_DAYS)]
+    days = _unchanged(kept, stamped, wanted)
+    for day in wanted:
+        if day not in days and burden.enough and time.monotonic() < deadline:
+            pause()  # With no snapshot open, since one would hold up an erasure and all who write after it
+            if found := _earlier_day(database, current, day, basis, stamped):
+                days[day] = found
     complete = len(days) == EARLIER_DAYS or not burden.enough
     change = change_of(burden, {day: each.burden for day, each in days.items()}) if complete else None
     settled = _stamp(stamped, (first_hour, live_hour - 1))
@@ -111,28 +118,26 @@ def work_out(
         list_figures.put(connection, number, (first_hour, live_hour), basis, *texts)
 
 
-def _earlier_days(
-    connection: Connection,
-    patient: Patient,
-    before: date,
-    basis: str,
-    stamped: dict[int, int],
-    deadline: float,
-    pause: Callable[[], None],
-) -> dict[date, _EarlierDay]:
-    kept, days = {}, {}
-    with suppress(ValidationError):
-        kept = _DAYS.validate_json(list_figures.days_of(connection, patient.number, basis) or "{}")
-    for each in (before - timedelta(back + 1) for back in range(EARLIER_DAYS)):
-        if each in kept and kept[each].stamp == _stamp(stamped, kept[each].hours):
-            days[each] = kept[each]
-        elif time.monotonic() < deadline:
-            pause()
-            report = reports.report_for(connection, patient, each, each)
-            first, end = report.days[0].first_slot, report.days[0].first_slot + len(report.days[0])
-            hours = stamps.hour_of(first - MARGIN_EPOCHS), stamps.hour_of(end + MARGIN_EPOCHS)
-            days[each] = _EarlierDay(burden_of(report, first, end), hours, _stamp(stamped, hours))
-    return days
+def _unchanged(kept: str | None, stamped: dict[int, int], wanted: list[date]) -> dict[date, _EarlierDay]:
+    try:
+        days = _DAYS.validate_json(kept or "{}")
+    except ValidationError:
+        return {}
+    return {day: days[day] for day in wanted if day in days and days[day].stamp == _stamp(stamped, days[day].hours)}
+
+
+def _earlier_day(
+    database: Database, patient: Patient, day: date, basis: str, stamped: dict[int, int]
+) -> _EarlierDay | None:
+    """None if what it is made from has changed since `basis` and `stamped` were read."""
+    with database.snapshot() as connection:
+        if _bases(connection, [patient.number]).get(patient.number) != basis:
+            return None
+        report = reports.report_for(connection, patient, day, day)
+        first, end = report.days[0].first_slot, report.days[0].first_slot + len(report.days[0])
+        hours = stamps.hour_of(first - MARGIN_EPOCHS), stamps.hour_of(end + MARGIN_EPOCHS)
+        stamp = _stamp(stamps.by_hour(connection, patient.number, hours[0]), hours)
+    return _EarlierDay(burden_of(report, first, end), hours, stamp) if stamp == _stamp(stamped, hours) else None
 
 
 def _stamp(stamped: dict[int, int], hours: tuple[int, int]) -> int:

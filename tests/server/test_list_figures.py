@@ -149,3 +149,20 @@ def test_the_refresher_waits_while_a_clinician_reads_charts_but_not_for_ever(sma
     running.round()
     assert figures(clinic).ready
     assert waits.count(refresher.MOST_WAIT_S) > EARLIER_DAYS
+
+
+def test_a_pause_holds_no_snapshot_and_a_change_during_one_is_not_mixed_in(small_clinic):
+    clinic, idle = small_clinic, []
+    clinic.app.state.refresher.stop()
+    store(clinic, stretch(at("2026-06-05 08:00"), ("calm", 630)))
+
+    def pause():
+        idle.append(clinic.database.engine.pool.checkedout() == 0)
+        if len(idle) == 1:
+            store(clinic, stretch(at("2026-06-01 08:00"), (3, 630)))
+
+    list_figures.work_out(clinic.database, clinic.patient, pause=pause)
+    assert idle == [True] * EARLIER_DAYS
+    ((days,),) = clinic.sql("SELECT days FROM list_figures")
+    assert ("2026-05-25" in days, "2026-06-01" in days, figures(clinic).ready) == (True, False, False)
+    assert fresh(clinic).ready
