@@ -3,13 +3,14 @@
 import os
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set, ValuesView
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta, timezone
-from numbers import Real
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Literal, Protocol
+
+import numpy as np
 
 from inference.doses import Dose
 from inference.epoch import Site
@@ -126,7 +127,9 @@ def analyse(
         if site is not None:
             raise InputError("site: the dict already says where each was worn; leave it out")
         site, recordings = list(recordings), list(recordings.values())
-    given = list(recordings) if isinstance(recordings, list | tuple | Iterator | Set | ValuesView) else [recordings]
+    if isinstance(recordings, Iterator | Set) and not isinstance(site, str) and len(set(site or ())) > 1:
+        raise InputError("site: these recordings come in no fixed order; give a list of them, or a dict by site")
+    given = _listed(recordings)
     said: list[str] = []
     with TemporaryDirectory() as folder:
 
@@ -135,10 +138,8 @@ def analyse(
             return re.sub(r"units= (mg|g|m/s2)\b", r'units="\1"', named).replace("=:", ":")
 
         try:
-            if not isinstance(rate_hz, Real | None):
-                raise InputError(f"rate_hz: {rate_hz!r} is not a number; give it like 100")
             began, offset = (None if each is None else _as_text(each) for each in (start, utc_offset))
-            options = read_options(tz and str(tz), began, rate_hz, units, date_order, offset)
+            options = read_options(tz and str(tz), began, _as_rate(rate_hz), units, date_order, offset)
             by_site = _by_site(given, [site] if isinstance(site, str) else site or [], options, Path(folder))
             dose_file, logged = _doses(doses, options, Path(folder))
             inputs = Inputs(by_site, options, dose_file, lambda words: said.append(plain(words)))
@@ -153,6 +154,15 @@ def analyse(
         warnings.warn(words, stacklevel=2)
     title = inputs.recordings[0].path.name if len(given) == 1 else f"{len(given)} recordings"
     return Summary(report, title, said)
+
+
+def _listed(given: Any) -> list[Any]:
+    """An array or a frame is one recording, but a column of paths is several."""
+    if hasattr(given, "shape"):
+        several = len(given.shape) == 1 and all(isinstance(each, str | os.PathLike) for each in given)
+    else:
+        several = isinstance(given, Iterable) and not isinstance(given, str | bytes) and not is_frame(given)
+    return list(given) if several else [given]
 
 
 def _by_site(given: list[Any], sites: Sequence[str], options: ReadOptions, folder: Path) -> dict[Site, list[Recording]]:
@@ -204,5 +214,14 @@ def _instant(time: object, options: ReadOptions) -> datetime:
     return instant
 
 
+def _as_rate(value: Any) -> float | None:
+    try:
+        return None if value is None else float(value)
+    except (TypeError, ValueError):
+        raise InputError(f"rate_hz: {value!r} is not a number; give it like 100") from None
+
+
 def _as_text(value: object) -> str:
+    if isinstance(value, np.datetime64):  # A column with a zone becomes UTC in NumPy, and one with none stays local.
+        raise InputError(f"{value} is a NumPy time, which may be UTC or local; give a datetime, or the column itself")
     return value.isoformat() if isinstance(value, date) else str(value)

@@ -41,12 +41,14 @@ def test_arrays_and_frames_give_what_a_file_does(path):
     indexed = pandas.DataFrame(COLUMNS).set_index("time").rename_axis(None)
     for frame in (pl.DataFrame(COLUMNS), pandas.DataFrame(COLUMNS), indexed, indexed.tz_localize("Europe/London")):
         assert graded(lidwatch.analyse(frame, **OPTIONS)) == expected
-    for array in (ACC.astype(np.int16), ACC / 102):
-        assert graded(lidwatch.analyse(array, rate_hz=100, start=signals.NOON, **OPTIONS)) == expected
+    for paths in (pandas.Series([path]), pl.Series([str(path)]), np.array([str(path)]), {path}):
+        assert graded(lidwatch.analyse(paths, **OPTIONS)) == expected
+    for array, rate_hz in ((ACC.astype(np.int16), 100), (ACC / 102, np.array(100.0))):
+        assert graded(lidwatch.analyse(array, rate_hz=rate_hz, start=signals.NOON, **OPTIONS)) == expected
 
 
 def test_a_frame_with_no_names_gains_no_sample_from_its_heading():
-    timed, given = pandas.DataFrame(COLUMNS).set_axis(range(4), axis=1), {"rate_hz": 100, "start": COLUMNS["time"][0]}
+    timed, given = pandas.DataFrame(COLUMNS).set_axis(range(4), axis=1), {"rate_hz": 100, "start": signals.NOON}
     for frame, options in (
         (pandas.DataFrame(ACC), given),
         (timed[[1, 2, 3]], given),
@@ -61,7 +63,7 @@ def test_doses_are_taken_in_every_usual_form(path, monkeypatch):
     monkeypatch.setenv("HOME", str(path.parent))
     text, stamp = "2026-06-01 12:50", pandas.Timestamp("2026-06-01 12:50")
     frames = pandas.DataFrame({"time": [text]}), pl.DataFrame({"time": [text]})
-    for doses in ([text], stamp, np.array([text], "M8[ns]"), pandas.Series([stamp]), *frames):
+    for doses in ([text], stamp, pandas.Series([stamp]), *frames):
         summary = lidwatch.analyse(iter(["~/a.csv"]), doses=doses, **OPTIONS)
         assert [dose["time"] for dose in summary.to_dict()["doses"]] == ["2026-06-01T11:50:00Z"]
     assert summary.figure(stamp).texts
@@ -100,7 +102,10 @@ def test_the_tables_and_the_figure(path):
     [
         (ACC, {}, "array 1: an array has no times; give rate_hz="),
         (ACC.T, {"rate_hz": 100}, r"shape \(3, 18000\).*shape \(samples, 3\), as .T would"),
-        (ACC, {"rate_hz": "100"}, "^rate_hz: '100' is not a number"),
+        (ACC, {"rate_hz": "fast"}, "^rate_hz: 'fast' is not a number"),
+        (ACC, {"rate_hz": 100, "tz": "Europe/London", "start": COLUMNS["time"][0]}, "may be UTC or local"),
+        (ACC, {"rate_hz": 100, "tz": "Europe/London", "doses": COLUMNS["time"][:1]}, "may be UTC or local"),
+        ({"a.csv", "b.csv"}, {"site": ["left_wrist", "right_wrist"]}, "no fixed order"),
         (ACC, {"rate_hz": 100, "utc_offset": 99}, "^utc_offset: '99' is not an offset"),
         (ACC, {"rate_hz": 100, "tz": "London"}, "^tz: 'London' is not known"),
         (ACC, {"rate_hz": 100, "units": "g"}, r'comes to \d+ g .* give units="mg"'),
