@@ -79,6 +79,11 @@ def kind_of(drug: str | None) -> str:
     return (generic_name(drug) or drug.casefold()) if drug else LEVODOPA
 
 
+def may_be_one_tablet(one: str, other: str) -> bool:
+    """Of two names for one kind of drug. People leave out a tablet's number, and its brand."""
+    return _words(one) == _words(other) or [kind_of(one)] in (_words(one), _words(other))
+
+
 def is_odd_amount(drug: str | None, amount_mg: float | None) -> bool:
     """Of levodopa at one time: a count of tablets, a slipped digit, or a brand's number that is not its levodopa."""
     if amount_mg is None or not is_levodopa(drug) or is_continuous(drug or ""):

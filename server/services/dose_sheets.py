@@ -32,6 +32,7 @@ _FIELDS = {"--date-order": "“Dates”", "--tz": "the patient's time zone"}
 class DoseSheet:
     new: list[Dose]
     known: list[tuple[Dose, Dose]]  # Each with the logged dose that it is taken to be
+    beside: dict[Dose, Dose]  # For a new dose, a logged one that it may still repeat
     warnings: list[str]
 
 
@@ -56,9 +57,12 @@ def read(database: Database, patient: Patient, content: bytes, order: DateOrder 
     if any(len(dose.drug or "") > LONGEST_NAME for dose in found):
         raise InputError(f"file: it has a drug's name of over {LONGEST_NAME} letters; check its columns")
     with database.reading() as connection:
-        known = _logged_already(connection, patient, found)
+        logged = _logged_around(connection, patient, found)
+    known = _paired(found, logged)
     new = [dose for place, dose in enumerate(found) if place not in known]
-    return DoseSheet(new, [(found[place], known[place]) for place in sorted(known)], warnings)
+    spare = [each for each in logged.values() if each not in known.values()]
+    beside = {dose: each for dose in new for each in spare if _close(dose, each)}
+    return DoseSheet(new, [(found[place], known[place]) for place in sorted(known)], beside, warnings)
 
 
 def add(database: Database, actor: str, patient: Patient, content: bytes, order: DateOrder | None) -> list[Dose]:
@@ -67,7 +71,7 @@ def add(database: Database, actor: str, patient: Patient, content: bytes, order:
     found = sorted([*sheet.new, *(dose for dose, _ in sheet.known)])
     with database.writing() as connection:
         patients.hold(connection, patient)
-        known = _logged_already(connection, patient, found)
+        known = _paired(found, _logged_around(connection, patient, found))
         for dose in (dose for place, dose in enumerate(found) if place not in known):
             doses.add(connection, patient.number, dose_id := str(uuid4()), dose, logged_by="clinician")
             audit.record(connection, actor, f"logged dose {dose_id}", patient.id)
@@ -88,14 +92,17 @@ def _parsed(content: bytes, times: TypedTimes) -> tuple[list[Dose], list[str]]:
             raise InputError(f"file: {plain(str(error))}") from None
 
 
-def _logged_already(connection: Connection, patient: Patient, found: list[Dose]) -> dict[int, Dose]:
+def _logged_around(connection: Connection, patient: Patient, found: list[Dose]) -> dict[str, Dose]:
+    return doses.between(connection, patient.number, found[0].time - timedelta(1), found[-1].time + timedelta(1))
+
+
+def _paired(found: list[Dose], logged: dict[str, Dose]) -> dict[int, Dose]:
     """By place in `found`. Each logged dose stands for one at most: the most alike, and then the nearest."""
-    logged = doses.between(connection, patient.number, found[0].time - timedelta(1), found[-1].time + timedelta(1))
     pairs = sorted(
-        (unlike, gap, place, dose_id)
+        (unlike, abs(dose.time - each.time), place, dose_id)
         for place, dose in enumerate(found)
         for dose_id, each in logged.items()
-        if (gap := abs(dose.time - each.time)) <= SAME_DOSE and (unlike := _differences(dose, each)) < 2
+        if _close(dose, each) and (unlike := _differences(dose, each)) < 2
     )
     paired: dict[int, str] = {}
     for *_, place, dose_id in pairs:
@@ -104,9 +111,11 @@ def _logged_already(connection: Connection, patient: Patient, found: list[Dose])
     return {place: logged[dose_id] for place, dose_id in paired.items()}
 
 
+def _close(one: Dose, other: Dose) -> bool:
+    return abs(one.time - other.time) <= SAME_DOSE and drugs.kind_of(one.drug) == drugs.kind_of(other.drug)
+
+
 def _differences(one: Dose, other: Dose) -> int:
     """In name and amount, where both give them. With two, it is another tablet."""
-    if drugs.kind_of(one.drug) != drugs.kind_of(other.drug):
-        return 2
-    names = one.drug and other.drug and one.drug.casefold() != other.drug.casefold()
+    names = one.drug and other.drug and not drugs.may_be_one_tablet(one.drug, other.drug)
     return bool(names) + bool(one.amount_mg and other.amount_mg and one.amount_mg != other.amount_mg)

@@ -49,6 +49,16 @@ def test_a_logged_dose_stands_for_the_row_that_is_most_like_it(small_clinic):
     assert "Sinemet 100 mg is taken to be 12:10 Sinemet 200 mg The amount differs" in page
 
 
+def test_a_tablets_number_or_brand_left_out_does_not_double_a_dose_and_a_doubt_is_said(small_clinic):
+    small_clinic.upload(stretch(at("2026-06-01 07:00"), ("calm", 1)))
+    for key, (time, drug) in enumerate((("08:00", "Madopar 125"), ("12:00", "levodopa"), ("16:00", "Sinemet"))):
+        dose = {"do": "add", "time": time, "drug": drug, "amount_mg": 100}
+        small_clinic.browser().post(f"{small_clinic.pages}/days/2026-06-01/doses/{key}", data=dose)
+    page = text(show(small_clinic, "time,drug,amount_mg\n08:00,Madopar,125\n12:00,Madopar,50\n16:10,Madopar,50\n"))
+    assert "1 dose to add Monday 1 June 2026 16:10 Madopar 50 mg Sinemet 100 mg is logged within half an hour" in page
+    assert page.count("The amount differs") == 2
+
+
 def test_doses_are_read_in_the_zone_of_their_own_days(small_clinic):
     small_clinic.upload(stretch(at("2026-06-01 07:00"), ("calm", 1)) + stretch(at("2026-06-20 07:00"), ("calm", 1)))
     earlier = ((date(2026, 6, 10), ZoneInfo("Europe/London")),)
