@@ -158,6 +158,7 @@ def test_an_ensemble_takes_the_least_alike_of_the_good_and_scales_them():
     np.testing.assert_allclose(members[1].scaled(columns["other"][0]), (other.max() - other) / np.ptp(other), atol=1e-9)
 
 
+@pytest.mark.system
 def test_the_commands_on_a_simulated_cohort_never_learn_from_the_test_set(tmp_path):
     labels = write_tapping_cohort(tmp_path, seed=1, people=24)
     train = (

@@ -27,7 +27,8 @@ def summary(tmp_path_factory):
     return json.loads((out / "summary.json").read_text())
 
 
-def test_the_demo_day_arrives_whole_and_agrees_with_the_truth_through_any_faults(summary, tmp_path):
+@pytest.mark.system
+def test_faults_change_nothing_in_the_demo_day(summary, tmp_path):
     run("demo", "--once", "--faults", "--out", tmp_path)
     shaken = json.loads((tmp_path / "summary.json").read_text())
     faults = shaken.pop("faults")
@@ -35,6 +36,8 @@ def test_the_demo_day_arrives_whole_and_agrees_with_the_truth_through_any_faults
     assert sum(faults.values()) >= 20
     assert shaken == summary
 
+
+def test_the_demo_day_arrives_whole_and_agrees_with_the_truth(summary):
     assert len(summary["epochs"]) == 6 * 2880
     (day,) = summary["days"]
     assert sum(day["minutes"].values()) == 1440

@@ -35,6 +35,7 @@ def assert_whole(found):
     assert found["worst_time_error_s"] < 0.3
 
 
+@pytest.mark.system
 def test_a_whole_day_between_syncs_matches_a_home_gateway(small_clinic):
     found = phone.whole_day(small_clinic.database)
     assert_whole(found)

@@ -1,9 +1,11 @@
 import httpx
+import pytest
 
 from tests.home import Home
 from tests.signals import an_epoch
 
 
+@pytest.mark.system
 def test_thirty_days_offline_are_kept_and_then_sent(tmp_path):
     home, count, sizes = Home(tmp_path, []), 30 * 6 * 2880, []
 
