@@ -2,8 +2,10 @@ import os
 import random
 from pathlib import Path
 
+import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
+from matplotlib.font_manager import fontManager
 
 from benchmarks.parts.postgresql import running_postgresql
 from tests.clinic import open_clinic
@@ -18,6 +20,13 @@ settings.load_profile("seeded")
 def seeded_jitter():
     """A gateway waits for a random time before it tries a band again, which can cost an epoch."""
     random.seed(1)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def only_bundled_fonts():
+    """Charts that are drawn in this process see matplotlib's own fonts, and none of the machine's."""
+    folder = matplotlib.get_data_path()
+    fontManager.ttflist = [font for font in fontManager.ttflist if Path(font.fname).is_relative_to(folder)]
 
 
 @pytest.fixture(scope="session")
