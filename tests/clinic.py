@@ -1,6 +1,7 @@
 """A real server on loopback, with one of everybody."""
 
 import re
+import socket
 import ssl
 from contextlib import ExitStack, closing, contextmanager
 
@@ -36,11 +37,16 @@ class Clinic:
         self.pages = f"/patients/{self.patient.id}"
 
     def serve(self):
+        self._serving.close()  # Lets go of the port that `stop_serving` holds
         listener = listen("127.0.0.1", self.port)
         self.port, self.url = listener.getsockname()[1], self._serving.enter_context(in_background(self.app, listener))
 
     def stop_serving(self):
+        """Connections are refused from now on. The port stays ours, so that no other program can answer on it."""
         self._serving.close()
+        holder = self._serving.enter_context(socket.socket())
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)  # The server's last connections linger.
+        holder.bind(("127.0.0.1", self.port))
 
     def issue(self, kind, *, username=None, patient=None):
         with self.database.writing() as connection:
