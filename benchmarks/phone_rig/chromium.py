@@ -1,10 +1,8 @@
 """The patient's real page in Chromium, with the Bluetooth of a bus that we started."""
 
-import os
-import shutil
 from contextlib import contextmanager
 
-from playwright.sync_api import sync_playwright
+from benchmarks.parts.browser import running_chromium
 
 SCREEN = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 PATIENCE_S = 300
@@ -12,16 +10,11 @@ PATIENCE_S = 300
 
 @contextmanager
 def chromium_phone(url, bus_address, caller):
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium") or shutil.which("chromium-browser"),
-            args=["--headless=new", "--enable-blink-features=WebBluetooth"],
-            env=os.environ | {"DBUS_SYSTEM_BUS_ADDRESS": bus_address},
-        )
+    arguments = ["--headless=new", "--enable-blink-features=WebBluetooth"]
+    with running_chromium(arguments=arguments, environment={"DBUS_SYSTEM_BUS_ADDRESS": bus_address}) as browser:
         context = browser.new_context(base_url=url, **SCREEN)
         context.add_cookies([{"name": "lidwatch_phone", "value": caller.secret, "url": url}])
         yield Phone(context.new_page())
-        browser.close()
 
 
 class Phone:

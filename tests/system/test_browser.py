@@ -1,12 +1,11 @@
 """A clinician's journeys in real Chromium."""
 
-import shutil
-
 import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from benchmarks.parts.browser import running_chromium
 from tests import signals
 from tests.clinic import PASSWORD
 from tests.days import at, stretch
@@ -18,10 +17,8 @@ expect.set_options(timeout=30_000)
 
 @pytest.fixture
 def open_page(small_clinic):
-    chromium, complaints = shutil.which("chromium") or shutil.which("chromium-browser"), []
-    assert chromium, "Chromium is not installed"
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
+    complaints = []
+    with running_chromium() as browser:
 
         def new(**options):
             page = browser.new_context(base_url=small_clinic.url, **options).new_page()
@@ -31,7 +28,6 @@ def open_page(small_clinic):
             return page
 
         yield new
-        browser.close()
     assert complaints == []
 
 
