@@ -4,6 +4,7 @@ import re
 import socket
 import ssl
 from contextlib import ExitStack, closing, contextmanager
+from zoneinfo import ZoneInfo
 
 import httpx
 
@@ -16,6 +17,7 @@ from server.storage.credentials import Kind
 from server.storage.database import open_database
 from server.web_server import in_background, listen
 
+HOME_ZONE = ZoneInfo("Europe/London")  # Of `Clinic.patient`
 PASSWORD = "a long test password"
 PASSWORD_HASH = accounts._hash(PASSWORD)
 _NO_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)  # Loading the usual certificates for each client is slow.
@@ -28,7 +30,7 @@ class Clinic:
         with self.database.writing() as connection:
             for username, role in (("doctor", "clinician"), ("other-doctor", "clinician"), ("boss", "admin")):
                 users.add(connection, users.User(username, role, PASSWORD_HASH))
-        self.patient = patients.add(self.database, "boss", "Study 001", "Europe/London", ["doctor"])
+        self.patient = patients.add(self.database, "boss", "Study 001", HOME_ZONE.key, ["doctor"])
         self.other = patients.add(self.database, "boss", "Study 002", "UTC", ["other-doctor"])
         self.app = create_app(self.database, PhoneGateway())
         self.port, self._serving = 0, stack.enter_context(ExitStack())

@@ -1,5 +1,7 @@
 import os
 import random
+import time
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import matplotlib
@@ -8,7 +10,9 @@ from hypothesis import HealthCheck, settings
 from matplotlib.font_manager import fontManager
 
 from benchmarks.parts.postgresql import running_postgresql
-from tests.clinic import open_clinic
+from tests.clinic import HOME_ZONE, open_clinic
+
+LONGEST_TEST = timedelta(minutes=3)  # Of those that use `one_date`, on a busy machine
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=100, database=None, suppress_health_check=list(HealthCheck)
@@ -27,6 +31,17 @@ def only_bundled_fonts():
     """Charts that are drawn in this process see matplotlib's own fonts, and none of the machine's."""
     folder = matplotlib.get_data_path()
     fontManager.ttflist = [font for font in fontManager.ttflist if Path(font.fname).is_relative_to(folder)]
+
+
+@pytest.fixture
+def one_date():
+    """For a test that speaks of the patient's "today". Just before their midnight, it waits for the new day."""
+    while True:
+        start = datetime.now(UTC)
+        end = start + LONGEST_TEST
+        if start.astimezone(HOME_ZONE).date() == end.astimezone(HOME_ZONE).date():
+            return
+        time.sleep(1)
 
 
 @pytest.fixture(scope="session")

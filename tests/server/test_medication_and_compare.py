@@ -67,6 +67,7 @@ def test_a_schedule_is_corrected_and_deleted_and_never_emptied_by_mistake(clinic
     assert ("deleted the schedule from 2026-05-09",) in clinic.sql("SELECT action FROM audit")
 
 
+@pytest.mark.usefixtures("one_date")
 def test_a_schedule_that_the_form_did_not_show_is_not_overwritten(small_clinic):
     doctor, path, today = small_clinic.browser(), f"{small_clinic.pages}/schedule", small_clinic.patient.today
     for since, drug in (("2026-05-01", "Sinemet"), (today, "Madopar"), (today + timedelta(365), "Stalevo")):

@@ -83,6 +83,7 @@ def test_ratings_meet_epochs_that_come_later_and_can_be_corrected(clinic):
     assert type_in(clinic, doctor, "e", "23:58", "00:03", 0).status_code == 303
 
 
+@pytest.mark.usefixtures("one_date")
 def test_half_an_hour_of_ratings_finds_small_dyskinesia_on_a_later_day(clinic):
     (visit, epochs), (later, more) = small_dyskinesia(VISIT), small_dyskinesia(LATER)
     clinic.upload(epochs + more)

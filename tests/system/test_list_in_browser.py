@@ -14,6 +14,7 @@ from tests.system.test_browser import accessible, open_page, sign_in  # noqa: F4
 pytestmark = pytest.mark.system
 
 
+@pytest.mark.usefixtures("one_date")
 def test_the_list_and_a_discharge(small_clinic, open_page, tmp_path):  # noqa: F811
     clinic, first = small_clinic, at("2026-06-01 08:00")
     for day, minutes in enumerate((20, 25, 15, 20, 20, 150)):

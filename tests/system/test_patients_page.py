@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 from server.pages import phone as phone_routes
 from server.services import devices, medication, notes
+from server.storage import patients as stored_patients
 from server.storage.credentials import Kind
 from tests.system import test_browser
 from tests.system.test_browser import accessible
@@ -19,6 +20,7 @@ pytestmark = pytest.mark.system
 open_page = test_browser.open_page
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 HOME, HOUR = "Europe/London", 3600
+NOON = datetime(2026, 6, 1, 12, tzinfo=ZoneInfo(HOME))  # Far from midnight, and from any change of the clocks
 SETTABLE_CLOCK = "{ const real = Date.now; Date.now = () => real() + 1000 * (localStorage.skew ?? 0); }"
 SPLIT_WORDS = r"""() => {
     const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), range = new Range(), split = [];
@@ -33,18 +35,19 @@ SPLIT_WORDS = r"""() => {
 
 
 class Clocks:
-    """The true time, which starts at noon so that no test crosses midnight, and the phone's own."""
+    """The true time, which starts at `NOON`, and the phone's own."""
 
     def __init__(self, monkeypatch):
-        noon = datetime.now(ZoneInfo(HOME)).replace(hour=12, minute=0, second=0)
-        self.ahead_s, self.wrong_s, clocks = noon.timestamp() - time.time(), 0, self
+        self.ahead_s = NOON.timestamp() - time.time()
+        self.wrong_s = 0
+        clocks = self
 
         class Shifted(datetime):
             @classmethod
             def now(cls, zone=None):
                 return datetime.fromtimestamp(clocks.now(), zone)
 
-        for module in (phone_routes, medication):
+        for module in (phone_routes, medication, stored_patients):
             monkeypatch.setattr(module, "datetime", Shifted)
 
     def now(self):

@@ -25,6 +25,7 @@ def test_our_band_and_a_polar_through_every_fault(tmp_path):
     assert any("left." in words for words in found["said"])
 
 
+@pytest.mark.usefixtures("one_date")
 def test_a_patient_sets_up_new_bands_and_a_browser_with_no_bluetooth_is_told(small_clinic, tmp_path):
     wearer, new = Wearer(small_clinic.database, small_clinic.patient, Bands({}, ago(0))), Bands(KINDS, ago(600))
     new.go_live()
