@@ -85,7 +85,8 @@ def upgrade(release, url, empty_url, folder):
         signals.write_csv(folder / f"{n}.csv", signals.timed(signals.chorea(300), signals.NOON_US + n * hour_us))
         for n in range(2)
     )
-    (doses := folder / "doses.csv").write_text("time,note\n2026-06-01T11:30:00Z,Zoë's first\n")
+    doses = folder / "doses.csv"
+    doses.write_text("time,note\n2026-06-01T11:30:00Z,Zoë's first\n", encoding="utf-8")
     release.run("admin", "add-user", "doctor", *database)
     patient = release.run(
         "admin", "add-patient", "Study 001", "--tz", "Europe/London", "--clinician", "doctor", *database

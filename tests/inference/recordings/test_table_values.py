@@ -73,7 +73,8 @@ def test_the_same_result_as_a_clean_file(tmp_path, monkeypatch, name, chunk_byte
 
 
 def test_the_upload_page_knows_when_one_of_several_was_chosen(tmp_path):
-    several = re.search(r"several = /(.+?)/", (Path(server.__file__).parent / "pages/static/upload.js").read_text())[1]
+    script = Path(server.__file__).parent / "pages/static/upload.js"
+    several = re.search(r"several = /(.+?)/", script.read_text(encoding="utf-8"))[1]
     assert re.search(several, read(tmp_path, SAME["camel case"])[1])
     assert not re.search(several, read(tmp_path, CLEAN)[1])
     assert re.search(
