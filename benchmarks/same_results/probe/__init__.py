@@ -5,6 +5,6 @@ and the server's routes. The few private names that it needs are all in `private
 """
 
 # The slowest is first, so that the others can run beside it. Each is a module here with a function `results`.
-PARTS = ("pages", "summaries", "messages", "epochs", "samples")
+PARTS = ("summaries", "pages", "messages", "epochs", "samples")
 PACKAGES = ("evolution", "firmware_sim", "inference", "lidwatch", "sensor_gateway", "server")
 CRASHED = "crashed with"  # In a result, this comes before an exception that the product did not handle.

@@ -140,7 +140,7 @@ def _both_releases(clinic: Clinic, doctor: Caller) -> Results:
     yield from _get(doctor, "days of both releases", f"{pages}/weeks/2026-06-04", f"{pages}/compare?{TWO_RELEASES}")
     for model in ("default-v1", "released/v1/model.toml", "released/v2/model.toml"):
         clinic.admin("give-model", patient, model)
-        yield from _get(doctor, f"given {model}", f"{pages}/days/2026-06-03", f"/api/v1{pages}/days/2026-06-01?days=4")
+        yield from _get(doctor, f"given {model}", f"{pages}/days/2026-06-04", f"/api/v1{pages}/days/2026-06-01?days=4")
 
 
 def _fitting(clinic: Clinic, doctor: Caller) -> Results:

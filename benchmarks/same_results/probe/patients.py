@@ -5,7 +5,7 @@ import gzip
 import json
 from datetime import date, datetime, timedelta
 from functools import cache
-from itertools import groupby
+from itertools import cycle, groupby
 from pathlib import Path
 from random import Random
 from typing import Any
@@ -19,15 +19,19 @@ Epoch = dict[str, Any]
 FIRST_DAY = date(2026, 6, 1)  # Of the simulated recordings, and of the released uploads
 DRUG = "co-careldopa 25/100"
 RATED_MINUTES = 200
+WRIST_HOURS = 5.5
+CALM_EPOCHS = slice(290, 500)  # Between the simulated wrist's two episodes
 
 
 def add_full_record(clinic: Clinic, doctor: Caller) -> str:
-    """Two weeks with a change of medication half way, and one of everything that a day can show."""
+    """Two weeks with less levodopa and less dyskinesia in the second, and one of everything."""
     patient = clinic.admin("add-patient", "Full record", "--tz=Europe/London", "--clinician=doctor")
     pages = f"/patients/{patient}"
     gateway = clinic.gateway(patient)
-    for number in range(14):
+    for number in range(7):
         upload(gateway, patient, _whole_day(number))
+    for number in range(7, 14):
+        upload(gateway, patient, _whole_day(number, calm_from=1))
     for file in cases.files("simulated/six-bands/*.gz", "simulated/night/*.gz"):
         site = Path(file).name.removesuffix(".csv.gz")
         if site != "right_wrist":
@@ -113,13 +117,27 @@ def _epochs_of(file: str, site: str) -> list[Epoch]:
     return list(measured(open_recording(file, {}), site))
 
 
-def _whole_day(number: int) -> list[Epoch]:
-    """The simulated wrist's hours twice over, which is enough wear to count. Each day lacks a different stretch."""
+def _whole_day(number: int, *, calm_from: int = 3) -> list[Epoch]:
+    """The simulated wrist's hours three times over, which is enough wear to count. No two days are quite alike.
+
+    From repeat number `calm_from` on, the hours of dyskinesia are replaced by later ones that have none.
+    """
     epochs = _epochs_of(cases.WRIST, "right_wrist")
-    day = _moved(epochs, timedelta(number, hours=-5.5)) + _moved(epochs, timedelta(number))
+    calm = epochs[CALM_EPOCHS]
+    without_dyskinesia = []
+    for epoch, other in zip(epochs, cycle(calm)):
+        without_dyskinesia.append(other | {"start": epoch["start"]})
+
+    day = []
+    for repeat in range(3):
+        shift = timedelta(number, hours=WRIST_HOURS * (repeat - 1))
+        if repeat < calm_from:
+            day += _moved(epochs, shift)
+        else:
+            day += _moved(without_dyskinesia, shift)
     rng = Random(number)
-    first = rng.randrange(len(day))
-    del day[first : first + rng.randrange(100)]
+    first = rng.randrange(len(day) // 3)
+    del day[first : first + rng.randrange(60)]
     return day
 
 
