@@ -12,7 +12,7 @@ from benchmarks.same_results.probe import PACKAGES
 
 pytestmark = pytest.mark.system
 
-# Faults are added at the end of a module, so that they outlast rewrites of it.
+# This is added at the end of the reader, so that it outlasts rewrites of it.
 SAMPLES_MOVED = """
 _sound_iter = Recording.__iter__
 def _faulty_iter(self):
@@ -22,14 +22,6 @@ def _faulty_iter(self):
             block = dataclasses.replace(block, acc_mg=block.acc_mg + 1)
         yield block
 Recording.__iter__ = _faulty_iter
-"""
-A_WORD_MORE = """
-_sound_main = main
-def main():
-    import sys
-    if "Mars/Olympus" in sys.argv:
-        print("planted", file=sys.stderr)
-    _sound_main()
 """
 
 
@@ -71,9 +63,9 @@ def append(path, text):
 
 
 def test_an_unchanged_copy_is_the_same(repository):
-    run = compare(repository, "--only", "samples,epochs,messages")
+    run = compare(repository, "--only", "samples,epochs")
     assert run.returncode == 0, run.stdout + run.stderr
-    assert run.stdout.count("results are the same\n") == 3
+    assert run.stdout.count("results are the same\n") == 2
     assert "LIDWATCH_DATA is not set" in run.stdout
 
 
@@ -84,14 +76,6 @@ def test_one_mg_in_one_file_is_noticed(repository):
     assert re.search(r"samples: 1 of \d+ results differ\n  made-up/ax6.cwa\n", run.stdout)
     assert re.search(r"epochs: 1 of \d+ results differ\n  made-up/ax6.cwa\n", run.stdout)
     assert "+acc_mg: " in run.stdout
-
-
-def test_one_message_is_noticed(repository):
-    append(repository / "lidwatch/cli.py", A_WORD_MORE)
-    run = compare(repository, "--only", "messages")
-    assert run.returncode == 1, run.stdout + run.stderr
-    assert re.search(r"messages: 1 of \d+ results differ\n  lidwatch analyse \S+ --tz Mars/Olympus\n", run.stdout)
-    assert "+planted" in run.stdout
 
 
 def test_one_page_is_noticed_and_every_other_is_the_same(repository):

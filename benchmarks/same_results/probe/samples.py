@@ -24,7 +24,7 @@ def describe(case: cases.Case) -> str:
     recording = open_recording(case.files[0], case.options)
     digests = {field: hashlib.sha256() for field in SAMPLE_FIELDS}
     rows: Counter[str] = Counter()
-    first_rows = {}
+    first_rows: dict[str, str] = {}
     for block in recording:
         for field in SAMPLE_FIELDS:
             values = getattr(block, field)
