@@ -9,8 +9,7 @@ import numpy as np
 from benchmarks.cops.diary import NOT_WORN, WORN, Answer
 from benchmarks.cops.hours import Hour
 from evolution.roc import auc, with_bands
-from inference.interpreting.day import EPOCH_MINUTES
-from inference.interpreting.lanes import Lane, State
+from inference.interpreting.lanes import EPOCH_MINUTES, Lane, State
 from inference.reporting.patterns import LEAST_ASSESSED_MINUTES, LEAST_LEVEL_MG
 from inference.spans import Mask
 

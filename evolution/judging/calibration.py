@@ -14,7 +14,7 @@ from inference.epoch import Site, body_part
 from inference.errors import InputError
 from inference.interpreting import signs
 from inference.interpreting.model import Model, Thresholds
-from inference.interpreting.track import Track
+from inference.interpreting.track import Contexts, Track
 from inference.measuring.classifier import Classifier
 from inference.measuring.windows import Floats
 from inference.spans import Mask
@@ -78,7 +78,7 @@ def _assessable(segments: Sequence[Segment], detector: Classifier, grader: Class
     return rated.where(np.isfinite(rated.grade) & np.isfinite(rated.movement_mg) & ~aside)
 
 
-def _is_busy(context: signs.Contexts, site: Site) -> bool:
+def _is_busy(context: Contexts, site: Site) -> bool:
     """A segment has no neighbours to steady its repetition, so only a plain one counts."""
     walking = signs.walking(context, site, large=np.array([True]))
     return bool((walking | signs.turning(context) | signs.plainly_repeating(context))[0])

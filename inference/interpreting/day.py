@@ -7,20 +7,19 @@ from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
+from numpy.typing import NDArray
 
 from inference.doses import Dose
 from inference.epoch import EPOCH_S, SITES, Site, slot_start
 from inference.interpreting import wear
 from inference.interpreting.episodes import DoseResponse, Episode, dose_responses, find_episodes
-from inference.interpreting.evidence import lacks_measures
-from inference.interpreting.lanes import Lane, State, combine
+from inference.interpreting.lanes import EPOCH_MINUTES, Lane, Rules, State, combine, minutes_of
 from inference.interpreting.model import Model
 from inference.interpreting.states import judge
 from inference.interpreting.track import Track
 from inference.spans import Mask
 from inference.zones import Zones
 
-EPOCH_MINUTES = EPOCH_S / 60
 DAY_EPOCHS = 24 * 3600 // EPOCH_S
 # Sleep's limit is set from noon to noon, and its blocks reach a little further.
 MARGIN_EPOCHS = 14 * 3600 // EPOCH_S
@@ -45,7 +44,7 @@ class Day:
     doubtful_minutes: float  # Drawn as worn by day, but so still that it does not count toward that
 
     def __len__(self) -> int:
-        return len(self.timeline.state)
+        return len(self.timeline)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -61,9 +60,9 @@ class Day:
 
     @property
     def sites(self) -> tuple[Site, ...]:
-        """Those that were worn for at least half of the time that any was."""
-        least = max(self.timeline.worn.sum() / 2, 1)
-        return tuple(site for site, lane in self.lanes.items() if lane.worn.sum() >= least)
+        """The sites that were worn for at least half of the time that any was."""
+        least_epochs = max(self.timeline.worn.sum() / 2, 1)
+        return tuple(site for site, lane in self.lanes.items() if lane.worn.sum() >= least_epochs)
 
     @property
     def enough_wear(self) -> bool:
@@ -71,20 +70,38 @@ class Day:
 
     @property
     def clipped_minutes(self) -> float:
-        slots = [track.slot[track.context["clipped_share"] > 0] for track in self.tracks.values()]
-        return len({slot for part in slots for slot in part.tolist()}) * EPOCH_MINUTES
+        """The time in which any band's sensor reached its limit."""
+        slots: set[int] = set()
+        for track in self.tracks.values():
+            clipped = track.context["clipped_share"] > 0
+            slots.update(track.slot[clipped].tolist())
+        return len(slots) * EPOCH_MINUTES
+
+    @property
+    def level_is_approximate(self) -> bool:
+        """Whether any epoch lacks the floor, from which the level is made."""
+        return any(track.lacks_later_measures.any() for track in self.tracks.values())
 
 
 def masks_of(lane: Lane) -> dict[str, Mask]:
     """The lane divided up, with every epoch in exactly one part."""
-    masks = {"grade_4": lane.grade == 4, "grade_3": lane.grade == 3, "below_3": lane.assessed & (lane.grade < 3)}
-    worn = (State.ACTIVE, State.WALKING, State.TREMOR, State.ASLEEP, State.LEFT_OUT)
-    others = (*worn, State.NOT_WORN, State.UNRELIABLE, State.NO_DATA)
-    return masks | {state.name.lower(): lane.state == state for state in others}
+    return {
+        "grade_4": lane.grade == 4,
+        "grade_3": lane.grade == 3,
+        "below_3": lane.assessed & (lane.grade < 3),
+        "active": lane.state == State.ACTIVE,
+        "walking": lane.state == State.WALKING,
+        "tremor": lane.state == State.TREMOR,
+        "asleep": lane.state == State.ASLEEP,
+        "left_out": lane.state == State.LEFT_OUT,
+        "not_worn": lane.state == State.NOT_WORN,
+        "unreliable": lane.state == State.UNRELIABLE,
+        "no_data": lane.state == State.NO_DATA,
+    }
 
 
 def minutes_in(lane: Lane) -> dict[str, float]:
-    return {name: int(mask.sum()) * EPOCH_MINUTES for name, mask in masks_of(lane).items()}
+    return {name: minutes_of(mask) for name, mask in masks_of(lane).items()}
 
 
 def findings_of(lane: Lane) -> dict[str, Mask]:
@@ -101,7 +118,7 @@ def findings_of(lane: Lane) -> dict[str, Mask]:
 
 
 def findings_in(lane: Lane) -> dict[str, float]:
-    return {name: int(mask.sum()) * EPOCH_MINUTES for name, mask in findings_of(lane).items()}
+    return {name: minutes_of(mask) for name, mask in findings_of(lane).items()}
 
 
 def slot_at(day: date, hour: int, zone: ZoneInfo) -> int:
@@ -109,7 +126,9 @@ def slot_at(day: date, hour: int, zone: ZoneInfo) -> int:
 
 
 def slots_of(first: date, last: date, zones: Zones) -> tuple[int, int]:
-    start, end = (int(zones.midnight(day).timestamp()) // EPOCH_S for day in (first, last + timedelta(1)))
+    """The first slot of these days, and the one after their last."""
+    start = int(zones.midnight(first).timestamp()) // EPOCH_S
+    end = int(zones.midnight(last + timedelta(1)).timestamp()) // EPOCH_S
     return start, max(start, end)
 
 
@@ -124,8 +143,13 @@ def dates_between(first: date, last: date) -> list[date]:
 
 
 def dates_covered(tracks: Mapping[Site, Track], zone: ZoneInfo) -> list[date]:
-    ends = [int(track.slot[end]) for track in tracks.values() if len(track) for end in (0, -1)]
-    return dates_between(*(slot_start(end(ends)).astimezone(zone).date() for end in (min, max))) if ends else []
+    """Every date from that of the first epoch to that of the last."""
+    slots = [track.slot for track in tracks.values() if len(track)]
+    if not slots:
+        return []
+    first = slot_start(min(int(each[0]) for each in slots))
+    last = slot_start(max(int(each[-1]) for each in slots))
+    return dates_between(first.astimezone(zone).date(), last.astimezone(zone).date())
 
 
 def interpret(
@@ -136,29 +160,28 @@ def interpret(
     model: Model,
     left_out: Sequence[tuple[int, int]] = (),
 ) -> Day:
-    """`left_out` holds stretches of slots that are to count toward no figure."""
-    zone, (first, last) = zones.on(day), slots_needed(day, day, zones)
-    noons = [slot_at(day + timedelta(offset), 12, zone) for offset in (-1, 0, 1)]
-    night = np.searchsorted(noons, np.arange(first, last), side="right")
-    near = [site for site in SITES if site in tracks and len(tracks[site].between(first, last))]
-    edges = [slot_at(day + timedelta(offset), hour, zone) for offset in (-1, 0, 1) for hour in DAYTIME_HOURS]
-    daytime = np.searchsorted(edges, np.arange(first, last), side="right") % 2 == 1
-    spread = {site: tracks[site].spread(first, last) for site in near}
+    """Judge one day, with a margin on each side. `left_out` holds stretches of slots that count toward no figure."""
+    first, last = slots_needed(day, day, zones)
+    slots = np.arange(first, last)
+    night = _hours_passed(slots, day, zones.on(day), [12])
+    daytime = _hours_passed(slots, day, zones.on(day), DAYTIME_HOURS) % 2 == 1
+    excluded = _within(slots, left_out)
+
+    sites = [site for site in SITES if site in tracks and len(tracks[site].between(first, last))]
+    spread = {site: tracks[site].spread(first, last) for site in sites}
     lanes = judge(spread, model, night, daytime)
-    excluded = np.zeros_like(daytime)
-    for start, end in left_out:
-        excluded[max(start - first, 0) : max(end - first, 0)] = True
     if excluded.any():
         lanes = {site: lane.without(excluded) for site, lane in lanes.items()}
-    timeline = combine(lanes, last - first)
-    counted = daytime & ~excluded
-    surely_worn = np.zeros_like(daytime)
-    for site, lane in lanes.items():
-        by_old_rules = lacks_measures(spread[site]) | (model.version == 1)
-        surely_worn |= lane.worn & (by_old_rules | ~wear.in_doubt(spread[site].context))
+    timeline = combine(lanes, len(slots))
 
-    start, end = first + MARGIN_EPOCHS, last - MARGIN_EPOCHS
-    today = slice(MARGIN_EPOCHS, -MARGIN_EPOCHS)
+    surely_worn = np.zeros(len(slots), dtype=bool)
+    for site, lane in lanes.items():
+        in_doubt = (lane.rules == Rules.CURRENT) & wear.in_doubt(spread[site].context)
+        surely_worn |= lane.worn & ~in_doubt
+    counted = daytime & ~excluded
+
+    start, end = slots_of(day, day, zones)
+    today = slice(start - first, end - first)
     episodes = find_episodes(timeline, lanes, first)
     return Day(
         date=day,
@@ -166,9 +189,24 @@ def interpret(
         first_slot=start,
         timeline=timeline[today].copy(),
         lanes={site: lane[today].copy() for site, lane in lanes.items()},
-        tracks={site: tracks[site].between(start, end) for site in near},
-        episodes=[e for e in episodes if e.start < slot_start(end) and e.end > slot_start(start)],
+        tracks={site: tracks[site].between(start, end) for site in sites},
+        episodes=[each for each in episodes if each.start < slot_start(end) and each.end > slot_start(start)],
         responses=dose_responses(doses, timeline, first, between=(start, end)),
-        daytime_wear_minutes=int((surely_worn & counted)[today].sum()) * EPOCH_MINUTES,
-        doubtful_minutes=int((timeline.worn & ~surely_worn & counted)[today].sum()) * EPOCH_MINUTES,
+        daytime_wear_minutes=minutes_of((surely_worn & counted)[today]),
+        doubtful_minutes=minutes_of((timeline.worn & ~surely_worn & counted)[today]),
     )
+
+
+def _hours_passed(slots: NDArray[np.int64], day: date, zone: ZoneInfo, hours: Sequence[int]) -> NDArray[np.intp]:
+    """For each slot, how many times the clock has struck one of these hours since the day before began."""
+    strokes = []
+    for each_day in dates_between(day - timedelta(1), day + timedelta(1)):
+        strokes += [slot_at(each_day, hour, zone) for hour in hours]
+    return np.searchsorted(strokes, slots, side="right")
+
+
+def _within(slots: NDArray[np.int64], stretches: Sequence[tuple[int, int]]) -> Mask:
+    inside = np.zeros(len(slots), dtype=bool)
+    for start, end in stretches:
+        inside |= (slots >= start) & (slots < end)
+    return inside

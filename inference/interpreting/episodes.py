@@ -1,6 +1,5 @@
 """Episodes of grade 3 or more, and what followed each dose."""
 
-from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,7 +7,7 @@ from datetime import datetime
 from inference.doses import Dose
 from inference.drugs import is_levodopa
 from inference.epoch import EPOCH_S, Site, slot_start
-from inference.interpreting.lanes import Lane, State
+from inference.interpreting.lanes import EPOCH_MINUTES, Lane, State, minutes_of
 from inference.spans import bridged, spans
 
 LONGEST_LULL_EPOCHS = 4  # Chorea waxes and wanes: two minutes' lull does not end an episode.
@@ -19,6 +18,8 @@ BEFORE_ONSET_EPOCHS = 20
 
 @dataclass(frozen=True)
 class Episode:
+    """A stretch at grade 3 or more, with its short lulls."""
+
     start: datetime
     end: datetime
     peak_grade: int
@@ -31,58 +32,69 @@ class Episode:
 
 @dataclass(frozen=True, eq=False)
 class DoseResponse:
+    """A dose, and what was found after it."""
+
     dose: Dose
     first_of_sitting: bool
     after: Lane  # From the dose's epoch to the next levodopa, for four hours at most. Empty for any other drug
 
     @property
     def followed(self) -> bool:
-        return bool(len(self.after.state))
+        return len(self.after) > 0
 
     @property
     def already_present(self) -> bool:
+        """Whether grade 3 or more had begun by the time of the dose."""
         return bool(self.after.significant[:1].any())
 
     @property
     def onset_minutes(self) -> float | None:
-        """None if there was no onset to see: no grade 3 or more, or it had already begun."""
+        """From the dose to grade 3 or more. None if that never came, or had already begun."""
         if self.already_present or not self.after.significant.any():
             return None
-        onset_s = int(self.after.significant.argmax()) * EPOCH_S - self.dose.time.timestamp() % EPOCH_S
-        return round(onset_s / 60, 1)
+        dose_into_epoch_s = self.dose.time.timestamp() % EPOCH_S
+        return round((self._onset_row * EPOCH_S - dose_into_epoch_s) / 60, 1)
 
     @property
     def onset_seen(self) -> bool:
-        """False if most of the ten minutes before the onset was not assessed, so that it may have come earlier."""
-        onset = int(self.after.significant.argmax()) if self.onset_minutes is not None else 0
-        return bool(onset and self.after.assessed[max(onset - BEFORE_ONSET_EPOCHS, 0) : onset].mean() >= 0.5)
+        """Whether half of the ten minutes before the onset was assessed. If not, it may have come earlier."""
+        if self.onset_minutes is None:
+            return False
+        before = self.after[max(self._onset_row - BEFORE_ONSET_EPOCHS, 0) : self._onset_row]
+        return bool(before.assessed.mean() >= 0.5)
 
     @property
     def window_minutes(self) -> float:
-        return len(self.after.state) * EPOCH_S / 60
+        return len(self.after) * EPOCH_MINUTES
 
     @property
     def assessed_minutes(self) -> float:
-        return int(self.after.assessed.sum()) * EPOCH_S / 60
+        return minutes_of(self.after.assessed)
 
     @property
     def active_minutes(self) -> float:
-        return int((self.after.state == State.ACTIVE).sum()) * EPOCH_S / 60
+        return minutes_of(self.after.state == State.ACTIVE)
 
     @property
     def significant_minutes(self) -> float:
-        return int(self.after.significant.sum()) * EPOCH_S / 60
+        return minutes_of(self.after.significant)
 
     @property
     def still_minutes(self) -> float:
-        return int(self.after.still.sum()) * EPOCH_S / 60
+        return minutes_of(self.after.still)
 
     @property
     def tremor_minutes(self) -> float:
-        return int(self.after.tremor.sum()) * EPOCH_S / 60
+        return minutes_of(self.after.tremor)
+
+    @property
+    def _onset_row(self) -> int:
+        return int(self.after.significant.argmax())
 
 
 def find_episodes(timeline: Lane, lanes: Mapping[Site, Lane], first_slot: int) -> list[Episode]:
+    """The episodes of a timeline that begins at `first_slot`."""
+    with_lulls = bridged(timeline.significant, longest=LONGEST_LULL_EPOCHS, over=timeline.worn)
     return [
         Episode(
             start=slot_start(first_slot + first),
@@ -90,24 +102,41 @@ def find_episodes(timeline: Lane, lanes: Mapping[Site, Lane], first_slot: int) -
             peak_grade=int(timeline.grade[first:last].max()),
             sites=tuple(site for site, lane in lanes.items() if lane[first:last].significant.any()),
         )
-        for first, last in spans(bridged(timeline.significant, longest=LONGEST_LULL_EPOCHS, over=timeline.worn))
+        for first, last in spans(with_lulls)
     ]
 
 
 def dose_responses(
     doses: Sequence[Dose], timeline: Lane, first_slot: int, *, between: tuple[int, int]
 ) -> list[DoseResponse]:
-    """For the doses in the slots `between`."""
-    reach = range(between[0] - SAME_SITTING_EPOCHS, between[1] + RESPONSE_EPOCHS)
-    near = [(dose, slot) for dose in doses if (slot := int(dose.time.timestamp()) // EPOCH_S) in reach]
-    levodopa = sorted(slot for dose, slot in near if is_levodopa(dose.drug))
-    responses, last = [], None
-    for dose, start in sorted(near):
-        end, first = start, False
+    """What followed each dose that was taken in the slots `between`."""
+    start, end = between
+    reach = range(start - SAME_SITTING_EPOCHS, end + RESPONSE_EPOCHS)
+    near = sorted(dose for dose in doses if _slot_of(dose) in reach)
+    levodopa_slots = [_slot_of(dose) for dose in near if is_levodopa(dose.drug)]
+
+    responses = []
+    previous_levodopa = None
+    for dose in near:
+        slot = _slot_of(dose)
+        until = slot
+        first_of_sitting = False
         if is_levodopa(dose.drug):
-            later = bisect_right(levodopa, start + SAME_SITTING_EPOCHS)
-            end = min([start + RESPONSE_EPOCHS, *levodopa[later : later + 1]])
-            first, last = last is None or last < start - SAME_SITTING_EPOCHS, start
-        if between[0] <= start < between[1]:
-            responses.append(DoseResponse(dose, first, timeline[start - first_slot : end - first_slot].copy()))
+            until = _followed_until(slot, levodopa_slots)
+            first_of_sitting = previous_levodopa is None or previous_levodopa < slot - SAME_SITTING_EPOCHS
+            previous_levodopa = slot
+        if start <= slot < end:
+            after = timeline[slot - first_slot : until - first_slot]
+            responses.append(DoseResponse(dose, first_of_sitting, after.copy()))
     return responses
+
+
+def _slot_of(dose: Dose) -> int:
+    return int(dose.time.timestamp()) // EPOCH_S
+
+
+def _followed_until(slot: int, levodopa_slots: Sequence[int]) -> int:
+    """The slot of the next sitting's levodopa, or that in which this dose has worn off."""
+    worn_off = slot + RESPONSE_EPOCHS
+    later = [other for other in levodopa_slots if other > slot + SAME_SITTING_EPOCHS]
+    return min([worn_off, *later])

@@ -12,26 +12,14 @@ from inference.interpreting import signs, stillness
 from inference.interpreting.grades import grades_of
 from inference.interpreting.lanes import State
 from inference.interpreting.model import Model
-from inference.interpreting.track import NOT_RUN, Track
+from inference.interpreting.track import Track
 from inference.spans import Mask, running_median, without_short
-
-MEASURES_NEEDED = ("size_mg", "turn_deg", "repetition", "pace_hz", "line_share")
 
 # A model's movement_mg is the least that grade 3 ever shows. Other movement adds to chorea, so with a sign of that,
 # it takes this many times as much to hide grade 3.
 WITH_PURPOSE, WITH_PLAIN_RHYTHM, WITH_QUICK_MOVEMENT = 1.12, 1.45, 1.65
 # Calibration never sees purposeful movement, so it has no say in how much of that may be called calm.
 MOST_CALM_MG = 150
-
-
-def lacks_measures(track: Track) -> Mask:
-    """Measured, but by a release that had only the first measures."""
-    known = np.all([np.isfinite(track.context[name]) for name in MEASURES_NEEDED], axis=0)
-    return np.asarray(np.isfinite(track.context["movement_mg"]) & ~known)
-
-
-def scored_by(model: Model, track: Track) -> Mask:
-    return np.asarray(np.all([track.score(each.name) != NOT_RUN for each in model.own_classifiers], axis=0))
 
 
 class Band:
@@ -50,7 +38,7 @@ class Band:
     @cached_property
     def unmeasured(self) -> Mask:
         """An epoch that this model never scored must not pass for calm."""
-        return np.asarray(np.isnan(self.context["movement_mg"]) | ~scored_by(self.model, self.track))
+        return ~self.track.is_measured | ~self.model.scored(self.track)
 
     @cached_property
     def faulty(self) -> Mask:
@@ -143,4 +131,4 @@ class Body:
         return ~awake
 
 
-Rules = list[tuple[State, Callable[[Band, Body], Mask]]]
+Rule = tuple[State, Callable[[Band, Body], Mask]]

@@ -5,21 +5,27 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
-from math import inf
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
 from inference import toml_file
 from inference.epoch import Site, body_part
+from inference.interpreting.lanes import Rules
+from inference.interpreting.track import NOT_RUN, Track
 from inference.measuring.classifier import Classifier, load_classifier, of_movement
 from inference.measuring.windows import COMMON_BANDWIDTH_HZ
+from inference.spans import Mask
 
-FORMAT_VERSION = 2  # A file's version also says which rules go with its thresholds.
+FORMAT_VERSION = 2
+FIRST_DEFAULT_RATES_HZ = (20, 25)  # Its file has no room for them.
 
 
 class Thresholds(toml_file.Table):
+    """Where each grade begins, at one part of the body."""
+
     detect: float
     movement_mg: float = Field(ge=0)
     movement_4_mg: float = Field(default=0, ge=0)
@@ -32,13 +38,15 @@ class Thresholds(toml_file.Table):
 
     @property
     def grades(self) -> dict[int, float]:
+        """The grader's threshold for each grade that has one."""
         ladder = (self.grade_1, self.grade_2, self.grade_3, self.grade_4)
         return {grade: value for grade, value in enumerate(ladder, 1) if value is not None}
 
     @property
     def mild_mg(self) -> dict[int, float]:
-        """Mild chorea may be too small to make any directional change, so its size alone can grade it."""
-        return {grade: mg for grade, mg in enumerate((self.movement_1_mg, self.movement_2_mg), 1) if mg is not None}
+        """The size at which grades 1 and 2 begin. Mild chorea may be too small to make any directional change."""
+        ladder = (self.movement_1_mg, self.movement_2_mg)
+        return {grade: size_mg for grade, size_mg in enumerate(ladder, 1) if size_mg is not None}
 
     @model_validator(mode="after")
     def _grades_rise(self) -> Self:
@@ -67,6 +75,8 @@ class _File(toml_file.Table):
 
 @dataclass(frozen=True)
 class Model:
+    """All that turns measured epochs into grades, and can be fitted."""
+
     name: str
     calibrated: bool
     origin: str
@@ -74,66 +84,106 @@ class Model:
     grader: Classifier
     thresholds: Mapping[str, Thresholds]
     rates_hz: Sequence[float] = ()  # Of the recordings that it was fitted on
-    version: int = FORMAT_VERSION
+    format_version: int = FORMAT_VERSION  # Of its file
+
+    @property
+    def rules(self) -> Rules:
+        """The rules that its thresholds go with."""
+        if self.format_version == 1:
+            return Rules.FIRST
+        return Rules.CURRENT
+
+    @property
+    def gateway_version(self) -> int:
+        """The least `classifier_version` that a gateway must report, to measure all that this model reads."""
+        needed = [classifier._document["version"] for classifier in self.own_classifiers]
+        if self.rules == Rules.CURRENT:
+            needed.append(2)  # The later measures came with version 2 of the classifier file.
+        return int(max(needed))
 
     @property
     def own_classifiers(self) -> list[Classifier]:
+        """The classifiers whose scores it reads."""
         return of_movement([self.detector, self.grader])
 
     @property
     def classifiers(self) -> list[Classifier]:
         """All that must be scored for it. Summaries keep the published equations, whatever grades."""
-        return of_movement([*(first_default().own_classifiers if self.version > 1 else []), *self.own_classifiers])
+        if self.rules == Rules.FIRST:
+            return self.own_classifiers
+        return of_movement([*first_default().own_classifiers, *self.own_classifiers])
 
     @property
     def depends_on_rate(self) -> bool:
-        return any((each._input.bandwidth_hz or inf) > COMMON_BANDWIDTH_HZ for each in self.own_classifiers)
+        """Whether a classifier reads movement that is too quick for some devices to see."""
+        limits_hz = [classifier._input.bandwidth_hz for classifier in self.own_classifiers]
+        return any(limit_hz is None or limit_hz > COMMON_BANDWIDTH_HZ for limit_hz in limits_hz)
+
+    def thresholds_at(self, site: Site) -> Thresholds:
+        return self.thresholds[body_part(site)]
+
+    def scored(self, track: Track) -> Mask:
+        """The epochs on which all of its classifiers were run."""
+        ran = [track.score(classifier.name) != NOT_RUN for classifier in self.own_classifiers]
+        return np.asarray(np.all(ran, axis=0))
+
+    def can_judge(self, track: Track) -> Mask:
+        """The epochs that have all the scores and measures that it needs."""
+        if self.rules == Rules.FIRST:
+            return self.scored(track)
+        return self.scored(track) & ~track.lacks_later_measures
 
     def document(self) -> dict[str, Any]:
-        """As a file that needs no other."""
-        return {
+        """The model as a file that needs no other."""
+        document: dict[str, Any] = {
             "format": "lidwatch-model",
-            "version": self.version,
+            "version": self.format_version,
             "name": self.name,
             "calibrated": self.calibrated,
             "origin": self.origin,
             "detector": self.detector.name,
             "grader": self.grader.name,
-            **({"rates_hz": list(self.rates_hz)} if self.rates_hz and self.version > 1 else {}),
-            "thresholds": {part: values.model_dump(exclude_defaults=True) for part, values in self.thresholds.items()},
-            "classifiers": {classifier.name: classifier._document for classifier in self.own_classifiers},
         }
-
-    def thresholds_at(self, site: Site) -> Thresholds:
-        return self.thresholds[body_part(site)]
+        if self.rates_hz and self.format_version > 1:
+            document["rates_hz"] = list(self.rates_hz)
+        document["thresholds"] = {
+            part: thresholds.model_dump(exclude_defaults=True) for part, thresholds in self.thresholds.items()
+        }
+        document["classifiers"] = {classifier.name: classifier._document for classifier in self.own_classifiers}
+        return document
 
 
 def load_model(source: str | os.PathLike[str] = "default") -> Model:
+    """A model that we ship, by its name, or a model file."""
     path = toml_file.locate(source, kind="model")
     return model_from(toml_file.read(path), str(path), beside=path.parent)
 
 
 @cache
 def first_default() -> Model:
-    return replace(load_model("default-v1"), rates_hz=(20, 25))
+    """The first release's default model."""
+    return replace(load_model("default-v1"), rates_hz=FIRST_DEFAULT_RATES_HZ)
 
 
 def model_from(document: Mapping[str, Any], origin: str, *, beside: Path = Path()) -> Model:
+    """The model in a file's contents. `origin` starts each error, and other files are looked for in `beside`."""
     file = toml_file.validate(document, _File, kind="model", version=FORMAT_VERSION, origin=origin)
-    detector, grader = (
-        Classifier(file.classifiers[name], origin)
-        if name in file.classifiers
-        else load_classifier(toml_file.locate(name, kind="classifier", beside=beside))
-        for name in (file.detector, file.grader)
-    )
-    of_movement([detector, grader])
+
+    def classifier_named(name: str) -> Classifier:
+        if name in file.classifiers:
+            return Classifier(file.classifiers[name], origin)
+        return load_classifier(toml_file.locate(name, kind="classifier", beside=beside))
+
+    detector = classifier_named(file.detector)
+    grader = classifier_named(file.grader)
+    of_movement([detector, grader])  # It refuses a pair that cannot be scored together.
     return Model(
-        file.name,
-        file.calibrated,
-        file.origin,
-        detector,
-        grader,
-        dict(file.thresholds),
-        file.rates_hz,
-        document["version"],
+        name=file.name,
+        calibrated=file.calibrated,
+        origin=file.origin,
+        detector=detector,
+        grader=grader,
+        thresholds=dict(file.thresholds),
+        rates_hz=file.rates_hz,
+        format_version=document["version"],
     )

@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.epoch import Site, body_part
+from inference.interpreting.track import Contexts
 from inference.spans import Mask, bridged, running_median
-
-Contexts = NDArray[np.void]
 
 GRAVITY_MG = 1000
 GRAVITY_ERROR_MG = 200  # Uncalibrated sensors are out by up to about half of this.

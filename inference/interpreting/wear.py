@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from inference.interpreting.signs import Contexts
 from inference.interpreting.stillness import OFF_RANGE_MG, PER_MINUTE, motionless
+from inference.interpreting.track import Contexts
 from inference.spans import Mask, spans
 
 OFF_EPOCHS = 90 * PER_MINUTE  # actipy's length, since sleepers lie as still as a table for nearly an hour

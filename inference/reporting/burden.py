@@ -3,25 +3,29 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
 from inference.epoch import Site
 from inference.interpreting.day import (
     DAYTIME_HOURS,
     ENOUGH_WEAR_MINUTES,
-    EPOCH_MINUTES,
     findings_in,
     minutes_in,
     slot_at,
 )
-from inference.interpreting.evidence import lacks_measures
-from inference.interpreting.lanes import Lane
+from inference.interpreting.lanes import EPOCH_MINUTES, Lane, Rules
 from inference.reporting.report import Report
 
 ENOUGH_ASSESSED_MINUTES = ENOUGH_WEAR_MINUTES / 2  # With less, most of a valid day's wear could be hiding dyskinesia.
 NOTABLE_MINUTES = 30  # One entry in a motor diary
 MUCH_ACTIVE_MINUTES = 120  # Half an hour after each of four doses
 SAME_WEAR = 0.25  # Of the worn time. A band may be off to charge, and the day still be like the others.
+
+RulesInWords = Literal["new", "old", "both"]
+_RULES_IN_WORDS: dict[Rules, RulesInWords] = {
+    Rules.NONE: "new",
+    Rules.CURRENT: "new",
+    Rules.FIRST: "old",
+    Rules.BOTH: "both",
+}
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Burden:
     worn: dict[Site, float]  # Each band's share of the time that any was worn
     model: str
     calibrated: bool
-    rules: Literal["new", "old", "both"]
+    rules: RulesInWords
 
     @property
     def enough(self) -> bool:
@@ -66,7 +70,7 @@ class Burden:
 
 def burden_of(report: Report, first: int, end: int) -> Burden:
     """Of the report's slots from `first` to before `end`."""
-    timeline, old = Lane.empty(end - first), list[bool]()
+    timeline = Lane.empty(end - first)
     worn: dict[Site, int] = {}
     daytime_wear = 0.0
     for day in report.days:
@@ -78,8 +82,6 @@ def burden_of(report: Report, first: int, end: int) -> Burden:
             getattr(timeline, name)[start - first : stop - first] = column
         for site, lane in day.lanes.items():
             worn[site] = worn.get(site, 0) + int(lane[rows].worn.sum())
-            track = day.tracks[site].between(start, stop)
-            old += lacks_measures(track)[np.isfinite(track.context["movement_mg"])].tolist()
         morning, night = (max(slot_at(day.date, hour, day.zone) - start, 0) for hour in DAYTIME_HOURS)
         # A day does not say when its wear was in doubt, so a part of it bears all of that.
         daytime_wear += max(day.timeline[rows].worn[morning:night].sum() * EPOCH_MINUTES - day.doubtful_minutes, 0)
@@ -96,5 +98,5 @@ def burden_of(report: Report, first: int, end: int) -> Burden:
         worn={site: count / max(any_worn, 1) for site, count in worn.items() if count},
         model=report.model.name,
         calibrated=report.model.calibrated,
-        rules="old" if report.model.version == 1 or (old and all(old)) else "both" if any(old) else "new",
+        rules=_RULES_IN_WORDS[report.rules_in(timeline)],
     )

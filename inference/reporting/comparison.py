@@ -7,6 +7,7 @@ from statistics import fmean, variance
 
 from inference.epoch import SITES, Site
 from inference.interpreting.day import Day
+from inference.interpreting.lanes import Rules
 from inference.reporting import wording
 from inference.reporting.medication import medication_of
 from inference.reporting.report import ENOUGH_DAYS, Report
@@ -81,6 +82,11 @@ class Comparison:
     @property
     def shared(self) -> list[Site]:
         return shared_sites(*self.worn)
+
+    @property
+    def one_is_old(self) -> bool:
+        """Whether both are judged by the first release's rules, although it measured only one."""
+        return self.before.model.rules == Rules.FIRST and self.before.has_old_epochs != self.after.has_old_epochs
 
     @property
     def refusal(self) -> str | None:

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.epoch import EPOCH_S
-from inference.interpreting.day import EPOCH_MINUTES, Day, findings_of
+from inference.interpreting.day import Day, findings_of
 from inference.interpreting.episodes import RESPONSE_EPOCHS
+from inference.interpreting.lanes import EPOCH_MINUTES
 from inference.reporting.patterns import Floats, log_level
 from inference.reporting.report import ENOUGH_DAYS, Report
 

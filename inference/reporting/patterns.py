@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from inference.doses import schedule_on
 from inference.epoch import slot_start
-from inference.interpreting.day import EPOCH_MINUTES, Day, findings_of
-from inference.interpreting.lanes import State
+from inference.interpreting.day import Day, findings_of
+from inference.interpreting.lanes import EPOCH_MINUTES, State
 from inference.reporting.report import Report
 
 Floats = NDArray[np.float64]

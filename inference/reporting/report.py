@@ -13,7 +13,7 @@ from inference.drugs import generic_name
 from inference.epoch import SITES, Site, slot_start
 from inference.interpreting.day import Day, dates_covered, interpret
 from inference.interpreting.episodes import Episode
-from inference.interpreting.evidence import lacks_measures
+from inference.interpreting.lanes import Lane, Rules
 from inference.interpreting.model import Model
 from inference.interpreting.track import Track
 from inference.observations import Answer, Note
@@ -88,8 +88,8 @@ class Report:
         each = [thresholds.grades for thresholds in self.model.thresholds.values()]
         lacking = [str(grade) for grade in (1, 2) if grade not in self.mild_grades]
         ungraded = f"grade{'s' * (len(lacking) - 1)} {' and '.join(lacking)}, and " if lacking else ""
-        hidden = "walking or active" if self.model.version > 1 and self._has_new_epochs else "walking"
-        mistaken = "Housework" if self.by_old_rules else "Sport, uneven walking and some housework"
+        hidden = "walking or active" if Rules.CURRENT in self.rules else "walking"
+        mistaken = "Housework" if Rules.FIRST in self.rules else "Sport, uneven walking and some housework"
         limits = [f"Not graded: {ungraded}dyskinesia while {hidden}.", f"{mistaken} can pass for dyskinesia."]
         if any(4 not in grades for grades in each):
             limits.append("This model shows grade 4 as 3.")
@@ -97,24 +97,30 @@ class Report:
 
     @cached_property
     def has_old_epochs(self) -> bool:
-        return any(lacks_measures(track).any() for track in self._tracks)
+        """Whether the first release measured any of it, whichever rules judged it."""
+        return any(day.level_is_approximate for day in self.days)
 
     @cached_property
-    def _has_new_epochs(self) -> bool:
-        return any(np.isfinite(track.context["size_mg"]).any() for track in self._tracks)
+    def rules(self) -> Rules:
+        """The rules that judged any of it."""
+        rules = Rules.NONE
+        for day in self.days:
+            rules |= self.rules_in(day.timeline)
+        return rules
 
-    @property
-    def by_old_rules(self) -> bool:
-        """In whole or in part."""
-        return self.model.version == 1 or self.has_old_epochs
-
-    def seeks_activity(self, day: Day) -> bool:
-        """The old rules know no active time, which is not to say that there was none."""
-        return not self.is_old(day) or bool(day.minutes["active"])
+    def rules_in(self, lane: Lane) -> Rules:
+        """The rules that judged a lane. A model of the first release brings its own even to an empty one."""
+        if self.model.rules == Rules.FIRST:
+            return Rules.FIRST
+        return lane.judged_by
 
     def is_old(self, day: Day) -> bool:
-        """Judged by the old rules, in whole or in part."""
-        return self.model.version == 1 or any(lacks_measures(track).any() for track in day.tracks.values())
+        """Whether the first release's rules judged any of the day."""
+        return Rules.FIRST in self.rules_in(day.timeline)
+
+    def seeks_activity(self, day: Day) -> bool:
+        """Whether active time was looked for. The old rules know none, which is not to say that there was none."""
+        return not self.is_old(day) or bool(day.minutes["active"])
 
     @property
     def mean_active_minutes(self) -> float | None:
@@ -139,11 +145,13 @@ class Report:
         return [track for day in self.days for track in day.tracks.values()]
 
     def _rules_warning(self) -> Iterator[str]:
-        if self.model.version == 1:
+        from_older = f"is from an older lidwatch, and is estimated by the old rules, {OLD_WEAKNESS}."
+        if self.model.rules == Rules.FIRST:
             yield f"This is judged by the old rules, {OLD_WEAKNESS}."
-        elif self.has_old_epochs:
-            part = "Part of this" if self._has_new_epochs else "This"
-            yield f"{part} is from an older lidwatch, and is estimated by the old rules, {OLD_WEAKNESS}."
+        elif self.rules == Rules.FIRST:
+            yield f"This {from_older}"
+        elif self.rules == Rules.BOTH:
+            yield f"Part of this {from_older}"
 
     def _left_out_warning(self) -> Iterator[str]:
         if minutes := sum(day.minutes["left_out"] for day in self.days):

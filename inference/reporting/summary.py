@@ -9,8 +9,7 @@ from typing import Any
 
 from inference.epoch import slot_start
 from inference.interpreting.day import Day, minutes_in
-from inference.interpreting.evidence import lacks_measures
-from inference.interpreting.lanes import State
+from inference.interpreting.lanes import Rules, State
 from inference.interpreting.track import NOT_RUN
 from inference.reporting.dose_pattern import dose_pattern
 from inference.reporting.medication import medication_of
@@ -138,7 +137,7 @@ def epochs_csv(report: Report) -> str:
 def grade_basis(report: Report) -> dict[str, str]:
     """For every row of a sheet, since rows get copied out without their header."""
     basis = "calibrated" if report.model.calibrated else "estimated: uncalibrated model"
-    if report.has_old_epochs and report.model.version > 1:
+    if Rules.FIRST in report.rules and report.model.rules == Rules.CURRENT:
         basis += "; all or part by the old rules"
     return {"model": report.model.name, "grade_basis": basis}
 
@@ -166,7 +165,7 @@ def later_figures(report: Report, day: Day) -> dict[str, Any]:
         "any_tremor_minutes": found["tremor"],
         **{f"grade_{n}_minutes": found[f"grade_{n}"] if n in report.mild_grades else None for n in (1, 2)},
         "left_out_minutes": day.minutes["left_out"],
-        "level_is_approximate": any(bool(lacks_measures(track).any()) for track in day.tracks.values()),
+        "level_is_approximate": day.level_is_approximate,
         "levodopa_mg": medication.levodopa_mg,
         "levodopa_doses_without_amount": medication.without_amount,
         "doses_late": len(medication.late_minutes),

@@ -9,6 +9,7 @@ from inference.doses import Dose, Entry, Schedule
 from inference.drugs import amount_in, is_levodopa
 from inference.interpreting.day import DAYTIME_HOURS, Day
 from inference.interpreting.episodes import DoseResponse
+from inference.interpreting.lanes import Rules
 from inference.reporting.burden import NOTABLE_MINUTES
 from inference.reporting.medication import Medication
 from inference.reporting.patterns import hours_of
@@ -54,7 +55,9 @@ def duration(minutes: float) -> str:
 
 
 def time_in(report: Report, minutes: Mapping[str, float], kind: str) -> str:
-    return NOT_JUDGED if kind == "active" and report.by_old_rules and not minutes[kind] else duration(minutes[kind])
+    if kind == "active" and Rules.FIRST in report.rules and not minutes[kind]:
+        return NOT_JUDGED
+    return duration(minutes[kind])
 
 
 def mean_active(report: Report) -> str:

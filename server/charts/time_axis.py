@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from inference.epoch import EPOCH_S, Site, slot_start
-from inference.interpreting.day import DAY_EPOCHS, EPOCH_MINUTES
-from inference.interpreting.lanes import Lane
+from inference.interpreting.day import DAY_EPOCHS
+from inference.interpreting.lanes import EPOCH_MINUTES, Lane
 from inference.reporting.report import Report
 from inference.spans import Mask, spans
 from server.charts.sheet import MARGIN, WIDTH, Box

@@ -7,7 +7,6 @@ import numpy as np
 from inference import drugs
 from inference.epoch import EPOCH_S, slot_start
 from inference.interpreting.day import findings_in, masks_of, minutes_in
-from inference.interpreting.evidence import lacks_measures
 from inference.interpreting.lanes import Lane
 from inference.reporting import wording
 from inference.reporting.medication import medication_of
@@ -114,7 +113,7 @@ def _curve(sheet: Sheet, report: Report, view: View, layout: Layout, timeline: L
             sheet.shapes(areas, paint)
     rough = np.zeros(length, dtype=bool)
     for track in (track.between(view.first, view.last) for day in report.days for track in day.tracks.values()):
-        rough[track.slot[lacks_measures(track)] - view.first] = True
+        rough[track.slot[track.lacks_later_measures] - view.first] = True
     for mask, style in ((~rough, "solid"), (rough, (0, (2.5, 1.5)))):
         sheet.lines((line(*span) for span in spans(timeline.worn & mask)), INK, 0.8, linestyles=[style])
     sheet.text(MARGIN, top + 17, "Movement", 8.5, weight="bold")

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from inference.epoch import slot_start
 from inference.errors import InputError
 from inference.interpreting.day import slots_of
+from inference.interpreting.lanes import Rules
 from inference.interpreting.model import first_default
 from inference.reporting.comparison import Comparison, shared_sites, usual_sites
 from inference.reporting.report import Report
@@ -53,7 +54,7 @@ def compare(database: Database, caller: Caller, patient: Patient, before: OpenSp
     shared = shared_sites(before_sites, after_sites)
     # One model, one set of rules and the same bands, or a change of those would pass for a change in the patient.
     old, model = any(report.has_old_epochs for report in seen), seen[0].model
-    if model is not seen[1].model or (old and model.version > 1):
+    if model is not seen[1].model or (old and model.rules == Rules.CURRENT):
         model = first_default() if old else reports.default_model()
     with database.reading() as connection:
         earlier, later = (

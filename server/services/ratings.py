@@ -133,12 +133,10 @@ def fit_clinic(database: Database, actor: str, name: str) -> Fit:
 def _base(given: Iterable[Model]) -> Model:
     """One that reads the default's classifiers, which every stored epoch has."""
     default = reports.default_model()
-    alike = (
-        m
-        for m in given
-        if m.version == default.version and m.document()["classifiers"] == default.document()["classifiers"]
-    )
-    return next(alike, default)
+    for model in given:
+        if model.rules == default.rules and model.document()["classifiers"] == default.document()["classifiers"]:
+            return model
+    return default
 
 
 def _rated(

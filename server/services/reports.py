@@ -10,7 +10,6 @@ from sqlalchemy import Connection
 from inference.epoch import Site, slot_start
 from inference.interpreting import overlaps
 from inference.interpreting.day import dates_between, slots_needed, slots_of
-from inference.interpreting.evidence import lacks_measures, scored_by
 from inference.interpreting.model import Model, first_default, load_model
 from inference.interpreting.track import Track
 from inference.measuring.classifier import FORMAT_VERSION, Classifier, of_movement
@@ -90,8 +89,8 @@ def _able_model(given: Sequence[Model], tracks: Sequence[Track]) -> Model:
 
     def judged(model: Model, track: Track) -> Mask:
         if model.name == default_model().name:
-            return scored_by(model, track) | scored_by(first_default(), track)
-        return scored_by(model, track) & (model.version == 1 or ~lacks_measures(track))
+            return model.scored(track) | first_default().scored(track)
+        return model.can_judge(track)
 
     candidates = [*given, default_model()]
     counts = [sum(int(judged(model, track).sum()) for track in tracks) for model in candidates]
@@ -112,5 +111,5 @@ def all_classifiers(connection: Connection, patient: Patient) -> list[Classifier
 
 
 def _runs(model: Model, latest_version: int) -> bool:
-    needs = max(model.version, *(classifier._document["version"] for classifier in model.own_classifiers))
-    return needs <= latest_version or model is default_model()
+    """Whether a gateway can measure for this model. Every gateway is taken to run the default."""
+    return model.gateway_version <= latest_version or model is default_model()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from inference.epoch import SITES, Site, slot_start
 from inference.errors import InputError
-from inference.interpreting.day import EPOCH_MINUTES
+from inference.interpreting.lanes import EPOCH_MINUTES
 from server.storage import audit, epochs, sources
 from server.storage.database import Database
 from server.storage.epochs import Extent

@@ -282,4 +282,4 @@ def test_what_is_trained_and_calibrated_has_one_bandwidth_unless_told_otherwise(
     assert "from 1 to 45 Hz" in refusal("train", labels, "--out", tmp_path / "mine.toml", "--bandwidth", 50)
     run("calibrate", labels, "--out", tmp_path / "ours.toml")
     model = load_model(tmp_path / "ours.toml")
-    assert (model.version, model.rates_hz, model.depends_on_rate) == (2, [100], False)
+    assert (model.format_version, model.rates_hz, model.depends_on_rate) == (2, [100], False)
