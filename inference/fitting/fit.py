@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from inference.fitting import thresholds
 from inference.fitting.agreement import Agreement, agreement, agreement_on
 from inference.fitting.rated import RatedDay
-from inference.interpreting.day import EPOCH_MINUTES, interpret
+from inference.interpreting.day import interpret
+from inference.interpreting.lanes import EPOCH_MINUTES, minutes_of
 from inference.interpreting.model import Model
 from inference.reporting.report import OWN_RATINGS
 from inference.reporting.wording import counted, duration
@@ -19,11 +20,25 @@ FOLDS = 4
 BLOCK_EPOCHS = 6  # Longer than the two minutes over which a grade is voted
 LEAST_EPOCHS = 12  # On each side of grade 3
 LEAST_PEOPLE = 4  # The same, for a clinic's model
-LEAST_SKILL, LEAST_GAIN, SLACK = 0.5, 0.1, 0.02
+LEAST_SKILL = 0.5  # Youden's index
+LEAST_GAIN = 0.1  # Over the current model, in skill or in the share that gets the very grade
+SLACK = 0.02  # The skill that a fit may lose, if it gains in that share
+
+NO_LINE_WITHOUT_A_FOLD = (
+    "With part of the ratings held back for the test, the rest gives no line at grade 3. "
+    "Rate some more minutes on each side of it."
+)
+NO_SKILL = (
+    "No threshold follows these ratings well enough. "
+    "Check their times and parts, and that a band is on a part that moves."
+)
+NO_GAIN = "A fit does no better than the current model, which therefore stays. More ratings may show a difference."
 
 
 @dataclass(frozen=True)
 class Fit:
+    """The outcome of trying to fit: a model, or the reason why there is none."""
+
     current: Agreement
     unseen: Agreement | None = None  # Of thresholds that were fitted without the epochs that they are judged on
     model: Model | None = None  # Fitted on everything. None if it is refused
@@ -31,75 +46,113 @@ class Fit:
 
 
 def fit(days: Sequence[RatedDay], base: Model, name: str, today: date, *, by_person: bool) -> Fit:
-    """`base` gives the classifiers, and the thresholds of whatever was not rated."""
-    current, rows = agreement(days), thresholds.rows_of(days, base)
+    """Fit thresholds to the ratings. `base` gives the classifiers, and the thresholds of whatever was not rated."""
+    current = agreement(days)
+    rows = thresholds.rows_of(days, base)
     people = np.array([rated.person for rated in days], dtype=str)[rows["day"]]
-    if missing := _missing(rows, people if by_person else None, current):
-        if any(rated.day.minutes["left_out"] for rated in days):
-            missing.append("Ratings do not count in time that a note leaves out.")
-        return Fit(current, refusal=f"There is too little to fit. {' '.join(missing)}")
-    folds = _folds(days, by_person=by_person)
-    fold_of_row = np.array([folds[day][row] for day, row in zip(rows["day"], rows["row"], strict=True)])
-    unseen = Agreement()
-    for fold in range(FOLDS):
-        if (trial := thresholds.fitted(rows[fold_of_row != fold], base)) is None:
-            why = "With part of the ratings held back for the test, the rest gives no line at grade 3"
-            return Fit(current, refusal=f"{why}. Rate some more minutes on each side of it.")
-        for rated, its_folds in zip(days, folds, strict=True):
-            if (chosen := its_folds == fold).any():
-                day = interpret(rated.day.date, rated.day.zones, rated.day.tracks, [], replace(base, thresholds=trial))
-                unseen += agreement_on(rated, day, chosen)
-    if refusal := _verdict(current, unseen):
-        return Fit(current, unseen, refusal=refusal)
-    whose = f"ratings of {len(set(people))} patients" if by_person else OWN_RATINGS
+    missing = _what_is_missing(rows, people, by_person=by_person)
+    if missing:
+        reasons = ["There is too little to fit.", *missing, *_why_ratings_were_lost(days, rows, current)]
+        return Fit(current, refusal=" ".join(reasons))
+
+    unseen = _agreement_when_held_back(days, rows, base, by_person=by_person)
+    if unseen is None:
+        return Fit(current, refusal=NO_LINE_WITHOUT_A_FOLD)
+    if unseen.skill < LEAST_SKILL:
+        return Fit(current, unseen, refusal=NO_SKILL)
+    if not _is_better(unseen, current):
+        return Fit(current, unseen, refusal=NO_GAIN)
+
     final = thresholds.fitted(rows, base) or base.thresholds
-    no_4 = (rows["grade"] == 4).sum() < thresholds.LEAST_EPOCHS
-    kept = ", ".join(["grade 4"] * int(no_4) + [part for part in final if final[part] is base.thresholds[part]])
+    whose = OWN_RATINGS
+    held_back = "minutes"
+    if by_person:
+        whose = f"ratings of {len(set(people))} patients"
+        held_back = "people"
     origin = (
         f"{duration(current.counts['measured'] * EPOCH_MINUTES)} of a clinician's {whose}; fitted on {today}. "
-        f"On {'people' if by_person else 'minutes'} held back from those, "
-        f"it found {unseen.share('found', 'severe'):.0%} of "
-        f"grades 3 and 4, with {unseen.share('false_alarm', 'not_severe'):.0%} false alarms."
-    ) + (f" Not fitted: {kept}." if kept else "")
+        f"On {held_back} held back from those, it found {unseen.share('found', 'severe'):.0%} of grades 3 and 4, "
+        f"with {unseen.share('false_alarm', 'not_severe'):.0%} false alarms."
+    )
+    not_fitted = [part for part in final if final[part] is base.thresholds[part]]
+    if (rows["grade"] == 4).sum() < thresholds.LEAST_EPOCHS:
+        not_fitted.insert(0, "grade 4")
+    if not_fitted:
+        origin += f" Not fitted: {', '.join(not_fitted)}."
     return Fit(current, unseen, replace(base, name=name, calibrated=True, origin=origin, thresholds=final))
 
 
-def _missing(rows: thresholds.Rows, people: NDArray[np.str_] | None, current: Agreement) -> list[str]:
+def _what_is_missing(rows: thresholds.Rows, people: NDArray[np.str_], *, by_person: bool) -> list[str]:
+    """A sentence for each side of grade 3 that has too few ratings."""
     missing = []
     for words, side in (("3 or 4", rows["grade"] >= 3), ("0 to 2", rows["grade"] < 3)):
-        if (
-            people is not None
-            and (enough := (np.unique(people[side], return_counts=True)[1] >= LEAST_EPOCHS / 2).sum()) < LEAST_PEOPLE
-        ):
-            missing.append(f"It needs {LEAST_PEOPLE} patients with some minutes rated {words}, and has {enough}.")
+        _, epochs_by_person = np.unique(people[side], return_counts=True)
+        rated_people = (epochs_by_person >= LEAST_EPOCHS / 2).sum()
+        if by_person and rated_people < LEAST_PEOPLE:
+            missing.append(f"It needs {LEAST_PEOPLE} patients with some minutes rated {words}, and has {rated_people}.")
         elif side.sum() < LEAST_EPOCHS:
-            needs, has = (duration(count * EPOCH_MINUTES) for count in (LEAST_EPOCHS, int(side.sum())))
-            missing.append(f"It needs {needs} rated {words}, and has {has}.")
-    if missing and (unusable := current.counts["measured"] - len(rows)) > 0:
-        why = "walking, purposeful movement, tremor or an older gateway"
-        missing.append(f"{counted(unusable, 'rated half minute')} cannot be used, because of {why}.")
-        missing.append("Rate while the patient sits or talks.")
-    if missing and current.counts["unmeasured"]:
-        missing.append(f"{counted(current.counts['unmeasured'], 'rated half minute')} lack a worn band's data so far.")
+            needed = duration(LEAST_EPOCHS * EPOCH_MINUTES)
+            missing.append(f"It needs {needed} rated {words}, and has {duration(minutes_of(side))}.")
     return missing
 
 
-def _folds(days: Sequence[RatedDay], *, by_person: bool) -> list[NDArray[np.intp]]:
-    """For each epoch of each day. Blocks take turns, so that every fold sees each part of a visit."""
-    if not by_person:
-        return [np.arange(len(rated.day)) // BLOCK_EPOCHS % FOLDS for rated in days]
-    severe = {rated.person for rated in days if any((grades >= 3).any() for grades in rated.grades.values())}
-    order = sorted({rated.person for rated in days}, key=lambda person: (person not in severe, person))
+def _why_ratings_were_lost(days: Sequence[RatedDay], rows: thresholds.Rows, current: Agreement) -> list[str]:
+    """A sentence for each reason why some rated time could not be used."""
+    reasons = []
+    unusable = current.counts["measured"] - len(rows)
+    if unusable > 0:
+        why = "walking, purposeful movement, tremor or an older gateway"
+        reasons.append(f"{counted(unusable, 'rated half minute')} cannot be used, because of {why}.")
+        reasons.append("Rate while the patient sits or talks.")
+    if current.counts["unmeasured"]:
+        reasons.append(f"{counted(current.counts['unmeasured'], 'rated half minute')} lack a worn band's data so far.")
+    if any(rated.day.minutes["left_out"] for rated in days):
+        reasons.append("Ratings do not count in time that a note leaves out.")
+    return reasons
+
+
+def _agreement_when_held_back(
+    days: Sequence[RatedDay], rows: thresholds.Rows, base: Model, *, by_person: bool
+) -> Agreement | None:
+    """How each fold agrees with thresholds that were fitted on the others. None if those give no thresholds."""
+    if by_person:
+        folds = _folds_by_person(days)
+    else:
+        folds = _folds_by_time(days)
+    fold_of_row = np.array([folds[day][row] for day, row in zip(rows["day"], rows["row"], strict=True)])
+    unseen = Agreement()
+    for fold in range(FOLDS):
+        trial = thresholds.fitted(rows[fold_of_row != fold], base)
+        if trial is None:
+            return None
+        for rated, its_folds in zip(days, folds, strict=True):
+            held_back = its_folds == fold
+            if held_back.any():
+                day = interpret(rated.day.date, rated.day.zones, rated.day.tracks, [], replace(base, thresholds=trial))
+                unseen += agreement_on(rated, day, held_back)
+    return unseen
+
+
+def _folds_by_time(days: Sequence[RatedDay]) -> list[NDArray[np.intp]]:
+    """The fold of each epoch of each day. Blocks take turns, so that every fold sees each part of a visit."""
+    return [np.arange(len(rated.day)) // BLOCK_EPOCHS % FOLDS for rated in days]
+
+
+def _folds_by_person(days: Sequence[RatedDay]) -> list[NDArray[np.intp]]:
+    """The fold of each epoch of each day. People with grade 3 or more are dealt first, so every fold gets some."""
+    severe = set()
+    for rated in days:
+        if any((grades >= 3).any() for grades in rated.grades.values()):
+            severe.add(rated.person)
+    others = {rated.person for rated in days} - severe
+    order = [*sorted(severe), *sorted(others)]
     return [np.full(len(rated.day), order.index(rated.person) % FOLDS, dtype=np.intp) for rated in days]
 
 
-def _verdict(current: Agreement, unseen: Agreement) -> str:
-    if unseen.skill < LEAST_SKILL:
-        return (
-            "No threshold follows these ratings well enough. Check their times and parts, and that a band is on a part "
-            "that moves."
-        )
-    finer = unseen.share("same_grade", "measured") - current.share("same_grade", "measured") >= LEAST_GAIN
-    if unseen.skill - current.skill < (-SLACK if finer else LEAST_GAIN):
-        return "A fit does no better than the current model, which therefore stays. More ratings may show a difference."
-    return ""
+def _is_better(fitted: Agreement, current: Agreement) -> bool:
+    """Whether it finds clearly more, or finds as much and gives the very grade clearly more often."""
+    gain = fitted.skill - current.skill
+    exact_gain = fitted.share("same_grade", "measured") - current.share("same_grade", "measured")
+    if exact_gain >= LEAST_GAIN:
+        return gain >= -SLACK
+    return gain >= LEAST_GAIN

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +17,13 @@ EDGE_S = 5  # An epoch is rated if one grade holds from this far into it until t
 
 
 def as_held(ratings: Sequence[Rating]) -> list[Rating]:
-    """Each ends when it lapses, or when the next of its part begins. Of two that begin together, the last stands."""
-    held, ordered = [], sorted(ratings, key=lambda rating: (rating.part, rating.start))
-    for rating, after in zip(ordered, [*ordered[1:], None], strict=False):
-        end = min(rating.end, after.start) if after and after.part == rating.part else rating.end
+    """The ratings, each cut short where the next of its part begins. Of two that begin together, the last stands."""
+    ordered = sorted(ratings, key=lambda rating: (rating.part, rating.start))
+    held = []
+    for rating, following in zip_longest(ordered, ordered[1:]):
+        end = rating.end
+        if following and following.part == rating.part:
+            end = min(end, following.start)
         if end > rating.start:
             held.append(replace(rating, end=end))
     return held
@@ -27,29 +31,48 @@ def as_held(ratings: Sequence[Rating]) -> list[Rating]:
 
 @dataclass(frozen=True, eq=False)
 class RatedDay:
+    """One person's day, with the grades that a clinician gave it."""
+
     person: str
     day: Day
     grades: dict[Part, NDArray[np.int8]]  # For each epoch of the day
 
     @classmethod
     def of(cls, person: str, day: Day, ratings: Sequence[Rating]) -> "RatedDay":
+        """The day with these ratings. Time that a note leaves out counts as unrated."""
+        held = as_held(ratings)
         starts_s = (day.first_slot + np.arange(len(day))) * EPOCH_S
-        moments_s = np.array([starts_s + EDGE_S, starts_s + EPOCH_S - EDGE_S])
-        ends: dict[Part, NDArray[np.int8]] = {}
-        for rating in as_held(ratings):
-            during = (moments_s >= rating.start.timestamp()) & (moments_s < rating.end.timestamp())
-            ends.setdefault(rating.part, np.full(moments_s.shape, UNRATED, np.int8))[during] = rating.grade
         kept = day.timeline.state != State.LEFT_OUT
-        return cls(person, day, {part: np.where((a == b) & kept, a, np.int8(UNRATED)) for part, (a, b) in ends.items()})
+        grades = {}
+        for part in dict.fromkeys(rating.part for rating in held):
+            its_ratings = [rating for rating in held if rating.part == part]
+            early = _grades_at(starts_s + EDGE_S, its_ratings)
+            late = _grades_at(starts_s + EPOCH_S - EDGE_S, its_ratings)
+            grades[part] = np.where((early == late) & kept, early, np.int8(UNRATED))
+        return cls(person, day, grades)
 
     def sites_for(self, part: Part) -> list[Site]:
-        """A band whose side is not known answers for either."""
+        """The bands that answer for a rated part. A band whose side is not known answers for either."""
         if part == "body":
             return list(self.day.lanes)
-        return [site for site in self.day.lanes if site in (part, body_part(part))][:1]
+        fitting = [site for site in self.day.lanes if site in (part, body_part(part))]
+        return fitting[:1]
 
     def beside(self, day: Day) -> Iterator[tuple[NDArray[np.int8], Lane]]:
         """Each part's ratings, with what `day` found there. It may be the same day by another model."""
         for part, grades in self.grades.items():
             sites = [site for site in self.sites_for(part) if site in day.lanes]
-            yield grades, day.timeline if part == "body" else day.lanes[sites[0]] if sites else Lane.empty(len(day))
+            if part == "body":
+                yield grades, day.timeline
+            elif sites:
+                yield grades, day.lanes[sites[0]]
+            else:
+                yield grades, Lane.empty(len(day))
+
+
+def _grades_at(moments_s: NDArray[np.int64], ratings: Sequence[Rating]) -> NDArray[np.int8]:
+    grades = np.full(len(moments_s), UNRATED, np.int8)
+    for rating in ratings:
+        during = (moments_s >= rating.start.timestamp()) & (moments_s < rating.end.timestamp())
+        grades[during] = rating.grade
+    return grades
