@@ -9,13 +9,19 @@ from numpy.typing import NDArray
 
 from inference.doses import Dose
 from inference.epoch import Site
+from inference.spans import Mask
 
 SIX_SITES: tuple[Site, ...] = ("head", "trunk", "left_wrist", "right_wrist", "left_leg", "right_leg")
 DAY_MINUTES = 1440
 USUAL_DOSES = ((7.5, 3), (12.0, 4), (16.0, 3), (20.0, 2))  # The hour, and the grade that it brings on
+MEAL_HOURS = (7.75, 12.3, 18.6)
+WALKS = ((10.4, 25, 40), (15.0, 8, 15), (19.4, 10, 20))  # The hour, and the least and the most minutes
+CHORES = ((9.9, 12, 16), (14.4, 15, 20))
 
 
 class Activity(IntEnum):
+    """What the patient is doing in a minute, apart from any dyskinesia."""
+
     REST = 0
     SLEEP = 1
     MEAL = 2
@@ -25,27 +31,43 @@ class Activity(IntEnum):
     STILL = 6
 
 
+_SHOWN_AS = {
+    Activity.SLEEP: "asleep",
+    Activity.WALK: "walking",
+    Activity.TREMOR: "tremor",
+    Activity.HOUSEWORK: "walking",  # Where the summary counts active time
+}
+
+
 @dataclass(frozen=True, eq=False)
 class Routine:
+    """Each minute's activity and grade of dyskinesia, the minutes in which each band is off, and the doses."""
+
     start: datetime
     activity: NDArray[np.int8]
     grade: NDArray[np.int8]
-    off: dict[Site, NDArray[np.bool_]]
+    off: dict[Site, Mask]
     doses: list[Dose]
 
     def __len__(self) -> int:
         return len(self.activity)
 
+    def during(self, *activities: Activity) -> Mask:
+        """The minutes that are spent in any of these."""
+        return np.isin(self.activity, activities)
+
     def truth(self) -> list[str]:
         """What a perfect chart would show for each minute, in the summary's words."""
-        states = {Activity.SLEEP: "asleep", Activity.WALK: "walking", Activity.TREMOR: "tremor"}
-        states[Activity.HOUSEWORK] = "walking"  # Where the summary counts active time
-        return [
-            f"grade_{grade}" if grade >= 3 else states.get(activity, "below_3")
-            for activity, grade in zip(self.activity.tolist(), self.grade.tolist(), strict=True)
-        ]
+        states = []
+        for activity, grade in zip(self.activity.tolist(), self.grade.tolist(), strict=True):
+            if grade >= 3:
+                states.append(f"grade_{grade}")
+            else:
+                states.append(_SHOWN_AS.get(activity, "below_3"))
+        return states
 
     def truth_csv(self, first: int, last: int) -> str:
+        """The truth as a table, for the minutes from `first` to before `last`."""
         lines = ["time,activity,grade,state,bands_off"]
         for minute, state in enumerate(self.truth()[first:last], first):
             off = " ".join(site for site, mask in self.off.items() if mask[minute])
@@ -56,7 +78,7 @@ class Routine:
 
 
 def plan(seed: int, first: date, days: int = 1, *, doses: tuple[tuple[float, int], ...] = USUAL_DOSES) -> Routine:
-    """Whole UTC days. A date's plan depends on the seed and that date alone."""
+    """A routine of whole UTC days. A date's plan depends on the seed and that date alone."""
     length = days * DAY_MINUTES
     routine = Routine(
         start=datetime.combine(first, time(), UTC),
@@ -65,39 +87,82 @@ def plan(seed: int, first: date, days: int = 1, *, doses: tuple[tuple[float, int
         off={site: np.zeros(length, dtype=bool) for site in SIX_SITES},
         doses=[],
     )
-    for day in range(days):
-        _plan_day(routine, day * DAY_MINUTES, doses, np.random.default_rng([seed, first.toordinal() + day]))
+    for number in range(days):
+        rng = np.random.default_rng([seed, first.toordinal() + number])
+        day = _DayPlanner(routine, number * DAY_MINUTES, rng)
+        day.sleep()
+        day.eat()
+        day.take_doses(doses)
+        day.walk()
+        day.forget_a_band()
+        day.do_housework()
     return routine
 
 
-def _plan_day(routine: Routine, midnight: int, doses: tuple[tuple[float, int], ...], rng: np.random.Generator) -> None:
-    def near(hour: float, minutes: int = 12) -> int:
-        return midnight + round(hour * 60) + int(rng.integers(-minutes, minutes + 1))
+class _DayPlanner:
+    """Writes one day into a routine. Each step may overwrite the minutes of the steps before it."""
 
-    def bout(start: int, shortest: int, longest: int) -> slice:
-        return slice(start, start + int(rng.integers(shortest, longest + 1)))
+    def __init__(self, routine: Routine, midnight: int, rng: np.random.Generator) -> None:
+        self._routine = routine
+        self._midnight = midnight
+        self._rng = rng
 
-    activity, grade = routine.activity, routine.grade
-    activity[midnight : near(6.6, 20)] = Activity.SLEEP
-    activity[near(22.8, 20) : midnight + DAY_MINUTES] = Activity.SLEEP
-    for hour in (7.75, 12.3, 18.6):
-        activity[bout(near(hour, 5), 20, 30)] = Activity.MEAL
-    for number, (hour, peak) in enumerate(doses):
-        taken = near(hour, 8)
-        routine.doses.append(Dose(routine.start + timedelta(minutes=taken), "", "levodopa", 100))
-        if number % 2 == 0:  # Tremor returns as the last dose wears off.
-            activity[bout(taken - 20, 18, 28)] = Activity.TREMOR
-        else:  # Or they sit and hardly move.
-            waiting = activity[taken - 25 : taken + 12]
-            waiting[waiting == Activity.REST] = Activity.STILL
-        episode = bout(taken + int(rng.integers(30, 46)), 15 * peak, 25 * peak)
-        for level in range(2, peak + 1):  # It builds up and fades by grades.
-            edge = (level - 2) * (episode.stop - episode.start) // 7
-            grade[episode.start + edge : episode.stop - edge] = level
-    for hour, shortest, longest in ((10.4, 25, 40), (15.0, 8, 15), (19.4, 10, 20)):
-        walk = bout(near(hour), shortest, longest)
-        activity[walk], grade[walk] = Activity.WALK, 0
-    routine.off["left_wrist"][bout(near(17.9), 110, 150)] = True  # Taken off to cook, and forgotten
-    for hour, shortest, longest in ((9.9, 12, 16), (14.4, 15, 20)):
-        chores = bout(near(hour, 2), shortest, longest)
-        activity[chores][(activity[chores] == Activity.REST) & (grade[chores] < 3)] = Activity.HOUSEWORK
+    def sleep(self) -> None:
+        waking = self._near(6.6, within=20)
+        bedtime = self._near(22.8, within=20)
+        self._routine.activity[self._midnight : waking] = Activity.SLEEP
+        self._routine.activity[bedtime : self._midnight + DAY_MINUTES] = Activity.SLEEP
+
+    def eat(self) -> None:
+        for hour in MEAL_HOURS:
+            meal = self._bout(self._near(hour, within=5), 20, 30)
+            self._routine.activity[meal] = Activity.MEAL
+
+    def take_doses(self, doses: tuple[tuple[float, int], ...]) -> None:
+        """As the last dose wears off, the patient trembles or hardly moves. Dyskinesia follows the new one."""
+        for number, (hour, peak_grade) in enumerate(doses):
+            taken = self._near(hour, within=8)
+            taken_at = self._routine.start + timedelta(minutes=taken)
+            self._routine.doses.append(Dose(taken_at, "", "levodopa", 100))
+            if number % 2 == 0:
+                self._routine.activity[self._bout(taken - 20, 18, 28)] = Activity.TREMOR
+            else:
+                waiting = self._routine.activity[taken - 25 : taken + 12]
+                waiting[waiting == Activity.REST] = Activity.STILL
+            self._add_episode(taken + self._between(30, 45), peak_grade)
+
+    def walk(self) -> None:
+        for hour, shortest, longest in WALKS:
+            walk = self._bout(self._near(hour, within=12), shortest, longest)
+            self._routine.activity[walk] = Activity.WALK
+            self._routine.grade[walk] = 0
+
+    def forget_a_band(self) -> None:
+        """It is taken off to cook, and left off."""
+        forgotten = self._bout(self._near(17.9, within=12), 110, 150)
+        self._routine.off["left_wrist"][forgotten] = True
+
+    def do_housework(self) -> None:
+        for hour, shortest, longest in CHORES:
+            chores = self._bout(self._near(hour, within=2), shortest, longest)
+            activity = self._routine.activity[chores]
+            free = (activity == Activity.REST) & (self._routine.grade[chores] < 3)
+            activity[free] = Activity.HOUSEWORK
+
+    def _add_episode(self, onset: int, peak_grade: int) -> None:
+        """Dyskinesia that builds up from grade 2, and fades, a grade at a time."""
+        episode = self._bout(onset, 15 * peak_grade, 25 * peak_grade)
+        minutes = episode.stop - episode.start
+        for grade in range(2, peak_grade + 1):
+            edge = (grade - 2) * minutes // 7
+            self._routine.grade[episode.start + edge : episode.stop - edge] = grade
+
+    def _near(self, hour: float, *, within: int) -> int:
+        """A minute of the routine, within so many minutes of this hour of the day."""
+        return self._midnight + round(hour * 60) + self._between(-within, within)
+
+    def _bout(self, start: int, shortest: int, longest: int) -> slice:
+        return slice(start, start + self._between(shortest, longest))
+
+    def _between(self, least: int, most: int) -> int:
+        return int(self._rng.integers(least, most + 1))
