@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from inference.errors import InputError
 from inference.measuring.samples import US, Samples
+from inference.recordings.formats import e4_thermometer
 from inference.recordings.formats.content import Content
 from inference.recordings.formats.loggers import plain
 from inference.recordings.formats.zip_members import gunzipped
@@ -29,6 +30,7 @@ class _Member:
     first_us: int
     device: str | None
     undated: bool
+    thermometer: str | None  # The file in the zip that holds its temperature
 
 
 def blocks(source: Source, members: Mapping[str, Content], read: Read) -> Iterator[Samples]:
@@ -39,7 +41,7 @@ def blocks(source: Source, members: Mapping[str, Content], read: Read) -> Iterat
     for member in chosen:
         part = Source(source.path, source.options, source.site, source.on_progress)
         rows, stale_rows = 0, 0
-        for samples in _named_errors(member, part, read):
+        for samples in _with_temperature(member, members, part, read):
             if not rows and last_us:
                 if (wait_us := int(samples.time_us[0]) - last_us) < -LONGEST_OVERLAP_US:
                     raise _same_time(before, member)
@@ -59,6 +61,21 @@ def blocks(source: Source, members: Mapping[str, Content], read: Read) -> Iterat
 
 def _same_time(one: _Member, other: _Member) -> InputError:
     return InputError(f"in the zip, {_listed([one.name, other.name])} cover the same time; {_UNZIP}")
+
+
+def _with_temperature(member: _Member, members: Mapping[str, Content], part: Source, read: Read) -> Iterator[Samples]:
+    """A member's samples, with the readings of a thermometer that has a file of its own."""
+    samples = _named_errors(member, part, read)
+    if member.thermometer is None:
+        yield from samples
+        return
+    thermometer = e4_thermometer.read(members[member.thermometer])
+    if thermometer is None:
+        yield from samples
+        part.warn(f"{plain(member.thermometer)} cannot be read, so wear is judged without it; download the zip again")
+        return
+    yield from thermometer.added_to(samples)
+    part.note("temperature was read from TEMP.csv")
 
 
 def _named_errors(member: _Member, part: Source, read: Read) -> Iterator[Samples]:
@@ -86,7 +103,10 @@ def _choose(source: Source, members: Mapping[str, Content], read: Read) -> list[
             with gunzipped(member) as content:
                 first = next(read(part, content), None)
             if first and (part.device or not is_other_sensor):
-                found.append(_Member(name, member, int(first.time_us[0]), part.device, part.undated))
+                thermometer = None
+                if part.device == e4_thermometer.DEVICE:
+                    thermometer = e4_thermometer.name_beside(name, members)
+                found.append(_Member(name, member, int(first.time_us[0]), part.device, part.undated, thermometer))
         except InputError as error:
             refused[name] = str(error), bool(part.device)
     if not found:
@@ -107,7 +127,8 @@ def _choose(source: Source, members: Mapping[str, Content], read: Read) -> list[
         source.warn(f"{plain(name)} was left out: {refused[name][0]}")
     if lost[MOST_NAMED:]:
         source.warn(f"{_listed(lost[MOST_NAMED:])} could not be read either")
-    if others := sorted(members.keys() - {*names, *lost}):
+    thermometers = [member.thermometer for member in chosen]
+    if others := sorted(members.keys() - {*names, *lost, *thermometers}):
         source.note(f"not used: {_listed(others)}")
     return chosen
 

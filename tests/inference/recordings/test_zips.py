@@ -87,11 +87,12 @@ def test_a_phones_other_sensors_are_not_taken_for_acceleration(read):
         read({"Gravity.csv": gravity, "Accelerometer.csv": linear})
 
 
-def e4(after_s=0):
+def e4(after_s=0, **others):
     start = f"{START_S + after_s}.000000"
     rows = "".join(f"{x:.0f},{y:.0f},{z:.0f}\n" for x, y, z in MOTION[:960] * 0.064)
     files = {"ACC.csv": f"{start}, {start}, {start}\n32.000000, 32.000000, 32.000000\n{rows}", "tags.csv": ""}
     files |= {f"{name}.csv": f"{start}\n4.000000\n" + "31.5\n" * 120 for name in ("BVP", "EDA", "HR", "TEMP")}
+    files |= {f"{name}.csv": text for name, text in others.items()}
     return zipped(files | {"IBI.csv": f"{start}, IBI\n" + "1.5,0.8\n" * 30, "info.txt": ".csv files in this archive"})
 
 
@@ -101,6 +102,22 @@ def test_an_e4s_zip_and_a_zip_of_those(read):
     assert (samples.time_us[32], device) == ((START_S + 1) * US, "Empatica E4")
     assert "left out" not in report
     assert len(read({"2.zip": e4(600), "1.zip": e4()})[0]) == 1920
+
+
+def test_an_e4s_thermometer_is_read_from_its_own_file(read):
+    late = f"{START_S + 10}.000000\n4.000000\n" + "30.0\n" * 40 + "31.0\n" * 20
+    samples, report, _ = read(e4(TEMP=late))
+    by_five_seconds = samples.temperature_c[::160]
+    np.testing.assert_array_equal(by_five_seconds, [np.nan, np.nan, 30, 30, 31, np.nan])
+    assert "temperature was read from TEMP.csv" in report
+
+
+@pytest.mark.parametrize("text", ["warm\ncold\nwarm\n", "1\n", "1,2\n3,4,5\n", f"{START_S}\n0\n30\n"])
+def test_an_e4s_damaged_thermometer_costs_no_movement(read, text):
+    samples, report, _ = read(e4(TEMP=text))
+    assert len(samples) == 960
+    assert samples.temperature_c is None
+    assert "TEMP.csv cannot be read" in report
 
 
 def flipped(content, at, bits):
