@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, Generic, Protocol, TypeVar
+from itertools import count
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -21,6 +22,8 @@ Data_contra = TypeVar("Data_contra", contravariant=True)
 
 
 class Species(Protocol[Genome, Data_contra]):
+    """A kind of genome: how it is made, varied, scored and written down."""
+
     def random(self, rng: Generator) -> Genome: ...
 
     def mutate(self, genome: Genome, rng: Generator) -> Genome: ...
@@ -38,6 +41,8 @@ class Species(Protocol[Genome, Data_contra]):
 
 @dataclass(frozen=True)
 class Budget:
+    """How hard one run searches."""
+
     population: int = 200
     generations: int = 50
     patience: int = 20  # Generations with no gain on validation before a run stops
@@ -46,7 +51,7 @@ class Budget:
 
 @dataclass(frozen=True)
 class Task(Generic[Data]):
-    """It holds no test data, so no run can see any."""
+    """All that a run needs. It holds no test data, so no run can see any."""
 
     species: Species[Any, Data]
     budget: Budget
@@ -58,6 +63,8 @@ class Task(Generic[Data]):
 
 @dataclass(frozen=True)
 class Result:
+    """The winner of one run."""
+
     run: int
     frozen: dict[str, Any]
     training_auc: float
@@ -65,36 +72,72 @@ class Result:
     generations: int
 
 
+class _Assessment(NamedTuple):
+    """How a genome did on the training data."""
+
+    fitness: float
+    auc: float
+    sign: int  # -1 if it does better upside down
+
+
+class _Champion(NamedTuple):
+    """The fittest of a generation, and how it did on validation."""
+
+    genome: Any
+    training: _Assessment
+    validation_auc: float
+    rank: tuple[float, float]  # The higher, the better
+    generation: int
+
+
 def evolve(task: Task[Any], seed: int, run: int) -> Result:
     """One run. It returns whichever generation's fittest did best on validation."""
-    species, budget, rng = task.species, task.budget, np.random.default_rng([seed, run])
-    known: dict[Hashable, tuple[float, float, int]] = {}
+    species = task.species
+    budget = task.budget
+    rng = np.random.default_rng([seed, run])
+    known: dict[Hashable, _Assessment] = {}
 
-    def assess(genome: Any) -> tuple[float, float, int]:
-        """Its fitness, AUC and sign."""
-        if (key := species.behaviour(genome)) not in known:
-            scores = roc.levelled(species.scores(genome, task.training[0]))
-            auc, sign = roc.best_way_up(scores, task.training[1])
-            known[key] = auc - cost(genome, sign, sign * scores, task.training), auc, sign
-        return known[key]
+    def assessed(genome: Any) -> _Assessment:
+        behaviour = species.behaviour(genome)
+        if behaviour not in known:
+            known[behaviour] = _assess(task, genome)
+        return known[behaviour]
 
-    cost = task.cost or (lambda *_: 0.0)
     population = [species.random(rng) for _ in range(budget.population)]
-    best, best_at, champion, aucs = (-1.0, -1.0), 0, (population[0], 1), (0.5, 0.5)
-    for generation in range(1, budget.generations + 1):
-        assessed = [assess(genome) for genome in population]
-        fitness = np.array([each[0] for each in assessed])
-        elite = population[place := int(fitness.argmax())]
-        training_fitness, training_auc, sign = assessed[place]
-        scores = sign * roc.levelled(species.scores(elite, task.validation[0]))
-        validation_auc = roc.auc(scores, task.validation[1])
-        worst_cost = max(cost(elite, sign, scores, task.validation), training_auc - training_fitness)
-        if (merit := (validation_auc - worst_cost, training_fitness)) > best:
-            best, best_at, champion, aucs = merit, generation, (elite, sign), (training_auc, validation_auc)
-        if generation - best_at >= budget.patience or generation == budget.generations:
+    best = None
+    for generation in count(1):
+        fitness = np.array([assessed(genome).fitness for genome in population])
+        elite = population[int(fitness.argmax())]
+        champion = _validated(task, elite, assessed(elite), generation)
+        if best is None or champion.rank > best.rank:
+            best = champion
+        if generation - best.generation >= budget.patience or generation == budget.generations:
             break
         population = [elite, *_children(task, population, fitness, rng)]
-    return Result(run, species.freeze(*champion), *aucs, generation)
+    assert best is not None
+    frozen = species.freeze(best.genome, best.training.sign)
+    return Result(run, frozen, best.training.auc, best.validation_auc, generation)
+
+
+def _assess(task: Task[Any], genome: Any) -> _Assessment:
+    data, positive = task.training
+    scores = roc.levelled(task.species.scores(genome, data))
+    auc, sign = roc.best_way_up(scores, positive)
+    fitness = auc
+    if task.cost:
+        fitness -= task.cost(genome, sign, sign * scores, task.training)
+    return _Assessment(fitness, auc, sign)
+
+
+def _validated(task: Task[Any], genome: Any, training: _Assessment, generation: int) -> _Champion:
+    """A genome is charged the worse of its costs on training and on validation."""
+    data, positive = task.validation
+    scores = training.sign * roc.levelled(task.species.scores(genome, data))
+    auc = roc.auc(scores, positive)
+    cost = training.auc - training.fitness
+    if task.cost:
+        cost = max(cost, task.cost(genome, training.sign, scores, task.validation))
+    return _Champion(genome, training, auc, (auc - cost, training.fitness), generation)
 
 
 def crossover_mask(length: int, rng: Generator) -> Mask:
@@ -103,12 +146,19 @@ def crossover_mask(length: int, rng: Generator) -> Mask:
 
 
 def _children(task: Task[Any], population: list[Any], fitness: Floats, rng: Generator) -> list[Any]:
-    species, count = task.species, len(population) - 1
+    """The next generation, but for the elite. Each parent wins a tournament."""
+    species = task.species
+    wanted = len(population) - 1
     if task.budget.random_search:
-        return [species.random(rng) for _ in range(count)]
-    entrants = rng.integers(len(population), size=(count, 2, TOURNAMENT))
-    parents = np.take_along_axis(entrants, fitness[entrants].argmax(axis=2)[..., None], axis=2)[..., 0]
-    return [
-        species.cross(population[one], population[other], rng) if crossed else species.mutate(population[one], rng)
-        for (one, other), crossed in zip(parents.tolist(), rng.random(count) < CROSSOVER_SHARE, strict=True)
-    ]
+        return [species.random(rng) for _ in range(wanted)]
+    entrants = rng.integers(len(population), size=(wanted, 2, TOURNAMENT))
+    winners = fitness[entrants].argmax(axis=2, keepdims=True)
+    parents = np.take_along_axis(entrants, winners, axis=2)[..., 0]
+    crossed = rng.random(wanted) < CROSSOVER_SHARE
+    children = []
+    for (one, other), is_crossed in zip(parents.tolist(), crossed, strict=True):
+        if is_crossed:
+            children.append(species.cross(population[one], population[other], rng))
+        else:
+            children.append(species.mutate(population[one], rng))
+    return children
