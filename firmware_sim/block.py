@@ -1,70 +1,95 @@
-"""A few minutes of one site's movement while it is being put together, and what a band then reads of it."""
+"""A few minutes of one site's movement while it is being put together, and what a band then reads of it.
+
+Sizes and postures change slowly. So they are worked out only at *ticks*, four to a second, and then smoothed to the
+*rows* at which the band samples.
+"""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from firmware_sim.curve import Curve, Values
 from firmware_sim.routine import SIX_SITES
 from firmware_sim.textures import Signal, Texture
 from inference.epoch import Site
 from inference.measuring.samples import PERIOD_US, RATE_HZ, Samples
 
 MINUTE = 60 * RATE_HZ  # In rows
+TICK_HZ = 4
+ROWS_PER_TICK = RATE_HZ // TICK_HZ
 GRAVITY_MG = 1000
-EASE_S = 2
 SITE_SHIFT_ROWS = 17_389  # Each site reads the textures at its own place, so that no two move alike.
 
-_EASE_PROGRESS = np.minimum(np.arange(MINUTE) / (EASE_S * RATE_HZ), 1)
-_EASE = (0.5 - 0.5 * np.cos(np.pi * _EASE_PROGRESS)).astype(np.float32)
+
+def _spline_weights() -> Signal:
+    """A cubic B-spline: the weight of each of the four latest ticks, in each row up to the next tick."""
+    gone = np.arange(ROWS_PER_TICK) / ROWS_PER_TICK
+    left = 1 - gone
+    weights = [left**3, 4 - 6 * gone**2 + 3 * gone**3, 4 - 6 * left**2 + 3 * left**3, gone**3]
+    return (np.array(weights) / 6).astype(np.float32)
+
+
+_SPLINE = _spline_weights()
 
 
 class Block:
-    """The minutes from `first` to before `last`. Each kind of movement adds itself to the three signals."""
+    """The minutes from `first` to before `last`. Each kind of movement adds itself to the public signals."""
 
     def __init__(self, site: Site, first: int, last: int) -> None:
         self.site = site
-        self.first = first
-        self.last = last
-        self._rows = np.arange(first * MINUTE, last * MINUTE)
-        length = len(self._rows)
-        self.angles_rad = np.zeros((2, length), dtype=np.float32)  # Pitch and roll
-        self.push_mg = np.zeros((3, length), dtype=np.float32)  # Along the band's own axes
-        self.lift_mg = np.full(length, GRAVITY_MG, dtype=np.float32)  # Upward, however the band is turned
+        # A spare row at each end lets the gyroscope read the same wherever a block is cut.
+        self._rows = np.arange(first * MINUTE - 1, last * MINUTE + 1)
+        # The spare row at the start lies in the tick before the block, and the spline looks three further back.
+        self.ticks_s = np.arange(first * 60 * TICK_HZ - 4, last * 60 * TICK_HZ + 1) / TICK_HZ
 
-    def reached_by(self, by_minute: NDArray[np.generic]) -> bool:
-        """Whether any of these minutes has a value, or the minute before them, whose value is still easing out."""
-        return bool(by_minute[max(self.first - 1, 0) : self.last].any())
+        self.posture_rad = np.zeros((2, len(self.ticks_s)))  # Pitch and roll, at ticks
+        self.stir_mg = np.zeros(len(self.ticks_s))  # The size of all voluntary movement, at ticks
 
-    def eased(self, by_minute: NDArray[np.generic]) -> Signal:
-        """Each minute's value, reached within its first two seconds."""
-        minutes = np.arange(self.first, self.last)
-        minutes_before = np.maximum(minutes - 1, 0)
-        values = by_minute[minutes, None].astype(np.float32)
-        before = by_minute[minutes_before, None].astype(np.float32)
-        return (before + (values - before) * _EASE).ravel()
+        self.swing_rad = np.zeros((2, len(self._rows)), dtype=np.float32)  # About the posture
+        self.push_mg = np.zeros((3, len(self._rows)), dtype=np.float32)  # Along the band's own axes
+        self.lift_mg = np.full(len(self._rows), GRAVITY_MG, dtype=np.float32)  # Upward, however the band is turned
 
-    def wave(self, hz: float, *, lead_turns: float = 0) -> Signal:
-        """A sine wave that runs on unbroken from block to block."""
-        turns = self._rows * (hz / RATE_HZ) + lead_turns
-        return np.asarray(np.sin(2 * np.pi * (turns - np.floor(turns)), dtype=np.float32))
+    def follow(self, curve: Curve) -> Values:
+        """A curve's value at each tick."""
+        return curve.at(self.ticks_s)
+
+    def smooth(self, at_ticks: Values) -> Signal:
+        """A value for each row, from those at the ticks. It lags them by half a second."""
+        latest_four = np.array([at_ticks[:-3], at_ticks[1:-2], at_ticks[2:-1], at_ticks[3:]], dtype=np.float32)
+        at_rows = (latest_four.T @ _SPLINE).ravel()
+        return at_rows[ROWS_PER_TICK - 1 :][: len(self._rows)]
+
+    def phase(self, hz: float) -> Signal:
+        """The angle, in radians, of a steady cycle that runs on unbroken from block to block."""
+        turns = self._rows * (hz / RATE_HZ)
+        turns -= np.floor(turns)
+        return turns.astype(np.float32) * np.float32(2 * np.pi)
 
     def noise(self, texture: Texture, *, shift_rows: int = 0) -> Signal:
         """This block's stretch of a texture. Two uses of one texture are unrelated if their shifts differ."""
-        first_row = self.first * MINUTE + SIX_SITES.index(self.site) * SITE_SHIFT_ROWS + shift_rows
+        first_row = int(self._rows[0]) + SIX_SITES.index(self.site) * SITE_SHIFT_ROWS + shift_rows
         return texture.cut(first_row, len(self._rows))
 
     def samples(self, routine_start_us: int) -> Samples:
         """What the band's accelerometer and gyroscope read."""
-        sin_pitch, sin_roll = np.sin(self.angles_rad)
-        cos_pitch, cos_roll = np.cos(self.angles_rad)
-        upward = np.stack([-sin_pitch, cos_pitch * sin_roll, cos_pitch * cos_roll])
-        acc_mg = self.push_mg + self.lift_mg * upward
-        rad_per_row = np.asarray(np.gradient(self.angles_rad, axis=1))
-        pitch_dps, roll_dps = rad_per_row * np.float32(np.degrees(RATE_HZ))
+        pitch = self.smooth(self.posture_rad[0]) + self.swing_rad[0]
+        roll = self.smooth(self.posture_rad[1]) + self.swing_rad[1]
+        pitch_dps = _degrees_per_second(pitch)
+        roll_dps = _degrees_per_second(roll)
+
+        own = slice(1, -1)
+        sin_roll = np.sin(roll[own])
+        cos_roll = np.cos(roll[own])
+        lift_along_mg = self.lift_mg[own] * np.sin(pitch[own])
+        lift_across_mg = self.lift_mg[own] * np.cos(pitch[own])
+        x_mg = self.push_mg[0, own] - lift_along_mg
+        y_mg = self.push_mg[1, own] + lift_across_mg * sin_roll
+        z_mg = self.push_mg[2, own] + lift_across_mg * cos_roll
+
+        time_us = routine_start_us + self._rows[own] * PERIOD_US
+        acc_mg = np.column_stack([x_mg, y_mg, z_mg])
         gyro_dps = np.column_stack([roll_dps, pitch_dps * cos_roll, -pitch_dps * sin_roll])
-        time_us = routine_start_us + self._rows * PERIOD_US
-        return Samples(time_us, np.ascontiguousarray(acc_mg.T), gyro_dps)
+        return Samples(time_us, acc_mg, gyro_dps)
 
 
-def radians(degrees: float) -> np.float32:
-    """An angle in single precision, so that the signal that it scales stays so."""
-    return np.float32(np.radians(degrees))
+def _degrees_per_second(angle_rad: Signal) -> Signal:
+    """The rate of turn in every row but the first and the last."""
+    return (angle_rad[2:] - angle_rad[:-2]) * np.float32(np.degrees(RATE_HZ / 2))

@@ -3,15 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from firmware_sim.curve import Curve
 from firmware_sim.routine import Activity, Routine
 from inference.epoch import Site, body_part
 
-SHIFTS_PER_MINUTE = 1 / 3  # Of posture, while awake
 SLEEP_TURN_MINUTES = (10, 65)  # The least and the most between turns in bed
-AWAKE_SPREAD_DEG = [[8], [15]]  # Of pitch, and of roll
-ASLEEP_SPREAD_DEG = [[20], [50]]
+SLEEP_PITCH_SD_DEG = 20
+SLEEP_ROLL_SD_DEG = 50
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,16 +19,17 @@ class Part:
 
     pitch_deg: float  # When sitting
     wander_deg: float
-    fidget_mg: float
+    stir_share: float  # Of the wrist's voluntary movement. Seated volunteers' trunks and legs have about a third.
+    reach_share: float  # Of the angle through which a gesture turns the wrist
     step_mg: float
     swing_deg: float
 
 
 _PARTS = {
-    "head": Part(pitch_deg=-75, wander_deg=4, fidget_mg=6, step_mg=160, swing_deg=1),
-    "trunk": Part(pitch_deg=-70, wander_deg=2, fidget_mg=4, step_mg=240, swing_deg=2),
-    "wrist": Part(pitch_deg=10, wander_deg=9, fidget_mg=14, step_mg=280, swing_deg=12),
-    "leg": Part(pitch_deg=-80, wander_deg=3, fidget_mg=5, step_mg=380, swing_deg=18),
+    "head": Part(pitch_deg=-75, wander_deg=2, stir_share=0.4, reach_share=0.35, step_mg=160, swing_deg=1),
+    "trunk": Part(pitch_deg=-70, wander_deg=1, stir_share=0.3, reach_share=0.2, step_mg=240, swing_deg=2),
+    "wrist": Part(pitch_deg=10, wander_deg=2, stir_share=1, reach_share=1, step_mg=280, swing_deg=12),
+    "leg": Part(pitch_deg=-80, wander_deg=1, stir_share=0.35, reach_share=0.3, step_mg=380, swing_deg=18),
 }
 
 
@@ -37,18 +37,17 @@ def part_at(site: Site) -> Part:
     return _PARTS[body_part(site)]
 
 
-def postures_rad(routine: Routine, site: Site, rng: np.random.Generator) -> NDArray[np.float64]:
-    """Pitch and roll for each minute. A band that is off lies flat."""
+def resting_posture(routine: Routine, site: Site, rng: np.random.Generator) -> tuple[Curve, Curve]:
+    """The pitch and the roll, in radians, about which a site moves. A sleeper turns. A band that is off lies flat."""
     minutes = len(routine)
-    asleep = routine.activity == Activity.SLEEP
     least, most = SLEEP_TURN_MINUTES
     turn_minutes = np.cumsum(rng.integers(least, most + 1, minutes))
-    turns_in_bed = np.isin(np.arange(minutes), turn_minutes)
-    shifts_awake = rng.random(minutes) < SHIFTS_PER_MINUTE
-    posture_number = np.cumsum(np.where(asleep, turns_in_bed, shifts_awake))
+    turns_so_far = turn_minutes.searchsorted(np.arange(minutes), "right")
+    lying_pitch_deg = rng.normal(0, SLEEP_PITCH_SD_DEG, minutes)[turns_so_far]
+    lying_roll_deg = rng.normal(0, SLEEP_ROLL_SD_DEG, minutes)[turns_so_far]
 
-    postures = rng.normal(size=(2, minutes + 1))
-    angles_deg = postures[:, posture_number] * np.where(asleep, ASLEEP_SPREAD_DEG, AWAKE_SPREAD_DEG)
-    angles_deg[0] += np.where(asleep, 0, part_at(site).pitch_deg)
-    angles_deg[:, routine.off[site]] = 0
-    return np.radians(angles_deg)
+    asleep = routine.during(Activity.SLEEP)
+    worn = ~routine.off[site]
+    pitch_deg = np.where(asleep, lying_pitch_deg, part_at(site).pitch_deg) * worn
+    roll_deg = np.where(asleep, lying_roll_deg, 0) * worn
+    return Curve.of_minutes(np.radians(pitch_deg)), Curve.of_minutes(np.radians(roll_deg))

@@ -17,6 +17,11 @@ USUAL_DOSES = ((7.5, 3), (12.0, 4), (16.0, 3), (20.0, 2))  # The hour, and the g
 MEAL_HOURS = (7.75, 12.3, 18.6)
 WALKS = ((10.4, 25, 40), (15.0, 8, 15), (19.4, 10, 20))  # The hour, and the least and the most minutes
 CHORES = ((9.9, 12, 16), (14.4, 15, 20))
+CHORE_BREAK_SHARE = 0.12  # Of its minutes. A quarter of real half hours about a house is not active.
+BURST_GAP_MINUTES = 18  # The mean. It makes about a tenth of ordinary time active, as in real life.
+BURST_MINUTES = 1.7  # The mean. Most real bursts are over in a minute, and a few last for five.
+BUILD_MINUTES = 4  # At grade 1, before an episode
+FADE_MINUTES = 8  # And after it
 
 
 class Activity(IntEnum):
@@ -29,6 +34,7 @@ class Activity(IntEnum):
     TREMOR = 4
     HOUSEWORK = 5
     STILL = 6
+    BURST = 7  # A minute or a few of large movement in the midst of rest, such as putting on a coat
 
 
 _SHOWN_AS = {
@@ -36,6 +42,7 @@ _SHOWN_AS = {
     Activity.WALK: "walking",
     Activity.TREMOR: "tremor",
     Activity.HOUSEWORK: "walking",  # Where the summary counts active time
+    Activity.BURST: "walking",
 }
 
 
@@ -96,6 +103,7 @@ def plan(seed: int, first: date, days: int = 1, *, doses: tuple[tuple[float, int
         day.walk()
         day.forget_a_band()
         day.do_housework()
+        day.break_up_rest()
     return routine
 
 
@@ -147,12 +155,28 @@ class _DayPlanner:
             chores = self._bout(self._near(hour, within=2), shortest, longest)
             activity = self._routine.activity[chores]
             free = (activity == Activity.REST) & (self._routine.grade[chores] < 3)
-            activity[free] = Activity.HOUSEWORK
+            working = self._rng.random(len(activity)) >= CHORE_BREAK_SHARE
+            activity[free & working] = Activity.HOUSEWORK
+
+    def break_up_rest(self) -> None:
+        """Scatter bursts over the rest that is free of dyskinesia. In dyskinesia, a burst would have no one truth."""
+        today = slice(self._midnight, self._midnight + DAY_MINUTES)
+        activity = self._routine.activity[today]
+        free = (activity == Activity.REST) & (self._routine.grade[today] == 0)
+        bursting = np.zeros(DAY_MINUTES, dtype=bool)
+        end = 0
+        while end < DAY_MINUTES:
+            start = end + self._rng.geometric(1 / BURST_GAP_MINUTES)
+            end = start + self._rng.geometric(1 / BURST_MINUTES)
+            bursting[start:end] = True
+        activity[free & bursting] = Activity.BURST
 
     def _add_episode(self, onset: int, peak_grade: int) -> None:
-        """Dyskinesia that builds up from grade 2, and fades, a grade at a time."""
+        """Dyskinesia that builds up and fades a grade at a time. It reaches grade 2 at `onset`."""
         episode = self._bout(onset, 15 * peak_grade, 25 * peak_grade)
         minutes = episode.stop - episode.start
+        with_edges = self._routine.grade[max(episode.start - BUILD_MINUTES, 0) : episode.stop + FADE_MINUTES]
+        with_edges[with_edges == 0] = min(peak_grade, 1)
         for grade in range(2, peak_grade + 1):
             edge = (grade - 2) * minutes // 7
             self._routine.grade[episode.start + edge : episode.stop - edge] = grade

@@ -44,7 +44,9 @@ def test_the_demo_day_arrives_whole_and_agrees_with_the_truth(summary):
     routine = plan(1, DEMO_DATE)
     assert day["sites"]["left_wrist"]["not_worn"] == pytest.approx(routine.off["left_wrist"].sum(), abs=3)
 
-    assert day["active_minutes"] >= 0.9 * (routine.activity == Activity.HOUSEWORK).sum() > 20
+    active_minutes = routine.during(Activity.HOUSEWORK, Activity.BURST).sum()
+    assert active_minutes > 40
+    assert day["active_minutes"] >= 0.9 * active_minutes
 
     shown = defaultdict(dict)
     for epoch in summary["epochs"]:
