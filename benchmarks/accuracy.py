@@ -1,8 +1,8 @@
-"""How true the chart is, on people who had no part in choosing the rules. Prints the tables in docs/accuracy.md.
+"""How true the chart is, on people who had no part in making the model. Prints tables of docs/accuracy.md.
 
 python -m benchmarks.accuracy [MODEL] [--fitting]
 
-With --fitting it reports on the other half, and leaves out the patients. Use that while changing a rule.
+With --fitting it reports on the other half, and leaves out the patients. Use that while changing anything.
 """
 
 import sys
@@ -13,16 +13,19 @@ import numpy as np
 import polars as pl
 
 from benchmarks.parts import chorea, cohort
+from benchmarks.parts.tables import print_table
 
 activity, generator, truth, part, source, kind = map(
     pl.col, ("activity", "generator", "truth", "part", "source", "kind")
 )
+grade = pl.col("grade")
 GRADED = kind.is_in(["grade_3", "grade_4"])
 COLUMNS = {
-    "Right grade": kind == pl.format("grade_{}", truth),
+    "Right grade": grade == truth,
+    "Any grade": grade > 0,
     "Active": kind == "active",
     "Walking": kind == "walking",
-    "Calm or asleep": kind.is_in(["below_3", "asleep"]),
+    "Calm or asleep": kind.is_in(["below_3", "asleep"]) & (grade == 0),
     "Assessed": GRADED | (kind == "below_3"),
 }
 REAL, WRIST, SEVERE = generator == "", part == "wrist", truth >= 3
@@ -83,15 +86,10 @@ def share(epochs, condition, *, interval=False):
     )
 
 
-def print_table(header, rows):
-    print(f"\n| {' | '.join(header)} |\n" + "|---" * len(header) + "|")
-    print(*(f"| {' | '.join(row)} |" for row in rows), sep="\n", flush=True)
-
-
 def print_shares(title, epochs, rows, columns):
     def cells(label, chosen, target):
         shares = (
-            "" if name == "Right grade" and chosen["truth"].min() < 3 else share(chosen, COLUMNS[name])
+            "" if name == "Right grade" and chosen["truth"].min() < 2 else share(chosen, COLUMNS[name])
             for name in columns
         )
         return [
@@ -139,7 +137,9 @@ def rates(people, patients, model):
             cells = []
             for rate_hz in RATES_HZ:
                 both = full.join(epochs.filter(rate_hz=rate_hz, filtered=filtered), on=("case", "epoch"), how="left")
-                both = both.with_columns(same=kind.eq_missing(pl.col("kind_right")))
+                both = both.with_columns(
+                    same=kind.eq_missing(pl.col("kind_right")) & grade.eq_missing(pl.col("grade_right"))
+                )
                 cells.append(f"{both['same'].mean():.1%}, {both.filter(moving)['same'].mean():.1%}")
             counts = f"{len(full)}, {len(full.filter(moving))}"
             rows.append([name + ", with no filter in the device" * (not filtered), counts, *cells])

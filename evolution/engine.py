@@ -57,13 +57,27 @@ class Task(Generic[Data]):
     budget: Budget
     training: tuple[Data, Mask]
     validation: tuple[Data, Mask]
-    # What a genome loses of its AUC for faults that an AUC misses, given its sign and its scores of a part
+    # What a genome loses of its merit for faults that this misses, given its sign and its scores of a part
     cost: Callable[[Any, int, Floats, tuple[Data, Mask]], float] | None = field(default=None, kw_only=True)
+
+    def scores(self, genome: Any, data: Data) -> Floats:
+        """A genome's scores, with those that differ only by rounding made equal."""
+        return roc.levelled(self.species.scores(genome, data))
+
+    def merit(self, scores: Floats, part: tuple[Data, Mask]) -> float:
+        """How good these scores of the training or validation data are, from 0 to 1. Here it is their AUC."""
+        _, positive = part
+        return roc.auc(scores, positive)
+
+    def best_way_up(self, scores: Floats, part: tuple[Data, Mask]) -> tuple[float, int]:
+        """The greater merit of the scores and of their negatives, and the sign that gives it."""
+        _, positive = part
+        return roc.best_way_up(scores, positive)
 
 
 @dataclass(frozen=True)
 class Result:
-    """The winner of one run."""
+    """The winner of one run. Finished runs are stored under these names, even if the merit is no AUC."""
 
     run: int
     frozen: dict[str, Any]
@@ -76,7 +90,7 @@ class _Assessment(NamedTuple):
     """How a genome did on the training data."""
 
     fitness: float
-    auc: float
+    merit: float
     sign: int  # -1 if it does better upside down
 
 
@@ -85,7 +99,7 @@ class _Champion(NamedTuple):
 
     genome: Any
     training: _Assessment
-    validation_auc: float
+    validation_merit: float
     rank: tuple[float, float]  # The higher, the better
     generation: int
 
@@ -116,28 +130,28 @@ def evolve(task: Task[Any], seed: int, run: int) -> Result:
         population = [elite, *_children(task, population, fitness, rng)]
     assert best is not None
     frozen = species.freeze(best.genome, best.training.sign)
-    return Result(run, frozen, best.training.auc, best.validation_auc, generation)
+    return Result(run, frozen, best.training.merit, best.validation_merit, generation)
 
 
 def _assess(task: Task[Any], genome: Any) -> _Assessment:
-    data, positive = task.training
-    scores = roc.levelled(task.species.scores(genome, data))
-    auc, sign = roc.best_way_up(scores, positive)
-    fitness = auc
+    data, _ = task.training
+    scores = task.scores(genome, data)
+    merit, sign = task.best_way_up(scores, task.training)
+    fitness = merit
     if task.cost:
         fitness -= task.cost(genome, sign, sign * scores, task.training)
-    return _Assessment(fitness, auc, sign)
+    return _Assessment(fitness, merit, sign)
 
 
 def _validated(task: Task[Any], genome: Any, training: _Assessment, generation: int) -> _Champion:
     """A genome is charged the worse of its costs on training and on validation."""
-    data, positive = task.validation
-    scores = training.sign * roc.levelled(task.species.scores(genome, data))
-    auc = roc.auc(scores, positive)
-    cost = training.auc - training.fitness
+    data, _ = task.validation
+    scores = training.sign * task.scores(genome, data)
+    merit = task.merit(scores, task.validation)
+    cost = training.merit - training.fitness
     if task.cost:
         cost = max(cost, task.cost(genome, training.sign, scores, task.validation))
-    return _Champion(genome, training, auc, (auc - cost, training.fitness), generation)
+    return _Champion(genome, training, merit, (merit - cost, training.fitness), generation)
 
 
 def crossover_mask(length: int, rng: Generator) -> Mask:

@@ -8,7 +8,7 @@ from evolution.ircgp import Ircgp
 from inference.errors import InputError
 from inference.measuring.windows import COMMON_BANDWIDTH_HZ, UNITS, Encoding, Input, Sensor
 
-LARGEST_SIDE = 16
+LARGEST_SIDE = 20
 
 
 def species_for(
@@ -20,9 +20,7 @@ def species_for(
     bandwidth_hz: float | None = None,
 ) -> Ircgp:
     """A `bandwidth_hz` of 0 is no limit."""
-    sides = [int(side) for side in found.groups()] if (found := re.fullmatch(r"(\d\d?)x(\d\d?)", grid.lower())) else [0]
-    if not 1 <= min(sides) <= max(sides) <= LARGEST_SIDE:
-        raise InputError(f"--grid is {grid!r}; give rows and columns of up to {LARGEST_SIDE}, like 6x6")
+    sides = sides_of_grid(grid)
     events = encoding == "directional_changes"
     if threshold is not None and not 0 < threshold < 1:
         raise InputError(f"--threshold is {threshold:g}; give a share between 0 and 1, such as 0.05")
@@ -41,6 +39,14 @@ def species_for(
             raise InputError(f"--bandwidth is {bandwidth_hz:g}; give from 1 to 45 Hz, or 0 for no limit")
         input = input.model_copy(update={"bandwidth_hz": float(bandwidth_hz)})
     return Ircgp(input, *sides)
+
+
+def sides_of_grid(grid: str) -> tuple[int, int]:
+    """The rows and columns in a text such as 6x6."""
+    found = re.fullmatch(r"(\d\d?)x(\d\d?)", grid.lower())
+    if not found or not all(1 <= int(side) <= LARGEST_SIDE for side in found.groups()):
+        raise InputError(f"--grid is {grid!r}; give rows and columns of up to {LARGEST_SIDE}, like 6x6")
+    return int(found[1]), int(found[2])
 
 
 def without_limit(species: Ircgp) -> Ircgp:

@@ -4,9 +4,10 @@ A genome holds no wiring. Each node says what it does and, as a functionality pr
 input. Development binds each input to the closest match, so a node keeps its meaning wherever it lands.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
@@ -19,7 +20,6 @@ from inference.measuring.expression import Program
 from inference.measuring.windows import Floats, Input, Windows
 
 FUNCTIONS = 9  # The paper's eight, and a constant
-FUNCTION_RATE = 0.06
 PROFILE_SD = 0.25
 CONSTANT_SD = 0.25  # Of the constant's size, or of 1 if that is more
 # A real profile has a few large elements and sums to 1. Uniform ones all look alike, and never match an input.
@@ -42,37 +42,39 @@ class Genome:
         return Program(*_ircgp.develop(self.functions, self.wanted, self.constants.round(3), self.output, self.rows))
 
 
-@dataclass(frozen=True)
-class Ircgp:
-    input: Input
-    rows: int = 6
-    columns: int = 6
+class Grid(ABC):
+    """The species of expressions that grow on a grid of nodes. A subclass says what they read."""
+
+    rows: int
+    columns: int
+    function_rate: ClassVar[float] = 0.06  # The chance that a mutation changes each node's function
 
     @property
+    @abstractmethod
+    def names(self) -> list[str]:
+        """The inputs."""
+
+    @property
+    @abstractmethod
     def profile_rate(self) -> float:
-        return 0.03 if self.input.encoding == "directional_changes" else 0.04
+        """The chance that a mutation moves each element of a profile, and each constant."""
 
     def random(self, rng: Generator) -> Genome:
-        nodes, size = self.rows * self.columns, FUNCTIONS + len(self.input.names)
+        nodes = self.rows * self.columns
+        size = FUNCTIONS + len(self.names)
         profiles = rng.dirichlet(np.full(size, PROFILE_CONCENTRATION / size), 2 * nodes + 1)
         functions = rng.integers(FUNCTIONS, size=nodes, dtype=np.intc)
         return Genome(functions, profiles[1:].reshape(nodes, 2, size), rng.random(nodes), profiles[0], self.rows)
 
     def mutate(self, genome: Genome, rng: Generator) -> Genome:
-        def nudged(values: Floats, sd: float, *, is_profile: bool) -> Floats:
-            flat = values.flatten()
-            hit = np.flatnonzero(rng.random(len(flat)) < self.profile_rate)
-            moved = flat[hit] + rng.normal(0, sd, len(hit)) * np.maximum(np.abs(flat[hit]), 1)
-            flat[hit] = np.minimum(np.maximum(moved, 0), 1) if is_profile else moved
-            return flat.reshape(values.shape)
-
         nodes = len(genome.functions)
-        shift = rng.integers(1, FUNCTIONS, nodes, dtype=np.intc) * (rng.random(nodes) < FUNCTION_RATE)
+        shift = rng.integers(1, FUNCTIONS, nodes, dtype=np.intc)
+        changed = rng.random(nodes) < self.function_rate
         return Genome(
-            (genome.functions + shift) % FUNCTIONS,
-            nudged(genome.wanted, PROFILE_SD, is_profile=True),
-            nudged(genome.constants, CONSTANT_SD, is_profile=False),
-            nudged(genome.output, PROFILE_SD, is_profile=True),
+            (genome.functions + shift * changed) % FUNCTIONS,
+            self._nudged(genome.wanted, PROFILE_SD, rng).clip(0, 1),
+            self._nudged(genome.constants, CONSTANT_SD, rng),
+            self._nudged(genome.output, PROFILE_SD, rng).clip(0, 1),
             self.rows,
         )
 
@@ -89,9 +91,38 @@ class Ircgp:
     def behaviour(self, genome: Genome) -> bytes:
         return genome.program.code.tobytes() + genome.program.constants.tobytes()
 
+    def freeze(self, genome: Genome, sign: int) -> dict[str, Any]:
+        expression, where = as_text(genome.program, self.names, sign)
+        return {"expression": expression, "where": where}
+
+    def _nudged(self, values: Floats, sd: float, rng: Generator) -> Floats:
+        """A copy with a few values moved, each by `sd` of its size, or of 1 if that is more."""
+        flat = values.flatten()
+        hit = np.flatnonzero(rng.random(len(flat)) < self.profile_rate)
+        flat[hit] += rng.normal(0, sd, len(hit)) * np.maximum(np.abs(flat[hit]), 1)
+        return flat.reshape(values.shape)
+
+
+@dataclass(frozen=True)
+class Ircgp(Grid):
+    """The species of classifiers, whose expressions read the windows of one input."""
+
+    input: Input
+    rows: int = 6
+    columns: int = 6
+
+    @property
+    def names(self) -> list[str]:
+        return self.input.names
+
+    @property
+    def profile_rate(self) -> float:
+        if self.input.encoding == "directional_changes":
+            return 0.03
+        return 0.04
+
     def scores(self, genome: Genome, data: Windows) -> Floats:
         return data.scores(genome.program)
 
     def freeze(self, genome: Genome, sign: int) -> dict[str, Any]:
-        expression, where = as_text(genome.program, self.input.names, sign)
-        return {"expression": expression, "where": where, "input": self.input.model_dump(exclude_none=True)}
+        return super().freeze(genome, sign) | {"input": self.input.model_dump(exclude_none=True)}

@@ -51,10 +51,10 @@ class Segment:
         """The RMS about its mean, on three axes."""
         return float(np.sqrt(self.samples.acc_mg.var(axis=0, dtype=np.float64).sum()))
 
-    def epoch(self) -> Epoch:
+    def epoch(self, classifiers: Sequence[Classifier] = ()) -> Epoch:
         """Its first 30 s, as the gateway would measure them."""
         time_us = self.samples.time_us - self.samples.time_us[0] % EPOCH_US // PERIOD_US * PERIOD_US
-        return measure(split_by_epoch(replace(self.samples, time_us=time_us))[0], self.site, [])
+        return measure(split_by_epoch(replace(self.samples, time_us=time_us))[0], self.site, classifiers)
 
 
 def windows_for(input: Input, segments: Sequence[Segment]) -> Windows:

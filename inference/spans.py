@@ -1,7 +1,6 @@
 """Stretches of a boolean series, and windows that slide along one of numbers."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 Mask = NDArray[np.bool_]
@@ -38,14 +37,26 @@ def in_any_window(starts: Mask, *, length: int) -> Mask:
 
 
 def running_median(values: NDArray[np.floating], length: int) -> NDArray[np.float64]:
-    """Of the odd `length` values around each. NaN is passed over, and stays NaN."""
-    edge = np.full(length // 2, np.nan, values.dtype)
-    padded = np.concatenate([edge, values, edge])
-    if length == 3:  # The usual case, which needs no sorting
-        before, after = padded[:-2], padded[2:]
-        middle = np.maximum(np.minimum(before, values), np.minimum(np.maximum(before, values), after))
-        of_fewer = (values + np.where(np.isnan(other := np.fmax(before, after)), values, other)) / 2
-        return np.asarray(np.where(np.isnan(middle), of_fewer, middle))
-    windows = np.sort(sliding_window_view(padded, length))
-    rows, known = np.arange(len(values)), np.isfinite(windows).sum(axis=1)
-    return np.where(np.isnan(values), np.nan, (windows[rows, (known - 1) // 2] + windows[rows, known // 2]) / 2)
+    """The median of the odd `length` values around each. NaN is passed over, and stays NaN."""
+    rows = np.flatnonzero(~np.isnan(values))
+    medians = np.full(len(values), np.nan)
+    medians[rows] = medians_around(values[None], rows, length=length)[0]
+    return medians
+
+
+def medians_around(
+    table: NDArray[np.floating], columns: NDArray[np.intp], *, length: int, least: int = 1
+) -> NDArray[np.float64]:
+    """Each row's median over the odd `length` columns around each of `columns`.
+
+    A column that is NaN in the first row must be so in all, and is passed over. With under `least` left, it is NaN.
+    """
+    edge = np.full((len(table), length // 2), np.nan, table.dtype)
+    padded = np.concatenate([edge, table, edge], axis=1)
+    windows = padded[:, columns[:, None] + np.arange(length)]
+    known = (~np.isnan(windows[0])).sum(axis=1)
+    windows.sort()  # NaN goes last.
+    places = np.arange(len(columns))
+    lower = windows[:, places, (known - 1) // 2].astype(np.float64)
+    upper = windows[:, places, known // 2]
+    return np.where(known >= least, (lower + upper) / 2, np.nan)

@@ -1,4 +1,4 @@
-"""Whole days put together from a few measured epochs, which is far quicker than measuring each."""
+"""Whole days put together from ten measured minutes of each kind, which is far quicker than measuring them all."""
 
 from datetime import UTC, datetime, timedelta
 from functools import cache
@@ -11,21 +11,33 @@ from inference.interpreting.track import Track
 from inference.reporting.report import make_report
 from tests import signals
 
+SECONDS = 600
+
+# A number is chorea of that grade.
+MOVEMENTS = {
+    "calm": lambda: signals.awake(SECONDS),
+    "still": lambda: _sitting(SECONDS),
+    "table": lambda: signals.table(SECONDS),
+    "walk": lambda: signals.walk(SECONDS),
+    "tremor": lambda: signals.rhythm(SECONDS, 5, 200),
+    "chores": lambda: signals.housework(SECONDS),
+    "gestures": lambda: signals.gestures(SECONDS),
+    "mild": lambda: signals.chorea(SECONDS, 45),
+    2: lambda: signals.waning(signals.chorea(SECONDS, 100)),
+    3: lambda: signals.chorea(SECONDS, 220),
+    4: lambda: signals.chorea(SECONDS, 500),
+}
+
 
 @cache
-def _kinds():
-    moves = {"calm": signals.awake(30), "walk": signals.walk(30), 3: signals.chorea(30), 4: signals.chorea(30, 500)}
-    moves["table"] = signals.table(30)
-    moves["still"], moves["tremor"] = _sitting(), signals.rhythm(30, 5, 200)
-    moves["mild"] = signals.chorea(30, 45)
-    moves["chores"] = signals.reaching(signals.chorea(30, 230))
-    return {kind: signals.epochs_of(acc)[0] for kind, acc in moves.items()}
+def _epochs_of(kind):
+    return signals.epochs_of(MOVEMENTS[kind]())
 
 
-def _sitting():
+def _sitting(seconds):
     """The arm drifts, as a sleeper's does not, and that is all."""
-    angle = np.radians(6) * np.sin(np.arange(3000) * 2 * np.pi / 1500)
-    return signals.table(30) + 1000 * np.column_stack([np.sin(angle), 0 * angle, np.cos(angle) - 1])
+    angle = np.radians(6) * np.sin(np.arange(seconds * 100) * 2 * np.pi / 1500)
+    return signals.table(seconds) + 1000 * np.column_stack([np.sin(angle), 0 * angle, np.cos(angle) - 1])
 
 
 def at(text, zone="UTC"):
@@ -33,13 +45,16 @@ def at(text, zone="UTC"):
 
 
 def stretch(start, *parts, site="wrist"):
-    """Each part is (kind, minutes). The kind None is a gap."""
+    """Each part is (kind, minutes), and the kind None is a gap. An epoch depends on its kind and its time alone."""
     kinds = [kind for kind, minutes in parts for _ in range(round(minutes * 2))]
-    return [
-        _kinds()[kind].model_copy(update={"start": start + timedelta(seconds=30 * number), "site": site})
-        for number, kind in enumerate(kinds)
-        if kind is not None
-    ]
+    epochs = []
+    for number, kind in enumerate(kinds):
+        if kind is not None:
+            time = start + timedelta(seconds=30 * number)
+            measured = _epochs_of(kind)
+            epoch = measured[int(time.timestamp()) // 30 % len(measured)]
+            epochs.append(epoch.model_copy(update={"start": time, "site": site}))
+    return epochs
 
 
 def report_of(epochs, doses=(), zone="UTC", model=signals.MODEL, **options):

@@ -55,6 +55,24 @@ def reaching(acc_mg, seed=0):
     return Rotation.from_rotvec(band_noise(len(acc_mg), 0.03, 0.2, 0.8, seed + 4)).apply(acc_mg)
 
 
+def housework(seconds, seed=0):
+    """Large movement, while the hand keeps reaching for new things."""
+    return reaching(chorea(seconds, 230, seed), seed)
+
+
+def waning(acc_mg, seed=0):
+    """The same movement, which waxes and wanes by a fifth, and stops for 2 s in every 12."""
+    time_s = np.arange(len(acc_mg)) / 100
+    sizes = (1 + 0.2 * np.sin(2 * np.pi * time_s / 200)) * (time_s % 12 < 10)
+    return table(len(acc_mg) / 100, seed) + (acc_mg - GRAVITY) * sizes[:, None]
+
+
+def gestures(seconds, seed=0):
+    """Quiet hands, with a gesture of a few seconds now and then, as in talk."""
+    moving = np.repeat(np.random.default_rng(seed).random(round(seconds / 2)) < 0.3, 200)
+    return awake(seconds, seed) + band_noise(len(moving), 0.5, 5, 250, seed + 5) * moving[:, None]
+
+
 def as_released(epoch):
     """As a gateway of the first release would have sent it."""
     sent = epoch.model_dump()

@@ -5,6 +5,7 @@ Each takes real acceleration in mg at 100 Hz, a three-axis RMS in mg and a rando
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.signal import bilinear, butter, lfilter
 from scipy.spatial.transform import Rotation
 
 RATE_HZ = 100
@@ -60,6 +61,16 @@ def twisting(acc_mg, rms_mg, rng):
     return Rotation.from_rotvec(angles).apply(limb(acc_mg, rms_mg, rng), inverse=True)
 
 
+def pendulum(acc_mg, rms_mg, rng):
+    """A springy limb that random twitches of muscle set swinging. The evolution saw nothing made in this way."""
+    twitches = rng.normal(size=(len(acc_mg), 3)) * (rng.random((len(acc_mg), 3)) < 4 / RATE_HZ)
+    torque = lfilter(*butter(2, 3, fs=RATE_HZ), twitches, axis=0)
+    natural = 2 * np.pi * rng.uniform(0.8, 1.6)
+    damping = rng.uniform(0.3, 0.7)
+    angles = lfilter(*bilinear([1], [1, 2 * damping * natural, natural**2], RATE_HZ), torque, axis=0)
+    return _swung(acc_mg, 0.5 * angles / angles.std(), 0 * angles, rms_mg)
+
+
 def tremor(acc_mg, rms_mg, rng):
     """A 4-6 Hz oscillation along one direction, whose rate and size wander."""
     time_s = np.arange(len(acc_mg)) / RATE_HZ
@@ -73,7 +84,7 @@ def tremor(acc_mg, rms_mg, rng):
     return acc_mg + _scaled(np.outer(wave, rng.normal(size=3)), rms_mg)
 
 
-GENERATORS = {each.__name__: each for each in (noise, limb, pausing, slow, writhing, peaked, twisting)}
+GENERATORS = {each.__name__: each for each in (noise, limb, pausing, slow, writhing, peaked, pendulum, twisting)}
 STEADY = [name for name in GENERATORS if name != "twisting"]
 
 

@@ -131,7 +131,7 @@ def samples_of(case, site, path):
     overlaid = case.generator and (len(case.bands) == 1 or body_part(site) == "wrist")
     if not (overlaid or case.devices):
         return samples
-    start_us, acc_mg = _at_100_hz(samples)
+    start_us, acc_mg = at_100_hz(samples)
     if overlaid:
         rng = np.random.default_rng(zlib.crc32(f"{path.name} {case.generator} {case.grade} {case.roughness}".encode()))
         if case.generator == "tremor":
@@ -149,7 +149,7 @@ def as_recorded_by(device, samples):
     return Samples(samples.time_us[0] + np.arange(len(acc_mg)) * US // rate_hz, np.rint(acc_mg).astype(np.float32))
 
 
-def _at_100_hz(samples):
+def at_100_hz(samples):
     """With straight lines across any gap."""
     runs, _ = resample(samples.time_us, samples.acc_mg)
     time_us = np.concatenate([run.start_us + PERIOD_US * np.arange(len(run.xyz)) for run in runs])

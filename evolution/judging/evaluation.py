@@ -1,6 +1,6 @@
 """Judges classifiers on labelled recordings: ROC curves by grade, site and activity, and scores by grade."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from evolution.judging import whole_model
 from evolution.judging.ladder import GRADES, ladder
 from evolution.segments import Segment, scores_for
 from inference.errors import InputError
+from inference.interpreting.model import Model
 from inference.measuring.classifier import Classifier
 from inference.measuring.windows import Floats
 from inference.recordings.sheets.numbers import as_number
@@ -26,12 +27,21 @@ MOST_CURVES = 8  # In one panel. The table has them all.
 
 
 def people_seen_by(classifier: Classifier) -> set[str]:
-    people = classifier._document["provenance"].get("people")
-    return (
-        {name for part in ("training", "validation") for name in people.get(part, ())}
-        if isinstance(people, dict)
-        else set()
-    )
+    """The pseudonyms of those on whom a classifier was trained or selected."""
+    return _people_in(classifier._document["provenance"])
+
+
+def people_behind(model: Model) -> set[str]:
+    """The same, for a model's classifiers and its decision."""
+    people = _people_in(model.decision.table.provenance)
+    return people.union(*map(people_seen_by, model.own_classifiers))
+
+
+def _people_in(provenance: Mapping[str, Any]) -> set[str]:
+    people = provenance.get("people")
+    if not isinstance(people, dict):
+        return set()
+    return {name for part in ("training", "validation") for name in people.get(part, ())}
 
 
 def grades_of(segments: Sequence[Segment]) -> Floats:
@@ -92,7 +102,7 @@ def _judge(scores: Floats, segments: Sequence[Segment], sides: Floats, grades: F
         return curves(what, {name: (side(positive, name), side(negative, name)) for name in names})
 
     rated = np.isfinite(grades)
-    cuts, missing = ladder(scores[rated], grades[rated], people[rated], from_next=True)
+    cuts, missing = ladder(scores[rated], grades[rated], people[rated])
     cannot_tell += [f"the threshold of grade {grade}: {why}" for grade, why in missing.items() if rated.any()]
     no_cut = dict.fromkeys(field.name for field in fields(roc.Cut))
     finite = {grade: scores[(grades == grade) & np.isfinite(scores)] for grade in (0, *GRADES)}

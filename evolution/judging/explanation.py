@@ -4,13 +4,13 @@ import heapq
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from evolution import figures
-from inference.errors import InputError
 from inference.kernels import _scoring
 from inference.measuring.classifier import Classifier
 from inference.measuring.measure import real_rows, rotation
@@ -24,15 +24,28 @@ BEFORE_EVENT, AFTER_EVENT = 20, 80  # Samples of shape round a window of events,
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
+    """An unbroken part of one epoch, with the classifier's output for each of its windows."""
+
     start_s: float
     signal: Floats
     turns: NDArray[np.intp]
     places: NDArray[np.intp]  # Where each window begins
     outputs: Floats
 
+    @property
+    def middle_s(self) -> float:
+        return self.start_s + len(self.signal) / RATE_HZ / 2
 
-def explain(classifier: Classifier, blocks: Iterable[Samples], at_s: float | None) -> tuple[Stretch, Floats]:
-    """The stretch at `at_s`, or else the one that scores highest, and the highest windows' shapes, best first."""
+
+class Explanation(NamedTuple):
+    """One stretch, and the shapes of the whole recording's highest windows, best first."""
+
+    stretch: Stretch
+    shapes: Floats
+
+
+def explain(classifier: Classifier, blocks: Iterable[Samples], at_s: float | None) -> Explanation | None:
+    """Of the stretch at `at_s`, or else the one that scores highest. None if the classifier has no window there."""
     input, order, first_us = classifier._input, count(), None
     shown: Stretch | None = None
     best: list[tuple[float, int, Floats]] = []
@@ -59,9 +72,8 @@ def explain(classifier: Classifier, blocks: Iterable[Samples], at_s: float | Non
             elif 0 <= at_s - stretch.start_s < len(stretch.signal) / RATE_HZ:
                 shown = stretch
     if shown is None or not best:
-        place = "in the recording" if at_s is None else f"at {at_s:g} s"
-        raise InputError(f"{classifier.name} has no window {place}; choose recorded time in which the band moves")
-    return shown, np.array([shape for *_, shape in sorted(best, reverse=True)])
+        return None
+    return Explanation(shown, np.array([shape for *_, shape in sorted(best, reverse=True)]))
 
 
 def _stretch(classifier: Classifier, start_s: float, signal: Floats) -> Stretch:

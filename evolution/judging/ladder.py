@@ -12,10 +12,11 @@ LEAST_PEOPLE, LEAST_SEGMENTS = 3, 20  # On each side of a threshold
 LEAST_YOUDEN = 0.3  # Sensitivity plus specificity, less 1. Under this, a threshold would be noise.
 
 
-def ladder(
-    scores: Floats, grades: Floats, people: NDArray[np.str_], *, from_next: bool
-) -> tuple[dict[int, roc.Cut], dict[int, str]]:
-    """With `from_next`, a threshold must also tell its grade from the nearest one below that has enough data."""
+def ladder(scores: Floats, grades: Floats, people: NDArray[np.str_]) -> tuple[dict[int, roc.Cut], dict[int, str]]:
+    """The best cut of one classifier's scores for each grade, for a report, and why the other grades have none.
+
+    A cut must also tell its grade from the nearest one below that has enough data.
+    """
     cuts: dict[int, roc.Cut] = {}
     missing: dict[int, str] = {}
     for grade in (3, 4, 2, 1):  # Grade 3 matters most, so the others must fit round it.
@@ -24,7 +25,7 @@ def ladder(
             missing[grade] = f"{' and '.join(few)}; each side needs {LEAST_SEGMENTS} from {LEAST_PEOPLE} people"
         elif not (cut := roc.best_cut(scores, grades >= grade)) or cut.sensitivity + cut.specificity - 1 < LEAST_YOUDEN:
             missing[grade] = "the scores do not tell it from the grades below"
-        elif from_next and (below := confused_with(cut.threshold, grade, scores, grades, people)) is not None:
+        elif (below := _confused_with(cut.threshold, grade, scores, grades, people)) is not None:
             missing[grade] = f"the scores do not tell it from grade {below}"
         elif clash := [g for g, other in cuts.items() if (cut.threshold - other.threshold) * (grade - g) <= 0]:
             missing[grade] = f"the scores do not rise between it and grade {clash[0]}"
@@ -33,7 +34,9 @@ def ladder(
     return dict(sorted(cuts.items())), dict(sorted(missing.items()))
 
 
-def confused_with(threshold: float, grade: int, scores: Floats, grades: Floats, people: NDArray[np.str_]) -> int | None:
+def _confused_with(
+    threshold: float, grade: int, scores: Floats, grades: Floats, people: NDArray[np.str_]
+) -> int | None:
     """A threshold that only tells any dyskinesia from none does well for every grade, wherever grade 0 is common."""
     below = next((g for g in reversed(range(grade)) if _enough(people, grades == g)), None)
     if below is None:

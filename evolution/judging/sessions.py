@@ -2,15 +2,22 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
-from evolution.segments import by_recording
-from inference.epoch import Site
+from evolution.segments import bounds_us, by_recording
+from inference.epoch import Site, slot_start
+from inference.interpreting.model import Model
+from inference.interpreting.track import Track
+from inference.measuring.measure import measure_stream
+from inference.measuring.samples import EPOCH_US
+from inference.recordings.by_site import joined
 from inference.recordings.reader import Recording
 from inference.recordings.sheets.label_file import Label
 from inference.recordings.source import ReadOptions
+from inference.reporting.report import Report, make_report
 
 _OF_SITES = re.compile(r"left|right|head|trunk|wrist|leg|ankle")
 
@@ -40,6 +47,36 @@ def sessions_of(labels: Sequence[Label], options: ReadOptions) -> list[list[Worn
             own = [label for label in its_labels if label.subject == person]
             by_person[person, recording.source.undated].append(Worn(recording, site, (ends_us[0], ends_us[-1]), own))
     return [session for each in by_person.values() for session in _sessions(each)]
+
+
+def labels_by_epoch(session: Sequence[Worn]) -> dict[tuple[Site, int], list[Label]]:
+    """The graded labels in which each epoch's middle lies, by its site and slot."""
+    labels = defaultdict(list)
+    for worn in session:
+        for label in worn.labels:
+            if label.text("grade"):
+                start_us, end_us = bounds_us(label, worn.recording, worn.span_us)
+                first = _first_middle_from(max(start_us, worn.span_us[0]))
+                last = _first_middle_from(min(end_us, worn.span_us[1]))
+                for slot in range(first, last):
+                    labels[worn.site, slot].append(label)
+    return labels
+
+
+def report_on(session: Sequence[Worn], model: Model, options: ReadOptions, slots: Collection[int]) -> Report:
+    """The days that hold these slots, as `analyse` would judge them."""
+    tracks = {}
+    for site in dict.fromkeys(worn.site for worn in session):
+        stream = joined([worn.recording for worn in session if worn.site == site])
+        tracks[site] = Track.of(measure_stream(stream, site, model.classifiers))
+    zone = options.zone or session[0].recording.source.zone or ZoneInfo("UTC")
+    dates = {slot_start(slot).astimezone(zone).date() for slot in slots}
+    return make_report(tracks, [], model, zone, dates=sorted(dates))
+
+
+def _first_middle_from(time_us: float) -> int:
+    """The first slot whose middle is at this time or later."""
+    return -((EPOCH_US // 2 - int(time_us)) // EPOCH_US)
 
 
 def _sessions(recordings: Sequence[Worn]) -> list[list[Worn]]:

@@ -1,25 +1,18 @@
 """Judges a model as a chart would use it: on whole recordings, with its neighbouring epochs and other bands."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from evolution import roc
-from evolution.judging.sessions import Worn, sessions_of
-from evolution.segments import bounds_us
-from inference.epoch import Site, slot_start
+from evolution.judging.sessions import Worn, labels_by_epoch, report_on, sessions_of
+from inference.epoch import slot_start
 from inference.errors import InputError
-from inference.interpreting.lanes import State
+from inference.interpreting.lanes import Lane, State
 from inference.interpreting.model import Model
-from inference.interpreting.track import Track
-from inference.measuring.measure import measure_stream
-from inference.measuring.samples import EPOCH_US
-from inference.recordings.by_site import joined
 from inference.recordings.sheets.label_file import Label
 from inference.recordings.source import ReadOptions
-from inference.reporting.report import make_report
 
 
 @dataclass(frozen=True)
@@ -47,34 +40,19 @@ def judge_model(
 
 
 def _outcomes(session: Sequence[Worn], model: Model, options: ReadOptions, warnings: list[str]) -> Iterator[_Outcome]:
-    if not (ratings := _ratings(session)):
+    labels = labels_by_epoch(session)
+    if not labels:
         return
-    tracks = {}
-    for site in dict.fromkeys(worn.site for worn in session):
-        stream = joined([worn.recording for worn in session if worn.site == site])
-        tracks[site] = Track.of(measure_stream(stream, site, model.classifiers))
-    zone = options.zone or session[0].recording.source.zone or ZoneInfo("UTC")
-    dates = {slot: slot_start(slot).astimezone(zone).date() for _, slot in ratings}
-    report = make_report(tracks, [], model, zone, dates=sorted(set(dates.values())))
+    report = report_on(session, model, options, {slot for _, slot in labels})
     warnings += report.warnings
     days = {day.date: day for day in report.days}
-    for (site, slot), sides in ratings.items():
-        day, state, found = days[dates[slot]], State.NO_DATA, False
-        if lane := day.lanes.get(site):
-            state, found = State(lane.state[slot - day.first_slot]), bool(lane.grade[slot - day.first_slot] >= 3)
-        yield _Outcome(session[0].labels[0].subject, min(sides) if len(sides) == 1 else None, state, found)
-
-
-def _ratings(session: Sequence[Worn]) -> dict[tuple[Site, int], set[bool]]:
-    """An epoch takes the rating that its middle lies in."""
-    ratings: dict[tuple[Site, int], set[bool]] = defaultdict(set)
-    for worn in session:
-        for label in (label for label in worn.labels if label.text("grade")):
-            start_us, end_us = bounds_us(label, worn.recording, worn.span_us)
-            inside_us = max(start_us, worn.span_us[0]), min(end_us, worn.span_us[1])
-            for slot in range(*(-((EPOCH_US // 2 - int(us)) // EPOCH_US) for us in inside_us)):
-                ratings[worn.site, slot].add(label.number("grade") >= 3)
-    return ratings
+    for (site, slot), its_labels in labels.items():
+        day = days[report.local(slot_start(slot)).date()]
+        lane = day.lanes.get(site) or Lane.empty(len(day))
+        row = slot - day.first_slot
+        sides = {label.number("grade") >= 3 for label in its_labels}
+        severe = sides.pop() if len(sides) == 1 else None
+        yield _Outcome(session[0].labels[0].subject, severe, State(lane.state[row]), bool(lane.grade[row] >= 3))
 
 
 def _figures(outcomes: Sequence[_Outcome]) -> dict[str, Any]:

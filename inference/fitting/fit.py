@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from inference.fitting import thresholds
 from inference.fitting.agreement import Agreement, agreement, agreement_on
 from inference.fitting.rated import RatedDay
+from inference.fitting.rows import Rows, rows_of
 from inference.interpreting.day import interpret
 from inference.interpreting.lanes import EPOCH_MINUTES, minutes_of
-from inference.interpreting.model import Model
-from inference.reporting.report import OWN_RATINGS
+from inference.interpreting.model import FORMAT_VERSION, FittedTo, Model, default_model
 from inference.reporting.wording import counted, duration
 
 FOLDS = 4
-BLOCK_EPOCHS = 6  # Longer than the two minutes over which a grade is voted
+BLOCK_EPOCHS = 6  # Longer than the two minutes over which severity is taken
 LEAST_EPOCHS = 12  # On each side of grade 3
 LEAST_PEOPLE = 4  # The same, for a clinic's model
 LEAST_SKILL = 0.5  # Youden's index
@@ -48,7 +48,9 @@ class Fit:
 def fit(days: Sequence[RatedDay], base: Model, name: str, today: date, *, by_person: bool) -> Fit:
     """Fit thresholds to the ratings. `base` gives the classifiers, and the thresholds of whatever was not rated."""
     current = agreement(days)
-    rows = thresholds.rows_of(days, base)
+    is_outdated = base.was_fitted_under_other_rules
+    base = _in_todays_format(base)
+    rows = rows_of(days, base)
     people = np.array([rated.person for rated in days], dtype=str)[rows["day"]]
     missing = _what_is_missing(rows, people, by_person=by_person)
     if missing:
@@ -60,13 +62,15 @@ def fit(days: Sequence[RatedDay], base: Model, name: str, today: date, *, by_per
         return Fit(current, refusal=NO_LINE_WITHOUT_A_FOLD)
     if unseen.skill < LEAST_SKILL:
         return Fit(current, unseen, refusal=NO_SKILL)
-    if not _is_better(unseen, current):
+    if not _is_better(unseen, current, is_outdated=is_outdated):
         return Fit(current, unseen, refusal=NO_GAIN)
 
     final = thresholds.fitted(rows, base) or base.thresholds
-    whose = OWN_RATINGS
+    fitted_to: FittedTo = "patient"
+    whose = "ratings of this patient"
     held_back = "minutes"
     if by_person:
+        fitted_to = "clinic"
         whose = f"ratings of {len(set(people))} patients"
         held_back = "people"
     origin = (
@@ -79,10 +83,22 @@ def fit(days: Sequence[RatedDay], base: Model, name: str, today: date, *, by_per
         not_fitted.insert(0, "grade 4")
     if not_fitted:
         origin += f" Not fitted: {', '.join(not_fitted)}."
-    return Fit(current, unseen, replace(base, name=name, calibrated=True, origin=origin, thresholds=final))
+    model = replace(base, name=name, calibrated=True, origin=origin, thresholds=final, fitted_to=fitted_to)
+    return Fit(current, unseen, model)
 
 
-def _what_is_missing(rows: thresholds.Rows, people: NDArray[np.str_], *, by_person: bool) -> list[str]:
+def _in_todays_format(model: Model) -> Model:
+    """The model with its decision frozen in it, and with the default's grade 2 wherever it has room for that."""
+    by_part = {}
+    for part, its_thresholds in model.thresholds.items():
+        by_part[part] = its_thresholds
+        grade_2_mg = default_model().thresholds[part].least_mg(2)
+        if min(its_thresholds.all_grades) == 3 and grade_2_mg < its_thresholds.movement_mg:
+            by_part[part] = its_thresholds.model_copy(update={"movement_2_mg": grade_2_mg})
+    return replace(model, format_version=FORMAT_VERSION, own_decision=model.decision, thresholds=by_part)
+
+
+def _what_is_missing(rows: Rows, people: NDArray[np.str_], *, by_person: bool) -> list[str]:
     """A sentence for each side of grade 3 that has too few ratings."""
     missing = []
     for words, side in (("3 or 4", rows["grade"] >= 3), ("0 to 2", rows["grade"] < 3)):
@@ -96,7 +112,7 @@ def _what_is_missing(rows: thresholds.Rows, people: NDArray[np.str_], *, by_pers
     return missing
 
 
-def _why_ratings_were_lost(days: Sequence[RatedDay], rows: thresholds.Rows, current: Agreement) -> list[str]:
+def _why_ratings_were_lost(days: Sequence[RatedDay], rows: Rows, current: Agreement) -> list[str]:
     """A sentence for each reason why some rated time could not be used."""
     reasons = []
     unusable = current.counts["measured"] - len(rows)
@@ -112,7 +128,7 @@ def _why_ratings_were_lost(days: Sequence[RatedDay], rows: thresholds.Rows, curr
 
 
 def _agreement_when_held_back(
-    days: Sequence[RatedDay], rows: thresholds.Rows, base: Model, *, by_person: bool
+    days: Sequence[RatedDay], rows: Rows, base: Model, *, by_person: bool
 ) -> Agreement | None:
     """How each fold agrees with thresholds that were fitted on the others. None if those give no thresholds."""
     if by_person:
@@ -149,10 +165,10 @@ def _folds_by_person(days: Sequence[RatedDay]) -> list[NDArray[np.intp]]:
     return [np.full(len(rated.day), order.index(rated.person) % FOLDS, dtype=np.intp) for rated in days]
 
 
-def _is_better(fitted: Agreement, current: Agreement) -> bool:
-    """Whether it finds clearly more, or finds as much and gives the very grade clearly more often."""
+def _is_better(fitted: Agreement, current: Agreement, *, is_outdated: bool) -> bool:
+    """Whether it finds clearly more. As much will do if it gives the very grade more often, or replaces an old fit."""
     gain = fitted.skill - current.skill
     exact_gain = fitted.share("same_grade", "measured") - current.share("same_grade", "measured")
-    if exact_gain >= LEAST_GAIN:
+    if is_outdated or exact_gain >= LEAST_GAIN:
         return gain >= -SLACK
     return gain >= LEAST_GAIN

@@ -1,110 +1,164 @@
-"""Thresholds from rated epochs. Size draws each line, and the scores stay low gates, as in the default model."""
+"""Sets thresholds from rated rows: for the default model, for a fit on the server, and for `calibrate`."""
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.epoch import body_part
-from inference.fitting.rated import UNRATED, RatedDay
-from inference.interpreting.evidence import MOST_CALM_MG, Band
-from inference.interpreting.lanes import State
+from inference.fitting.rows import Rows
+from inference.interpreting.decision import event_classifiers
 from inference.interpreting.model import Model, Thresholds
+from inference.interpreting.rules import MOST_CALM_MG
 
-Rows = NDArray[np.void]
-ROW = np.dtype(
-    [
-        ("day", "i4"),
-        ("row", "i4"),
-        ("grade", "i1"),
-        ("part", "U5"),
-        ("own", "?"),
-        ("size_mg", "f8"),
-        ("detector", "f8"),
-        ("grader", "f8"),
-    ]
-)
+Floats = NDArray[np.float64]
 
 LEAST_EPOCHS = 6  # On each side of a line
-LEAST_SKILL = 0.5  # Youden's index. A milder grade that does not reach this gets no threshold.
-UNGRADED_MG = 1
+LEAST_SKILL = 0.5  # Youden's index. A grade other than 3 that does not reach this gets no threshold.
 LEAST_MG = 15  # A lower line would grade a resting arm.
-SIZE_MARGIN, SCORE_MARGIN = 0.8, 0.6  # Of a grade's 10th percentile, since a visit shows less than a week does
+UNGRADED_MG = 1  # The size that stands for movement which the decision refuses
+# A visit shows less than a week does, so a threshold keeps a margin under nearly all of its grade.
+SIZE_MARGIN = 0.8
+GRADER_MARGIN = 0.85
+DETECTOR_MARGIN = 0.6
+LOW_PERCENTILE = 10
+LOWEST_PERCENTILE = 5
 
 
-def rows_of(days: Sequence[RatedDay], base: Model) -> Rows:
-    """The rated epochs that bear on a threshold. A rating of the whole body goes to the band that moves most."""
-    parts = [np.empty(0, ROW)]
-    for number, rated in enumerate(days):
-        day = rated.day
-        for part, grades in rated.grades.items():
-            best = np.zeros(len(day), ROW)
-            for site in rated.sites_for(part):
-                band = Band(day.tracks[site].spread(day.first_slot, day.first_slot + len(day)), site, base)
-                open_to = (
-                    np.isin(day.lanes[site].state, (State.ASSESSED, State.ACTIVE, State.ASLEEP)) & ~band.unmeasured
-                )
-                # No threshold would grade what is purposeful, so to a threshold it is as good as still.
-                size_mg = np.where(band.irregular, np.maximum(band.size_mg, UNGRADED_MG), UNGRADED_MG)
-                larger = open_to & np.isfinite(band.context["size_mg"]) & (size_mg > best["size_mg"])
-                best["part"][larger], best["size_mg"][larger] = body_part(site), size_mg[larger]
-                for name, classifier in (("detector", base.detector), ("grader", base.grader)):
-                    best[name][larger] = band.track.score(classifier.name)[larger]
-            best["day"], best["row"], best["grade"], best["own"] = number, np.arange(len(day)), grades, part != "body"
-            usable = np.where(grades >= 3, best["size_mg"] > UNGRADED_MG, best["size_mg"] > 0)
-            parts.append(best[(grades != UNRATED) & usable])
-    return np.concatenate(parts)
+class Line(NamedTuple):
+    """The value that best parts two groups, and Youden's index there."""
+
+    value: float
+    skill: float
 
 
 def fitted(rows: Rows, base: Model) -> dict[str, Thresholds] | None:
-    """A part of the body that was never rated keeps its thresholds. None if no line can be drawn at grade 3."""
+    """Thresholds for each part of the body. One that was never rated keeps its own. None if no part has a line."""
     found = {}
     for part, before in base.thresholds.items():
         here = rows["part"] == part
-        own = _thresholds(rows[here & rows["own"]], before)
-        new = own or (_thresholds(rows, before) if here.any() else None)
+        if not here.any():
+            continue
+        new = thresholds_from(rows[here & rows["own"]], base, before) or thresholds_from(rows, base, before)
+        if new is None:
+            continue
         # Another part's line may make this one keener, but no blinder.
-        if new and ((rows["grade"][here] >= 3).any() or new.movement_mg < before.movement_mg):
+        if (rows["grade"][here] >= 3).any() or new.movement_mg < before.movement_mg:
             found[part] = new
-    return {**base.thresholds, **found} if found else None
+    if not found:
+        return None
+    return {**base.thresholds, **found}
 
 
-def _thresholds(rows: Rows, before: Thresholds) -> Thresholds | None:
-    severe = rows[rows["grade"] >= 3]
-    if (line := _line(rows, 3)) is None or not np.isfinite(severe["grader"]).any():
+def thresholds_from(rows: Rows, model: Model, before: Thresholds | None = None) -> Thresholds | None:
+    """One set of thresholds. Grades 2 and 4 stay as `before` if they were not rated. None with no line at grade 3."""
+    line = _size_line(rows, 3)
+    grade_3 = _score_threshold(rows, 3)
+    if line is None or grade_3 is None:
         return None
     # Large movement is called calm only if a clinician has called it so.
-    most_calm_mg = max(MOST_CALM_MG, np.percentile(rows["size_mg"][rows["grade"] < 3], 90) / SIZE_MARGIN)
-    line = min(line[0], round(float(most_calm_mg), 1)), line[1]
-    values = {"movement_mg": line[0], "detect": _gate(severe["detector"]), "grade_3": _gate(severe["grader"])}
-    if (top := _line(rows, 4)) and top[1] >= LEAST_SKILL and top[0] > line[0]:
-        grade_4 = max(_gate(rows["grader"][rows["grade"] == 4]), values["grade_3"] + 1)
-        values |= {"movement_4_mg": top[0], "grade_4": grade_4}
-    elif before.grade_4 is not None and before.grade_4 > values["grade_3"] and before.movement_4_mg > line[0]:
-        values |= {"movement_4_mg": before.movement_4_mg, "grade_4": before.grade_4}
-    above = line[0]
-    for grade in (2, 1):
-        seen = (rows["grade"] == grade).sum() >= LEAST_EPOCHS
-        if seen and (mild := _line(rows[rows["grade"] < 3], grade)) and mild[1] >= LEAST_SKILL and mild[0] < above:
-            values[f"movement_{grade}_mg"] = above = mild[0]
+    rated_calm_mg = np.percentile(_chorea_mg(rows[rows["grade"] < 3]), 100 - LOW_PERCENTILE) / SIZE_MARGIN
+    movement_mg = round(min(line.value, max(MOST_CALM_MG * SIZE_MARGIN, float(rated_calm_mg))), 1)
+
+    values = {"movement_mg": movement_mg, "grade_3": grade_3}
+    values |= _grade_4(rows, movement_mg, grade_3, before)
+    values |= _mild_grades(rows, movement_mg, before)
+    read_by_decision = [classifier.name for classifier in event_classifiers().values()]
+    if model.detector.name not in read_by_decision:
+        values["detect"] = _detector_gate(rows["detector"][rows["grade"] >= 3])
     return Thresholds(**values)
 
 
-def _line(rows: Rows, grade: int) -> tuple[float, float] | None:
-    """The size that best parts this grade from those below, and how well."""
-    rows = rows[(rows["grade"] < grade) | (rows["size_mg"] > UNGRADED_MG)]
-    below, reached = (np.sort(rows["size_mg"][side]) for side in (rows["grade"] < grade, rows["grade"] >= grade))
-    if min(len(below), len(reached)) < LEAST_EPOCHS:
+def _grade_4(rows: Rows, movement_mg: float, grade_3: float, before: Thresholds | None) -> dict[str, float]:
+    line = _size_line(rows, 4)
+    score = _score_threshold(rows, 4)
+    if line and score is not None and line.skill >= LEAST_SKILL and line.value > movement_mg:
+        return {"movement_4_mg": round(line.value, 1), "grade_4": max(score, float(np.nextafter(grade_3, np.inf)))}
+    if before and before.grade_4 is not None and before.grade_4 > grade_3 and before.movement_4_mg > movement_mg:
+        return {"movement_4_mg": before.movement_4_mg, "grade_4": before.grade_4}
+    return {}
+
+
+def _mild_grades(rows: Rows, movement_mg: float, before: Thresholds | None) -> dict[str, float]:
+    """Grades 1 and 2 go by size alone, since mild chorea may be too small to make any event."""
+    mild = rows[rows["grade"] < 3]
+    values = {}
+    above_mg = movement_mg
+    for grade in (2, 1):
+        line = _size_line(mild, grade)
+        is_rated = (mild["chorea"] & (mild["grade"] == grade)).sum() >= LEAST_EPOCHS
+        size_mg = None
+        if is_rated and line and line.skill >= LEAST_SKILL:
+            size_mg = round(line.value, 1)
+        elif before and grade == 2:
+            size_mg = before.movement_2_mg
+        if size_mg is not None and size_mg < above_mg:
+            values[f"movement_{grade}_mg"] = size_mg
+            above_mg = size_mg
+    return values
+
+
+def _size_line(rows: Rows, grade: int) -> Line | None:
+    """The size that best parts this grade from those below. None with too few on either side."""
+    below_mg = _chorea_mg(rows[rows["grade"] < grade])
+    reached = rows[rows["chorea"] & (rows["grade"] >= grade)]
+    if min(len(below_mg), len(reached)) < LEAST_EPOCHS:
         return None
-    sizes = np.unique(rows["size_mg"])
-    cuts = np.append(np.sqrt(sizes[1:] * sizes[:-1]), sizes[-1])
-    skills = below.searchsorted(cuts) / len(below) - reached.searchsorted(cuts) / len(reached)
-    # Half way across a wide gap would take in the grades between, which nobody rated.
-    exact = rows["size_mg"][rows["grade"] == grade]
-    near = SIZE_MARGIN * np.percentile(exact, 10) if len(exact) >= LEAST_EPOCHS else 0
-    return round(float(max(cuts[skills.argmax()], near, LEAST_MG)), 1), float(skills.max())
+    line = _best_line(np.log(below_mg), np.log(_chorea_mg(reached)))
+    size_mg = max(float(np.exp(line.value)), LEAST_MG)
+    exact_mg = reached["size_mg"][reached["grade"] == grade]
+    if len(exact_mg) >= LEAST_EPOCHS:
+        # Half way across a wide gap would take in the grades between, which nobody rated.
+        size_mg = max(size_mg, SIZE_MARGIN * float(np.percentile(exact_mg, LOW_PERCENTILE)))
+    return Line(size_mg, line.skill)
 
 
-def _gate(scores: NDArray[np.float64]) -> float:
-    low = float(np.percentile(known, 10)) if len(known := scores[np.isfinite(scores)]) else 0
-    return round(low - (1 - SCORE_MARGIN) * abs(low), 2)
+def _score_threshold(rows: Rows, grade: int) -> float | None:
+    """The grader's score that best parts this grade from those below, but no higher than nearly all of the grade.
+
+    Horizontal movement is left out if there is enough other, since its size decides.
+    """
+    scored = rows[np.isfinite(rows["grader"])]
+    reached = scored[scored["chorea"] & (scored["grade"] >= grade)]
+    if (~reached["horizontal"]).sum() >= LEAST_EPOCHS:
+        reached = reached[~reached["horizontal"]]
+    if not len(reached):
+        return None
+    lowest = reached[reached["grade"] == reached["grade"].min()]
+    threshold = _under(float(np.percentile(lowest["grader"], LOWEST_PERCENTILE)), GRADER_MARGIN)
+    below = scored["grader"][scored["chorea"] & (scored["grade"] < grade)]
+    if len(below) >= LEAST_EPOCHS:
+        threshold = min(threshold, _best_line(below, reached["grader"]).value)
+    return _rounded(threshold)
+
+
+def _detector_gate(scores: Floats) -> float:
+    """A threshold that nearly all of these scores pass with ease."""
+    known = scores[np.isfinite(scores)]
+    if not len(known):
+        return 0
+    return _rounded(_under(float(np.percentile(known, LOW_PERCENTILE)), DETECTOR_MARGIN))
+
+
+def _under(score: float, margin: float) -> float:
+    """A positive score times the margin, or as much less than a negative one."""
+    return score - (1 - margin) * abs(score)
+
+
+def _best_line(below: Floats, above: Floats) -> Line:
+    """Halfway between the two neighbouring values where Youden's index is greatest."""
+    values = np.unique(np.concatenate([below, above]))
+    cuts = np.append((values[1:] + values[:-1]) / 2, values[-1])
+    cleared = np.sort(below).searchsorted(cuts) / len(below)
+    missed = np.sort(above).searchsorted(cuts) / len(above)
+    skills = cleared - missed
+    return Line(float(cuts[skills.argmax()]), float(skills.max()))
+
+
+def _chorea_mg(rows: Rows) -> Floats:
+    """Each row's size. To a threshold, movement that the decision refuses is as good as none."""
+    return np.where(rows["chorea"], np.maximum(rows["size_mg"], UNGRADED_MG), UNGRADED_MG)
+
+
+def _rounded(score: float) -> float:
+    """To five digits, since a classifier's scores may be of any size."""
+    return float(f"{score:.5g}")

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from inference.epoch import Site, body_part
-from inference.interpreting.lanes import State, Verdicts
+from inference.interpreting.lanes import Reason, State, Verdicts
 from inference.interpreting.model import Model
 from inference.interpreting.track import Contexts, Track
 from inference.kernels import _stillness
@@ -77,7 +77,7 @@ def judge(tracks: Mapping[Site, Track], model: Model, night: NDArray[np.intp]) -
 
     for band in bands:
         band.set_aside(State.ASLEEP, ~awake)
-    return {band.site: Verdicts(band.state, band.grades()) for band in bands}
+    return {band.site: Verdicts(band.state, band.grades(), band.reasons()) for band in bands}
 
 
 class _Band:
@@ -92,6 +92,7 @@ class _Band:
         self.unmeasured = ~track.is_measured | ~model.scored(track)
         self.faulty = _faulty(self.context)
         self.large = self.context["movement_mg"] >= self.thresholds.movement_mg
+        assert self.thresholds.detect is not None  # A model file of version 1 must have it.
         self.detected = track.score(model.detector.name) > self.thresholds.detect
         self.steps = self._steps()
 
@@ -128,6 +129,13 @@ class _Band:
             lasting = passed & _carried(passed, VOTES_NEEDED)
             grades[bridged(lasting, longest=1, over=self.assessed)] = grade
         return grades
+
+    def reasons(self) -> NDArray[np.int8]:
+        """These rules give no reasons of their own, but for missing data."""
+        reasons = np.full(len(self.state), Reason.OLD_RULES, dtype=np.int8)
+        reasons[self.unmeasured] = Reason.NOT_SCORED
+        reasons[np.isnan(self.context["movement_mg"])] = Reason.TOO_FEW_SAMPLES
+        return reasons
 
     def _steps(self) -> Mask:
         context = self.context

@@ -1,45 +1,111 @@
-"""Which grade each assessed epoch of one band reaches."""
+"""Which grade each epoch of one band gets: the decision says whether it is chorea, and the grader how severe."""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from inference.interpreting.model import Thresholds
-from inference.spans import Mask, bridged, in_any_window
+from inference.epoch import Site
+from inference.interpreting.decision import BRIEF, LONG, Span, inputs_of, inputs_over
+from inference.interpreting.lanes import Reason
+from inference.interpreting.model import Model, Thresholds
+from inference.interpreting.track import Track
+from inference.measuring.windows import Floats
+from inference.spans import Mask, medians_around
 
-# Two minutes hold three whole epochs wherever they fall, so three in four lets them show.
-VOTE_EPOCHS, VOTES_NEEDED = 4, 3
-DETECTIONS_NEEDED = 2
-
-
-def grades_of(
-    thresholds: Thresholds,
-    score: NDArray[np.floating],
-    size_mg: NDArray[np.floating],
-    *,
-    assessed: Mask,
-    irregular: Mask,
-    large: Mask,
-    detected: Mask,
-) -> NDArray[np.int8]:
-    irregular = assessed & irregular
-    moving = irregular & large
-    # One pause of a few seconds sinks Equation 1 for its whole epoch, so detection speaks for its neighbours.
-    carried = sliding_window_view(moving & detected, VOTE_EPOCHS).sum(axis=1) >= DETECTIONS_NEEDED
-    detected = moving & in_any_window(carried, length=VOTE_EPOCHS)
-    # The detector was evolved for grades 3 and 4, so it has no say in the milder ones. The magnitude, which is all that
-    # a classifier reads, misses level movement, so the size on three axes has a say in grade 4.
-    may_be = {1: irregular, 2: irregular, 3: detected, 4: detected & (size_mg >= thresholds.movement_4_mg)}
-    grades = np.zeros(len(assessed), dtype=np.int8)
-    for grade in sorted({*thresholds.grades, *thresholds.mild_mg}):
-        passed = may_be[grade] & (size_mg >= thresholds.mild_mg.get(grade, 0))
-        if grade in thresholds.grades:
-            passed &= score > thresholds.grades[grade]
-        grades[_lasting(passed, assessed)] = grade
-    return grades
+# Movement alike in all directions has a vertical share of a third. With half of that it hardly changes the
+# magnitude, so it makes too few events for their score to mean much.
+HORIZONTAL_SHARE = 0.17
+LEAST_BRIEF_GRADE = 3  # Milder movement is too like hand work to be judged on two minutes.
+NO_EVENTS = -1e30  # A score under every threshold, which a median can still take
 
 
-def _lasting(passed: Mask, assessed: Mask) -> Mask:
-    """Keep what passes in three epochs of four, and the single lull inside such a stretch."""
-    carried = sliding_window_view(passed, VOTE_EPOCHS).sum(axis=1) >= VOTES_NEEDED
-    return bridged(passed & in_any_window(carried, length=VOTE_EPOCHS), longest=1, over=assessed)
+@dataclass(frozen=True, eq=False)
+class Severity:
+    """What says how severe each epoch's movement is. Each is a median over the BRIEF span, or NaN with too few."""
+
+    size_mg: Floats
+    grader: Floats
+    detector: Floats
+    horizontal: Mask
+
+    @classmethod
+    def of(cls, track: Track, judged: Mask, model: Model) -> "Severity":
+        each_epoch = np.array(
+            [
+                track.context["size_mg"],
+                np.fmax(track.score(model.grader.name), NO_EVENTS),
+                np.fmax(track.score(model.detector.name), NO_EVENTS),
+                track.context["vertical_share"],
+            ]
+        )
+        each_epoch[:, ~judged] = np.nan
+        rows = np.flatnonzero(judged)
+        medians = np.full_like(each_epoch, np.nan)
+        medians[:, rows] = medians_around(each_epoch, rows, length=BRIEF.epochs, least=BRIEF.least_judged)
+        size_mg, grader, detector, vertical_share = medians
+        return cls(size_mg, grader, detector, vertical_share < HORIZONTAL_SHARE)
+
+    def grades(self, thresholds: Thresholds) -> NDArray[np.int8]:
+        """The grade that each epoch has if its movement is chorea."""
+        grades = np.zeros(len(self.size_mg), dtype=np.int8)
+        for grade in thresholds.all_grades:
+            reached = self.size_mg >= thresholds.least_mg(grade)
+            if grade in thresholds.grades:
+                reached &= (self.grader > thresholds.grades[grade]) | self._size_backs_up(thresholds, grade)
+            if grade >= 3 and thresholds.detect is not None:
+                reached &= self.detector > thresholds.detect
+            grades[reached] = grade
+        return grades
+
+    def _size_backs_up(self, thresholds: Thresholds, grade: int) -> Mask:
+        """Where the size decides alone: the movement is horizontal, and the grade has a size of its own."""
+        return self.horizontal & (thresholds.least_mg(grade) > thresholds.least_mg(grade - 1))
+
+
+class Grading:
+    """The grades of one band's epochs, with each step towards them. `judged` are those that no rule set aside."""
+
+    def __init__(self, track: Track, site: Site, judged: Mask, model: Model) -> None:
+        self.decision = model.decision
+        self.severity = Severity.of(track, judged, model)
+        self.grade_if_chorea = self.severity.grades(model.thresholds_at(site))
+        self._each_epoch = inputs_of(track, judged)
+
+    def inputs(self, span: Span, epochs: Mask) -> Floats:
+        """What the expression reads for these epochs, with a column for each."""
+        return inputs_over(span, self._each_epoch, np.flatnonzero(epochs))
+
+    def values(self, span: Span, epochs: Mask) -> Floats:
+        """The expression's value for these epochs, and NaN for the others."""
+        values = np.full(len(epochs), np.nan)
+        values[epochs] = self.decision.values(self.inputs(span, epochs))
+        return values
+
+    @cached_property
+    def grade(self) -> NDArray[np.int8]:
+        """Each epoch's grade. It is chorea if the long span says so, or if it is severe and the brief span does."""
+        threshold = self.decision.threshold
+        severe = self.grade_if_chorea >= LEAST_BRIEF_GRADE
+        chorea = self._long_values > threshold
+        chorea |= self.values(BRIEF, severe & ~chorea) > threshold
+        return self.grade_if_chorea * chorea
+
+    def moves_as_chorea(self) -> Mask:
+        """The epochs that the decision passes over either span, however small their movement is."""
+        measured = np.isfinite(self.severity.size_mg)
+        return np.fmax(self.values(LONG, measured), self.values(BRIEF, measured)) > self.decision.threshold
+
+    @cached_property
+    def reason(self) -> NDArray[np.int8]:
+        """Why each judged epoch has its grade."""
+        reason = np.full(len(self.grade), Reason.NOT_CHOREA, dtype=np.int8)
+        reason[np.isnan(self._long_values)] = Reason.TOO_BRIEF
+        reason[np.isfinite(self.severity.size_mg) & (self.grade_if_chorea == 0)] = Reason.TOO_SMALL
+        reason[self.grade > 0] = Reason.CHOREA
+        return reason
+
+    @cached_property
+    def _long_values(self) -> Floats:
+        return self.values(LONG, self.grade_if_chorea > 0)

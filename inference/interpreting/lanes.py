@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from enum import IntEnum, IntFlag
+from enum import IntEnum, IntFlag, auto
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +28,30 @@ class State(IntEnum):
     LEFT_OUT = 8  # By a clinician's word, whatever was measured
 
 
+class Reason(IntEnum):
+    """What decided an epoch's state or grade. Summaries give its name in small letters, so none may be renamed."""
+
+    TOO_FEW_SAMPLES = 0
+    NOT_SCORED = auto()
+    FAULTY_SENSOR = auto()
+    FROZEN_SENSOR = auto()
+    LEFT_BEHIND = auto()
+    COLD = auto()
+    PUT_DOWN = auto()
+    BODY_WALKING = auto()
+    STEPS = auto()
+    TREMOR = auto()
+    LARGE_WITH_TREMOR = auto()
+    LARGE_MOVEMENT = auto()
+    SLEEP_POSTURE = auto()
+    TOO_SMALL = auto()
+    TOO_BRIEF = auto()
+    NOT_CHOREA = auto()
+    CHOREA = auto()
+    OLD_RULES = auto()
+    LEFT_OUT = auto()
+
+
 class Rules(IntFlag):
     """Which rules judged an epoch, or a stretch of them. It is NONE where nothing was measured."""
 
@@ -42,6 +66,7 @@ class Verdicts(NamedTuple):
 
     state: NDArray[np.int8]
     grade: NDArray[np.int8]
+    reason: NDArray[np.int8]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +75,7 @@ class Lane:
 
     state: NDArray[np.int8]
     grade: NDArray[np.int8]  # 0 unless assessed
+    reason: NDArray[np.int8]
     level_mg: NDArray[np.float64]  # NaN unless worn
     still: Mask  # Assessed, and hardly moving
     tremor: Mask  # At any band, whatever the state
@@ -61,6 +87,7 @@ class Lane:
         return cls(
             state=np.full(length, State.NO_DATA, dtype=np.int8),
             grade=np.zeros(length, dtype=np.int8),
+            reason=np.full(length, Reason.TOO_FEW_SAMPLES, dtype=np.int8),
             level_mg=np.full(length, np.nan),
             still=np.zeros(length, dtype=bool),
             tremor=np.zeros(length, dtype=bool),
@@ -98,6 +125,7 @@ class Lane:
             self,
             state=np.where(kept, self.state, np.int8(State.LEFT_OUT)),
             grade=self.grade * kept,
+            reason=np.where(kept, self.reason, np.int8(Reason.LEFT_OUT)),
             still=self.still & kept,
             tremor=self.tremor & kept,
         )
@@ -153,6 +181,9 @@ def combine(lanes: Mapping[Site, Lane], length: int) -> Lane:
     seen_past_tremor = (timeline.state == State.TREMOR) & ~_hidden_by_tremor(lanes, length)
     timeline.state[(timeline.grade > 0) | seen_past_tremor] = State.ASSESSED
     timeline.still[:] = timeline.assessed & ~stirring
+    for lane in lanes.values():
+        decides = (lane.state == timeline.state) & (lane.grade == timeline.grade)
+        timeline.reason[decides] = np.maximum(timeline.reason, lane.reason)[decides]
     return timeline
 
 

@@ -1,32 +1,41 @@
-"""Which classifiers detect and grade, the thresholds by site, and where those came from."""
+"""A model: its decision, its classifiers, the thresholds by part of the body, and where those came from."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
 from inference import toml_file
 from inference.epoch import Site, body_part
+from inference.errors import InputError
+from inference.interpreting.decision import Decision, DecisionTable, event_classifiers
 from inference.interpreting.lanes import Rules
 from inference.interpreting.track import NOT_RUN, Track
 from inference.measuring.classifier import Classifier, load_classifier, of_movement
 from inference.measuring.windows import COMMON_BANDWIDTH_HZ
 from inference.spans import Mask
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3  # It adds the decision and `fitted_to`, and makes `detect` optional.
 FIRST_DEFAULT_RATES_HZ = (20, 25)  # Its file has no room for them.
+
+# A file of version 2 says these only in the words of its origin.
+_FITTED_TO_A_PATIENT = "ratings of this patient"
+_AGREEMENT = re.compile(r" On \w+ held back from those, it found \d+% of grades 3 and 4, with \d+% false alarms\.")
+
+FittedTo = Literal["patient", "clinic"]
 
 
 class Thresholds(toml_file.Table):
     """Where each grade begins, at one part of the body."""
 
-    detect: float
+    detect: float | None = None  # For a detector that the decision does not read
     movement_mg: float = Field(ge=0)
     movement_4_mg: float = Field(default=0, ge=0)
     movement_1_mg: float | None = Field(default=None, gt=0)
@@ -47,6 +56,19 @@ class Thresholds(toml_file.Table):
         """The size at which grades 1 and 2 begin. Mild chorea may be too small to make any directional change."""
         ladder = (self.movement_1_mg, self.movement_2_mg)
         return {grade: size_mg for grade, size_mg in enumerate(ladder, 1) if size_mg is not None}
+
+    @property
+    def all_grades(self) -> list[int]:
+        """The grades that it can give, in rising order."""
+        return sorted({*self.grades, *self.mild_mg})
+
+    def least_mg(self, grade: int) -> float:
+        """The size that a grade needs. It is 0 for a mild grade that goes by its score alone."""
+        if grade == 4:
+            return max(self.movement_mg, self.movement_4_mg)
+        if grade == 3:
+            return self.movement_mg
+        return self.mild_mg.get(grade, 0)
 
     @model_validator(mode="after")
     def _grades_rise(self) -> Self:
@@ -69,6 +91,8 @@ class _File(toml_file.Table):
     detector: str
     grader: str
     rates_hz: list[PositiveFloat] = Field(default_factory=list)
+    fitted_to: FittedTo | None = None
+    decision: DecisionTable | None = None
     thresholds: _ByPart
     classifiers: dict[str, dict[str, Any]] = Field(default_factory=dict)  # Whole classifier files, by name
 
@@ -85,6 +109,26 @@ class Model:
     thresholds: Mapping[str, Thresholds]
     rates_hz: Sequence[float] = ()  # Of the recordings that it was fitted on
     format_version: int = FORMAT_VERSION  # Of its file
+    own_decision: Decision | None = None
+    fitted_to: FittedTo | None = None  # Whose ratings on a server it was fitted to
+
+    @property
+    def decision(self) -> Decision:
+        """Its own decision, or the default's if it has none."""
+        return self.own_decision or default_model().decision
+
+    @property
+    def was_fitted_under_other_rules(self) -> bool:
+        """Whether the second release set its thresholds from ratings, for rules that have since been replaced."""
+        return self.format_version == 2 and self.calibrated
+
+    @property
+    def basis(self) -> str:
+        """What it was fitted on. Figures of agreement that were measured under other rules are left out."""
+        origin = " ".join(self.origin.split())
+        if self.was_fitted_under_other_rules:
+            return _AGREEMENT.sub("", origin)
+        return origin
 
     @property
     def rules(self) -> Rules:
@@ -104,7 +148,9 @@ class Model:
     @property
     def own_classifiers(self) -> list[Classifier]:
         """The classifiers whose scores it reads."""
-        return of_movement([self.detector, self.grader])
+        if self.rules == Rules.FIRST:
+            return of_movement([self.detector, self.grader])
+        return of_movement([self.detector, self.grader, *event_classifiers().values()])
 
     @property
     def classifiers(self) -> list[Classifier]:
@@ -146,10 +192,14 @@ class Model:
         }
         if self.rates_hz and self.format_version > 1:
             document["rates_hz"] = list(self.rates_hz)
+        if self.fitted_to and self.format_version > 2:
+            document["fitted_to"] = self.fitted_to
+        if self.own_decision:
+            document["decision"] = self.own_decision.table.model_dump(exclude_defaults=True)
         document["thresholds"] = {
             part: thresholds.model_dump(exclude_defaults=True) for part, thresholds in self.thresholds.items()
         }
-        document["classifiers"] = {classifier.name: classifier._document for classifier in self.own_classifiers}
+        document["classifiers"] = {classifier.name: classifier._document for classifier in (self.detector, self.grader)}
         return document
 
 
@@ -160,9 +210,27 @@ def load_model(source: str | os.PathLike[str] = "default") -> Model:
 
 
 @cache
+def default_model() -> Model:
+    """Today's default model."""
+    return load_model("default")
+
+
+@cache
 def first_default() -> Model:
     """The first release's default model."""
     return replace(load_model("default-v1"), rates_hz=FIRST_DEFAULT_RATES_HZ)
+
+
+def is_former_default(model: Model) -> bool:
+    """Whether it is the default of an earlier release."""
+    if model.name != default_model().name:
+        return False
+    return any(model.document() == former.document() for former in (first_default(), _second_default()))
+
+
+@cache
+def _second_default() -> Model:
+    return load_model("default-v2")
 
 
 def model_from(document: Mapping[str, Any], origin: str, *, beside: Path = Path()) -> Model:
@@ -176,6 +244,13 @@ def model_from(document: Mapping[str, Any], origin: str, *, beside: Path = Path(
 
     detector = classifier_named(file.detector)
     grader = classifier_named(file.grader)
+    _check_version(file, document["version"], origin)
+    fitted_to = file.fitted_to
+    if document["version"] < 3 and file.calibrated and _FITTED_TO_A_PATIENT in file.origin:
+        fitted_to = "patient"
+    own_decision = None
+    if file.decision:
+        own_decision = Decision(file.decision, origin)
     of_movement([detector, grader])  # It refuses a pair that cannot be scored together.
     return Model(
         name=file.name,
@@ -186,4 +261,17 @@ def model_from(document: Mapping[str, Any], origin: str, *, beside: Path = Path(
         thresholds=dict(file.thresholds),
         rates_hz=file.rates_hz,
         format_version=document["version"],
+        own_decision=own_decision,
+        fitted_to=fitted_to,
     )
+
+
+def _check_version(file: _File, version: int, origin: str) -> None:
+    """Refuse what a file's version did not allow."""
+    if version >= 3:
+        return
+    if file.decision or file.fitted_to:
+        raise InputError(f"{origin}: decision and fitted_to are not in version {version}; write version = 3")
+    for part, thresholds in file.thresholds:
+        if thresholds.detect is None:
+            raise InputError(f"{origin}: thresholds.{part}.detect: it is missing; correct it as in docs/formats.md")

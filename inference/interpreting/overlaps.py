@@ -79,15 +79,11 @@ def _disagree(one: Track, other: Track) -> bool:
 
 def _fuller(one: Track, other: Track) -> Track:
     """The epochs of both. Of two versions of one, that with more measures and then more scores, or else the first."""
-    scores = {}
-    for name in sorted({*one.scores, *other.scores}):
-        scores[name] = np.concatenate([one.score(name), other.score(name)])
-    both = Track(np.concatenate([one.slot, other.slot]), np.concatenate([one.context, other.context]), scores)
-
+    both = Track.joined([one, other])
     measures = both.context.view("<f4").reshape(len(both), -1)
     measure_count = np.isfinite(measures).sum(axis=1)
     score_count = np.zeros(len(both), dtype=int)
-    for column in scores.values():
+    for column in both.scores.values():
         score_count += column != NOT_RUN
     fullest_first = np.lexsort((-score_count, -measure_count, both.slot))
     first_of_slot = np.diff(both.slot[fullest_first], prepend=-1) != 0

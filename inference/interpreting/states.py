@@ -1,4 +1,4 @@
-"""Gives every epoch of every band a state. `RULES` is the whole decision, in order."""
+"""Gives each band a lane, by today's rules or by those of the first release."""
 
 from collections.abc import Mapping
 
@@ -6,28 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.epoch import Site
-from inference.interpreting import first_rules, movement, signs, wear
-from inference.interpreting.evidence import Band, Body, Rule
-from inference.interpreting.lanes import Lane, Rules, State, Verdicts
+from inference.interpreting import first_rules, movement, rules
+from inference.interpreting.lanes import Lane, Reason, Rules, State, Verdicts
 from inference.interpreting.model import Model, first_default
 from inference.interpreting.track import Track
 from inference.spans import Mask
-
-# The first that fits gives the state, and what none fits is assessed. docs/method.md has the reason for each.
-RULES: list[Rule] = [
-    (State.NO_DATA, lambda band, _: band.unmeasured),
-    (State.UNRELIABLE, lambda band, _: band.faulty),
-    (State.NOT_WORN, lambda band, body: wear.left_behind(band.context, body.walking)),
-    (State.NOT_WORN, lambda band, body: wear.put_down(band.context, body.daytime)),
-    (State.UNRELIABLE, lambda band, _: signs.frozen(band.context)),
-    (State.WALKING, lambda _, body: body.walking),
-    (State.ACTIVE, lambda band, _: signs.tremor(band.context) & band.large),
-    (State.TREMOR, lambda band, _: signs.tremor(band.context)),
-    (State.WALKING, lambda band, _: band.steps),
-    (State.ACTIVE, lambda band, _: band.swaying),
-    (State.ACTIVE, lambda band, _: band.could_hide_grade_3 & (band.grade < 3)),
-    (State.ASLEEP, lambda _, body: body.resting),
-]
 
 
 def judge(tracks: Mapping[Site, Track], model: Model, night: NDArray[np.intp], daytime: Mask) -> dict[Site, Lane]:
@@ -37,7 +20,7 @@ def judge(tracks: Mapping[Site, Track], model: Model, night: NDArray[np.intp], d
     """
     if model.rules == Rules.FIRST:
         return _lanes(tracks, first_rules.judge(tracks, model, night), Rules.FIRST)
-    lanes = _lanes(tracks, _apply_rules(tracks, model, night, daytime), Rules.CURRENT)
+    lanes = _lanes(tracks, rules.judge(tracks, model, night, daytime), Rules.CURRENT)
     old = {site: track.lacks_later_measures for site, track in tracks.items()}
     if not any(epochs.any() for epochs in old.values()):
         return lanes
@@ -45,29 +28,26 @@ def judge(tracks: Mapping[Site, Track], model: Model, night: NDArray[np.intp], d
     return {site: lane.mixed_with(old_lanes[site], where=old[site]) for site, lane in lanes.items()}
 
 
-def _apply_rules(
-    tracks: Mapping[Site, Track], model: Model, night: NDArray[np.intp], daytime: Mask
-) -> dict[Site, Verdicts]:
-    body = Body([Band(track, site, model) for site, track in tracks.items()], night, daytime)
-    for state, fits in RULES:
-        for band in body.bands:
-            band.state[band.assessed & fits(band, body)] = state
-    return {band.site: Verdicts(band.state, band.grade * band.assessed) for band in body.bands}
+def judge_alone(track: Track, site: Site, model: Model) -> Lane:
+    """The lane of a short recording that is taken as daytime, with no other band. It has a row for every slot."""
+    night = np.zeros(len(track), dtype=np.intp)
+    daytime = np.ones(len(track), dtype=bool)
+    return judge({site: track}, model, night, daytime)[site]
 
 
-def _lanes(tracks: Mapping[Site, Track], verdicts: Mapping[Site, Verdicts], rules: Rules) -> dict[Site, Lane]:
-    return {site: _lane(track, verdicts[site], rules) for site, track in tracks.items()}
+def _lanes(tracks: Mapping[Site, Track], verdicts: Mapping[Site, Verdicts], judged_by: Rules) -> dict[Site, Lane]:
+    return {site: _lane(track, verdicts[site], judged_by) for site, track in tracks.items()}
 
 
-def _lane(track: Track, verdicts: Verdicts, rules: Rules) -> Lane:
-    state, grade = verdicts
+def _lane(track: Track, verdicts: Verdicts, judged_by: Rules) -> Lane:
+    state, grade, reason = verdicts
     calm = (state == State.ASSESSED) & (grade == 0)
-    large_tremor = (state == State.ACTIVE) & signs.tremor(track.context)
     return Lane(
         state=state,
         grade=grade,
+        reason=reason,
         level_mg=np.where(state >= State.ASSESSED, movement.level_mg(track.context), np.nan),
         still=calm & movement.hardly_moving(track.context),
-        tremor=(state == State.TREMOR) | large_tremor,
-        rules=np.where(track.is_measured, rules, Rules.NONE).astype(np.int8),
+        tremor=(state == State.TREMOR) | (reason == Reason.LARGE_WITH_TREMOR),
+        rules=np.where(track.is_measured, judged_by, Rules.NONE).astype(np.int8),
     )

@@ -129,6 +129,15 @@ class Track:
         unordered = cls(slot, np.frombuffer(b"".join(contexts), CONTEXT), _score_columns(groups))
         return unordered.take(slot.argsort())
 
+    @classmethod
+    def joined(cls, parts: Sequence["Track"]) -> "Track":
+        """The parts' rows, one after another."""
+        scores = {}
+        for name in sorted({name for part in parts for name in part.scores}):
+            scores[name] = np.concatenate([part.score(name) for part in parts])
+        slot = np.concatenate([part.slot for part in parts])
+        return cls(slot, np.concatenate([part.context for part in parts]), scores)
+
     def __len__(self) -> int:
         return len(self.slot)
 

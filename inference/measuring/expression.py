@@ -105,9 +105,11 @@ class _Compiler:
         if name in self.inputs:
             return self.emit(Op.INPUT, self.inputs.index(name))
         if name not in self.where:
+            known = f"are {', '.join(self.inputs)}"
+            if self.inputs[-1][-1].isdigit():
+                known = f"run from {self.inputs[0]} to {self.inputs[-1]}"
             raise InputError(
-                f"unknown name {name!r}; the inputs run from {self.inputs[0]} to {self.inputs[-1]}, "
-                "and other names must be defined under [where]"
+                f"unknown name {name!r}; the inputs {known}, and other names must be defined under [where]"
             )
         if name not in self.named:
             self.named[name] = None

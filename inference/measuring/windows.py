@@ -102,6 +102,20 @@ def windows_of(input: Input, segments: Sequence[Sequence[Floats]]) -> Windows:
     return Windows(values.ravel(), offsets, lengths.cumsum() - lengths, counts, segment, np.where(sizes, sizes, np.nan))
 
 
+def table_as_windows(table: Floats) -> Windows:
+    """One segment whose windows are the table's columns, and whose inputs are its rows."""
+    inputs, count = table.shape
+    padded = np.concatenate([table, np.ones((inputs, _scoring.PAD + 1))], axis=1)
+    return Windows(
+        values=padded.ravel(),
+        offsets=np.arange(inputs) * padded.shape[1],
+        starts=np.zeros(1, np.intp),
+        counts=np.array([count], np.intp),
+        segment=np.zeros(1, np.intp),
+        sizes=np.array([count or np.nan], np.float64),
+    )
+
+
 def tables_of(input: Input, runs: Sequence[Floats]) -> list[Floats]:
     """For each run, a column for each event, sample or spectrum."""
     if input.threshold:  # The first event starts at sample 0, which is no turning point.

@@ -30,7 +30,6 @@ UNDER_DOSED = (
 )
 OLD_WEAKNESS = "which can draw rough dyskinesia as calm, and housework as dyskinesia"
 ROUGH_CURVE = "The movement curve of epochs from an older lidwatch is approximate."
-OWN_RATINGS = "ratings of this patient"  # In the origin of a model that was fitted to one person
 SAME_RATE, STRAY_SHARE = 0.1, 0.02  # Clocks differ a little, and so does an epoch that lost samples.
 ENOUGH_DAYS = 3  # ParaDigMa's valid week
 
@@ -60,7 +59,7 @@ class Report:
 
     @property
     def model_notice(self) -> str:
-        if self.model.calibrated and OWN_RATINGS in self.model.origin:
+        if self.model.fitted_to == "patient":
             return f"Model {self.model.name} is fitted to this patient's ratings. What was not rated is estimated."
         if self.model.calibrated:
             return f"Model {self.model.name}, calibrated on rated patients."
@@ -68,16 +67,13 @@ class Report:
 
     @property
     def model_basis(self) -> str:
-        return f"It was fitted on: {' '.join(self.model.origin.split())}"
+        return f"It was fitted on: {self.model.basis}"
 
     @property
     def mild_grades(self) -> list[int]:
         """Those under 3 for which the model has a threshold."""
-        return [
-            grade
-            for grade in (2, 1)
-            if any(grade in each.grades | each.mild_mg for each in self.model.thresholds.values())
-        ]
+        by_part = self.model.thresholds.values()
+        return [grade for grade in (2, 1) if any(grade in thresholds.all_grades for thresholds in by_part)]
 
     @property
     def sites(self) -> tuple[Site, ...]:
@@ -134,6 +130,7 @@ class Report:
             *self.cautions,
             *self._left_out_warning(),
             *self._rules_warning(),
+            *self._refit_warning(),
             *self._rate_warning(),
             *self._drug_warning(),
             *self._slip_warning(),
@@ -152,6 +149,10 @@ class Report:
             yield f"This {from_older}"
         elif self.rules == Rules.BOTH:
             yield f"Part of this {from_older}"
+
+    def _refit_warning(self) -> Iterator[str]:
+        if self.model.was_fitted_under_other_rules:
+            yield f"Model {self.model.name} was fitted under an older lidwatch's rules. Fit it again from the ratings."
 
     def _left_out_warning(self) -> Iterator[str]:
         if minutes := sum(day.minutes["left_out"] for day in self.days):

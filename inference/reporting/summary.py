@@ -9,7 +9,7 @@ from typing import Any
 
 from inference.epoch import slot_start
 from inference.interpreting.day import Day, minutes_in
-from inference.interpreting.lanes import Rules, State
+from inference.interpreting.lanes import Reason, Rules, State
 from inference.interpreting.track import NOT_RUN
 from inference.reporting.dose_pattern import dose_pattern
 from inference.reporting.medication import medication_of
@@ -86,6 +86,7 @@ def epoch_rows(report: Report) -> Iterator[dict[str, Any]]:
                         "level": None if math.isnan(levels[row]) else levels[row],
                         "still": bool(lane.still[slot - day.first_slot]),
                         "left_out": state == State.LEFT_OUT,
+                        "reason": Reason(lane.reason[slot - day.first_slot]).name.lower(),
                     }
                 )
         yield from sorted(rows, key=lambda epoch: str(epoch["start"]))
@@ -131,7 +132,7 @@ def epochs_csv(report: Report) -> str:
         row | {f"score_{name}": score for name, score in row["scores"].items()} | basis for row in epoch_rows(report)
     )
     first = ["start", "site", "state", "grade", *(f"score_{name}" for name in names), "clipped", *basis]
-    return csv_text([*first, "active", "level", "still", "left_out"], rows)
+    return csv_text([*first, "active", "level", "still", "left_out", "reason"], rows)
 
 
 def grade_basis(report: Report) -> dict[str, str]:

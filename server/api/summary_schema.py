@@ -118,6 +118,7 @@ class SummaryEpoch(BaseModel):
     level: float | None = Field(description="The movement curve, in mg; null unless worn")
     still: bool
     left_out: bool = Field(description="If true, the state is `unreliable`")
+    reason: str = Field(description="A fixed word for what decided its state or grade. Later versions may add words")
 
 
 class SummaryAnswer(BaseModel):

@@ -6,7 +6,7 @@ from inference.epoch import slot_start
 from inference.errors import InputError
 from inference.interpreting.day import slots_of
 from inference.interpreting.lanes import Rules
-from inference.interpreting.model import first_default
+from inference.interpreting.model import default_model, first_default
 from inference.reporting.comparison import Comparison, shared_sites, usual_sites
 from inference.reporting.report import Report
 from server.auth.callers import Caller
@@ -55,7 +55,7 @@ def compare(database: Database, caller: Caller, patient: Patient, before: OpenSp
     # One model, one set of rules and the same bands, or a change of those would pass for a change in the patient.
     old, model = any(report.has_old_epochs for report in seen), seen[0].model
     if model is not seen[1].model or (old and model.rules == Rules.CURRENT):
-        model = first_default() if old else reports.default_model()
+        model = first_default() if old else default_model()
     with database.reading() as connection:
         earlier, later = (
             report

@@ -8,7 +8,7 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from inference.errors import InputError
-from inference.interpreting.model import Model
+from inference.interpreting.model import Model, default_model
 from inference.measuring.classifier import of_movement
 from inference.zones import Zones, as_zone
 from server.auth import accounts
@@ -84,7 +84,7 @@ def set_care(database: Database, actor: str, patient: Patient, username: str, *,
 def give_model(database: Database, actor: str, patient: Patient, model: Model) -> None:
     model = reports.as_of_today(model)
     with database.writing() as connection:
-        earlier = [*reports.given_models(connection, patient), reports.default_model()]
+        earlier = [*reports.given_models(connection, patient), default_model()]
         of_movement(classifier for each in (*earlier, model) for classifier in each.classifiers)
         if any(other.name == model.name and other.document() != model.document() for other in earlier):
             raise InputError(

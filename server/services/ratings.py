@@ -12,7 +12,7 @@ from inference.errors import InputError
 from inference.fitting.agreement import Agreement, agreement
 from inference.fitting.fit import Fit, fit
 from inference.fitting.rated import RatedDay, as_held
-from inference.interpreting.model import Model
+from inference.interpreting.model import Model, default_model
 from inference.observations import Part, Rating
 from inference.reporting.report import Report
 from server.services import reports
@@ -119,20 +119,16 @@ def withdraw_model(database: Database, actor: str, patient: Patient, name: str) 
 def fit_clinic(database: Database, actor: str, name: str) -> Fit:
     """Beside the default, since a patient's own model has seen their ratings."""
     with database.reading() as connection:
-        days = [
-            day
-            for each in patients.everyone(connection)
-            for day in _rated(connection, each, reports.default_model())[2]
-        ]
+        days = [day for each in patients.everyone(connection) for day in _rated(connection, each, default_model())[2]]
     with database.writing() as connection:
         for person in {day.person for day in days}:
             audit.record(connection, actor, "used the ratings for a clinic's model", person)
-    return fit(days, reports.default_model(), name, datetime.now(UTC).date(), by_person=True)
+    return fit(days, default_model(), name, datetime.now(UTC).date(), by_person=True)
 
 
 def _base(given: Iterable[Model]) -> Model:
     """One that reads the default's classifiers, which every stored epoch has."""
-    default = reports.default_model()
+    default = default_model()
     for model in given:
         if model.rules == default.rules and model.document()["classifiers"] == default.document()["classifiers"]:
             return model

@@ -3,14 +3,13 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime
-from functools import cache
 
 from sqlalchemy import Connection
 
 from inference.epoch import Site, slot_start
 from inference.interpreting import overlaps
 from inference.interpreting.day import dates_between, slots_needed, slots_of
-from inference.interpreting.model import Model, first_default, load_model
+from inference.interpreting.model import Model, default_model, first_default, is_former_default
 from inference.interpreting.track import Track
 from inference.measuring.classifier import FORMAT_VERSION, Classifier, of_movement
 from inference.reporting.report import Report, make_report
@@ -20,8 +19,6 @@ from server.storage import doses, epochs, models, observations, schedules, sourc
 from server.storage.patients import Patient
 
 SCORED_SHARE = 0.98  # A few epochs with no rotation do not unseat a model. They show as no data.
-
-default_model = cache(load_model)
 
 
 def report_for(
@@ -80,8 +77,10 @@ def given_models(connection: Connection, patient: Patient) -> list[Model]:
 
 
 def as_of_today(model: Model) -> Model:
-    """Whoever gave the first default meant the default, and not its thresholds for ever."""
-    return default_model() if model.document() == first_default().document() else model
+    """The model that was meant. Whoever gave a default meant the default, and not its thresholds for ever."""
+    if is_former_default(model):
+        return default_model()
+    return model
 
 
 def _able_model(given: Sequence[Model], tracks: Sequence[Track]) -> Model:

@@ -23,11 +23,11 @@ GRADES, PEOPLE = np.repeat(np.arange(5.0), 30), np.tile(np.arange(6), 25).astype
 
 def test_a_score_that_only_detects_gets_one_threshold_at_the_grade_where_it_rises():
     noise = np.random.default_rng(0).normal(0, 0.01, 150)
-    cuts, missing = ladder((GRADES > 0) + noise, GRADES, PEOPLE, from_next=True)
+    cuts, missing = ladder((GRADES > 0) + noise, GRADES, PEOPLE)
     assert (list(cuts), list(missing)) == ([1], [2, 3, 4])
-    cuts, missing = ladder(GRADES + noise, GRADES, PEOPLE, from_next=True)
+    cuts, missing = ladder(GRADES + noise, GRADES, PEOPLE)
     assert [cut.threshold for cut in cuts.values()] == pytest.approx([0.5, 1.5, 2.5, 3.5], abs=0.05)
-    cuts, missing = ladder(GRADES, GRADES, np.where(GRADES == 4, "0", PEOPLE), from_next=True)
+    cuts, missing = ladder(GRADES, GRADES, np.where(GRADES == 4, "0", PEOPLE))
     assert list(cuts) == [1, 2, 3]
     assert "30 segments from 1 person" in missing[4]
 

@@ -39,7 +39,7 @@ def evaluate(
     own = whole.own_classifiers if whole and not classifier else []
     published = [name for name in ("eq1", "eq2") if all(each.name != name for each in own)]
     classifiers = of_movement([*own, *map(load_classifier, classifier or published)])
-    in_model = set().union(*map(evaluation.people_seen_by, whole.own_classifiers if whole else []))
+    in_model = evaluation.people_behind(whole) if whole else set()
     seen = in_model.union(*map(evaluation.people_seen_by, classifiers)) if unseen else set()
     rows = read_labels(labels, list(dict.fromkeys(["site", sides.label, *["grade"] * bool(whole)])), warn)
     if not (rows := [row for row in rows if pseudonym(row.subject) not in seen]):
@@ -55,7 +55,7 @@ def evaluate(
         flattering = judged["warnings"].append
         if people := len(in_model & {pseudonym(row.subject) for row in rows}):
             flattering(f"{whole.name} was made on {people} of these people, which flatters it; give --unseen")
-        if model not in ("default", "default-v1"):
+        if model not in ("default", "default-v1", "default-v2"):
             flattering(f"{whole.name} does not say who set its thresholds; if these people did, that flatters it")
     results = evaluation.evaluate(classifiers, segments, classes, out, judged)
     simulated = " on simulated data" * results["simulated_data"]

@@ -18,24 +18,45 @@ def train(
         float | None, Option(metavar="SHARE", help="Of a directional change. By default 0.05.")
     ] = None,
     window: Annotated[int | None, Option(metavar="N", help="By default 1 event, or 32 samples or bins.")] = None,
-    grid: training_options.Grid = "6x6",
+    grid: Annotated[
+        str | None, Option(metavar="RxC", help="Rows and columns of nodes. By default 6x6, or 2x20 for a decision.")
+    ] = None,
     bandwidth: training_options.Bandwidth = None,
+    decision: Annotated[bool, Option("--decision", help="Evolve a model's decision, and write the model.")] = False,
+    false_alarms: Annotated[
+        float | None,
+        Option(metavar="SHARE", help="The most that a decision may grade of each activity. By default 0.02."),
+    ] = None,
     *,
     sides: training_options.Sides,
     search: training_options.Search,
     reading: options.Reading,
 ) -> None:
-    """Evolve a classifier from labelled recordings."""
+    """Evolve a classifier, or a model's decision, from labelled recordings."""
     from evolution import training
     from evolution.inputs import species_for
     from evolution.judging import doubts
     from inference import toml_file
+    from inference.errors import InputError
     from inference.measuring.classifier import Classifier
     from lidwatch.commands.training.job_set_up import as_begun, budget_of, replaceable, running, study_of
+    from lidwatch.commands.training.train_decision import train_decision
     from lidwatch.console import warn
 
+    if decision:
+        has_other_input = input != "directional_changes" or sensor != "accelerometer"
+        has_input_setting = any(setting is not None for setting in (threshold, window, bandwidth))
+        if has_other_input or has_input_setting or sides != training_options.Sides():
+            raise InputError(
+                "a decision has inputs of its own, and tells grades 2 to 4 from grade 0; leave out --input, --sensor, "
+                "--threshold, --window, --bandwidth, --label, --positive and --negative"
+            )
+        train_decision(labels, out, runs, grid, false_alarms, search, reading)
+        return
+    if false_alarms is not None:
+        raise InputError("--false-alarms is for a decision, since a classifier's fitness is its AUC; add --decision")
     replaceable(out, "classifier")
-    species = species_for(input, sensor, threshold, window, grid, bandwidth)
+    species = species_for(input, sensor, threshold, window, grid or "6x6", bandwidth)
     study = study_of(labels, sides, reading, search.seed)
     if bandwidth is None:
         (species,) = as_begun([species], study, search, out)

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from inference import InputError, toml_file
-from inference.interpreting.model import load_model
+from inference.interpreting.model import load_model, model_from
 from tests.days import at, report_of, stretch
 
 DEFAULT = toml_file.locate("default", kind="model").read_text()
@@ -16,7 +16,7 @@ def load(folder, old, new):
 
 
 def test_thresholds_go_by_site(tmp_path):
-    model = load(tmp_path, "[thresholds.leg]\ndetect = ", "[thresholds.leg]\ndetect = 9")
+    model = load(tmp_path, "[thresholds.leg]\n", "[thresholds.leg]\ndetect = 99\n")
     epochs = [e for site in ("left_leg", "wrist") for e in stretch(at("2026-06-01 12:00"), (3, 5), site=site)]
     assert report_of(epochs, model=model).episodes[0].sites == ("wrist",)
 
@@ -36,9 +36,39 @@ def test_a_classifier_is_found_beside_the_model(tmp_path):
         ("movement_mg = ", "movement_mg = -", "movement_mg: it must be at least 0;"),
         ("calibrated = false", "calibrated = false\ncolour = 1", "colour: there is no such key"),
         ('"eq1_8hz"', '"absent.toml"', "no such classifier"),
-        ("version = 2", "version = 7", "upgrade"),
+        ("version = 3", "version = 7", "upgrade"),
     ],
 )
 def test_a_bad_model_is_refused(tmp_path, old, new, words):
     with pytest.raises(InputError, match=words):
         load(tmp_path, old, new)
+
+
+def test_a_model_carries_its_decision_through_a_file(tmp_path):
+    toml_file.write(tmp_path / "copy.toml", load_model().document())
+    assert load_model(tmp_path / "copy.toml").own_decision.table == load_model().decision.table
+
+
+@pytest.mark.parametrize(
+    ("decision", "words"),
+    [
+        ({"expression": "flor", "threshold": 0}, "decision: unknown name 'flor'; the inputs are eq1, eq2"),
+        ({"expression": "floor ** 2", "threshold": 0}, "decision: .* is not allowed"),
+        ({"expression": "floor"}, "decision.threshold: it is missing"),
+    ],
+)
+def test_a_bad_decision_is_refused(decision, words):
+    with pytest.raises(InputError, match=words):
+        model_from(load_model().document() | {"decision": decision}, "model.toml")
+
+
+def test_an_earlier_version_cannot_hold_a_decision():
+    with pytest.raises(InputError, match="write version = 3"):
+        model_from(load_model().document() | {"version": 2}, "model.toml")
+
+
+def test_an_earlier_version_needs_its_detectors_threshold():
+    document = load_model("default-v1").document()
+    del document["thresholds"]["leg"]["detect"]
+    with pytest.raises(InputError, match=r"thresholds\.leg\.detect: it is missing"):
+        model_from(document, "model.toml")

@@ -161,3 +161,18 @@ def test_tremor_on_one_side_does_not_hide_the_other_sides_calm():
     shaking = rhythm(180, 5, 300)
     assert minutes(summary_of(left_wrist=shaking, right_wrist=awake(180))) == {"below_3": 3}
     assert minutes(summary_of(left_wrist=shaking, trunk=awake(180))) == {"tremor": 3}
+
+
+@pytest.mark.parametrize("every_s", [30, 45, 120])
+@pytest.mark.parametrize("shake_s", [3, 5])
+def test_shakes_of_a_few_seconds_are_not_tremor(every_s, shake_s):
+    acc = table(360)
+    for start in range(2700, 35_000, every_s * 100):
+        acc[start : start + shake_s * 100] = rhythm(shake_s, 5, 500)
+    assert summary_of(wrist=acc)["days"][0]["any_tremor_minutes"] == 0
+
+
+def test_tremor_that_pauses_and_is_knocked_is_still_tremor():
+    acc = np.concatenate([part for _ in range(6) for part in (rhythm(20, 5, 200), table(10))])
+    acc[7000:7005] += 1500
+    assert seen(summary_of(wrist=acc)) == ["tremor"] * 6

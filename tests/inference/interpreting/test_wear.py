@@ -5,6 +5,8 @@ from functools import cache
 import numpy as np
 import pytest
 
+import lidwatch
+from benchmarks import wear
 from inference.measuring.measure import measure_stream
 from tests import signals
 from tests.days import at, report_of, stretch
@@ -60,3 +62,67 @@ def test_an_epochs_temperature(readings, expected):
     samples = replace(signals.timed(signals.table(30)), temperature_c=np.resize(np.float32(readings), 3000))
     (epoch,) = measure_stream([samples[:1000], samples[1000:]], "wrist", [])
     assert epoch.context.temperature_c == expected
+
+
+def at_temperatures(*parts):
+    """From 09:00, each part is (kind, minutes, °C). The temperature may be a pair, between which it moves evenly."""
+    epochs = stretch(at("2026-06-01 09:00"), *((kind, minutes) for kind, minutes, _ in parts))
+    readings_c = np.concatenate(
+        [np.linspace(*np.resize(celsius, 2), round(2 * minutes)) for _, minutes, celsius in parts]
+    )
+    warmed = []
+    for epoch, celsius in zip(epochs, readings_c.tolist(), strict=True):
+        context = epoch.context.model_copy(update={"temperature_c": celsius})
+        warmed.append(epoch.model_copy(update={"context": context}))
+    return report_of(warmed).days[0]
+
+
+def test_a_band_that_lies_cold_before_it_is_put_on_is_not_worn_however_it_is_nudged():
+    lying = [("table", 8, 23), ("chores", 0.5, 23), ("table", 2, 23), ("chores", 1, 23), ("table", 6, 23)]
+    assert at_temperatures(*lying, ("chores", 60, 30)).minutes["not_worn"] == 17.5
+
+
+@pytest.mark.parametrize("celsius", [23, 25])
+def test_a_cold_hand_that_lies_still_is_worn(celsius):
+    day = at_temperatures(("chores", 30, celsius), ("table", 45, celsius), ("chores", 30, celsius))
+    assert day.minutes["not_worn"] == 0
+
+
+def test_a_cold_hand_is_not_taken_for_the_table_that_follows():
+    assert at_temperatures(("calm", 60, 25), ("table", 30, (25, 19))).minutes["not_worn"] == 30
+
+
+@pytest.mark.parametrize("celsius", [24, 27, 33])
+def test_a_night_is_sleep_on_a_cold_hand_or_a_warm_one(celsius):
+    night = [("chores", 0.5, celsius), ("table", 45, celsius)] * 6
+    day = at_temperatures(("chores", 60, celsius), *night)
+    assert day.minutes["asleep"] > 260
+
+
+def parcel(celsius):
+    """Eleven hours in which a van shakes it and a shelf does not, and nobody turns it over."""
+    return at_temperatures(*[("mild", 20, celsius), ("table", 40, celsius)] * 11)
+
+
+@pytest.mark.parametrize("celsius", [8, 18, 24])
+def test_a_logger_in_the_post_is_not_worn(celsius):
+    assert parcel(celsius).minutes["not_worn"] == 660
+
+
+def test_a_parcel_that_may_have_no_thermometer_is_no_worn_day():
+    assert not parcel(0).enough_wear
+
+
+def test_the_shared_parcel_is_not_worn(data):
+    with pytest.warns(UserWarning, match="rate is under 50 Hz"):
+        days = lidwatch.analyse(data / "cases/parcel.csv.gz", rate_hz=20, start="2026-06-12T08:00").days
+    assert days["not_worn_minutes"] == [660]
+    assert days["enough_wear"] == [False]
+
+
+def test_real_bands_that_lie_about_are_not_read_as_people(data):
+    tracks = wear.with_thermometers()
+    as_recorded = wear.shares(tracks, 0)
+    assert as_recorded["Off: read as still or asleep"] < 0.2
+    assert as_recorded["Worn: called not worn"] <= 0.01
+    assert wear.shares(tracks, -6)["Worn: called not worn"] <= 0.01
