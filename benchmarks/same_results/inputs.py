@@ -2,7 +2,7 @@
 
 public/       The public recordings
 released/     The fixtures of tests/released
-simulated/    What `lidwatch simulate` writes
+simulated/    What `lidwatch simulate` writes, and a patchwork of it
 made-up/      A small recording in every format
 dose-sheets/  Sheets of doses
 damaged/      Damaged copies, under the path of the sound file
@@ -19,6 +19,7 @@ from random import Random
 from benchmarks.same_results import cache, checkout, made_up
 from benchmarks.same_results.damage import damaged_copies
 from benchmarks.same_results.errors import CannotCompare
+from benchmarks.same_results.patchwork import write_patchwork
 from benchmarks.same_results.sides import Side
 
 WHOLE_SETS = ("devices", "cases", "life", "parkinsons")
@@ -75,6 +76,7 @@ def _write(public: dict[str, Path], tree: Path, simulator: Side, folder: Path) -
     made_up.write_dose_sheets(folder / "dose-sheets")
     for name, options in SIMULATIONS.items():
         _simulate(simulator, folder, ["--out", f"simulated/{name}", *options])
+    write_patchwork(folder / "simulated/wrist/right_wrist.csv.gz", folder / "simulated/patchwork.csv.gz")
     _write_damaged(folder)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 EVERYTHING = "--all" in sys.argv
 WRIST = "simulated/wrist/right_wrist.csv.gz"
 TRUNK = "simulated/six-bands/trunk.csv.gz"
+PATCHWORK = "simulated/patchwork.csv.gz"
 PUBLIC_CASES = "public/cases"
 
 LONDON = {"--tz": "Europe/London"}
@@ -27,6 +28,7 @@ WITH_OPTIONS = (
 )
 WITH_DOSES = {
     WRIST: "simulated/wrist/doses.csv",
+    PATCHWORK: "simulated/wrist/doses.csv",
     f"{PUBLIC_CASES}/india.gt3x": f"{PUBLIC_CASES}/doses-1130.csv",
     f"{PUBLIC_CASES}/clocks-go-back.zip": f"{PUBLIC_CASES}/doses-october.csv",
     f"{PUBLIC_CASES}/days.csv.gz": f"{PUBLIC_CASES}/days-diary.csv",
@@ -69,7 +71,7 @@ def files(*patterns: str) -> list[str]:
 
 def sound_files() -> list[Case]:
     """Each recording alone, and some of them again with options."""
-    names = files("simulated/wrist/*.gz", "simulated/night/*.gz", TRUNK, "made-up/*", "public/**/*")
+    names = files(WRIST, PATCHWORK, "simulated/night/*.gz", TRUNK, "made-up/*", "public/**/*")
     sheets = files(f"{PUBLIC_CASES}/*doses*", f"{PUBLIC_CASES}/*diary*")
     cases = [Case([name]) for name in names if name not in sheets]
     for name, options in WITH_OPTIONS:
