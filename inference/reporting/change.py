@@ -1,11 +1,11 @@
 """Whether a patient's latest day differs from their earlier ones by more than days differ anyway."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from math import sqrt
+from math import copysign, sqrt
 from statistics import fmean
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from inference.reporting.burden import NOTABLE_MINUTES, Burden
 from inference.reporting.report import ENOUGH_DAYS
@@ -16,10 +16,13 @@ FALSE_ALARMS = 0.01  # For the latest day, and again for all runs together. At 5
 LEAST_SPREAD = 0.5  # In roots of minutes: that of a count of chance minutes. A few like days do not prove less.
 
 Verdict = Literal["more", "less", "unclear", "little_assessed", "few_days", "other_bands", "other_judge"]
+MinutesOf = Callable[[Burden], float]
 
 
 @dataclass(frozen=True)
 class Change:
+    """How the latest day stands against the earlier ones, or why that cannot be told."""
+
     verdict: Verdict
     usual: float = 0  # Mean minutes of dyskinesia on the days compared with
     usual_still: float = 0
@@ -35,44 +38,89 @@ class Change:
         return self.is_clear or self.verdict == "unclear"
 
 
+class _Shift(NamedTuple):
+    """A run of the latest days, set against those before it."""
+
+    t: float  # Above 0 for more and under 0 for less. It is 0 if the run does not stand out.
+    days: int
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.t > 0:
+            return "more"
+        if self.t < 0:
+            return "less"
+        return "unclear"
+
+
 def change_of(latest: Burden, earlier: Mapping[date, Burden]) -> Change:
+    """The change in the latest day, against the earlier days that are like it."""
     if not latest.enough:
         return Change("little_assessed")
     dates = [day for day in sorted(earlier, reverse=True) if earlier[day].enough]
     if len(dates) < ENOUGH_DAYS:
         return Change("few_days")
-    if len(dates := [day for day in dates if latest.same_bands(earlier[day])]) < ENOUGH_DAYS:
+    dates = [day for day in dates if latest.same_bands(earlier[day])]
+    if len(dates) < ENOUGH_DAYS:
         return Change("other_bands")
-    if len(dates := [day for day in dates if latest.same_judge(earlier[day])]) < ENOUGH_DAYS:
+    dates = [day for day in dates if latest.same_judge(earlier[day])]
+    if len(dates) < ENOUGH_DAYS:
         return Change("other_judge")
+
     days = [latest, *(earlier[day] for day in dates)]
-    # Runs too, or a change would join the days that it is compared with, and be gone by tomorrow.
-    runs = range(1, min(LONGEST_RUN_DAYS, len(days) - ENOUGH_DAYS) + 1)
-    clear = [(abs(t), t, run) for run in runs if (t := _clear_t(days[:run], days[run:]))]
-    _, t, run = max(clear, default=(0, 0, 1))
+    shift = _clearest_shift(days, lambda day: day.dyskinesia)
+    before = days[shift.days :]
+    since = None
+    if shift.days > 1:
+        since = dates[shift.days - 2]
     return Change(
-        "more" if t > 0 else "less" if t < 0 else "unclear",
-        fmean(day.dyskinesia for day in days[run:]),
-        fmean(day.still for day in days[run:]),
-        len(days) - run,
-        dates[run - 2] if run > 1 else None,
+        verdict=shift.verdict,
+        usual=fmean(day.dyskinesia for day in before),
+        usual_still=fmean(day.still for day in before),
+        days=len(before),
+        since=since,
     )
 
 
-def _clear_t(after: Sequence[Burden], before: Sequence[Burden]) -> float:
-    """Or 0. Minutes and share must agree, since either alone moves with the time that was assessed."""
+def _clearest_shift(days: Sequence[Burden], minutes_of: MinutesOf) -> _Shift:
+    """The run of the latest days that stands out most. The days come latest first."""
+    clearest = _Shift(t=0, days=1)
+    # Runs too, or a change would join the days that it is compared with, and be gone by tomorrow.
+    longest = min(LONGEST_RUN_DAYS, len(days) - ENOUGH_DAYS)
+    for run in range(1, longest + 1):
+        t = _clear_t(days[:run], days[run:], minutes_of)
+        if abs(t) > abs(clearest.t):
+            clearest = _Shift(t, run)
+    return clearest
+
+
+def _clear_t(after: Sequence[Burden], before: Sequence[Burden], minutes_of: MinutesOf) -> float:
+    """Student's t for the difference in minutes, or 0 if the difference is not clear.
+
+    Minutes and share must agree, since either alone moves with the time that was assessed.
+    """
     from scipy.special import stdtrit
 
-    risk = FALSE_ALARMS / (1 if len(after) == 1 else LONGEST_RUN_DAYS - 1)
+    usual_assessed = fmean(day.assessed for day in before)
+
+    def as_if_usually_assessed(days: Sequence[Burden]) -> list[float]:
+        return [minutes_of(day) / day.assessed * usual_assessed for day in days]
+
+    by_minutes = _t([minutes_of(day) for day in after], [minutes_of(day) for day in before])
+    by_share = _t(as_if_usually_assessed(after), as_if_usually_assessed(before))
+    sign = copysign(1, by_minutes)
+    gains = [sign * (minutes_of(after[0]) - minutes_of(day)) for day in before]
+    if len(after) == 1:
+        # Where episodes are rare, t is too eager. So a day alone must lie beyond every other, not only their mean.
+        gain = min(gains)
+        risk = FALSE_ALARMS
+    else:
+        gain = fmean(gains)
+        risk = FALSE_ALARMS / (LONGEST_RUN_DAYS - 1)
     limit = float(stdtrit(len(after) + len(before) - 2, 1 - risk / 2))
-    assessed = fmean(day.assessed for day in before)
-    by_minutes = _t(*([day.dyskinesia for day in side] for side in (after, before)))
-    by_share = _t(*([day.dyskinesia / day.assessed * assessed for day in side] for side in (after, before)))
-    sign = 1 if by_minutes > 0 else -1
-    gains = [sign * (after[0].dyskinesia - day.dyskinesia) for day in before]
-    # Where episodes are rare, t is too eager. So a day alone must lie beyond every other, and not only their mean.
-    gain = min(gains) if len(after) == 1 else fmean(gains)
-    return by_minutes if gain >= NOTABLE_MINUTES and min(sign * by_minutes, sign * by_share) > limit else 0
+    if gain >= NOTABLE_MINUTES and min(sign * by_minutes, sign * by_share) > limit:
+        return by_minutes
+    return 0
 
 
 def _t(after: Sequence[float], before: Sequence[float]) -> float:

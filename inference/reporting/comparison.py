@@ -12,6 +12,8 @@ from inference.reporting import wording
 from inference.reporting.medication import medication_of
 from inference.reporting.report import ENOUGH_DAYS, Report
 
+DayFigure = Callable[[Report, Day], float | None]  # None where the day has no such figure
+
 
 @dataclass(frozen=True)
 class Difference:
@@ -43,7 +45,12 @@ class Difference:
 
     @property
     def means(self) -> list[str]:
-        return [self.words(fmean(side)) if side else "No figure" for side in (self.before, self.after)]
+        return [self._mean(self.before), self._mean(self.after)]
+
+    def _mean(self, figures: Sequence[float]) -> str:
+        if not figures:
+            return "No figure"
+        return self.words(fmean(figures))
 
     @property
     def is_clear(self) -> bool:
@@ -118,36 +125,36 @@ class Comparison:
 
     @property
     def differences(self) -> list[Difference]:
+        """The rows of the table. There are none if the periods cannot be compared."""
         if self.refusal:
             return []
-
-        def row(
-            label: str, figure: Callable[[Report, Day], float | None], words: Callable[[float], str] = wording.duration
-        ) -> Difference:
-            before, after = ([figure(report, day) for day in self.days(report)] for report in self.reports)
-            return Difference(label, [x for x in before if x is not None], [x for x in after if x is not None], words)
-
-        def finding(name: str) -> Callable[[Report, Day], float | None]:
-            return lambda _, day: found[name] if (found := day.findings)["assessed"] else None
-
-        def levodopa_mg(report: Report, day: Day) -> float | None:
-            return None if (taken := medication_of(report, day)).without_amount else taken.levodopa_mg
-
         estimated = wording.estimated(self.before)
-        left_out = any(day.minutes["left_out"] for report in self.reports for day in report.days)
-        return [
-            row(f"Dyskinesia at grade 3 or more{estimated}", finding("dyskinesia")),
-            row("The same, as a share of assessed time", _share, wording.percent),
-            *(row(f"Dyskinesia at grade {n}{estimated}", finding(f"grade_{n}")) for n in self.before.mild_grades),
-            row(wording.LABELS["active"], lambda r, day: day.minutes["active"] if r.seeks_activity(day) else None),
-            row(wording.STILL, finding("still")),
-            row("Tremor", lambda _, day: day.findings["tremor"]),
-            row("Walking", lambda _, day: day.minutes["walking"]),
-            row(wording.LABELS["asleep"], lambda _, day: day.minutes["asleep"]),
-            row("No data, not worn or unreliable", lambda _, day: sum(day.minutes[k] for k in wording.UNMEASURED)),
-            *[row(wording.LABELS["left_out"], lambda _, day: day.minutes["left_out"])] * left_out,
-            row("Levodopa logged", levodopa_mg, lambda mg: f"{mg:.0f} mg"),
+        rows = [
+            self._row(f"Dyskinesia at grade 3 or more{estimated}", _finding("dyskinesia")),
+            self._row("The same, as a share of assessed time", _share, wording.percent),
+            *(
+                self._row(f"Dyskinesia at grade {n}{estimated}", _finding(f"grade_{n}"))
+                for n in self.before.mild_grades
+            ),
+            self._row(wording.LABELS["active"], _active),
+            self._row(wording.STILL, _finding("still")),
+            self._row("Tremor", lambda _, day: day.findings["tremor"]),
+            self._row("Walking", _time_in("walking")),
+            self._row(wording.LABELS["asleep"], _time_in("asleep")),
+            self._row("No data, not worn or unreliable", _time_in(*wording.UNMEASURED)),
         ]
+        if any(day.minutes["left_out"] for report in self.reports for day in report.days):
+            rows.append(self._row(wording.LABELS["left_out"], _time_in("left_out")))
+        rows.append(self._row("Levodopa logged", _levodopa_mg, lambda mg: f"{mg:.0f} mg"))
+        return rows
+
+    def _row(self, label: str, figure: DayFigure, words: Callable[[float], str] = wording.duration) -> Difference:
+        return Difference(label, self._figures(self.before, figure), self._figures(self.after, figure), words)
+
+    def _figures(self, report: Report, figure: DayFigure) -> list[float]:
+        """The figure of each counted day that has one."""
+        each = [figure(report, day) for day in self.days(report)]
+        return [value for value in each if value is not None]
 
 
 def usual_sites(report: Report) -> list[Site]:
@@ -158,6 +165,34 @@ def usual_sites(report: Report) -> list[Site]:
 
 def shared_sites(before: Sequence[Site], after: Sequence[Site]) -> list[Site]:
     return [site for site in before if site in after]
+
+
+def _finding(name: str) -> DayFigure:
+    """The minutes of a finding, on a day of which anything was assessed."""
+
+    def minutes(_: Report, day: Day) -> float | None:
+        if not day.findings["assessed"]:
+            return None
+        return day.findings[name]
+
+    return minutes
+
+
+def _time_in(*kinds: str) -> DayFigure:
+    return lambda _, day: sum(day.minutes[kind] for kind in kinds)
+
+
+def _active(report: Report, day: Day) -> float | None:
+    if not report.seeks_activity(day):
+        return None
+    return day.minutes["active"]
+
+
+def _levodopa_mg(report: Report, day: Day) -> float | None:
+    taken = medication_of(report, day)
+    if taken.without_amount:
+        return None
+    return taken.levodopa_mg
 
 
 def _share(_: Report, day: Day) -> float | None:

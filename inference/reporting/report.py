@@ -81,15 +81,29 @@ class Report:
 
     @property
     def cannot_see(self) -> tuple[str, str]:
-        each = [thresholds.grades for thresholds in self.model.thresholds.values()]
-        lacking = [str(grade) for grade in (1, 2) if grade not in self.mild_grades]
-        ungraded = f"grade{'s' * (len(lacking) - 1)} {' and '.join(lacking)}, and " if lacking else ""
-        hidden = "walking or active" if Rules.CURRENT in self.rules else "walking"
-        mistaken = "Housework" if Rules.FIRST in self.rules else "Sport, uneven walking and some housework"
-        limits = [f"Not graded: {ungraded}dyskinesia while {hidden}.", f"{mistaken} can pass for dyskinesia."]
-        if any(4 not in grades for grades in each):
+        """What a low figure does not prove, and then what is missed or mistaken."""
+        limits = [self._not_graded, self._mistaken]
+        if any(4 not in thresholds.grades for thresholds in self.model.thresholds.values()):
             limits.append("This model shows grade 4 as 3.")
         return UNDER_DOSED, " ".join(limits)
+
+    @property
+    def _not_graded(self) -> str:
+        hidden = "dyskinesia while walking"
+        if Rules.CURRENT in self.rules:
+            hidden += " or active"
+        lacking = [grade for grade in (1, 2) if grade not in self.mild_grades]
+        if not lacking:
+            return f"Not graded: {hidden}."
+        if len(lacking) == 1:
+            return f"Not graded: grade {lacking[0]}, and {hidden}."
+        return f"Not graded: grades 1 and 2, and {hidden}."
+
+    @property
+    def _mistaken(self) -> str:
+        if Rules.FIRST in self.rules:
+            return "Housework can pass for dyskinesia."
+        return "Sport, uneven walking and some housework can pass for dyskinesia."
 
     @cached_property
     def has_old_epochs(self) -> bool:
@@ -190,7 +204,10 @@ class Report:
 
     @property
     def notices(self) -> list[str]:
-        limits = [*self.cannot_see, "Sleep is probable, not confirmed.", *[ROUGH_CURVE] * self.has_old_epochs]
+        """All the words that must go with its figures."""
+        limits = [*self.cannot_see, "Sleep is probable, not confirmed."]
+        if self.has_old_epochs:
+            limits.append(ROUGH_CURVE)
         return [self.model_notice, *self.warnings, *limits, self.model_basis, NOT_A_DEVICE]
 
     @property

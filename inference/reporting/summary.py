@@ -21,7 +21,8 @@ _AS_IN_VERSION_1 = {State.ACTIVE: State.WALKING, State.LEFT_OUT: State.UNRELIABL
 
 
 def summarise(report: Report) -> dict[str, Any]:
-    mean, found, pattern = report.mean_minutes, report.mean_findings, dose_pattern(report)
+    """The whole summary, ready to be written as JSON."""
+    pattern = dose_pattern(report)
     return {
         "version": FORMAT_VERSION,
         "model": report.model.name,
@@ -30,15 +31,7 @@ def summarise(report: Report) -> dict[str, Any]:
         "zone": report.zone.key,
         "elapsed_time": report.elapsed,
         "days": [_day(report, day) for day in report.days],
-        "average": {
-            "days_counted": len(report.counted_days),
-            "enough_days": len(report.counted_days) >= ENOUGH_DAYS,
-            "minutes": mean and {key: round(value, 1) for key, value in nine_kinds(mean).items()},
-            "active_minutes": (active := report.mean_active_minutes) and round(active, 1),
-            "grade_3_or_more_percent_of_assessed": mean and _percent(mean),
-            "still_minutes": found and round(found["still"], 1),
-            "any_tremor_minutes": found and round(found["tremor"], 1),
-        },
+        "average": _average(report),
         "follows_doses": {"stands_out": pattern.stands_out, "p": pattern.p, "doses": pattern.doses},
         "episodes": [
             {"start": iso(e.start), "minutes": e.minutes, "peak_grade": e.peak_grade, "sites": list(e.sites)}
@@ -93,28 +86,31 @@ def epoch_rows(report: Report) -> Iterator[dict[str, Any]]:
 
 
 def dose_rows(report: Report) -> list[dict[str, Any]]:
-    return [
-        {
-            "time": iso(response.dose.time),
-            "note": response.dose.note,
-            "already_present": response.already_present,
-            "onset_minutes": response.onset_minutes,
-            "onset_seen": response.onset_seen,
-            "grade_3_or_more_minutes": response.significant_minutes,
-            "assessed_minutes": response.assessed_minutes,
-            "window_minutes": response.window_minutes,
-            "drug": response.dose.drug,
-            "amount_mg": response.dose.amount_mg,
-            "levodopa": response.followed,
-            "late_minutes": late.get(response.dose),
-            "still_minutes": response.still_minutes,
-            "any_tremor_minutes": response.tremor_minutes,
-            "time_in_doubt": response.dose.time_in_doubt,
-        }
-        for day in report.days
-        for late in [medication_of(report, day).late_minutes]
-        for response in day.responses
-    ]
+    """Each dose, with what followed it."""
+    rows = []
+    for day in report.days:
+        late_minutes = medication_of(report, day).late_minutes
+        for response in day.responses:
+            rows.append(
+                {
+                    "time": iso(response.dose.time),
+                    "note": response.dose.note,
+                    "already_present": response.already_present,
+                    "onset_minutes": response.onset_minutes,
+                    "onset_seen": response.onset_seen,
+                    "grade_3_or_more_minutes": response.significant_minutes,
+                    "assessed_minutes": response.assessed_minutes,
+                    "window_minutes": response.window_minutes,
+                    "drug": response.dose.drug,
+                    "amount_mg": response.dose.amount_mg,
+                    "levodopa": response.followed,
+                    "late_minutes": late_minutes.get(response.dose),
+                    "still_minutes": response.still_minutes,
+                    "any_tremor_minutes": response.tremor_minutes,
+                    "time_in_doubt": response.dose.time_in_doubt,
+                }
+            )
+    return rows
 
 
 def diary_rows(report: Report) -> list[dict[str, Any]]:
@@ -160,7 +156,8 @@ def iso(time: datetime) -> str:
 
 def later_figures(report: Report, day: Day) -> dict[str, Any]:
     """What a day has beside the nine kinds and active time. A grade that the model lacks is None."""
-    found, medication = day.findings, medication_of(report, day)
+    found = day.findings
+    medication = medication_of(report, day)
     return {
         "still_minutes": found["still"],
         "any_tremor_minutes": found["tremor"],
@@ -175,8 +172,6 @@ def later_figures(report: Report, day: Day) -> dict[str, Any]:
 
 
 def _day(report: Report, day: Day) -> dict[str, Any]:
-    hours = hours_of(day)
-    by_hour = {"grade_3_or_more": "dyskinesia", "still": "still", "any_tremor": "tremor", "assessed": "assessed"}
     return {
         "date": day.date.isoformat(),
         "zone": day.zone.key,
@@ -187,10 +182,41 @@ def _day(report: Report, day: Day) -> dict[str, Any]:
         "clipped_minutes": day.clipped_minutes,
         "sites": {site: nine_kinds(minutes_in(lane)) for site, lane in day.lanes.items()},
         **later_figures(report, day),
-        "minutes_by_hour": {key: hours[name].tolist() for key, name in by_hour.items()},
+        "minutes_by_hour": _by_hour(day),
+    }
+
+
+def _by_hour(day: Day) -> dict[str, Any]:
+    hours = hours_of(day)
+    return {
+        "grade_3_or_more": hours["dyskinesia"].tolist(),
+        "still": hours["still"].tolist(),
+        "any_tremor": hours["tremor"].tolist(),
+        "assessed": hours["assessed"].tolist(),
+    }
+
+
+def _average(report: Report) -> dict[str, Any]:
+    """The mean day. Its figures are None if no day counts."""
+    mean = report.mean_minutes
+    found = report.mean_findings or {}
+    days_counted = len(report.counted_days)
+    return {
+        "days_counted": days_counted,
+        "enough_days": days_counted >= ENOUGH_DAYS,
+        "minutes": mean and {key: round(value, 1) for key, value in nine_kinds(mean).items()},
+        "active_minutes": _rounded(report.mean_active_minutes),
+        "grade_3_or_more_percent_of_assessed": mean and _percent(mean),
+        "still_minutes": _rounded(found.get("still")),
+        "any_tremor_minutes": _rounded(found.get("tremor")),
     }
 
 
 def _percent(minutes: Mapping[str, float]) -> float | None:
-    share = share_of_assessed(minutes)
-    return None if share is None else round(share, 1)
+    return _rounded(share_of_assessed(minutes))
+
+
+def _rounded(figure: float | None) -> float | None:
+    if figure is None:
+        return None
+    return round(figure, 1)

@@ -170,6 +170,13 @@ def counted(number: int, thing: str) -> str:
 
 
 def still_footing(days: Sequence[Day], lead: str = "", *, mean: bool = False) -> str:
-    """Someone who cannot move for half an hour looks asleep, so sleep by day is named beside stillness."""
-    minutes = sum(hours_of(day)["asleep"][slice(*DAYTIME_HOURS)].sum() for day in days) / max(len(days) * mean, 1)
-    return lead + (f"plus {duration(minutes)} like a nap" if minutes >= 1 else "resting, or unable to move")
+    """The words under the time spent hardly moving.
+
+    Someone who cannot move for half an hour looks asleep, so sleep by day is named beside stillness.
+    """
+    nap_minutes = sum(hours_of(day)["asleep"][slice(*DAYTIME_HOURS)].sum() for day in days)
+    if mean and days:
+        nap_minutes /= len(days)
+    if nap_minutes >= 1:
+        return f"{lead}plus {duration(nap_minutes)} like a nap"
+    return f"{lead}resting, or unable to move"

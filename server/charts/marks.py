@@ -1,5 +1,7 @@
 """How each kind of time is marked in a lane of the day's chart, and the key to those marks."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from inference.interpreting.day import findings_in, findings_of, masks_of, minutes_in
@@ -18,6 +20,9 @@ MARKS = {
     "active": (0, 1), "walking": (0, 0.4), "tremor": (0, 0.25), "asleep": (0.39, 0.61),
     **dict.fromkeys(("left_out", *UNMEASURED), (0, 1)),
 }  # fmt: skip
+LABELS = wording.LABELS | {"grade_2": "of it, grade 2", "grade_1": "of it, grade 1"}
+FIRST_IN_KEY = ("grade_4", "grade_3", "below_3")
+ALWAYS_IN_KEY = (*FIRST_IN_KEY, "active")
 
 
 def kinds_in(lane: Lane) -> dict[str, Mask]:
@@ -25,30 +30,49 @@ def kinds_in(lane: Lane) -> dict[str, Mask]:
 
 
 def draw_key(sheet: Sheet, report: Report, y: float, lane: Lane, bands: list[Lane]) -> None:
-    """Only what is on the chart, so that there is little to read."""
-    minutes = findings_in(lane) | minutes_in(lane)
-    labels = wording.LABELS | {f"grade_{n}": f"of it, grade {n}" for n in (1, 2)}
-    always = ("grade_4", "grade_3", "below_3", "active")
-    at_a_band = {key for band in bands for key, mask in kinds_in(band).items() if mask.any()}
-    shown = [key for key in dict.fromkeys([*always[:3], *MARKS]) if minutes[key] or key in always or key in at_a_band]
-    notes = ["A dashed curve is approximate."] * report.has_old_epochs
-    if clipped := sum(day.clipped_minutes for day in report.days):
-        notes.append(f"Sensor at its limit for {wording.duration(clipped)}: may read low.")
-    rooms = RIGHT - MARGIN - remarks.DIARY_KEY_WIDTH * bool(report.diary), RIGHT - MARGIN - sum(map(key_width, notes))
+    """The key, on two lines. It has only what is on the chart, so that there is little to read."""
+    notes = _notes(report)
+    first_room = RIGHT - MARGIN
+    if report.diary:
+        first_room -= remarks.DIARY_KEY_WIDTH
+    second_room = RIGHT - MARGIN - sum(map(key_width, notes))
 
-    def with_time(key: str) -> str:
-        only_at_a_band = key in at_a_band and not minutes[key]
-        return (
-            f"{labels[key]} (a band)" if only_at_a_band else f"{labels[key]}: {wording.time_in(report, minutes, key)}"
-        )
-
-    for words in (list(map(with_time, shown)), [labels[key] for key in shown]):  # The times go if there is no room.
-        widths = list(map(key_width, words))
-        if sum(widths[(half := int((np.cumsum(widths) < rooms[0]).sum())) :]) <= rooms[1]:
-            break
-    entries = [(PAINTS[key], MARKS[key], label) for key, label in zip(shown, words, strict=True)]
-    sheet.key(y - 4, entries[:half])
-    sheet.key(y + 9, entries[half:])
+    labels = _labels_with_times(report, lane, bands)
+    overflow = list(labels.values())[_count_that_fit(labels.values(), first_room) :]
+    if sum(map(key_width, overflow)) > second_room:
+        labels = {kind: LABELS[kind] for kind in labels}
+    on_first_line = _count_that_fit(labels.values(), first_room)
+    entries = [(PAINTS[kind], MARKS[kind], label) for kind, label in labels.items()]
+    sheet.key(y - 4, entries[:on_first_line])
+    sheet.key(y + 9, entries[on_first_line:])
     remarks.draw_diary_key(sheet, report, RIGHT + 14, y - 4)
     sheet.text(MARGIN, y + 22, level_axis.VOLUNTEERS_KEY, 7, MUTED)
     sheet.text(RIGHT, y + 9, " ".join(notes), 7, WARNING, ha="right")
+
+
+def _labels_with_times(report: Report, lane: Lane, bands: list[Lane]) -> dict[str, str]:
+    """The words for each kind of time that the key shows, in its order."""
+    minutes = findings_in(lane) | minutes_in(lane)
+    at_a_band = {kind for band in bands for kind, mask in kinds_in(band).items() if mask.any()}
+    labels = {}
+    for kind in dict.fromkeys([*FIRST_IN_KEY, *MARKS]):
+        if kind in at_a_band and not minutes[kind]:
+            labels[kind] = f"{LABELS[kind]} (a band)"
+        elif minutes[kind] or kind in ALWAYS_IN_KEY:
+            labels[kind] = f"{LABELS[kind]}: {wording.time_in(report, minutes, kind)}"
+    return labels
+
+
+def _notes(report: Report) -> list[str]:
+    notes = []
+    if report.has_old_epochs:
+        notes.append("A dashed curve is approximate.")
+    clipped_minutes = sum(day.clipped_minutes for day in report.days)
+    if clipped_minutes:
+        notes.append(f"Sensor at its limit for {wording.duration(clipped_minutes)}: may read low.")
+    return notes
+
+
+def _count_that_fit(labels: Iterable[str], room: float) -> int:
+    ends = np.cumsum([key_width(label) for label in labels])
+    return int((ends < room).sum())

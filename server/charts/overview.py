@@ -8,7 +8,7 @@ import numpy as np
 from inference.interpreting.day import Day
 from inference.observations import Answer
 from inference.reporting import wording
-from inference.reporting.medication import medication_of
+from inference.reporting.medication import Medication, medication_of
 from inference.reporting.patterns import changed_within, changes, hours_of
 from inference.reporting.report import ENOUGH_DAYS, Report, share_of_assessed
 from server.charts import medication_notes, profiles, remarks
@@ -52,14 +52,21 @@ def draw_overview(report: Report, title: str) -> Sheet:
 
 
 def _headline(sheet: Sheet, report: Report) -> None:
-    counted, mean, found = len(report.counted_days), report.mean_minutes, report.mean_findings
-    assessed = found["assessed"] if found else 0
+    counted = len(report.counted_days)
+    mean = report.mean_minutes or {}
+    found = report.mean_findings or {}
 
     def a_day(name: str) -> str:
-        return wording.duration(found[name]) if found and assessed else "no figure"
+        if not found.get("assessed"):
+            return "no figure"
+        return wording.duration(found[name])
 
-    share = f"a day; {wording.percent(share_of_assessed(mean))} of assessed time" if mean and assessed else "a day"
-    footing = f"{a_day('assessed')} a day assessed" if counted >= ENOUGH_DAYS else "too few to be typical"
+    share = "a day"
+    if found.get("assessed"):
+        share += f"; {wording.percent(share_of_assessed(mean))} of assessed time"
+    footing = "too few to be typical"
+    if counted >= ENOUGH_DAYS:
+        footing = f"{a_day('assessed')} a day assessed"
     sheet.headline(
         [
             ("Dyskinesia, grade 3 or more", a_day("dyskinesia"), share + wording.estimated(report)),
@@ -132,32 +139,52 @@ def _hours(day: Day, marks: dict[str, list[Box]], top: float, middle: float, bot
 
 
 def _totals(sheet: Sheet, report: Report, day: Day, y: float) -> None:
+    """A day's name before its row, and its figures after it."""
     sheet.text(MARGIN, y, wording.day_label(report, day.date), 8)
-    found, medication = day.findings, medication_of(report, day)
-    figures = [wording.duration(found[name]) if found["assessed"] else "" for name in ("dyskinesia", "still", "tremor")]
-    if not (day.enough_wear and report.is_over(day)):
-        figures = ["", "", f"{'Too little wear' if report.is_over(day) else 'Not over'}; not in the averages"]
-    total = medication.levodopa_mg
-    figures.append(
-        f"{'≥ ' if medication.without_amount else ''}{total:g} mg"
-        if total
-        else wording.counted(len(medication.levodopa), "dose")
-        if medication.levodopa
-        else "none logged"
-    )
-    for figure, edge in zip(figures, COLUMNS.values(), strict=True):
-        if figure:
-            sheet.text(MAP_RIGHT + edge, y, figure, 7.5, INK if day.enough_wear else MUTED, ha="right")
+    colour = MUTED
+    if day.enough_wear:
+        colour = INK
+    figures = _day_figures(report, day) | {"Levodopa": _levodopa_figure(medication_of(report, day))}
+    for column, figure in figures.items():
+        sheet.text(MAP_RIGHT + COLUMNS[column], y, figure, 7.5, colour, ha="right")
+
+
+def _day_figures(report: Report, day: Day) -> dict[str, str]:
+    """The words in each column. A day that is not averaged has the reason, which runs across them all."""
+    if not report.is_over(day):
+        return {"Tremor": "Not over; not in the averages"}
+    if not day.enough_wear:
+        return {"Tremor": "Too little wear; not in the averages"}
+    found = day.findings
+    if not found["assessed"]:
+        return {}
+    return {
+        "Dyskinesia": wording.duration(found["dyskinesia"]),
+        "Hardly moving": wording.duration(found["still"]),
+        "Tremor": wording.duration(found["tremor"]),
+    }
+
+
+def _levodopa_figure(medication: Medication) -> str:
+    if not medication.levodopa:
+        return "none logged"
+    if not medication.levodopa_mg:
+        return wording.counted(len(medication.levodopa), "dose")
+    if medication.without_amount:
+        return f"≥ {medication.levodopa_mg:g} mg"
+    return f"{medication.levodopa_mg:g} mg"
 
 
 def _key(sheet: Sheet, report: Report, y: float) -> None:
-    up = {"dyskinesia": "Dyskinesia, grade 3 or more"} | {f"grade_{n}": f"Grade {n}" for n in report.mild_grades}
-    bars = [
-        (profiles.PAINTED[key], (0.0, 0.55), label)
-        for key, label in (up | {"active": wording.LABELS["active"]}).items()
-    ]
+    upward = {"dyskinesia": "Dyskinesia, grade 3 or more"}
+    for grade in report.mild_grades:
+        upward[f"grade_{grade}"] = f"Grade {grade}"
+    upward["active"] = wording.LABELS["active"]
+    bars = [(profiles.PAINTED[key], (0.0, 0.55), label) for key, label in upward.items()]
     bars += [(PAINTS["still"], (0.55, 1.0), wording.STILL), (PAINTS["tremor"], (0.55, 1.0), "Tremor")]
-    sheet.text(sheet.key(y - 2, bars), y - 2, "" if report.mild_grades else "A full bar is the whole hour.", 7.3, MUTED)
+    end = sheet.key(y - 2, bars)
+    if not report.mild_grades:
+        sheet.text(end, y - 2, "A full bar is the whole hour.", 7.3, MUTED)
     lines = [(Paint("#8795a3"), (0.45, 0.55), "Assessed"), (PAINTS["asleep"], (0.4, 0.6), wording.LABELS["asleep"])]
     lines.append((PAINTS["no_data"], (0, 1), "Mostly unmeasured"))
     if left_out := sum(day.minutes["left_out"] for day in report.days):

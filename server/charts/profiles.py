@@ -19,10 +19,12 @@ DOWNWARD = ("still", "tremor")
 SPREAD = Paint("#c9d0d8")
 LEFT, MIDDLE, RIGHT = MARGIN + 34, WIDTH / 2 - 20, WIDTH - MARGIN
 BARS_HEIGHT = 44
+LEAST_BAR_HEIGHT = 1.2
 
 
 def draw_profiles(sheet: Sheet, report: Report, top: float, bottom: float) -> None:
-    typical, pattern = typical_day(report.counted_days), dose_pattern(report)
+    typical = typical_day(report.counted_days)
+    pattern = dose_pattern(report)
     box: Box = (LEFT, top + 28, MIDDLE - 24, bottom)
     sheet.text(MARGIN, top + 4, "The typical day", 9.5, weight="bold")
     sheet.text(
@@ -54,14 +56,19 @@ def hours_of_day() -> list[str]:
 def stacked(shares: Mapping[str, float], box: Box, zero: float) -> Iterator[tuple[str, Box]]:
     """Bars up from `zero` to the box's top, and down to its bottom. Any dyskinesia at all can be seen."""
     left, top, right, bottom = box
-    up = down = zero
+    up = zero
+    down = zero
     for name in PAINTED:
         if not shares[name] > 0:
             continue
         if name in DOWNWARD:
-            yield name, (left, down, right, down := min(down + shares[name] * (bottom - zero), bottom))
+            end = min(down + shares[name] * (bottom - zero), bottom)
+            yield name, (left, down, right, end)
+            down = end
         else:
-            height = max(shares[name] * (zero - top), 1.2 * (name == "dyskinesia"))
+            height = shares[name] * (zero - top)
+            if name == "dyskinesia":
+                height = max(height, LEAST_BAR_HEIGHT)
             yield name, (left, up - height, right, up)
             up -= height
 

@@ -68,21 +68,29 @@ def draw_timeline(report: Report, title: str, part: View | None = None) -> Sheet
 
 
 def _headline(sheet: Sheet, report: Report, lane: Lane, *, scope: str) -> None:
-    minutes, found = minutes_in(lane), findings_in(lane)
-    assessed, share = found["assessed"], wording.percent(share_of_assessed(minutes))
+    minutes = minutes_in(lane)
+    found = findings_in(lane)
+    assessed = found["assessed"]
     unmeasured = wording.duration(sum(minutes[key] for key in UNMEASURED))
     whole = f"of {wording.duration(sum(minutes.values()))}{scope}"
 
     def if_assessed(name: str) -> str:
-        return wording.duration(found[name]) if assessed else "Not assessed"
+        if not assessed:
+            return "Not assessed"
+        return wording.duration(found[name])
 
-    footing = f"{share} of assessed time" if assessed else "no time could be judged"
+    footing = "no time could be judged"
+    if assessed:
+        footing = f"{wording.percent(share_of_assessed(minutes))} of assessed time"
+    tremor = "Not assessed"
+    if lane.worn.any():
+        tremor = wording.duration(found["tremor"])
     sheet.headline(
         [
             ("Dyskinesia, grade 3 or more", if_assessed("dyskinesia"), footing + wording.estimated(report)),
             ("Active", wording.time_in(report, minutes, "active"), "could hide dyskinesia"),
             (wording.STILL, if_assessed("still"), wording.still_footing(report.days)),
-            ("Tremor", wording.duration(found["tremor"]) if lane.worn.any() else "Not assessed", "at any band"),
+            ("Tremor", tremor, "at any band"),
             ("Assessed", wording.duration(assessed), f"{whole}; {unmeasured} unmeasured"),
         ]
     )

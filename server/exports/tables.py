@@ -1,7 +1,9 @@
 """Spreadsheets. Every row names its patient or model, since rows get copied out without their header."""
 
 from collections.abc import Callable
+from typing import Any
 
+from inference.interpreting.day import Day
 from inference.reporting.report import Report, assessed_minutes
 from inference.reporting.summary import (
     csv_text,
@@ -17,31 +19,35 @@ from server.storage.patients import Patient
 
 
 def _days(report: Report, patient: Patient) -> str:
-    rows = [
-        {"patient": patient.name, "date": day.date, "zone": day.zone.key}
-        | {f"{key}_minutes": minutes for key, minutes in nine_kinds(day.minutes).items()}
-        | {"assessed_minutes": assessed_minutes(day.minutes), "enough_wear": int(day.enough_wear)}
-        | grade_basis(report)
-        # Part of walking_minutes. Last, so that no column moves
-        | {"active_minutes": day.minutes["active"] if report.seeks_activity(day) else None}
-        | later_figures(report, day)
-        | {"identifier": report.identifier}
-        for day in report.days
-    ]
+    rows = [_day_row(report, patient, day) for day in report.days]
     return csv_text(list(rows[0]), rows)
+
+
+def _day_row(report: Report, patient: Patient, day: Day) -> dict[str, Any]:
+    """A day's cells, in the order of the columns. A new one goes last, so that no column moves."""
+    active_minutes = None
+    if report.seeks_activity(day):
+        active_minutes = day.minutes["active"]
+    return {
+        "patient": patient.name,
+        "date": day.date,
+        "zone": day.zone.key,
+        **{f"{key}_minutes": minutes for key, minutes in nine_kinds(day.minutes).items()},
+        "assessed_minutes": assessed_minutes(day.minutes),
+        "enough_wear": int(day.enough_wear),
+        **grade_basis(report),
+        "active_minutes": active_minutes,  # Part of walking_minutes
+        **later_figures(report, day),
+        "identifier": report.identifier,
+    }
 
 
 def _doses(report: Report, patient: Patient) -> str:
     columns = ["patient", "time", "note", "already_present", "onset_minutes", "onset_seen", "grade_3_or_more_minutes"]
     columns += ["assessed_minutes", "window_minutes", *grade_basis(report), "drug", "amount_mg", "levodopa"]
     columns += ["late_minutes", "still_minutes", "any_tremor_minutes", "identifier", "time_in_doubt"]
-    return csv_text(
-        columns,
-        (
-            {"patient": patient.name, "identifier": report.identifier} | row | grade_basis(report)
-            for row in dose_rows(report)
-        ),
-    )
+    in_every_row = {"patient": patient.name, "identifier": report.identifier, **grade_basis(report)}
+    return csv_text(columns, (in_every_row | row for row in dose_rows(report)))
 
 
 def _diary(report: Report, patient: Patient) -> str:

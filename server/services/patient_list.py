@@ -57,16 +57,25 @@ class Listing(NamedTuple):
 
 
 def _by_burden(row: Row) -> tuple[float, ...]:
-    """Those who cannot be judged come before all who had little."""
-    group = 0 if row.burden and row.burden.notable else 1 if row.is_unknown else 2
-    return group, row.figures.last_data is None, -row.burden.dyskinesia if row.burden else 0
+    """The most dyskinesia first. Those who cannot be judged come before all who had little."""
+    if row.burden is None:
+        return 1, row.figures.last_data is None, 0
+    if row.burden.notable:
+        group = 0
+    elif row.is_unknown:
+        group = 1
+    else:
+        group = 2
+    return group, False, -row.burden.dyskinesia
 
 
 def _by_change(row: Row) -> tuple[float, ...]:
-    """Less is news too, since it may be under-dosing."""
+    """Clear changes first, and then those who cannot be told. Less is news too, since it may be under-dosing."""
     if row.burden and row.change and row.change.is_clear:
         return 0, row.change.verdict == "less", -abs(row.burden.dyskinesia - row.change.usual)
-    return 2 if row.change and row.change.can_tell else 1, *_by_burden(row)
+    if row.change and row.change.can_tell:
+        return 2, *_by_burden(row)
+    return 1, *_by_burden(row)
 
 
 ORDERS: dict[Order, Callable[[Row], tuple[float, ...]]] = {

@@ -1,6 +1,7 @@
 """Writes a report to a folder, or as a table for the terminal."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,12 +9,16 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from inference.interpreting.day import Day
 from inference.read_ahead import map_ahead
 from inference.reporting import wording
 from inference.reporting.dose_pattern import dose_pattern
 from inference.reporting.report import NOT_A_DEVICE, Report, assessed_minutes, share_of_assessed
 from inference.reporting.summary import summarise
 from lidwatch.console import say
+
+DAYS_IN_A_TABLE = 4
+YES_OR_NO = {True: "yes", False: "no"}
 
 
 def save(report: Report, title: str, folder: Path) -> None:
@@ -30,44 +35,65 @@ def save(report: Report, title: str, folder: Path) -> None:
 
 
 def print_tables(report: Report) -> None:
+    """Print the days, the episodes and the doses, and then the words that must go with them."""
     console = Console(markup=False, highlight=False, emoji=False)
     console.print(wording.period_label(report), soft_wrap=True)
-    for first in range(0, len(report.days), 4):
-        days = report.days[first : first + 4]
-        table = _table("Minutes", *(wording.day_label(report, day.date) for day in days))
-        each = [day.minutes for day in days]
-        for key, label in wording.LABELS.items():
-            if key == "left_out":  # Only a server has these.
-                continue
-            judged = [key != "active" or report.seeks_activity(day) for day in days]
-            table.add_row(
-                label, *(f"{m[key]:g}" if ok else wording.NOT_JUDGED for m, ok in zip(each, judged, strict=True))
-            )
-        found = {f"grade_{grade}": f"Grade {grade}" for grade in report.mild_grades}
-        for key, label in (found | {"still": wording.STILL, "tremor": "Tremor at any band"}).items():
-            table.add_row(label, *(f"{day.findings[key]:g}" for day in days))
-        table.add_row("Assessed", *(f"{assessed_minutes(minutes):g}" for minutes in each))
-        table.add_row("Grade 3+, of assessed", *(wording.percent(share_of_assessed(minutes)) for minutes in each))
-        table.add_row("Enough wear to average", *("yes" if day.enough_wear else "no" for day in days))
-        if any(day.doubtful_minutes for day in days):
-            table.add_row("Too still to count as wear", *(f"{day.doubtful_minutes:g}" for day in days))
-        console.print(table)
-
-    episodes = _table("Episode", "Minutes", "Peak grade", "Sites")
-    for episode in report.episodes:
-        sites = ", ".join(site.replace("_", " ") for site in episode.sites)
-        episodes.add_row(wording.moment(report, episode.start), f"{episode.minutes:g}", str(episode.peak_grade), sites)
-    doses = _table("Dose", "Onset", "Minutes at grade 3+", "Assessed", "Followed for")
-    for response in (response for day in report.days for response in day.responses):
-        minutes = response.significant_minutes, response.assessed_minutes, response.window_minutes
-        doses.add_row(wording.moment(report, response.dose.time), wording.onset(response), *(f"{m:g}" for m in minutes))
-    for table in (episodes, doses):
+    for first in range(0, len(report.days), DAYS_IN_A_TABLE):
+        console.print(_days_table(report, report.days[first : first + DAYS_IN_A_TABLE]))
+    doses = _doses_table(report)
+    for table in (_episodes_table(report), doses):
         if table.row_count:
             console.print(table)
     if len(report.days) > 1 and doses.row_count:
         console.print(dose_pattern(report).sentence, soft_wrap=True)
     for line in (report.model_notice, *report.cannot_see, NOT_A_DEVICE):
         console.print(line, soft_wrap=True)
+
+
+def _days_table(report: Report, days: Sequence[Day]) -> Table:
+    table = _table("Minutes", *(wording.day_label(report, day.date) for day in days))
+    for kind, label in wording.LABELS.items():
+        if kind == "left_out":  # Only a server has these.
+            continue
+        table.add_row(label, *(_minutes_in(report, day, kind) for day in days))
+    for grade in report.mild_grades:
+        table.add_row(f"Grade {grade}", *(f"{day.findings[f'grade_{grade}']:g}" for day in days))
+    table.add_row(wording.STILL, *(f"{day.findings['still']:g}" for day in days))
+    table.add_row("Tremor at any band", *(f"{day.findings['tremor']:g}" for day in days))
+    table.add_row("Assessed", *(f"{assessed_minutes(day.minutes):g}" for day in days))
+    table.add_row("Grade 3+, of assessed", *(wording.percent(share_of_assessed(day.minutes)) for day in days))
+    table.add_row("Enough wear to average", *(YES_OR_NO[day.enough_wear] for day in days))
+    if any(day.doubtful_minutes for day in days):
+        table.add_row("Too still to count as wear", *(f"{day.doubtful_minutes:g}" for day in days))
+    return table
+
+
+def _minutes_in(report: Report, day: Day, kind: str) -> str:
+    if kind == "active" and not report.seeks_activity(day):
+        return wording.NOT_JUDGED
+    return f"{day.minutes[kind]:g}"
+
+
+def _episodes_table(report: Report) -> Table:
+    table = _table("Episode", "Minutes", "Peak grade", "Sites")
+    for episode in report.episodes:
+        start = wording.moment(report, episode.start)
+        table.add_row(start, f"{episode.minutes:g}", str(episode.peak_grade), wording.site_list(episode.sites))
+    return table
+
+
+def _doses_table(report: Report) -> Table:
+    table = _table("Dose", "Onset", "Minutes at grade 3+", "Assessed", "Followed for")
+    for day in report.days:
+        for response in day.responses:
+            table.add_row(
+                wording.moment(report, response.dose.time),
+                wording.onset(response),
+                f"{response.significant_minutes:g}",
+                f"{response.assessed_minutes:g}",
+                f"{response.window_minutes:g}",
+            )
+    return table
 
 
 def _table(first: str, *figures: str) -> Table:
