@@ -22,7 +22,7 @@ from inference.recordings.times.written import parse_time
 from inference.recordings.typed_options import read_options, renamed
 from inference.reporting import wording
 from inference.reporting.report import Report
-from inference.reporting.summary import grade_basis, summarise
+from inference.reporting.summary import GRADE_2_BASIS, grade_basis, summarise
 from lidwatch.analysis import analyse_inputs, model_and_classifiers
 from lidwatch.in_memory import ArrayRecording, is_frame, write_frame
 from lidwatch.inputs import Inputs
@@ -75,7 +75,10 @@ class Summary:
 
     @property
     def days(self) -> dict[str, list[Any]]:
-        """A row for each local day. `walking_minutes` includes `active_minutes`."""
+        """A row for each local day.
+
+        `walking_minutes` includes `active_minutes`, and `below_3_minutes` includes `grade_2_minutes`.
+        """
         rows = self.to_dict()["days"]
         for row in rows:
             del row["sites"], row["minutes_by_hour"]
@@ -94,7 +97,8 @@ class Summary:
 
     def _columns(self, rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
         names = dict.fromkeys(name for row in rows for name in row)
-        basis = {name: [value] * len(rows) for name, value in grade_basis(self._report).items()}
+        in_every_row = grade_basis(self._report) | GRADE_2_BASIS
+        basis = {name: [value] * len(rows) for name, value in in_every_row.items()}
         return {name: [row.get(name) for row in rows] for name in names} | basis
 
 

@@ -44,6 +44,11 @@ class Burden:
     model: str
     calibrated: bool
     rules: RulesInWords
+    grade_2: float | None = None  # None where it was not looked for
+
+    @property
+    def grade_2_or_more(self) -> float:
+        return self.dyskinesia + (self.grade_2 or 0)
 
     @property
     def enough(self) -> bool:
@@ -52,12 +57,17 @@ class Burden:
 
     @property
     def notable(self) -> bool:
+        """Whether there was half an hour of dyskinesia, with grade 2 counted."""
+        return self.grade_2_or_more >= NOTABLE_MINUTES
+
+    @property
+    def notable_at_grade_3(self) -> bool:
         return self.dyskinesia >= NOTABLE_MINUTES
 
     @property
     def may_be_hidden(self) -> bool:
-        """A low figure beside much active time is no reassurance."""
-        return not self.notable and self.active >= MUCH_ACTIVE_MINUTES
+        """A low figure for grade 3 or more beside much active time is no reassurance."""
+        return not self.notable_at_grade_3 and self.active >= MUCH_ACTIVE_MINUTES
 
     def same_bands(self, other: "Burden") -> bool:
         return all(
@@ -99,4 +109,5 @@ def burden_of(report: Report, first: int, end: int) -> Burden:
         model=report.model.name,
         calibrated=report.model.calibrated,
         rules=_RULES_IN_WORDS[report.rules_in(timeline)],
+        grade_2=report.mild_minutes(2, timeline),
     )

@@ -17,6 +17,8 @@ LEAST_SPREAD = 0.5  # In roots of minutes: that of a count of chance minutes. A 
 
 Verdict = Literal["more", "less", "unclear", "little_assessed", "few_days", "other_bands", "other_judge"]
 MinutesOf = Callable[[Burden], float]
+# Where grade 3 or more and grade 2 or more disagree, the greater news is told.
+_NEWS: dict[Verdict, int] = {"unclear": 0, "less": 1, "more": 2}
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,12 @@ class Change:
     """How the latest day stands against the earlier ones, or why that cannot be told."""
 
     verdict: Verdict
-    usual: float = 0  # Mean minutes of dyskinesia on the days compared with
+    usual: float = 0  # Mean minutes at grade 3 or more on the days compared with
     usual_still: float = 0
     days: int = 0
     since: date | None = None  # If it began before the latest day
+    usual_grade_2: float | None = None  # None unless it was looked for on every day
+    with_grade_2: bool = False  # The verdict is on grade 2 or more, and not on grade 3 or more.
 
     @property
     def is_clear(self) -> bool:
@@ -36,6 +40,12 @@ class Change:
     @property
     def can_tell(self) -> bool:
         return self.is_clear or self.verdict == "unclear"
+
+    def minutes_gained(self, latest: Burden) -> float:
+        """How far the latest day is above the usual one, in the grades that the verdict is on."""
+        if self.with_grade_2:
+            return latest.grade_2_or_more - self.usual - (self.usual_grade_2 or 0)
+        return latest.dyskinesia - self.usual
 
 
 class _Shift(NamedTuple):
@@ -69,7 +79,19 @@ def change_of(latest: Burden, earlier: Mapping[date, Burden]) -> Change:
 
     days = [latest, *(earlier[day] for day in dates)]
     shift = _clearest_shift(days, lambda day: day.dyskinesia)
+    has_grade_2 = all(day.grade_2 is not None for day in days)
+    with_grade_2 = False
+    if has_grade_2:
+        # The sum, since grade 2 alone falls when dyskinesia worsens into grade 3.
+        shift_of_sum = _clearest_shift(days, lambda day: day.grade_2_or_more)
+        if _NEWS[shift_of_sum.verdict] > _NEWS[shift.verdict]:
+            shift = shift_of_sum
+            with_grade_2 = True
+
     before = days[shift.days :]
+    usual_grade_2 = None
+    if has_grade_2:
+        usual_grade_2 = fmean(day.grade_2 or 0 for day in before)
     since = None
     if shift.days > 1:
         since = dates[shift.days - 2]
@@ -79,6 +101,8 @@ def change_of(latest: Burden, earlier: Mapping[date, Burden]) -> Change:
         usual_still=fmean(day.still for day in before),
         days=len(before),
         since=since,
+        usual_grade_2=usual_grade_2,
+        with_grade_2=with_grade_2,
     )
 
 

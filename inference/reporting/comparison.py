@@ -1,7 +1,7 @@
 """Two periods, on the bands that both share, with an interval over days for each difference."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import sqrt
 from statistics import fmean, variance
 
@@ -21,6 +21,7 @@ class Difference:
     before: Sequence[float]  # A figure for each day
     after: Sequence[float]
     words: Callable[[float], str] = wording.duration
+    lacking: str = "No figure"  # Said of a period that has no day with this figure
 
     def _gap(self, size: float) -> str:
         """A fall from 17% to 5% is 12 points, and far more than 12%."""
@@ -49,7 +50,7 @@ class Difference:
 
     def _mean(self, figures: Sequence[float]) -> str:
         if not figures:
-            return "No figure"
+            return self.lacking
         return self.words(fmean(figures))
 
     @property
@@ -59,7 +60,7 @@ class Difference:
     @property
     def verdict(self) -> str:
         if self.change is None:
-            return "No figure"
+            return self.lacking
         if self.interval is None:
             return "Too few days to tell"
         if self.interval == (0, 0):
@@ -85,6 +86,10 @@ class Comparison:
     @property
     def reports(self) -> tuple[Report, Report]:
         return self.before, self.after
+
+    @property
+    def may_mistake_a_band_put_down(self) -> bool:
+        return any(report.may_mistake_a_band_put_down for report in self.reports)
 
     @property
     def shared(self) -> list[Site]:
@@ -132,10 +137,7 @@ class Comparison:
         rows = [
             self._row(f"Dyskinesia at grade 3 or more{estimated}", _finding("dyskinesia")),
             self._row("The same, as a share of assessed time", _share, wording.percent),
-            *(
-                self._row(f"Dyskinesia at grade {n}{estimated}", _finding(f"grade_{n}"))
-                for n in self.before.mild_grades
-            ),
+            *(self._mild_row(grade) for grade in sorted({2, *self.before.mild_grades}, reverse=True)),
             self._row(wording.LABELS["active"], _active),
             self._row(wording.STILL, _finding("still")),
             self._row("Tremor", lambda _, day: day.findings["tremor"]),
@@ -150,6 +152,19 @@ class Comparison:
 
     def _row(self, label: str, figure: DayFigure, words: Callable[[float], str] = wording.duration) -> Difference:
         return Difference(label, self._figures(self.before, figure), self._figures(self.after, figure), words)
+
+    def _mild_row(self, grade: int) -> Difference:
+        """The row for grade 1 or 2, from the days on which it was looked for throughout."""
+
+        def minutes(report: Report, day: Day) -> float | None:
+            if not report.seeks_grade(grade, day.timeline):
+                return None
+            return _finding(f"grade_{grade}")(report, day)
+
+        row = self._row(f"Dyskinesia at grade {grade}, estimated", minutes)
+        if all(report.seeks_grade(grade, day.timeline) for report in self.reports for day in self.days(report)):
+            return row
+        return replace(row, lacking=wording.NOT_JUDGED)
 
     def _figures(self, report: Report, figure: DayFigure) -> list[float]:
         """The figure of each counted day that has one."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
+from statistics import fmean
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -11,22 +12,27 @@ import numpy as np
 from inference.doses import Dose, Entry, Schedule, likely_slips
 from inference.drugs import generic_name
 from inference.epoch import SITES, Site, slot_start
+from inference.interpreting import wear
 from inference.interpreting.day import Day, dates_covered, interpret
-from inference.interpreting.episodes import Episode
-from inference.interpreting.lanes import Lane, Rules
+from inference.interpreting.episodes import DoseResponse, Episode
+from inference.interpreting.lanes import Lane, Rules, minutes_of
 from inference.interpreting.model import Model
 from inference.interpreting.track import Track
 from inference.observations import Answer, Note
+from inference.spans import Mask
 from inference.zones import Zones
 
 NOT_A_DEVICE = "Research software, not a certified medical device."
 WHAT_GRADES_ARE = (
-    "Grade 3 of 4 stands for dyskinesia that plainly gets in the way of what one is doing, "
-    "and grade 4 for dyskinesia that prevents it."
+    "Grade 2 is mild dyskinesia that interferes little with a task, and is always an estimate. "
+    "Grade 3 of 4 (UDysRS) plainly gets in the way of a task, and grade 4 prevents it."
 )
 UNDER_DOSED = (
     "Less dyskinesia is not by itself a better day: an under-dosed patient looks hardly moving, or asleep. "
     "So does someone reading, so this is no measure of OFF."
+)
+NO_THERMOMETER = (
+    "With no thermometer, a band put down for under an hour or so cannot be told from a still or sleeping patient."
 )
 OLD_WEAKNESS = "which can draw rough dyskinesia as calm, and housework as dyskinesia"
 ROUGH_CURVE = "The movement curve of epochs from an older lidwatch is approximate."
@@ -59,11 +65,18 @@ class Report:
 
     @property
     def model_notice(self) -> str:
+        """The model's name, and which of its grades are estimates."""
+        named = f"Model {self.model.name}"
+        has_grade_2 = 2 in self.mild_grades
+        if self.model.fitted_to == "patient" and has_grade_2:
+            return f"{named} is fitted to this patient's ratings. What was not rated is estimated, and so is grade 2."
         if self.model.fitted_to == "patient":
-            return f"Model {self.model.name} is fitted to this patient's ratings. What was not rated is estimated."
+            return f"{named} is fitted to this patient's ratings. What was not rated is estimated."
+        if self.model.calibrated and has_grade_2:
+            return f"{named}, calibrated on rated patients. Grade 2 is still an estimate."
         if self.model.calibrated:
-            return f"Model {self.model.name}, calibrated on rated patients."
-        return f"Model {self.model.name} is not calibrated on rated patients, so all grades are estimated."
+            return f"{named}, calibrated on rated patients."
+        return f"{named} is not calibrated on rated patients, so all grades are estimated."
 
     @property
     def model_basis(self) -> str:
@@ -82,7 +95,10 @@ class Report:
     @property
     def cannot_see(self) -> tuple[str, str]:
         """What a low figure does not prove, and then what is missed or mistaken."""
-        limits = [self._not_graded, self._mistaken]
+        limits = [self._not_graded]
+        if Rules.CURRENT in self.rules:
+            limits.append("Twisting chorea, and chorea during housework, mostly show as active.")
+        limits.append(self._mistaken)
         if any(4 not in thresholds.grades for thresholds in self.model.thresholds.values()):
             limits.append("This model shows grade 4 as 3.")
         return UNDER_DOSED, " ".join(limits)
@@ -92,7 +108,7 @@ class Report:
         hidden = "dyskinesia while walking"
         if Rules.CURRENT in self.rules:
             hidden += " or active"
-        lacking = [grade for grade in (1, 2) if grade not in self.mild_grades]
+        lacking = [grade for grade in (1, 2) if not self._can_give(grade)]
         if not lacking:
             return f"Not graded: {hidden}."
         if len(lacking) == 1:
@@ -101,9 +117,18 @@ class Report:
 
     @property
     def _mistaken(self) -> str:
-        if Rules.FIRST in self.rules:
+        if self.rules == Rules.FIRST:
             return "Housework can pass for dyskinesia."
-        return "Sport, uneven walking and some housework can pass for dyskinesia."
+        mistaken = "Hand work, sport, uneven walking and perhaps a ride in a vehicle can pass for dyskinesia"
+        if self._can_give(2):
+            return f"{mistaken}, grade 2 above all."
+        return f"{mistaken}."
+
+    @cached_property
+    def may_mistake_a_band_put_down(self) -> bool:
+        """Whether a day with time hardly moving or asleep had a band with no thermometer."""
+        at_rest = [day for day in self.days if day.findings["still"] or day.minutes["asleep"]]
+        return any(_lacks_thermometer(track) for day in at_rest for track in day.tracks.values())
 
     @cached_property
     def has_old_epochs(self) -> bool:
@@ -136,6 +161,48 @@ class Report:
     def mean_active_minutes(self) -> float | None:
         each = [day.minutes["active"] for day in self.counted_days if self.seeks_activity(day)]
         return sum(each) / len(each) if each else None
+
+    def seeks_grade(self, grade: int, lane: Lane) -> bool:
+        """Whether grade 1 or 2 was looked for throughout a lane."""
+        return self._can_give(grade) and not self.too_old_for_mild_grades(lane).any()
+
+    def too_old_for_mild_grades(self, lane: Lane) -> Mask:
+        """The epochs that fell to the first release's default model, which has no grade under 3."""
+        if self.model.rules == Rules.FIRST:
+            return np.zeros(len(lane), dtype=bool)  # Such a model judges every epoch itself.
+        return np.isin(lane.rules, (Rules.FIRST, Rules.BOTH))
+
+    def _can_give(self, grade: int) -> bool:
+        """Whether grade 1 or 2 could be given to any of the report's epochs."""
+        if self.rules == Rules.FIRST and self.model.rules == Rules.CURRENT:
+            return False
+        return any(grade in self.model.thresholds_at(site).all_grades for site in self.sites or SITES)
+
+    def mild_minutes(self, grade: int, lane: Lane) -> float | None:
+        """A lane's time at grade 1 or 2. It is None if there was none, but it was not looked for throughout."""
+        minutes = minutes_of(lane.grade == grade)
+        if minutes or self.seeks_grade(grade, lane):
+            return minutes
+        return None
+
+    def grade_2_minutes_after(self, day: Day, response: DoseResponse) -> float | None:
+        """The time at grade 2 after one of a day's doses, or None where it was not looked for."""
+        if response.after.judged_by == Rules.NONE and not self.seeks_grade(2, day.timeline):
+            return None
+        return self.mild_minutes(2, response.after)
+
+    @property
+    def days_counted_for_grade_2(self) -> list[Day]:
+        """The counted days on which it was looked for throughout. Any other would thin a mean."""
+        return [day for day in self.counted_days if self.seeks_grade(2, day.timeline)]
+
+    @property
+    def mean_grade_2_minutes(self) -> float | None:
+        """The mean over the days that count for it, or None if none does."""
+        days = self.days_counted_for_grade_2
+        if not days:
+            return None
+        return fmean(day.findings["grade_2"] for day in days)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -206,6 +273,8 @@ class Report:
     def notices(self) -> list[str]:
         """All the words that must go with its figures."""
         limits = [*self.cannot_see, "Sleep is probable, not confirmed."]
+        if self.may_mistake_a_band_put_down:
+            limits.append(NO_THERMOMETER)
         if self.has_old_epochs:
             limits.append(ROUGH_CURVE)
         return [self.model_notice, *self.warnings, *limits, self.model_basis, NOT_A_DEVICE]
@@ -242,6 +311,11 @@ class Report:
             else:
                 merged.append(episode)
         return merged
+
+
+def _lacks_thermometer(track: Track) -> bool:
+    """Whether it has measured epochs, and no temperature for any of them."""
+    return bool(track.is_measured.any() and np.isnan(wear.temperatures_c(track.context)).all())
 
 
 def _mean(each: Sequence[Mapping[str, float]]) -> dict[str, float] | None:

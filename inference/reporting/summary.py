@@ -13,10 +13,12 @@ from inference.interpreting.lanes import Reason, Rules, State
 from inference.interpreting.track import NOT_RUN
 from inference.reporting.dose_pattern import dose_pattern
 from inference.reporting.medication import medication_of
-from inference.reporting.patterns import hours_of
+from inference.reporting.patterns import hour_of, hours_of
 from inference.reporting.report import ENOUGH_DAYS, Report, share_of_assessed
 
 FORMAT_VERSION = 1
+# A sheet's last column. `grade_basis` may say "calibrated", which is never true of grade 2.
+GRADE_2_BASIS = {"grade_2_basis": "estimated"}
 _AS_IN_VERSION_1 = {State.ACTIVE: State.WALKING, State.LEFT_OUT: State.UNRELIABLE}
 
 
@@ -108,6 +110,7 @@ def dose_rows(report: Report) -> list[dict[str, Any]]:
                     "still_minutes": response.still_minutes,
                     "any_tremor_minutes": response.tremor_minutes,
                     "time_in_doubt": response.dose.time_in_doubt,
+                    "grade_2_minutes": report.grade_2_minutes_after(day, response),
                 }
             )
     return rows
@@ -124,11 +127,13 @@ def note_rows(report: Report) -> list[dict[str, Any]]:
 def epochs_csv(report: Report) -> str:
     names = sorted({name for day in report.days for track in day.tracks.values() for name in track.scores})
     basis = grade_basis(report)
-    rows = (
-        row | {f"score_{name}": score for name, score in row["scores"].items()} | basis for row in epoch_rows(report)
-    )
+    rows = (_with_score_columns(row) | basis | GRADE_2_BASIS for row in epoch_rows(report))
     first = ["start", "site", "state", "grade", *(f"score_{name}" for name in names), "clipped", *basis]
-    return csv_text([*first, "active", "level", "still", "left_out", "reason"], rows)
+    return csv_text([*first, "active", "level", "still", "left_out", "reason", *GRADE_2_BASIS], rows)
+
+
+def _with_score_columns(row: dict[str, Any]) -> dict[str, Any]:
+    return row | {f"score_{name}": score for name, score in row["scores"].items()}
 
 
 def grade_basis(report: Report) -> dict[str, str]:
@@ -155,13 +160,14 @@ def iso(time: datetime) -> str:
 
 
 def later_figures(report: Report, day: Day) -> dict[str, Any]:
-    """What a day has beside the nine kinds and active time. A grade that the model lacks is None."""
+    """What a day has beside the nine kinds and active time. A grade that was not looked for is None."""
     found = day.findings
     medication = medication_of(report, day)
     return {
         "still_minutes": found["still"],
         "any_tremor_minutes": found["tremor"],
-        **{f"grade_{n}_minutes": found[f"grade_{n}"] if n in report.mild_grades else None for n in (1, 2)},
+        "grade_1_minutes": report.mild_minutes(1, day.timeline),
+        "grade_2_minutes": report.mild_minutes(2, day.timeline),
         "left_out_minutes": day.minutes["left_out"],
         "level_is_approximate": day.level_is_approximate,
         "levodopa_mg": medication.levodopa_mg,
@@ -182,18 +188,29 @@ def _day(report: Report, day: Day) -> dict[str, Any]:
         "clipped_minutes": day.clipped_minutes,
         "sites": {site: nine_kinds(minutes_in(lane)) for site, lane in day.lanes.items()},
         **later_figures(report, day),
-        "minutes_by_hour": _by_hour(day),
+        "minutes_by_hour": _by_hour(report, day),
     }
 
 
-def _by_hour(day: Day) -> dict[str, Any]:
+def _by_hour(report: Report, day: Day) -> dict[str, Any]:
     hours = hours_of(day)
     return {
         "grade_3_or_more": hours["dyskinesia"].tolist(),
         "still": hours["still"].tolist(),
         "any_tremor": hours["tremor"].tolist(),
         "assessed": hours["assessed"].tolist(),
+        "grade_2": _grade_2_by_hour(report, day, hours["grade_2"].tolist()),
     }
+
+
+def _grade_2_by_hour(report: Report, day: Day, found: Sequence[float]) -> list[float | None] | None:
+    """The minutes found in each hour, with None for an hour or a day in which it was not looked for."""
+    if report.mild_minutes(2, day.timeline) is None:
+        return None
+    minutes: list[float | None] = list(found)
+    for hour in set(hour_of(day)[report.too_old_for_mild_grades(day.timeline)].tolist()):
+        minutes[hour] = found[hour] or None
+    return minutes
 
 
 def _average(report: Report) -> dict[str, Any]:
@@ -209,6 +226,7 @@ def _average(report: Report) -> dict[str, Any]:
         "grade_3_or_more_percent_of_assessed": mean and _percent(mean),
         "still_minutes": _rounded(found.get("still")),
         "any_tremor_minutes": _rounded(found.get("tremor")),
+        "grade_2_minutes": _rounded(report.mean_grade_2_minutes),
     }
 
 

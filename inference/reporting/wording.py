@@ -1,15 +1,15 @@
 """How states, sites, dates and lengths of time are put to people, the same everywhere."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
 from inference.doses import Dose, Entry, Schedule
 from inference.drugs import amount_in, is_levodopa
-from inference.interpreting.day import DAYTIME_HOURS, Day
+from inference.interpreting.day import DAYTIME_HOURS
 from inference.interpreting.episodes import DoseResponse
-from inference.interpreting.lanes import Rules
+from inference.interpreting.lanes import Lane, Rules
 from inference.reporting.burden import NOTABLE_MINUTES
 from inference.reporting.medication import Medication
 from inference.reporting.patterns import hours_of
@@ -17,13 +17,14 @@ from inference.reporting.report import Report
 from inference.zones import UNDATED_START, undated_start
 
 NOT_JUDGED = "Not judged"
+GRADE_2 = "Grade 2, estimated"  # Whatever the model
 STILL = "Awake and hardly moving"
 MIXED = "The averages mix days before and after a change of schedule."
 UNMEASURED = ("not_worn", "unreliable", "no_data")
 LABELS = {
     "grade_4": "Grade 4",
     "grade_3": "Grade 3",
-    "below_3": "Below grade 3",
+    "below_3": "Mild or none",
     "active": "Active, could hide dyskinesia",
     "walking": "Walking",
     "tremor": "Tremor, not assessed",
@@ -65,6 +66,28 @@ def mean_active(report: Report) -> str:
     if (minutes := report.mean_active_minutes) is not None:
         return duration(minutes)
     return NOT_JUDGED if report.counted_days else "no figure"
+
+
+def mild_time(report: Report, grade: int, lane: Lane) -> str:
+    """A lane's time at grade 1 or 2. It is a least figure if that grade was looked for in only a part."""
+    minutes = report.mild_minutes(grade, lane)
+    if minutes is None:
+        return NOT_JUDGED
+    if not lane.assessed.any():
+        return "Not assessed"
+    if not report.seeks_grade(grade, lane):
+        return f"≥ {duration(minutes)}"
+    return duration(minutes)
+
+
+def mean_grade_2(report: Report) -> str:
+    """The mean day's time at grade 2, over the days on which it was looked for."""
+    minutes = report.mean_grade_2_minutes
+    if minutes is None and report.counted_days:
+        return NOT_JUDGED
+    if minutes is None or not any(day.findings["assessed"] for day in report.days_counted_for_grade_2):
+        return "no figure"
+    return duration(minutes)
 
 
 def percent(share: float | None) -> str:
@@ -125,6 +148,7 @@ def moment(report: Report, time: datetime) -> str:
 
 
 def onset(response: DoseResponse) -> str:
+    """When grade 3 or more began. It says nothing of grade 2, so its heading must name the grade."""
     if not response.followed:
         return "not levodopa"
     if response.already_present:
@@ -169,14 +193,20 @@ def counted(number: int, thing: str) -> str:
     return f"{number} {thing}{'s' * (number != 1)}"
 
 
-def still_footing(days: Sequence[Day], lead: str = "", *, mean: bool = False) -> str:
-    """The words under the time spent hardly moving.
+def still_footing(report: Report, *, mean: bool = False) -> str:
+    """The words under the time spent hardly moving, in all or on the mean day.
 
     Someone who cannot move for half an hour looks asleep, so sleep by day is named beside stillness.
     """
+    days = report.days
+    if mean:
+        days = report.counted_days
     nap_minutes = sum(hours_of(day)["asleep"][slice(*DAYTIME_HOURS)].sum() for day in days)
     if mean and days:
         nap_minutes /= len(days)
+    footing = "resting, or unable to move"
     if nap_minutes >= 1:
-        return f"{lead}plus {duration(nap_minutes)} like a nap"
-    return f"{lead}resting, or unable to move"
+        footing = f"plus {duration(nap_minutes)} like a nap"
+    if report.may_mistake_a_band_put_down:
+        footing += "; or a band put down"
+    return footing

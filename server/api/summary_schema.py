@@ -11,6 +11,8 @@ from inference.observations import Feeling
 Minutes = Annotated[float, Field(ge=0)]
 Percent = Annotated[float, Field(ge=0, le=100)]
 ByHour = Annotated[list[Minutes], Field(min_length=24, max_length=24)]
+ByHourOrNull = Annotated[list[Minutes | None], Field(min_length=24, max_length=24)]
+MILD = "Always an estimate. Null where it could not be looked for"
 
 
 class SummaryMinutes(BaseModel):
@@ -18,7 +20,7 @@ class SummaryMinutes(BaseModel):
 
     grade_4: Minutes
     grade_3: Minutes
-    below_3: Minutes
+    below_3: Minutes = Field(description="Includes grade 2, which is mild dyskinesia")
     walking: Minutes = Field(description="Includes active time, which could hide dyskinesia")
     tremor: Minutes
     asleep: Minutes
@@ -34,6 +36,7 @@ class SummaryHours(BaseModel):
     still: ByHour
     any_tremor: ByHour
     assessed: ByHour
+    grade_2: ByHourOrNull | None = Field(description=f"{MILD}: for the whole day, or for an hour")
 
 
 class SummaryDay(BaseModel):
@@ -47,8 +50,8 @@ class SummaryDay(BaseModel):
     sites: dict[Site, SummaryMinutes]
     still_minutes: Minutes = Field(description="Assessed and hardly moving; part of `minutes.below_3`")
     any_tremor_minutes: Minutes = Field(description="With tremor at any band, whatever the state")
-    grade_1_minutes: Minutes | None = Field(description="Null if the model has no such grade")
-    grade_2_minutes: Minutes | None = Field(description="Null if the model has no such grade")
+    grade_1_minutes: Minutes | None = Field(description=f"Part of `minutes.below_3`. {MILD}")
+    grade_2_minutes: Minutes | None = Field(description=f"Part of `minutes.below_3`. {MILD}")
     left_out_minutes: Minutes = Field(description="Part of `minutes.unreliable`")
     level_is_approximate: bool = Field(description="True if an older gateway measured part of the day")
     levodopa_mg: float | None = Field(description="Of the logged doses that have an amount; null if none has")
@@ -68,6 +71,7 @@ class SummaryAverage(BaseModel):
     grade_3_or_more_percent_of_assessed: Percent | None
     still_minutes: Minutes | None
     any_tremor_minutes: Minutes | None
+    grade_2_minutes: Minutes | None = Field(description="Always an estimate. Of the days wholly judged for it, if any")
 
 
 class SummaryPattern(BaseModel):
@@ -91,7 +95,7 @@ class SummaryDose(BaseModel):
     time: datetime
     note: str
     already_present: bool = Field(description="Grade 3 or more had begun before the dose")
-    onset_minutes: float | None = Field(description="Null if there was no onset")
+    onset_minutes: float | None = Field(description="To grade 3 or more. Null if there was no such onset")
     onset_seen: bool = Field(description="False if it may have come earlier, in time that was not assessed")
     grade_3_or_more_minutes: Minutes
     assessed_minutes: Minutes
@@ -103,6 +107,7 @@ class SummaryDose(BaseModel):
     still_minutes: Minutes
     any_tremor_minutes: Minutes
     time_in_doubt: bool = Field(description="The clock of the phone that logged it could not be trusted")
+    grade_2_minutes: Minutes | None = Field(description=MILD)
 
 
 class SummaryEpoch(BaseModel):
@@ -143,7 +148,7 @@ class Summary(BaseModel):
 
     version: Literal[1]
     model: str
-    calibrated: bool = Field(description="If false, the grades are estimates")
+    calibrated: bool = Field(description="If false, all grades are estimates. Grade 2 always is")
     notices: list[str] = Field(description="The words that must go with these figures")
     zone: str = Field(description="The time zone in which days begin")
     elapsed_time: bool = Field(description="True if the recording had no date")

@@ -5,6 +5,7 @@ import textwrap
 from inference.reporting import wording
 from inference.reporting.comparison import Comparison
 from inference.reporting.patterns import typical_day
+from inference.reporting.report import NO_THERMOMETER
 from server.charts import level_axis, medication_notes, profiles
 from server.charts.sheet import INK, MARGIN, MUTED, WARNING, WIDTH, Sheet, notes_for, top_of
 
@@ -16,6 +17,8 @@ def draw_comparison(comparison: Comparison, title: str) -> Sheet:
     before, after = comparison.reports
     lead = medication_notes.schedules(before, "Before: schedule") + medication_notes.schedules(after, "After: schedule")
     notes = notes_for(before, lead, [] if comparison.refusal else comparison.warnings)
+    if after.may_mistake_a_band_put_down and not before.may_mistake_a_band_put_down:
+        notes.append((NO_THERMOMETER, "plain"))
     sheet = Sheet(before, title, f"Dyskinesia before and after: the mean day. Local times, in {after.zone.key}", notes)
     for x, name, report, worn in zip(
         COLUMNS[1:], ("Before", "After"), comparison.reports, comparison.worn, strict=False

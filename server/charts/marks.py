@@ -20,7 +20,8 @@ MARKS = {
     "active": (0, 1), "walking": (0, 0.4), "tremor": (0, 0.25), "asleep": (0.39, 0.61),
     **dict.fromkeys(("left_out", *UNMEASURED), (0, 1)),
 }  # fmt: skip
-LABELS = wording.LABELS | {"grade_2": "of it, grade 2", "grade_1": "of it, grade 1"}
+MILD_GRADES = {"grade_2": 2, "grade_1": 1}
+LABELS = wording.LABELS | {kind: f"of it, grade {grade}, estimated" for kind, grade in MILD_GRADES.items()}
 FIRST_IN_KEY = ("grade_4", "grade_3", "below_3")
 ALWAYS_IN_KEY = (*FIRST_IN_KEY, "active")
 
@@ -58,6 +59,9 @@ def _labels_with_times(report: Report, lane: Lane, bands: list[Lane]) -> dict[st
     for kind in dict.fromkeys([*FIRST_IN_KEY, *MARKS]):
         if kind in at_a_band and not minutes[kind]:
             labels[kind] = f"{LABELS[kind]} (a band)"
+        elif kind in MILD_GRADES and minutes[kind]:
+            grade = MILD_GRADES[kind]
+            labels[kind] = f"of it, grade {grade}: {wording.mild_time(report, grade, lane)}, estimated"
         elif minutes[kind] or kind in ALWAYS_IN_KEY:
             labels[kind] = f"{LABELS[kind]}: {wording.time_in(report, minutes, kind)}"
     return labels

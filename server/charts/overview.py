@@ -1,6 +1,7 @@
 """Several days on one page: each day by hour, the typical day, and what follows a dose."""
 
 import math
+import textwrap
 from datetime import datetime
 
 import numpy as np
@@ -28,9 +29,11 @@ from server.charts.sheet import (
     top_of,
 )
 
-MAP_LEFT, MAP_TOP, MAP_RIGHT = MARGIN + 58, 134, WIDTH - MARGIN - 222
+MAP_LEFT, MAP_TOP, MAP_RIGHT = MARGIN + 58, 134, WIDTH - MARGIN - 274
 HOUR_WIDTH = (MAP_RIGHT - MAP_LEFT) / 24
-COLUMNS = {"Dyskinesia": 58, "Hardly moving": 118, "Tremor": 166, "Levodopa": 222}  # Right edges, from the map's
+# Right edges, from the map's
+COLUMNS = {"Grade 3+": 54, wording.GRADE_2: 110, "Hardly moving": 168, "Tremor": 218, "Levodopa": 274}
+HEADING_LETTERS = 13
 MAX_ROWS = 62  # More would be thinner than a printer's line.
 PROFILES_HEIGHT = 150
 
@@ -70,12 +73,20 @@ def _headline(sheet: Sheet, report: Report) -> None:
     sheet.headline(
         [
             ("Dyskinesia, grade 3 or more", a_day("dyskinesia"), share + wording.estimated(report)),
+            (wording.GRADE_2, wording.mean_grade_2(report), _grade_2_footing(report)),
             ("Active", wording.mean_active(report), "a day; could hide dyskinesia"),
-            (wording.STILL, a_day("still"), wording.still_footing(report.counted_days, "a day; ", mean=True)),
+            (wording.STILL, a_day("still"), f"a day; {wording.still_footing(report, mean=True)}"),
             ("Tremor", a_day("tremor"), "a day, at any band"),
             ("Enough wear", f"{counted} of {len(report.days)} days", footing),
         ]
     )
+
+
+def _grade_2_footing(report: Report) -> str:
+    judged = len(report.days_counted_for_grade_2)
+    if 0 < judged < len(report.counted_days):
+        return f"a day, mild dyskinesia; on {wording.counted(judged, 'day')} judged for it"
+    return "a day; mild dyskinesia"
 
 
 def _map(sheet: Sheet, report: Report, lowest: float) -> float:
@@ -87,7 +98,8 @@ def _map(sheet: Sheet, report: Report, lowest: float) -> float:
     for hour in range(0, 24, 3):
         sheet.text(MAP_LEFT + hour * HOUR_WIDTH, MAP_TOP - 7, f"{hour:02}:00", 7.5, MUTED, ha="center")
     for name, edge in COLUMNS.items():
-        sheet.text(MAP_RIGHT + edge, MAP_TOP - 7, name, 7, MUTED, ha="right")
+        for above, line in enumerate(reversed(textwrap.wrap(name, HEADING_LETTERS))):
+            sheet.text(MAP_RIGHT + edge, MAP_TOP - 6 - 8 * above, line, 7, MUTED, ha="right")
     marks: dict[str, list[Box]] = {key: [] for key in ("no_data", "left_out", "asleep", "below_3", *profiles.PAINTED)}
     doses, missing, changed, labelled_every = [], [], changes(report), math.ceil(9 / height)
     for row, day in enumerate(days):
@@ -121,7 +133,7 @@ def _x_at(report: Report, time: datetime) -> float:
 
 
 def _hours(day: Day, marks: dict[str, list[Box]], top: float, middle: float, bottom: float) -> None:
-    """A line is drawn only under an hour of which enough was seen to call it calm."""
+    """A line is drawn only under an hour of which enough was seen to call it assessed."""
     hours = hours_of(day)
     for hour in np.flatnonzero(hours["length"]).tolist():
         left, right, length = MAP_LEFT + hour * HOUR_WIDTH, MAP_LEFT + (hour + 1) * HOUR_WIDTH, hours["length"][hour]
@@ -159,7 +171,8 @@ def _day_figures(report: Report, day: Day) -> dict[str, str]:
     if not found["assessed"]:
         return {}
     return {
-        "Dyskinesia": wording.duration(found["dyskinesia"]),
+        "Grade 3+": wording.duration(found["dyskinesia"]),
+        wording.GRADE_2: wording.mild_time(report, 2, day.timeline),
         "Hardly moving": wording.duration(found["still"]),
         "Tremor": wording.duration(found["tremor"]),
     }
@@ -178,12 +191,12 @@ def _levodopa_figure(medication: Medication) -> str:
 def _key(sheet: Sheet, report: Report, y: float) -> None:
     upward = {"dyskinesia": "Dyskinesia, grade 3 or more"}
     for grade in report.mild_grades:
-        upward[f"grade_{grade}"] = f"Grade {grade}"
+        upward[f"grade_{grade}"] = f"Grade {grade}, estimated"
     upward["active"] = wording.LABELS["active"]
     bars = [(profiles.PAINTED[key], (0.0, 0.55), label) for key, label in upward.items()]
     bars += [(PAINTS["still"], (0.55, 1.0), wording.STILL), (PAINTS["tremor"], (0.55, 1.0), "Tremor")]
     end = sheet.key(y - 2, bars)
-    if not report.mild_grades:
+    if 1 not in report.mild_grades:  # With both mild grades there is no room.
         sheet.text(end, y - 2, "A full bar is the whole hour.", 7.3, MUTED)
     lines = [(Paint("#8795a3"), (0.45, 0.55), "Assessed"), (PAINTS["asleep"], (0.4, 0.6), wording.LABELS["asleep"])]
     lines.append((PAINTS["no_data"], (0, 1), "Mostly unmeasured"))

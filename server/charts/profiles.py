@@ -1,12 +1,13 @@
 """The typical day, and what follows a dose: a movement curve, over bars for too much movement and too little."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from inference.reporting.dose_pattern import BIN_MINUTES, dose_pattern
-from inference.reporting.patterns import Floats, typical_day
+from inference.reporting.dose_pattern import BIN_MINUTES, DosePattern, dose_pattern
+from inference.reporting.patterns import Floats, TypicalDay, typical_day
 from inference.reporting.report import Report
 from inference.spans import spans
 from server.charts import level_axis
@@ -21,10 +22,13 @@ LEFT, MIDDLE, RIGHT = MARGIN + 34, WIDTH / 2 - 20, WIDTH - MARGIN
 BARS_HEIGHT = 44
 LEAST_BAR_HEIGHT = 1.2
 
+Shares = Mapping[str, Floats]  # By finding
+
 
 def draw_profiles(sheet: Sheet, report: Report, top: float, bottom: float) -> None:
     typical = typical_day(report.counted_days)
     pattern = dose_pattern(report)
+    typical_shares, dose_shares = _shares(report, typical, pattern)
     box: Box = (LEFT, top + 28, MIDDLE - 24, bottom)
     sheet.text(MARGIN, top + 4, "The typical day", 9.5, weight="bold")
     sheet.text(
@@ -34,19 +38,33 @@ def draw_profiles(sheet: Sheet, report: Report, top: float, bottom: float) -> No
         7.3,
         MUTED,
     )
-    _profile(sheet, box, typical.level_mg[1], typical.level_mg[::2], typical.shares, hours_of_day())
+    _profile(sheet, box, typical.level_mg[1], typical.level_mg[::2], typical_shares, hours_of_day())
 
     box = (MIDDLE + 34, top + 28, RIGHT, bottom)
     sheet.text(MIDDLE, top + 4, f"After levodopa: {pattern.doses} doses", 9.5, weight="bold")
-    sheet.text(RIGHT, top + 4, "Grey, and dashes: dose times shifted at random", 7.3, MUTED, ha="right")
+    sheet.text(RIGHT, top + 4, "Grey, and dashes for grade 3+: dose times shifted at random", 7.3, MUTED, ha="right")
     sheet.text(MIDDLE, top + 17, pattern.sentence, 7.3, INK)
     hours = len(pattern.level_mg) * BIN_MINUTES // 60
     ticks = ["Dose", *(f"{hour + 1} h" for hour in range(hours))]
-    bars, zero = _profile(sheet, box, pattern.level_mg, pattern.chance_level_mg, pattern.shares, ticks)
+    bars, zero = _profile(sheet, box, pattern.level_mg, pattern.chance_level_mg, dose_shares, ticks)
     x = np.linspace(bars[0], bars[2], len(pattern.level_mg) + 1)
     y = zero - (zero - bars[1]) * pattern.chance_dyskinesia
     sheet.lines(_steps(x, y), INK, 0.6, linestyles=[(0, (3, 2))])
     sheet.dots([(bars[0], zero)], DOSE_RED, 6)
+
+
+def _shares(report: Report, typical: TypicalDay, pattern: DosePattern) -> tuple[Shares, Shares]:
+    """The bars of the typical day, and those after a dose. Mild grades come only from the days judged for them."""
+    judged = report.days_counted_for_grade_2
+    by_hour = dict(typical.shares)
+    after_dose = dict(pattern.shares)
+    if 0 < len(judged) < len(report.counted_days):
+        judged_by_hour = typical_day(judged).shares
+        judged_after_dose = dose_pattern(replace(report, days=judged)).shares
+        for name in ("grade_2", "grade_1"):
+            by_hour[name] = judged_by_hour[name]
+            after_dose[name] = judged_after_dose[name]
+    return by_hour, after_dose
 
 
 def hours_of_day() -> list[str]:
@@ -54,7 +72,7 @@ def hours_of_day() -> list[str]:
 
 
 def stacked(shares: Mapping[str, float], box: Box, zero: float) -> Iterator[tuple[str, Box]]:
-    """Bars up from `zero` to the box's top, and down to its bottom. Any dyskinesia at all can be seen."""
+    """Bars up from `zero` to the box's top, and down to its bottom. Any grade 3 or more can be seen."""
     left, top, right, bottom = box
     up = zero
     down = zero
@@ -66,7 +84,8 @@ def stacked(shares: Mapping[str, float], box: Box, zero: float) -> Iterator[tupl
             yield name, (left, down, right, end)
             down = end
         else:
-            height = shares[name] * (zero - top)
+            # Shares from different days can add up to more than the whole.
+            height = min(shares[name] * (zero - top), up - top)
             if name == "dyskinesia":
                 height = max(height, LEAST_BAR_HEIGHT)
             yield name, (left, up - height, right, up)
@@ -87,7 +106,7 @@ def _steps(edges: Floats, y: Floats) -> list[list[Point]]:
 
 
 def _profile(
-    sheet: Sheet, box: Box, level_mg: Floats, spread_mg: Floats, shares: Mapping[str, Floats], ticks: Sequence[str]
+    sheet: Sheet, box: Box, level_mg: Floats, spread_mg: Floats, shares: Shares, ticks: Sequence[str]
 ) -> tuple[Box, float]:
     """Gives the box of the bars, and their zero."""
     left, top, right, bottom = box

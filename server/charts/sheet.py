@@ -19,7 +19,7 @@ from matplotlib.transforms import Affine2D
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
-from inference.reporting.report import NOT_A_DEVICE, WHAT_GRADES_ARE, Report
+from inference.reporting.report import NO_THERMOMETER, NOT_A_DEVICE, WHAT_GRADES_ARE, Report
 from server.charts import lettering
 from server.charts.labels import Align, Label
 
@@ -32,6 +32,7 @@ MARGIN, DPI = 36, 150
 INK, MUTED, RULE, WASH = "#1c2530", "#55616e", "#d5dae0", "#f1f3f5"
 DOSE_RED, WARNING = "#d22630", "#8a3b00"
 TITLE_EMS = 29
+HEADLINE_WIDTHS = (150, 120, 118, 140, 118, 124)  # Each is enough for its name and its longest figure.
 NOTE_SIZE, NOTE_STEP, NOTE_LETTERS, FOOT = 7.3, 9.6, 192, 580
 
 # The warning would put a name's letters in the log.
@@ -50,7 +51,7 @@ class Paint:
 PAINTS = {
     "grade_4": Paint("#0d4f2b"),
     "grade_3": Paint("#7cc47f"),
-    "grade_2": Paint("#b9e0b4", hatch="\\\\\\\\\\\\", hatch_colour="#5fae66"),
+    "grade_2": Paint("#c9e9c4", "#2f8547", "\\\\\\\\\\\\", "#1d6b36"),
     "grade_1": Paint("#dff1db", hatch="\\\\\\", hatch_colour="#7cc47f"),
     "below_3": Paint("#b4c2d0"),
     "still": Paint("#6b4a2b"),
@@ -77,6 +78,8 @@ def notes_for(report: Report, lead: Sequence[str] = (), cautions: Sequence[str] 
     notes = [(words, "lead") for words in lead] + [(report.model_notice, "model"), (report.model_basis, "plain")]
     notes += [(words, "warning") for words in (report.warnings if cautions is None else cautions)]
     notes += [(words, "plain") for words in (WHAT_GRADES_ARE, *report.cannot_see)]
+    if report.may_mistake_a_band_put_down:
+        notes.append((NO_THERMOMETER, "plain"))
     return [
         (line, kind)
         for words, kind in notes
@@ -90,6 +93,17 @@ def top_of(notes: Sequence[tuple[str, str]]) -> float:
 
 def key_width(label: str) -> float:
     return 22 + 7.1 * lettering.width_in_ems(label)
+
+
+def _footing_lines(footing: str, room: float) -> list[str]:
+    """A headline's footing on one line, or on two if it is too long. It breaks at a semicolon if both parts fit."""
+    letters = int(room / (7.3 * lettering.width_in_ems("n")))
+    if len(footing) <= letters:
+        return [footing]
+    first, semicolon, rest = footing.rpartition("; ")
+    if semicolon and max(len(first), len(rest)) <= letters:
+        return [f"{first};", rest]
+    return textwrap.wrap(footing, letters)
 
 
 class Sheet:
@@ -158,13 +172,14 @@ class Sheet:
     def headline(self, figures: Sequence[tuple[str, str, str]]) -> None:
         """Large figures in a row under the title, each with what it is above it, and its footing below."""
         self.headline_figures = figures
-        step = (WIDTH - 2 * MARGIN) / (len(figures) + 0.25)
-        for number, (name, figure, footing) in enumerate(figures):
-            x = MARGIN + (number + 0.25 * bool(number)) * step
-            self.lines([[(x, 66), (x, 108)]], width=1.5)
-            self.text(x + 8, 71, name, 8.5, weight="bold")
-            self.text(x + 8, 87, figure, 15, weight="bold")
-            self.text(x + 8, 103, footing, 7.3, MUTED)
+        x = MARGIN
+        for (name, figure, footing), width in zip(figures, HEADLINE_WIDTHS, strict=True):
+            self.lines([[(x, 64), (x, 112)]], width=1.5)
+            self.text(x + 8, 69, name, 8.5, weight="bold")
+            self.text(x + 8, 84, figure, 14, weight="bold")
+            for number, line in enumerate(_footing_lines(footing, width - 10)):
+                self.text(x + 8, 99 + 9 * number, line, 7.3, MUTED)
+            x += width
 
     def key(self, y: float, entries: Iterable[tuple[Paint, tuple[float, float], str]], x: float = MARGIN) -> float:
         """A row of marks, each filling its square from one share of its height to another. Gives where it ends."""

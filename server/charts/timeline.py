@@ -88,8 +88,9 @@ def _headline(sheet: Sheet, report: Report, lane: Lane, *, scope: str) -> None:
     sheet.headline(
         [
             ("Dyskinesia, grade 3 or more", if_assessed("dyskinesia"), footing + wording.estimated(report)),
+            (wording.GRADE_2, wording.mild_time(report, 2, lane), "mild dyskinesia"),
             ("Active", wording.time_in(report, minutes, "active"), "could hide dyskinesia"),
-            (wording.STILL, if_assessed("still"), wording.still_footing(report.days)),
+            (wording.STILL, if_assessed("still"), wording.still_footing(report)),
             ("Tremor", tremor, "at any band"),
             ("Assessed", wording.duration(assessed), f"{whole}; {unmeasured} unmeasured"),
         ]

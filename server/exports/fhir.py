@@ -18,10 +18,10 @@ from server.storage.patients import Patient
 SYSTEM = "urn:lidwatch:measure"
 IDENTIFIERS = "urn:lidwatch:resource"
 LATER = {
-    "still_minutes": (f"{STILL}; part of below grade 3", "min"),
+    "still_minutes": (f"{STILL}; part of mild or none", "min"),
     "any_tremor_minutes": ("Tremor at any band", "min"),
-    "grade_2_minutes": ("Grade 2; part of below grade 3", "min"),
-    "grade_1_minutes": ("Grade 1; part of below grade 3", "min"),
+    "grade_2_minutes": ("Dyskinesia at grade 2, estimated; part of mild or none", "min"),
+    "grade_1_minutes": ("Dyskinesia at grade 1, estimated; part of mild or none", "min"),
     "left_out_minutes": (f"{LABELS['left_out']}; part of unreliable", "min"),
     "levodopa_mg": ("Levodopa, of the logged doses that have an amount", "mg"),
 }

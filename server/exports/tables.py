@@ -6,6 +6,7 @@ from typing import Any
 from inference.interpreting.day import Day
 from inference.reporting.report import Report, assessed_minutes
 from inference.reporting.summary import (
+    GRADE_2_BASIS,
     csv_text,
     diary_rows,
     dose_rows,
@@ -39,6 +40,7 @@ def _day_row(report: Report, patient: Patient, day: Day) -> dict[str, Any]:
         "active_minutes": active_minutes,  # Part of walking_minutes
         **later_figures(report, day),
         "identifier": report.identifier,
+        **GRADE_2_BASIS,
     }
 
 
@@ -46,7 +48,8 @@ def _doses(report: Report, patient: Patient) -> str:
     columns = ["patient", "time", "note", "already_present", "onset_minutes", "onset_seen", "grade_3_or_more_minutes"]
     columns += ["assessed_minutes", "window_minutes", *grade_basis(report), "drug", "amount_mg", "levodopa"]
     columns += ["late_minutes", "still_minutes", "any_tremor_minutes", "identifier", "time_in_doubt"]
-    in_every_row = {"patient": patient.name, "identifier": report.identifier, **grade_basis(report)}
+    columns += ["grade_2_minutes", *GRADE_2_BASIS]
+    in_every_row = {"patient": patient.name, "identifier": report.identifier, **grade_basis(report), **GRADE_2_BASIS}
     return csv_text(columns, (in_every_row | row for row in dose_rows(report)))
 
 

@@ -25,6 +25,7 @@ _templates.globals.update(
     assessed_minutes=report.assessed_minutes,
     share_of_assessed=report.share_of_assessed,
     WHAT_GRADES_ARE=report.WHAT_GRADES_ARE,
+    NO_THERMOMETER=report.NO_THERMOMETER,
     NOT_A_DEVICE=report.NOT_A_DEVICE,
 )
 

@@ -57,22 +57,27 @@ class Listing(NamedTuple):
 
 
 def _by_burden(row: Row) -> tuple[float, ...]:
-    """The most dyskinesia first. Those who cannot be judged come before all who had little."""
-    if row.burden is None:
-        return 1, row.figures.last_data is None, 0
-    if row.burden.notable:
-        group = 0
-    elif row.is_unknown:
-        group = 1
-    else:
-        group = 2
-    return group, False, -row.burden.dyskinesia
+    """Half an hour of grade 3 or more comes first, and then half an hour with grade 2 counted.
+
+    Grade 2 is milder and more often wrong, so no amount of it outranks the first group. Those who cannot be judged come
+    before all who had little.
+    """
+    burden = row.burden
+    if burden is None:
+        return 2, row.figures.last_data is None, 0
+    if burden.notable_at_grade_3:
+        return 0, -burden.dyskinesia, -burden.grade_2_or_more
+    if burden.notable:
+        return 1, -burden.grade_2_or_more
+    if row.is_unknown:
+        return 2, False, -burden.grade_2_or_more
+    return 3, -burden.grade_2_or_more
 
 
 def _by_change(row: Row) -> tuple[float, ...]:
     """Clear changes first, and then those who cannot be told. Less is news too, since it may be under-dosing."""
     if row.burden and row.change and row.change.is_clear:
-        return 0, row.change.verdict == "less", -abs(row.burden.dyskinesia - row.change.usual)
+        return 0, row.change.verdict == "less", row.change.with_grade_2, -abs(row.change.minutes_gained(row.burden))
     if row.change and row.change.can_tell:
         return 2, *_by_burden(row)
     return 1, *_by_burden(row)

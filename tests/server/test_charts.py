@@ -98,7 +98,9 @@ def test_active_time_is_a_kind_of_its_own_in_grey_and_on_every_page(small_clinic
 
 def test_the_padding_of_a_short_chart_is_no_missing_data():
     svg = render(report_of(stretch(at("2026-06-01 09:13:30"), ("calm", 47))), "A chart", "svg")
-    assert (b"of 47 min recorded; 0 min unmeasured" in svg, b"No data" in svg) == (True, False)
+    assert b">of 47 min recorded;<" in svg
+    assert b">0 min unmeasured<" in svg
+    assert b"No data" not in svg
 
 
 @pytest.mark.parametrize("days", [1, 4])

@@ -13,7 +13,14 @@ from inference.interpreting.day import Day
 from inference.read_ahead import map_ahead
 from inference.reporting import wording
 from inference.reporting.dose_pattern import dose_pattern
-from inference.reporting.report import NOT_A_DEVICE, Report, assessed_minutes, share_of_assessed
+from inference.reporting.report import (
+    NO_THERMOMETER,
+    NOT_A_DEVICE,
+    WHAT_GRADES_ARE,
+    Report,
+    assessed_minutes,
+    share_of_assessed,
+)
 from inference.reporting.summary import summarise
 from lidwatch.console import say
 
@@ -46,7 +53,10 @@ def print_tables(report: Report) -> None:
             console.print(table)
     if len(report.days) > 1 and doses.row_count:
         console.print(dose_pattern(report).sentence, soft_wrap=True)
-    for line in (report.model_notice, *report.cannot_see, NOT_A_DEVICE):
+    limits = list(report.cannot_see)
+    if report.may_mistake_a_band_put_down:
+        limits.append(NO_THERMOMETER)
+    for line in (report.model_notice, WHAT_GRADES_ARE, *limits, NOT_A_DEVICE):
         console.print(line, soft_wrap=True)
 
 
@@ -56,8 +66,10 @@ def _days_table(report: Report, days: Sequence[Day]) -> Table:
         if kind == "left_out":  # Only a server has these.
             continue
         table.add_row(label, *(_minutes_in(report, day, kind) for day in days))
-    for grade in report.mild_grades:
-        table.add_row(f"Grade {grade}", *(f"{day.findings[f'grade_{grade}']:g}" for day in days))
+        if kind == "below_3":
+            for grade in sorted({2, *report.mild_grades}, reverse=True):
+                each = [report.mild_minutes(grade, day.timeline) for day in days]
+                table.add_row(f"  of it, grade {grade}, estimated", *map(_if_judged, each))
     table.add_row(wording.STILL, *(f"{day.findings['still']:g}" for day in days))
     table.add_row("Tremor at any band", *(f"{day.findings['tremor']:g}" for day in days))
     table.add_row("Assessed", *(f"{assessed_minutes(day.minutes):g}" for day in days))
@@ -74,8 +86,14 @@ def _minutes_in(report: Report, day: Day, kind: str) -> str:
     return f"{day.minutes[kind]:g}"
 
 
+def _if_judged(minutes: float | None) -> str:
+    if minutes is None:
+        return wording.NOT_JUDGED
+    return f"{minutes:g}"
+
+
 def _episodes_table(report: Report) -> Table:
-    table = _table("Episode", "Minutes", "Peak grade", "Sites")
+    table = _table("Episode at grade 3+", "Minutes", "Peak grade", "Sites")
     for episode in report.episodes:
         start = wording.moment(report, episode.start)
         table.add_row(start, f"{episode.minutes:g}", str(episode.peak_grade), wording.site_list(episode.sites))
@@ -83,13 +101,14 @@ def _episodes_table(report: Report) -> Table:
 
 
 def _doses_table(report: Report) -> Table:
-    table = _table("Dose", "Onset", "Minutes at grade 3+", "Assessed", "Followed for")
+    table = _table("Dose", "Onset of grade 3+", "Minutes at grade 3+", wording.GRADE_2, "Assessed", "Followed for")
     for day in report.days:
         for response in day.responses:
             table.add_row(
                 wording.moment(report, response.dose.time),
                 wording.onset(response),
                 f"{response.significant_minutes:g}",
+                _if_judged(report.grade_2_minutes_after(day, response)),
                 f"{response.assessed_minutes:g}",
                 f"{response.window_minutes:g}",
             )

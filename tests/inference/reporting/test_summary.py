@@ -105,13 +105,13 @@ def test_tablets_logged_a_minute_apart_share_what_followed():
 @pytest.mark.parametrize(
     ("change", "start", "end"),
     [
-        ({}, "Not graded: grades 1 and 2", "can pass for dyskinesia."),
-        ({"grade_2": 50.0}, "Not graded: grade 1, and", "can pass for dyskinesia."),
-        ({"grade_4": None}, "Not graded: grades 1 and 2", "This model shows grade 4 as 3."),
+        ({}, "Not graded: grade 1, and", "can pass for dyskinesia, grade 2 above all."),
+        ({"movement_2_mg": None}, "Not graded: grades 1 and 2", "can pass for dyskinesia."),
+        ({"grade_4": None}, "Not graded: grade 1, and", "This model shows grade 4 as 3."),
     ],
 )
 def test_the_stated_limits_follow_the_models_grades(change, start, end):
-    thresholds = {**MODEL.thresholds, "leg": MODEL.thresholds["leg"].model_copy(update=change)}
+    thresholds = {**MODEL.thresholds, "wrist": MODEL.thresholds["wrist"].model_copy(update=change)}
     report = report_of(stretch(at("2026-06-01"), ("calm", 1)), model=replace(MODEL, thresholds=thresholds))
     assert report.cannot_see[1].startswith(start)
     assert report.cannot_see[1].endswith(end)
