@@ -38,6 +38,7 @@ def _share(part: Mask, whole: Mask) -> float:
 # Of the time awake, and not of that assessed: dyskinesia that is set aside as active must count as missed.
 FIGURES: dict[str, Callable[[Lane], float]] = {
     "Grade 3 or 4": lambda lane: _share(lane.significant, lane.awake),
+    "Grade 2 (estimated) or more": lambda lane: _share(lane.grade >= 2, lane.awake),
     "Higher curve": level_mg,
     "Lower curve": lambda lane: -level_mg(lane),
     "Still": lambda lane: _share(lane.still, lane.awake),
@@ -72,6 +73,7 @@ class Question:
 QUESTIONS = [
     Question("Grade 3 or 4", "dyskinesia", "good"),
     Question("Grade 3 or 4", "worse dyskinesia", "good"),
+    Question("Grade 2 (estimated) or more", "dyskinesia", "good"),
     Question("Higher curve", "dyskinesia", "good"),
     Question("Higher curve", "worse dyskinesia", "good"),
     Question("Lower curve", "akinesia", "good"),

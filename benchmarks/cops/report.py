@@ -20,6 +20,7 @@ UNTRIED = (
 TOO_FEW = "too few"
 _PARTS: dict[str, Callable[[Lane], Mask]] = {
     "Grade 3 or 4": lambda lane: lane.significant,
+    "Grade 2 (estimated)": lambda lane: lane.grade == 2,
     "Active": lambda lane: lane.state == State.ACTIVE,
     "Walking": lambda lane: lane.state == State.WALKING,
     "Still": lambda lane: lane.still,
