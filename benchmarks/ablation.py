@@ -51,6 +51,7 @@ def variants() -> Iterator[tuple[str, Variant]]:
     yield "The events' scores, in the expression and the grades", Variant(_without_grader(), changed_track=_typical)
     yield "The events' scores, in the grades alone", Variant(_without_grader())
     yield "The size's backing of horizontal movement", Variant(patched=_setting(grades, "HORIZONTAL_SHARE", 0))
+    yield "The size's backing of slow movement", Variant(patched=_setting(grades, "SLOW_HZ", 0))
     yield "The brief span", Variant(patched=_setting(grades, "LEAST_BRIEF_GRADE", 5))
     for rule in rules.RULES:
         if rule.state != rules.State.NO_DATA:

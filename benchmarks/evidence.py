@@ -14,7 +14,7 @@ import numpy as np
 import polars as pl
 from scipy.signal import resample_poly
 
-from benchmarks.parts import cohort
+from benchmarks.parts import chorea, cohort
 from evolution import roc
 from evolution.classes import SETS, TWO_THIRDS_TRAINING, Classes, split_people
 from evolution.engine import Budget
@@ -37,6 +37,7 @@ RUNS = 4
 BUDGET = Budget(population=100, generations=25, patience=25)  # The same for every input, and for random search
 ENCODINGS = ("directional_changes", "samples", "long_term_spectrum", "short_term_spectrum")
 QUICK = [each for each in ENCODINGS if each != "samples"]  # On the larger task, samples alone would take hours.
+KINDS = [name for name in chorea.GENERATORS if name != "pendulum"]  # No evolution sees that one.
 STAIRS = Classes("activity", "stairs_up,stairs_down", "walking")
 
 
@@ -49,10 +50,12 @@ def stairs_segments():
 
 
 def chorea_segments(folder):
-    """Every WISDM activity, against every generator's grades 3 and 4 over its rest. A minute of each."""
+    """Every WISDM activity, against simulated grades 3 and 4 over its rest. A minute of each."""
     real = [case for case in cohort.real_cases() if case.source == "wisdm"]
     rows = []
-    for number, case in enumerate(real + cohort.simulated([c for c in real if c.activity in cohort.REST], (3, 4))):
+    for number, case in enumerate(
+        real + cohort.simulated([c for c in real if c.activity in cohort.REST], (3, 4), KINDS)
+    ):
         path = case.bands[0][1].resolve()
         if case.generator:
             samples, path = cohort.samples_of(case, *case.bands[0])[:9000], folder / f"{number}.csv"

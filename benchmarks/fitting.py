@@ -56,10 +56,9 @@ if __name__ == "__main__":
     models, figures = zip(*map(one_patient, PATIENTS), strict=True)
     fitted = sorted(filter(None, models), key=lambda model: model.thresholds["wrist"].movement_mg)
     print(f"{len(fitted)} of {len(models)} fits were accepted")
-    for name, column in zip(
-        ("Found by the default", "Found once fitted", "Calm graded"), np.transpose(figures), strict=True
-    ):
-        print(f"{name}: {column.mean():.1%} ({column.min():.1%} to {column.max():.1%})")
+    names = ("Found by the default", "Found once fitted, or by the default if the fit was refused", "Calm graded")
+    for name, column in zip(names, np.transpose(figures), strict=True):
+        print(f"{name}: {column.mean():.1%}; by patient, {', '.join(f'{each:.0%}' for each in column)}")
     for model in (load_model(), fitted[len(fitted) // 2]):
         severe, mild, active = seated(model)
         print(f"{model.name}, {model.thresholds['wrist']}")

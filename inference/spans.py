@@ -45,11 +45,12 @@ def running_median(values: NDArray[np.floating], length: int) -> NDArray[np.floa
 
 
 def medians_around(
-    table: NDArray[np.floating], columns: NDArray[np.intp], *, length: int, least: int = 1
+    table: NDArray[np.floating], columns: NDArray[np.intp], *, length: int, least: int = 1, lower: bool = False
 ) -> NDArray[np.float64]:
     """Each row's median over the odd `length` columns around each of `columns`.
 
     A column that is NaN in the first row must be so in all, and is passed over. With under `least` left, it is NaN.
+    Of two middle values it takes the mean, or on request the lower.
     """
     edge = np.full((len(table), length // 2), np.nan, table.dtype)
     padded = np.concatenate([edge, table, edge], axis=1)
@@ -57,6 +58,7 @@ def medians_around(
     known = (~np.isnan(windows[0])).sum(axis=1)
     windows.sort()  # NaN goes last.
     places = np.arange(len(columns))
-    lower = windows[:, places, (known - 1) // 2].astype(np.float64)
-    upper = windows[:, places, known // 2]
-    return np.where(known >= least, (lower + upper) / 2, np.nan)
+    middles = windows[:, places, (known - 1) // 2].astype(np.float64)
+    if not lower:
+        middles = (middles + windows[:, places, known // 2]) / 2
+    return np.where(known >= least, middles, np.nan)

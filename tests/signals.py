@@ -56,8 +56,10 @@ def reaching(acc_mg, seed=0):
 
 
 def housework(seconds, seed=0):
-    """Large movement, while the hand keeps reaching for new things."""
-    return reaching(chorea(seconds, 230, seed), seed)
+    """Large, rough movement in bursts, while the hand keeps reaching for new things."""
+    rows = round(seconds * 100)
+    sizes = np.where(np.arange(rows) % 500 < 300, 1, 0.3)
+    return reaching(table(seconds, seed) + band_noise(rows, 0.5, 6, 420, seed + 6) * sizes[:, None], seed)
 
 
 def waning(acc_mg, seed=0):
@@ -69,7 +71,7 @@ def waning(acc_mg, seed=0):
 
 def gestures(seconds, seed=0):
     """Quiet hands, with a gesture of a few seconds now and then, as in talk."""
-    moving = np.repeat(np.random.default_rng(seed).random(round(seconds / 2)) < 0.3, 200)
+    moving = np.repeat(np.random.default_rng(seed).random(seconds // 2 + 1) < 0.3, 200)[: seconds * 100]
     return awake(seconds, seed) + band_noise(len(moving), 0.5, 5, 250, seed + 5) * moving[:, None]
 
 

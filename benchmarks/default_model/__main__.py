@@ -29,29 +29,31 @@ from inference.interpreting.rules import grading_behind
 from inference.interpreting.states import judge_alone
 
 SEED = 1
-RUNS = 16
-BUDGET = Budget(population=1000, generations=250, patience=100)
+RUNS = 48  # Most runs settle early on a poorer expression, so many are needed.
+BUDGET = Budget(population=1000, generations=400, patience=60)
 EVERY_NTH_EPOCH = 3  # Neighbours share most of their medians, so the rest would only slow the search.
 
 # The most of each kind that may get any grade, and grade 3 or 4. These lie under the targets in docs/accuracy.md,
 # since other people will differ.
 ANY_GRADE = {
     "life": 0.006,
-    "hand work": 0.04,
-    "housework": 0.04,
-    "household tasks": 0.25,
+    "hand work": 0.03,
+    "mixed hand work": 0.035,
+    "housework": 0.015,
+    "household tasks": 0.2,
     "walking": 0.03,
     "older walking": 0.3,
-    "trunk and leg": 0.03,
+    "trunk and leg": 0.015,
     "ball games": 0.55,
 }
-SEVERE_GRADE = {"hand work": 0.02, "household tasks": 0.15, "older walking": 0.06}
+SEVERE_GRADE = {"hand work": 0.02, "household tasks": 0.12, "older walking": 0.06}
 AIMS = Aims(
     false_alarms=ANY_GRADE | {f"{kind}, 3 or 4": share for kind, share in SEVERE_GRADE.items()},
     weights={
         **{f"mild {texture}": 1 for texture in TEXTURES},
+        "mild gestures": 2,  # The hardest, and the only texture that is of real movement
         "marked": 4,
-        "twisting": 0.2,
+        "twisting": 0.1,  # It is much like housework, and is shown as active if it is missed.
         "grade 2 over rest": 0.5,
         "grade 3 over rest": 5,
         "grade 4 over rest": 4,
@@ -101,15 +103,17 @@ def stretches(pieces: Sequence[Piece], model: Model) -> list[Stretch]:
     return found
 
 
-def make(seed: int) -> Model:
+def make(runner: Runner) -> Model:
+    """The default model, for the runner's seed."""
     model = blank_model()
+    seed = runner.seed
     training, validation = joblib.Parallel(2)(joblib.delayed(material)(model, seed, part) for part in range(2))
     # We assume the same movement at every site, so all share one set.
     thresholds = severity_thresholds([*training, *validation], model)
     model = replace(model, thresholds=dict.fromkeys(model.thresholds, thresholds))
 
     parts = [stretches(pieces, model) for pieces in (training, validation)]
-    table = evolve_decision(*parts, AIMS, DecisionGrid(), BUDGET, Runner(RUNS, seed))
+    table = evolve_decision(*parts, AIMS, DecisionGrid(), BUDGET, runner)
     decision = Decision(table, "the evolved decision")
     examples = Examples.of(parts[1], AIMS)
     for kind, share in examples.graded(examples.values(decision.program), decision.threshold).items():
@@ -122,9 +126,12 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=SEED)
     parser.add_argument("--out", type=Path, default=toml_file.locate("default", kind="model"))
     arguments = parser.parse_args()
-    document = make(arguments.seed).document()
+    # A stopped job carries on from its finished runs.
+    runner = Runner(RUNS, arguments.seed, arguments.out.with_name(f"{arguments.out.name}.runs"))
+    document = make(runner).document()
     del document["classifiers"]  # We ship them.
     toml_file.write(arguments.out, document)
+    runner.tidy()
     print(f"Saved {arguments.out}")
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from scipy.signal import butter, sosfiltfilt
 
 from benchmarks.parts import cohort, life, varied_chorea
 from benchmarks.parts.varied_chorea import TEXTURES, Manner, Movement
@@ -19,19 +20,21 @@ MINUTES = 8  # Of each piece: the decision's long span, and a little more
 COPIES = {
     "life": 2,
     "hand work": 2,
-    "housework": 4,
+    "mixed hand work": 2,
+    "housework": 6,
     "household tasks": 10,
-    "walking": 2,
+    "walking": 3,
     "older walking": 16,
-    "trunk and leg": 2,
+    "trunk and leg": 3,
     "ball games": 1,
     "lying": 0,
 }
 SPEEDS = (0.75, 1.15)  # Older people are slower.
 SIZES = (0.7, 1.5)
+RIPPLES = (0.5, 1.2)  # Some people move more smoothly. Without this, evolution takes any smooth work for chorea.
 
 # The three-axis RMS that we assume for each grade. No rated recording backs it: see docs/accuracy.md.
-GRADE_MG = {1: (25, 60), 2: (65, 150), 3: (170, 350), 4: (420, 700)}
+GRADE_MG = {1: (25, 60), 2: (65, 150), 3: (170, 350), 4: (450, 750)}
 TURNING_DEG = 2  # The most that chorea which is not twisting turns the limb, for each grade
 PIECES = {"mild": 80, "marked": 40, "twisting": 8, "over rest": 80}  # For each texture
 
@@ -70,19 +73,28 @@ def _ordinary(model: Model, rng: Generator) -> Iterator[Piece]:
     """Each real recording, and then as other people might have made it. A short one is repeated."""
     recordings = [("life", "wrist", each.worn()) for each in _lives()]
     recordings += [(life.kind_of(case), case.bands[0][0], life.movement_of(case)) for case in _cases()]
+    recordings += [("mixed hand work", "wrist", acc_mg) for acc_mg in _tasks_in_turn(rng)]
     for kind, site, acc_mg in recordings:
         for copy in range(COPIES[kind]):
             movement = acc_mg if copy == 0 else _as_by_another(acc_mg, rng)
             yield Piece(kind, 0, site, "", life.measured(life.going_on(movement, MINUTES), site, model))
 
 
+def _tasks_in_turn(rng: Generator) -> Iterator[Movement]:
+    """Each person's hand work in a random order. Medians over two tasks can be unlike either."""
+    for tasks in life.hand_work_by_person(_cases()).values():
+        yield np.concatenate([tasks[place] for place in rng.permutation(len(tasks))])
+
+
 def _as_by_another(acc_mg: Movement, rng: Generator) -> Movement:
-    """The same movement at another speed and size."""
+    """The same movement at another speed, size and smoothness."""
     rows = np.arange(len(acc_mg))
     places = np.arange(0, len(acc_mg) - 1, rng.uniform(*SPEEDS))
     paced_mg = np.column_stack([np.interp(places, rows, axis) for axis in acc_mg.T])
     posture_mg = varied_chorea.smoothed(paced_mg, varied_chorea.RATE_HZ)
-    return posture_mg + (paced_mg - posture_mg) * _log_uniform(SIZES, rng)
+    ripples_mg = sosfiltfilt(butter(2, 3, "highpass", fs=varied_chorea.RATE_HZ, output="sos"), paced_mg, axis=0)
+    movement_mg = paced_mg - posture_mg + (rng.uniform(*RIPPLES) - 1) * ripples_mg
+    return posture_mg + movement_mg * _log_uniform(SIZES, rng)
 
 
 def _with_chorea(model: Model, rng: Generator) -> Iterator[Piece]:

@@ -1,6 +1,7 @@
 """The public recordings of unscripted life, and the kinds of scripted activity, as unbroken movement at 100 Hz."""
 
 import csv
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
@@ -88,6 +89,15 @@ def kind_of(case: cohort.Case) -> str:
 def movement_of(case: cohort.Case) -> Movement:
     ((site, path),) = case.bands
     return at_100_hz(path, site)[1]
+
+
+def hand_work_by_person(cases: list[cohort.Case]) -> dict[str, list[Movement]]:
+    """Each person's seated tasks, without their rests."""
+    tasks = defaultdict(list)
+    for case in cases:
+        if kind_of(case) == "hand work" and case.activity not in cohort.REST:
+            tasks[case.person].append(movement_of(case))
+    return tasks
 
 
 def going_on(acc_mg: Movement, minutes: float) -> Movement:

@@ -1,7 +1,6 @@
 """Long spells on which the decision is tested: real life, work that goes on, and simulated chorea over real life."""
 
 import zlib
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -65,15 +64,13 @@ def all_spells(model: Model, *, fitting: bool) -> list[Spell]:
 def _real(lives: list[life.Life], cases: list[cohort.Case]) -> Iterator[tuple[str, str, Movement]]:
     for each in lives:
         yield LIFE, each.person, each.worn()
-    tasks = defaultdict(list)
+    for person, tasks in life.hand_work_by_person(cases).items():
+        yield HAND_WORK, person, np.concatenate(tasks)
+        for task in tasks:
+            yield ONE_TASK, person, life.going_on(task, WORK_MINUTES)
     for case in cases:
         if life.kind_of(case) in ("housework", "household tasks"):
             yield HOUSEWORK, case.person, life.going_on(life.movement_of(case), WORK_MINUTES)
-        elif life.kind_of(case) == "hand work" and case.activity not in cohort.REST:
-            tasks[case.person].append(life.movement_of(case))
-            yield ONE_TASK, case.person, life.going_on(life.movement_of(case), WORK_MINUTES)
-    for person, movements in tasks.items():
-        yield HAND_WORK, person, np.concatenate(movements)
 
 
 def _with_chorea(recording: life.Life, gestures: Movement, model: Model) -> list[Spell]:

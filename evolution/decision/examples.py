@@ -78,6 +78,12 @@ class Examples:
             positive[columns] = kind in self.aims.weights
         return positive
 
+    @property
+    def limits_false_alarms(self) -> bool:
+        """Whether an expression that passes everything would have too many false alarms."""
+        alike = np.zeros((2, len(self.positive)))
+        return bool(np.isfinite(self.threshold(alike)))
+
     def values(self, program: Program) -> Floats:
         """An expression's values: a row for the long span, and one for the brief."""
         return self.windows.outputs(program).reshape(2, -1)

@@ -55,7 +55,10 @@ class RatedBand:
         named = np.isin(self.activity, activities)
         for activity in activities:
             yield f"grade 0, {activity}", (self.grade == 0) & (self.activity == activity)
-        yield f"grade 0, {OTHER_ACTIVITY}" if activities else "grade 0", (self.grade == 0) & ~named
+        the_rest = "grade 0"
+        if activities:
+            the_rest = f"grade 0, {OTHER_ACTIVITY}"
+        yield the_rest, (self.grade == 0) & ~named
 
 
 @dataclass(frozen=True)
@@ -120,11 +123,14 @@ class DecisionStudy:
 
 def evolve_model(
     study: DecisionStudy, false_alarms: float, species: DecisionGrid, budget: Budget, runner: Runner, name: str
-) -> Model:
-    """A model with the default's classifiers, and a decision and thresholds of its own."""
+) -> tuple[Model, list[str]]:
+    """A model with a decision and thresholds of its own, and a line on each threshold.
+
+    Where there is too little data, it keeps the default's grade 2, or all the default's thresholds.
+    """
     model = replace(default_model(), name=name, own_decision=PASSES_ALL)
-    thresholds, _, _ = thresholds_by_part(_rated_rows(study.seen, model), model)
-    model = replace(model, thresholds=thresholds or model.thresholds)
+    thresholds, lines, _ = thresholds_by_part(_rated_rows(study.seen, model), model)
+    model = replace(model, thresholds=thresholds or model.thresholds).with_grade_2()
 
     training = _stretches(study.sets["training"], study.activities, model)
     validation = _stretches(study.sets["validation"], study.activities, model)
@@ -146,7 +152,7 @@ def evolve_model(
     if thresholds is None:
         origin += " They were too few to set the grades' thresholds, which are the default's."
     calibrated = thresholds is not None and not study.simulated
-    return replace(model, own_decision=decision, origin=origin, calibrated=calibrated)
+    return replace(model, own_decision=decision, origin=origin, calibrated=calibrated), lines
 
 
 def _deal(labels: Sequence[Label], seed: int) -> dict[str, str]:

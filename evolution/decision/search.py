@@ -11,13 +11,13 @@ from evolution.decision.examples import Aims, Examples, Stretch
 from evolution.engine import Budget, Result, Task
 from evolution.ircgp import Genome, Grid
 from evolution.runner import Runner
-from inference.interpreting.decision import INPUTS, Decision, DecisionTable
+from inference.errors import InputError
+from inference.interpreting.decision import EVENT_INPUTS, INPUTS, Decision, DecisionTable, inputs_read_by
 from inference.measuring.expression import Op, Program
 from inference.measuring.windows import Floats
 from inference.spans import Mask
 
 OPERATION_COST = 0.001  # Of the share found. A short expression can be read, and has less room to learn its people.
-NO_THRESHOLD = -1e30  # Where no ordinary movement was large enough for the decision to be asked
 THRESHOLD_DIGITS = 4
 
 # It stands in while thresholds of severity are set, before there is a decision.
@@ -70,9 +70,15 @@ def evolve_decision(
     budget: Budget,
     runner: Runner,
 ) -> DecisionTable:
-    """The run that does best on validation. Its threshold is set on training and validation together."""
+    """The best run's expression. Its threshold is set on training and validation together."""
     for_training = Examples.of(training, aims)
     for_validation = Examples.of(validation, aims)
+    both = Examples.of([*training, *validation], aims)
+    if not both.limits_false_alarms:
+        raise InputError(
+            "hardly any of the movement without dyskinesia is large enough to be graded, so a decision would pass "
+            "everything; add recordings of meals, hand work and housework, rated 0"
+        )
     task = DecisionTask(
         species,
         budget,
@@ -82,8 +88,9 @@ def evolve_decision(
     )
     best = max(runner.run(task), key=_rank)
 
-    both = Examples.of([*training, *validation], aims)
-    threshold = _rounded_up(both.threshold(both.values(_program_of(best))))
+    threshold = both.threshold(both.values(_program_of(best)))
+    if not np.isfinite(threshold):
+        raise InputError("no run found a usable expression; raise --population or --runs")
     provenance = {
         "source": f"Evolved by IRCGP with lidwatch {version('lidwatch')}",
         "search": {
@@ -95,7 +102,7 @@ def evolve_decision(
             "patience": budget.patience,
         },
     }
-    return DecisionTable(**best.frozen, threshold=threshold, provenance=provenance)
+    return DecisionTable(**best.frozen, threshold=_rounded_up(threshold), provenance=provenance)
 
 
 def _genome_cost(genome: Genome, *_: object) -> float:
@@ -110,14 +117,16 @@ def _program_of(result: Result) -> Program:
     return Decision(DecisionTable(**result.frozen, threshold=0), "the evolved decision").program
 
 
-def _rank(result: Result) -> tuple[float, int]:
-    return result.validation_auc - _length_cost(_program_of(result)), -result.run
+def _rank(result: Result) -> tuple[bool, float, int]:
+    """A run that reads the events comes first. Then both sets count, since one is too small to rank many runs."""
+    program = _program_of(result)
+    reads_events = not set(EVENT_INPUTS).isdisjoint(inputs_read_by(program))
+    merit = (result.training_auc + result.validation_auc) / 2  # Here these hold the shares found.
+    return reads_events, merit - _length_cost(program), -result.run
 
 
 def _rounded_up(threshold: float) -> float:
     """To a few digits. Rounding down could let through a crowd of epochs that tie at the threshold."""
-    if not np.isfinite(threshold):
-        return NO_THRESHOLD
     if threshold == 0:
         return 0.0
     decimals = THRESHOLD_DIGITS - 1 - int(np.floor(np.log10(abs(threshold))))

@@ -24,6 +24,7 @@ from inference.recordings.sheets.label_file import Label
 from inference.spans import Mask
 
 PARTS = ("head", "trunk", "wrist", "leg")
+_NO_LINE = "the decision refuses most of it, or its size does not tell it from the grades beside it"
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,8 @@ def calibrate(
         below_3 = (rated.rows["grade"] < 3).sum()
         raise InputError(
             f"too little data: grade 3 and the grades below it each need {LEAST_SEGMENTS} segments of 30 s from "
-            f"{LEAST_PEOPLE} people, and there are {at_3} and {below_3} outside activity and tremor; "
+            f"{LEAST_PEOPLE} people, and there are {at_3} and {below_3} outside walking and tremor, "
+            "not counting grade 3 that the default's decision refuses; "
             "rate more recordings, or evolve a decision of your own with lidwatch train --decision"
         )
     simulated = any(segment.label.simulated for segment in segments)
@@ -157,18 +159,18 @@ def _lines(place: str, rated: Rated, thresholds: Thresholds) -> list[str]:
         size_mg=rows["size_mg"],
         grader=np.nan_to_num(rows["grader"], nan=NO_EVENTS),
         detector=np.nan_to_num(rows["detector"], nan=NO_EVENTS),
-        horizontal=rows["horizontal"],
+        reads_low=rows["reads_low"],
     )
     given = severity.grades(thresholds) * rows["chorea"]
     lines = []
     for grade in GRADES:
         if grade not in thresholds.all_grades:
-            why = _what_is_missing(rated, grade) or "its size does not tell it from the grades beside it"
+            why = _what_is_missing(rated, grade) or _NO_LINE
             lines.append(f"{place}, grade {grade}: no threshold; cannot tell, since {why}")
             continue
         needs = f"{thresholds.least_mg(grade):.0f} mg"
         if grade in thresholds.grades:
-            needs = f"a score of {thresholds.grades[grade]:.4g} and {needs}"
+            needs = f"a score above {thresholds.grades[grade]:.4g}, and about {needs}"
         sensitivity = (given[rows["grade"] >= grade] >= grade).mean()
         specificity = (given[rows["grade"] < grade] < grade).mean()
         lines.append(f"{place}, grade {grade}: {needs}, sensitivity {sensitivity:.0%}, specificity {specificity:.0%}")

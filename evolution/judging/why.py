@@ -3,13 +3,12 @@
 import numpy as np
 
 from inference.epoch import EPOCH_S, Site, slot_start
-from inference.interpreting.decision import BRIEF, INPUTS, LONG, Span
+from inference.interpreting.decision import BRIEF, INPUTS, LONG, Span, inputs_read_by
 from inference.interpreting.grades import LEAST_BRIEF_GRADE, NO_EVENTS, Grading
 from inference.interpreting.lanes import Lane, Reason, Rules, State
 from inference.interpreting.model import Model, Thresholds
 from inference.interpreting.rules import grading_behind
 from inference.interpreting.track import Track
-from inference.measuring.expression import Op
 from inference.reporting import reasons, wording
 from inference.reporting.report import Report
 from inference.spans import Mask
@@ -59,10 +58,9 @@ def _decision(grading: Grading, epoch: Mask) -> list[str]:
     lines.append(f"{'Median over':14}{_length(LONG):>9}{_length(BRIEF):>9}")
     long_inputs = grading.inputs(LONG, epoch)[:, 0]
     brief_inputs = grading.inputs(BRIEF, epoch)[:, 0]
-    code = decision.program.code
-    read = code[code[:, 0] == Op.INPUT, 1]
+    read = inputs_read_by(decision.program)
     for place, (name, input) in enumerate(INPUTS.items()):
-        if place in read:
+        if name in read:
             meaning = f"{input.meaning}; 1 is {input.unit:g}"
             lines.append(f"  {name:12}{_cell(long_inputs[place])}{_cell(brief_inputs[place])}  {meaning}")
     (long_value,) = grading.values(LONG, epoch)[epoch]
@@ -80,21 +78,24 @@ def _severity(grading: Grading, row: int, model: Model, site: Site) -> list[str]
         measured.append(f"{model.detector.name} {_score(severity.detector[row])}")
     lines = [f"Severity, over {_length(BRIEF)}: {', '.join(measured)}"]
     lines += [f"  Grade {grade} needs {_needs(thresholds, grade, model)}" for grade in thresholds.all_grades]
-    if severity.horizontal[row]:
-        lines.append("  The movement is horizontal, which the events miss, so the size backs up the score.")
+    if severity.reads_low[row]:
+        lines.append("  The movement is horizontal or slow, so the score reads low, and the size backs it up.")
     lines.append(f"  As chorea, it would be grade {grading.grade_if_chorea[row]}.")
     return lines
 
 
 def _needs(thresholds: Thresholds, grade: int, model: Model) -> str:
-    needs = []
+    size_mg = thresholds.least_mg(grade)
+    needs = f"{size_mg:.0f} mg"
     if grade in thresholds.grades:
-        needs.append(f"{model.grader.name} above {thresholds.grades[grade]:g}")
-    if thresholds.least_mg(grade):
-        needs.append(f"a size of {thresholds.least_mg(grade):g} mg")
+        needs = f"{model.grader.name} above {thresholds.grades[grade]:g}"
+        if size_mg:
+            needs += f" and {thresholds.near_share * size_mg:.0f} mg"
+        if size_mg > thresholds.least_mg(grade - 1):
+            needs += f", or {size_mg:.0f} mg where the score reads low"
     if grade >= 3 and thresholds.detect is not None:
-        needs.append(f"{model.detector.name} above {thresholds.detect:g}")
-    return " and ".join(needs)
+        needs += f"; and {model.detector.name} above {thresholds.detect:g}"
+    return needs
 
 
 def _length(span: Span) -> str:
@@ -108,6 +109,6 @@ def _cell(value: float) -> str:
 
 
 def _score(score: float) -> str:
-    if score < NO_EVENTS / 4:
+    if score <= NO_EVENTS:
         return "has no events"
     return f"scores {score:.4g}"

@@ -13,7 +13,7 @@ from inference.fitting.rated import RatedDay
 from inference.fitting.rows import Rows, rows_of
 from inference.interpreting.day import interpret
 from inference.interpreting.lanes import EPOCH_MINUTES, minutes_of
-from inference.interpreting.model import FORMAT_VERSION, FittedTo, Model, default_model
+from inference.interpreting.model import FORMAT_VERSION, FittedTo, Model
 from inference.reporting.wording import counted, duration
 
 FOLDS = 4
@@ -49,7 +49,7 @@ def fit(days: Sequence[RatedDay], base: Model, name: str, today: date, *, by_per
     """Fit thresholds to the ratings. `base` gives the classifiers, and the thresholds of whatever was not rated."""
     current = agreement(days)
     is_outdated = base.was_fitted_under_other_rules
-    base = _in_todays_format(base)
+    base = replace(base, format_version=FORMAT_VERSION, own_decision=base.decision).with_grade_2()
     rows = rows_of(days, base)
     people = np.array([rated.person for rated in days], dtype=str)[rows["day"]]
     missing = _what_is_missing(rows, people, by_person=by_person)
@@ -85,17 +85,6 @@ def fit(days: Sequence[RatedDay], base: Model, name: str, today: date, *, by_per
         origin += f" Not fitted: {', '.join(not_fitted)}."
     model = replace(base, name=name, calibrated=True, origin=origin, thresholds=final, fitted_to=fitted_to)
     return Fit(current, unseen, model)
-
-
-def _in_todays_format(model: Model) -> Model:
-    """The model with its decision frozen in it, and with the default's grade 2 wherever it has room for that."""
-    by_part = {}
-    for part, its_thresholds in model.thresholds.items():
-        by_part[part] = its_thresholds
-        grade_2_mg = default_model().thresholds[part].least_mg(2)
-        if min(its_thresholds.all_grades) == 3 and grade_2_mg < its_thresholds.movement_mg:
-            by_part[part] = its_thresholds.model_copy(update={"movement_2_mg": grade_2_mg})
-    return replace(model, format_version=FORMAT_VERSION, own_decision=model.decision, thresholds=by_part)
 
 
 def _what_is_missing(rows: Rows, people: NDArray[np.str_], *, by_person: bool) -> list[str]:

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from inference.epoch import Site, body_part
 from inference.fitting.rated import UNRATED, RatedDay
-from inference.interpreting.day import Day
+from inference.interpreting.day import Day, interpret
 from inference.interpreting.grades import NO_EVENTS, Grading
+from inference.interpreting.lanes import Rules
 from inference.interpreting.model import Model
 from inference.interpreting.rules import grading_behind
 
@@ -24,7 +25,7 @@ ROW = np.dtype(
         ("size_mg", "f8"),  # NaN if a rule set it aside
         ("detector", "f8"),
         ("grader", "f8"),
-        ("horizontal", "?"),
+        ("reads_low", "?"),
     ]
 )
 
@@ -39,9 +40,9 @@ def rows_from(grading: Grading, site: Site) -> Rows:
     rows["own"] = True
     rows["chorea"] = grading.moves_as_chorea()
     rows["size_mg"] = severity.size_mg
-    rows["horizontal"] = severity.horizontal
+    rows["reads_low"] = severity.reads_low
     for name, scores in (("detector", severity.detector), ("grader", severity.grader)):
-        rows[name] = np.where(scores > NO_EVENTS / 4, scores, np.nan)  # A median may lie halfway to it.
+        rows[name] = np.where(scores > NO_EVENTS, scores, np.nan)
     return rows
 
 
@@ -56,8 +57,11 @@ def rows_of(days: Sequence[RatedDay], base: Model) -> Rows:
     """The usable rows of these days. A rating of the whole body goes to the band with the most chorea."""
     parts = [np.empty(0, ROW)]
     for number, rated in enumerate(days):
+        day = rated.day
+        if Rules.FIRST in day.timeline.judged_by:  # Its model may have been old, and its epochs new.
+            day = interpret(day.date, day.zones, day.tracks, [], base)
         for part, grades in rated.grades.items():
-            bands = [_rows_at(rated.day, site, base) for site in rated.sites_for(part)]
+            bands = [_rows_at(day, site, base) for site in rated.sites_for(part) if site in day.lanes]
             if not bands:
                 continue
             rows = _most_chorea(bands)

@@ -14,14 +14,14 @@ Floats = NDArray[np.float64]
 
 LEAST_EPOCHS = 6  # On each side of a line
 LEAST_SKILL = 0.5  # Youden's index. A grade other than 3 that does not reach this gets no threshold.
+LEAST_SCORE_SKILL = 0.7  # With less, as for chorea too small to make events of its own, the size leads.
 LEAST_MG = 15  # A lower line would grade a resting arm.
 UNGRADED_MG = 1  # The size that stands for movement which the decision refuses
 # A visit shows less than a week does, so a threshold keeps a margin under nearly all of its grade.
 SIZE_MARGIN = 0.8
-GRADER_MARGIN = 0.85
-DETECTOR_MARGIN = 0.6
+GATE_MARGIN = 0.6
 LOW_PERCENTILE = 10
-LOWEST_PERCENTILE = 5
+NEAR_SHARE = 0.9
 
 
 class Line(NamedTuple):
@@ -52,27 +52,35 @@ def fitted(rows: Rows, base: Model) -> dict[str, Thresholds] | None:
 def thresholds_from(rows: Rows, model: Model, before: Thresholds | None = None) -> Thresholds | None:
     """One set of thresholds. Grades 2 and 4 stay as `before` if they were not rated. None with no line at grade 3."""
     line = _size_line(rows, 3)
-    grade_3 = _score_threshold(rows, 3)
-    if line is None or grade_3 is None:
+    score = _score_line(rows, 3)
+    if line is None or score is None:
         return None
     # Large movement is called calm only if a clinician has called it so.
     rated_calm_mg = np.percentile(_chorea_mg(rows[rows["grade"] < 3]), 100 - LOW_PERCENTILE) / SIZE_MARGIN
-    movement_mg = round(min(line.value, max(MOST_CALM_MG * SIZE_MARGIN, float(rated_calm_mg))), 1)
+    highest_mg = max(MOST_CALM_MG * SIZE_MARGIN, float(rated_calm_mg))
+    if before:
+        highest_mg = max(highest_mg, before.movement_mg)
+    movement_mg = round(min(line.value, highest_mg), 1)
 
-    values = {"movement_mg": movement_mg, "grade_3": grade_3}
-    values |= _grade_4(rows, movement_mg, grade_3, before)
+    values = {"movement_mg": movement_mg, "grade_3": score.value}
+    if score.skill:
+        values["near_share"] = NEAR_SHARE
+    values |= _grade_4(rows, movement_mg, score.value, before)
     values |= _mild_grades(rows, movement_mg, before)
     read_by_decision = [classifier.name for classifier in event_classifiers().values()]
     if model.detector.name not in read_by_decision:
-        values["detect"] = _detector_gate(rows["detector"][rows["grade"] >= 3])
+        values["detect"] = _gate(rows["detector"][rows["grade"] >= 3])
     return Thresholds(**values)
 
 
 def _grade_4(rows: Rows, movement_mg: float, grade_3: float, before: Thresholds | None) -> dict[str, float]:
     line = _size_line(rows, 4)
-    score = _score_threshold(rows, 4)
-    if line and score is not None and line.skill >= LEAST_SKILL and line.value > movement_mg:
-        return {"movement_4_mg": round(line.value, 1), "grade_4": max(score, float(np.nextafter(grade_3, np.inf)))}
+    score = _score_line(rows, 4)
+    if line and score and line.skill >= LEAST_SKILL and line.value > movement_mg:
+        return {
+            "movement_4_mg": round(line.value, 1),
+            "grade_4": max(score.value, float(np.nextafter(grade_3, np.inf))),
+        }
     if before and before.grade_4 is not None and before.grade_4 > grade_3 and before.movement_4_mg > movement_mg:
         return {"movement_4_mg": before.movement_4_mg, "grade_4": before.grade_4}
     return {}
@@ -112,36 +120,32 @@ def _size_line(rows: Rows, grade: int) -> Line | None:
     return Line(size_mg, line.skill)
 
 
-def _score_threshold(rows: Rows, grade: int) -> float | None:
-    """The grader's score that best parts this grade from those below, but no higher than nearly all of the grade.
+def _score_line(rows: Rows, grade: int) -> Line | None:
+    """The grader's score that best parts this grade from those below. None if the grade has no scores.
 
-    Horizontal movement is left out if there is enough other, since its size decides.
+    If the score cannot part them, it is only a gate that nearly all of the grade passes, and its skill is 0.
     """
-    scored = rows[np.isfinite(rows["grader"])]
-    reached = scored[scored["chorea"] & (scored["grade"] >= grade)]
-    if (~reached["horizontal"]).sum() >= LEAST_EPOCHS:
-        reached = reached[~reached["horizontal"]]
+    scored = rows[rows["chorea"] & np.isfinite(rows["grader"])]
+    reached = scored[scored["grade"] >= grade]
     if not len(reached):
         return None
-    lowest = reached[reached["grade"] == reached["grade"].min()]
-    threshold = _under(float(np.percentile(lowest["grader"], LOWEST_PERCENTILE)), GRADER_MARGIN)
-    below = scored["grader"][scored["chorea"] & (scored["grade"] < grade)]
-    if len(below) >= LEAST_EPOCHS:
-        threshold = min(threshold, _best_line(below, reached["grader"]).value)
-    return _rounded(threshold)
+    trusted = scored[~scored["reads_low"]]
+    below = trusted["grader"][trusted["grade"] < grade]
+    above = trusted["grader"][trusted["grade"] >= grade]
+    if min(len(below), len(above)) >= LEAST_EPOCHS:
+        line = _best_line(below, above)
+        if line.skill >= LEAST_SCORE_SKILL:
+            return Line(_rounded(line.value), line.skill)
+    return Line(_gate(reached["grader"]), 0)
 
 
-def _detector_gate(scores: Floats) -> float:
+def _gate(scores: Floats) -> float:
     """A threshold that nearly all of these scores pass with ease."""
     known = scores[np.isfinite(scores)]
     if not len(known):
         return 0
-    return _rounded(_under(float(np.percentile(known, LOW_PERCENTILE)), DETECTOR_MARGIN))
-
-
-def _under(score: float, margin: float) -> float:
-    """A positive score times the margin, or as much less than a negative one."""
-    return score - (1 - margin) * abs(score)
+    low = float(np.percentile(known, LOW_PERCENTILE))
+    return _rounded(low - (1 - GATE_MARGIN) * abs(low))
 
 
 def _best_line(below: Floats, above: Floats) -> Line:

@@ -12,7 +12,7 @@ from inference import toml_file
 from inference.errors import InputError
 from inference.interpreting.track import Track
 from inference.measuring.classifier import Classifier, load_classifier
-from inference.measuring.expression import compile_expression
+from inference.measuring.expression import Op, Program, compile_expression
 from inference.measuring.windows import Floats, table_as_windows
 from inference.spans import Mask, medians_around
 
@@ -42,6 +42,7 @@ INPUTS = {
     "fast": Measure(0.2, "The share of power above 3.5 Hz"),
 }
 
+EVENT_INPUTS = ("eq1", "eq2", "swing")
 CHANCE = 0.1  # Hardly any irregular movement has less autocorrelation than this.
 
 
@@ -81,6 +82,12 @@ class Decision:
         values = table_as_windows(inputs).outputs(self.program)
         usable = np.isfinite(inputs[0]) & np.isfinite(values)
         return np.where(usable, values, np.nan)
+
+
+def inputs_read_by(program: Program) -> list[str]:
+    """The names of the inputs that an expression reads, in the order of INPUTS."""
+    places = program.code[program.code[:, 0] == Op.INPUT, 1]
+    return [name for place, name in enumerate(INPUTS) if place in places]
 
 
 @cache

@@ -14,9 +14,9 @@ from inference.interpreting.track import Track
 from inference.measuring.windows import Floats
 from inference.spans import Mask, medians_around
 
-# Movement alike in all directions has a vertical share of a third. With half of that it hardly changes the
-# magnitude, so it makes too few events for their score to mean much.
-HORIZONTAL_SHARE = 0.17
+# The grader's score reads too low for two kinds of movement, so there the size backs it up.
+HORIZONTAL_SHARE = 0.25  # The magnitude sees only vertical movement, which is a third if no direction is favoured.
+SLOW_HZ = 1  # Equation 2 takes off each event's duration, and any ripple cuts a slow event in two.
 LEAST_BRIEF_GRADE = 3  # Milder movement is too like hand work to be judged on two minutes.
 NO_EVENTS = -1e30  # A score under every threshold, which a median can still take
 
@@ -28,7 +28,7 @@ class Severity:
     size_mg: Floats
     grader: Floats
     detector: Floats
-    horizontal: Mask
+    reads_low: Mask  # The movement is horizontal or slow.
 
     @classmethod
     def of(cls, track: Track, judged: Mask, model: Model) -> "Severity":
@@ -38,30 +38,36 @@ class Severity:
                 np.fmax(track.score(model.grader.name), NO_EVENTS),
                 np.fmax(track.score(model.detector.name), NO_EVENTS),
                 track.context["vertical_share"],
+                track.context["pace_hz"],
             ]
         )
         each_epoch[:, ~judged] = np.nan
         rows = np.flatnonzero(judged)
         medians = np.full_like(each_epoch, np.nan)
-        medians[:, rows] = medians_around(each_epoch, rows, length=BRIEF.epochs, least=BRIEF.least_judged)
-        size_mg, grader, detector, vertical_share = medians
-        return cls(size_mg, grader, detector, vertical_share < HORIZONTAL_SHARE)
+        # The mean of two middle values would lend half of a grade to the calm epoch beside it.
+        medians[:, rows] = medians_around(each_epoch, rows, length=BRIEF.epochs, least=BRIEF.least_judged, lower=True)
+        size_mg, grader, detector, vertical_share, pace_hz = medians
+        return cls(size_mg, grader, detector, (vertical_share < HORIZONTAL_SHARE) | (pace_hz < SLOW_HZ))
 
     def grades(self, thresholds: Thresholds) -> NDArray[np.int8]:
         """The grade that each epoch has if its movement is chorea."""
         grades = np.zeros(len(self.size_mg), dtype=np.int8)
         for grade in thresholds.all_grades:
-            reached = self.size_mg >= thresholds.least_mg(grade)
-            if grade in thresholds.grades:
-                reached &= (self.grader > thresholds.grades[grade]) | self._size_backs_up(thresholds, grade)
+            reached = self._reaches(grade, thresholds)
             if grade >= 3 and thresholds.detect is not None:
                 reached &= self.detector > thresholds.detect
             grades[reached] = grade
         return grades
 
-    def _size_backs_up(self, thresholds: Thresholds, grade: int) -> Mask:
-        """Where the size decides alone: the movement is horizontal, and the grade has a size of its own."""
-        return self.horizontal & (thresholds.least_mg(grade) > thresholds.least_mg(grade - 1))
+    def _reaches(self, grade: int, thresholds: Thresholds) -> Mask:
+        size_mg = thresholds.least_mg(grade)
+        by_size = self.size_mg >= size_mg
+        if grade not in thresholds.grades:
+            return by_size
+        # A score is a mean over events, so one gesture can lift it. It counts only if the size is near the grade's.
+        by_score = (self.grader > thresholds.grades[grade]) & (self.size_mg >= thresholds.near_share * size_mg)
+        has_own_size = size_mg > thresholds.least_mg(grade - 1)
+        return by_score | (by_size & self.reads_low & has_own_size)
 
 
 class Grading:

@@ -22,7 +22,7 @@ from inference.measuring.classifier import Classifier, load_classifier, of_movem
 from inference.measuring.windows import COMMON_BANDWIDTH_HZ
 from inference.spans import Mask
 
-FORMAT_VERSION = 3  # It adds the decision and `fitted_to`, and makes `detect` optional.
+FORMAT_VERSION = 3  # It adds the decision, `fitted_to` and `near_share`, and makes `detect` optional.
 FIRST_DEFAULT_RATES_HZ = (20, 25)  # Its file has no room for them.
 
 # A file of version 2 says these only in the words of its origin.
@@ -44,6 +44,7 @@ class Thresholds(toml_file.Table):
     grade_2: float | None = None
     grade_3: float
     grade_4: float | None = None
+    near_share: float = Field(default=1, ge=0, le=1)  # The share of a grade's size at which its score counts
 
     @property
     def grades(self) -> dict[int, float]:
@@ -63,7 +64,7 @@ class Thresholds(toml_file.Table):
         return sorted({*self.grades, *self.mild_mg})
 
     def least_mg(self, grade: int) -> float:
-        """The size that a grade needs. It is 0 for a mild grade that goes by its score alone."""
+        """The size at which a grade begins. It is 0 for a mild grade that goes by its score alone."""
         if grade == 4:
             return max(self.movement_mg, self.movement_4_mg)
         if grade == 3:
@@ -168,6 +169,15 @@ class Model:
     def thresholds_at(self, site: Site) -> Thresholds:
         return self.thresholds[body_part(site)]
 
+    def with_grade_2(self) -> "Model":
+        """The model with the default's grade 2 at each part that has no mild grade, and has room for it."""
+        by_part = dict(self.thresholds)
+        for part, thresholds in self.thresholds.items():
+            grade_2_mg = default_model().thresholds[part].least_mg(2)
+            if min(thresholds.all_grades) == 3 and grade_2_mg < thresholds.movement_mg:
+                by_part[part] = thresholds.model_copy(update={"movement_2_mg": grade_2_mg})
+        return replace(self, thresholds=by_part)
+
     def scored(self, track: Track) -> Mask:
         """The epochs on which all of its classifiers were run."""
         ran = [track.score(classifier.name) != NOT_RUN for classifier in self.own_classifiers]
@@ -270,8 +280,9 @@ def _check_version(file: _File, version: int, origin: str) -> None:
     """Refuse what a file's version did not allow."""
     if version >= 3:
         return
-    if file.decision or file.fitted_to:
-        raise InputError(f"{origin}: decision and fitted_to are not in version {version}; write version = 3")
+    has_near_share = any(thresholds.near_share != 1 for _, thresholds in file.thresholds)
+    if file.decision or file.fitted_to or has_near_share:
+        raise InputError(f"{origin}: version {version} has no decision, fitted_to or near_share; write version = 3")
     for part, thresholds in file.thresholds:
         if thresholds.detect is None:
             raise InputError(f"{origin}: thresholds.{part}.detect: it is missing; correct it as in docs/formats.md")

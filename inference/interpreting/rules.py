@@ -19,7 +19,7 @@ from inference.spans import Mask, without_short
 # Other movement adds to chorea, so it takes this many times grade 3's least size to hide that grade.
 HIDING_FACTOR = 1.3
 # Ratings seldom hold purposeful movement, so a fit has no say in calling more than this calm.
-MOST_CALM_MG = 180
+MOST_CALM_MG = 175
 TURN_IN_BED_EPOCHS = 1
 
 
@@ -103,7 +103,11 @@ def _large_under_tremor(band: Band, _: Body) -> Mask:
 
 
 def _large_and_ungraded(band: Band, _: Body) -> Mask:
-    return np.asarray((band.grading.grade == 0) & (signs.kept_up_mg(band.context) >= band.large_mg))
+    """A mild grade stands through a burst of large movement, but not through minutes of it."""
+    grade = band.grading.grade
+    large = signs.kept_up_mg(band.context) >= band.large_mg
+    stays_large = band.grading.severity.size_mg >= band.large_mg
+    return np.asarray((large & (grade == 0)) | (stays_large & (grade < 3)))
 
 
 # The first that fits gives the state, and what none fits is assessed. The decision sees what is left after `steps`.
@@ -122,7 +126,7 @@ RULES = (
     Rule(Reason.LARGE_MOVEMENT, State.ACTIVE, _large_and_ungraded),
     Rule(Reason.SLEEP_POSTURE, State.ASLEEP, lambda _, body: body.resting),
 )
-# The reasons of the epochs that the decision saw
+# The reasons of the epochs that the decision saw: its own, and those of the rules from `large_movement` on
 SEEN_BY_DECISION = (
     Reason.TOO_SMALL,
     Reason.TOO_BRIEF,

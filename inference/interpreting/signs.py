@@ -31,7 +31,7 @@ LIFTED_ELSEWHERE = 0.15  # A leg's own swing is horizontal, and a slow walk lift
 CLAP_SHARE = 0.3  # The body cushions a step on its way to the wrist. A clap has this much above 3.5 Hz.
 WALK_BREAK_EPOCHS = 2  # A landing or a corner breaks the rhythm for up to a minute.
 
-QUICK_WEIGHT = 0.5  # Hand work has much of its power above 3.5 Hz, and chorea little.
+QUICK_WEIGHT = 0.77  # Hand work has much of its power above 3.5 Hz, and chorea little.
 WRITHING_HZ = 0.7  # A real change of posture starts and stops, which makes its pace quicker than this.
 
 STIRRING_MG = 30  # Well above breathing, and kept up for most of an epoch

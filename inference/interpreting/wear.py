@@ -44,25 +44,12 @@ def left_behind(context: Contexts, walking_elsewhere: Mask) -> Mask:
 
 
 def cold(context: Contexts) -> Mask:
-    """Lying still, and colder than on its wearer. It stays off while it is only shaken, as in the post."""
-    off = np.zeros(len(context), dtype=bool)
+    """Lying still, and colder than on its wearer; or shaken between such rests, as in the post."""
     readings_c = temperatures_c(context)
-    cool = readings_c < COOL_C
-    if not cool.any():
-        return off
-    turned = _turned(context)
-    worn_c = _worn_c(readings_c[turned | (context["turn_deg"] >= MOVING_DEG)])
-    for first, last in spans(_lying(context)):
-        least_c, fall_c = _least_and_fall_c(readings_c, first, last)
-        cooler = fall_c >= COOLER_C or worn_c - least_c >= COOLER_C
-        as_the_room = least_c < ROOM_C and last - first >= BRIEF_EPOCHS
-        off[first:last] = as_the_room or (least_c < COOL_C and cooler)
-    for first, last in spans(cool & ~turned):
-        unturned_c = readings_c[first:last]
-        lying_c = unturned_c[off[first:last]]
-        if len(lying_c):
-            off[first:last] |= unturned_c < np.median(lying_c) + STEADY_C
-    return off
+    if not (readings_c < COOL_C).any():
+        return np.zeros(len(context), dtype=bool)
+    off = _lying_cold(context, readings_c)
+    return off | _in_the_post(context, readings_c, off)
 
 
 def put_down(context: Contexts, daytime: Mask) -> Mask:
@@ -87,6 +74,29 @@ def in_doubt(context: Contexts) -> Mask:
 def temperatures_c(context: Contexts) -> NDArray[np.float32]:
     """The thermometer's readings, with NaN where there is none to trust."""
     return np.where(context["temperature_c"] >= PLACEHOLDER_C, context["temperature_c"], np.nan)
+
+
+def _lying_cold(context: Contexts, readings_c: NDArray[np.float32]) -> Mask:
+    """Still for some minutes, and either as cold as a room, or cool and colder than on its wearer."""
+    off = np.zeros(len(context), dtype=bool)
+    worn_c = _worn_c(context, readings_c)
+    for first, last in spans(_lying(context)):
+        least_c, fall_c = _least_and_fall_c(readings_c, first, last)
+        cooler = fall_c >= COOLER_C or worn_c - least_c >= COOLER_C
+        as_the_room = least_c < ROOM_C and last - first >= BRIEF_EPOCHS
+        off[first:last] = as_the_room or (least_c < COOL_C and cooler)
+    return off
+
+
+def _in_the_post(context: Contexts, readings_c: NDArray[np.float32], lying_cold: Mask) -> Mask:
+    """Shaken, but neither turned nor warmed, in a posture in which it also lay cold for an hour in all."""
+    shaken = np.zeros(len(context), dtype=bool)
+    for first, last in spans((readings_c < COOL_C) & ~_turned(context)):
+        unturned_c = readings_c[first:last]
+        lying_c = unturned_c[lying_cold[first:last]]
+        if len(lying_c) >= HOUR_EPOCHS:
+            shaken[first:last] = unturned_c < np.median(lying_c) + STEADY_C
+    return shaken
 
 
 def _rests_and_rides(context: Contexts) -> Mask:
@@ -118,11 +128,15 @@ def _turned(context: Contexts) -> Mask:
     return np.asarray(change_mg >= TURN_MG)
 
 
-def _worn_c(while_moving_c: NDArray[np.float32]) -> float:
-    """What the band usually reads on this wearer: its median while it moves about. NaN if it took no reading then."""
-    if len(while_moving_c) < LEAST_MOVING_EPOCHS:
+def _worn_c(context: Contexts, readings_c: NDArray[np.float32]) -> float:
+    """What the band usually reads on this wearer: its median while it moves about. NaN if that is not known.
+
+    A band that lies still for an hour in all, and never moves about, has no wearer. It is compared with skin.
+    """
+    moving = _turned(context) | (context["turn_deg"] >= MOVING_DEG)
+    if moving.sum() < LEAST_MOVING_EPOCHS and _still(context).sum() >= HOUR_EPOCHS:
         return SKIN_C
-    known_c = while_moving_c[np.isfinite(while_moving_c)]
+    known_c = readings_c[moving & np.isfinite(readings_c)]
     if len(known_c) < LEAST_MOVING_EPOCHS:
         return np.nan
     return float(np.median(known_c))

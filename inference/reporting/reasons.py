@@ -14,7 +14,7 @@ IN_WORDS = {
     Reason.STEPS: "The band shows the rhythm of steps",
     Reason.TREMOR: "A narrow peak at 3.5-8 Hz holds most of the movement, and lasts",
     Reason.LARGE_WITH_TREMOR: "There is tremor, and large movement under it",
-    Reason.LARGE_MOVEMENT: "The movement is large, and was not taken for chorea. It could hide some",
+    Reason.LARGE_MOVEMENT: "The movement is large enough to hide grade 3, and did not earn that grade",
     Reason.SLEEP_POSTURE: "Every worn band kept its posture, as on a sleeper",
     Reason.TOO_SMALL: "The movement is smaller than the model's lowest grade",
     Reason.TOO_BRIEF: "Too few of the epochs around it could be judged",

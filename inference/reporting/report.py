@@ -97,7 +97,9 @@ class Report:
         """What a low figure does not prove, and then what is missed or mistaken."""
         limits = [self._not_graded]
         if Rules.CURRENT in self.rules:
-            limits.append("Twisting chorea, and chorea during housework, mostly show as active.")
+            limits.append(
+                "Chorea that twists the limb, or comes in housework, is missed: if large, it shows as active."
+            )
         limits.append(self._mistaken)
         if any(4 not in thresholds.grades for thresholds in self.model.thresholds.values()):
             limits.append("This model shows grade 4 as 3.")

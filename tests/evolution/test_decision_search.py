@@ -7,6 +7,7 @@ from evolution.decision.examples import Aims, Examples, Stretch
 from evolution.decision.search import DecisionGrid, evolve_decision
 from evolution.engine import Budget
 from evolution.runner import Runner
+from inference import InputError
 from inference.interpreting.decision import INPUTS, Decision
 from inference.interpreting.model import load_model
 from tests import signals
@@ -125,6 +126,14 @@ def test_a_researcher_evolves_a_model_that_finds_what_the_default_misses(twistin
 )
 def test_options_that_do_not_fit_are_refused(twisting_patients, tmp_path, options, words):
     assert words in refusal("train", twisting_patients, "--out", tmp_path / "ours.toml", *options)
+
+
+def test_ratings_of_rest_alone_cannot_teach_a_decision():
+    rng = np.random.default_rng(0)
+    too_small_to_grade = stretch_of("rest", 0, rng)._replace(epochs=200)
+    stretches = [stretch_of("chorea", 200, rng), too_small_to_grade]
+    with pytest.raises(InputError, match="add recordings of meals"):
+        evolve_decision(stretches, stretches, AIMS, DecisionGrid(), Budget(10, 1), Runner(1, 1, workers=1))
 
 
 def test_ratings_that_miss_the_recordings_are_refused(twisting_patients, tmp_path):

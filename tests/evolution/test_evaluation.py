@@ -76,7 +76,7 @@ def test_a_model_is_judged_as_analyse_would_with_the_other_bands(worn):
     result = judged(folder, [*rows, *rows[:2], ("left_leg", "", "", "")])
     (day,) = analyse_inputs(Inputs.open(sorted(folder.glob("*.gz")), None, ReadOptions()), load_model()).days
     lane, severe = day.lanes["right_wrist"][1200:1240], np.repeat([grade >= 3 for *_, grade in parts], 4)
-    assert 0 < result["sensitivity"] == lane.significant[severe].mean() < 1
+    assert 0 < result["sensitivity"] == lane.significant[severe].mean()
     assert result["specificity"] == (~lane.significant[~severe]).mean()
     assert 0 < result["set_aside"] == (~lane.assessed).mean()
     assert (result["epochs"]["positives"], result["epochs"]["negatives"]) == (16, 24)

@@ -155,8 +155,7 @@ def test_a_newcomers_way_from_labels_to_a_deployed_model(labels, small_clinic, t
     replayed(recording)
     assert (summary("2026-05-20")["model"], summary("2026-06-01")["model"]) == ("default", "ours")
     (day,) = summary("2026-06-01")["days"]
-    assert day["minutes"]["grade_4"] == pytest.approx(2, abs=0.5)
-    assert day["active_minutes"] >= 2  # The other two minutes of grade 4 are at a meal.
+    assert day["minutes"]["grade_4"] == pytest.approx(4, abs=0.5)  # Two minutes at rest, and two at a meal
 
 
 def test_new_thresholds_grade_stored_days_again(small_clinic, tmp_path):
@@ -282,4 +281,4 @@ def test_what_is_trained_and_calibrated_has_one_bandwidth_unless_told_otherwise(
     assert "from 1 to 45 Hz" in refusal("train", labels, "--out", tmp_path / "mine.toml", "--bandwidth", 50)
     run("calibrate", labels, "--out", tmp_path / "ours.toml")
     model = load_model(tmp_path / "ours.toml")
-    assert (model.format_version, model.rates_hz, model.depends_on_rate) == (2, [100], False)
+    assert (model.format_version, model.rates_hz, model.depends_on_rate) == (3, [100], False)

@@ -50,10 +50,17 @@ def test_the_demo_day_arrives_whole_and_agrees_with_the_truth(summary):
 
     shown = defaultdict(dict)
     for epoch in summary["epochs"]:
-        graded = f"grade_{epoch['grade']}" if epoch["grade"] else "below_3"
+        graded = f"grade_{epoch['grade']}" if epoch["grade"] in (3, 4) else "below_3"
         shown[epoch["start"]][epoch["site"]] = graded if epoch["state"] == "assessed" else epoch["state"]
     timeline = np.array(list(map(for_the_patient, shown.values())))
     assert {key: (timeline == key).sum() / 2 for key in RANK} == day["minutes"]
     agreement = (timeline.reshape(-1, 2) == np.array(routine.truth())[:, None]).all(axis=1).mean()
     print(f"agreement {agreement:.2%}")
     assert agreement >= 0.95
+
+
+def test_the_demo_shows_its_grade_2(summary):
+    graded = np.array([bool(epoch["grade"]) for epoch in summary["epochs"]]).reshape(2880, 6).any(axis=1)
+    truth = np.repeat(plan(1, DEMO_DATE).grade, 2)
+    assert graded[truth == 2].mean() >= 0.8
+    assert graded[truth == 0].mean() <= 0.02

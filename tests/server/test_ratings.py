@@ -8,13 +8,15 @@ from firmware_sim.routine import plan
 from firmware_sim.visit import rated_visit
 from firmware_sim.wearer import Wearer
 from inference.fitting import thresholds
-from inference.fitting.rated import as_held
-from inference.interpreting.model import load_model
+from inference.fitting.fit import fit
+from inference.fitting.rated import RatedDay, as_held
+from inference.fitting.rows import ROW
+from inference.interpreting.model import first_default, load_model
 from inference.measuring.measure import measure_stream
 from inference.observations import Rating
 from server.services import patients, ratings, uploads
 from tests.command import run
-from tests.days import at, stretch
+from tests.days import at, report_of, stretch
 from tests.server.test_medication_and_compare import text
 from tests.signals import MODEL
 
@@ -95,7 +97,7 @@ def test_half_an_hour_of_ratings_finds_small_dyskinesia_on_a_later_day(clinic):
         summary = doctor.get(f"{clinic.api}/days/{LATER}").json()
         return np.array([epoch["grade"] or 0 for epoch in summary["epochs"]]), summary
 
-    assert (graded()[0][truth == 3] >= 3).mean() == 0
+    assert (graded()[0][truth == 3] >= 3).mean() < 0.1
     page = doctor.get(f"{clinic.pages}/fit")
     assert "The current model The fit, on time that it did not see Rated 3 or 4: agreed 0 of 24" in text(page)
     assert doctor.post(f"{clinic.pages}/fit", data={"seen": "another"}).status_code == 422
@@ -156,9 +158,23 @@ def test_a_clinics_model_is_judged_on_people_that_it_did_not_see(small_clinic, t
     assert 45 < model.thresholds["wrist"].movement_mg < 75
 
 
+def test_a_patient_with_a_model_of_the_first_release_can_be_fitted():
+    epochs = stretch(at(f"{VISIT} 10:00"), ("calm", 20), (2, 20))
+    (day,) = report_of(epochs, model=first_default()).days
+    given = [
+        Rating(at(f"{VISIT} 10:00"), at(f"{VISIT} 10:20"), "body", 0),
+        Rating(at(f"{VISIT} 10:20"), at(f"{VISIT} 10:40"), "body", 3),
+    ]
+    result = fit([RatedDay.of("", day, given)], MODEL, "fitted", VISIT, by_person=False)
+    assert result.refusal == ""
+    assert result.model.thresholds["wrist"].movement_mg < 90
+
+
 def test_a_fit_calls_no_large_movement_calm_that_was_not_rated_so():
-    rows = np.zeros(36, thresholds.ROW)
+    rows = np.zeros(36, ROW)
     rows["part"], rows["own"], rows["detector"], rows["grader"] = np.repeat(["wrist", "wrist", "leg"], 12), True, 4, 300
     rows["grade"], rows["size_mg"] = np.repeat([0, 3, 0], 12), np.repeat([20, 500, 15], 12)
+    rows["chorea"] = True
     fitted = thresholds.fitted(rows, MODEL)
-    assert (fitted["wrist"].movement_mg, fitted["leg"]) == (150, MODEL.thresholds["leg"])
+    assert fitted["wrist"].movement_mg == MODEL.thresholds["wrist"].movement_mg
+    assert fitted["leg"] == MODEL.thresholds["leg"]

@@ -74,8 +74,12 @@ def _with_temperature(member: _Member, members: Mapping[str, Content], part: Sou
         yield from samples
         part.warn(f"{plain(member.thermometer)} cannot be read, so wear is judged without it; download the zip again")
         return
-    yield from thermometer.added_to(samples)
-    part.note("temperature was read from TEMP.csv")
+    if thermometer.ran_near(member.first_us):
+        yield from thermometer.added_to(samples)
+        part.note("temperature was read from TEMP.csv")
+    else:
+        yield from samples
+        part.warn(f"{plain(member.thermometer)} is of another time, so wear is judged without it; check the zip")
 
 
 def _named_errors(member: _Member, part: Source, read: Read) -> Iterator[Samples]:

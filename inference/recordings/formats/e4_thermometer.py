@@ -13,6 +13,7 @@ from inference.measuring.samples import US, Samples
 from inference.recordings.formats.content import Content
 
 DEVICE = "Empatica E4"
+LATEST_START_S = 600  # An E4 starts all its sensors within seconds.
 WILDEST_C = 1000  # An E4 writes hundreds of degrees as it starts. Measuring leaves those out.
 
 
@@ -23,6 +24,11 @@ class Thermometer:
     start_s: float
     rate_hz: float
     readings_c: NDArray[np.float32]
+
+    def ran_near(self, time_us: int) -> bool:
+        """Whether it started at about this time, or was running then."""
+        end_s = self.start_s + len(self.readings_c) / self.rate_hz
+        return self.start_s - LATEST_START_S <= time_us / US < end_s
 
     def added_to(self, blocks: Iterator[Samples]) -> Iterator[Samples]:
         """The samples, each with the reading of its moment. It is NaN where the thermometer was not running."""

@@ -36,5 +36,9 @@ def calibrate(
     warnings, notes = doubts.of_model(model, segments)
     for words in warnings:
         warn(words)
-    print(*lines, "These figures are from the segments that chose the thresholds.", *notes, model.origin, sep="\n")
+    flattered = (
+        "These figures are from the segments that chose the thresholds, with each label judged alone. "
+        "For what a chart would show, run lidwatch evaluate --model."
+    )
+    print(*lines, flattered, *notes, model.origin, sep="\n")
     print(f"Saved {out}" + ("" if model.calibrated else ", marked uncalibrated, since its data is simulated"))

@@ -1,6 +1,5 @@
 """The work of `lidwatch explain`: finds the epoch that is meant, prints why it was judged so, and draws it."""
 
-import math
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -26,6 +25,7 @@ def explain_epoch(inputs: Inputs, model: Model, drawn: Classifier, at: str | Non
     writable(out)
     site = next(iter(inputs.by_site))
     report = analyse_inputs(inputs, model)
+    inputs.tell()
     track = Track.joined([day.tracks[site] for day in report.days if site in day.tracks])
     start_s = int(next(inputs.stream(site)).time_us[0]) / US
     at_s = None
@@ -36,11 +36,13 @@ def explain_epoch(inputs: Inputs, model: Model, drawn: Classifier, at: str | Non
         found = explanation.explain(drawn, inputs.stream(site, advance), at_s)
     if at_s is None:
         if found is None:
-            raise InputError(f"{drawn.name} has no window in the recording; choose one in which the band moves")
+            raise InputError(f"{drawn.name} has no window in the recording, so no epoch scores highest; give --at")
         at_s = found.stretch.middle_s
     _print_why(report, track, site, start_s + at_s)
     if found is None:
         say(f"{drawn.name} has no window in this epoch, so there is no picture.")
+        if out.exists():
+            warn(f"{out} is from an earlier run")
         return
     explanation.draw(drawn, found.stretch, found.shapes, inputs.recordings[0].path.name).savefig(out)
     print(f"Saved {out}")
@@ -61,12 +63,14 @@ def _seconds_in(at: str, start_s: float, track: Track, report: Report, inputs: I
         at_s = float(at)
     except ValueError:
         at_s = _instant(at, TypedTimes(inputs.zone, (first, last), inputs.options.date_order)).timestamp() - start_s
-    if not math.isfinite(at_s) or not int(track.slot[0]) * EPOCH_S <= start_s + at_s < end_s:
+        if -60 < at_s < 0:  # The minute in which it starts
+            at_s = 0
+    if not 0 <= at_s < end_s - start_s:
         runs = f"from {wording.moment(report, first)} to {wording.moment(report, last)}"
         raise InputError(
             f"--at is {at}, but the recording runs {runs}, for {end_s - start_s:.0f} s; choose a time in it"
         )
-    return max(at_s, 0)
+    return at_s
 
 
 def _instant(text: str, times: TypedTimes) -> datetime:

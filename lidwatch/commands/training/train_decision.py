@@ -9,8 +9,8 @@ from evolution.engine import Budget
 from evolution.inputs import sides_of_grid
 from inference import toml_file
 from inference.errors import InputError
+from inference.interpreting.decision import EVENT_INPUTS, inputs_read_by
 from inference.interpreting.model import Model, default_model
-from inference.measuring.expression import Op
 from inference.recordings.sheets.label_file import read_labels
 from inference.recordings.typed_options import read_options
 from lidwatch.commands.options import Reading
@@ -40,9 +40,12 @@ def train_decision(
 
     budget = Budget(search.population, search.generations or GENERATIONS, search.patience)
     with running(out, runs, search) as runner:
-        model = evolve_model(study, false_alarms, species, budget, runner, toml_file.name_for(out))
+        model, lines = evolve_model(study, false_alarms, species, budget, runner, toml_file.name_for(out))
         toml_file.write(out, model.document())
     _show_expression(model)
+    for line in lines:
+        print(line)
+    print(f"At the wrist, the model gives grades {', '.join(map(str, model.thresholds['wrist'].all_grades))}.")
     _show_test(study, model)
     print(model.origin)
     print(f"Saved {out}")
@@ -53,8 +56,8 @@ def _show_expression(model: Model) -> None:
     print(f"Movement is as chorea's where {table.expression} > {table.threshold:g}")
     for name, text in table.where.items():
         print(f"  {name} = {text}")
-    if Op.INPUT not in model.decision.program.code[:, 0]:
-        warn("the expression reads no input, so size alone decides; rate more ordinary activity as 0, or raise --runs")
+    if set(EVENT_INPUTS).isdisjoint(inputs_read_by(model.decision.program)):
+        warn("no run's expression reads the events' scores; raise --runs or --population, or rate more activity as 0")
 
 
 def _show_test(study: DecisionStudy, model: Model) -> None:

@@ -1,5 +1,6 @@
 """The evolved expression decides whether movement is chorea, and the grader's score how severe it is."""
 
+import csv
 from dataclasses import replace
 from zoneinfo import ZoneInfo
 
@@ -8,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from inference.interpreting.decision import INPUTS, Decision, DecisionTable
+from inference.interpreting.decision import EVENT_INPUTS, INPUTS, Decision, DecisionTable, inputs_read_by
 from inference.interpreting.lanes import Reason
 from inference.interpreting.track import Track
 from inference.reporting import reasons
@@ -66,13 +67,19 @@ def test_no_rule_grades_what_the_expression_refuses():
 
 
 def test_the_default_expression_reads_the_events_scores():
-    text = " ".join([signals.MODEL.decision.table.expression, *signals.MODEL.decision.table.where.values()])
-    assert any(name in text for name in ("eq1", "eq2", "swing"))
+    assert set(EVENT_INPUTS) & set(inputs_read_by(signals.MODEL.decision.program))
 
 
-@pytest.mark.parametrize(("score", "grade"), [(60, 2), (200, 3), (550, 4)])
+@pytest.mark.parametrize(("score", "grade"), [(60, None), (250, 3), (550, 4)])
 def test_severity_follows_the_graders_score(score, grade):
+    """Movement this large is set aside, and not called mild, if its score is too low for grade 3."""
     epochs = with_score(stretch(NOON, (4, 10)), score)
+    assert set(column("grade", epochs, model=with_decision("1"))) == {grade}
+
+
+@pytest.mark.parametrize(("score", "grade"), [(120, 2), (250, 3)])
+def test_the_score_parts_grades_2_and_3_at_one_size(score, grade):
+    epochs = with_score(signals.epochs_of(signals.chorea(600, 160)), score)
     assert set(column("grade", epochs, model=with_decision("1"))) == {grade}
 
 
@@ -150,11 +157,10 @@ def test_the_timeline_takes_the_reason_of_the_band_that_decides():
     assert day.timeline.reason[1459] == Reason.LARGE_MOVEMENT
 
 
-def test_the_csv_has_the_reason_last():
+def test_the_csv_has_the_reason():
     report = make_report({"wrist": Track.of(stretch(NOON, ("walk", 2)))}, [], signals.MODEL, ZoneInfo("UTC"))
-    header, first, *_ = epochs_csv(report).splitlines()
-    assert header.endswith(",reason")
-    assert first.endswith(",steps")
+    rows = csv.DictReader(epochs_csv(report).splitlines())
+    assert [row["reason"] for row in rows] == ["steps"] * 4
 
 
 def test_every_reason_has_words():

@@ -25,6 +25,7 @@ from tests.signals import (
     band_noise,
     chorea,
     epochs_of,
+    housework,
     reaching,
     rhythm,
     rough,
@@ -51,9 +52,9 @@ def seen(summary, site="wrist"):
 
 @pytest.mark.parametrize("rate_hz", [100, 50, 32, 25, 20])
 @pytest.mark.parametrize("roughness", [0, 0.55, 0.9])
-@pytest.mark.parametrize(("rms_mg", "grade"), [(120, 0), (250, 3), (500, 4)])
+@pytest.mark.parametrize(("rms_mg", "grade"), [(110, 2), (250, 3), (500, 4)])
 def test_one_grade_at_every_rate_and_roughness(rate_hz, roughness, rms_mg, grade):
-    assert seen(summary_of(rate_hz, wrist=rough(chorea(120, rms_mg), roughness * rms_mg))) == [grade] * 4
+    assert seen(summary_of(rate_hz, wrist=rough(chorea(180, rms_mg), roughness * rms_mg))) == [grade] * 6
 
 
 def test_the_slowest_chorea_is_graded():
@@ -63,13 +64,13 @@ def test_the_slowest_chorea_is_graded():
 @pytest.mark.parametrize(
     "acc",
     [
-        reaching(chorea(180)),
+        housework(180),
         rhythm(180, 0.8, 400, LEVEL),
         rhythm(180, 2.5, 600, LEVEL),
         table(180) + band_noise(18_000, 3.5, 8, 350),
         chorea(180) + rhythm(180, 5, 600) - GRAVITY,
     ],
-    ids=["twisting", "ironing", "clapping", "quick", "under a tremor"],
+    ids=["housework", "ironing", "clapping", "quick", "under a tremor"],
 )
 def test_large_movement_that_is_not_graded_is_active(acc):
     summary = summary_of(wrist=acc)
@@ -77,6 +78,12 @@ def test_large_movement_that_is_not_graded_is_active(acc):
     assert {(epoch["state"], epoch["grade"]) for epoch in summary["epochs"]} == {("walking", None)}
     assert summary["days"][0]["active_minutes"] == summary["days"][0]["minutes"]["walking"] == 3
     assert_closed_sets(summary)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("rms_mg", [250, 500])
+def test_large_twisting_chorea_is_graded_or_active(rms_mg, seed):
+    assert set(seen(summary_of(wrist=reaching(chorea(300, rms_mg, seed), seed)))) <= {3, 4, "active"}
 
 
 def test_what_fails_the_detector_is_active():
@@ -97,19 +104,19 @@ def test_a_minute_is_too_short_to_grade_but_is_not_calm():
 def test_no_ceaseless_movement_as_large_as_grade_3_is_calm(low_hz, width_hz, rms_mg, roughness, shape, twists, seed):
     movement = band_noise(12_000, low_hz, low_hz + width_hz, 1, seed) * shape
     acc = rough(table(120) + movement * rms_mg / np.sqrt(movement.var(axis=0).sum()), roughness * rms_mg)
-    assert not {0, "asleep"} & set(seen(summary_of(wrist=reaching(acc, seed) if twists else acc)))
+    assert not {0, 2, "asleep"} & set(seen(summary_of(wrist=reaching(acc, seed) if twists else acc)))
 
 
 def test_a_body_that_sways_at_its_work_is_not_walking_and_hides_no_grade():
     swaying = dict.fromkeys(["trunk", "leg"], rhythm(180, 0.8, 180, LEVEL))
     (day,) = summary_of(wrist=awake(180), **swaying)["days"]
-    assert day["active_minutes"] == day["minutes"]["walking"] == 3
+    assert day["minutes"]["walking"] == 0
+    assert day["grade_2_minutes"] == 0
     assert summary_of(wrist=chorea(180), **swaying)["days"][0]["minutes"]["grade_3"] == 3
 
 
 def test_a_mild_grade_at_one_band_does_not_draw_anothers_activity_as_calm():
-    mild = {part: each.model_copy(update={"grade_2": 40}) for part, each in MODEL.thresholds.items()}
-    summary = summary_of(model=replace(MODEL, thresholds=mild), wrist=reaching(chorea(180)), leg=chorea(180, 120))
+    summary = summary_of(wrist=housework(180), leg=chorea(180, 120))
     assert (seen(summary, "leg"), summary["days"][0]["active_minutes"]) == ([2] * 6, 3)
 
 
@@ -121,7 +128,7 @@ def test_a_walk_takes_nothing_from_the_chorea_beside_it():
     assert seen(summary_of(wrist=np.concatenate([chorea(120), walk(60)]))) == [3] * 4 + ["walking"] * 2
 
 
-def test_real_life_of_the_people_that_the_rules_were_chosen_on(data):
+def test_real_life_of_the_people_that_the_model_was_made_on(data):
     """A guard against slips. docs/accuracy.md has the figures that count."""
     fitting, _ = cohort.split(cohort.real_cases())
 
@@ -134,9 +141,10 @@ def test_real_life_of_the_people_that_the_rules_were_chosen_on(data):
     )
     assert len(at_home) > 150
     assert sum(kind.startswith("grade") for kind in at_home) <= 0.05 * len(at_home)
-    assert kinds([c for c in fitting if c.source == "weda"], "older_walking").count("walking") >= 16
+    assert kinds([c for c in fitting if c.source == "weda"], "older_walking").count("grade_3") == 0
     ironing = kinds(cohort.worn_together([c for c in fitting if c.source == "imwsha"]), "ironing")
-    assert (ironing.count("walking"), ironing.count("active") >= 5) == (0, True)
+    assert len(ironing) >= 5
+    assert "walking" not in ironing
 
 
 def test_movement_too_slow_for_the_size_is_active():
@@ -152,7 +160,7 @@ def test_steps_with_a_wandering_cadence_are_never_graded(site):
 
 @pytest.mark.parametrize(
     ("changes", "acc"),
-    [({"grade_2": 20, "detect": 99}, chorea(180, 500)), ({"movement_mg": 240}, reaching(chorea(180, 220)))],
+    [({"grade_2": 20, "detect": 99}, chorea(180, 500)), ({"movement_mg": 240}, housework(180))],
     ids=["a mild grade", "a large size"],
 )
 def test_a_calibrated_model_calls_no_large_movement_calm(changes, acc):

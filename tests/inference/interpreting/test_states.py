@@ -35,7 +35,7 @@ def sleeper(*still_minutes):
     [
         (table(180), 0),
         (chorea(180, 50), 0),
-        (chorea(180, 120), 0),
+        (chorea(180, 120), 2),
         (chorea(180, 250), 3),
         (chorea(180, 500), 4),
         (walk(180), "walking"),

@@ -99,6 +99,13 @@ def test_a_night_is_sleep_on_a_cold_hand_or_a_warm_one(celsius):
     assert day.minutes["asleep"] > 260
 
 
+@pytest.mark.parametrize(("kind", "key"), [(4, "grade_4"), ("tremor", "tremor")])
+@pytest.mark.parametrize("before_c", [25, 30])
+def test_movement_in_one_posture_beside_a_cool_rest_is_worn(kind, key, before_c):
+    day = at_temperatures(("chores", 30, before_c), (kind, 15, 25), ("table", 5, 25), (kind, 15, 25))
+    assert day.minutes[key] >= 29
+
+
 def parcel(celsius):
     """Eleven hours in which a van shakes it and a shelf does not, and nobody turns it over."""
     return at_temperatures(*[("mild", 20, celsius), ("table", 40, celsius)] * 11)

@@ -120,6 +120,12 @@ def test_an_e4s_damaged_thermometer_costs_no_movement(read, text):
     assert "TEMP.csv cannot be read" in report
 
 
+def test_an_e4s_thermometer_of_another_day_is_not_used(read):
+    samples, report, _ = read(e4(TEMP=f"{START_S - 86_400}\n4\n" + "20\n" * 120))
+    assert samples.temperature_c is None
+    assert "TEMP.csv is of another time" in report
+
+
 def flipped(content, at, bits):
     return content[:at] + bytes([content[at] ^ bits]) + content[at + 1 :]
 
