@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from inference.doses import Dose, Entry, Schedule
 from inference.drugs import amount_in, is_levodopa
-from inference.interpreting.day import DAYTIME_HOURS
+from inference.interpreting.day import DAYTIME_HOURS, Day
 from inference.interpreting.episodes import DoseResponse
 from inference.interpreting.lanes import Lane, Rules
 from inference.reporting.burden import NOTABLE_MINUTES
@@ -59,6 +59,13 @@ def time_in(report: Report, minutes: Mapping[str, float], kind: str) -> str:
     if kind == "active" and Rules.FIRST in report.rules and not minutes[kind]:
         return NOT_JUDGED
     return duration(minutes[kind])
+
+
+def active_time(report: Report, day: Day) -> str:
+    """The active time of one of a report's days. The rules that judged its other days do not matter."""
+    if not report.seeks_activity(day):
+        return NOT_JUDGED
+    return duration(day.minutes["active"])
 
 
 def mean_active(report: Report) -> str:

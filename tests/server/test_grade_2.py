@@ -109,6 +109,15 @@ def test_a_page_says(mild_clinic, path, words):
     assert words in words_on(mild_clinic, f"{mild_clinic.pages}/{path}")
 
 
+def test_an_old_day_does_not_make_a_new_days_active_time_unjudged(mild_clinic):
+    page = mild_clinic.browser().get(f"{mild_clinic.pages}/weeks/{MILD_DAY}").raise_for_status().text
+    rows = page.split("<tr>")
+    (old_row,) = [row for row in rows if f'<th scope="row"><a href="{mild_clinic.pages}/days/{OLD_DAY}"' in row]
+    (new_row,) = [row for row in rows if f'<th scope="row"><a href="{mild_clinic.pages}/days/{MILD_DAY}"' in row]
+    assert 'could hide dyskinesia">Not judged<' in old_row
+    assert 'could hide dyskinesia">0 min<' in new_row
+
+
 @pytest.mark.parametrize(("table", "minutes"), [("days", "300.0"), ("doses", "240.0")])
 def test_a_sheet_has_it_or_an_empty_cell(mild_clinic, table, minutes):
     text = mild_clinic.browser().get(f"{mild_clinic.api}/days/{OLD_DAY}/{table}.csv?days=3").text
