@@ -2,6 +2,8 @@ import json
 import subprocess
 import sys
 import threading
+import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -62,19 +64,27 @@ def test_each_epoch_is_scored_by_itself(name):
     np.testing.assert_allclose(load_classifier(name).score_epochs(np.asfortranarray(acc)), expected, rtol=1e-9)
 
 
-def test_the_kernel_releases_the_gil():
-    acc, classifier = np.tile(signals.chorea(300).astype(np.int16), (200, 1)), load_classifier("eq1")
-    interval, order = sys.getswitchinterval(), []
-    sys.setswitchinterval(1000)  # So that this thread runs again only when the worker lets go
+def turns_taken_during(work):
+    """How often this thread runs while another does `work`. It gets a turn only when that one lets go of the GIL."""
+    worker = threading.Thread(target=work)
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    turns = 0
     try:
-        worker = threading.Thread(target=lambda: (classifier.score_epochs(acc), order.append("scored")))
         worker.start()
-        frame = sys._current_frames().get(worker.ident)
-        order.append(frame and frame.f_code.co_name)
-        worker.join()
+        while worker.is_alive():
+            turns += 1
+            time.sleep(0.0001)
     finally:
         sys.setswitchinterval(interval)
-    assert order == ["score_epochs", "scored"]
+    return turns
+
+
+def test_the_kernel_releases_the_gil():
+    acc = np.tile(signals.chorea(300).astype(np.int16), (400, 1))
+    work = partial(load_classifier("eq1").score_epochs, acc)
+    # NumPy gives a few turns as it makes the arrays. A busy machine may give none, hence the tries.
+    assert any(turns_taken_during(work) > 30 for _ in range(50))
 
 
 @pytest.mark.parametrize("acc", [np.zeros(9), np.zeros((3, 9)), [[1, 2, np.nan]], [["a", "b", "c"]], [[1], [1, 2]]])
