@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from evolution import roc
 from evolution.classes import SETS, Classes, pseudonym, split_people
 from evolution.engine import Budget, Result, Task
 from evolution.ircgp import Genome, Ircgp
+from evolution.provenance import evolved_by, search_settings
 from evolution.runner import Runner
 from evolution.segments import Segment, rates_of, scores_for, windows_for
 from evolution.spikes import HARD_MG, SpikeCheck, Spikes
@@ -98,18 +98,11 @@ def train(study: Study, species: Ircgp, budget: Budget, runner: Runner, name: st
         name: sorted({pseudonym(s.label.subject) for s in segments}) for name, (segments, _) in study.sets.items()
     }
     provenance = {
-        "source": f"Evolved by IRCGP with lidwatch {version('lidwatch')}",
+        "source": evolved_by(),
         "simulated_data": study.simulated,
         "rates_hz": rates_of(segment for segments, _ in study.sets.values() for segment in segments),
         "classes": vars(study.classes),
-        "search": {
-            "seed": runner.seed,
-            "runs": runner.runs,
-            "grid": f"{species.rows}x{species.columns}",
-            "population": budget.population,
-            "generations": budget.generations,
-            "patience": budget.patience,
-        },
+        "search": search_settings(species, budget, runner),
         "auc": {
             "training": best.training_auc,
             "validation": best.validation_auc,

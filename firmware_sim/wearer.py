@@ -6,7 +6,7 @@ import numpy as np
 
 from firmware_sim import chorea
 from firmware_sim.activities import AWAKE, MOVEMENTS
-from firmware_sim.block import MINUTE, Block
+from firmware_sim.block import Block
 from firmware_sim.body import resting_posture
 from firmware_sim.chance import Chance
 from firmware_sim.curve import Curve
@@ -14,8 +14,6 @@ from firmware_sim.gestures import Gestures, SiteGestures, draw_gestures
 from firmware_sim.routine import SIX_SITES, Activity, Routine
 from inference.epoch import Site
 from inference.measuring.samples import US, Samples
-
-__all__ = ["MINUTE", "Wearer"]
 
 BLOCK_MINUTES = 5
 SENSOR_NOISE_MG = 3

@@ -23,6 +23,7 @@ MOVEMENTS = {
     "chores": lambda: signals.housework(SECONDS),
     "gestures": lambda: signals.gestures(SECONDS),
     "mild": lambda: signals.chorea(SECONDS, 45),
+    "steady grade 2": lambda: signals.chorea(SECONDS, 100),
     2: lambda: signals.waning(signals.chorea(SECONDS, 100)),
     3: lambda: signals.chorea(SECONDS, 220),
     4: lambda: signals.chorea(SECONDS, 500),
@@ -55,6 +56,11 @@ def stretch(start, *parts, site="wrist"):
             epoch = measured[int(time.timestamp()) // 30 % len(measured)]
             epochs.append(epoch.model_copy(update={"start": time, "site": site}))
     return epochs
+
+
+def old(epochs):
+    """As the first release measured them."""
+    return [signals.as_released(epoch) for epoch in epochs]
 
 
 def report_of(epochs, doses=(), zone="UTC", model=signals.MODEL, **options):

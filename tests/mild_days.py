@@ -1,24 +1,15 @@
 """Days with dyskinesia at grade 2, and with none above it."""
 
 from datetime import timedelta
-from functools import cache
-from itertools import cycle, islice
 
-from tests import signals
 from tests.days import at, stretch
 
 WORN_MINUTES = 660
 MILD_MINUTES = 300
 
 
-@cache
-def _ten_mild_minutes():
-    return signals.epochs_of(signals.chorea(600, 100))
-
-
 def mild_stretch(start, minutes):
-    epochs = islice(cycle(_ten_mild_minutes()), 2 * minutes)
-    return [epoch.model_copy(update={"start": start + timedelta(seconds=30 * n)}) for n, epoch in enumerate(epochs)]
+    return stretch(start, ("steady grade 2", minutes))
 
 
 def mild_day(day, mild_minutes=MILD_MINUTES):
@@ -29,8 +20,3 @@ def mild_day(day, mild_minutes=MILD_MINUTES):
     before = stretch(morning, ("still", 220))
     after = stretch(noon + timedelta(minutes=mild_minutes + 20), ("still", WORN_MINUTES - 220 - mild_minutes))
     return before + mild_stretch(noon, mild_minutes) + after
-
-
-def old(epochs):
-    """As the first release measured them."""
-    return [signals.as_released(epoch) for epoch in epochs]

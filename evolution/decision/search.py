@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,9 +9,10 @@ import numpy as np
 from evolution.decision.examples import Aims, Examples, Stretch
 from evolution.engine import Budget, Result, Task
 from evolution.ircgp import Genome, Grid
+from evolution.provenance import evolved_by, search_settings
 from evolution.runner import Runner
 from inference.errors import InputError
-from inference.interpreting.decision import EVENT_INPUTS, INPUTS, Decision, DecisionTable, inputs_read_by
+from inference.interpreting.decision import INPUTS, Decision, DecisionTable, reads_events
 from inference.measuring.expression import Op, Program
 from inference.measuring.windows import Floats
 from inference.spans import Mask
@@ -91,17 +91,7 @@ def evolve_decision(
     threshold = both.threshold(both.values(_program_of(best)))
     if not np.isfinite(threshold):
         raise InputError("no run found a usable expression; raise --population or --runs")
-    provenance = {
-        "source": f"Evolved by IRCGP with lidwatch {version('lidwatch')}",
-        "search": {
-            "seed": runner.seed,
-            "runs": runner.runs,
-            "grid": f"{species.rows}x{species.columns}",
-            "population": budget.population,
-            "generations": budget.generations,
-            "patience": budget.patience,
-        },
-    }
+    provenance = {"source": evolved_by(), "search": search_settings(species, budget, runner)}
     return DecisionTable(**best.frozen, threshold=_rounded_up(threshold), provenance=provenance)
 
 
@@ -120,9 +110,8 @@ def _program_of(result: Result) -> Program:
 def _rank(result: Result) -> tuple[bool, float, int]:
     """A run that reads the events comes first. Then both sets count, since one is too small to rank many runs."""
     program = _program_of(result)
-    reads_events = not set(EVENT_INPUTS).isdisjoint(inputs_read_by(program))
     merit = (result.training_auc + result.validation_auc) / 2  # Here these hold the shares found.
-    return reads_events, merit - _length_cost(program), -result.run
+    return reads_events(program), merit - _length_cost(program), -result.run
 
 
 def _rounded_up(threshold: float) -> float:

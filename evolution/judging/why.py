@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from inference.epoch import EPOCH_S, Site, slot_start
+from inference.epoch import Site, slot_start
 from inference.interpreting.decision import BRIEF, INPUTS, LONG, Span, inputs_read_by
 from inference.interpreting.grades import LEAST_BRIEF_GRADE, NO_EVENTS, Grading
-from inference.interpreting.lanes import Lane, Reason, Rules, State
+from inference.interpreting.lanes import EPOCH_MINUTES, Lane, Reason, Rules, State
 from inference.interpreting.model import Model, Thresholds
 from inference.interpreting.rules import grading_behind
 from inference.interpreting.track import Track
@@ -99,7 +99,7 @@ def _needs(thresholds: Thresholds, grade: int, model: Model) -> str:
 
 
 def _length(span: Span) -> str:
-    return wording.duration(span.epochs * EPOCH_S / 60)
+    return wording.duration(span.epochs * EPOCH_MINUTES)
 
 
 def _cell(value: float) -> str:

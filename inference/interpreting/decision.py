@@ -90,6 +90,11 @@ def inputs_read_by(program: Program) -> list[str]:
     return [name for place, name in enumerate(INPUTS) if place in places]
 
 
+def reads_events(program: Program) -> bool:
+    """Whether an expression reads any score of the directional-change events."""
+    return any(name in EVENT_INPUTS for name in inputs_read_by(program))
+
+
 @cache
 def event_classifiers() -> Mapping[str, Classifier]:
     """The classifier behind each input that is a score. Every gateway since the second release runs them."""

@@ -44,7 +44,7 @@ class Band:
 
     @cached_property
     def steps(self) -> Mask:
-        return signs.steps(self.context, self.site)
+        return signs.steps(self.context, self.site, trembling=self.tremor)
 
     @cached_property
     def faulty(self) -> Mask:

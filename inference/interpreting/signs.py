@@ -71,7 +71,7 @@ def _crests(context: Contexts) -> NDArray[np.float32]:
     return np.asarray(range_mg / np.maximum(sd_mg, 1))
 
 
-def steps(context: Contexts, site: Site) -> Mask:
+def steps(context: Contexts, site: Site, *, trembling: Mask) -> Mask:
     """A plain walk: a rhythm, at the pace of steps, that lifts the body."""
     vertical = context["vertical_share"]
     steady = context["periodicity"] >= RHYTHM
@@ -83,7 +83,7 @@ def steps(context: Contexts, site: Site) -> Mask:
         stepping = walking | running
     else:
         stepping = (steady & (vertical >= LIFTED_ELSEWHERE)) | on_stairs
-    moving = (context["movement_mg"] >= WALK_MG) & ~tremor(context)
+    moving = (context["movement_mg"] >= WALK_MG) & ~trembling
     stepping &= moving & (context["pace_hz"] >= STEP_PACE_HZ)
     return bridged(stepping, longest=WALK_BREAK_EPOCHS, over=moving)
 

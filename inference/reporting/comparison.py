@@ -138,7 +138,7 @@ class Comparison:
             self._row(f"Dyskinesia at grade 3 or more{estimated}", _finding("dyskinesia")),
             self._row("The same, as a share of assessed time", _share, wording.percent),
             *(self._mild_row(grade) for grade in sorted({2, *self.before.mild_grades}, reverse=True)),
-            self._row(wording.LABELS["active"], _active),
+            self._row(wording.LABELS["active"], Report.active_minutes),
             self._row(wording.STILL, _finding("still")),
             self._row("Tremor", lambda _, day: day.findings["tremor"]),
             self._row("Walking", _time_in("walking")),
@@ -195,12 +195,6 @@ def _finding(name: str) -> DayFigure:
 
 def _time_in(*kinds: str) -> DayFigure:
     return lambda _, day: sum(day.minutes[kind] for kind in kinds)
-
-
-def _active(report: Report, day: Day) -> float | None:
-    if not report.seeks_activity(day):
-        return None
-    return day.minutes["active"]
 
 
 def _levodopa_mg(report: Report, day: Day) -> float | None:

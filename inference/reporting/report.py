@@ -155,14 +155,18 @@ class Report:
         """Whether the first release's rules judged any of the day."""
         return Rules.FIRST in self.rules_in(day.timeline)
 
-    def seeks_activity(self, day: Day) -> bool:
-        """Whether active time was looked for. The old rules know none, which is not to say that there was none."""
-        return not self.is_old(day) or bool(day.minutes["active"])
+    def active_minutes(self, day: Day) -> float | None:
+        """A day's active time, or None if it was not looked for: the old rules know none."""
+        minutes = day.minutes["active"]
+        if self.is_old(day) and not minutes:
+            return None
+        return minutes
 
     @property
     def mean_active_minutes(self) -> float | None:
-        each = [day.minutes["active"] for day in self.counted_days if self.seeks_activity(day)]
-        return sum(each) / len(each) if each else None
+        each = [self.active_minutes(day) for day in self.counted_days]
+        known = [minutes for minutes in each if minutes is not None]
+        return sum(known) / len(known) if known else None
 
     def seeks_grade(self, grade: int, lane: Lane) -> bool:
         """Whether grade 1 or 2 was looked for throughout a lane."""

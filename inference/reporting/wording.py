@@ -63,9 +63,10 @@ def time_in(report: Report, minutes: Mapping[str, float], kind: str) -> str:
 
 def active_time(report: Report, day: Day) -> str:
     """The active time of one of a report's days. The rules that judged its other days do not matter."""
-    if not report.seeks_activity(day):
+    minutes = report.active_minutes(day)
+    if minutes is None:
         return NOT_JUDGED
-    return duration(day.minutes["active"])
+    return duration(minutes)
 
 
 def mean_active(report: Report) -> str:

@@ -26,9 +26,6 @@ def _days(report: Report, patient: Patient) -> str:
 
 def _day_row(report: Report, patient: Patient, day: Day) -> dict[str, Any]:
     """A day's cells, in the order of the columns. A new one goes last, so that no column moves."""
-    active_minutes = None
-    if report.seeks_activity(day):
-        active_minutes = day.minutes["active"]
     return {
         "patient": patient.name,
         "date": day.date,
@@ -37,7 +34,7 @@ def _day_row(report: Report, patient: Patient, day: Day) -> dict[str, Any]:
         "assessed_minutes": assessed_minutes(day.minutes),
         "enough_wear": int(day.enough_wear),
         **grade_basis(report),
-        "active_minutes": active_minutes,  # Part of walking_minutes
+        "active_minutes": report.active_minutes(day),  # Part of walking_minutes
         **later_figures(report, day),
         "identifier": report.identifier,
         **GRADE_2_BASIS,

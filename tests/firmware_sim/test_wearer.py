@@ -8,8 +8,9 @@ import pytest
 from numpy.typing import NDArray
 
 from firmware_sim import cohort
+from firmware_sim.block import MINUTE
 from firmware_sim.routine import SIX_SITES, Activity, Routine, plan
-from firmware_sim.wearer import MINUTE, Wearer
+from firmware_sim.wearer import Wearer
 from inference.epoch import Site
 from inference.interpreting.movement import hardly_moving
 from inference.interpreting.signs import Contexts

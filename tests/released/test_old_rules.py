@@ -16,16 +16,12 @@ from server.services import patients
 from server.storage import models
 from tests import signals
 from tests.command import run
-from tests.days import at, stretch
+from tests.days import at, old, stretch
 from tests.released.test_messages import REQUESTS, V1, send_as_released
 
 OLD_RULES = "old rules, which can draw rough dyskinesia as calm"
 STATUS = json.loads(REQUESTS[-1]["body"])
 ROUGH = signals.rough(signals.chorea(120), 150)
-
-
-def old(epochs):
-    return list(map(signals.as_released, epochs))
 
 
 def summary_on(clinic, day="2026-06-01"):

@@ -14,8 +14,8 @@ from server.charts import draw, profiles, render, timeline
 from server.services import list_figures, patients
 from server.storage import epochs
 from tests.clinic import open_clinic
-from tests.days import at, report_of, stretch
-from tests.mild_days import MILD_MINUTES, mild_day, mild_stretch, old
+from tests.days import at, old, report_of, stretch
+from tests.mild_days import MILD_MINUTES, mild_day, mild_stretch
 from tests.server.test_charts import patch, picture
 from tests.signals import MODEL
 

@@ -3,13 +3,14 @@
 import json
 import os
 import re
-import shutil
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
 
 import pytest
+
+from benchmarks.same_results.checkout import copy_working_tree
 
 pytestmark = pytest.mark.system
 ROOT = Path(__file__).parents[2]
@@ -25,10 +26,7 @@ def call(*command, cwd, **options):
 @pytest.fixture
 def source(tmp_path):
     """A repository of the working tree as it stands, without what git ignores."""
-    for name in call("git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=ROOT).splitlines():
-        if (ROOT / name).is_file():
-            (tmp_path / "source" / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, tmp_path / "source" / name)
+    copy_working_tree(tmp_path / "source")
     for step in ("init", "add .", "-c user.name=test -c user.email=test@example.org commit -m all"):
         call("git", *step.split(), cwd=tmp_path / "source")
     return tmp_path / "source"

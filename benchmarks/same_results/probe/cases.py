@@ -1,8 +1,11 @@
 """The recordings that are probed, with the options and the doses that go with them."""
 
 import sys
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+
+from benchmarks.same_results.probe import as_text
 
 EVERYTHING = "--all" in sys.argv
 WRIST = "simulated/wrist/right_wrist.csv.gz"
@@ -82,6 +85,18 @@ def sound_files() -> list[Case]:
 
 def damaged_files() -> list[Case]:
     return [Case([name]) for name in files("damaged/made-up/*", "damaged/public/**/*")]
+
+
+def each_file_described(describe: Callable[[Case], str]) -> Iterator[tuple[str, str]]:
+    """The name of each sound or damaged file, with its description or else its error."""
+    # This one must succeed, or two sides that refused everything would count as the same.
+    describe(Case([TRUNK]))
+    for case in sound_files() + damaged_files():
+        try:
+            text = describe(case)
+        except Exception as error:
+            text = as_text.of_error(error)
+        yield case.name, text
 
 
 def combined_files() -> list[Case]:

@@ -4,19 +4,12 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterator
 
-from benchmarks.same_results.probe import as_text, cases
+from benchmarks.same_results.probe import cases
 from benchmarks.same_results.probe.private_names import SAMPLE_FIELDS, notes_of, open_recording
 
 
 def results() -> Iterator[tuple[str, str]]:
-    # This one must be read, or two sides that refused everything would count as the same.
-    describe(cases.Case([cases.TRUNK]))
-    for case in cases.sound_files() + cases.damaged_files():
-        try:
-            text = describe(case)
-        except Exception as error:
-            text = as_text.of_error(error)
-        yield case.name, text
+    return cases.each_file_described(describe)
 
 
 def describe(case: cases.Case) -> str:

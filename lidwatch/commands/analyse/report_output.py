@@ -81,8 +81,8 @@ def _days_table(report: Report, days: Sequence[Day]) -> Table:
 
 
 def _minutes_in(report: Report, day: Day, kind: str) -> str:
-    if kind == "active" and not report.seeks_activity(day):
-        return wording.NOT_JUDGED
+    if kind == "active":
+        return _if_judged(report.active_minutes(day))
     return f"{day.minutes[kind]:g}"
 
 

@@ -10,8 +10,9 @@ import numpy as np
 import polars as pl
 
 from firmware_sim import cohort, fingers
+from firmware_sim.block import MINUTE
 from firmware_sim.routine import DAY_MINUTES, SIX_SITES, plan
-from firmware_sim.wearer import MINUTE, Wearer
+from firmware_sim.wearer import Wearer
 from inference.epoch import as_site
 from inference.errors import InputError
 from inference.measuring.samples import US, Samples

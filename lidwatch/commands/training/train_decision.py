@@ -9,7 +9,7 @@ from evolution.engine import Budget
 from evolution.inputs import sides_of_grid
 from inference import toml_file
 from inference.errors import InputError
-from inference.interpreting.decision import EVENT_INPUTS, inputs_read_by
+from inference.interpreting.decision import reads_events
 from inference.interpreting.model import Model, default_model
 from inference.recordings.sheets.label_file import read_labels
 from inference.recordings.typed_options import read_options
@@ -56,7 +56,7 @@ def _show_expression(model: Model) -> None:
     print(f"Movement is as chorea's where {table.expression} > {table.threshold:g}")
     for name, text in table.where.items():
         print(f"  {name} = {text}")
-    if set(EVENT_INPUTS).isdisjoint(inputs_read_by(model.decision.program)):
+    if not reads_events(model.decision.program):
         warn("no run's expression reads the events' scores; raise --runs or --population, or rate more activity as 0")
 
 

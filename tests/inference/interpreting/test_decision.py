@@ -17,8 +17,7 @@ from inference.reporting.report import make_report
 from inference.reporting.summary import epochs_csv, summarise
 from inference.spans import medians_around
 from tests import signals
-from tests.days import at, report_of, stretch
-from tests.released.test_old_rules import old
+from tests.days import at, old, report_of, stretch
 
 NOON = at("2026-06-01 12:00")
 

@@ -7,8 +7,7 @@ from inference.interpreting.movement import VOLUNTEERS_MG, level_mg
 from inference.interpreting.track import Track
 from inference.reporting.summary import summarise
 from tests import signals
-from tests.days import at, report_of, stretch
-from tests.released.test_old_rules import old
+from tests.days import at, old, report_of, stretch
 
 
 def level_of(acc):

@@ -13,8 +13,8 @@ from inference.reporting.comparison import Comparison
 from inference.reporting.report import NO_THERMOMETER
 from inference.reporting.summary import summarise
 from lidwatch.commands.analyse.report_output import print_tables
-from tests.days import at, report_of, stretch
-from tests.mild_days import MILD_MINUTES, mild_day, mild_stretch, old
+from tests.days import at, old, report_of, stretch
+from tests.mild_days import MILD_MINUTES, mild_day, mild_stretch
 from tests.signals import MODEL
 
 NOON = at("2026-06-01 12:00")
