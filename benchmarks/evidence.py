@@ -52,10 +52,10 @@ def stairs_segments():
 def chorea_segments(folder):
     """Every WISDM activity, against simulated grades 3 and 4 over its rest. A minute of each."""
     real = [case for case in cohort.real_cases() if case.source == "wisdm"]
+    rests = [case for case in real if case.activity in cohort.REST]
+    simulated = cohort.simulated(rests, (3, 4), KINDS)
     rows = []
-    for number, case in enumerate(
-        real + cohort.simulated([c for c in real if c.activity in cohort.REST], (3, 4), KINDS)
-    ):
+    for number, case in enumerate(real + simulated):
         path = case.bands[0][1].resolve()
         if case.generator:
             samples, path = cohort.samples_of(case, *case.bands[0])[:9000], folder / f"{number}.csv"

@@ -63,6 +63,11 @@ def old(epochs):
     return [signals.as_released(epoch) for epoch in epochs]
 
 
+def with_temperature(epoch, celsius):
+    context = epoch.context.model_copy(update={"temperature_c": celsius})
+    return epoch.model_copy(update={"context": context})
+
+
 def report_of(epochs, doses=(), zone="UTC", model=signals.MODEL, **options):
     tracks = {site: Track.of(e for e in epochs if e.site == site) for site in {epoch.site for epoch in epochs}}
     return make_report(

@@ -132,8 +132,9 @@ def evolve_model(
     thresholds, lines, _ = thresholds_by_part(_rated_rows(study.seen, model), model)
     model = replace(model, thresholds=thresholds or model.thresholds).with_grade_2()
 
-    training = _stretches(study.sets["training"], study.activities, model)
-    validation = _stretches(study.sets["validation"], study.activities, model)
+    activities = study.activities
+    training = _stretches(study.sets["training"], activities, model)
+    validation = _stretches(study.sets["validation"], activities, model)
     kinds = {stretch.kind for stretch in [*training, *validation]}
     aims = Aims(
         false_alarms={kind: false_alarms for kind in sorted(kinds) if kind.startswith("grade 0")},

@@ -44,7 +44,10 @@ def test_from_archives_to_figures(tmp_path, capsys, monkeypatch):
     main([str(folder)])
     text = capsys.readouterr().out
     assert "had not met the real COPS archives" in text
-    assert cells(text, "COPS-11")[:8] == ["10", "10", *["1.00 (5, 5)"] * 5, "too few (0, 5)"]
+    row = cells(text, "COPS-11")
+    assert row[:2] == ["10", "10"]
+    assert row[2:7] == ["1.00 (5, 5)"] * 5  # The questions about dyskinesia
+    assert row[7] == "too few (0, 5)"  # The first about akinesia, which this diary lacks
     assert cells(text, "Severe dyskinesia")[:5] == ["5", "5", "1", "5", "100.0%"]
     assert cells(text, "Good kinesia")[:5] == ["5", "5", "1", "0", "0.0%"]
     assert cells(text, GRADES) == ["5, 5", "1, 1", "0, 0", "too few", "1", "1", "too few"]

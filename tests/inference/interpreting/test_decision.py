@@ -2,7 +2,6 @@
 
 import csv
 from dataclasses import replace
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -11,9 +10,7 @@ from hypothesis import strategies as st
 
 from inference.interpreting.decision import EVENT_INPUTS, INPUTS, Decision, DecisionTable, inputs_read_by
 from inference.interpreting.lanes import Reason
-from inference.interpreting.track import Track
 from inference.reporting import reasons
-from inference.reporting.report import make_report
 from inference.reporting.summary import epochs_csv, summarise
 from inference.spans import medians_around
 from tests import signals
@@ -157,7 +154,7 @@ def test_the_timeline_takes_the_reason_of_the_band_that_decides():
 
 
 def test_the_csv_has_the_reason():
-    report = make_report({"wrist": Track.of(stretch(NOON, ("walk", 2)))}, [], signals.MODEL, ZoneInfo("UTC"))
+    report = report_of(stretch(NOON, ("walk", 2)))
     rows = csv.DictReader(epochs_csv(report).splitlines())
     assert [row["reason"] for row in rows] == ["steps"] * 4
 

@@ -9,7 +9,7 @@ import lidwatch
 from benchmarks import wear
 from inference.measuring.measure import measure_stream
 from tests import signals
-from tests.days import at, report_of, stretch
+from tests.days import at, report_of, stretch, with_temperature
 
 
 @cache
@@ -23,8 +23,7 @@ def day_with(start, minutes, temperatures_c=None, *, then_lies_still=0):
     warmth = np.linspace(*temperatures_c, 2 * minutes).tolist() if temperatures_c else [None] * 2 * minutes
     for number, celsius in enumerate(warmth + [None] * 2 * then_lies_still):
         time, epoch = at(f"2026-06-01 {start}") + timedelta(seconds=30 * number), lying(number >= 2 * minutes)
-        context = epoch.context.model_copy(update={"temperature_c": celsius})
-        epochs[time] = epoch.model_copy(update={"start": time, "context": context})
+        epochs[time] = with_temperature(epoch, celsius).model_copy(update={"start": time})
     return report_of(list(epochs.values())).days[0]
 
 
@@ -70,10 +69,7 @@ def at_temperatures(*parts):
     readings_c = np.concatenate(
         [np.linspace(*np.resize(celsius, 2), round(2 * minutes)) for _, minutes, celsius in parts]
     )
-    warmed = []
-    for epoch, celsius in zip(epochs, readings_c.tolist(), strict=True):
-        context = epoch.context.model_copy(update={"temperature_c": celsius})
-        warmed.append(epoch.model_copy(update={"context": context}))
+    warmed = [with_temperature(epoch, celsius) for epoch, celsius in zip(epochs, readings_c.tolist(), strict=True)]
     return report_of(warmed).days[0]
 
 
@@ -108,7 +104,9 @@ def test_movement_in_one_posture_beside_a_cool_rest_is_worn(kind, key, before_c)
 
 def parcel(celsius):
     """Eleven hours in which a van shakes it and a shelf does not, and nobody turns it over."""
-    return at_temperatures(*[("mild", 20, celsius), ("table", 40, celsius)] * 11)
+    one_hour = [("mild", 20, celsius), ("table", 40, celsius)]
+    eleven_hours = one_hour * 11
+    return at_temperatures(*eleven_hours)
 
 
 @pytest.mark.parametrize("celsius", [8, 18, 24])

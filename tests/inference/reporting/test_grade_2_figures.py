@@ -13,7 +13,7 @@ from inference.reporting.comparison import Comparison
 from inference.reporting.report import NO_THERMOMETER
 from inference.reporting.summary import summarise
 from lidwatch.commands.analyse.report_output import print_tables
-from tests.days import at, old, report_of, stretch
+from tests.days import at, old, report_of, stretch, with_temperature
 from tests.mild_days import MILD_MINUTES, mild_day, mild_stretch
 from tests.signals import MODEL
 
@@ -115,7 +115,8 @@ def change(latest, *earlier):
     ],
 )
 def test_a_change_counts_it(latest, usual, verdict, with_grade_2):
-    found = change(latest, *[usual] * 6)
+    earlier_days = [usual] * 6
+    found = change(latest, *earlier_days)
     assert found.verdict == verdict
     assert found.with_grade_2 == with_grade_2
     assert found.usual_grade_2 == usual[1]
@@ -137,17 +138,12 @@ def test_the_printed_report_has_it_for_each_day_and_dose(capsys):
     assert NO_THERMOMETER in printed
 
 
-def at_temperature(epochs, temperature_c):
-    contexts = [epoch.context.model_copy(update={"temperature_c": temperature_c}) for epoch in epochs]
-    return [epoch.model_copy(update={"context": context}) for epoch, context in zip(epochs, contexts, strict=True)]
-
-
 @pytest.mark.parametrize(
     ("kind", "temperature_c", "said"),
     [("still", None, True), ("table", None, True), ("still", 0, True), ("still", 32, False), ("walk", None, False)],
 )
 def test_stillness_with_no_thermometer_is_a_notice_and_no_warning(kind, temperature_c, said):
-    report = report_of(at_temperature(stretch(NOON, (kind, 40)), temperature_c))
+    report = report_of([with_temperature(epoch, temperature_c) for epoch in stretch(NOON, (kind, 40))])
     assert (NO_THERMOMETER in report.notices) == said
     assert ("a band put down" in wording.still_footing(report)) == said
     assert report.warnings == []
