@@ -39,7 +39,7 @@ def test_a_released_model_judges_a_new_recording_as_it_did(tmp_path):
         run("analyse", path, "--model", model, "--format", "json") for model in (V1 / "default.toml", "default")
     )
     assert [epoch["grade"] for epoch in json.loads(then.stdout)["epochs"]] == [0] * 8 + [3] * 4
-    assert [epoch["grade"] for epoch in json.loads(now.stdout)["epochs"]][:8] == [3] * 4 + [0] * 4
+    assert [epoch["grade"] for epoch in json.loads(now.stdout)["epochs"]] == [3] * 4 + [0] * 4 + [None] * 4
     assert OLD_RULES in then.stderr
     assert "does not say at which it was fitted. This is at 100 Hz" in then.stderr
     assert "warning" not in now.stderr

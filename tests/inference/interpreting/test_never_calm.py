@@ -64,13 +64,14 @@ def test_the_slowest_chorea_is_graded():
 @pytest.mark.parametrize(
     "acc",
     [
+        reaching(chorea(180)),
         housework(180),
         rhythm(180, 0.8, 400, LEVEL),
         rhythm(180, 2.5, 600, LEVEL),
         table(180) + band_noise(18_000, 3.5, 8, 350),
         chorea(180) + rhythm(180, 5, 600) - GRAVITY,
     ],
-    ids=["housework", "ironing", "clapping", "quick", "under a tremor"],
+    ids=["twisting", "housework", "ironing", "clapping", "quick", "under a tremor"],
 )
 def test_large_movement_that_is_not_graded_is_active(acc):
     summary = summary_of(wrist=acc)
