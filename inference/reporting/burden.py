@@ -1,5 +1,6 @@
 """A day's dyskinesia in a few figures, with what is needed to tell whether two days can be compared."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,11 +8,12 @@ from inference.epoch import Site
 from inference.interpreting.day import (
     DAYTIME_HOURS,
     ENOUGH_WEAR_MINUTES,
+    Day,
     findings_in,
     minutes_in,
     slot_at,
 )
-from inference.interpreting.lanes import EPOCH_MINUTES, Lane, Rules
+from inference.interpreting.lanes import EPOCH_MINUTES, Lane, Rules, minutes_of
 from inference.reporting.report import Report
 
 ENOUGH_ASSESSED_MINUTES = ENOUGH_WEAR_MINUTES / 2  # With less, most of a valid day's wear could be hiding dyskinesia.
@@ -30,7 +32,7 @@ _RULES_IN_WORDS: dict[Rules, RulesInWords] = {
 
 @dataclass(frozen=True)
 class Burden:
-    """Times are in minutes."""
+    """The figures of one day, or of any 24 hours. Times are in minutes."""
 
     end_slot: int
     dyskinesia: float  # At grade 3 or more
@@ -52,7 +54,7 @@ class Burden:
 
     @property
     def enough(self) -> bool:
-        """For a low figure to mean that there was little."""
+        """Whether enough was seen for a low figure to mean that there was little."""
         return self.daytime_wear >= ENOUGH_WEAR_MINUTES and self.assessed >= ENOUGH_ASSESSED_MINUTES
 
     @property
@@ -70,44 +72,51 @@ class Burden:
         return not self.notable_at_grade_3 and self.active >= MUCH_ACTIVE_MINUTES
 
     def same_bands(self, other: "Burden") -> bool:
-        return all(
-            abs(self.worn.get(site, 0) - other.worn.get(site, 0)) <= SAME_WEAR for site in self.worn | other.worn
-        )
+        sites = self.worn | other.worn
+        return all(abs(self.worn.get(site, 0) - other.worn.get(site, 0)) <= SAME_WEAR for site in sites)
 
     def same_judge(self, other: "Burden") -> bool:
-        return self.model == other.model and self.rules == other.rules != "both"
+        """Whether one model and one set of rules judged both."""
+        return self.model == other.model and self.rules == other.rules and self.rules != "both"
 
 
 def burden_of(report: Report, first: int, end: int) -> Burden:
-    """Of the report's slots from `first` to before `end`."""
-    timeline = Lane.empty(end - first)
-    worn: dict[Site, int] = {}
+    """The burden of the report's slots from `first` to before `end`, which must lie within its days."""
+    parts = [Lane.empty(0)]  # A day that its zone skipped has no slots.
+    worn_epochs: Counter[Site] = Counter()
     daytime_wear = 0.0
     for day in report.days:
-        start, stop = max(first, day.first_slot), min(end, day.first_slot + len(day))
-        if start >= stop:
+        rows = slice(max(first - day.first_slot, 0), min(end - day.first_slot, len(day)))
+        if rows.start >= rows.stop:
             continue
-        rows = slice(start - day.first_slot, stop - day.first_slot)
-        for name, column in vars(day.timeline[rows]).items():
-            getattr(timeline, name)[start - first : stop - first] = column
+        parts.append(day.timeline[rows])
         for site, lane in day.lanes.items():
-            worn[site] = worn.get(site, 0) + int(lane[rows].worn.sum())
-        morning, night = (max(slot_at(day.date, hour, day.zone) - start, 0) for hour in DAYTIME_HOURS)
-        # A day does not say when its wear was in doubt, so a part of it bears all of that.
-        daytime_wear += max(day.timeline[rows].worn[morning:night].sum() * EPOCH_MINUTES - day.doubtful_minutes, 0)
-    minutes, found, any_worn = minutes_in(timeline), findings_in(timeline), int(timeline.worn.sum())
+            worn_epochs[site] += int(lane[rows].worn.sum())
+        daytime_wear += _daytime_wear(day, rows)
+
+    timeline = Lane.joined(parts)
+    minutes = minutes_in(timeline)
+    found = findings_in(timeline)
+    any_worn = int(timeline.worn.sum())
     return Burden(
         end_slot=end,
         dyskinesia=found["dyskinesia"],
         assessed=found["assessed"],
-        unassessed=sum(minutes.values()) - found["assessed"],
+        unassessed=(end - first) * EPOCH_MINUTES - found["assessed"],
         active=minutes["active"],
         still=found["still"],
         left_out=minutes["left_out"],
-        daytime_wear=float(daytime_wear),
-        worn={site: count / max(any_worn, 1) for site, count in worn.items() if count},
+        daytime_wear=daytime_wear,
+        worn={site: count / any_worn for site, count in worn_epochs.items() if count},
         model=report.model.name,
         calibrated=report.model.calibrated,
         rules=_RULES_IN_WORDS[report.rules_in(timeline)],
         grade_2=report.mild_minutes(2, timeline),
     )
+
+
+def _daytime_wear(day: Day, rows: slice) -> float:
+    """The minutes worn by day in a part of a day. It bears all of the day's doubtful wear, which has no times."""
+    morning, night = (slot_at(day.date, hour, day.zone) - day.first_slot for hour in DAYTIME_HOURS)
+    by_day = day.timeline[max(rows.start, morning) : min(rows.stop, night)]
+    return max(minutes_of(by_day.worn) - day.doubtful_minutes, 0)

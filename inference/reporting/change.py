@@ -148,9 +148,15 @@ def _clear_t(after: Sequence[Burden], before: Sequence[Burden], minutes_of: Minu
 
 
 def _t(after: Sequence[float], before: Sequence[float]) -> float:
-    """Student's, on roots: dyskinesia comes in episodes, so days with more of it also differ more."""
-    sides = [[sqrt(minutes) for minutes in side] for side in (after, before)]
-    means = [fmean(side) for side in sides]
-    squares = sum((root - mean) ** 2 for side, mean in zip(sides, means, strict=True) for root in side)
+    """Student's t, on roots: dyskinesia comes in episodes, so days with more of it also differ more."""
+    roots_after = [sqrt(minutes) for minutes in after]
+    roots_before = [sqrt(minutes) for minutes in before]
+    squares = _squares_about_mean(roots_after) + _squares_about_mean(roots_before)
     spread = max(sqrt(squares / (len(after) + len(before) - 2)), LEAST_SPREAD)
-    return (means[0] - means[1]) / (spread * sqrt(1 / len(after) + 1 / len(before)))
+    difference = fmean(roots_after) - fmean(roots_before)
+    return difference / (spread * sqrt(1 / len(after) + 1 / len(before)))
+
+
+def _squares_about_mean(values: Sequence[float]) -> float:
+    mean = fmean(values)
+    return sum((value - mean) ** 2 for value in values)

@@ -1,84 +1,24 @@
 """Two periods, on the bands that both share, with an interval over days for each difference."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from math import sqrt
-from statistics import fmean, variance
 
 from inference.epoch import SITES, Site
 from inference.interpreting.day import Day
 from inference.interpreting.lanes import Rules
 from inference.reporting import wording
+from inference.reporting.difference import Difference
 from inference.reporting.medication import medication_of
-from inference.reporting.report import ENOUGH_DAYS, Report
+from inference.reporting.report import Report, share_of_assessed
 
 DayFigure = Callable[[Report, Day], float | None]  # None where the day has no such figure
 
 
 @dataclass(frozen=True)
-class Difference:
-    label: str
-    before: Sequence[float]  # A figure for each day
-    after: Sequence[float]
-    words: Callable[[float], str] = wording.duration
-    lacking: str = "No figure"  # Said of a period that has no day with this figure
-
-    def _gap(self, size: float) -> str:
-        """A fall from 17% to 5% is 12 points, and far more than 12%."""
-        return f"{abs(size):.1f} points" if self.words is wording.percent else self.words(abs(size))
-
-    @property
-    def change(self) -> float | None:
-        return fmean(self.after) - fmean(self.before) if self.before and self.after else None
-
-    @property
-    def interval(self) -> tuple[float, float] | None:
-        """Welch's, at 95%. None with too few days to show how much days differ anyway."""
-        from scipy.special import stdtrit
-
-        if self.change is None or min(len(self.before), len(self.after)) < ENOUGH_DAYS:
-            return None
-        sides = [(variance(side) / len(side), len(side) - 1) for side in (self.before, self.after)]
-        spread = sum(each for each, _ in sides)
-        freedom = spread**2 / sum(each**2 / days for each, days in sides) if spread > 1e-9 else 1
-        half = float(stdtrit(freedom, 0.975)) * sqrt(spread)
-        return self.change - half, self.change + half
-
-    @property
-    def means(self) -> list[str]:
-        return [self._mean(self.before), self._mean(self.after)]
-
-    def _mean(self, figures: Sequence[float]) -> str:
-        if not figures:
-            return self.lacking
-        return self.words(fmean(figures))
-
-    @property
-    def is_clear(self) -> bool:
-        return self.interval is not None and (self.interval[0] > 0 or self.interval[1] < 0)
-
-    @property
-    def verdict(self) -> str:
-        if self.change is None:
-            return self.lacking
-        if self.interval is None:
-            return "Too few days to tell"
-        if self.interval == (0, 0):
-            return "No change"
-        return (
-            f"{self._gap(self.change)} {'more' if self.change > 0 else 'less'}" if self.is_clear else "Could be chance"
-        )
-
-    @property
-    def range(self) -> str:
-        if self.interval and self.interval[0] == self.interval[1]:
-            return "The same on every day"
-        ends = [f"{'+' if end > 0 else '−' if end else ''}{self._gap(end)}" for end in self.interval or ()]  # noqa: RUF001
-        return " to ".join(ends)
-
-
-@dataclass(frozen=True)
 class Comparison:
+    """An earlier period and a later one, judged alike."""
+
     before: Report  # On the shared bands alone, if there are any
     after: Report
     worn: tuple[Sequence[Site], Sequence[Site]]  # The usual bands of each period
@@ -102,6 +42,7 @@ class Comparison:
 
     @property
     def refusal(self) -> str | None:
+        """Why the periods cannot be compared, or None if they can."""
         if self.shared or not all(self.worn):
             return None
         before, after = map(wording.site_list, self.worn)
@@ -114,18 +55,16 @@ class Comparison:
     def warnings(self) -> list[str]:
         if self.refusal:
             return [self.refusal]
-        only = (
-            f"The bands differ, so both periods are judged on those that they share: {wording.site_list(self.shared)}."
-        )
-        differ = bool(self.shared) and any(list(sites) != self.shared for sites in self.worn)
-        overlap = {day.date for day in self.before.days} & {day.date for day in self.after.days}
-        twice = "The periods overlap, which hides any change. Choose separate days."
-        return list(
-            dict.fromkeys([*[only] * differ, *[twice] * bool(overlap), *self.before.warnings, *self.after.warnings])
-        )
+        found = []
+        if self.shared and any(list(sites) != self.shared for sites in self.worn):
+            shared = wording.site_list(self.shared)
+            found.append(f"The bands differ, so both periods are judged on those that they share: {shared}.")
+        if {day.date for day in self.before.days} & {day.date for day in self.after.days}:
+            found.append("The periods overlap, which hides any change. Choose separate days.")
+        return list(dict.fromkeys([*found, *self.before.warnings, *self.after.warnings]))
 
     def days(self, report: Report) -> list[Day]:
-        """Those with enough wear, and with every shared band."""
+        """A period's days with enough wear, and with every shared band."""
         return [day for day in report.counted_days if set(self.shared) <= set(day.sites)]
 
     @property
@@ -173,9 +112,10 @@ class Comparison:
 
 
 def usual_sites(report: Report) -> list[Site]:
-    """Those worn on at least half of the days with enough wear."""
-    each = [day.sites for day in report.counted_days]
-    return [site for site in SITES if each and sum(site in sites for sites in each) >= len(each) / 2]
+    """The sites that were worn on at least half of the days with enough wear."""
+    days = report.counted_days
+    days_worn = Counter(site for day in days for site in day.sites)
+    return [site for site in SITES if days_worn[site] and days_worn[site] >= len(days) / 2]
 
 
 def shared_sites(before: Sequence[Site], after: Sequence[Site]) -> list[Site]:
@@ -205,5 +145,4 @@ def _levodopa_mg(report: Report, day: Day) -> float | None:
 
 
 def _share(_: Report, day: Day) -> float | None:
-    found = day.findings
-    return 100 * found["dyskinesia"] / found["assessed"] if found["assessed"] else None
+    return share_of_assessed(day.minutes)

@@ -13,7 +13,7 @@ from inference.epoch import EPOCH_S
 from inference.interpreting.day import Day, findings_of
 from inference.interpreting.episodes import RESPONSE_EPOCHS
 from inference.interpreting.lanes import EPOCH_MINUTES
-from inference.reporting.patterns import Floats, log_level
+from inference.reporting.patterns import FINDINGS, Floats, log_level
 from inference.reporting.report import ENOUGH_DAYS, Report
 
 BIN_MINUTES = 10
@@ -22,10 +22,14 @@ SHIFTS = 399
 CHANCE = 0.025  # Half of the 5% that a clinician would allow, since real days are not quite alike all round the dial
 TESTED_MG = (3, 60)  # So that one bout of sport weighs no more than an hour of mild chorea
 LEAST_DOSES = 6
-FINDINGS = ("dyskinesia", "grade_2", "grade_1", "active", "still", "tremor")
 
-_BIN = round(BIN_MINUTES / EPOCH_MINUTES)
-_PEAK = slice(*(minutes // BIN_MINUTES for minutes in PEAK_MINUTES))
+_BIN_EPOCHS = round(BIN_MINUTES / EPOCH_MINUTES)
+_BINS = RESPONSE_EPOCHS // _BIN_EPOCHS
+_PEAK_BINS = slice(PEAK_MINUTES[0] // BIN_MINUTES, PEAK_MINUTES[1] // BIN_MINUTES)
+_SIGNALS = ("awake", "level", "tested", *FINDINGS)
+_UNSHIFTED = 0  # The row of the true times. Each later row is one shift.
+
+Rows = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +45,9 @@ class DosePattern:
 
     @property
     def stands_out(self) -> bool | None:
-        return None if self.p is None else self.p <= CHANCE
+        if self.p is None:
+            return None
+        return self.p <= CHANCE
 
     @property
     def sentence(self) -> str:
@@ -54,57 +60,94 @@ class DosePattern:
 
 
 def dose_pattern(report: Report) -> DosePattern:
-    names = ("awake", "level", "tested", *FINDINGS)
-    sums, doses, days = np.zeros((len(names), SHIFTS + 1, RESPONSE_EPOCHS // _BIN)), 0, 0
+    """The pattern over a report's counted days."""
+    # Each signal's sums have a row for each shift, and a column for each bin.
+    sums = {name: np.zeros((SHIFTS + 1, _BINS)) for name in _SIGNALS}
+    doses = 0
+    days = 0
     for day in report.counted_days:
-        if len(windows := _windows(day)):
-            sums += _shifted_sums(day, windows)
-            doses, days = doses + len(windows), days + 1
-    awake, *others = sums
-    seen = np.where(awake * EPOCH_MINUTES >= BIN_MINUTES, awake, np.nan)
-    means = {name: each / seen for name, each in zip(names[1:], others, strict=True)}
-    at_peak = sums[names.index("tested")][:, _PEAK].sum(axis=1) / np.maximum(awake[:, _PEAK].sum(axis=1), 1)
-    enough = days >= ENOUGH_DAYS and doses >= LEAST_DOSES
+        windows = _windows(day)
+        if not len(windows):
+            continue
+        for name, of_the_day in _shifted_sums(day, windows).items():
+            sums[name] += of_the_day
+        doses += len(windows)
+        days += 1
+
+    seen = np.where(sums["awake"] * EPOCH_MINUTES >= BIN_MINUTES, sums["awake"], np.nan)
+    means = {name: total / seen for name, total in sums.items()}
+    p = None
+    if days >= ENOUGH_DAYS and doses >= LEAST_DOSES:
+        p = _share_with_as_much(sums)
     return DosePattern(
-        doses,
-        np.exp(means["level"][0]),
-        {name: means[name][0] for name in FINDINGS},
-        np.exp(_chance(means["level"], (CHANCE, 1 - CHANCE))),
-        _chance(means["dyskinesia"], (1 - CHANCE,))[0],
-        float((at_peak >= at_peak[0] - 1e-9).mean()) if enough else None,
+        doses=doses,
+        level_mg=np.exp(means["level"][_UNSHIFTED]),
+        shares={name: means[name][_UNSHIFTED] for name in FINDINGS},
+        chance_level_mg=np.exp(_over_shifts(means["level"], (CHANCE, 1 - CHANCE))),
+        chance_dyskinesia=_over_shifts(means["dyskinesia"], (1 - CHANCE,))[0],
+        p=p,
     )
 
 
-def _windows(day: Day) -> NDArray[np.intp]:
+def _share_with_as_much(sums: dict[str, Floats]) -> float:
+    """The share of shifts that have as much movement at the peak as the true times."""
+    movement = sums["tested"][:, _PEAK_BINS].sum(axis=1)
+    awake = sums["awake"][:, _PEAK_BINS].sum(axis=1)
+    at_peak = movement / np.maximum(awake, 1)
+    return float((at_peak >= at_peak[_UNSHIFTED] - 1e-9).mean())
+
+
+def _windows(day: Day) -> Rows:
     """The first row of each sitting, and the one past its last. Only those with something to see at the peak."""
-    rows = [
-        (start := int(response.dose.time.timestamp()) // EPOCH_S - day.first_slot, start + len(response.after.state))
-        for response in day.responses
-        if response.first_of_sitting
-    ]
     awake = day.timeline.awake
-    seen = [(a, b) for a, b in rows if awake[a + _PEAK.start * _BIN : min(b, a + _PEAK.stop * _BIN)].any()]
-    return np.array(seen, dtype=np.intp).reshape(-1, 2)
+    windows = []
+    for response in day.responses:
+        if not response.first_of_sitting:
+            continue
+        start = int(response.dose.time.timestamp()) // EPOCH_S - day.first_slot
+        end = start + len(response.after)
+        peak_start = start + _PEAK_BINS.start * _BIN_EPOCHS
+        peak_end = min(end, start + _PEAK_BINS.stop * _BIN_EPOCHS)
+        if awake[peak_start:peak_end].any():
+            windows.append((start, end))
+    return np.array(windows, dtype=np.intp).reshape(-1, 2)
 
 
-def _shifted_sums(day: Day, windows: NDArray[np.intp]) -> Floats:
-    """By signal, shift and bin. The first shift is none."""
-    awake, level, findings = day.timeline.awake, log_level(day), findings_of(day.timeline)
+def _signals(day: Day) -> Floats:
+    """A row for each of _SIGNALS, which is 0 unless the patient is awake and not walking."""
+    awake = day.timeline.awake
+    level = log_level(day)
     tested = np.clip(level, *np.log(TESTED_MG))
     # A day that is livelier throughout says nothing of its doses.
-    signals = np.array([awake, level, tested - tested[awake].mean(), *(findings[name] for name in FINDINGS)]) * awake
-    rises, sleeps = np.flatnonzero(awake)[[0, -1]] + [0, 1]
-    length = sleeps - rises
-    totals = np.cumsum(np.pad(np.tile(signals[:, rises:sleeps], 2), ((0, 0), (1, 0))), axis=1)
-    edges = np.minimum(windows[:, :1] + np.arange(0, RESPONSE_EPOCHS + 1, _BIN), windows[:, 1:])
+    tested = tested - tested[awake].mean()
+    by_name = findings_of(day.timeline) | {"awake": awake, "level": level, "tested": tested}
+    return np.asarray(np.array([by_name[name] for name in _SIGNALS]) * awake)
+
+
+def _shifted_sums(day: Day, windows: Rows) -> dict[str, Floats]:
+    """Each signal's sum over the day's windows, by shift and bin."""
+    awake_rows = np.flatnonzero(day.timeline.awake)
+    rises = awake_rows[0]
+    waking_epochs = awake_rows[-1] + 1 - rises
+    twice_round = np.tile(_signals(day)[:, rises : rises + waking_epochs], 2)
+    running_totals = np.cumsum(np.pad(twice_round, ((0, 0), (1, 0))), axis=1)
+
+    starts = windows[:, :1]
+    ends = windows[:, 1:]
+    bin_edges = np.minimum(starts + np.arange(0, RESPONSE_EPOCHS + 1, _BIN_EPOCHS), ends)
+    on_the_dial = np.clip(bin_edges - rises, 0, waking_epochs)
     # Seeded by the date, so that a report says the same each time.
-    shifts = np.append(0, np.random.default_rng(day.date.toordinal()).integers(0, length, SHIFTS))
-    reached = totals[:, shifts[:, None, None] + np.clip(edges - rises, 0, length)]
-    return np.asarray(np.diff(reached.sum(axis=2), axis=2), dtype=np.float64)
+    drawn = np.random.default_rng(day.date.toordinal()).integers(0, waking_epochs, SHIFTS)
+    shifts = np.append(0, drawn)
+
+    at_edges = running_totals[:, shifts[:, None, None] + on_the_dial]  # By signal, shift, window and edge
+    in_bins = np.diff(at_edges.sum(axis=2), axis=2)
+    return dict(zip(_SIGNALS, in_bins, strict=True))
 
 
-def _chance(means: Floats, quantiles: tuple[float, ...]) -> Floats:
-    """Over the shifts in which each bin was seen."""
-    ordered, seen = np.sort(means[1:], axis=0), np.isfinite(means[1:]).sum(axis=0)
+def _over_shifts(means: Floats, quantiles: tuple[float, ...]) -> Floats:
+    """A row for each quantile of each bin's mean, over the shifts in which that bin was seen."""
+    shifted = means[_UNSHIFTED + 1 :]
+    seen = np.isfinite(shifted).sum(axis=0)
     ranks = np.rint(np.outer(quantiles, np.maximum(seen - 1, 0))).astype(np.intp)
-    return np.take_along_axis(ordered, ranks, axis=0)
+    return np.take_along_axis(np.sort(shifted, axis=0), ranks, axis=0)

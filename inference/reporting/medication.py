@@ -12,18 +12,26 @@ from inference.interpreting.day import Day
 from inference.reporting.report import Report
 
 LATE = timedelta(minutes=30)  # The window that hospitals are given for time-critical Parkinson's medication
-EARLIEST, LATEST = timedelta(hours=2), timedelta(hours=3)  # Further from its time, a dose is an extra one.
+# A dose that is further than these before or after its time is an extra one.
+EARLIEST = timedelta(hours=2)
+LATEST = timedelta(hours=3)
 TAP_REACH = timedelta(minutes=90)
-NEARER_BY, MARGIN = 3, timedelta(minutes=15)  # How much nearer one time must be than another, to be plainly meant
+# To be plainly meant, a time must be so many times nearer than any other, with this margin.
+NEARER_BY = 3
+MARGIN = timedelta(minutes=15)
 
 
 class Due(NamedTuple):
+    """An entry of a schedule, on one day."""
+
     time: datetime
     entry: Entry
 
 
 @dataclass(frozen=True)
 class Medication:
+    """One day's logged doses, set against its schedule."""
+
     doses: Sequence[Dose]
     late_minutes: dict[Dose, int]
     not_logged: Sequence[Due]
@@ -43,83 +51,130 @@ class Medication:
 
     @property
     def levodopa_mg(self) -> float | None:
-        """Of the logged doses that have an amount. None if none has."""
+        """The sum of the logged doses that have an amount, or None if none has."""
         amounts = [dose.amount_mg for dose in self.levodopa if dose.amount_mg is not None]
-        return sum(amounts) if amounts else None
+        if not amounts:
+            return None
+        return sum(amounts)
 
 
 def medication_of(report: Report, day: Day) -> Medication:
-    days = [each for each in report.days if abs((each.date - day.date).days) <= 1]
-    near = [response.dose for each in days for response in each.responses] + list(report.doses_beside)
+    doses = [response.dose for response in day.responses]
     due = due_around(report.schedules, day.date, day.zone)
-    taken = matched(due, near)
-    # One tap stands for all the tablets of a sitting, but another drug never stands for levodopa.
-    sittings = {due[number].time for number in taken}
-    unnamed = {due[number].time for number, dose in taken.items() if not dose.drug}
-    missing = [
-        each
-        for number, each in enumerate(due)
-        if number not in taken
-        and each.time not in unnamed
-        and (drugs.is_levodopa(each.entry.drug) or each.time not in sittings)
-        and each.time.astimezone(day.zone).date() == day.date
-        and (report.as_of is None or each.time + LATE < report.as_of)
-    ]
-    delays = {dose: dose.time - due[number].time for number, dose in taken.items() if not dose.time_in_doubt}
-    doses, schedule = [response.dose for response in day.responses], schedule_on(report.schedules, day.date)
-    return Medication(
-        doses,
-        {dose: delay // timedelta(minutes=1) for dose, delay in delays.items() if delay > LATE and dose in doses},
-        missing,
-        [entry for entry in schedule.entries if entry.time is None] if schedule else [],
-    )
+    taken = matched(due, _doses_around(report, day))
+
+    late_minutes = {}
+    for place, dose in taken.items():
+        delay = dose.time - due[place].time
+        if delay > LATE and dose in doses and not dose.time_in_doubt:
+            late_minutes[dose] = delay // timedelta(minutes=1)
+
+    not_logged = []
+    for each in _unanswered(due, taken):
+        on_this_day = each.time.astimezone(day.zone).date() == day.date
+        overdue = report.as_of is None or each.time + LATE < report.as_of
+        if on_this_day and overdue:
+            not_logged.append(each)
+
+    continuous = []
+    schedule = schedule_on(report.schedules, day.date)
+    if schedule:
+        continuous = [entry for entry in schedule.entries if entry.time is None]
+    return Medication(doses, late_minutes, not_logged, continuous)
+
+
+def _doses_around(report: Report, day: Day) -> list[Dose]:
+    days = [each for each in report.days if abs((each.date - day.date).days) <= 1]
+    doses = [response.dose for each in days for response in each.responses]
+    return [*doses, *report.doses_beside]
+
+
+def _unanswered(due: Sequence[Due], taken: dict[int, Dose]) -> list[Due]:
+    """What no dose stands for. A tap stands for all the tablets of a sitting, but another drug never for levodopa."""
+    with_a_dose = {due[place].time for place in taken}
+    with_a_tap = {due[place].time for place, dose in taken.items() if not dose.drug}
+    unanswered = []
+    for place, each in enumerate(due):
+        if place in taken or each.time in with_a_tap:
+            continue
+        if drugs.is_levodopa(each.entry.drug) or each.time not in with_a_dose:
+            unanswered.append(each)
+    return unanswered
 
 
 def due_around(schedules: Sequence[Schedule], day: date, zone: ZoneInfo) -> list[Due]:
-    """On this day and its neighbours, since a dose may be taken across midnight."""
-    return [
-        Due(datetime.combine(each, time.fromisoformat(entry.time), zone).astimezone(UTC), entry)
-        for each in (day - timedelta(1), day, day + timedelta(1))
-        if (schedule := schedule_on(schedules, each))
-        for entry in schedule.entries
-        if entry.time
-    ]
+    """What is due on this day and its neighbours, since a dose may be taken across midnight."""
+    due = []
+    for each_day in (day - timedelta(1), day, day + timedelta(1)):
+        schedule = schedule_on(schedules, each_day)
+        if schedule is None:
+            continue
+        for entry in schedule.entries:
+            if entry.time:
+                local = datetime.combine(each_day, time.fromisoformat(entry.time), zone)
+                due.append(Due(local.astimezone(UTC), entry))
+    return due
+
+
+class _Pair(NamedTuple):
+    """A dose that could answer a place in the schedule. The better pair sorts first."""
+
+    other_kind: bool
+    apart: timedelta
+    place: int
+    dose_number: int
 
 
 def matched(due: Sequence[Due], doses: Sequence[Dose]) -> dict[int, Dose]:
     """The dose that answers each place in `due`. The nearest pairs are made first."""
-    pairs = sorted(
-        (drugs.kind_of(dose.drug) != drugs.kind_of(each.entry.drug), abs(dose.time - each.time), number, place)
-        for number, each in enumerate(due)
-        for place, dose in enumerate(doses)
-        if -EARLIEST <= dose.time - each.time <= LATEST
-        and (not dose.drug or drugs.kind_of(dose.drug) == drugs.kind_of(each.entry.drug))
-    )
-    places: dict[int, int] = {}
-    for *_, number, place in pairs:
-        if number not in places and place not in places.values():
-            places[number] = place
-    return {number: doses[place] for number, place in places.items()}
+    pairs = []
+    for place, each in enumerate(due):
+        for dose_number, dose in enumerate(doses):
+            delay = dose.time - each.time
+            if not -EARLIEST <= delay <= LATEST:
+                continue
+            other_kind = drugs.kind_of(dose.drug) != drugs.kind_of(each.entry.drug)
+            if not dose.drug or not other_kind:
+                pairs.append(_Pair(other_kind, abs(delay), place, dose_number))
+    chosen: dict[int, int] = {}
+    for pair in sorted(pairs):
+        if pair.place not in chosen and pair.dose_number not in chosen.values():
+            chosen[pair.place] = pair.dose_number
+    return {place: doses[dose_number] for place, dose_number in chosen.items()}
 
 
 def meant_by_tap(tapped: datetime, due: Sequence[Due], logged: Sequence[Dose]) -> Entry | None:
     """The entry that a tap plainly stands for, if any. Of tablets that are taken together, it is the levodopa."""
-    # A tap may be for a forgotten dose, and a later dose that is further from a time then has no claim on it.
-    done = {
-        due[number].time
-        for number, dose in matched(due, logged).items()
-        if dose.time <= tapped or abs(dose.time - due[number].time) <= abs(tapped - due[number].time)
-    }
-    near = [each for each in due if each.time not in done and abs(each.time - tapped) <= TAP_REACH]
+    waiting = _still_waiting(tapped, due, logged)
+    near = [each for each in waiting if abs(each.time - tapped) <= TAP_REACH]
     if not near:
         return None
     nearest = min(abs(each.time - tapped) for each in near)
     rivals = [each for each in near if abs(each.time - tapped) < NEARER_BY * nearest + MARGIN]
     with_levodopa = {each.time for each in rivals if drugs.is_levodopa(each.entry.drug)}
     meant = [each for each in rivals if each.time not in with_levodopa or drugs.is_levodopa(each.entry.drug)]
-    same = len({each.entry[1:] for each in meant}) == 1 and len({each.time for each in meant}) == len(meant)
-    overdue = (each for each in due if each.time not in done and MARGIN < tapped - each.time <= LATEST)
-    if not drugs.is_levodopa(meant[0].entry.drug) and any(drugs.is_levodopa(each.entry.drug) for each in overdue):
+
+    one_tablet = len({(each.entry.drug, each.entry.amount_mg) for each in meant}) == 1
+    one_at_a_time = len({each.time for each in meant}) == len(meant)
+    if not (one_tablet and one_at_a_time):
+        return None
+    entry = meant[0].entry
+    overdue = [each for each in waiting if MARGIN < tapped - each.time <= LATEST]
+    if not drugs.is_levodopa(entry.drug) and any(drugs.is_levodopa(each.entry.drug) for each in overdue):
         return None  # It may be that levodopa, late.
-    # A name that we do not know might be levodopa, which a dose with no drug counts as.
-    return meant[0].entry if same and drugs.generic_name(meant[0].entry.drug) else None
+    if not drugs.generic_name(entry.drug):
+        return None  # A name that we do not know might be levodopa, which a dose with no drug counts as.
+    return entry
+
+
+def _still_waiting(tapped: datetime, due: Sequence[Due], logged: Sequence[Dose]) -> list[Due]:
+    """What no logged dose has answered.
+
+    A tap may be for a forgotten dose, and a later dose that is further from a time then has no claim on it.
+    """
+    answered = set()
+    for place, dose in matched(due, logged).items():
+        due_at = due[place].time
+        if dose.time <= tapped or abs(dose.time - due_at) <= abs(tapped - due_at):
+            answered.add(due_at)
+    return [each for each in due if each.time not in answered]

@@ -17,6 +17,7 @@ Floats = NDArray[np.float64]
 
 LEAST_ASSESSED_MINUTES = 15  # Less than this says little about an hour.
 LEAST_LEVEL_MG = 1  # Under this, a level is the sensor's noise.
+FINDINGS = ("dyskinesia", "grade_2", "grade_1", "active", "still", "tremor")  # Those that are drawn as bars
 _QUARTER_HOUR = 30  # In epochs. Clocks change only on a quarter hour.
 
 
@@ -29,7 +30,8 @@ def hour_of(day: Day) -> NDArray[np.intp]:
 
 def hours_of(day: Day) -> dict[str, Floats]:
     """Minutes of each finding in the 24 local hours. An hour's `length` is 0 or 120 when the clocks change."""
-    hour, lane = hour_of(day), day.timeline
+    hour = hour_of(day)
+    lane = day.timeline
     masks = findings_of(lane) | {
         "length": np.ones(len(day), dtype=bool),
         "worn": lane.worn,
@@ -41,52 +43,64 @@ def hours_of(day: Day) -> dict[str, Floats]:
 
 
 def log_level(day: Day) -> Floats:
-    """0 unless awake and not walking."""
+    """The logarithm of each epoch's level. It is 0 unless the patient is awake and not walking."""
     return np.log(np.where(day.timeline.awake, np.maximum(day.timeline.level_mg, LEAST_LEVEL_MG), 1))
 
 
 @dataclass(frozen=True, eq=False)
 class TypicalDay:
-    """By hour. NaN for an hour that was seen awake on fewer than half of the days."""
+    """Several days as one, hour by hour. It is NaN for an hour that was seen awake on fewer than half of the days."""
 
     level_mg: Floats  # Three rows: the quartiles over days
     shares: dict[str, Floats]  # Of the time awake and not walking, by finding
 
 
 def typical_day(days: Sequence[Day]) -> TypicalDay:
-    each, level_mg = [hours_of(day) for day in days], np.full((3, 24), np.nan)
-    logs = [np.bincount(hour_of(day), log_level(day), 24) * EPOCH_MINUTES for day in days]
-    shares = {name: np.full(24, np.nan) for name in ("dyskinesia", "grade_2", "grade_1", "active", "still", "tremor")}
+    by_day = [hours_of(day) | {"log_level": _log_level_by_hour(day)} for day in days]
+    level_mg = np.full((3, 24), np.nan)
+    shares = {name: np.full(24, np.nan) for name in FINDINGS}
     for hour in range(24):
-        seen = [number for number, hours in enumerate(each) if hours["awake"][hour] >= LEAST_ASSESSED_MINUTES]
-        if seen and len(seen) >= len(days) / 2:
-            means = [logs[number][hour] / each[number]["awake"][hour] for number in seen]
-            level_mg[:, hour] = np.exp(np.percentile(means, (25, 50, 75)))
-            for name, column in shares.items():
-                column[hour] = sum(each[n][name][hour] for n in seen) / sum(each[n]["awake"][hour] for n in seen)
+        seen = [hours for hours in by_day if hours["awake"][hour] >= LEAST_ASSESSED_MINUTES]
+        if not seen or len(seen) < len(days) / 2:
+            continue
+        means = [hours["log_level"][hour] / hours["awake"][hour] for hours in seen]
+        level_mg[:, hour] = np.exp(np.percentile(means, (25, 50, 75)))
+        awake_minutes = sum(hours["awake"][hour] for hours in seen)
+        for name in FINDINGS:
+            shares[name][hour] = sum(hours[name][hour] for hours in seen) / awake_minutes
     return TypicalDay(level_mg, shares)
+
+
+def _log_level_by_hour(day: Day) -> Floats:
+    """The sum over each hour's minutes."""
+    return np.bincount(hour_of(day), log_level(day), 24) * np.float64(EPOCH_MINUTES)
 
 
 def changes(report: Report) -> dict[date, list[str]]:
     """What changed on each day that could pass for a change in the patient."""
+    later_schedules = sorted(schedule.since for schedule in report.schedules)[1:]
     found: dict[date, list[str]] = {}
-    before: Day | None = None
+    last_worn: Day | None = None
     for day in report.days:
-        worn = bool(day.sites)
+        other_bands = False
+        other_rules = False
+        if day.sites and last_worn is not None:
+            other_bands = day.sites != last_worn.sites
+            other_rules = report.is_old(day) != report.is_old(last_worn)
         changed = {
-            "schedule": day.date in sorted(schedule.since for schedule in report.schedules)[1:],
-            "bands": worn and before is not None and day.sites != before.sites,
+            "schedule": day.date in later_schedules,
+            "bands": other_bands,
             "time zone": day.zone != day.zones.on(day.date - timedelta(1)),
-            "model": day.date in report.models_given
-            or (worn and before is not None and report.is_old(day) != report.is_old(before)),
+            "model": day.date in report.models_given or other_rules,
         }
-        if names := [name for name, did in changed.items() if did]:
-            found[day.date] = names
-        before = day if worn else before
+        if any(changed.values()):
+            found[day.date] = [name for name in changed if changed[name]]
+        if day.sites:
+            last_worn = day
     return found
 
 
 def changed_within(report: Report) -> bool:
-    """The schedule, between the days that are averaged."""
-    each = (schedule_on(report.schedules, day.date) for day in report.counted_days)
-    return len({schedule.since for schedule in each if schedule}) > 1
+    """Whether the schedule changed between the days that are averaged."""
+    in_force = [schedule_on(report.schedules, day.date) for day in report.counted_days]
+    return len({schedule.since for schedule in in_force if schedule}) > 1

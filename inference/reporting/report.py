@@ -1,6 +1,6 @@
 """Days together with the model that judged them, and the words that must go wherever they go."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
@@ -9,8 +9,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from inference.doses import Dose, Entry, Schedule, likely_slips
-from inference.drugs import generic_name
+from inference.doses import Dose, Schedule
 from inference.epoch import SITES, Site, slot_start
 from inference.interpreting import wear
 from inference.interpreting.day import Day, dates_covered, interpret
@@ -19,6 +18,7 @@ from inference.interpreting.lanes import Lane, Rules, minutes_of
 from inference.interpreting.model import Model
 from inference.interpreting.track import Track
 from inference.observations import Answer, Note
+from inference.reporting import warnings
 from inference.spans import Mask
 from inference.zones import Zones
 
@@ -34,14 +34,14 @@ UNDER_DOSED = (
 NO_THERMOMETER = (
     "With no thermometer, a band put down for under an hour or so cannot be told from a still or sleeping patient."
 )
-OLD_WEAKNESS = "which can draw rough dyskinesia as calm, and housework as dyskinesia"
 ROUGH_CURVE = "The movement curve of epochs from an older lidwatch is approximate."
-SAME_RATE, STRAY_SHARE = 0.1, 0.02  # Clocks differ a little, and so does an epoch that lost samples.
 ENOUGH_DAYS = 3  # ParaDigMa's valid week
 
 
 @dataclass(frozen=True)
 class Report:
+    """Some days in a row, with the model that judged them and what people recorded about them."""
+
     model: Model
     zones: Zones
     days: Sequence[Day]
@@ -57,8 +57,10 @@ class Report:
 
     @property
     def zone(self) -> ZoneInfo:
-        """That of its last day."""
-        return self.days[-1].zone if self.days else self.zones.latest
+        """The time zone of its last day."""
+        if not self.days:
+            return self.zones.latest
+        return self.days[-1].zone
 
     def local(self, time: datetime) -> datetime:
         return time.astimezone(self.zones.at(time))
@@ -84,7 +86,7 @@ class Report:
 
     @property
     def mild_grades(self) -> list[int]:
-        """Those under 3 for which the model has a threshold."""
+        """The grades under 3 for which the model has a threshold."""
         by_part = self.model.thresholds.values()
         return [grade for grade in (2, 1) if any(grade in thresholds.all_grades for thresholds in by_part)]
 
@@ -164,9 +166,12 @@ class Report:
 
     @property
     def mean_active_minutes(self) -> float | None:
+        """The mean over the counted days on which it was looked for, or None if there is none."""
         each = [self.active_minutes(day) for day in self.counted_days]
         known = [minutes for minutes in each if minutes is not None]
-        return sum(known) / len(known) if known else None
+        if not known:
+            return None
+        return sum(known) / len(known)
 
     def seeks_grade(self, grade: int, lane: Lane) -> bool:
         """Whether grade 1 or 2 was looked for throughout a lane."""
@@ -210,70 +215,22 @@ class Report:
             return None
         return fmean(day.findings["grade_2"] for day in days)
 
+    @property
+    def doses(self) -> list[Dose]:
+        """Those of its days, in order."""
+        return [response.dose for day in self.days for response in day.responses]
+
     @cached_property
     def warnings(self) -> list[str]:
         """What weakens this report in particular."""
         return [
             *self.cautions,
-            *self._left_out_warning(),
-            *self._rules_warning(),
-            *self._refit_warning(),
-            *self._rate_warning(),
-            *self._drug_warning(),
-            *self._slip_warning(),
-            *self._clock_warning(),
+            *warnings.of_left_out(self.days),
+            *warnings.of_model(self.model, self.rules, self.days),
+            *warnings.of_unknown_drugs(self.doses),
+            *warnings.of_slips(self.doses, self.zones, with_dates=len(self.days) != 1),
+            *warnings.of_clock(self.doses, self.diary),
         ]
-
-    @property
-    def _tracks(self) -> list[Track]:
-        return [track for day in self.days for track in day.tracks.values()]
-
-    def _rules_warning(self) -> Iterator[str]:
-        from_older = f"is from an older lidwatch, and is estimated by the old rules, {OLD_WEAKNESS}."
-        if self.model.rules == Rules.FIRST:
-            yield f"This is judged by the old rules, {OLD_WEAKNESS}."
-        elif self.rules == Rules.FIRST:
-            yield f"This {from_older}"
-        elif self.rules == Rules.BOTH:
-            yield f"Part of this {from_older}"
-
-    def _refit_warning(self) -> Iterator[str]:
-        if self.model.was_fitted_under_other_rules:
-            yield f"Model {self.model.name} was fitted under an older lidwatch's rules. Fit it again from the ratings."
-
-    def _left_out_warning(self) -> Iterator[str]:
-        if minutes := sum(day.minutes["left_out"] for day in self.days):
-            yield f"A clinician left {minutes:g} min of worn time out of these figures."
-
-    def _drug_warning(self) -> Iterator[str]:
-        drugs = (response.dose.drug for day in self.days for response in day.responses)
-        if unknown := ", ".join(dict.fromkeys(drug for drug in drugs if drug and not generic_name(drug))):
-            printable = "".join(filter(str.isprintable, unknown))
-            yield f'Not known as levodopa, so not followed: {printable:.60}. If it is, add "levodopa" to its name.'
-
-    def _slip_warning(self) -> Iterator[str]:
-        doses = [response.dose for day in self.days for response in day.responses]
-        form = "%H:%M" if len(self.days) == 1 else "%H:%M on %d %b"
-        if slips := likely_slips([Entry(self.local(d.time).strftime(form), d.drug or "", d.amount_mg) for d in doses]):
-            yield f"Check the levodopa logged: {', '.join(slips[:3])}{' and more' * (len(slips) > 3)}."
-
-    def _clock_warning(self) -> Iterator[str]:
-        doses = sum(response.dose.time_in_doubt for day in self.days for response in day.responses)
-        counts = {"logged doses": doses, "diary answers": sum(answer.time_in_doubt for answer in self.diary)}
-        if which := " and ".join(f"{count} of the {things}" for things, count in counts.items() if count):
-            yield f"The phone's clock was wrong, so the time of {which} is in doubt. Ask the patient."
-
-    def _rate_warning(self) -> Iterator[str]:
-        rates = np.concatenate([np.empty(0), *(track.context["rate_hz"] for track in self._tracks)])
-        if not self.model.depends_on_rate or not len(rates := rates[np.isfinite(rates)]):
-            return
-        fitted = np.array(self.model.rates_hz)
-        others = rates[~(np.abs(rates[:, None] / fitted - 1) <= SAME_RATE).any(axis=1)]
-        if len(others) > STRAY_SHARE * len(rates):
-            listed = ", ".join(f"{hz:g}" for hz in fitted)
-            said = f"was fitted at {listed} Hz" if listed else "does not say at which it was fitted"
-            here = f"This is at {np.percentile(others, 50, method='nearest'):.0f} Hz, so its grades may be wrong."
-            yield f"This model depends on the sample rate, and {said}. {here}"
 
     @property
     def notices(self) -> list[str]:
@@ -287,10 +244,11 @@ class Report:
 
     @property
     def counted_days(self) -> list[Day]:
+        """The days that go into averages."""
         return [day for day in self.days if day.enough_wear and self.is_over(day)]
 
     def is_over(self, day: Day) -> bool:
-        """A day that still lacks its evening would lower every average."""
+        """Whether a day has ended. One that still lacks its evening would lower every average."""
         return self.as_of is None or slot_start(day.first_slot + len(day)) <= self.as_of
 
     @property
@@ -304,19 +262,24 @@ class Report:
 
     @property
     def episodes(self) -> list[Episode]:
-        """Each once, although one that crosses midnight belongs to two days."""
+        """Each episode once, although one that crosses midnight belongs to two days."""
         merged: list[Episode] = []
-        for episode in (episode for day in self.days for episode in day.episodes):
-            if merged and episode.start < (last := merged[-1]).end:
-                merged[-1] = replace(
-                    last,
-                    end=max(last.end, episode.end),
-                    peak_grade=max(last.peak_grade, episode.peak_grade),
-                    sites=tuple(site for site in SITES if site in last.sites + episode.sites),
-                )
-            else:
-                merged.append(episode)
+        for day in self.days:
+            for episode in day.episodes:
+                if merged and episode.start < merged[-1].end:
+                    merged[-1] = _as_one(merged[-1], episode)
+                else:
+                    merged.append(episode)
         return merged
+
+
+def _as_one(earlier: Episode, later: Episode) -> Episode:
+    return replace(
+        earlier,
+        end=max(earlier.end, later.end),
+        peak_grade=max(earlier.peak_grade, later.peak_grade),
+        sites=tuple(site for site in SITES if site in earlier.sites + later.sites),
+    )
 
 
 def _lacks_thermometer(track: Track) -> bool:
@@ -325,7 +288,9 @@ def _lacks_thermometer(track: Track) -> bool:
 
 
 def _mean(each: Sequence[Mapping[str, float]]) -> dict[str, float] | None:
-    return {key: sum(day[key] for day in each) / len(each) for key in each[0]} if each else None
+    if not each:
+        return None
+    return {key: sum(day[key] for day in each) / len(each) for key in each[0]}
 
 
 def make_report(
@@ -338,18 +303,19 @@ def make_report(
     elapsed: bool = False,
     left_out: Sequence[tuple[int, int]] = (),
 ) -> Report:
-    """For `dates`, or else for every date from the first epoch to the last."""
+    """The report of `dates`, or else of every date from the first epoch to the last."""
     zones = zone if isinstance(zone, Zones) else Zones(zone)
-    days = [
-        interpret(day, zones, tracks, doses, model, left_out) for day in dates or dates_covered(tracks, zones.latest)
-    ]
+    dates = dates or dates_covered(tracks, zones.latest)
+    days = [interpret(day, zones, tracks, doses, model, left_out) for day in dates]
     return Report(model, zones, days, elapsed)
 
 
 def share_of_assessed(minutes: Mapping[str, float]) -> float | None:
     """The percentage of assessed time that was at grade 3 or more."""
     assessed = assessed_minutes(minutes)
-    return 100 * (minutes["grade_3"] + minutes["grade_4"]) / assessed if assessed else None
+    if not assessed:
+        return None
+    return 100 * (minutes["grade_3"] + minutes["grade_4"]) / assessed
 
 
 def assessed_minutes(minutes: Mapping[str, float]) -> float:

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from inference.epoch import slot_start
+from inference.epoch import Site, slot_start
 from inference.interpreting.day import Day, minutes_in
+from inference.interpreting.episodes import Episode
 from inference.interpreting.lanes import Reason, Rules, State
 from inference.interpreting.track import NOT_RUN
 from inference.reporting.dose_pattern import dose_pattern
@@ -35,10 +36,7 @@ def summarise(report: Report) -> dict[str, Any]:
         "days": [_day(report, day) for day in report.days],
         "average": _average(report),
         "follows_doses": {"stands_out": pattern.stands_out, "p": pattern.p, "doses": pattern.doses},
-        "episodes": [
-            {"start": iso(e.start), "minutes": e.minutes, "peak_grade": e.peak_grade, "sites": list(e.sites)}
-            for e in report.episodes
-        ],
+        "episodes": [_episode(episode) for episode in report.episodes],
         "doses": dose_rows(report),
         "diary": diary_rows(report),
         "notes": note_rows(report),
@@ -55,36 +53,52 @@ def nine_kinds(minutes: Mapping[str, float]) -> dict[str, float]:
 
 
 def epoch_rows(report: Report) -> Iterator[dict[str, Any]]:
-    """In order of time, and then of site."""
+    """Each band's epochs, in order of time and then of site."""
     for day in report.days:
-        rows = []
-        for site, track in day.tracks.items():
-            lane = day.lanes[site]
-            scores = {name: column.tolist() for name, column in track.scores.items()}
-            clipped = (track.context["clipped_share"] > 0).tolist()
-            levels = lane.level_mg[track.slot - day.first_slot].round(2).tolist()
-            for row, slot in enumerate(track.slot.tolist()):
-                state = State(lane.state[slot - day.first_slot])
-                rows.append(
-                    {
-                        "start": iso(slot_start(slot)),
-                        "site": site,
-                        "state": _AS_IN_VERSION_1.get(state, state).name.lower(),
-                        "active": state == State.ACTIVE,
-                        "grade": int(lane.grade[slot - day.first_slot]) if state == State.ASSESSED else None,
-                        "scores": {
-                            name: None if math.isnan(column[row]) else column[row]
-                            for name, column in scores.items()
-                            if column[row] != NOT_RUN
-                        },
-                        "clipped": clipped[row],
-                        "level": None if math.isnan(levels[row]) else levels[row],
-                        "still": bool(lane.still[slot - day.first_slot]),
-                        "left_out": state == State.LEFT_OUT,
-                        "reason": Reason(lane.reason[slot - day.first_slot]).name.lower(),
-                    }
-                )
+        rows = [row for site in day.tracks for row in _epochs_at(day, site)]
         yield from sorted(rows, key=lambda epoch: str(epoch["start"]))
+
+
+def _epochs_at(day: Day, site: Site) -> Iterator[dict[str, Any]]:
+    track = day.tracks[site]
+    lane = day.lanes[site]
+    scores = {name: column.tolist() for name, column in track.scores.items()}
+    clipped = (track.context["clipped_share"] > 0).tolist()
+    levels = lane.level_mg[track.slot - day.first_slot].round(2).tolist()
+    for row, slot in enumerate(track.slot.tolist()):
+        in_day = slot - day.first_slot
+        state = State(lane.state[in_day])
+        grade = None
+        if state == State.ASSESSED:
+            grade = int(lane.grade[in_day])
+        yield {
+            "start": iso(slot_start(slot)),
+            "site": site,
+            "state": _AS_IN_VERSION_1.get(state, state).name.lower(),
+            "active": state == State.ACTIVE,
+            "grade": grade,
+            "scores": {name: _unless_nan(column[row]) for name, column in scores.items() if column[row] != NOT_RUN},
+            "clipped": clipped[row],
+            "level": _unless_nan(levels[row]),
+            "still": bool(lane.still[in_day]),
+            "left_out": state == State.LEFT_OUT,
+            "reason": Reason(lane.reason[in_day]).name.lower(),
+        }
+
+
+def _unless_nan(value: float) -> float | None:
+    if math.isnan(value):
+        return None
+    return value
+
+
+def _episode(episode: Episode) -> dict[str, Any]:
+    return {
+        "start": iso(episode.start),
+        "minutes": episode.minutes,
+        "peak_grade": episode.peak_grade,
+        "sites": list(episode.sites),
+    }
 
 
 def dose_rows(report: Report) -> list[dict[str, Any]]:
@@ -137,22 +151,30 @@ def _with_score_columns(row: dict[str, Any]) -> dict[str, Any]:
 
 
 def grade_basis(report: Report) -> dict[str, str]:
-    """For every row of a sheet, since rows get copied out without their header."""
-    basis = "calibrated" if report.model.calibrated else "estimated: uncalibrated model"
+    """The columns that say how far to trust a grade. Every row has them, since rows get copied out alone."""
+    basis = "estimated: uncalibrated model"
+    if report.model.calibrated:
+        basis = "calibrated"
     if Rules.FIRST in report.rules and report.model.rules == Rules.CURRENT:
         basis += "; all or part by the old rules"
     return {"model": report.model.name, "grade_basis": basis}
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    """These columns of the rows, as CSV."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
     for row in rows:
-        cells = map(row.get, columns)
-        writer.writerow(f"'{c}" if isinstance(c, str) and c.lstrip().startswith(tuple("=+-@")) else c for c in cells)
+        writer.writerow(_never_a_formula(row.get(column)) for column in columns)
     return text.getvalue()
+
+
+def _never_a_formula(cell: object) -> object:
+    """The cell, with an apostrophe before any text that a spreadsheet would run."""
+    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{cell}"
+    return cell
 
 
 def iso(time: datetime) -> str:

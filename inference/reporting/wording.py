@@ -45,14 +45,19 @@ def site_list(sites: Iterable[str]) -> str:
 
 
 def estimated(report: Report) -> str:
-    return "" if report.model.calibrated else ", estimated"
+    """What follows a grade's name, unless the model is calibrated."""
+    if report.model.calibrated:
+        return ""
+    return ", estimated"
 
 
 def duration(minutes: float) -> str:
     if minutes < 60:
         return f"{round(minutes * 2) / 2:g} min"
     hours, rest = divmod(round(minutes), 60)
-    return f"{hours} h {rest:02} min" if rest else f"{hours} h"
+    if not rest:
+        return f"{hours} h"
+    return f"{hours} h {rest:02} min"
 
 
 def time_in(report: Report, minutes: Mapping[str, float], kind: str) -> str:
@@ -70,10 +75,13 @@ def active_time(report: Report, day: Day) -> str:
 
 
 def mean_active(report: Report) -> str:
-    """Over the days on which it was looked for."""
-    if (minutes := report.mean_active_minutes) is not None:
-        return duration(minutes)
-    return NOT_JUDGED if report.counted_days else "no figure"
+    """The mean day's active time, over the days on which it was looked for."""
+    if not report.counted_days:
+        return "no figure"
+    minutes = report.mean_active_minutes
+    if minutes is None:
+        return NOT_JUDGED
+    return duration(minutes)
 
 
 def mild_time(report: Report, grade: int, lane: Lane) -> str:
@@ -99,10 +107,12 @@ def mean_grade_2(report: Report) -> str:
 
 
 def percent(share: float | None) -> str:
-    """A little is never shown as none."""
+    """A share in whole percents. A little is never shown as none."""
     if share is None:
         return "no figure"
-    return "under 1%" if 0 < share < 1 else f"{share:.0f}%"
+    if 0 < share < 1:
+        return "under 1%"
+    return f"{share:.0f}%"
 
 
 def long_date(day: date) -> str:
@@ -114,17 +124,24 @@ def short_date(day: date) -> str:
 
 
 def when(time: datetime | None, zone: ZoneInfo) -> str:
-    """With the date unless it is today, and the year unless it is this one."""
+    """A moment, with its date unless that is today, and its year unless that is this one."""
     if time is None:
         return "never"
-    local, now = time.astimezone(zone), datetime.now(UTC).astimezone(zone)
+    local = time.astimezone(zone)
+    now = datetime.now(UTC).astimezone(zone)
+    day = short_date(local.date())
     if local.date() == now.date():
-        return f"today at {local:%H:%M}"
-    return f"{short_date(local.date())}{f' {local.year}' if local.year != now.year else ''} at {local:%H:%M}"
+        day = "today"
+    elif local.year != now.year:
+        day += f" {local.year}"
+    return f"{day} at {local:%H:%M}"
 
 
 def day_label(report: Report, day: date) -> str:
-    return f"Day {(day - UNDATED_START).days + 1}" if report.elapsed else short_date(day)
+    """A short date, or the day's number in a recording that has no date."""
+    if report.elapsed:
+        return f"Day {(day - UNDATED_START).days + 1}"
+    return short_date(day)
 
 
 def clock_time(report: Report, time: datetime) -> str:
@@ -136,8 +153,11 @@ def clock_time(report: Report, time: datetime) -> str:
 
 
 def dates_label(report: Report) -> str:
-    first, last = report.days[0].date, report.days[-1].date
-    return long_date(first) if first == last else f"{short_date(first)} to {short_date(last)} {last.year}"
+    first = report.days[0].date
+    last = report.days[-1].date
+    if first == last:
+        return long_date(first)
+    return f"{short_date(first)} to {short_date(last)} {last.year}"
 
 
 def period_label(report: Report) -> str:
@@ -169,15 +189,20 @@ def onset(response: DoseResponse) -> str:
 
 
 def drug_words(each: Dose | Entry) -> str:
-    """Empty if neither drug nor amount is known."""
-    said = each.amount_mg is None or (each.drug and amount_in(each.drug) == each.amount_mg)
-    if not said and each.drug and is_levodopa(each.drug) and any(map(str.isdigit, each.drug)):
-        return f"{each.drug} ({each.amount_mg:g} mg of levodopa)"
-    return " ".join(filter(None, [each.drug, None if said else f"{each.amount_mg:g} mg"]))
+    """A drug with its amount. It is empty if neither is known."""
+    drug = each.drug or ""
+    if each.amount_mg is None or (drug and amount_in(drug) == each.amount_mg):
+        return drug
+    amount = f"{each.amount_mg:g} mg"
+    if not drug:
+        return amount
+    if is_levodopa(drug) and any(map(str.isdigit, drug)):
+        return f"{drug} ({amount} of levodopa)"
+    return f"{drug} {amount}"
 
 
 def schedule_words(schedule: Schedule) -> str:
-    """Times that share a drug and an amount are said together."""
+    """A schedule on one line. Times that share a drug and an amount are said together."""
     times: dict[str, list[str]] = {}
     for entry in schedule.entries:
         times.setdefault(drug_words(entry), []).append(entry.time or "all day")
@@ -185,20 +210,33 @@ def schedule_words(schedule: Schedule) -> str:
 
 
 def levodopa_words(medication: Medication) -> str:
-    if (total := medication.levodopa_mg) is None:
-        return f"{counted(medication.without_amount, 'dose')}, no amount" if medication.levodopa else "none logged"
-    return f"{'at least ' if medication.without_amount else ''}{total:g} mg"
+    """A day's logged levodopa."""
+    if not medication.levodopa:
+        return "none logged"
+    if medication.levodopa_mg is None:
+        return f"{counted(medication.without_amount, 'dose')}, no amount"
+    if medication.without_amount:
+        return f"at least {medication.levodopa_mg:g} mg"
+    return f"{medication.levodopa_mg:g} mg"
 
 
 def scheduled_levodopa(schedule: Schedule) -> str:
-    """Empty if it has none with an amount."""
+    """A schedule's levodopa for a day. It is empty if none has an amount."""
     amounts = [entry.amount_mg for entry in schedule.entries if is_levodopa(entry.drug)]
     total = sum(filter(None, amounts))
-    return f"{'at least ' * (None in amounts)}{total:g} mg of levodopa a day" if total else ""
+    if not total:
+        return ""
+    words = f"{total:g} mg of levodopa a day"
+    if None in amounts:
+        return f"at least {words}"
+    return words
 
 
 def counted(number: int, thing: str) -> str:
-    return f"{number} {thing}{'s' * (number != 1)}"
+    """Such as "1 dose", or "2 doses"."""
+    if number == 1:
+        return f"1 {thing}"
+    return f"{number} {thing}s"
 
 
 def still_footing(report: Report, *, mean: bool = False) -> str:

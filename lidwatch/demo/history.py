@@ -12,7 +12,7 @@ from itertools import product
 from multiprocessing import parent_process
 from pathlib import Path
 
-from firmware_sim.routine import DAY_MINUTES, SIX_SITES, Activity, plan
+from firmware_sim.routine import DAY_MINUTES, SIX_SITES, Activity, Routine, plan
 from firmware_sim.virtual_time import VirtualClock
 from firmware_sim.visit import rated_visit
 from firmware_sim.wearer import Wearer
@@ -69,8 +69,9 @@ def _second_patient(url: str, database_url: str, day: date, seed: int) -> None:
         client.enrol(code)
         for back in range(8):
             past = day - timedelta(back)
-            routine = plan(seed, past, doses=LOWER_DOSES) if past >= lowered else plan(seed, past)
+            routine = plan(seed, past)
             if past >= lowered:
+                routine = plan(seed, past, doses=LOWER_DOSES)
                 routine = replace(routine, doses=[replace(dose, amount_mg=75) for dose in routine.doses])
             minutes = {0: 21 * 60, 5: 11 * 60}.get(back, DAY_MINUTES)
             _upload(client, patient.id, Wearer(routine, seed), ["right_wrist"], minutes)
@@ -96,15 +97,21 @@ def _third_patient(url: str, database_url: str, day: date, seed: int) -> None:
             ratings.put(database, ACTOR, patient, f"visit-{number}", rating)
         notes.switch_diary(database, ACTOR, patient, on=True)
         for routine, minute in product(routines, range(440, 1320, 90)):
-            feeling: Feeling = "too_much_movement" if routine.grade[minute] >= 3 else "good"
-            feeling = "stiff_or_slow" if routine.activity[minute] in (Activity.STILL, Activity.TREMOR) else feeling
-            answer = Answer(routine.start + timedelta(minutes=minute), feeling)
+            answer = Answer(routine.start + timedelta(minutes=minute), _feeling(routine, minute))
             notes.log_answer(database, ACTOR, replace(patient, keeps_diary=True), f"{answer.time:%j-%H%M}", answer)
         code = devices.invite(database, ACTOR, patient, "gateway")
     with closing(Client(url)) as client:
         client.enrol(code, Replay(name="simulated logger", fingerprint="0" * 64))
         for routine in routines:
             _upload(client, patient.id, Wearer(routine, seed, chorea_scale=1 / 3), ["right_wrist"], DAY_MINUTES)
+
+
+def _feeling(routine: Routine, minute: int) -> Feeling:
+    if routine.activity[minute] in (Activity.STILL, Activity.TREMOR):
+        return "stiff_or_slow"
+    if routine.grade[minute] >= 3:
+        return "too_much_movement"
+    return "good"
 
 
 def _upload(client: Client, patient_id: str, wearer: Wearer, sites: Sequence[Site], minutes: int) -> None:

@@ -1,7 +1,7 @@
 """Draws reports. Nothing here needs a database, so `analyse` draws the very same charts."""
 
 from inference.reporting.report import Report
-from server.charts.overview import draw_overview
+from server.charts.several_days import draw_several_days
 from server.charts.sheet import Format, Sheet
 from server.charts.time_axis import fits_one_timeline
 from server.charts.timeline import draw_timeline
@@ -10,7 +10,9 @@ __all__ = ["draw", "fits_one_timeline", "render"]
 
 
 def draw(report: Report, title: str) -> Sheet:
-    return (draw_timeline if fits_one_timeline(report) else draw_overview)(report, title)
+    if fits_one_timeline(report):
+        return draw_timeline(report, title)
+    return draw_several_days(report, title)
 
 
 def render(report: Report, title: str, format: Format) -> bytes:

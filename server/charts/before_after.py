@@ -7,33 +7,55 @@ from inference.reporting.comparison import Comparison
 from inference.reporting.patterns import typical_day
 from inference.reporting.report import NO_THERMOMETER
 from server.charts import level_axis, medication_notes, profiles
-from server.charts.sheet import INK, MARGIN, MUTED, WARNING, WIDTH, Sheet, notes_for, top_of
+from server.charts.sheet import INK, MARGIN, MUTED, WARNING, WIDTH, Sheet, bands_in_brief, notes_for, top_of
 
 COLUMNS = (MARGIN, 270, 410, 550, 670)
 ROW = 15.5
 
 
 def draw_comparison(comparison: Comparison, title: str) -> Sheet:
-    before, after = comparison.reports
-    lead = medication_notes.schedules(before, "Before: schedule") + medication_notes.schedules(after, "After: schedule")
-    notes = notes_for(before, lead, [] if comparison.refusal else comparison.warnings)
-    if after.may_mistake_a_band_put_down and not before.may_mistake_a_band_put_down:
-        notes.append((NO_THERMOMETER, "plain"))
-    sheet = Sheet(before, title, f"Dyskinesia before and after: the mean day. Local times, in {after.zone.key}", notes)
-    for x, name, report, worn in zip(
-        COLUMNS[1:], ("Before", "After"), comparison.reports, comparison.worn, strict=False
-    ):
-        bands = wording.site_list(worn) if len(worn) < 3 else str(len(worn))
-        days = f"{len(comparison.days(report))} of {len(report.days)} days counted"
-        sheet.text(x, 72, name, 10, weight="bold")
-        for number, line in enumerate(
-            (wording.dates_label(report), days, f"Bands: {bands}", f"Model {report.model.name:.24}")
-        ):
-            sheet.text(x, 85 + 9.5 * number, line, 7.3, MUTED)
+    notes = _notes(comparison)
+    subtitle = f"Dyskinesia before and after: the mean day. Local times, in {comparison.after.zone.key}"
+    sheet = Sheet(comparison.before, title, subtitle, notes)
+    _periods(sheet, comparison)
     if comparison.refusal:
         for number, line in enumerate(textwrap.wrap(comparison.refusal, 100)):
             sheet.text(MARGIN, 160 + 17 * number, line, 11, WARNING, weight="bold")
         return sheet
+    end = _differences(sheet, comparison)
+    _typical_days(sheet, comparison, end + 16, top_of(notes) - 4)
+    return sheet
+
+
+def _notes(comparison: Comparison) -> list[tuple[str, str]]:
+    before, after = comparison.reports
+    lead = medication_notes.schedules(before, "Before: schedule") + medication_notes.schedules(after, "After: schedule")
+    warnings = comparison.warnings
+    if comparison.refusal:
+        warnings = []  # It fills the sheet.
+    notes = notes_for(before, lead, warnings)
+    if after.may_mistake_a_band_put_down and not before.may_mistake_a_band_put_down:
+        notes.append((NO_THERMOMETER, "plain"))
+    return notes
+
+
+def _periods(sheet: Sheet, comparison: Comparison) -> None:
+    """The heads of the two periods' columns."""
+    periods = zip(COLUMNS[1:3], ("Before", "After"), comparison.reports, comparison.worn, strict=True)
+    for x, name, report, worn in periods:
+        lines = (
+            wording.dates_label(report),
+            f"{len(comparison.days(report))} of {len(report.days)} days counted",
+            f"Bands: {bands_in_brief(worn)}",
+            f"Model {report.model.name:.24}",
+        )
+        sheet.text(x, 72, name, 10, weight="bold")
+        for number, line in enumerate(lines):
+            sheet.text(x, 85 + 9.5 * number, line, 7.3, MUTED)
+
+
+def _differences(sheet: Sheet, comparison: Comparison) -> float:
+    """Draw the table, and give where it ends."""
     sheet.text(COLUMNS[3], 72, "Change", 10, weight="bold")
     sheet.text(COLUMNS[4], 72, "95% interval", 10, weight="bold")
     sheet.text(COLUMNS[4], 85, "from how much the days differ", 7.3, MUTED)
@@ -41,10 +63,12 @@ def draw_comparison(comparison: Comparison, title: str) -> Sheet:
     for each in comparison.differences:
         sheet.lines([[(MARGIN, y), (WIDTH - MARGIN, y)]])
         for x, words in zip(COLUMNS, (each.label, *each.means, each.verdict, each.range), strict=True):
-            sheet.text(x, y + ROW / 2, words, 8.5, weight="bold" if x == COLUMNS[3] and each.is_clear else "normal")
+            weight = "normal"
+            if x == COLUMNS[3] and each.is_clear:
+                weight = "bold"
+            sheet.text(x, y + ROW / 2, words, 8.5, weight=weight)
         y += ROW
-    _typical_days(sheet, comparison, y + 16, top_of(notes) - 4)
-    return sheet
+    return y
 
 
 def _typical_days(sheet: Sheet, comparison: Comparison, top: float, bottom: float) -> None:

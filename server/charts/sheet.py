@@ -19,7 +19,9 @@ from matplotlib.transforms import Affine2D
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
+from inference.epoch import Site
 from inference.reporting.report import NO_THERMOMETER, NOT_A_DEVICE, WHAT_GRADES_ARE, Report
+from inference.reporting.wording import site_list
 from server.charts import lettering
 from server.charts.labels import Align, Label
 
@@ -33,7 +35,11 @@ INK, MUTED, RULE, WASH = "#1c2530", "#55616e", "#d5dae0", "#f1f3f5"
 DOSE_RED, WARNING = "#d22630", "#8a3b00"
 TITLE_EMS = 29
 HEADLINE_WIDTHS = (150, 120, 118, 140, 118, 124)  # Each is enough for its name and its longest figure.
-NOTE_SIZE, NOTE_STEP, NOTE_LETTERS, FOOT = 7.3, 9.6, 192, 580
+NOTE_SIZE = 7.3
+NOTE_STEP = 9.6
+NOTE_LETTERS = 192
+WIDE_NOTE_LETTERS = 170  # In bold, or with many figures
+FOOT = 580
 
 # The warning would put a name's letters in the log.
 warnings.filterwarnings("ignore", "Glyph .* missing from")
@@ -75,16 +81,28 @@ class _Figure(Figure):
 
 def notes_for(report: Report, lead: Sequence[str] = (), cautions: Sequence[str] | None = None) -> list[tuple[str, str]]:
     """The lines at the foot of a sheet, each with its kind."""
-    notes = [(words, "lead") for words in lead] + [(report.model_notice, "model"), (report.model_basis, "plain")]
-    notes += [(words, "warning") for words in (report.warnings if cautions is None else cautions)]
+    if cautions is None:
+        cautions = report.warnings
+    notes = [(words, "lead") for words in lead]
+    notes += [(report.model_notice, "model"), (report.model_basis, "plain")]
+    notes += [(words, "warning") for words in cautions]
     notes += [(words, "plain") for words in (WHAT_GRADES_ARE, *report.cannot_see)]
     if report.may_mistake_a_band_put_down:
         notes.append((NO_THERMOMETER, "plain"))
-    return [
-        (line, kind)
-        for words, kind in notes
-        for line in textwrap.wrap(words, NOTE_LETTERS - 22 * (kind != "plain"), max_lines=3, placeholder=" …")
-    ]
+    lines = []
+    for words, kind in notes:
+        letters = WIDE_NOTE_LETTERS
+        if kind == "plain":
+            letters = NOTE_LETTERS
+        lines += [(line, kind) for line in textwrap.wrap(words, letters, max_lines=3, placeholder=" …")]
+    return lines
+
+
+def bands_in_brief(sites: Sequence[Site]) -> str:
+    """The names of one or two bands, or the number of more."""
+    if len(sites) < 3:
+        return site_list(sites)
+    return str(len(sites))
 
 
 def top_of(notes: Sequence[tuple[str, str]]) -> float:

@@ -1,15 +1,17 @@
 """A report as a FHIR R4 bundle. No standard code means these measures, so the codes are our own."""
 
 import uuid
+from collections import Counter
 from datetime import UTC, datetime
 from typing import Any
 from urllib.parse import quote
 
-from inference.doses import FROM_MEMORY
+from inference.doses import FROM_MEMORY, Dose
 from inference.epoch import slot_start
 from inference.interpreting.day import Day
 from inference.interpreting.episodes import Episode
-from inference.observations import FEELING_WORDS
+from inference.observations import FEELING_WORDS, Answer
+from inference.reporting import wording
 from inference.reporting.report import Report
 from inference.reporting.summary import iso, later_figures, nine_kinds
 from inference.reporting.wording import LABELS, STILL, site_label
@@ -29,69 +31,91 @@ Resource = dict[str, Any]
 
 
 def bundle(report: Report, patient: Patient) -> Resource:
+    """All the results, as a collection."""
+    entries = []
+    for url, resource in _resources(report, patient).items():
+        # Not the URN itself, which a server takes for a placeholder and rewrites in a transaction.
+        resource.setdefault("identifier", [{"system": IDENTIFIERS, "value": url.removeprefix("urn:uuid:")}])
+        entries.append({"fullUrl": url, "resource": resource})
+    return {"resourceType": "Bundle", "type": "collection", "timestamp": iso(datetime.now(UTC)), "entry": entries}
+
+
+def _resources(report: Report, patient: Patient) -> dict[str, Resource]:
+    """Each resource, by its URN."""
+
     def urn(*key: object) -> str:
-        """The same in every export, so that a receiver can tell a repeat."""
+        """A name that is the same in every export, so that a receiver can tell a repeat."""
         return uuid.uuid5(uuid.NAMESPACE_OID, f"lidwatch {patient.id} {key}").urn
 
+    status = "preliminary"
+    if report.model.calibrated:
+        status = "final"
     subject = {"subject": {"reference": urn("patient")}}
     observation = subject | {
         "resourceType": "Observation",
-        "status": "final" if report.model.calibrated else "preliminary",
+        "status": status,
         "device": {"reference": urn("model", report.model.name)},
         "note": [{"text": notice} for notice in report.notices],
     }
-    estimated = "" if report.model.calibrated else ", estimated"
-    resources: dict[str, Resource] = {
-        urn("patient"): {
-            "resourceType": "Patient",
-            "identifier": [
-                {"system": "urn:lidwatch:patient", "value": patient.id},
-                *[{"value": patient.identifier}] * bool(patient.identifier),
-            ],
-            "name": [{"text": patient.name}],
-        },
-        urn("model", report.model.name): {
-            "resourceType": "Device",
-            "deviceName": [{"name": f"lidwatch, model {report.model.name}", "type": "model-name"}],
-            "note": [{"text": report.model_notice}],
-        },
-    }
+    estimated = wording.estimated(report)
+    resources = {urn("patient"): _patient(patient), urn("model", report.model.name): _device(report)}
     for episode in report.episodes:
         resources[urn("episode", iso(episode.start))] = observation | _episode(episode, estimated)
+    earlier_at: Counter[datetime] = Counter()
     for day in report.days:
         resources[urn("day", day.date.isoformat())] = observation | _day(report, day, estimated)
-        for number, dose in enumerate(response.dose for response in day.responses):
-            same_moment = [response.dose.time for response in day.responses[:number]].count(dose.time)
-            name = dose.drug or dose.note.replace(FROM_MEMORY, "").strip()
-            remarks = [dose.note] * (dose.note.strip() not in ("", name)) + ["Time in doubt"] * dose.time_in_doubt
-            resources[urn("dose", dose.time.isoformat(), same_moment)] = subject | {
-                "resourceType": "MedicationStatement",
-                "status": "completed",
-                "medicationCodeableConcept": {"text": name or "A dose; the medication was not stated"},
-                "effectiveDateTime": iso(dose.time),
-                **({"note": [{"text": text} for text in remarks]} if remarks else {}),
-                **(
-                    {"dosage": [{"doseAndRate": [{"doseQuantity": _quantity(dose.amount_mg, "mg")}]}]}
-                    if dose.amount_mg
-                    else {}
-                ),
-            }
+        for response in day.responses:
+            dose = response.dose
+            resources[urn("dose", dose.time.isoformat(), earlier_at[dose.time])] = subject | _dose(dose)
+            earlier_at[dose.time] += 1
     for answer in report.diary:
-        resources[urn("diary", answer.time.isoformat())] = subject | {
-            "resourceType": "Observation",
-            "status": "final",
-            "code": _code("diary", "The patient's own word on how they are"),
-            "effectiveDateTime": iso(answer.time),
-            "valueCodeableConcept": _code(answer.feeling, FEELING_WORDS[answer.feeling]),
-        }
-    for url, resource in resources.items():
-        # Not the URN itself, which a server takes for a placeholder and rewrites in a transaction.
-        resource.setdefault("identifier", [{"system": IDENTIFIERS, "value": url.removeprefix("urn:uuid:")}])
+        resources[urn("diary", answer.time.isoformat())] = subject | _diary_answer(answer)
+    return resources
+
+
+def _patient(patient: Patient) -> Resource:
+    identifiers = [{"system": "urn:lidwatch:patient", "value": patient.id}]
+    if patient.identifier:
+        identifiers.append({"value": patient.identifier})
+    return {"resourceType": "Patient", "identifier": identifiers, "name": [{"text": patient.name}]}
+
+
+def _device(report: Report) -> Resource:
     return {
-        "resourceType": "Bundle",
-        "type": "collection",
-        "timestamp": iso(datetime.now(UTC)),
-        "entry": [{"fullUrl": url, "resource": resource} for url, resource in resources.items()],
+        "resourceType": "Device",
+        "deviceName": [{"name": f"lidwatch, model {report.model.name}", "type": "model-name"}],
+        "note": [{"text": report.model_notice}],
+    }
+
+
+def _dose(dose: Dose) -> Resource:
+    """A dose. With no drug, its note may name one."""
+    name = dose.drug or dose.note.replace(FROM_MEMORY, "").strip()
+    statement: Resource = {
+        "resourceType": "MedicationStatement",
+        "status": "completed",
+        "medicationCodeableConcept": {"text": name or "A dose; the medication was not stated"},
+        "effectiveDateTime": iso(dose.time),
+    }
+    remarks = []
+    if dose.note.strip() not in ("", name):
+        remarks.append(dose.note)
+    if dose.time_in_doubt:
+        remarks.append("Time in doubt")
+    if remarks:
+        statement["note"] = [{"text": text} for text in remarks]
+    if dose.amount_mg:
+        statement["dosage"] = [{"doseAndRate": [{"doseQuantity": _quantity(dose.amount_mg, "mg")}]}]
+    return statement
+
+
+def _diary_answer(answer: Answer) -> Resource:
+    return {
+        "resourceType": "Observation",
+        "status": "final",
+        "code": _code("diary", "The patient's own word on how they are"),
+        "effectiveDateTime": iso(answer.time),
+        "valueCodeableConcept": _code(answer.feeling, FEELING_WORDS[answer.feeling]),
     }
 
 
@@ -103,7 +127,8 @@ def transaction(report: Report, patient: Patient) -> Resource:
 
 
 def _request(resource: Resource) -> Resource:
-    kind, identifier = resource["resourceType"], resource["identifier"][0]
+    kind = resource["resourceType"]
+    identifier = resource["identifier"][0]
     search = "identifier=" + quote(f"{identifier['system']}|{identifier['value']}", safe=":")
     if kind == "Patient":  # An update would wipe all that the hospital has recorded there.
         return {"method": "POST", "url": kind, "ifNoneExist": search}
@@ -111,7 +136,8 @@ def _request(resource: Resource) -> Resource:
 
 
 def _day(report: Report, day: Day, estimated: str) -> Resource:
-    start, end = slot_start(day.first_slot), slot_start(day.first_slot + len(day))
+    start = slot_start(day.first_slot)
+    end = slot_start(day.first_slot + len(day))
     labels = LABELS | {"walking": "Walking or active", "tremor": "Tremor"}
     figures = later_figures(report, day)
     later = [

@@ -6,7 +6,7 @@ from inference.epoch import slot_start
 from inference.errors import InputError
 from inference.interpreting.day import slots_of
 from inference.interpreting.lanes import Rules
-from inference.interpreting.model import default_model, first_default
+from inference.interpreting.model import Model, default_model, first_default
 from inference.reporting.comparison import Comparison, shared_sites, usual_sites
 from inference.reporting.report import Report
 from server.auth.callers import Caller
@@ -18,16 +18,20 @@ from server.storage.patients import Patient
 MOST_DAYS = 31
 REST_OF_WEEK = timedelta(6)
 
+Span = tuple[date, date]  # The first day and the last
 OpenSpan = tuple[date | None, date | None]
 
 
 def view(database: Database, caller: Caller, patient: Patient, first: date, last: date, *, what: str) -> Report:
+    """The report of some days. `what` names the page or file for the audit log."""
     if not 0 <= (last - first).days < MOST_DAYS:
         raise InputError(f"period: {first} to {last} will not do; choose from 1 to {MOST_DAYS} days")
     if not range(*slots_of(first, last, patient.zones)):
         raise InputError(f"day: {patient.zone} skipped {first}; choose another")
+    action = f"saw the {what} of {first}"
+    if last != first:
+        action += f" to {last}"
     with database.writing() as connection:
-        action = f"saw the {what} of {first}" + (f" to {last}" if last != first else "")
         audit.record(connection, caller.name, action, patient.id)
     with database.reading() as connection:
         return reports.report_for(connection, patient, first, last)
@@ -37,30 +41,54 @@ def latest_date(database: Database, patient: Patient) -> date:
     """The last day with any data, or else today."""
     with database.reading() as connection:
         slot = epochs.last_slot(connection, patient.number)
-    return patient.today if slot is None else patient.date_at(slot_start(slot))
+    if slot is None:
+        return patient.today
+    return patient.date_at(slot_start(slot))
 
 
 def compare(database: Database, caller: Caller, patient: Patient, before: OpenSpan, after: OpenSpan) -> Comparison:
-    """By default, the weeks either side of the last change of schedule."""
-    latest = latest_date(database, patient)
-    with database.reading() as connection:
-        history = [schedule for schedule in schedules.history(connection, patient.number) if schedule.since <= latest]
-    after_from = after[0] or (history[0].since if len(history) > 1 else latest - REST_OF_WEEK)
-    after_to = after[1] or max(after_from, min(after_from + REST_OF_WEEK, latest))
-    before_to = before[1] or after_from - timedelta(1)
-    spans = (before[0] or before_to - REST_OF_WEEK, before_to), (after_from, after_to)
+    """Two periods, judged by one model and one set of rules, on the same bands.
+
+    A change of any of those would otherwise pass for a change in the patient.
+    """
+    spans = _filled_in(database, patient, before, after)
     seen = [view(database, caller, patient, *span, what="comparison") for span in spans]
     before_sites, after_sites = map(usual_sites, seen)
     shared = shared_sites(before_sites, after_sites)
-    # One model, one set of rules and the same bands, or a change of those would pass for a change in the patient.
-    old, model = any(report.has_old_epochs for report in seen), seen[0].model
-    if model is not seen[1].model or (old and model.rules == Rules.CURRENT):
-        model = first_default() if old else default_model()
-    with database.reading() as connection:
-        earlier, later = (
-            report
-            if report.model is model and (not shared or list(report.sites) == shared)
-            else reports.report_for(connection, patient, *span, model, shared)
-            for report, span in zip(seen, spans, strict=True)
-        )
+    model = _model_for_both(*seen)
+    alike = []
+    for report, span in zip(seen, spans, strict=True):
+        if report.model is not model or (shared and list(report.sites) != shared):
+            with database.reading() as connection:
+                report = reports.report_for(connection, patient, *span, model, shared)
+        alike.append(report)
+    earlier, later = alike
     return Comparison(earlier, later, (before_sites, after_sites))
+
+
+def _filled_in(database: Database, patient: Patient, before: OpenSpan, after: OpenSpan) -> list[Span]:
+    """The two periods. By default they are the weeks either side of the last change of schedule, or the last two."""
+    latest = latest_date(database, patient)
+    with database.reading() as connection:
+        history = [schedule for schedule in schedules.history(connection, patient.number) if schedule.since <= latest]
+    turning_point = latest - REST_OF_WEEK
+    if len(history) > 1:
+        turning_point = history[0].since
+    before_from, before_to = before
+    after_from, after_to = after
+    after_from = after_from or turning_point
+    after_to = after_to or max(after_from, min(after_from + REST_OF_WEEK, latest))
+    before_to = before_to or after_from - timedelta(1)
+    before_from = before_from or before_to - REST_OF_WEEK
+    return [(before_from, before_to), (after_from, after_to)]
+
+
+def _model_for_both(before: Report, after: Report) -> Model:
+    """Their own model if they share one that can judge both, or else a default."""
+    any_old = before.has_old_epochs or after.has_old_epochs
+    shared = before.model is after.model
+    if any_old and not (shared and before.model.rules == Rules.FIRST):
+        return first_default()
+    if shared:
+        return before.model
+    return default_model()

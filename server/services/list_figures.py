@@ -17,7 +17,7 @@ from sqlalchemy.exc import IntegrityError
 
 import inference
 from inference.epoch import EPOCH_S, slot_start
-from inference.interpreting.day import DAY_EPOCHS, MARGIN_EPOCHS
+from inference.interpreting.day import DAY_EPOCHS, MARGIN_EPOCHS, slots_of
 from inference.reporting.burden import Burden, burden_of
 from inference.reporting.change import EARLIER_DAYS, Change, change_of
 from server.services import reports
@@ -33,7 +33,10 @@ REACH_EPOCHS = (EARLIER_DAYS + 3) * DAY_EPOCHS + MARGIN_EPOCHS
 
 
 def _digest_of_code() -> str:
-    """So that nobody has to raise a number when a rule changes. Only sources, so two builds of a release agree."""
+    """A hash of the code, so that nobody has to raise a number when a rule changes.
+
+    It reads only sources, so two builds of a release agree.
+    """
     digest = hashlib.sha256(version("lidwatch").encode())  # A wheel holds no sources of its kernels.
     for folder in (Path(inference.__file__).parent, Path(__file__).parent, Path(epochs.__file__).parent):
         for path in sorted(folder.rglob("*")):
@@ -47,6 +50,8 @@ CODE = _digest_of_code()  # On import, since an upgrade replaces the files under
 
 @dataclass(frozen=True)
 class _Shown:
+    """What a row of the list shows, with the stamps of the epochs that it was made from."""
+
     burden: Burden
     change: Change | None
     made: datetime
@@ -57,15 +62,20 @@ class _Shown:
 
 @dataclass(frozen=True)
 class _EarlierDay:
+    """A day's figures, with the first and last hour that bear on them, and the stamp of those."""
+
     burden: Burden
     hours: tuple[int, int]
     stamp: int
 
 
-_SHOWN, _DAYS = TypeAdapter(_Shown), TypeAdapter(dict[date, _EarlierDay])
+_SHOWN = TypeAdapter(_Shown)
+_DAYS = TypeAdapter(dict[date, _EarlierDay])
 
 
 class Figures(NamedTuple):
+    """What the list knows of one patient's data."""
+
     last_data: datetime | None
     burden: Burden | None = None  # None if there is no data, or it is not ready
     change: Change | None = None
@@ -81,44 +91,57 @@ class Figures(NamedTuple):
 
 
 def read(database: Database, numbers: Collection[int]) -> dict[int, Figures]:
-    """Interprets nothing. An erased patient is left out."""
+    """The cached figures, by patient. It interprets nothing, and leaves out an erased patient."""
     with database.snapshot() as connection:
         bases = _bases(connection, numbers)
-        return {n: _checked(each, bases[n]) for n, each in list_figures.standings(connection, numbers).items()}
+        standings = list_figures.standings(connection, numbers)
+    return {number: _checked(standing, bases[number]) for number, standing in standings.items()}
 
 
 def work_out(
     database: Database, patient: Patient, deadline: float = inf, pause: Callable[[], None] = lambda: None
 ) -> None:
-    """The latest 24 hours, and then earlier days, each after a `pause`, until the monotonic deadline."""
+    """Fill the cache: the latest 24 hours, and then earlier days, each after a `pause`, until a monotonic deadline."""
     number = patient.number
     with database.snapshot() as connection:
-        current, last = patients.find(connection, patient.id), epochs.last_slot(connection, number)
+        current = patients.find(connection, patient.id)
+        last = epochs.last_slot(connection, number)
         if current is None or last is None:
             return
-        basis, first = _bases(connection, [number])[number], last + 1 - DAY_EPOCHS
-        first_hour, live_hour = stamps.hour_of(last - REACH_EPOCHS), stamps.hour_of(last - MOST_BEHIND_EPOCHS)
+        basis = _bases(connection, [number])[number]
+        first_hour = stamps.hour_of(last - REACH_EPOCHS)
         stamped = stamps.by_hour(connection, number, first_hour)
-        dates = current.date_at(slot_start(first)), current.date_at(slot_start(last))
-        burden = burden_of(reports.report_for(connection, current, *dates), first, last + 1)
+        first = last + 1 - DAY_EPOCHS
+        first_date = current.date_at(slot_start(first))
+        last_date = current.date_at(slot_start(last))
+        burden = burden_of(reports.report_for(connection, current, first_date, last_date), first, last + 1)
         kept = list_figures.days_of(connection, number, basis)
-    wanted = [dates[0] - timedelta(back + 1) for back in range(EARLIER_DAYS)]
+
+    wanted = [first_date - timedelta(back + 1) for back in range(EARLIER_DAYS)]
     days = _unchanged(kept, stamped, wanted)
     for day in wanted:
-        if day not in days and burden.enough and time.monotonic() < deadline:
-            pause()  # With no snapshot open, since one would hold up an erasure and all who write after it
-            if found := _earlier_day(database, current, day, basis, stamped):
-                days[day] = found
-    complete = len(days) == EARLIER_DAYS or not burden.enough
-    change = change_of(burden, {day: each.burden for day, each in days.items()}) if complete else None
-    settled = _stamp(stamped, (first_hour, live_hour - 1))
-    shown = _Shown(burden, change, datetime.now(UTC), settled, sum(stamped.values()) - settled)
-    texts = _SHOWN.dump_json(shown).decode(), _DAYS.dump_json(days).decode()
+        if day in days or not burden.enough or time.monotonic() >= deadline:
+            continue
+        pause()  # With no snapshot open, since one would hold up an erasure and all who write after it
+        found = _earlier_day(database, current, day, basis, stamped)
+        if found:
+            days[day] = found
+
+    change = None
+    if len(days) == EARLIER_DAYS or not burden.enough:
+        change = change_of(burden, {day: each.burden for day, each in days.items()})
+    live_hour = stamps.hour_of(last - MOST_BEHIND_EPOCHS)
+    settled_stamp = _stamp(stamped, (first_hour, live_hour - 1))
+    live_stamp = sum(stamped.values()) - settled_stamp
+    shown = _Shown(burden, change, datetime.now(UTC), settled_stamp, live_stamp)
+    shown_text = _SHOWN.dump_json(shown).decode()
+    days_text = _DAYS.dump_json(days).decode()
     with suppress(IntegrityError), database.writing() as connection:  # The patient may have been erased meanwhile.
-        list_figures.put(connection, number, (first_hour, live_hour), basis, *texts)
+        list_figures.put(connection, number, (first_hour, live_hour), basis, shown_text, days_text)
 
 
 def _unchanged(kept: str | None, stamped: dict[int, int], wanted: list[date]) -> dict[date, _EarlierDay]:
+    """The wanted days that are in the cache, and whose epochs are still the same."""
     try:
         days = _DAYS.validate_json(kept or "{}")
     except ValidationError:
@@ -129,27 +152,34 @@ def _unchanged(kept: str | None, stamped: dict[int, int], wanted: list[date]) ->
 def _earlier_day(
     database: Database, patient: Patient, day: date, basis: str, stamped: dict[int, int]
 ) -> _EarlierDay | None:
-    """None if what it is made from has changed since `basis` and `stamped` were read."""
+    """One day's figures, or None if what they are made from has changed since `basis` and `stamped` were read."""
+    first, end = slots_of(day, day, patient.zones)
+    first_hour = stamps.hour_of(first - MARGIN_EPOCHS)
+    hours = first_hour, stamps.hour_of(end + MARGIN_EPOCHS)
     with database.snapshot() as connection:
         if _bases(connection, [patient.number]).get(patient.number) != basis:
             return None
         report = reports.report_for(connection, patient, day, day)
-        first, end = report.days[0].first_slot, report.days[0].first_slot + len(report.days[0])
-        hours = stamps.hour_of(first - MARGIN_EPOCHS), stamps.hour_of(end + MARGIN_EPOCHS)
-        stamp = _stamp(stamps.by_hour(connection, patient.number, hours[0]), hours)
-    return _EarlierDay(burden_of(report, first, end), hours, stamp) if stamp == _stamp(stamped, hours) else None
+        stamp = _stamp(stamps.by_hour(connection, patient.number, first_hour), hours)
+    if stamp != _stamp(stamped, hours):
+        return None
+    return _EarlierDay(burden_of(report, first, end), hours, stamp)
 
 
 def _stamp(stamped: dict[int, int], hours: tuple[int, int]) -> int:
-    return sum(stamp for hour, stamp in stamped.items() if hours[0] <= hour <= hours[1])
+    """One stamp for the hours from a first to a last."""
+    first, last = hours
+    return sum(stamp for hour, stamp in stamped.items() if first <= hour <= last)
 
 
 def _bases(connection: Connection, numbers: Collection[int]) -> dict[int, str]:
+    """For each patient, a hash of all that their figures rest on, but for the epochs."""
     found = list_figures.settings(connection, numbers)
     return {number: hashlib.sha256(f"{CODE} {each}".encode()).hexdigest() for number, each in found.items()}
 
 
 def _checked(standing: Standing, basis: str) -> Figures:
+    """The cached figures, if they are still true or only a little behind."""
     if standing.last_slot is None:
         return Figures(None)
     end = standing.last_slot + 1
@@ -163,5 +193,7 @@ def _checked(standing: Standing, basis: str) -> Figures:
     ahead = end - shown.burden.end_slot
     if shown.settled_stamp != standing.settled_stamp or not 0 <= ahead <= MOST_BEHIND_EPOCHS:
         return not_ready
-    behind = ahead or shown.live_stamp != standing.live_stamp
-    return Figures(slot_start(end), shown.burden, shown.change, shown.made if behind else None)
+    behind_since = None
+    if ahead or shown.live_stamp != standing.live_stamp:
+        behind_since = shown.made
+    return Figures(slot_start(end), shown.burden, shown.change, behind_since)

@@ -17,7 +17,8 @@ from server.storage import audit, patients
 from server.storage.database import Database
 from server.storage.patients import Patient
 
-FEW_ROWS, WAIT_S = 20, 0.3  # So short a list is worked on while the clinician waits, for about so long.
+FEW_ROWS = 20  # So short a list is worked on while the clinician waits,
+WAIT_S = 0.3  # for about so long.
 LONG_AGO = timedelta(hours=48)
 ONE_LOOK = timedelta(minutes=30)  # Sorting and filtering show the same patients again and again.
 
@@ -27,6 +28,8 @@ Show = Literal["all", "burden", "change", "unknown", "data", "trouble", "dischar
 
 @dataclass(frozen=True)
 class Row:
+    """One patient in the list."""
+
     patient: Patient
     figures: Figures
     troubles: list[str]
@@ -51,6 +54,8 @@ class Row:
 
 
 class Listing(NamedTuple):
+    """The rows that a search and a filter leave, in order."""
+
     rows: list[Row]
     counts: dict[Show, int]  # Of those that match the search
     not_ready: int  # Whether or not the filter shows them, since it cannot tell
@@ -101,22 +106,24 @@ FILTERS: dict[Show, Callable[[Row], bool]] = {
 
 
 def listing(database: Database, refresher: Refresher, clinician: str, search: str, show: Show, order: Order) -> Listing:
+    """A clinician's list. That they saw it is recorded."""
     with database.reading() as connection:
         theirs = sorted(patients.in_care_of(connection, clinician), key=lambda patient: names.sort_key(patient.name))
-    spellings = Counter(names.words_of(patient.name) for patient in theirs)
     found = [patient for patient in theirs if not search or names.matches(patient, search)]
     wanted = [patient for patient in found if show == "discharged" or not patient.discharged]
-    figures = _figures(database, refresher, wanted)
-    rows = [
-        Row(p, figures[p.number], troubles(p), phone_band_states(p), spellings[names.words_of(p.name)] > 1)
-        for p in wanted
-        if p.number in figures
-    ]
+    rows = _rows(wanted, _figures(database, refresher, wanted), theirs)
+
     current = [row for row in rows if not row.patient.discharged]
     counts = {name: sum(map(fits, current)) for name, fits in FILTERS.items()}
     counts["discharged"] = sum(bool(patient.discharged) for patient in found)
-    among = [row for row in rows if row.patient.discharged] if show == "discharged" else current
-    shown = sorted(filter(FILTERS.get(show, FILTERS["all"]), among), key=ORDERS[order])
+    if show == "discharged":
+        among = [row for row in rows if row.patient.discharged]
+        chosen = among
+    else:
+        among = current
+        chosen = list(filter(FILTERS[show], current))
+    shown = sorted(chosen, key=ORDERS[order])
+
     with database.writing() as connection:
         ids = [row.patient.id for row in shown]
         audit.record_for_each(connection, clinician, "saw the patient in their list", ids, unless_within=ONE_LOOK)
@@ -124,16 +131,32 @@ def listing(database: Database, refresher: Refresher, clinician: str, search: st
     return Listing(shown, counts, sum(not row.figures.ready for row in among))
 
 
+def _rows(wanted: Sequence[Patient], figures: dict[int, Figures], theirs: Sequence[Patient]) -> list[Row]:
+    """A row for each patient who has not been erased meanwhile."""
+    spellings = Counter(names.words_of(patient.name) for patient in theirs)
+    rows = []
+    for patient in wanted:
+        if patient.number in figures:
+            has_namesake = spellings[names.words_of(patient.name)] > 1
+            by_phone = phone_band_states(patient)
+            rows.append(Row(patient, figures[patient.number], troubles(patient), by_phone, has_namesake))
+    return rows
+
+
 def _figures(database: Database, refresher: Refresher, wanted: Sequence[Patient]) -> dict[int, Figures]:
+    """The cached figures. A short list's are worked on for a moment, and the refresher is asked for the rest."""
     figures = list_figures.read(database, [patient.number for patient in wanted])
-    missing = [p for p in wanted if p.number in figures and figures[p.number].lacks_burden]
-    behind = [p for p in wanted if p.number in figures and figures[p.number].behind_since]
-    deadline = time.monotonic() + WAIT_S
-    for patient in missing + behind if len(wanted) <= FEW_ROWS else []:
-        try_to_work_out(database, patient, deadline)
-        figures |= list_figures.read(database, [patient.number])
-        if time.monotonic() > deadline:
-            break
-    if waiting := [number for number, each in figures.items() if not each.ready]:
+    if len(wanted) <= FEW_ROWS:
+        present = [patient for patient in wanted if patient.number in figures]
+        missing = [patient for patient in present if figures[patient.number].lacks_burden]
+        behind = [patient for patient in present if figures[patient.number].behind_since]
+        deadline = time.monotonic() + WAIT_S
+        for patient in missing + behind:
+            try_to_work_out(database, patient, deadline)
+            figures |= list_figures.read(database, [patient.number])
+            if time.monotonic() > deadline:
+                break
+    waiting = [number for number, each in figures.items() if not each.ready]
+    if waiting:
         refresher.ask_for(waiting)
     return figures

@@ -13,7 +13,7 @@ from inference.interpreting.model import Model, default_model, first_default, is
 from inference.interpreting.track import Track
 from inference.measuring.classifier import FORMAT_VERSION, Classifier, of_movement
 from inference.reporting.report import Report, make_report
-from inference.reporting.wording import site_label
+from inference.reporting.wording import site_list
 from inference.spans import Mask
 from server.storage import doses, epochs, models, observations, schedules, sources
 from server.storage.patients import Patient
@@ -29,27 +29,29 @@ def report_for(
     model: Model | None = None,
     sites: Collection[Site] = (),
 ) -> Report:
-    """With `sites`, as if no other band had been worn."""
-    start, end = slots_needed(first, last, patient.zones)
-    logged = doses.between(connection, patient.number, slot_start(start), slot_start(end))
-    days = slots_of(first, last, patient.zones)
-    tracks, cautions = _one_track_a_site(connection, patient, (start, end), days)
-    tracks = {site: track for site, track in tracks.items() if site in sites or not sites}
-    model = model or _able_model(given_models(connection, patient), [t.between(*days) for t in tracks.values()])
-    notes = observations.notes_between(connection, patient.number, slot_start(start), slot_start(end)).values()
+    """The report of these days. With `sites`, it is as if no other band had been worn."""
+    needed = slots_needed(first, last, patient.zones)
+    shown = slots_of(first, last, patient.zones)
+    tracks, cautions = _one_track_a_site(connection, patient, needed, shown)
+    if sites:
+        tracks = {site: track for site, track in tracks.items() if site in sites}
+    if model is None:
+        model = _able_model(given_models(connection, patient), [track.between(*shown) for track in tracks.values()])
+
+    logged = list(doses.between(connection, patient.number, *map(slot_start, needed)).values())
+    notes = observations.notes_between(connection, patient.number, *map(slot_start, needed)).values()
     left_out = [note.slots for note in notes if note.left_out]
-    report = make_report(
-        tracks, list(logged.values()), model, patient.zones, dates=dates_between(first, last), left_out=left_out
-    )
+    report = make_report(tracks, logged, model, patient.zones, dates=dates_between(first, last), left_out=left_out)
+    start, end = map(slot_start, shown)
     return replace(
         report,
         cautions=cautions,
         identifier=patient.identifier or patient.id,
         schedules=schedules.history(connection, patient.number),
-        doses_beside=[dose for dose in logged.values() if not first <= patient.date_at(dose.time) <= last],
-        models_given=list(map(patient.date_at, models.times_given(connection, patient.number))),
-        notes=[note for note in notes if note.slots[1] > days[0] and note.slots[0] < days[1]],
-        diary=observations.answers_between(connection, patient.number, *map(slot_start, days)),
+        doses_beside=[dose for dose in logged if not first <= patient.date_at(dose.time) <= last],
+        models_given=[patient.date_at(time) for time in models.times_given(connection, patient.number)],
+        notes=[note for note in notes if note.end > start and note.start < end],
+        diary=observations.answers_between(connection, patient.number, start, end),
         as_of=datetime.now(UTC),
     )
 
@@ -57,22 +59,33 @@ def report_for(
 def _one_track_a_site(
     connection: Connection, patient: Patient, needed: tuple[int, int], shown: tuple[int, int]
 ) -> tuple[dict[Site, Track], list[str]]:
-    tracks, winners = {}, {}
+    """Each site's epochs in the slots that are needed, and a caution if sources disagree in those that are shown."""
+    start, end = shown
+    tracks = {}
+    winners = {}
     for site, by_source in epochs.tracks(connection, patient.number, *needed).items():
         tracks[site], clashes = overlaps.resolve(list(by_source.values()))
-        if seen := [clash for clash in clashes if clash.first < shown[1] and clash.last >= shown[0]]:
-            winners[site] = list(by_source)[seen[-1].shown]
+        in_view = [clash for clash in clashes if clash.first < end and clash.last >= start]
+        if in_view:
+            winners[site] = list(by_source)[in_view[-1].shown]
     if not winners:
         return tracks, []
+    return tracks, [_disagreement(connection, patient, winners)]
+
+
+def _disagreement(connection: Connection, patient: Patient, winners: dict[Site, int]) -> str:
+    """The caution that names the source that is shown at each site."""
     known = sources.of_patient(connection, patient.number)
-    names = ", ".join(dict.fromkeys(known.get(n, sources.unknown(n)).label for n in winners.values()))
-    places = f"the {site_label(next(iter(winners))).lower()}" if len(winners) == 1 else f"{len(winners)} sites"
-    printable = "".join(filter(str.isprintable, names))
-    return tracks, [f"Sources disagree at {places}. Where they overlap, only the later is shown: {printable:.60}."]
+    labels = dict.fromkeys(known.get(number, sources.unknown(number)).label for number in winners.values())
+    printable = "".join(filter(str.isprintable, ", ".join(labels)))
+    places = f"{len(winners)} sites"
+    if len(winners) == 1:
+        places = f"the {site_list(winners)}"
+    return f"Sources disagree at {places}. Where they overlap, only the later is shown: {printable:.60}."
 
 
 def given_models(connection: Connection, patient: Patient) -> list[Model]:
-    """The newest first."""
+    """The models that a patient has been given, the newest first."""
     return list(map(as_of_today, models.newest_first(connection, patient.number)))
 
 
@@ -84,7 +97,7 @@ def as_of_today(model: Model) -> Model:
 
 
 def _able_model(given: Sequence[Model], tracks: Sequence[Track]) -> Model:
-    """The newest that can judge these epochs by itself. The default can judge whatever any gateway sends."""
+    """The newest model that can judge these epochs by itself. The default can judge whatever any gateway sends."""
 
     def judged(model: Model, track: Track) -> Mask:
         if model.name == default_model().name:
@@ -97,7 +110,7 @@ def _able_model(given: Sequence[Model], tracks: Sequence[Track]) -> Model:
 
 
 def classifiers_for(connection: Connection, patient: Patient, latest_version: int) -> list[Classifier]:
-    """For the gateway. The model before stays too, so that the day of the change can be judged by it."""
+    """What a gateway must run besides the default's. The model before stays too, to judge the day of the change."""
     # An old gateway would refuse the whole list for one file that it cannot read, and lacks the later measures.
     usable = [model for model in given_models(connection, patient) if _runs(model, latest_version)]
     wanted = of_movement(c for model in usable[:2] for c in model.own_classifiers)
@@ -105,7 +118,7 @@ def classifiers_for(connection: Connection, patient: Patient, latest_version: in
 
 
 def all_classifiers(connection: Connection, patient: Patient) -> list[Classifier]:
-    """For what is measured here."""
+    """The classifiers for what the server measures itself."""
     return of_movement([*default_model().classifiers, *classifiers_for(connection, patient, FORMAT_VERSION)])
 
 

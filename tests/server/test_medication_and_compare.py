@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from scipy.stats import ttest_ind
 
-from inference.reporting.comparison import Difference
+from inference.reporting.difference import Difference
 from tests.days import at, stretch
 
 SPANS = "before_from=2026-06-01&before_to=2026-06-03&after_from=2026-06-04&after_to=2026-06-06"

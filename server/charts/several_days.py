@@ -25,6 +25,7 @@ from server.charts.sheet import (
     Paint,
     Point,
     Sheet,
+    bands_in_brief,
     notes_for,
     top_of,
 )
@@ -38,20 +39,30 @@ MAX_ROWS = 62  # More would be thinner than a printer's line.
 PROFILES_HEIGHT = 150
 
 
-def draw_overview(report: Report, title: str) -> Sheet:
-    changed = "; ".join(f"{wording.day_label(report, day)}: {', '.join(what)}" for day, what in changes(report).items())
-    mixed = f" {wording.MIXED}" if changed_within(report) else ""
-    one_model = f" Model {report.model.name} judges every day here." if "model" in changed else ""
-    lead = [*medication_notes.schedules(report), f"► Changed on {changed}.{mixed}{one_model}" if changed else ""]
-    notes = notes_for(report, [*lead, remarks.notes_line(report)])
-    bands = wording.site_list(report.sites) if len(report.sites) < 3 else len(report.sites)
-    sheet = Sheet(report, title, f"{wording.period_label(report)}. Bands: {bands}", notes)
+def draw_several_days(report: Report, title: str) -> Sheet:
+    lead = [*medication_notes.schedules(report), _changes_line(report), remarks.notes_line(report)]
+    notes = notes_for(report, lead)
+    sheet = Sheet(report, title, f"{wording.period_label(report)}. Bands: {bands_in_brief(report.sites)}", notes)
     bottom = top_of(notes) - 4
     _headline(sheet, report)
     end = _map(sheet, report, bottom - PROFILES_HEIGHT - 34)
     _key(sheet, report, end + 12)
     profiles.draw_profiles(sheet, report, end + 36, bottom)
     return sheet
+
+
+def _changes_line(report: Report) -> str:
+    """What changed on which days, or nothing."""
+    by_day = changes(report)
+    if not by_day:
+        return ""
+    each = [f"{wording.day_label(report, day)}: {', '.join(what)}" for day, what in by_day.items()]
+    line = f"► Changed on {'; '.join(each)}."
+    if changed_within(report):
+        line += f" {wording.MIXED}"
+    if any("model" in what for what in by_day.values()):
+        line += f" Model {report.model.name} judges every day here."
+    return line
 
 
 def _headline(sheet: Sheet, report: Report) -> None:

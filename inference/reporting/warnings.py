@@ -1,0 +1,93 @@
+"""What weakens one report in particular, in words. The cautions that hold for every report are in `report`."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from inference.doses import Dose, Entry, likely_slips
+from inference.drugs import generic_name
+from inference.interpreting.day import Day
+from inference.interpreting.lanes import Rules
+from inference.interpreting.model import Model
+from inference.observations import Answer
+from inference.zones import Zones
+
+OLD_WEAKNESS = "which can draw rough dyskinesia as calm, and housework as dyskinesia"
+SAME_RATE = 0.1  # Clocks differ a little.
+STRAY_SHARE = 0.02  # Of epochs. One that lost samples seems to have another rate.
+MOST_SLIPS_NAMED = 3
+
+
+def of_left_out(days: Sequence[Day]) -> Iterator[str]:
+    minutes = sum(day.minutes["left_out"] for day in days)
+    if minutes:
+        yield f"A clinician left {minutes:g} min of worn time out of these figures."
+
+
+def of_model(model: Model, rules: Rules, days: Sequence[Day]) -> Iterator[str]:
+    """Where the model, or the rules that judged these days, may not suit them."""
+    from_older = f"is from an older lidwatch, and is estimated by the old rules, {OLD_WEAKNESS}."
+    if model.rules == Rules.FIRST:
+        yield f"This is judged by the old rules, {OLD_WEAKNESS}."
+    elif rules == Rules.FIRST:
+        yield f"This {from_older}"
+    elif rules == Rules.BOTH:
+        yield f"Part of this {from_older}"
+    if model.was_fitted_under_other_rules:
+        yield f"Model {model.name} was fitted under an older lidwatch's rules. Fit it again from the ratings."
+    if model.depends_on_rate:
+        yield from _of_rate(model, days)
+
+
+def _of_rate(model: Model, days: Sequence[Day]) -> Iterator[str]:
+    by_track = [track.context["rate_hz"] for day in days for track in day.tracks.values()]
+    rates_hz = np.concatenate([np.empty(0), *by_track])
+    rates_hz = rates_hz[np.isfinite(rates_hz)]
+    fitted_hz = np.array(model.rates_hz)
+    as_fitted = (np.abs(rates_hz[:, None] / fitted_hz - 1) <= SAME_RATE).any(axis=1)
+    others_hz = rates_hz[~as_fitted]
+    if len(others_hz) <= STRAY_SHARE * len(rates_hz):
+        return
+    fitted_at = "does not say at which it was fitted"
+    if len(fitted_hz):
+        listed = ", ".join(f"{hz:g}" for hz in fitted_hz)
+        fitted_at = f"was fitted at {listed} Hz"
+    usual_hz = np.percentile(others_hz, 50, method="nearest")
+    here = f"This is at {usual_hz:.0f} Hz, so its grades may be wrong."
+    yield f"This model depends on the sample rate, and {fitted_at}. {here}"
+
+
+def of_unknown_drugs(doses: Sequence[Dose]) -> Iterator[str]:
+    unknown = dict.fromkeys(dose.drug for dose in doses if dose.drug and not generic_name(dose.drug))
+    if unknown:
+        printable = "".join(filter(str.isprintable, ", ".join(unknown)))
+        yield f'Not known as levodopa, so not followed: {printable:.60}. If it is, add "levodopa" to its name.'
+
+
+def of_slips(doses: Sequence[Dose], zones: Zones, *, with_dates: bool) -> Iterator[str]:
+    """The amounts and repeats that look like slips."""
+    form = "%H:%M"
+    if with_dates:
+        form = "%H:%M on %d %b"
+    entries = []
+    for dose in doses:
+        local = dose.time.astimezone(zones.at(dose.time))
+        entries.append(Entry(local.strftime(form), dose.drug or "", dose.amount_mg))
+    slips = likely_slips(entries)
+    if not slips:
+        return
+    named = ", ".join(slips[:MOST_SLIPS_NAMED])
+    if len(slips) > MOST_SLIPS_NAMED:
+        named += " and more"
+    yield f"Check the levodopa logged: {named}."
+
+
+def of_clock(doses: Sequence[Dose], diary: Sequence[Answer]) -> Iterator[str]:
+    """The doses and answers whose time is in doubt."""
+    counts = {
+        "logged doses": sum(dose.time_in_doubt for dose in doses),
+        "diary answers": sum(answer.time_in_doubt for answer in diary),
+    }
+    which = " and ".join(f"{count} of the {things}" for things, count in counts.items() if count)
+    if which:
+        yield f"The phone's clock was wrong, so the time of {which} is in doubt. Ask the patient."
