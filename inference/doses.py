@@ -3,13 +3,16 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import total_ordering
 from typing import NamedTuple
 
 from inference import drugs
 
 MOST_MG = 10_000
+# A dose that is further than these before or after its time is an extra one.
+EARLIEST = timedelta(hours=2)
+LATEST = timedelta(hours=3)
 FROM_MEMORY = "Logged later, from memory"  # The note on a dose whose time the patient recalled
 
 

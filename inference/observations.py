@@ -1,7 +1,9 @@
 """What people say of a stretch of time: a clinician's ratings and notes, and the patient's own word."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import zip_longest
 from typing import Literal
 
 from inference.epoch import EPOCH_S
@@ -48,3 +50,16 @@ class Answer:
     time: datetime
     feeling: Feeling
     time_in_doubt: bool = False
+
+
+def as_held(ratings: Sequence[Rating]) -> list[Rating]:
+    """The ratings, each cut short where the next of its part begins. Of two that begin together, the last stands."""
+    ordered = sorted(ratings, key=lambda rating: (rating.part, rating.start))
+    held = []
+    for rating, following in zip_longest(ordered, ordered[1:]):
+        end = rating.end
+        if following and following.part == rating.part:
+            end = min(end, following.start)
+        if end > rating.start:
+            held.append(replace(rating, end=end))
+    return held

@@ -85,13 +85,13 @@ def _with_chorea(recording: life.Life, gestures: Movement, model: Model) -> list
         for generator in (*GENERATORS, "twisting"):
             for rms_mg in SIZES_MG:
                 acc_mg = worn_mg[number * rows : (number + 1) * rows].copy()
-                acc_mg[during] = _laid_over(acc_mg[during], generator, rms_mg, gestures, rng)
+                acc_mg[during] = laid_over(acc_mg[during], generator, rms_mg, gestures, rng)
                 track = life.measured(acc_mg, "wrist", model)
                 spells.append(Spell(generator, rms_mg, recording.person, track, counted))
     return spells
 
 
-def _laid_over(acc_mg: Movement, generator: str, rms_mg: float, gestures: Movement, rng: Generator) -> Movement:
+def laid_over(acc_mg: Movement, generator: str, rms_mg: float, gestures: Movement, rng: Generator) -> Movement:
     """Chorea that pauses and wanes, at one of the three roughnesses. Real gestures have their own."""
     rows = len(acc_mg)
     if generator == "gestures":

@@ -1,8 +1,7 @@
 """Where ratings meet epochs. They are joined only when asked for, so it never matters which came first."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import zip_longest
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,23 +9,10 @@ from numpy.typing import NDArray
 from inference.epoch import EPOCH_S, Site, body_part
 from inference.interpreting.day import Day
 from inference.interpreting.lanes import Lane, State
-from inference.observations import Part, Rating
+from inference.observations import Part, Rating, as_held
 
 UNRATED = -1
 EDGE_S = 5  # An epoch is rated if one grade holds from this far into it until this near its end.
-
-
-def as_held(ratings: Sequence[Rating]) -> list[Rating]:
-    """The ratings, each cut short where the next of its part begins. Of two that begin together, the last stands."""
-    ordered = sorted(ratings, key=lambda rating: (rating.part, rating.start))
-    held = []
-    for rating, following in zip_longest(ordered, ordered[1:]):
-        end = rating.end
-        if following and following.part == rating.part:
-            end = min(end, following.start)
-        if end > rating.start:
-            held.append(replace(rating, end=end))
-    return held
 
 
 @dataclass(frozen=True, eq=False)

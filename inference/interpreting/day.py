@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from inference.doses import Dose
 from inference.epoch import EPOCH_S, SITES, Site, slot_start
 from inference.interpreting import wear
-from inference.interpreting.episodes import DoseResponse, Episode, dose_responses, find_episodes
+from inference.interpreting.episodes import FOLLOWED_EPOCHS, DoseResponse, Episode, dose_responses, find_episodes
 from inference.interpreting.lanes import EPOCH_MINUTES, Lane, Rules, State, combine, minutes_of
 from inference.interpreting.model import Model
 from inference.interpreting.states import judge
@@ -26,6 +26,8 @@ MARGIN_EPOCHS = 14 * 3600 // EPOCH_S
 # ParaDigMa's valid day: 10 hours of wear between 08:00 and 22:00
 DAYTIME_HOURS = (8, 22)
 ENOUGH_WEAR_MINUTES = 600
+ENOUGH_ASSESSED_MINUTES = ENOUGH_WEAR_MINUTES / 2  # With less, most of a valid day's wear could be hiding dyskinesia.
+ENOUGH_DAYS = 3  # ParaDigMa's valid week
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +38,13 @@ class Day:
     zones: Zones
     first_slot: int
     timeline: Lane
+    next_hours: Lane  # The timeline after its end, as far as a late dose is followed
     lanes: Mapping[Site, Lane]
     tracks: Mapping[Site, Track]
     episodes: Sequence[Episode]  # All that touch the day, each with its whole length
     responses: Sequence[DoseResponse]
     daytime_wear_minutes: float
+    daytime_left_out_minutes: float  # Part of that wear
     doubtful_minutes: float  # Drawn as worn by day, but so still that it does not count toward that
 
     def __len__(self) -> int:
@@ -66,7 +70,12 @@ class Day:
 
     @property
     def enough_wear(self) -> bool:
-        return self.daytime_wear_minutes >= ENOUGH_WEAR_MINUTES
+        """Whether the day is fit to be averaged. Time that is left out still counts as worn."""
+        return self.daytime_wear_minutes >= ENOUGH_WEAR_MINUTES and not self.is_mostly_left_out
+
+    @property
+    def is_mostly_left_out(self) -> bool:
+        return self.daytime_left_out_minutes > self.daytime_wear_minutes / 2
 
     @property
     def clipped_minutes(self) -> float:
@@ -178,7 +187,6 @@ def interpret(
     for site, lane in lanes.items():
         in_doubt = (lane.rules == Rules.CURRENT) & wear.in_doubt(spread[site].context)
         surely_worn |= lane.worn & ~in_doubt
-    counted = daytime & ~excluded
 
     start, end = slots_of(day, day, zones)
     today = slice(start - first, end - first)
@@ -188,12 +196,14 @@ def interpret(
         zones=zones,
         first_slot=start,
         timeline=timeline[today].copy(),
+        next_hours=timeline[today.stop : today.stop + FOLLOWED_EPOCHS].copy(),
         lanes={site: lane[today].copy() for site, lane in lanes.items()},
         tracks={site: tracks[site].between(start, end) for site in sites},
         episodes=[each for each in episodes if each.start < slot_start(end) and each.end > slot_start(start)],
         responses=dose_responses(doses, timeline, first, between=(start, end)),
-        daytime_wear_minutes=minutes_of((surely_worn & counted)[today]),
-        doubtful_minutes=minutes_of((timeline.worn & ~surely_worn & counted)[today]),
+        daytime_wear_minutes=minutes_of((surely_worn & daytime)[today]),
+        daytime_left_out_minutes=minutes_of((surely_worn & daytime & excluded)[today]),
+        doubtful_minutes=minutes_of((timeline.worn & ~surely_worn & daytime)[today]),
     )
 
 

@@ -12,6 +12,7 @@ from inference.spans import bridged, spans
 
 LONGEST_LULL_EPOCHS = 4  # Chorea waxes and wanes: two minutes' lull does not end an episode.
 RESPONSE_EPOCHS = 4 * 3600 // EPOCH_S  # A levodopa dose has worn off after about four hours.
+FOLLOWED_EPOCHS = 5 * 3600 // EPOCH_S  # The answer looks an hour further, for dyskinesia at a dose's end.
 SAME_SITTING_EPOCHS = 30  # No levodopa acts within 15 minutes, so doses that close share what follows.
 BEFORE_ONSET_EPOCHS = 20
 

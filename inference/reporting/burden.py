@@ -7,6 +7,7 @@ from typing import Literal
 from inference.epoch import Site
 from inference.interpreting.day import (
     DAYTIME_HOURS,
+    ENOUGH_ASSESSED_MINUTES,
     ENOUGH_WEAR_MINUTES,
     Day,
     findings_in,
@@ -16,7 +17,6 @@ from inference.interpreting.day import (
 from inference.interpreting.lanes import EPOCH_MINUTES, Lane, Rules, minutes_of
 from inference.reporting.report import Report
 
-ENOUGH_ASSESSED_MINUTES = ENOUGH_WEAR_MINUTES / 2  # With less, most of a valid day's wear could be hiding dyskinesia.
 NOTABLE_MINUTES = 30  # One entry in a motor diary
 MUCH_ACTIVE_MINUTES = 120  # Half an hour after each of four doses
 SAME_WEAR = 0.25  # Of the worn time. A band may be off to charge, and the day still be like the others.

@@ -7,8 +7,8 @@ from math import copysign, sqrt
 from statistics import fmean
 from typing import Literal, NamedTuple
 
+from inference.interpreting.day import ENOUGH_DAYS
 from inference.reporting.burden import NOTABLE_MINUTES, Burden
-from inference.reporting.report import ENOUGH_DAYS
 
 EARLIER_DAYS = 14
 LONGEST_RUN_DAYS = 7  # A change stays in view from one weekly look to the next.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from math import sqrt
 from statistics import fmean, variance
 
+from inference.interpreting.day import ENOUGH_DAYS
 from inference.reporting import wording
-from inference.reporting.report import ENOUGH_DAYS
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.epoch import EPOCH_S
-from inference.interpreting.day import Day, findings_of
+from inference.interpreting.day import ENOUGH_DAYS, Day, findings_of
 from inference.interpreting.episodes import RESPONSE_EPOCHS
 from inference.interpreting.lanes import EPOCH_MINUTES
 from inference.reporting.patterns import FINDINGS, Floats, log_level
-from inference.reporting.report import ENOUGH_DAYS, Report
+from inference.reporting.report import Report
 
 BIN_MINUTES = 10
 PEAK_MINUTES = (30, 150)  # When an oral dose acts most

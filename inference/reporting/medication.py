@@ -7,14 +7,11 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from inference import drugs
-from inference.doses import Dose, Entry, Schedule, schedule_on
+from inference.doses import EARLIEST, LATEST, Dose, Entry, Schedule, schedule_on
 from inference.interpreting.day import Day
 from inference.reporting.report import Report
 
 LATE = timedelta(minutes=30)  # The window that hospitals are given for time-critical Parkinson's medication
-# A dose that is further than these before or after its time is an extra one.
-EARLIEST = timedelta(hours=2)
-LATEST = timedelta(hours=3)
 TAP_REACH = timedelta(minutes=90)
 # To be plainly meant, a time must be so many times nearer than any other, with this margin.
 NEARER_BY = 3

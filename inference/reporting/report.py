@@ -9,12 +9,16 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from inference.concluding.conclude import conclude
+from inference.concluding.conclusion import Conclusion
+from inference.concluding.digest import digest_of
+from inference.concluding.record import NOT_RATED, RatingCheck, Record
 from inference.doses import Dose, Schedule
-from inference.epoch import SITES, Site, slot_start
+from inference.epoch import EPOCH_S, SITES, Site, slot_start
 from inference.interpreting import wear
-from inference.interpreting.day import Day, dates_covered, interpret
+from inference.interpreting.day import Day, dates_covered, interpret, minutes_in
 from inference.interpreting.episodes import DoseResponse, Episode
-from inference.interpreting.lanes import Lane, Rules, minutes_of
+from inference.interpreting.lanes import Lane, Rules, State, minutes_of
 from inference.interpreting.model import Model
 from inference.interpreting.track import Track
 from inference.observations import Answer, Note
@@ -35,7 +39,6 @@ NO_THERMOMETER = (
     "With no thermometer, a band put down for under an hour or so cannot be told from a still or sleeping patient."
 )
 ROUGH_CURVE = "The movement curve of epochs from an older lidwatch is approximate."
-ENOUGH_DAYS = 3  # ParaDigMa's valid week
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,28 @@ class Report:
     as_of: datetime | None = None  # A dose that is due after this is not missing.
     notes: Sequence[Note] = ()
     diary: Sequence[Answer] = ()
+    rating_check: RatingCheck = NOT_RATED
+    needed_sites: Sequence[Site] = ()  # In a comparison, a day without all of these bands is not counted.
+
+    @cached_property
+    def conclusion(self) -> Conclusion:
+        """The answer about its days."""
+        today = None
+        if self.as_of is not None:
+            today = self.zones.date_at(self.as_of)
+        record = Record(self.zones, [*self.doses, *self.doses_beside], self.schedules, self.rating_check, today)
+        digests = []
+        for day in self.days:
+            digest = digest_of(day, self.model)
+            if self.lacks_a_band(day):
+                digest = digest.as_unmeasured()
+            digests.append(digest)
+        return conclude(digests, record)
+
+    def of_day(self, day: Day) -> "Report":
+        """The report of just one of its days."""
+        beside = [response.dose for other in self.days if other is not day for response in other.responses]
+        return replace(self, days=[day], doses_beside=[*self.doses_beside, *beside])
 
     @property
     def zone(self) -> ZoneInfo:
@@ -245,7 +270,24 @@ class Report:
     @property
     def counted_days(self) -> list[Day]:
         """The days that go into averages."""
-        return [day for day in self.days if day.enough_wear and self.is_over(day)]
+        return [day for day in self.days if day.enough_wear and self.is_over(day) and not self.lacks_a_band(day)]
+
+    def lacks_a_band(self, day: Day) -> bool:
+        return not set(self.needed_sites) <= set(day.sites)
+
+    def epochs_to_come(self, day: Day) -> int:
+        """How many of a day's last epochs are still in the future. They are not missing data."""
+        if self.as_of is None:
+            return 0
+        begun = int(self.as_of.timestamp()) // EPOCH_S - day.first_slot
+        measured = np.flatnonzero(day.timeline.state != State.NO_DATA)
+        if len(measured):
+            begun = max(begun, int(measured[-1]) + 1)  # A band's clock may run fast.
+        return len(day) - min(max(begun, 0), len(day))
+
+    def minutes_so_far(self, day: Day) -> dict[str, float]:
+        """A day's minutes of each kind, without the hours that are still to come."""
+        return minutes_in(day.timeline[: len(day) - self.epochs_to_come(day)])
 
     def is_over(self, day: Day) -> bool:
         """Whether a day has ended. One that still lacks its evening would lower every average."""
@@ -304,10 +346,17 @@ def make_report(
     left_out: Sequence[tuple[int, int]] = (),
 ) -> Report:
     """The report of `dates`, or else of every date from the first epoch to the last."""
-    zones = zone if isinstance(zone, Zones) else Zones(zone)
+    zones = _as_zones(zone)
     dates = dates or dates_covered(tracks, zones.latest)
     days = [interpret(day, zones, tracks, doses, model, left_out) for day in dates]
-    return Report(model, zones, days, elapsed)
+    beside = [dose for dose in doses if zones.date_at(dose.time) not in dates]
+    return Report(model, zones, days, elapsed, doses_beside=beside)
+
+
+def _as_zones(zone: ZoneInfo | Zones) -> Zones:
+    if isinstance(zone, Zones):
+        return zone
+    return Zones(zone)
 
 
 def share_of_assessed(minutes: Mapping[str, float]) -> float | None:

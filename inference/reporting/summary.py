@@ -7,15 +7,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
+from inference.concluding.usual_doses import Timing, UsualDose
 from inference.epoch import Site, slot_start
-from inference.interpreting.day import Day, minutes_in
+from inference.interpreting.day import ENOUGH_DAYS, Day, minutes_in
 from inference.interpreting.episodes import Episode
 from inference.interpreting.lanes import Reason, Rules, State
 from inference.interpreting.track import NOT_RUN
+from inference.reporting import answer
 from inference.reporting.dose_pattern import dose_pattern
 from inference.reporting.medication import medication_of
 from inference.reporting.patterns import hour_of, hours_of
-from inference.reporting.report import ENOUGH_DAYS, Report, share_of_assessed
+from inference.reporting.report import Report, share_of_assessed
 
 FORMAT_VERSION = 1
 # A sheet's last column. `grade_basis` may say "calibrated", which is never true of grade 2.
@@ -33,6 +35,8 @@ def summarise(report: Report) -> dict[str, Any]:
         "notices": report.notices,
         "zone": report.zone.key,
         "elapsed_time": report.elapsed,
+        "answer": answer_of(report),
+        "usual_doses": [usual_dose_row(dose) for dose in report.conclusion.usual_doses],
         "days": [_day(report, day) for day in report.days],
         "average": _average(report),
         "follows_doses": {"stands_out": pattern.stands_out, "p": pattern.p, "doses": pattern.doses},
@@ -42,6 +46,32 @@ def summarise(report: Report) -> dict[str, Any]:
         "notes": note_rows(report),
         "epochs": list(epoch_rows(report)),
     }
+
+
+def answer_of(report: Report) -> dict[str, str]:
+    return {"kind": report.conclusion.kind.value, "sentence": answer.of_report(report)}
+
+
+def usual_dose_row(dose: UsualDose) -> dict[str, Any]:
+    return {
+        "time": f"{dose.time:%H:%M}",
+        "days": len(dose.occasions),
+        "days_with_dyskinesia": len(dose.affected),
+        "days_with_grade_4": dose.days_with_grade_4,
+        "days_cannot_tell": dose.days_cannot_tell,
+        "onset_minutes": dose.onset_minutes,
+        "minutes": dose.minutes,
+        "timing": _timing_word(dose.timing),
+        "worst_grade": dose.worst_grade,
+    }
+
+
+def _timing_word(timing: Timing | None) -> str | None:
+    if timing is None:
+        return None
+    if timing in (Timing.PEAK, Timing.START_AND_END):
+        return timing.value
+    return "other"
 
 
 def nine_kinds(minutes: Mapping[str, float]) -> dict[str, float]:

@@ -82,6 +82,27 @@ class SummaryPattern(BaseModel):
     doses: int
 
 
+class SummaryConclusion(BaseModel):
+    """The one answer about these days."""
+
+    kind: Literal["dyskinesia", "none_seen", "cannot_tell"]
+    sentence: str = Field(description="For people to read. Its words may change")
+
+
+class SummaryUsualDose(BaseModel):
+    """A time of day at which levodopa is due, or else is usually logged, and what followed it."""
+
+    time: str = Field(pattern=r"^\d\d:\d\d$", description="Local")
+    days: int = Field(description="On which it was logged")
+    days_with_dyskinesia: int = Field(description="Of any grade, and more than stray minutes")
+    days_with_grade_4: int
+    days_cannot_tell: int
+    onset_minutes: Minutes | None = Field(description="The median. Null unless dyskinesia keeps to a time after it")
+    minutes: Minutes | None = Field(description="The median, of the days with dyskinesia")
+    timing: Literal["peak", "start_and_end", "other"] | None = Field(description="Null if dyskinesia is rare after it")
+    worst_grade: Literal[1, 2, 3, 4] | None
+
+
 class SummaryEpisode(BaseModel):
     start: datetime
     minutes: Minutes
@@ -152,6 +173,8 @@ class Summary(BaseModel):
     notices: list[str] = Field(description="The words that must go with these figures")
     zone: str = Field(description="The time zone in which days begin")
     elapsed_time: bool = Field(description="True if the recording had no date")
+    answer: SummaryConclusion
+    usual_doses: list[SummaryUsualDose]
     days: list[SummaryDay]
     average: SummaryAverage
     follows_doses: SummaryPattern

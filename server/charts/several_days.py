@@ -6,12 +6,12 @@ from datetime import datetime
 
 import numpy as np
 
-from inference.interpreting.day import Day
+from inference.interpreting.day import ENOUGH_DAYS, Day
 from inference.observations import Answer
 from inference.reporting import wording
 from inference.reporting.medication import Medication, medication_of
 from inference.reporting.patterns import changed_within, changes, hours_of
-from inference.reporting.report import ENOUGH_DAYS, Report, share_of_assessed
+from inference.reporting.report import Report, share_of_assessed
 from server.charts import medication_notes, profiles, remarks
 from server.charts.sheet import (
     DOSE_RED,

@@ -7,12 +7,11 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
-from inference.interpreting.day import DAY_EPOCHS
+from inference.interpreting.day import DAY_EPOCHS, ENOUGH_DAYS
 from inference.reporting.comparison import Comparison
 from inference.reporting.dose_pattern import dose_pattern
 from inference.reporting.medication import medication_of
 from inference.reporting.patterns import changed_within, changes
-from inference.reporting.report import ENOUGH_DAYS
 from server import charts
 from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, DayInPath, Db, InCare
 from server.charts import medication_notes, time_axis, timeline

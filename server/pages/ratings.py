@@ -8,8 +8,7 @@ from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import BaseModel, Field
 
-from inference.fitting.rated import as_held
-from inference.observations import GRADE_WORDS, Part, Rating
+from inference.observations import GRADE_WORDS, Part, Rating, as_held
 from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, Db, InCare, KeyInPath
 from server.charts.rated_visit import draw_visit
 from server.pages.periods import DayInQuery

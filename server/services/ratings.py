@@ -11,9 +11,9 @@ from sqlalchemy import Connection
 from inference.errors import InputError
 from inference.fitting.agreement import Agreement, agreement
 from inference.fitting.fit import Fit, fit
-from inference.fitting.rated import RatedDay, as_held
+from inference.fitting.rated import RatedDay
 from inference.interpreting.model import Model, default_model
-from inference.observations import Part, Rating
+from inference.observations import Part, Rating, as_held
 from inference.reporting.report import Report
 from server.services import reports
 from server.storage import audit, models, observations, patients

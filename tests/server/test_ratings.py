@@ -9,11 +9,11 @@ from firmware_sim.visit import rated_visit
 from firmware_sim.wearer import Wearer
 from inference.fitting import thresholds
 from inference.fitting.fit import fit
-from inference.fitting.rated import RatedDay, as_held
+from inference.fitting.rated import RatedDay
 from inference.fitting.rows import ROW
 from inference.interpreting.model import first_default, load_model
 from inference.measuring.measure import measure_stream
-from inference.observations import Rating
+from inference.observations import Rating, as_held
 from server.services import patients, ratings, uploads
 from tests.command import run
 from tests.days import at, report_of, stretch

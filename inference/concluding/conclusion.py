@@ -1,0 +1,77 @@
+"""The answer about some days, as values."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum, auto
+from typing import NamedTuple
+
+from inference.concluding.amounts import Amounts, DayAmounts
+from inference.concluding.occasions import Occasion
+from inference.concluding.period import Grades, Period
+from inference.concluding.record import Record
+from inference.concluding.times_of_day import TimeOfDay
+from inference.concluding.usual_doses import UsualDose
+
+
+class Kind(StrEnum):
+    """The three answers. Summaries give these words."""
+
+    DYSKINESIA = auto()
+    NONE_SEEN = auto()
+    CANNOT_TELL = auto()
+
+
+class Doubt(StrEnum):
+    """A reason that dyskinesia may have been missed, the weightiest first."""
+
+    RATINGS = auto()
+    LARGE_MOVEMENT = auto()
+    LOOK_ALIKE = auto()
+    LEFT_OUT = auto()
+    LITTLE_ASSESSED = auto()
+    OLD_RULES = auto()
+    DOSE_UNSEEN = auto()
+
+
+class Spell(NamedTuple):
+    """One spell of graded movement, by the clock."""
+
+    start: datetime
+    minutes: float
+    grades: Grades
+
+
+@dataclass(frozen=True, eq=False)
+class Conclusion:
+    """What some days show. With dyskinesia, a doubt means that there may be more."""
+
+    kind: Kind
+    doubts: Sequence[Doubt]
+    amounts: Amounts  # Of the mean day
+    days_averaged: int
+    is_one_day: bool  # Then the amounts are its totals.
+    days: Sequence[DayAmounts]
+    grades: Grades  # In all its spells
+    spells: Sequence[Spell]
+    usual_doses: Sequence[UsualDose]
+    occasions: Sequence[Occasion]
+    times_of_day: Sequence[TimeOfDay]  # Of the dyskinesia, or else of the large movement, where no dose explains it
+    fills_the_day: bool
+    unexplained_minutes: float  # A day's dyskinesia outside the doses that it follows
+    period: Period
+    record: Record
+
+    @property
+    def followed_doses(self) -> list[UsualDose]:
+        return [dose for dose in self.usual_doses if dose.is_followed]
+
+    @property
+    def worst_grade(self) -> int:
+        """The highest grade that any one spell kept up. Moments of a grade add up over weeks, and do not count."""
+        return max([self.grades.usual, *(spell.grades.worst for spell in self.spells)])
+
+    @property
+    def may_be_hidden(self) -> bool:
+        """Whether there is a sign of dyskinesia that could not be counted, and not just a lack of data."""
+        return any(doubt in self.doubts for doubt in (Doubt.RATINGS, Doubt.LARGE_MOVEMENT, Doubt.LOOK_ALIKE))

@@ -1,0 +1,174 @@
+"""The times of day at which a patient takes levodopa, and which logged dose is which of them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from statistics import median
+from typing import NamedTuple
+
+from inference.concluding.record import Record
+from inference.doses import EARLIEST, LATEST, Dose, schedule_on
+from inference.drugs import is_levodopa
+from inference.epoch import EPOCH_S
+from inference.interpreting.episodes import FOLLOWED_EPOCHS, SAME_SITTING_EPOCHS
+
+DAY_MINUTES = 1440
+SAME_SITTING = timedelta(seconds=SAME_SITTING_EPOCHS * EPOCH_S)
+FOLLOWED = timedelta(seconds=FOLLOWED_EPOCHS * EPOCH_S)
+SAME_TIME_MINUTES = 45  # Doses that are logged within this of a time of day make it a usual one.
+GATHERED_MINUTES = 75  # Once it is, a dose within this belongs to it, and can make no other.
+ROUNDED_BY_MINUTES = 10  # The most by which a usual time is moved to a round one
+
+
+@dataclass(frozen=True)
+class Sitting:
+    """The levodopa that was taken at one time."""
+
+    dose: Dose  # The first of it that was logged
+    usual_time: time | None  # None for an extra dose
+    until: datetime  # The next levodopa that was taken or due, or when this has surely worn off
+
+
+class _Due(NamedTuple):
+    moment: datetime
+    usual_time: time
+
+
+class DoseTimes(NamedTuple):
+    """A period's usual times in the order of the day, and its sittings."""
+
+    usual: list[time]
+    sittings: list[Sitting]
+
+
+def dose_times(record: Record, dates: Sequence[date]) -> DoseTimes:
+    """The usual times are those of the schedule. On days that have none, they are found from the doses."""
+    doses = _first_of_each_sitting(record.doses)
+    own = [dose for dose in doses if record.zones.date_at(dose.time) in dates]
+    scheduled = {day: _scheduled_times(record, day) for day in dates}
+    ever_scheduled = {each for times in scheduled.values() for each in times}
+    unscheduled = [dose for dose in own if not scheduled[record.zones.date_at(dose.time)]]
+    logged = {_as_scheduled(each, ever_scheduled) for each in _usual_times(record, unscheduled)}
+
+    due = []
+    for day in {dates[0] - timedelta(1), *dates, dates[-1] + timedelta(1)}:
+        for each in _scheduled_times(record, day) or logged:
+            due.append(_Due(datetime.combine(day, each, record.zones.on(day)).astimezone(UTC), each))
+    answered = _matched(doses, due)
+    # A dose that was not logged may still have been taken, so what follows its time is not the earlier dose's.
+    not_logged = set(due) - set(answered.values())
+    ends = [dose.time for dose in doses] + [each.moment for each in not_logged]
+
+    sittings = []
+    for dose in own:
+        later = [end for end in ends if end > dose.time + SAME_SITTING]
+        usual_time = None
+        if dose in answered:
+            usual_time = answered[dose].usual_time
+        sittings.append(Sitting(dose, usual_time, min([dose.time + FOLLOWED, *later])))
+    return DoseTimes(sorted(ever_scheduled | logged), sittings)
+
+
+def minutes_apart(one: time, other: time) -> int:
+    """The minutes between two times of day, by the shorter way round the clock."""
+    return abs(_ahead(_minute_of(one), _minute_of(other)))
+
+
+def _first_of_each_sitting(doses: Sequence[Dose]) -> list[Dose]:
+    firsts: list[Dose] = []
+    for dose in sorted(doses):
+        if is_levodopa(dose.drug) and not (firsts and dose.time - firsts[-1].time <= SAME_SITTING):
+            firsts.append(dose)
+    return firsts
+
+
+def _scheduled_times(record: Record, day: date) -> set[time]:
+    """The times at which levodopa is due. Tablets that are due within minutes of each other are one sitting."""
+    schedule = schedule_on(record.schedules, day)
+    if schedule is None:
+        return set()
+    times: set[time] = set()
+    for text in sorted(entry.time for entry in schedule.entries if entry.time and is_levodopa(entry.drug)):
+        each = time.fromisoformat(text)
+        if all(timedelta(minutes=minutes_apart(each, other)) > SAME_SITTING for other in times):
+            times.add(each)
+    return times
+
+
+def _as_scheduled(logged: time, scheduled: set[time]) -> time:
+    """The scheduled time that a usual one stands for, or else that time itself."""
+    near = [each for each in sorted(scheduled) if minutes_apart(each, logged) <= SAME_TIME_MINUTES]
+    return min(near, key=lambda each: minutes_apart(each, logged), default=logged)
+
+
+def _usual_times(record: Record, doses: Sequence[Dose]) -> list[time]:
+    """The times near which a dose was logged on at least half of the days with any. The commonest is taken first."""
+    by_day = defaultdict(list)
+    for dose in doses:
+        local = dose.time.astimezone(record.zones.at(dose.time))
+        by_day[record.zones.date_at(dose.time)].append(_minute_of(local.time()))
+    days = list(by_day.values())
+
+    def support(minute: int) -> tuple[int, int]:
+        offsets = _offsets_from(minute, days, SAME_TIME_MINUTES)
+        return len(offsets), -sum(map(abs, offsets.values()))
+
+    found = []
+    while any(days):
+        centre = max((minute for minutes in days for minute in minutes), key=support)
+        offsets = _offsets_from(centre, days, GATHERED_MINUTES)
+        if len(offsets) < len(days) / 2:
+            break
+        found.append(_round_time([centre + offset for offset in offsets.values()]))
+        for number, offset in offsets.items():
+            days[number].remove((centre + offset) % DAY_MINUTES)
+    return found
+
+
+def _offsets_from(minute: int, days: Sequence[Sequence[int]], reach: int) -> dict[int, int]:
+    """By the day's number, how far its nearest dose lies after a minute of the day, where that is within reach."""
+    offsets = {}
+    for number, minutes in enumerate(days):
+        nearest = min((_ahead(each, minute) for each in minutes), key=abs, default=DAY_MINUTES)
+        if abs(nearest) <= reach:
+            offsets[number] = nearest
+    return offsets
+
+
+def _round_time(minutes: Sequence[int]) -> time:
+    """The roundest time near the middle of these. It is moved no further than they differ among themselves."""
+    middle = median(minutes)
+    leeway = min(max(minutes) - min(minutes), ROUNDED_BY_MINUTES)
+    chosen = round(middle)
+    for step in (5, 15, 30):
+        rounded = step * round(middle / step)
+        if abs(rounded - middle) <= leeway:
+            chosen = rounded
+    return time(*divmod(chosen % DAY_MINUTES, 60))
+
+
+def _matched(doses: Sequence[Dose], due: Sequence[_Due]) -> dict[Dose, _Due]:
+    """What each dose answers. The nearest pairs are made first."""
+    pairs = []
+    for each in due:
+        earliest = each.moment - EARLIEST
+        latest = each.moment + LATEST
+        pairs += [(abs(dose.time - each.moment), each, dose) for dose in doses if earliest <= dose.time <= latest]
+    answered: dict[Dose, _Due] = {}
+    taken = set()
+    for _, each, dose in sorted(pairs):
+        if dose not in answered and each not in taken:
+            answered[dose] = each
+            taken.add(each)
+    return answered
+
+
+def _minute_of(of_day: time) -> int:
+    return 60 * of_day.hour + of_day.minute
+
+
+def _ahead(minute: int, other: int) -> int:
+    """How far one minute of the day lies after another, from 12 hours before it to 12 after."""
+    half = DAY_MINUTES // 2
+    return (minute - other + half) % DAY_MINUTES - half

@@ -1,0 +1,131 @@
+"""What followed the doses, in words: a row for each usual dose, and a line for each dose on its own day."""
+
+from typing import NamedTuple
+
+from inference.concluding.conclusion import Conclusion
+from inference.concluding.occasions import Occasion, Outcome
+from inference.concluding.usual_doses import Timing, UsualDose
+from inference.doses import Dose
+from inference.drugs import is_levodopa
+from inference.reporting.rough import about
+from inference.reporting.wording import counted, duration
+
+CANNOT_TELL = "Cannot tell"
+NONE_SEEN = "None seen"
+TIMINGS = {
+    Timing.PEAK: "At its peak",
+    Timing.START_AND_END: "At its start and end",
+    Timing.START: "At its start",
+    Timing.END: "Toward its end",
+    Timing.THROUGHOUT: "Throughout",
+    Timing.VARYING: "At no set time",
+}
+HINDRANCES = {
+    Outcome.LOOK_ALIKE: "may be dyskinesia, or everyday movement",
+    Outcome.LARGE_MOVEMENT: "large movement",
+    Outcome.LEFT_OUT: "left out by a clinician",
+    Outcome.ASLEEP: "probably asleep",
+    Outcome.LITTLE_ASSESSED: "too little assessed",
+    Outcome.TIME_IN_DOUBT: "its time is in doubt",
+    Outcome.OLD_RULES: "judged by older rules",
+    Outcome.RATINGS: "lidwatch misses what the clinic rated",
+    Outcome.TOO_EARLY: "the day is not over",
+}
+
+
+class DoseRow(NamedTuple):
+    """A usual dose's cells. Those that do not apply are empty."""
+
+    time: str
+    dyskinesia: str
+    unjudged: str  # The days that could not be told, and why
+    timing: str
+    onset: str
+    length: str
+    worst_grade: str
+    is_finding: bool
+
+
+class Followed(NamedTuple):
+    """What followed one dose on one day."""
+
+    verdict: str
+    detail: str = ""
+
+
+def usual_dose_rows(conclusion: Conclusion) -> list[DoseRow]:
+    return [_row(dose) for dose in conclusion.usual_doses]
+
+
+def in_a_line(row: DoseRow) -> str:
+    """A row's cells but for its time, where there is no table to head them."""
+    parts = [row.dyskinesia, row.timing.lower()]
+    if row.onset:
+        parts.append(f"from {row.onset}")
+    if row.length:
+        parts.append(f"for {row.length}")
+    if row.worst_grade:
+        parts.append(f"up to grade {row.worst_grade}")
+    parts.append(row.unjudged)
+    return "; ".join(filter(None, parts))
+
+
+def days_affected(dose: UsualDose) -> str:
+    """On how many days dyskinesia came after a usual dose, of those on which that could be told."""
+    if not dose.occasions:
+        return "Not logged"
+    if dose.affected:
+        return f"{len(dose.affected)} of {counted(dose.days_judged, 'day')}"
+    if dose.is_in_doubt:
+        return CANNOT_TELL
+    return f"{NONE_SEEN} on {counted(dose.days_judged, 'day')}"
+
+
+def after_dose(conclusion: Conclusion, dose: Dose) -> Followed:
+    """What followed a logged dose."""
+    if not is_levodopa(dose.drug):
+        return Followed("Not levodopa, so not followed")
+    for occasion in conclusion.occasions:
+        if occasion.sitting.dose == dose:
+            return _followed(occasion)
+    return Followed("Counted with the dose just before")
+
+
+def _row(dose: UsualDose) -> DoseRow:
+    unjudged = ""
+    if dose.hindrance is not None:
+        unjudged = f"{counted(dose.days_cannot_tell, 'day')} not judged: {HINDRANCES[dose.hindrance]}"
+    timing = ""
+    if dose.timing is not None:
+        timing = TIMINGS[dose.timing]
+    elif dose.affected:
+        timing = "No pattern"
+    onset = ""
+    if dose.onset_minutes is not None:
+        onset = f"{about(dose.onset_minutes)} after"
+    length = ""
+    if dose.minutes is not None:
+        length = about(dose.minutes)
+    worst_grade = str(dose.worst_grade or "")
+    if dose.days_with_grade_4:
+        worst_grade += f", on {counted(dose.days_with_grade_4, 'day')}"
+    time = f"{dose.time:%H:%M}"
+    return DoseRow(time, days_affected(dose), unjudged, timing, onset, length, worst_grade, dose.is_followed)
+
+
+def _followed(occasion: Occasion) -> Followed:
+    assessed = f"{duration(occasion.assessed_minutes)} assessed, of the next {duration(occasion.window_minutes)}"
+    if occasion.outcome == Outcome.NONE_SEEN:
+        return Followed(NONE_SEEN, assessed)
+    if occasion.outcome == Outcome.DYSKINESIA:
+        began = "It had already begun"
+        if occasion.onset_minutes is not None:
+            began = f"First seen {about(occasion.onset_minutes)} after it"
+        verdict = f"About {about(occasion.minutes)} of dyskinesia, up to grade {occasion.grades.worst}"
+        return Followed(verdict, f"{began}. {assessed}")
+    why = HINDRANCES[occasion.outcome]
+    if occasion.outcome == Outcome.LARGE_MOVEMENT:
+        why = f"{about(occasion.large_minutes)} of {why}"
+    if occasion.outcome == Outcome.LOOK_ALIKE:
+        why = f"{about(occasion.minutes)} {why}"
+    return Followed(f"{CANNOT_TELL}: {why}", assessed)
