@@ -20,8 +20,20 @@ def printable(text: str) -> str:
     """With a question mark for each letter that no font has."""
     if text.isascii() and text.isprintable():
         return text
-    plain = (letter if letter.isprintable() or _invisible(letter) else " " for letter in text)
-    return "".join(letter if _invisible(letter) or _family_with(letter) else "?" for letter in plain)
+    letters = list(without_controls(text))
+    for number, letter in enumerate(letters):
+        if not _invisible(letter) and not _family_with(letter):
+            letters[number] = "?"
+    return "".join(letters)
+
+
+def without_controls(text: str) -> str:
+    """The text, with a space for each character that is no letter or sign."""
+    letters = list(text)
+    for number, letter in enumerate(letters):
+        if not letter.isprintable() and not _invisible(letter):
+            letters[number] = " "
+    return "".join(letters)
 
 
 def width_in_ems(text: str) -> float:

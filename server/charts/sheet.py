@@ -39,6 +39,7 @@ NOTE_SIZE = 7.3
 NOTE_STEP = 9.6
 NOTE_LETTERS = 192
 WIDE_NOTE_LETTERS = 170  # In bold, or with many figures
+NOTE_STYLES = {"warning": (WARNING, "bold"), "model": (INK, "bold")}
 FOOT = 580
 
 # The warning would put a name's letters in the log.
@@ -125,6 +126,8 @@ def _footing_lines(footing: str, room: float) -> list[str]:
 
 
 class Sheet:
+    """One page, with its head and its notes. A chart draws the rest."""
+
     def __init__(self, report: Report, title: str, subtitle: str, notes: Sequence[tuple[str, str]]) -> None:
         self._labels: list[Label] = []
         self._figure: Figure = _Figure(figsize=(WIDTH / 72, HEIGHT / 72), facecolor="white")
@@ -132,7 +135,7 @@ class Sheet:
         self._drawn = 0
         self.headline_figures: Sequence[tuple[str, str, str]] = ()
         self._description = " ".join([report.model_notice, *report.warnings, *report.cannot_see, NOT_A_DEVICE])
-        self._head(report, "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in title), subtitle)
+        self._head(report, lettering.without_controls(title), subtitle)
         self._foot(notes)
 
     @property
@@ -238,16 +241,15 @@ class Sheet:
             title = title[:-2] + "…"
         self.text(MARGIN, 31, title, 16, weight="bold")
         self.text(MARGIN, 50, subtitle, 9, MUTED)
-        self.text(
-            WIDTH - MARGIN, 31, f"ID {report.identifier}" if report.identifier else "", 9, ha="right", weight="bold"
-        )
+        if report.identifier:
+            self.text(WIDTH - MARGIN, 31, f"ID {report.identifier}", 9, ha="right", weight="bold")
         self.text(WIDTH - MARGIN, 50, f"lidwatch. {NOT_A_DEVICE}", 7.5, MUTED, ha="right")
 
     def _foot(self, notes: Sequence[tuple[str, str]]) -> None:
         top = top_of(notes)
         self.boxes([(MARGIN, top, WIDTH - MARGIN, FOOT)], Paint(WASH))
         for number, (line, kind) in enumerate(notes):
-            colour, weight = WARNING if kind == "warning" else INK, "bold" if kind in ("model", "warning") else "normal"
+            colour, weight = NOTE_STYLES.get(kind, (INK, "normal"))
             self.text(MARGIN + 8, top + 4.5 + NOTE_STEP * (number + 0.5), line, NOTE_SIZE, colour, weight=weight)
 
 

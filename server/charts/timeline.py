@@ -1,10 +1,13 @@
 """The 24-hour chart, after Figure 7 of Lones et al. (J Med Syst 2017): too much movement above, too little below."""
 
+import math
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
 from inference import drugs
+from inference.doses import Dose
 from inference.epoch import EPOCH_S, slot_start
 from inference.interpreting.day import findings_in, masks_of, minutes_in
 from inference.interpreting.lanes import Lane
@@ -18,8 +21,12 @@ from server.charts.marks import MARKS, draw_key, kinds_in
 from server.charts.sheet import DOSE_RED, INK, MARGIN, MUTED, PAINTS, WASH, Box, Paint, Sheet, notes_for, top_of
 from server.charts.time_axis import LEFT, RIGHT, View, lane_in, recorded_part, ticks_in, view_of
 
-DOSE_Y, RIBBON_TOP, TOP = 134, 143, 162
-ROW, LANE = 11, 11.5
+DOSE_Y = 134
+RIBBON_TOP = 143
+TOP = 162  # Of the curve
+ROW = 11  # The height of a row under the curve
+LANE = 11.5  # And of a band's own lane
+LABELLED_WIDTH = 66  # A stretch that is wider has room for its name.
 KNOTS = 720  # About one to a point of the curve's width
 FILLS = {key: PAINTS[key] for key in ("grade_1", "grade_2", "grade_3", "grade_4", "active", "left_out")}
 FILLS["walking"] = Paint("#cfe0f2", hatch="-----", hatch_colour=PAINTS["walking"].fill)
@@ -39,22 +46,27 @@ class Layout:
 def layout_of(report: Report) -> Layout:
     notes = notes_for(report, [*medication_notes.of_days(report), remarks.notes_line(report)])
     key_y = top_of(notes) - 32
-    lanes_top = key_y - 12 - (LANE * len(report.sites) if len(report.sites) > 1 else 0)
+    lanes_top = key_y - 12
+    if len(report.sites) > 1:
+        lanes_top -= LANE * len(report.sites)
     bottom = lanes_top - 21
-    return Layout(notes, (LEFT, TOP, RIGHT, bottom - (2 + bool(report.diary)) * ROW - 2), bottom, lanes_top, key_y)
+    rows = 2
+    if report.diary:
+        rows = 3
+    plot = (LEFT, TOP, RIGHT, bottom - rows * ROW - 2)
+    return Layout(notes, plot, bottom, lanes_top, key_y)
 
 
 def draw_timeline(report: Report, title: str, part: View | None = None) -> Sheet:
-    layout, view = layout_of(report), part or view_of(report)
-    worn = f". Band: {wording.site_list(report.sites)}" if len(report.sites) == 1 else ""
-    ends = (wording.clock_time(report, slot_start(slot)) for slot in (view.first, view.last))
-    only = f". Only {' to '.join(ends)}" if part else ""
-    sheet = Sheet(report, title, wording.period_label(report) + only + worn, layout.notes)
+    """The sheet of a day, or of a part of it."""
+    layout = layout_of(report)
+    view = part or view_of(report)
+    sheet = Sheet(report, title, _subtitle(report, part), layout.notes)
     timeline = lane_in(report, view, None)
-    zoomed = view.last - view.first < sum(map(len, report.days))
-    recorded = recorded_part(report) if zoomed and not part else view  # The axis's padding is no part of any figure.
+    recorded, scope = _counted_part(report, view, part)
     counted = lane_in(report, recorded, None)
-    _headline(sheet, report, counted, scope=" shown" if part else " recorded" * zoomed)
+    _headline(sheet, report, counted, scope=scope)
+    _axes(sheet, report, view, layout, timeline)
     _curve(sheet, report, view, layout, timeline)
     _rows(sheet, view, layout, timeline)
     _unmeasured(sheet, recorded, view, layout, timeline)
@@ -65,6 +77,26 @@ def draw_timeline(report: Report, title: str, part: View | None = None) -> Sheet
         _sites(sheet, report, view, layout)
     draw_key(sheet, report, layout.key_y, counted, [lane_in(report, recorded, site) for site in report.sites])
     return sheet
+
+
+def _subtitle(report: Report, part: View | None) -> str:
+    parts = [wording.period_label(report)]
+    if part:
+        start = wording.clock_time(report, slot_start(part.first))
+        end = wording.clock_time(report, slot_start(part.last))
+        parts.append(f"Only {start} to {end}")
+    if len(report.sites) == 1:
+        parts.append(f"Band: {wording.site_list(report.sites)}")
+    return ". ".join(parts)
+
+
+def _counted_part(report: Report, view: View, part: View | None) -> tuple[View, str]:
+    """The slots that the figures cover, and a word for them. The axis's padding is no part of any figure."""
+    if part:
+        return part, " shown"
+    if view.last - view.first < sum(map(len, report.days)):
+        return recorded_part(report), " recorded"
+    return view, ""
 
 
 def _headline(sheet: Sheet, report: Report, lane: Lane, *, scope: str) -> None:
@@ -97,38 +129,54 @@ def _headline(sheet: Sheet, report: Report, lane: Lane, *, scope: str) -> None:
     )
 
 
-def _curve(sheet: Sheet, report: Report, view: View, layout: Layout, timeline: Lane) -> None:
-    _, top, _, base = plot = layout.plot
-    kinds, length = kinds_in(timeline), view.last - view.first
-    level_axis.draw_axis(sheet, plot, volunteers=True)
-    sheet.boxes(view.boxes(kinds["asleep"], top, base), Paint("#6f42a81a"))
+def _axes(sheet: Sheet, report: Report, view: View, layout: Layout, timeline: Lane) -> None:
+    """All that lies behind the curve: its scale, the shade of sleep, and the times."""
+    _, top, _, base = layout.plot
+    level_axis.draw_axis(sheet, layout.plot, volunteers=True)
+    sheet.boxes(view.boxes(masks_of(timeline)["asleep"], top, base), Paint("#6f42a81a"))
     ticks = ticks_in(report, view)
     sheet.lines([(view.x(slot), RIBBON_TOP), (view.x(slot), layout.bottom + 3)] for slot in ticks)
     for slot in ticks:
         label = wording.clock_time(report, slot_start(slot))
-        label = "24:00" if (slot, label) == (view.last, "00:00") else label
+        if slot == view.last and label == "00:00":
+            label = "24:00"
         sheet.text(view.x(slot), layout.bottom + 10, label, 8, ha="center")
 
-    stride = -(-length // KNOTS)
-    y = level_axis.y_of(plot, running_median(timeline.level_mg, 2 * stride - 1))
+
+def _curve(sheet: Sheet, report: Report, view: View, layout: Layout, timeline: Lane) -> None:
+    _, top, _, base = layout.plot
+    kinds = kinds_in(timeline)
+    length = view.last - view.first
+    stride = math.ceil(length / KNOTS)
+    y = level_axis.y_of(layout.plot, running_median(timeline.level_mg, 2 * stride - 1))
     x = np.linspace(LEFT, RIGHT, length + 1)
 
     def line(first: int, last: int) -> list[tuple[float, float]]:
         rows = range(first + stride // 2, last, stride)
-        return [(x[first], y[first]), *(((x[n] + x[n + 1]) / 2, y[n]) for n in rows), (x[last], y[last - 1])]
+        middles = [((x[row] + x[row + 1]) / 2, y[row]) for row in rows]
+        return [(x[first], y[first]), *middles, (x[last], y[last - 1])]
 
     for key, paint in FILLS.items():
-        if areas := [[(x[a], base), *line(a, b), (x[b], base)] for a, b in spans(kinds[key])]:
+        areas = [[(x[first], base), *line(first, last), (x[last], base)] for first, last in spans(kinds[key])]
+        if areas:
             sheet.shapes(areas, paint)
-    rough = np.zeros(length, dtype=bool)
-    for track in (track.between(view.first, view.last) for day in report.days for track in day.tracks.values()):
-        rough[track.slot[track.lacks_later_measures] - view.first] = True
+    rough = _approximate(report, view)
     for mask, style in ((~rough, "solid"), (rough, (0, (2.5, 1.5)))):
         sheet.lines((line(*span) for span in spans(timeline.worn & mask)), INK, 0.8, linestyles=[style])
     sheet.text(MARGIN, top + 17, "Movement", 8.5, weight="bold")
     for left, _, right, _ in view.boxes(kinds["asleep"], top, base):
-        if right - left > 66:
+        if right - left > LABELLED_WIDTH:
             sheet.text((left + right) / 2, top + 17, wording.LABELS["asleep"], 8, MUTED, ha="center")
+
+
+def _approximate(report: Report, view: View) -> Mask:
+    """The epochs in view that an older lidwatch measured."""
+    rough = np.zeros(view.last - view.first, dtype=bool)
+    for day in report.days:
+        for track in day.tracks.values():
+            in_view = track.between(view.first, view.last)
+            rough[in_view.slot[in_view.lacks_later_measures] - view.first] = True
+    return rough
 
 
 def _rows(sheet: Sheet, view: View, layout: Layout, timeline: Lane) -> None:
@@ -146,7 +194,9 @@ def _rows(sheet: Sheet, view: View, layout: Layout, timeline: Lane) -> None:
 def _marks(sheet: Sheet, view: View, lanes: list[tuple[dict[str, Mask], float]], height: float) -> None:
     sheet.boxes(((LEFT, top, RIGHT, top + height) for _, top in lanes), Paint(WASH))
     for key, (high, low) in reversed(MARKS.items()):
-        least_width = 1.2 if key in ("grade_3", "grade_4") else 0
+        least_width = 0.0
+        if key in ("grade_3", "grade_4"):
+            least_width = 1.2
         marks = (view.boxes(kinds[key], top + high * height, top + low * height, least_width) for kinds, top in lanes)
         sheet.boxes((box for lane in marks for box in lane), PAINTS[key])
 
@@ -157,7 +207,7 @@ def _unmeasured(sheet: Sheet, recorded: View, view: View, layout: Layout, timeli
         boxes = list(view.boxes(masks[key], RIBBON_TOP, layout.bottom))
         sheet.boxes(boxes, PAINTS[key])
         for left, _, right, _ in boxes:
-            if right - left > 66:
+            if right - left > LABELLED_WIDTH:
                 middle = (TOP + layout.plot[3]) / 2
                 sheet.text((left + right) / 2, middle, wording.LABELS[key], colour=MUTED, ha="center", plate=True)
     padding = ((LEFT, view.x(recorded.first)), (view.x(recorded.last), RIGHT))
@@ -165,34 +215,57 @@ def _unmeasured(sheet: Sheet, recorded: View, view: View, layout: Layout, timeli
 
 
 def _doses(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
-    def shown(time_s: float) -> bool:
-        return view.first <= time_s / EPOCH_S <= view.last
+    """A mark for each dose in view, which is hollow if it was due and not logged."""
 
-    each = [medication_of(report, day) for day in report.days]
-    doses = [dose for medication in each for dose in medication.doses if shown(dose.time.timestamp())]
-    due = [due for medication in each for due in medication.not_logged if shown(due.time.timestamp())]
-    missing = [time for time, entry in due if drugs.is_levodopa(entry.drug)]
-    others = [time for time, entry in due if not drugs.is_levodopa(entry.drug)]
-    levodopa = [view.x_at(dose.time) for dose in doses if drugs.is_levodopa(dose.drug)]
+    def in_view(time: datetime) -> bool:
+        return view.first <= time.timestamp() / EPOCH_S <= view.last
+
+    each_day = [medication_of(report, day) for day in report.days]
+    doses = [dose for medication in each_day for dose in medication.doses if in_view(dose.time)]
+    due = [each for medication in each_day for each in medication.not_logged if in_view(each.time)]
+    levodopa = [dose for dose in doses if drugs.is_levodopa(dose.drug)]
+    others = [dose for dose in doses if not drugs.is_levodopa(dose.drug)]
+    levodopa_due = [each.time for each in due if drugs.is_levodopa(each.entry.drug)]
+    others_due = [each.time for each in due if not drugs.is_levodopa(each.entry.drug)]
+
     sheet.text(MARGIN, DOSE_Y, "Doses", 8.5, weight="bold")
-    sheet.lines(([(x, DOSE_Y), (x, layout.bottom)] for x in levodopa), DOSE_RED, 0.7, linestyles=":")
-    sheet.dots([(view.x_at(time), DOSE_Y) for time in others], MUTED, 6, "D", hollow=True)
-    sheet.dots([(view.x_at(time), DOSE_Y) for time in missing], DOSE_RED, 8, hollow=True)
-    sheet.dots([(view.x_at(dose.time), DOSE_Y) for dose in doses if not drugs.is_levodopa(dose.drug)], MUTED, 7, "D")
-    sheet.dots([(x, DOSE_Y) for x in levodopa], DOSE_RED, 9)
-    late = {dose for medication in each for dose in medication.late_minutes}
-    labels = [
-        (d.time, wording.clock_time(report, d.time) + "?" * d.time_in_doubt + " late" * (d in late)) for d in doses
-    ]
-    labelled: list[tuple[float, float]] = []
-    first = [label for dose, label in zip(doses, labels, strict=True) if drugs.is_levodopa(dose.drug)]
-    for time, label in [*first, *((time, "not logged") for time in missing), *labels]:
-        x, half = view.x_at(time), 2.3 * len(label) + 1
-        if all(abs(x - other) >= half + its_half for other, its_half in labelled):
-            sheet.text(x, DOSE_Y - 11, label, 7.5, ha="center")
-            labelled.append((x, half))
+    places = [view.x_at(dose.time) for dose in levodopa]
+    sheet.lines(([(x, DOSE_Y), (x, layout.bottom)] for x in places), DOSE_RED, 0.7, linestyles=":")
+    sheet.dots([(view.x_at(time), DOSE_Y) for time in others_due], MUTED, 6, "D", hollow=True)
+    sheet.dots([(view.x_at(time), DOSE_Y) for time in levodopa_due], DOSE_RED, 8, hollow=True)
+    sheet.dots([(view.x_at(dose.time), DOSE_Y) for dose in others], MUTED, 7, "D")
+    sheet.dots([(x, DOSE_Y) for x in places], DOSE_RED, 9)
+
+    late = {dose for medication in each_day for dose in medication.late_minutes}
+    labels = [(dose.time, _dose_label(report, dose, late)) for dose in levodopa]
+    labels += [(time, "not logged") for time in levodopa_due]
+    labels += [(dose.time, _dose_label(report, dose, late)) for dose in others]
+    _label_doses(sheet, view, labels)
     if not doses and not due:
-        sheet.text(LEFT, DOSE_Y, "None in the time shown" if any(m.doses for m in each) else "None logged", 8, MUTED)
+        words = "None logged"
+        if any(medication.doses for medication in each_day):
+            words = "None in the time shown"
+        sheet.text(LEFT, DOSE_Y, words, 8, MUTED)
+
+
+def _dose_label(report: Report, dose: Dose, late: set[Dose]) -> str:
+    label = wording.clock_time(report, dose.time)
+    if dose.time_in_doubt:
+        label += "?"
+    if dose in late:
+        label += " late"
+    return label
+
+
+def _label_doses(sheet: Sheet, view: View, labels: list[tuple[datetime, str]]) -> None:
+    """Write the labels, the most important first. One that would run into another is left out."""
+    written: list[tuple[float, float]] = []
+    for time, label in labels:
+        x = view.x_at(time)
+        half_width = 2.3 * len(label) + 1
+        if all(abs(x - other) >= half_width + its_half for other, its_half in written):
+            sheet.text(x, DOSE_Y - 11, label, 7.5, ha="center")
+            written.append((x, half_width))
 
 
 def _sites(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
