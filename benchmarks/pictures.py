@@ -31,7 +31,7 @@ def running_demo():
         subprocess.Popen([*LIDWATCH, "demo", "--out", out], stdout=subprocess.PIPE, text=True) as demo,
     ):
         try:
-            said = "".join(takewhile(lambda line: not line.startswith("Two more"), demo.stdout))
+            said = "".join(takewhile(lambda line: not line.startswith("More patients"), demo.stdout))
             yield re.findall(r"^(?:Open|Username|Password|The patient's own page, once:) +(\S+)", said, re.MULTILINE)
         finally:
             demo.terminate()

@@ -22,6 +22,8 @@ BURST_GAP_MINUTES = 18  # The mean. It makes about a tenth of ordinary time acti
 BURST_MINUTES = 1.7  # The mean. Most real bursts are over in a minute, and a few last for five.
 BUILD_MINUTES = 4  # At grade 1, before an episode
 FADE_MINUTES = 8  # And after it
+DIPHASIC_ONSETS = ((10, 18), (185, 195))  # The earliest and latest minute after a dose, at its start and at its end
+DIPHASIC_MINUTES = (20, 28)
 
 
 class Activity(IntEnum):
@@ -84,8 +86,18 @@ class Routine:
         return "\n".join(lines) + "\n"
 
 
-def plan(seed: int, first: date, days: int = 1, *, doses: tuple[tuple[float, int], ...] = USUAL_DOSES) -> Routine:
-    """A routine of whole UTC days. A date's plan depends on the seed and that date alone."""
+def plan(
+    seed: int,
+    first: date,
+    days: int = 1,
+    *,
+    doses: tuple[tuple[float, int], ...] = USUAL_DOSES,
+    diphasic: bool = False,
+) -> Routine:
+    """A routine of whole UTC days. A date's plan depends on the seed and that date alone.
+
+    Dyskinesia comes at each dose's peak, or with `diphasic` at its start and end.
+    """
     length = days * DAY_MINUTES
     routine = Routine(
         start=datetime.combine(first, time(), UTC),
@@ -99,7 +111,7 @@ def plan(seed: int, first: date, days: int = 1, *, doses: tuple[tuple[float, int
         day = _DayPlanner(routine, number * DAY_MINUTES, rng)
         day.sleep()
         day.eat()
-        day.take_doses(doses)
+        day.take_doses(doses, diphasic=diphasic)
         day.walk()
         day.forget_a_band()
         day.do_housework()
@@ -126,7 +138,7 @@ class _DayPlanner:
             meal = self._bout(self._near(hour, within=5), 20, 30)
             self._routine.activity[meal] = Activity.MEAL
 
-    def take_doses(self, doses: tuple[tuple[float, int], ...]) -> None:
+    def take_doses(self, doses: tuple[tuple[float, int], ...], *, diphasic: bool) -> None:
         """As the last dose wears off, the patient trembles or hardly moves. Dyskinesia follows the new one."""
         for number, (hour, peak_grade) in enumerate(doses):
             taken = self._near(hour, within=8)
@@ -137,7 +149,13 @@ class _DayPlanner:
             else:
                 waiting = self._routine.activity[taken - 25 : taken + 12]
                 waiting[waiting == Activity.REST] = Activity.STILL
-            self._add_episode(taken + self._between(30, 45), peak_grade)
+            if diphasic:
+                for earliest, latest in DIPHASIC_ONSETS:
+                    onset = taken + self._between(earliest, latest)
+                    self._add_episode(self._bout(onset, *DIPHASIC_MINUTES), peak_grade)
+            else:
+                onset = taken + self._between(30, 45)
+                self._add_episode(self._bout(onset, 15 * peak_grade, 25 * peak_grade), peak_grade)
 
     def walk(self) -> None:
         for hour, shortest, longest in WALKS:
@@ -171,9 +189,8 @@ class _DayPlanner:
             bursting[start:end] = True
         activity[free & bursting] = Activity.BURST
 
-    def _add_episode(self, onset: int, peak_grade: int) -> None:
-        """Dyskinesia that builds up and fades a grade at a time. It reaches grade 2 at `onset`."""
-        episode = self._bout(onset, 15 * peak_grade, 25 * peak_grade)
+    def _add_episode(self, episode: slice, peak_grade: int) -> None:
+        """Dyskinesia that builds up and fades a grade at a time. It is at grade 2 or more in these minutes."""
         minutes = episode.stop - episode.start
         with_edges = self._routine.grade[max(episode.start - BUILD_MINUTES, 0) : episode.stop + FADE_MINUTES]
         with_edges[with_edges == 0] = min(peak_grade, 1)

@@ -4,7 +4,6 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta, timezone
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -22,7 +21,7 @@ from inference.recordings.times.written import parse_time
 from inference.recordings.typed_options import read_options, renamed
 from inference.reporting import wording
 from inference.reporting.report import Report
-from inference.reporting.summary import GRADE_2_BASIS, grade_basis, summarise
+from inference.reporting.summary import GRADE_2_BASIS, answer_of, grade_basis, summarise, usual_dose_row
 from lidwatch.analysis import analyse_inputs, model_and_classifiers
 from lidwatch.in_memory import ArrayRecording, is_frame, write_frame
 from lidwatch.inputs import Inputs
@@ -50,10 +49,23 @@ class Summary:
     """What `analyse` found. Each table is a dict of columns, which `pandas.DataFrame` and `polars.DataFrame` accept."""
 
     def __init__(self, _report: Report, _title: str, _notes: Sequence[str]) -> None:
-        self._report, self._title, self._notes = _report, _title, _notes
+        self._report = _report
+        self._title = _title
+        self._notes = _notes
 
     def __repr__(self) -> str:
-        return f"<Summary of {self._title}: {wording.period_label(self._report)}. {self._report.model_notice}>"
+        period = wording.period_label(self._report)
+        return f"<Summary of {self._title}: {period}. {self.answer['sentence']} {self._report.model_notice}>"
+
+    @property
+    def answer(self) -> dict[str, str]:
+        """The one answer: its `kind`, which is "dyskinesia", "none_seen" or "cannot_tell", and its `sentence`."""
+        return answer_of(self._report)
+
+    @property
+    def usual_doses(self) -> dict[str, list[Any]]:
+        """A row for each time of day at which levodopa is usually logged."""
+        return self._columns([usual_dose_row(dose) for dose in self._report.conclusion.usual_doses])
 
     def to_dict(self) -> dict[str, Any]:
         """What `lidwatch analyse --format json` prints."""
@@ -87,13 +99,16 @@ class Summary:
         return self._columns(rows)
 
     def figure(self, day: date | str | None = None) -> "Figure":
-        """The chart, or the overview for more than a day. With `day`, that day's chart."""
+        """The chart of the whole recording. With `day`, that day's chart."""
         from server.charts import draw
 
-        wanted, every = str(day)[:10], self._report.days
-        if not (days := [each for each in every if day is None or str(each.date) == wanted]):
-            raise InputError(f"day: the recording has no {day}; choose from {every[0].date} to {every[-1].date}")
-        return draw(replace(self._report, days=days), self._title).figure
+        if day is None:
+            return draw(self._report, self._title).figure
+        every = self._report.days
+        for each in every:
+            if str(each.date) == str(day)[:10]:
+                return draw(self._report.of_day(each), self._title).figure
+        raise InputError(f"day: the recording has no {day}; choose from {every[0].date} to {every[-1].date}")
 
     def _columns(self, rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
         names = dict.fromkeys(name for row in rows for name in row)

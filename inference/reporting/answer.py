@@ -55,6 +55,11 @@ def caveats_of(report: Report) -> list[str]:
 
 def sentence(conclusion: Conclusion, *, elapsed: bool = False) -> str:
     """The answer. With `elapsed`, the recording had no date."""
+    return " ".join(sentences(conclusion, elapsed=elapsed))
+
+
+def sentences(conclusion: Conclusion, *, elapsed: bool = False) -> list[str]:
+    """The answer's parts. The first can stand alone."""
     if conclusion.kind == Kind.DYSKINESIA:
         parts = [_how_much(conclusion), *_when(conclusion)]
         if conclusion.may_be_hidden:
@@ -63,7 +68,7 @@ def sentence(conclusion: Conclusion, *, elapsed: bool = False) -> str:
         parts = _none_seen(conclusion)
     else:
         parts = _cannot_tell(conclusion, elapsed=elapsed)
-    return " ".join(parts)
+    return parts
 
 
 def caveats(conclusion: Conclusion, *, elapsed: bool = False) -> list[str]:
@@ -124,14 +129,14 @@ def _when(conclusion: Conclusion) -> list[str]:
     by_timing = defaultdict(list)
     for dose in conclusion.followed_doses:
         by_timing[dose.timing].append(dose)
-    sentences: list[str] = []
+    said: list[str] = []
     for timing in _HOW_IT_CAME:
         doses = by_timing[timing]
-        if doses and sentences:
-            sentences.append(_ALSO[timing].format(doses=_doses(conclusion, doses)))
+        if doses and said:
+            said.append(_ALSO[timing].format(doses=_doses(conclusion, doses)))
         elif doses:
-            sentences.append(_after_doses(conclusion, doses, timing))
-    return sentences + _after_the_others(conclusion)
+            said.append(_after_doses(conclusion, doses, timing))
+    return said + _after_the_others(conclusion)
 
 
 def _after_doses(conclusion: Conclusion, doses: Sequence[UsualDose], timing: Timing) -> str:
@@ -150,17 +155,17 @@ def _after_the_others(conclusion: Conclusion) -> list[str]:
     others = [dose for dose in conclusion.usual_doses if not dose.is_followed]
     unjudged = [dose for dose in others if dose.is_in_doubt]
     judged = [dose for dose in others if not dose.is_in_doubt]
-    sentences = []
+    said = []
     if conclusion.unexplained_minutes >= NOTABLE_MINUTES:
-        sentences.append(f"About {about(conclusion.unexplained_minutes)} of it came at other times.")
+        said.append(f"About {about(conclusion.unexplained_minutes)} of it came at other times.")
     elif any(dose.affected for dose in judged):
-        sentences.append(f"Little was seen after {_others(judged, others)}.")
+        said.append(f"Little was seen after {_others(judged, others)}.")
     elif judged:
-        sentences.append(f"None was seen after {_others(judged, others)}.")
+        said.append(f"None was seen after {_others(judged, others)}.")
     if unjudged:
         which = _others(unjudged, others)
-        sentences.append(f"{which.capitalize()} could not be judged.")
-    return sentences
+        said.append(f"{which.capitalize()} could not be judged.")
+    return said
 
 
 def _others(some: Sequence[UsualDose], others: Sequence[UsualDose]) -> str:
@@ -236,14 +241,14 @@ def _none_seen(conclusion: Conclusion) -> list[str]:
     if not conclusion.is_one_day:
         days = counted(sum(day.is_well_seen for day in conclusion.days), "day")
         seen = f"on {days}, with about {about(conclusion.amounts.assessed)} assessed a day"
-    sentences = [f"{what} was seen {seen}."]
+    said = [f"{what} was seen {seen}."]
     if conclusion.amounts.graded >= 1:
         stray = f"Stray minutes ({_a_day(conclusion, conclusion.amounts.graded)}) are no finding"
-        sentences.append(f"{stray}: people without Parkinson's get up to about {VOLUNTEERS_STRAY_MINUTES} a day.")
+        said.append(f"{stray}: people without Parkinson's get up to about {VOLUNTEERS_STRAY_MINUTES} a day.")
     unjudged = [dose for dose in conclusion.usual_doses if dose.is_mostly_unjudged]
     if unjudged:
-        sentences.append(f"The time after {_doses(conclusion, unjudged)} could seldom be judged.")
-    return sentences
+        said.append(f"The time after {_doses(conclusion, unjudged)} could seldom be judged.")
+    return said
 
 
 def _cannot_tell(conclusion: Conclusion, *, elapsed: bool) -> list[str]:

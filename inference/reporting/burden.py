@@ -18,7 +18,6 @@ from inference.interpreting.lanes import EPOCH_MINUTES, Lane, Rules, minutes_of
 from inference.reporting.report import Report
 
 NOTABLE_MINUTES = 30  # One entry in a motor diary
-MUCH_ACTIVE_MINUTES = 120  # Half an hour after each of four doses
 SAME_WEAR = 0.25  # Of the worn time. A band may be off to charge, and the day still be like the others.
 
 RulesInWords = Literal["new", "old", "both"]
@@ -56,20 +55,6 @@ class Burden:
     def enough(self) -> bool:
         """Whether enough was seen for a low figure to mean that there was little."""
         return self.daytime_wear >= ENOUGH_WEAR_MINUTES and self.assessed >= ENOUGH_ASSESSED_MINUTES
-
-    @property
-    def notable(self) -> bool:
-        """Whether there was half an hour of dyskinesia, with grade 2 counted."""
-        return self.grade_2_or_more >= NOTABLE_MINUTES
-
-    @property
-    def notable_at_grade_3(self) -> bool:
-        return self.dyskinesia >= NOTABLE_MINUTES
-
-    @property
-    def may_be_hidden(self) -> bool:
-        """A low figure for grade 3 or more beside much active time is no reassurance."""
-        return not self.notable_at_grade_3 and self.active >= MUCH_ACTIVE_MINUTES
 
     def same_bands(self, other: "Burden") -> bool:
         sites = self.worn | other.worn

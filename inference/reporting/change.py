@@ -115,7 +115,21 @@ def _clearest_shift(days: Sequence[Burden], minutes_of: MinutesOf) -> _Shift:
         t = _clear_t(days[:run], days[run:], minutes_of)
         if abs(t) > abs(clearest.t):
             clearest = _Shift(t, run)
-    return clearest
+    if not clearest.t:
+        return clearest
+    return _traced_back(clearest, [minutes_of(day) for day in days])
+
+
+def _traced_back(found: _Shift, minutes: Sequence[float]) -> _Shift:
+    """The shift, from where it truly began. An older change still shows in a short run, as if it had begun there."""
+    shift = found
+    for run in range(found.days + 1, len(minutes)):
+        t = _t(minutes[:run], minutes[run:])
+        if t / shift.t > 1:
+            shift = _Shift(t, run)
+    if len(minutes) - shift.days < ENOUGH_DAYS:
+        return _Shift(t=0, days=1)  # Too few days before it are left to say what it was.
+    return shift
 
 
 def _clear_t(after: Sequence[Burden], before: Sequence[Burden], minutes_of: MinutesOf) -> float:

@@ -5,12 +5,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from inference.epoch import SITES, Site
-from inference.interpreting.day import Day
+from inference.interpreting.day import ENOUGH_DAYS, Day
 from inference.interpreting.lanes import Rules
-from inference.reporting import wording
+from inference.reporting import warnings, wording
 from inference.reporting.difference import Difference
 from inference.reporting.medication import medication_of
 from inference.reporting.report import Report, share_of_assessed
+
+PERIODS = ("Before", "After")
+ONE_IS_OLD = (
+    "One period is from an older lidwatch, so both are judged by its rules. "
+    "Figures here can differ from the day and week pages."
+)
 
 DayFigure = Callable[[Report, Day], float | None]  # None where the day has no such figure
 
@@ -19,9 +25,10 @@ DayFigure = Callable[[Report, Day], float | None]  # None where the day has no s
 class Comparison:
     """An earlier period and a later one, judged alike."""
 
-    before: Report  # On the shared bands alone, if there are any
+    before: Report  # On the shared bands alone, if there are any. A day that lacks one is not counted.
     after: Report
     worn: tuple[Sequence[Site], Sequence[Site]]  # The usual bands of each period
+    was_swapped: bool = False  # The dates that were given for the earlier period were the later ones.
 
     @property
     def reports(self) -> tuple[Report, Report]:
@@ -56,16 +63,24 @@ class Comparison:
         if self.refusal:
             return [self.refusal]
         found = []
+        if self.was_swapped:
+            found.append("The dates given for Before were later than those for After, so the two have been swapped.")
+        if self.one_is_old:
+            found.append(ONE_IS_OLD)
         if self.shared and any(list(sites) != self.shared for sites in self.worn):
             shared = wording.site_list(self.shared)
             found.append(f"The bands differ, so both periods are judged on those that they share: {shared}.")
         if {day.date for day in self.before.days} & {day.date for day in self.after.days}:
             found.append("The periods overlap, which hides any change. Choose separate days.")
-        return list(dict.fromkeys([*found, *self.before.warnings, *self.after.warnings]))
+        return found + self._warnings_of_periods()
 
-    def days(self, report: Report) -> list[Day]:
-        """A period's days with enough wear, and with every shared band."""
-        return [day for day in report.counted_days if set(self.shared) <= set(day.sites)]
+    def _warnings_of_periods(self) -> list[str]:
+        """Each names its period, unless it is about the way in which both are judged."""
+        of_both = [words for words in _about_method(self.before) if words in _about_method(self.after)]
+        found = list(of_both)
+        for name, report in zip(PERIODS, self.reports, strict=True):
+            found += [f"{name}: {words}" for words in report.warnings if words not in of_both]
+        return found
 
     @property
     def differences(self) -> list[Difference]:
@@ -90,7 +105,9 @@ class Comparison:
         return rows
 
     def _row(self, label: str, figure: DayFigure, words: Callable[[float], str] = wording.duration) -> Difference:
-        return Difference(label, self._figures(self.before, figure), self._figures(self.after, figure), words)
+        before, after = (_figures(report, figure) for report in self.reports)
+        days_counted = len(self.before.counted_days), len(self.after.counted_days)
+        return Difference(label, before, after, words, days_counted=days_counted)
 
     def _mild_row(self, grade: int) -> Difference:
         """The row for grade 1 or 2, from the days on which it was looked for throughout."""
@@ -101,14 +118,29 @@ class Comparison:
             return _finding(f"grade_{grade}")(report, day)
 
         row = self._row(f"Dyskinesia at grade {grade}, estimated", minutes)
-        if all(report.seeks_grade(grade, day.timeline) for report in self.reports for day in self.days(report)):
+        if all(report.seeks_grade(grade, day.timeline) for report in self.reports for day in report.counted_days):
             return row
         return replace(row, lacking=wording.NOT_JUDGED)
 
-    def _figures(self, report: Report, figure: DayFigure) -> list[float]:
-        """The figure of each counted day that has one."""
-        each = [figure(report, day) for day in self.days(report)]
-        return [value for value in each if value is not None]
+
+def flags_of(report: Report) -> list[str]:
+    """What makes one period a poor thing to compare."""
+    flags = []
+    if len(report.counted_days) < ENOUGH_DAYS:
+        flags.append("Too few days to be typical")
+    if len(report.schedules_in_force) > 1:
+        flags.append("The schedule changed within this period")
+    return flags
+
+
+def _about_method(report: Report) -> list[str]:
+    return [*warnings.of_model(report.model, report.rules, report.days), *warnings.of_unknown_drugs(report.doses)]
+
+
+def _figures(report: Report, figure: DayFigure) -> list[float]:
+    """The figure of each counted day that has one."""
+    each = [figure(report, day) for day in report.counted_days]
+    return [value for value in each if value is not None]
 
 
 def usual_sites(report: Report) -> list[Site]:

@@ -18,6 +18,7 @@ class Difference:
     after: Sequence[float]
     words: Callable[[float], str] = wording.duration
     lacking: str = "No figure"  # Said of a period that has no day with this figure
+    days_counted: tuple[int, int] = (0, 0)  # In each period, with a figure or without
 
     @property
     def change(self) -> float | None:
@@ -52,7 +53,13 @@ class Difference:
 
     @property
     def means(self) -> list[str]:
-        return [self._mean(self.before), self._mean(self.after)]
+        """Each period's mean, which says so if some of its days have no figure."""
+        before_days, after_days = self.days_counted
+        return [self._mean(self.before, before_days), self._mean(self.after, after_days)]
+
+    @property
+    def lacks_days(self) -> bool:
+        return len(self.before) + len(self.after) < sum(self.days_counted)
 
     @property
     def verdict(self) -> str:
@@ -74,14 +81,19 @@ class Difference:
         if self.interval is None:
             return ""
         least, most = self.interval
+        if least == most and self.lacks_days:
+            return "Some days have no figure"
         if least == most:
             return "The same on every day"
         return f"{self._signed(least)} to {self._signed(most)}"
 
-    def _mean(self, figures: Sequence[float]) -> str:
+    def _mean(self, figures: Sequence[float], days_counted: int) -> str:
         if not figures:
             return self.lacking
-        return self.words(fmean(figures))
+        mean = self.words(fmean(figures))
+        if len(figures) < days_counted:
+            return f"{mean}, on {len(figures)} of {days_counted} days"
+        return mean
 
     def _signed(self, size: float) -> str:
         if size > 0:

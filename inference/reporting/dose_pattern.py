@@ -49,15 +49,6 @@ class DosePattern:
             return None
         return self.p <= CHANCE
 
-    @property
-    def sentence(self) -> str:
-        if self.p is None:
-            needs = f"{LEAST_DOSES} logged, on {ENOUGH_DAYS} days with enough wear"
-            return f"Cannot tell whether movement follows the doses: that takes {needs}."
-        if self.stands_out:
-            return "Movement of some kind follows the doses more than chance gives, but meals can do that too."
-        return "No pattern after the doses stands out from chance, which does not rule one out."
-
 
 def dose_pattern(report: Report) -> DosePattern:
     """The pattern over a report's counted days."""

@@ -13,7 +13,7 @@ from inference.concluding.conclude import conclude
 from inference.concluding.conclusion import Conclusion
 from inference.concluding.digest import digest_of
 from inference.concluding.record import NOT_RATED, RatingCheck, Record
-from inference.doses import Dose, Schedule
+from inference.doses import Dose, Schedule, schedule_on
 from inference.epoch import EPOCH_S, SITES, Site, slot_start
 from inference.interpreting import wear
 from inference.interpreting.day import Day, dates_covered, interpret, minutes_in
@@ -244,6 +244,13 @@ class Report:
     def doses(self) -> list[Dose]:
         """Those of its days, in order."""
         return [response.dose for day in self.days for response in day.responses]
+
+    @property
+    def schedules_in_force(self) -> list[Schedule]:
+        """Those of its days, in order."""
+        each_day = (schedule_on(self.schedules, day.date) for day in self.days)
+        by_start = {schedule.since: schedule for schedule in each_day if schedule}
+        return list(by_start.values())
 
     @cached_property
     def warnings(self) -> list[str]:

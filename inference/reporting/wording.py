@@ -1,24 +1,28 @@
 """How states, sites, dates and lengths of time are put to people, the same everywhere."""
 
 from collections.abc import Iterable, Mapping
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
 from inference.doses import Dose, Entry, Schedule
 from inference.drugs import amount_in, is_levodopa
+from inference.epoch import slot_start
 from inference.interpreting.day import DAYTIME_HOURS, Day
-from inference.interpreting.episodes import DoseResponse
+from inference.interpreting.episodes import Episode
 from inference.interpreting.lanes import Lane, Rules
-from inference.reporting.burden import NOTABLE_MINUTES
 from inference.reporting.medication import Medication
 from inference.reporting.patterns import hours_of
 from inference.reporting.report import Report
 from inference.zones import UNDATED_START, undated_start
 
 NOT_JUDGED = "Not judged"
+NOT_ASSESSED = "Not assessed"
 GRADE_2 = "Grade 2, estimated"  # Whatever the model
 STILL = "Awake and hardly moving"
+# The median of `python -m benchmarks.answer --fitting`, to the hour
+VOLUNTEERS_STILL_HOURS = 5
+VOLUNTEERS_STILL = f"People without Parkinson's are hardly moving for about {VOLUNTEERS_STILL_HOURS} hours a day too."
 MIXED = "The averages mix days before and after a change of schedule."
 UNMEASURED = ("not_worn", "unreliable", "no_data")
 LABELS = {
@@ -60,7 +64,14 @@ def duration(minutes: float) -> str:
     return f"{hours} h {rest:02} min"
 
 
+def was_not_worn(minutes: Mapping[str, float]) -> bool:
+    """Whether none of some time was worn. It then has no figure for what the patient did, not even 0."""
+    return not any(minutes[kind] for kind in LABELS if kind not in UNMEASURED)
+
+
 def time_in(report: Report, minutes: Mapping[str, float], kind: str) -> str:
+    if was_not_worn(minutes) and kind not in UNMEASURED:
+        return NOT_ASSESSED
     if kind == "active" and Rules.FIRST in report.rules and not minutes[kind]:
         return NOT_JUDGED
     return duration(minutes[kind])
@@ -68,6 +79,8 @@ def time_in(report: Report, minutes: Mapping[str, float], kind: str) -> str:
 
 def active_time(report: Report, day: Day) -> str:
     """The active time of one of a report's days. The rules that judged its other days do not matter."""
+    if was_not_worn(day.minutes):
+        return NOT_ASSESSED
     minutes = report.active_minutes(day)
     if minutes is None:
         return NOT_JUDGED
@@ -90,7 +103,7 @@ def mild_time(report: Report, grade: int, lane: Lane) -> str:
     if minutes is None:
         return NOT_JUDGED
     if not lane.assessed.any():
-        return "Not assessed"
+        return NOT_ASSESSED
     if not report.seeks_grade(grade, lane):
         return f"≥ {duration(minutes)}"
     return duration(minutes)
@@ -175,17 +188,29 @@ def moment(report: Report, time: datetime) -> str:
     return f"{short_date(day)} {clock_time(report, time)}"
 
 
-def onset(response: DoseResponse) -> str:
-    """When grade 3 or more began. It says nothing of grade 2, so its heading must name the grade."""
-    if not response.followed:
-        return "not levodopa"
-    if response.already_present:
-        return "already present"
-    if response.onset_minutes is not None:
-        return f"{'after' if response.onset_seen else 'unseen, but within'} {duration(response.onset_minutes)}"
-    if response.active_minutes >= NOTABLE_MINUTES:
-        return "cannot tell"
-    return "none seen" if response.assessed_minutes else "not assessed"
+def midnight_note(report: Report, episode: Episode) -> str:
+    """The words that mark an episode which runs past the report's first or last midnight. Others have none."""
+    start = slot_start(report.days[0].first_slot)
+    end = slot_start(report.days[-1].first_slot + len(report.days[-1]))
+    minutes = (min(episode.end, end) - max(episode.start, start)) / timedelta(minutes=1)
+    if episode.start < start:
+        return f"Began the day before; {duration(minutes)} of it is on this day"
+    if episode.end > end:
+        return f"Runs past midnight; {duration(minutes)} of it is on this day"
+    return ""
+
+
+def why_not_averaged(report: Report, day: Day) -> str:
+    """The reason that a day is not in the averages. It is empty for one that is."""
+    if not report.is_over(day):
+        return "Not over"
+    if day.is_mostly_left_out:
+        return "Mostly left out"
+    if not day.enough_wear:
+        return "Too little wear"
+    if report.lacks_a_band(day):
+        return "A band was missing"
+    return ""
 
 
 def drug_words(each: Dose | Entry) -> str:
@@ -250,9 +275,9 @@ def still_footing(report: Report, *, mean: bool = False) -> str:
     nap_minutes = sum(hours_of(day)["asleep"][slice(*DAYTIME_HOURS)].sum() for day in days)
     if mean and days:
         nap_minutes /= len(days)
-    footing = "resting, or unable to move"
+    parts = [f"about {VOLUNTEERS_STILL_HOURS} h a day is ordinary"]
     if nap_minutes >= 1:
-        footing = f"plus {duration(nap_minutes)} like a nap"
+        parts.append(f"plus {duration(nap_minutes)} like a nap")
     if report.may_mistake_a_band_put_down:
-        footing += "; or a band put down"
-    return footing
+        parts.append("or a band put down")
+    return "; ".join(parts)

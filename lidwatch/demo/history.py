@@ -11,6 +11,7 @@ from datetime import UTC, date, datetime, timedelta
 from itertools import product
 from multiprocessing import parent_process
 from pathlib import Path
+from typing import NamedTuple
 
 from firmware_sim.routine import DAY_MINUTES, SIX_SITES, Activity, Routine, plan
 from firmware_sim.virtual_time import VirtualClock
@@ -30,7 +31,29 @@ from server.services import devices, notes, patients, ratings
 from server.storage.database import open_database
 
 LOWER_DOSES = ((7.5, 2), (12.0, 3), (16.0, 2), (20.0, 2))
+NOON_DOSE_ALONE = ((7.5, 0), (12.0, 3), (16.0, 0), (20.0, 0))
+HARMLESS_DOSES = ((7.5, 0), (12.0, 0), (16.0, 0), (20.0, 0))
+SEVERE_DOSES = ((7.5, 4), (12.0, 4), (16.0, 4), (20.0, 4))
+DIPHASIC_DOSES = ((7.5, 3), (12.0, 3), (16.0, 3), (20.0, 3))
 LIVE_DAYS = 7
+PLAIN_DAYS = 5
+
+
+class PlainPatient(NamedTuple):
+    """A patient with one band and one kind of answer, and nothing else to show."""
+
+    name: str
+    doses: tuple[tuple[float, int], ...]
+    site: Site = "right_wrist"
+    diphasic: bool = False
+
+
+PLAIN_PATIENTS = (
+    PlainPatient("Simulated patient D", NOON_DOSE_ALONE),
+    PlainPatient("Simulated patient E", DIPHASIC_DOSES, diphasic=True),
+    PlainPatient("Simulated patient F", SEVERE_DOSES, "left_wrist"),  # The simulator's chorea twists that wrist.
+    PlainPatient("Simulated patient G", HARMLESS_DOSES),
+)
 
 
 def fill_in(url: str, database_url: str, clinic: Clinic, day: date, seed: int, folder: Path) -> None:
@@ -39,6 +62,8 @@ def fill_in(url: str, database_url: str, clinic: Clinic, day: date, seed: int, f
     with suppress(LidwatchError), closing(Client(url)) as client:  # The server goes first when the demo stops.
         _second_patient(url, database_url, day, seed + 1)
         _third_patient(url, database_url, day, seed + 2)
+        for number, patient in enumerate(PLAIN_PATIENTS):
+            _plain_patient(url, database_url, day, seed + 3 + number, patient)
         client.enrol(clinic.codes[1])
         today = day + timedelta(1)
         live = Wearer(plan(seed, today, LIVE_DAYS), seed)
@@ -104,6 +129,18 @@ def _third_patient(url: str, database_url: str, day: date, seed: int) -> None:
         client.enrol(code, Replay(name="simulated logger", fingerprint="0" * 64))
         for routine in routines:
             _upload(client, patient.id, Wearer(routine, seed, chorea_scale=1 / 3), ["right_wrist"], DAY_MINUTES)
+
+
+def _plain_patient(url: str, database_url: str, day: date, seed: int, kind: PlainPatient) -> None:
+    with closing(open_database(database_url)) as database:
+        patient = patients.add(database, ACTOR, kind.name, "UTC", [CLINICIAN])
+        prescribe(database, patient, day - timedelta(30), 100)
+        code = devices.invite(database, ACTOR, patient, "gateway")
+    with closing(Client(url)) as client:
+        client.enrol(code, Replay(name="simulated logger", fingerprint="0" * 64))
+        for back in range(PLAIN_DAYS):
+            routine = plan(seed, day - timedelta(back), doses=kind.doses, diphasic=kind.diphasic)
+            _upload(client, patient.id, Wearer(routine, seed), [kind.site], DAY_MINUTES)
 
 
 def _feeling(routine: Routine, minute: int) -> Feeling:

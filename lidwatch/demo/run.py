@@ -65,8 +65,9 @@ def run_demo(out: Path, *, seed: int, once: bool, with_faults: bool) -> None:
         print(
             f"\nOpen       {url}{page}\nUsername   {CLINICIAN}\nPassword   {clinic.password}\n\n"
             f"The patient's own page, once: {url}/welcome/{clinic.phone_link}\n"
-            "Two more patients and a week of history are being filled in. The default misses patient C's small\n"
-            "dyskinesia: open Ratings, and fit to them. Ctrl-C stops it all, and keeps nothing.",
+            "More patients, one for each kind of answer, and a week of history are being filled in. The default\n"
+            "misses patient C's small dyskinesia: open Ratings, and fit to them.\n"
+            "Ctrl-C stops it all, and keeps nothing.",
             flush=True,
         )
         with suppress(KeyboardInterrupt):

@@ -1,87 +1,101 @@
 """Two periods on one page: each difference with its interval, and the two typical days."""
 
-import textwrap
-
-from inference.reporting import wording
-from inference.reporting.comparison import Comparison
+from inference.reporting import what_changed, wording
+from inference.reporting.comparison import PERIODS, Comparison, flags_of
 from inference.reporting.patterns import typical_day
 from inference.reporting.report import NO_THERMOMETER
-from server.charts import level_axis, medication_notes, profiles
-from server.charts.sheet import INK, MARGIN, MUTED, WARNING, WIDTH, Sheet, bands_in_brief, notes_for, top_of
+from server.charts import level_axis, medication_notes, profiles, remarks
+from server.charts.sheet import HEADLINE_TOP, INK, MARGIN, MUTED, WIDTH, Sheet, bands_in_brief, notes_for, top_of
 
-COLUMNS = (MARGIN, 270, 410, 550, 670)
-ROW = 15.5
+COLUMNS = (MARGIN, 230, 410, 590, 690)
+TABLE_TOP = HEADLINE_TOP + 42
+ROW = 13.5
+LINE_STYLES = ((0, (1, 1.5)), "solid")  # Before, and after
+LEAST_CURVE_HEIGHT = 85  # With many doses and notes, the tables leave no room for the typical days.
 
 
 def draw_comparison(comparison: Comparison, title: str) -> Sheet:
     notes = _notes(comparison)
     subtitle = f"Dyskinesia before and after: the mean day. Local times, in {comparison.after.zone.key}"
     sheet = Sheet(comparison.before, title, subtitle, notes)
+    sheet.answer(" ".join(what_changed.sentences(comparison)))
     _periods(sheet, comparison)
     if comparison.refusal:
-        for number, line in enumerate(textwrap.wrap(comparison.refusal, 100)):
-            sheet.text(MARGIN, 160 + 17 * number, line, 11, WARNING, weight="bold")
         return sheet
-    end = _differences(sheet, comparison)
-    _typical_days(sheet, comparison, end + 16, top_of(notes) - 4)
+    bottom = top_of(notes) - 4
+    end = _differences(sheet, comparison, bottom)
+    if bottom - end >= LEAST_CURVE_HEIGHT:
+        _typical_days(sheet, comparison, end + 12, bottom)
     return sheet
 
 
 def _notes(comparison: Comparison) -> list[tuple[str, str]]:
-    before, after = comparison.reports
-    lead = medication_notes.schedules(before, "Before: schedule") + medication_notes.schedules(after, "After: schedule")
-    warnings = comparison.warnings
-    if comparison.refusal:
-        warnings = []  # It fills the sheet.
-    notes = notes_for(before, lead, warnings)
-    if after.may_mistake_a_band_put_down and not before.may_mistake_a_band_put_down:
+    lead = []
+    warnings = []
+    if not comparison.refusal:  # That heads the sheet.
+        warnings = comparison.warnings
+    for name, report in zip(PERIODS, comparison.reports, strict=True):
+        lead += medication_notes.schedules(report, f"{name}: schedule")
+        if report.notes:
+            lead.append(f"{name}: {remarks.notes_line(report)}")
+        warnings += [f"{name}: {flag}." for flag in flags_of(report)]
+    notes = notes_for(comparison.before, lead, warnings)
+    if comparison.after.may_mistake_a_band_put_down and not comparison.before.may_mistake_a_band_put_down:
         notes.append((NO_THERMOMETER, "plain"))
     return notes
 
 
 def _periods(sheet: Sheet, comparison: Comparison) -> None:
     """The heads of the two periods' columns."""
-    periods = zip(COLUMNS[1:3], ("Before", "After"), comparison.reports, comparison.worn, strict=True)
+    periods = zip(COLUMNS[1:3], PERIODS, comparison.reports, comparison.worn, strict=True)
     for x, name, report, worn in periods:
         lines = (
             wording.dates_label(report),
-            f"{len(comparison.days(report))} of {len(report.days)} days counted",
-            f"Bands: {bands_in_brief(worn)}",
+            f"{len(report.counted_days)} of {len(report.days)} days counted. Bands: {bands_in_brief(worn)}",
             f"Model {report.model.name:.24}",
         )
-        sheet.text(x, 72, name, 10, weight="bold")
+        sheet.text(x, HEADLINE_TOP + 4, name, 10, weight="bold")
         for number, line in enumerate(lines):
-            sheet.text(x, 85 + 9.5 * number, line, 7.3, MUTED)
+            sheet.text(x, HEADLINE_TOP + 16 + 9 * number, line, 7.3, MUTED)
 
 
-def _differences(sheet: Sheet, comparison: Comparison) -> float:
-    """Draw the table, and give where it ends."""
-    sheet.text(COLUMNS[3], 72, "Change", 10, weight="bold")
-    sheet.text(COLUMNS[4], 72, "95% interval", 10, weight="bold")
-    sheet.text(COLUMNS[4], 85, "from how much the days differ", 7.3, MUTED)
-    y = 122.0
+def _differences(sheet: Sheet, comparison: Comparison, lowest: float) -> float:
+    """Draw the table, with the doses first, and give where it ends."""
+    sheet.text(COLUMNS[3], HEADLINE_TOP + 4, "Change", 10, weight="bold")
+    sheet.text(COLUMNS[4], HEADLINE_TOP + 4, "95% interval", 10, weight="bold")
+    sheet.text(COLUMNS[4], HEADLINE_TOP + 16, "from how much the days differ", 7.3, MUTED)
+    rows = []
+    for dose in what_changed.dose_changes(comparison):
+        rows.append(((f"After the {dose.time} dose", dose.before, dose.after, dose.verdict, ""), dose.is_clear))
     for each in comparison.differences:
+        before, after = each.means
+        rows.append(((each.label, before, after, each.verdict, each.range), each.is_clear))
+
+    height = min(ROW, (lowest - TABLE_TOP) / len(rows))
+    y = float(TABLE_TOP)
+    for cells, is_clear in rows:
         sheet.lines([[(MARGIN, y), (WIDTH - MARGIN, y)]])
-        for x, words in zip(COLUMNS, (each.label, *each.means, each.verdict, each.range), strict=True):
+        for x, words in zip(COLUMNS, cells, strict=True):
             weight = "normal"
-            if x == COLUMNS[3] and each.is_clear:
+            if x == COLUMNS[3] and is_clear:
                 weight = "bold"
-            sheet.text(x, y + ROW / 2, words, 8.5, weight=weight)
-        y += ROW
+            sheet.text(x, y + height / 2, words, min(7.8, 0.8 * height), weight=weight)
+        y += height
     return y
 
 
 def _typical_days(sheet: Sheet, comparison: Comparison, top: float, bottom: float) -> None:
-    left, _, right, base = plot = (MARGIN + 76, top + 12, WIDTH - MARGIN - 12, bottom - 26)
+    plot = (MARGIN + 76, top + 12, WIDTH - MARGIN - 12, bottom - 26)
+    left, _, right, base = plot
     sheet.text(MARGIN, top, "The typical day's movement, while awake and not walking", 9.5, weight="bold")
     level_axis.draw_axis(sheet, plot, volunteers=True)
-    for x, name, report, style in zip(
-        (620, 710), ("Before", "After"), comparison.reports, ((0, (1, 1.5)), "solid"), strict=True
-    ):
-        profiles.curve(sheet, plot, typical_day(comparison.days(report)).level_mg[1], None, linestyles=[style])
+    for x, name, report, style in zip((620, 710), PERIODS, comparison.reports, LINE_STYLES, strict=True):
+        median_mg = typical_day(report.counted_days).level_mg[1]
+        profiles.curve(sheet, plot, median_mg, None, linestyles=[style])
         sheet.lines([[(x, top), (x + 26, top)]], INK, 1.3, linestyles=[style])
         sheet.text(x + 31, top, name, 8)
     sheet.lines([[(left, base), (right, base)]], MUTED, 0.6)
-    for number, tick in enumerate(ticks := profiles.hours_of_day()):
+    ticks = profiles.hours_of_day()
+    for number, tick in enumerate(ticks):
         sheet.text(left + (right - left) * number / (len(ticks) - 1), base + 8, tick, 7.5, ha="center")
     sheet.text(MARGIN, base + 20, level_axis.VOLUNTEERS_KEY, 7, MUTED)

@@ -1,7 +1,6 @@
 """What a printed sheet says of the medication."""
 
 from inference import drugs
-from inference.doses import Schedule, schedule_on
 from inference.reporting import wording
 from inference.reporting.medication import medication_of
 from inference.reporting.report import Report
@@ -33,13 +32,9 @@ def of_days(report: Report) -> list[str]:
     return [*words, *schedules(report)]
 
 
-def in_force(report: Report) -> list[Schedule]:
-    return list({s.since: s for day in report.days if (s := schedule_on(report.schedules, day.date))}.values())
-
-
 def schedules(report: Report, name: str = "Schedule") -> list[str]:
     """The last three, which is all that a page has room for."""
     return [
         f"{name} from {wording.short_date(schedule.since)}: {wording.schedule_words(schedule)}."
-        for schedule in in_force(report)[-3:]
+        for schedule in report.schedules_in_force[-3:]
     ]

@@ -42,8 +42,7 @@ def draw_profiles(sheet: Sheet, report: Report, top: float, bottom: float) -> No
 
     box = (MIDDLE + 34, top + 28, RIGHT, bottom)
     sheet.text(MIDDLE, top + 4, f"After levodopa: {pattern.doses} doses", 9.5, weight="bold")
-    sheet.text(RIGHT, top + 4, "Grey, and dashes for grade 3+: dose times shifted at random", 7.3, MUTED, ha="right")
-    sheet.text(MIDDLE, top + 17, pattern.sentence, 7.3, INK)
+    sheet.text(MIDDLE, top + 17, "Grey, and dashes for grade 3+: what dose times shifted at random give.", 7.3, MUTED)
     hours = len(pattern.level_mg) * BIN_MINUTES // 60
     ticks = ["Dose", *(f"{hour + 1} h" for hour in range(hours))]
     bars, zero = _profile(sheet, box, pattern.level_mg, pattern.chance_level_mg, dose_shares, ticks)

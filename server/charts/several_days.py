@@ -7,10 +7,11 @@ from datetime import datetime
 import numpy as np
 
 from inference.interpreting.day import ENOUGH_DAYS, Day
+from inference.interpreting.lanes import minutes_of
 from inference.observations import Answer
-from inference.reporting import wording
+from inference.reporting import answer, wording
 from inference.reporting.medication import Medication, medication_of
-from inference.reporting.patterns import changed_within, changes, hours_of
+from inference.reporting.patterns import changed_within, changes, hour_of, hours_of
 from inference.reporting.report import Report, share_of_assessed
 from server.charts import medication_notes, profiles, remarks
 from server.charts.sheet import (
@@ -30,13 +31,15 @@ from server.charts.sheet import (
     top_of,
 )
 
-MAP_LEFT, MAP_TOP, MAP_RIGHT = MARGIN + 58, 134, WIDTH - MARGIN - 274
+MAP_LEFT = MARGIN + 58
+MAP_TOP = 160
+MAP_RIGHT = WIDTH - MARGIN - 274
 HOUR_WIDTH = (MAP_RIGHT - MAP_LEFT) / 24
 # Right edges, from the map's
 COLUMNS = {"Grade 3+": 54, wording.GRADE_2: 110, "Hardly moving": 168, "Tremor": 218, "Levodopa": 274}
 HEADING_LETTERS = 13
 MAX_ROWS = 62  # More would be thinner than a printer's line.
-PROFILES_HEIGHT = 150
+PROFILES_HEIGHT = 135
 
 
 def draw_several_days(report: Report, title: str) -> Sheet:
@@ -44,6 +47,7 @@ def draw_several_days(report: Report, title: str) -> Sheet:
     notes = notes_for(report, lead)
     sheet = Sheet(report, title, f"{wording.period_label(report)}. Bands: {bands_in_brief(report.sites)}", notes)
     bottom = top_of(notes) - 4
+    sheet.answer(answer.of_report(report))
     _headline(sheet, report)
     end = _map(sheet, report, bottom - PROFILES_HEIGHT - 34)
     _key(sheet, report, end + 12)
@@ -81,14 +85,17 @@ def _headline(sheet: Sheet, report: Report) -> None:
     footing = "too few to be typical"
     if counted >= ENOUGH_DAYS:
         footing = f"{a_day('assessed')} a day assessed"
+    still = a_day("still")
+    if found.get("assessed"):
+        still += " a day"
     sheet.headline(
         [
             ("Dyskinesia, grade 3 or more", a_day("dyskinesia"), share + wording.estimated(report)),
             (wording.GRADE_2, wording.mean_grade_2(report), _grade_2_footing(report)),
             ("Active", wording.mean_active(report), "a day; could hide dyskinesia"),
-            (wording.STILL, a_day("still"), f"a day; {wording.still_footing(report, mean=True)}"),
+            (wording.STILL, still, wording.still_footing(report, mean=True)),
             ("Tremor", a_day("tremor"), "a day, at any band"),
-            ("Enough wear", f"{counted} of {len(report.days)} days", footing),
+            ("Days averaged", f"{counted} of {len(report.days)} days", footing),
         ]
     )
 
@@ -116,7 +123,7 @@ def _map(sheet: Sheet, report: Report, lowest: float) -> float:
     for row, day in enumerate(days):
         top = MAP_TOP + row * height
         middle = top + height * 0.56
-        _hours(day, marks, top + height / 20, middle, top + height * 0.95)
+        _hours(report, day, marks, top + height / 20, middle, top + height * 0.95)
         doses += [(_x_at(report, each.dose.time), middle) for each in day.responses if each.followed]
         missing += [(_x_at(report, due.time), middle) for due in medication_of(report, day).levodopa_not_logged]
         if day.date in changed:
@@ -130,10 +137,10 @@ def _map(sheet: Sheet, report: Report, lowest: float) -> float:
     sheet.dots(doses, DOSE_RED, min(5.5, height))
     rows = {day.date: MAP_TOP + (row + 0.15) * height for row, day in enumerate(days)}
 
-    def place(answer: Answer) -> Point:
-        return _x_at(report, answer.time), rows[report.local(answer.time).date()]
+    def place(said: Answer) -> Point:
+        return _x_at(report, said.time), rows[report.local(said.time).date()]
 
-    answers = [answer for answer in report.diary if report.local(answer.time).date() in rows]
+    answers = [said for said in report.diary if report.local(said.time).date() in rows]
     remarks.draw_answers(sheet, answers, place, min(6, height))
     return MAP_TOP + len(days) * height
 
@@ -143,11 +150,14 @@ def _x_at(report: Report, time: datetime) -> float:
     return MAP_LEFT + (local.hour + local.minute / 60) * HOUR_WIDTH
 
 
-def _hours(day: Day, marks: dict[str, list[Box]], top: float, middle: float, bottom: float) -> None:
-    """A line is drawn only under an hour of which enough was seen to call it assessed."""
+def _hours(report: Report, day: Day, marks: dict[str, list[Box]], top: float, middle: float, bottom: float) -> None:
+    """Add the marks of a day's hours. A line is drawn only under one of which enough was seen to call it assessed."""
     hours = hours_of(day)
-    for hour in np.flatnonzero(hours["length"]).tolist():
-        left, right, length = MAP_LEFT + hour * HOUR_WIDTH, MAP_LEFT + (hour + 1) * HOUR_WIDTH, hours["length"][hour]
+    begun = hour_of(day)[: len(day) - report.epochs_to_come(day)]
+    for hour in np.unique(begun).tolist():
+        left = MAP_LEFT + hour * HOUR_WIDTH
+        right = left + HOUR_WIDTH
+        length = minutes_of(begun == hour)
         if hours["worn"][hour] < length / 2:
             marks["no_data"].append((left, top, right, bottom))
         elif hours["left_out"][hour] >= length / 2:
@@ -174,10 +184,9 @@ def _totals(sheet: Sheet, report: Report, day: Day, y: float) -> None:
 
 def _day_figures(report: Report, day: Day) -> dict[str, str]:
     """The words in each column. A day that is not averaged has the reason, which runs across them all."""
-    if not report.is_over(day):
-        return {"Tremor": "Not over; not in the averages"}
-    if not day.enough_wear:
-        return {"Tremor": "Too little wear; not in the averages"}
+    reason = wording.why_not_averaged(report, day)
+    if reason:
+        return {"Tremor": f"{reason}; not in the averages"}
     found = day.findings
     if not found["assessed"]:
         return {}

@@ -20,6 +20,7 @@ from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 from inference.epoch import Site
+from inference.reporting import answer
 from inference.reporting.report import NO_THERMOMETER, NOT_A_DEVICE, WHAT_GRADES_ARE, Report
 from inference.reporting.wording import site_list
 from server.charts import lettering
@@ -34,7 +35,11 @@ MARGIN, DPI = 36, 150
 INK, MUTED, RULE, WASH = "#1c2530", "#55616e", "#d5dae0", "#f1f3f5"
 DOSE_RED, WARNING = "#d22630", "#8a3b00"
 TITLE_EMS = 29
-HEADLINE_WIDTHS = (150, 120, 118, 140, 118, 124)  # Each is enough for its name and its longest figure.
+ANSWER_TOP = 60
+ANSWER_HEIGHT = 28
+ANSWER_SIZES = (10.5, 9.5, 8.5, 7.5)  # The largest that fits is used.
+HEADLINE_TOP = 94
+HEADLINE_WIDTHS = (150, 118, 110, 176, 92, 124)  # Each is enough for its name and its longest figure.
 NOTE_SIZE = 7.3
 NOTE_STEP = 9.6
 NOTE_LETTERS = 192
@@ -83,11 +88,11 @@ class _Figure(Figure):
 def notes_for(report: Report, lead: Sequence[str] = (), cautions: Sequence[str] | None = None) -> list[tuple[str, str]]:
     """The lines at the foot of a sheet, each with its kind."""
     if cautions is None:
-        cautions = report.warnings
+        cautions = [*answer.caveats_of(report), *report.warnings]
     notes = [(words, "lead") for words in lead]
     notes += [(report.model_notice, "model"), (report.model_basis, "plain")]
     notes += [(words, "warning") for words in cautions]
-    notes += [(words, "plain") for words in (WHAT_GRADES_ARE, *report.cannot_see)]
+    notes += [(words, "plain") for words in (WHAT_GRADES_ARE, answer.HOW_COUNTED, *report.cannot_see)]
     if report.may_mistake_a_band_put_down:
         notes.append((NO_THERMOMETER, "plain"))
     lines = []
@@ -190,16 +195,29 @@ class Sheet:
         dots.set(markeredgecolor=colour if hollow else "white", markeredgewidth=0.8, **self._next_layer())
         self._figure.add_artist(dots)
 
+    def answer(self, words: str) -> None:
+        """The words that head the sheet, under its title."""
+        for size in ANSWER_SIZES:
+            step = 1.22 * size
+            letters = int((WIDTH - 2 * MARGIN) / (size * lettering.width_in_ems("n")))
+            lines = textwrap.wrap(words, letters)
+            if step * len(lines) <= ANSWER_HEIGHT:
+                break
+        top = ANSWER_TOP + (ANSWER_HEIGHT - step * len(lines)) / 2
+        for number, line in enumerate(lines):
+            self.text(MARGIN, top + step * (number + 0.5), line, size)
+        self._description = f"{words} {self._description}"
+
     def headline(self, figures: Sequence[tuple[str, str, str]]) -> None:
-        """Large figures in a row under the title, each with what it is above it, and its footing below."""
+        """Large figures in a row under the answer, each with what it is above it, and its footing below."""
         self.headline_figures = figures
         x = MARGIN
         for (name, figure, footing), width in zip(figures, HEADLINE_WIDTHS, strict=True):
-            self.lines([[(x, 64), (x, 112)]], width=1.5)
-            self.text(x + 8, 69, name, 8.5, weight="bold")
-            self.text(x + 8, 84, figure, 14, weight="bold")
+            self.lines([[(x, HEADLINE_TOP), (x, HEADLINE_TOP + 44)]], width=1.5)
+            self.text(x + 8, HEADLINE_TOP + 5, name, 8.5, weight="bold")
+            self.text(x + 8, HEADLINE_TOP + 18, figure, 12, weight="bold")
             for number, line in enumerate(_footing_lines(footing, width - 10)):
-                self.text(x + 8, 99 + 9 * number, line, 7.3, MUTED)
+                self.text(x + 8, HEADLINE_TOP + 31 + 8.5 * number, line, 7.3, MUTED)
             x += width
 
     def key(self, y: float, entries: Iterable[tuple[Paint, tuple[float, float], str]], x: float = MARGIN) -> float:

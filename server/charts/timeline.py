@@ -1,6 +1,7 @@
 """The 24-hour chart, after Figure 7 of Lones et al. (J Med Syst 2017): too much movement above, too little below."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -11,7 +12,7 @@ from inference.doses import Dose
 from inference.epoch import EPOCH_S, slot_start
 from inference.interpreting.day import findings_in, masks_of, minutes_in
 from inference.interpreting.lanes import Lane
-from inference.reporting import wording
+from inference.reporting import answer, wording
 from inference.reporting.medication import medication_of
 from inference.reporting.report import Report, share_of_assessed
 from inference.reporting.wording import UNMEASURED
@@ -21,9 +22,9 @@ from server.charts.marks import MARKS, draw_key, kinds_in
 from server.charts.sheet import DOSE_RED, INK, MARGIN, MUTED, PAINTS, WASH, Box, Paint, Sheet, notes_for, top_of
 from server.charts.time_axis import LEFT, RIGHT, View, lane_in, recorded_part, ticks_in, view_of
 
-DOSE_Y = 134
-RIBBON_TOP = 143
-TOP = 162  # Of the curve
+DOSE_Y = 160
+RIBBON_TOP = 169
+TOP = 188  # Of the curve
 ROW = 11  # The height of a row under the curve
 LANE = 11.5  # And of a band's own lane
 LABELLED_WIDTH = 66  # A stretch that is wider has room for its name.
@@ -62,6 +63,8 @@ def draw_timeline(report: Report, title: str, part: View | None = None) -> Sheet
     layout = layout_of(report)
     view = part or view_of(report)
     sheet = Sheet(report, title, _subtitle(report, part), layout.notes)
+    if not part:
+        sheet.answer(answer.of_report(report))
     timeline = lane_in(report, view, None)
     recorded, scope = _counted_part(report, view, part)
     counted = lane_in(report, recorded, None)
@@ -70,11 +73,12 @@ def draw_timeline(report: Report, title: str, part: View | None = None) -> Sheet
     _curve(sheet, report, view, layout, timeline)
     _rows(sheet, view, layout, timeline)
     _unmeasured(sheet, recorded, view, layout, timeline)
+    _hours_to_come(sheet, report, view, layout)
     _doses(sheet, report, view, layout)
     remarks.draw_notes(sheet, report, view, layout.plot)
     remarks.draw_diary(sheet, report, view, layout.bottom - ROW / 2 - 1)
     if len(report.sites) > 1:
-        _sites(sheet, report, view, layout)
+        _sites(sheet, report, recorded, view, layout)
     draw_key(sheet, report, layout.key_y, counted, [lane_in(report, recorded, site) for site in report.sites])
     return sheet
 
@@ -96,6 +100,9 @@ def _counted_part(report: Report, view: View, part: View | None) -> tuple[View, 
         return part, " shown"
     if view.last - view.first < sum(map(len, report.days)):
         return recorded_part(report), " recorded"
+    to_come = sum(report.epochs_to_come(day) for day in report.days)
+    if to_come:
+        return View(view.first, view.last - to_come), " so far"
     return view, ""
 
 
@@ -202,16 +209,34 @@ def _marks(sheet: Sheet, view: View, lanes: list[tuple[dict[str, Mask], float]],
 
 
 def _unmeasured(sheet: Sheet, recorded: View, view: View, layout: Layout, timeline: Lane) -> None:
+    """Hatch the recorded part's unmeasured time. What lies outside that part is left blank."""
+    inside = _inside(recorded, view)
     masks = masks_of(timeline)
     for key in UNMEASURED:
-        boxes = list(view.boxes(masks[key], RIBBON_TOP, layout.bottom))
+        boxes = list(view.boxes(masks[key] & inside, RIBBON_TOP, layout.bottom))
         sheet.boxes(boxes, PAINTS[key])
-        for left, _, right, _ in boxes:
-            if right - left > LABELLED_WIDTH:
-                middle = (TOP + layout.plot[3]) / 2
-                sheet.text((left + right) / 2, middle, wording.LABELS[key], colour=MUTED, ha="center", plate=True)
-    padding = ((LEFT, view.x(recorded.first)), (view.x(recorded.last), RIGHT))
-    sheet.boxes(((a, RIBBON_TOP, b, layout.bottom) for a, b in padding if b > a), Paint("white"))
+        _name_stretches(sheet, layout, boxes, wording.LABELS[key])
+    sheet.boxes(view.boxes(~inside, RIBBON_TOP, layout.bottom), Paint("white"))
+
+
+def _inside(part: View, view: View) -> Mask:
+    """The epochs in view that lie within a part of it."""
+    slots = np.arange(view.first, view.last)
+    return (part.first <= slots) & (slots < part.last)
+
+
+def _hours_to_come(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
+    last = report.days[-1]
+    now = last.first_slot + len(last) - report.epochs_to_come(last)
+    to_come = np.arange(view.first, view.last) >= now
+    _name_stretches(sheet, layout, view.boxes(to_come, RIBBON_TOP, layout.bottom), "Still to come")
+
+
+def _name_stretches(sheet: Sheet, layout: Layout, boxes: Iterable[Box], name: str) -> None:
+    middle = (TOP + layout.plot[3]) / 2
+    for left, _, right, _ in boxes:
+        if right - left > LABELLED_WIDTH:
+            sheet.text((left + right) / 2, middle, name, colour=MUTED, ha="center", plate=True)
 
 
 def _doses(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
@@ -268,8 +293,14 @@ def _label_doses(sheet: Sheet, view: View, labels: list[tuple[datetime, str]]) -
             written.append((x, half_width))
 
 
-def _sites(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
+def _sites(sheet: Sheet, report: Report, recorded: View, view: View, layout: Layout) -> None:
+    """A lane for each band."""
     tops = {site: layout.lanes_top + number * LANE for number, site in enumerate(report.sites)}
-    _marks(sheet, view, [(kinds_in(lane_in(report, view, site)), top) for site, top in tops.items()], LANE - 3)
+    inside = _inside(recorded, view)
+    lanes = []
+    for site, top in tops.items():
+        kinds = kinds_in(lane_in(report, view, site))
+        lanes.append(({kind: mask & inside for kind, mask in kinds.items()}, top))
+    _marks(sheet, view, lanes, LANE - 3)
     for site, top in tops.items():
         sheet.text(MARGIN, top + LANE / 2 - 1.5, wording.site_label(site), 7.5, MUTED)

@@ -11,7 +11,8 @@ from inference.epoch import slot_start
 from inference.interpreting.day import Day
 from inference.interpreting.episodes import Episode
 from inference.observations import FEELING_WORDS, Answer
-from inference.reporting import wording
+from inference.reporting import answer as answer_words
+from inference.reporting import dose_words, wording
 from inference.reporting.report import Report
 from inference.reporting.summary import iso, later_figures, nine_kinds
 from inference.reporting.wording import LABELS, STILL, site_label
@@ -59,6 +60,8 @@ def _resources(report: Report, patient: Patient) -> dict[str, Resource]:
     }
     estimated = wording.estimated(report)
     resources = {urn("patient"): _patient(patient), urn("model", report.model.name): _device(report)}
+    period = (report.days[0].date.isoformat(), report.days[-1].date.isoformat())
+    resources[urn("answer", *period)] = observation | _answer(report, estimated)
     for episode in report.episodes:
         resources[urn("episode", iso(episode.start))] = observation | _episode(episode, estimated)
     earlier_at: Counter[datetime] = Counter()
@@ -133,6 +136,27 @@ def _request(resource: Resource) -> Resource:
     if kind == "Patient":  # An update would wipe all that the hospital has recorded there.
         return {"method": "POST", "url": kind, "ifNoneExist": search}
     return {"method": "PUT", "url": f"{kind}?{search}"}
+
+
+def _answer(report: Report, estimated: str) -> Resource:
+    """The answer about the whole period, with a part for each usual dose."""
+    start = slot_start(report.days[0].first_slot)
+    end = slot_start(report.days[-1].first_slot + len(report.days[-1]))
+    conclusion = report.conclusion
+    resource: Resource = {
+        "code": _code("answer", f"Dyskinesia: how much, and after which dose{estimated}"),
+        "effectivePeriod": {"start": iso(start), "end": iso(end)},
+        "valueCodeableConcept": _code(conclusion.kind.value, answer_words.of_report(report)),
+    }
+    rows = dose_words.usual_dose_rows(conclusion)
+    if rows:
+        resource["component"] = [_usual_dose(row) for row in rows]
+    return resource
+
+
+def _usual_dose(row: dose_words.DoseRow) -> Resource:
+    code = _code("usual_dose", f"Dyskinesia after the {row.time} dose")
+    return {"code": code, "valueString": dose_words.in_a_line(row)}
 
 
 def _day(report: Report, day: Day, estimated: str) -> Resource:

@@ -7,14 +7,14 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
-from inference.interpreting.day import DAY_EPOCHS, ENOUGH_DAYS
-from inference.reporting.comparison import Comparison
-from inference.reporting.dose_pattern import dose_pattern
+from inference.interpreting.day import DAY_EPOCHS
+from inference.reporting import what_changed
+from inference.reporting.comparison import PERIODS, Comparison, flags_of
 from inference.reporting.medication import medication_of
 from inference.reporting.patterns import changed_within, changes
 from server import charts
 from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, DayInPath, Db, InCare
-from server.charts import medication_notes, time_axis, timeline
+from server.charts import time_axis, timeline
 from server.charts.before_after import draw_comparison
 from server.pages.rendering import as_picture, page
 from server.services import audited_reports, medication, notes
@@ -25,11 +25,11 @@ ONE_DAY = timedelta(1)
 DayInQuery = Annotated[date | None, Query(ge=FIRST_DATE, le=LAST_DATE)]
 
 
-async def _ahead_of_the_list(request: Request, _: InCare) -> None:
+async def ahead_of_the_list(request: Request, _: InCare) -> None:
     request.app.state.refresher.stand_back()
 
 
-router = APIRouter(prefix="/patients/{patient_id}", dependencies=[Depends(_ahead_of_the_list)])
+router = APIRouter(prefix="/patients/{patient_id}", dependencies=[Depends(ahead_of_the_list)])
 
 
 @router.get("/days")
@@ -61,7 +61,6 @@ def day_page(request: Request, database: Db, caller: Clinician, patient: InCare,
         plot=(timeline.RIBBON_TOP, timeline.layout_of(report).plot[3]),
         medication=medication_of(report, today),
         doses=medication.doses_of(database, patient, today),
-        responses={response.dose: response for response in today.responses},
         notes=notes.notes_of(database, patient, today),
         new_id=uuid.uuid4(),
         repeated_hour=len(today) > DAY_EPOCHS,
@@ -82,7 +81,6 @@ def week_page(request: Request, database: Db, caller: Clinician, patient: InCare
         day=day,
         step=WEEK,
         picture=as_picture(charts.draw(report, patient.name)),
-        pattern=dose_pattern(report),
         changes=changes(report),
         mixed=changed_within(report),
         medication=[medication_of(report, each) for each in report.days],
@@ -111,13 +109,19 @@ def compare_page(request: Request, patient: InCare, comparison: Compared) -> Res
             "label": label,
             "report": report,
             "worn": worn,
-            "schedules": medication_notes.in_force(report),
+            "flags": flags_of(report),
             "picture": as_picture(charts.draw(report, f"{label}: {patient.name}")),
         }
-        for label, report, worn in zip(("Before", "After"), comparison.reports, comparison.worn, strict=True)
+        for label, report, worn in zip(PERIODS, comparison.reports, comparison.worn, strict=True)
     ]
     return page(
-        request, "compare.html", patient=patient, comparison=comparison, periods=periods, enough_days=ENOUGH_DAYS
+        request,
+        "compare.html",
+        patient=patient,
+        comparison=comparison,
+        periods=periods,
+        sentences=what_changed.sentences(comparison),
+        doses=what_changed.dose_changes(comparison),
     )
 
 

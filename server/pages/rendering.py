@@ -9,7 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
-from inference.reporting import report, wording
+from inference.reporting import answer, dose_words, report, rough, wording
 from server.charts.sheet import Sheet
 
 _templates = Environment(
@@ -21,6 +21,9 @@ _templates = Environment(
 )
 _templates.globals.update(
     wording=wording,
+    answer_words=answer,
+    dose_words=dose_words,
+    about=rough.about,
     when=wording.when,
     assessed_minutes=report.assessed_minutes,
     share_of_assessed=report.share_of_assessed,

@@ -1,5 +1,6 @@
 """The one way for a clinician to get a report, so that none is seen without being audited."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 from inference.epoch import slot_start
@@ -34,7 +35,13 @@ def view(database: Database, caller: Caller, patient: Patient, first: date, last
     with database.writing() as connection:
         audit.record(connection, caller.name, action, patient.id)
     with database.reading() as connection:
-        return reports.report_for(connection, patient, first, last)
+        check = reports.rating_check_of(connection, patient)
+        return reports.report_for(connection, patient, first, last, rating_check=check)
+
+
+def latest_period(database: Database, patient: Patient, until: date | None = None) -> Span | None:
+    with database.reading() as connection:
+        return reports.latest_period(connection, patient, until)
 
 
 def latest_date(database: Database, patient: Patient) -> date:
@@ -52,6 +59,8 @@ def compare(database: Database, caller: Caller, patient: Patient, before: OpenSp
     A change of any of those would otherwise pass for a change in the patient.
     """
     spans = _filled_in(database, patient, before, after)
+    was_swapped = spans[0] > spans[1]
+    spans.sort()
     seen = [view(database, caller, patient, *span, what="comparison") for span in spans]
     before_sites, after_sites = map(usual_sites, seen)
     shared = shared_sites(before_sites, after_sites)
@@ -60,10 +69,10 @@ def compare(database: Database, caller: Caller, patient: Patient, before: OpenSp
     for report, span in zip(seen, spans, strict=True):
         if report.model is not model or (shared and list(report.sites) != shared):
             with database.reading() as connection:
-                report = reports.report_for(connection, patient, *span, model, shared)
-        alike.append(report)
+                report = reports.report_for(connection, patient, *span, model, shared, report.rating_check)
+        alike.append(replace(report, needed_sites=shared))
     earlier, later = alike
-    return Comparison(earlier, later, (before_sites, after_sites))
+    return Comparison(earlier, later, (before_sites, after_sites), was_swapped)
 
 
 def _filled_in(database: Database, patient: Patient, before: OpenSpan, after: OpenSpan) -> list[Span]:

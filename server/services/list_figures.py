@@ -11,13 +11,15 @@ from math import inf
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
 from sqlalchemy import Connection
 from sqlalchemy.exc import IntegrityError
 
 import inference
+from inference.concluding.digest import Digest, digest_of
+from inference.concluding.record import RatingCheck
 from inference.epoch import EPOCH_S, slot_start
-from inference.interpreting.day import DAY_EPOCHS, MARGIN_EPOCHS, slots_of
+from inference.interpreting.day import DAY_EPOCHS, MARGIN_EPOCHS, dates_between, slots_of
 from inference.reporting.burden import Burden, burden_of
 from inference.reporting.change import EARLIER_DAYS, Change, change_of
 from server.services import reports
@@ -48,23 +50,38 @@ def _digest_of_code() -> str:
 CODE = _digest_of_code()  # On import, since an upgrade replaces the files under a running server
 
 
+_BYTES_AS_TEXT = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
+
+
+@dataclass(frozen=True)
+class LatestDays:
+    """All that the answer needs of a patient's latest days, but for their doses and schedules."""
+
+    digests: tuple[Digest, ...]
+    rating_check: RatingCheck
+
+
+@with_config(_BYTES_AS_TEXT)
 @dataclass(frozen=True)
 class _Shown:
     """What a row of the list shows, with the stamps of the epochs that it was made from."""
 
     burden: Burden
     change: Change | None
+    latest_days: LatestDays | None
     made: datetime
     settled_stamp: int
     live_stamp: int
-    version: Literal[1] = 1
+    version: Literal[2] = 2
 
 
+@with_config(_BYTES_AS_TEXT)
 @dataclass(frozen=True)
 class _EarlierDay:
     """A day's figures, with the first and last hour that bear on them, and the stamp of those."""
 
     burden: Burden
+    digest: Digest
     hours: tuple[int, int]
     stamp: int
 
@@ -80,10 +97,11 @@ class Figures(NamedTuple):
     burden: Burden | None = None  # None if there is no data, or it is not ready
     change: Change | None = None
     behind_since: datetime | None = None  # When it was made, if live epochs have come since
+    latest_days: LatestDays | None = None  # None until it is ready
 
     @property
     def ready(self) -> bool:
-        return self.last_data is None or self.change is not None
+        return self.last_data is None or self.latest_days is not None
 
     @property
     def lacks_burden(self) -> bool:
@@ -108,19 +126,24 @@ def work_out(
         last = epochs.last_slot(connection, number)
         if current is None or last is None:
             return
+        answered = dates_between(*reports.period_ending_at(connection, current, last))
         basis = _bases(connection, [number])[number]
         first_hour = stamps.hour_of(last - REACH_EPOCHS)
         stamped = stamps.by_hour(connection, number, first_hour)
         first = last + 1 - DAY_EPOCHS
         first_date = current.date_at(slot_start(first))
         last_date = current.date_at(slot_start(last))
-        burden = burden_of(reports.report_for(connection, current, first_date, last_date), first, last + 1)
+        report = reports.report_for(connection, current, first_date, last_date)
+        rating_check = reports.rating_check_of(connection, current)
         kept = list_figures.days_of(connection, number, basis)
 
+    burden = burden_of(report, first, last + 1)
     wanted = [first_date - timedelta(back + 1) for back in range(EARLIER_DAYS)]
+    if not burden.enough:  # Then no change can be told, and only the answer needs earlier days.
+        wanted = [day for day in wanted if day in answered]
     days = _unchanged(kept, stamped, wanted)
     for day in wanted:
-        if day in days or not burden.enough or time.monotonic() >= deadline:
+        if day in days or time.monotonic() >= deadline:
             continue
         pause()  # With no snapshot open, since one would hold up an erasure and all who write after it
         found = _earlier_day(database, current, day, basis, stamped)
@@ -128,12 +151,16 @@ def work_out(
             days[day] = found
 
     change = None
-    if len(days) == EARLIER_DAYS or not burden.enough:
+    latest_days = None
+    if len(days) == len(wanted):
         change = change_of(burden, {day: each.burden for day, each in days.items()})
+        digests = {day: each.digest for day, each in days.items()}
+        digests |= {day.date: digest_of(day, report.model) for day in report.days}
+        latest_days = LatestDays(tuple(digests[day] for day in answered), rating_check)
     live_hour = stamps.hour_of(last - MOST_BEHIND_EPOCHS)
     settled_stamp = _stamp(stamped, (first_hour, live_hour - 1))
     live_stamp = sum(stamped.values()) - settled_stamp
-    shown = _Shown(burden, change, datetime.now(UTC), settled_stamp, live_stamp)
+    shown = _Shown(burden, change, latest_days, datetime.now(UTC), settled_stamp, live_stamp)
     shown_text = _SHOWN.dump_json(shown).decode()
     days_text = _DAYS.dump_json(days).decode()
     with suppress(IntegrityError), database.writing() as connection:  # The patient may have been erased meanwhile.
@@ -163,7 +190,7 @@ def _earlier_day(
         stamp = _stamp(stamps.by_hour(connection, patient.number, first_hour), hours)
     if stamp != _stamp(stamped, hours):
         return None
-    return _EarlierDay(burden_of(report, first, end), hours, stamp)
+    return _EarlierDay(burden_of(report, first, end), digest_of(report.days[0], report.model), hours, stamp)
 
 
 def _stamp(stamped: dict[int, int], hours: tuple[int, int]) -> int:
@@ -196,4 +223,4 @@ def _checked(standing: Standing, basis: str) -> Figures:
     behind_since = None
     if ahead or shown.live_stamp != standing.live_stamp:
         behind_since = shown.made
-    return Figures(slot_start(end), shown.burden, shown.change, behind_since)
+    return Figures(slot_start(end), shown.burden, shown.change, behind_since, shown.latest_days)

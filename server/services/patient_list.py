@@ -7,18 +7,21 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Literal, NamedTuple
 
+from inference.concluding.conclusion import Kind
 from inference.reporting.burden import Burden
 from inference.reporting.change import Change
 from server.services import list_figures, names
 from server.services.band_states import BandState, phone_band_states, troubles
+from server.services.list_answers import ListAnswer
 from server.services.list_figures import Figures
 from server.services.refresher import Refresher, try_to_work_out
 from server.storage import audit, patients
 from server.storage.database import Database
 from server.storage.patients import Patient
 
-FEW_ROWS = 20  # So short a list is worked on while the clinician waits,
-WAIT_S = 0.3  # for about so long.
+FEW_ROWS = 20  # So short a list is worked on while the clinician waits.
+WAIT_S = 2  # For answers that are missing
+LIVE_WAIT_S = 0.3  # For those that are only a little behind
 LONG_AGO = timedelta(hours=48)
 ONE_LOOK = timedelta(minutes=30)  # Sorting and filtering show the same patients again and again.
 
@@ -32,6 +35,7 @@ class Row:
 
     patient: Patient
     figures: Figures
+    answer: ListAnswer | None  # None if there is no data, or it is not ready
     troubles: list[str]
     by_phone: list[BandState]
     has_namesake: bool
@@ -46,7 +50,11 @@ class Row:
 
     @property
     def is_unknown(self) -> bool:
-        return not (self.burden and self.burden.enough)
+        return self.answer is None or self.answer.kind == Kind.CANNOT_TELL
+
+    @property
+    def has_dyskinesia(self) -> bool:
+        return self.answer is not None and self.answer.kind == Kind.DYSKINESIA
 
     @property
     def is_old(self) -> bool:
@@ -61,22 +69,21 @@ class Listing(NamedTuple):
     not_ready: int  # Whether or not the filter shows them, since it cannot tell
 
 
-def _by_burden(row: Row) -> tuple[float, ...]:
-    """Half an hour of grade 3 or more comes first, and then half an hour with grade 2 counted.
+def _by_answer(row: Row) -> tuple[float, ...]:
+    """Dyskinesia comes first, then movement that may hide it, then all else that cannot be told, and none seen last.
 
-    Grade 2 is milder and more often wrong, so no amount of it outranks the first group. Those who cannot be judged come
-    before all who had little.
+    Grade 2 is milder and more often wrong, so no amount of it outranks dyskinesia with a good part at grade 3 or more.
     """
-    burden = row.burden
-    if burden is None:
-        return 2, row.figures.last_data is None, 0
-    if burden.notable_at_grade_3:
-        return 0, -burden.dyskinesia, -burden.grade_2_or_more
-    if burden.notable:
-        return 1, -burden.grade_2_or_more
-    if row.is_unknown:
-        return 2, False, -burden.grade_2_or_more
-    return 3, -burden.grade_2_or_more
+    answer = row.answer
+    if answer is None:
+        return 3, row.figures.last_data is None
+    if answer.kind == Kind.DYSKINESIA:
+        return 0, not answer.is_severe, -answer.dyskinesia
+    if answer.may_be_hidden:
+        return 1, -answer.large_movement - answer.dyskinesia
+    if answer.kind == Kind.CANNOT_TELL:
+        return (2,)
+    return (4,)
 
 
 def _by_change(row: Row) -> tuple[float, ...]:
@@ -84,20 +91,20 @@ def _by_change(row: Row) -> tuple[float, ...]:
     if row.burden and row.change and row.change.is_clear:
         return 0, row.change.verdict == "less", row.change.with_grade_2, -abs(row.change.minutes_gained(row.burden))
     if row.change and row.change.can_tell:
-        return 2, *_by_burden(row)
-    return 1, *_by_burden(row)
+        return 2, *_by_answer(row)
+    return 1, *_by_answer(row)
 
 
 ORDERS: dict[Order, Callable[[Row], tuple[float, ...]]] = {
-    "burden": _by_burden,
+    "burden": _by_answer,
     "change": _by_change,
     "data": lambda row: (row.figures.last_data.timestamp() if row.figures.last_data else 0,),
-    "trouble": lambda row: (not row.troubles, *_by_burden(row)),
+    "trouble": lambda row: (not row.troubles, *_by_answer(row)),
     "name": lambda _: (),
 }
 FILTERS: dict[Show, Callable[[Row], bool]] = {
     "all": lambda _: True,
-    "burden": lambda row: bool(row.burden and row.burden.notable),
+    "burden": lambda row: row.has_dyskinesia,
     "change": lambda row: bool(row.change and row.change.is_clear),
     "unknown": lambda row: row.is_unknown,
     "data": lambda row: row.is_old,
@@ -111,7 +118,8 @@ def listing(database: Database, refresher: Refresher, clinician: str, search: st
         theirs = sorted(patients.in_care_of(connection, clinician), key=lambda patient: names.sort_key(patient.name))
     found = [patient for patient in theirs if not search or names.matches(patient, search)]
     wanted = [patient for patient in found if show == "discharged" or not patient.discharged]
-    rows = _rows(wanted, _figures(database, refresher, wanted), theirs)
+    figures = _figures(database, refresher, wanted)
+    rows = _rows(wanted, figures, refresher.answers.of(wanted, figures), theirs)
 
     current = [row for row in rows if not row.patient.discharged]
     counts = {name: sum(map(fits, current)) for name, fits in FILTERS.items()}
@@ -131,7 +139,9 @@ def listing(database: Database, refresher: Refresher, clinician: str, search: st
     return Listing(shown, counts, sum(not row.figures.ready for row in among))
 
 
-def _rows(wanted: Sequence[Patient], figures: dict[int, Figures], theirs: Sequence[Patient]) -> list[Row]:
+def _rows(
+    wanted: Sequence[Patient], figures: dict[int, Figures], answers: dict[int, ListAnswer], theirs: Sequence[Patient]
+) -> list[Row]:
     """A row for each patient who has not been erased meanwhile."""
     spellings = Counter(names.words_of(patient.name) for patient in theirs)
     rows = []
@@ -139,7 +149,8 @@ def _rows(wanted: Sequence[Patient], figures: dict[int, Figures], theirs: Sequen
         if patient.number in figures:
             has_namesake = spellings[names.words_of(patient.name)] > 1
             by_phone = phone_band_states(patient)
-            rows.append(Row(patient, figures[patient.number], troubles(patient), by_phone, has_namesake))
+            answer = answers.get(patient.number)
+            rows.append(Row(patient, figures[patient.number], answer, troubles(patient), by_phone, has_namesake))
     return rows
 
 
@@ -148,15 +159,23 @@ def _figures(database: Database, refresher: Refresher, wanted: Sequence[Patient]
     figures = list_figures.read(database, [patient.number for patient in wanted])
     if len(wanted) <= FEW_ROWS:
         present = [patient for patient in wanted if patient.number in figures]
-        missing = [patient for patient in present if figures[patient.number].lacks_burden]
-        behind = [patient for patient in present if figures[patient.number].behind_since]
-        deadline = time.monotonic() + WAIT_S
-        for patient in missing + behind:
-            try_to_work_out(database, patient, deadline)
-            figures |= list_figures.read(database, [patient.number])
-            if time.monotonic() > deadline:
-                break
+        missing = [patient for patient in present if not figures[patient.number].ready]
+        behind = [patient for patient in present if figures[patient.number].behind_since and patient not in missing]
+        figures |= _worked_on(database, missing, WAIT_S)
+        figures |= _worked_on(database, behind, LIVE_WAIT_S)
     waiting = [number for number, each in figures.items() if not each.ready]
     if waiting:
         refresher.ask_for(waiting)
+    return figures
+
+
+def _worked_on(database: Database, due: Sequence[Patient], wait_s: float) -> dict[int, Figures]:
+    """The fresh figures of as many as can be worked out in about so long."""
+    deadline = time.monotonic() + wait_s
+    figures: dict[int, Figures] = {}
+    for patient in due:
+        try_to_work_out(database, patient, deadline)
+        figures |= list_figures.read(database, [patient.number])
+        if time.monotonic() > deadline:
+            break
     return figures

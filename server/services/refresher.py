@@ -10,6 +10,7 @@ from datetime import UTC, datetime, timedelta
 from math import inf
 
 from server.services import list_figures
+from server.services.list_answers import Answers
 from server.services.list_figures import Figures
 from server.storage import patients
 from server.storage.database import Database
@@ -25,12 +26,18 @@ log = logging.getLogger(__name__)
 
 
 class Refresher:
+    """A thread that works out the list's figures and answers, and gives way to whoever waits for a page."""
+
     def __init__(self, database: Database) -> None:
+        self.answers = Answers(database)
         self._database = database
         self._asked: set[int] = set()
-        self._lock, self._woken, self._stopped = threading.Lock(), threading.Event(), threading.Event()
+        self._lock = threading.Lock()
+        self._woken = threading.Event()
+        self._stopped = threading.Event()
         self._thread: threading.Thread | None = None
-        self._chart_until = self._step_began = -inf
+        self._chart_until = -inf
+        self._step_began = -inf
 
     def start(self) -> None:
         self._stopped.clear()
@@ -70,6 +77,8 @@ class Refresher:
                     self._refresh(patient, is_due, deadline)
                     if self._woken.is_set() or self._stopped.is_set():
                         return
+        figures = list_figures.read(self._database, [patient.number for patient in wanted])
+        self.answers.of(wanted, figures, self._give_way)  # So that the list finds them concluded
         with self._lock:
             if not self._woken.is_set():
                 self._asked.clear()

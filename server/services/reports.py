@@ -1,24 +1,27 @@
 """Interprets what is stored, afresh. Whatever else comes to bear on a state goes in `storage.list_figures.settings`."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 from sqlalchemy import Connection
 
+from inference.concluding.digest import digest_of
+from inference.concluding.record import LEAST_RATED_GRADE, NOT_RATED, RatingCheck, check_ratings
 from inference.epoch import Site, slot_start
 from inference.interpreting import overlaps
-from inference.interpreting.day import dates_between, slots_needed, slots_of
+from inference.interpreting.day import dates_between, interpret, slots_needed, slots_of
 from inference.interpreting.model import Model, default_model, first_default, is_former_default
 from inference.interpreting.track import Track
 from inference.measuring.classifier import FORMAT_VERSION, Classifier, of_movement
-from inference.reporting.report import Report, make_report
+from inference.reporting.report import Report
 from inference.reporting.wording import site_list
 from inference.spans import Mask
 from server.storage import doses, epochs, models, observations, schedules, sources
 from server.storage.patients import Patient
 
 SCORED_SHARE = 0.98  # A few epochs with no rotation do not unseat a model. They show as no data.
+LATEST_DAYS = 14  # What the overview and the list answer for
+CHECKED_DAYS = 3  # The latest on which the clinic rated dyskinesia
 
 
 def report_for(
@@ -28,6 +31,7 @@ def report_for(
     last: date,
     model: Model | None = None,
     sites: Collection[Site] = (),
+    rating_check: RatingCheck = NOT_RATED,
 ) -> Report:
     """The report of these days. With `sites`, it is as if no other band had been worn."""
     needed = slots_needed(first, last, patient.zones)
@@ -41,10 +45,12 @@ def report_for(
     logged = list(doses.between(connection, patient.number, *map(slot_start, needed)).values())
     notes = observations.notes_between(connection, patient.number, *map(slot_start, needed)).values()
     left_out = [note.slots for note in notes if note.left_out]
-    report = make_report(tracks, logged, model, patient.zones, dates=dates_between(first, last), left_out=left_out)
+    days = [interpret(day, patient.zones, tracks, logged, model, left_out) for day in dates_between(first, last)]
     start, end = map(slot_start, shown)
-    return replace(
-        report,
+    return Report(
+        model=model,
+        zones=patient.zones,
+        days=days,
         cautions=cautions,
         identifier=patient.identifier or patient.id,
         schedules=schedules.history(connection, patient.number),
@@ -53,7 +59,38 @@ def report_for(
         notes=[note for note in notes if note.end > start and note.start < end],
         diary=observations.answers_between(connection, patient.number, start, end),
         as_of=datetime.now(UTC),
+        rating_check=rating_check,
     )
+
+
+def latest_period(connection: Connection, patient: Patient, until: date | None = None) -> tuple[date, date] | None:
+    """The first and last day with data in the latest two weeks that have any, up to `until`. None if there is none."""
+    before = None
+    if until is not None:
+        _, before = slots_of(until, until, patient.zones)
+    last_slot = epochs.last_slot(connection, patient.number, before)
+    if last_slot is None:
+        return None
+    return period_ending_at(connection, patient, last_slot)
+
+
+def period_ending_at(connection: Connection, patient: Patient, last_slot: int) -> tuple[date, date]:
+    """The first and last day with data, in the two weeks that end with the day of an epoch."""
+    last = patient.date_at(slot_start(last_slot))
+    earliest, _ = slots_of(last - timedelta(LATEST_DAYS - 1), last, patient.zones)
+    first_slot = epochs.first_slot(connection, patient.number, earliest)
+    return patient.date_at(slot_start(first_slot or last_slot)), last
+
+
+def rating_check_of(connection: Connection, patient: Patient) -> RatingCheck:
+    """How much we found of the dyskinesia that the clinic last rated, whichever days are asked about."""
+    ratings = list(observations.ratings_of(connection, patient.number).values())
+    dates = {patient.date_at(rating.start) for rating in ratings if rating.grade >= LEAST_RATED_GRADE}
+    digests = []
+    for day in sorted(dates)[-CHECKED_DAYS:]:
+        report = report_for(connection, patient, day, day)
+        digests.append(digest_of(report.days[0], report.model))
+    return check_ratings(ratings, digests)
 
 
 def _one_track_a_site(

@@ -1,11 +1,16 @@
+from collections import defaultdict
+from collections.abc import Collection
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, select, update
+from sqlalchemy import BigInteger, Connection, Row, cast, select, update
 
 from inference.doses import Dose
 from server.storage.database import upsert
-from server.storage.schema import doses
+from server.storage.schema import doses, list_figures
+
+HOUR_MS = 3_600_000
+HOURS_AFTER_LIVE = 48  # To the end of the last day with data, and the hours for which a dose is followed
 
 
 def add(connection: Connection, patient: int, dose_id: str, dose: Dose, *, logged_by: str) -> bool:
@@ -35,6 +40,19 @@ def between(connection: Connection, patient: int, start: datetime, end: datetime
     c = doses.c
     query = select(doses).where(c.patient == patient, c.time >= start, c.time < end, c.removed.is_(None))
     return {row.id: _dose(row) for row in connection.execute(query.order_by(c.time, c.id))}
+
+
+def around_list_figures(connection: Connection, patients: Collection[int]) -> dict[int, list[Dose]]:
+    """By patient, the doses around the days that the list has cached. One query serves a whole list."""
+    c = doses.c
+    hour = cast(c.time, BigInteger) // HOUR_MS
+    in_reach = hour.between(list_figures.c.first_hour, list_figures.c.live_hour + HOURS_AFTER_LIVE)
+    query = select(doses).join(list_figures, list_figures.c.patient == c.patient)
+    query = query.where(c.patient.in_(patients), in_reach, c.removed.is_(None))
+    found = defaultdict(list)
+    for row in connection.execute(query.order_by(c.time, c.id)):
+        found[row.patient].append(_dose(row))
+    return found
 
 
 def since(connection: Connection, patient: int, start: datetime) -> dict[str, tuple[Dose, str]]:

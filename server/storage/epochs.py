@@ -84,8 +84,17 @@ def remove(connection: Connection, patient: int, source: int) -> int:
     return connection.execute(delete(epochs).where(epochs.c.patient == patient, epochs.c.source == source)).rowcount
 
 
-def last_slot(connection: Connection, patient: int) -> int | None:
-    slot: int | None = connection.scalar(select(func.max(epochs.c.slot)).where(epochs.c.patient == patient))
+def last_slot(connection: Connection, patient: int, before: int | None = None) -> int | None:
+    query = select(func.max(epochs.c.slot)).where(epochs.c.patient == patient)
+    if before is not None:
+        query = query.where(epochs.c.slot < before)
+    slot: int | None = connection.scalar(query)
+    return slot
+
+
+def first_slot(connection: Connection, patient: int, earliest: int) -> int | None:
+    query = select(func.min(epochs.c.slot)).where(epochs.c.patient == patient, epochs.c.slot >= earliest)
+    slot: int | None = connection.scalar(query)
     return slot
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, ScalarSelect, func, select
 
 from server.storage.database import upsert
-from server.storage.schema import epochs, list_figures, models, notes, patients, sources, stamps
+from server.storage.schema import epochs, list_figures, models, notes, patients, ratings, sources, stamps
 from server.storage.stamps import REMOVAL
 
 c = list_figures.c
@@ -41,11 +41,13 @@ def standings(connection: Connection, numbers: Collection[int]) -> dict[int, Sta
 
 
 def settings(connection: Connection, numbers: Collection[int]) -> dict[int, list[str]]:
-    """Whatever bears on a day's states and grades, but for the epochs and the code."""
+    """Whatever bears on a day's states and grades, or on the check against ratings, but for the epochs and the code."""
+    rated = [ratings.c.start, ratings.c.end, ratings.c.part, ratings.c.grade]
     asked: list[tuple[Any, list[Any], list[ColumnElement[bool]]]] = [
         (patients.c.number, [patients.c.zone, patients.c.earlier_zones], []),
         (models.c.patient, [models.c.number], [models.c.withdrawn.is_(None)]),
         (notes.c.patient, [notes.c.start, notes.c.end], [notes.c.left_out, notes.c.removed.is_(None)]),
+        (ratings.c.patient, rated, [ratings.c.removed.is_(None)]),
         (sources.c.patient, [sources.c.number], []),
         (stamps.c.patient, [stamps.c.stamp], [stamps.c.hour == REMOVAL]),
     ]

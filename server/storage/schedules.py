@@ -1,3 +1,5 @@
+from collections import defaultdict
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 
@@ -28,10 +30,16 @@ def remove(connection: Connection, patient: int, since: date) -> bool:
 
 def history(connection: Connection, patient: int) -> list[Schedule]:
     """The newest first."""
-    rows = connection.execute(
-        select(schedules).where(schedules.c.patient == patient).order_by(schedules.c.since.desc())
-    )
-    return [Schedule(row.since, list(map(_entry, row.entries))) for row in rows]
+    return histories(connection, [patient])[patient]
+
+
+def histories(connection: Connection, patients: Collection[int]) -> dict[int, list[Schedule]]:
+    """By patient, the newest first. One who has none has an empty list."""
+    query = select(schedules).where(schedules.c.patient.in_(patients)).order_by(schedules.c.since.desc())
+    found = defaultdict(list)
+    for row in connection.execute(query):
+        found[row.patient].append(Schedule(row.since, list(map(_entry, row.entries))))
+    return found
 
 
 def _entry(stored: dict[str, Any]) -> Entry:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from rich import box
@@ -11,8 +10,7 @@ from rich.table import Table
 
 from inference.interpreting.day import Day
 from inference.read_ahead import map_ahead
-from inference.reporting import wording
-from inference.reporting.dose_pattern import dose_pattern
+from inference.reporting import answer, dose_words, wording
 from inference.reporting.report import (
     NO_THERMOMETER,
     NOT_A_DEVICE,
@@ -25,6 +23,7 @@ from inference.reporting.summary import summarise
 from lidwatch.console import say
 
 DAYS_IN_A_TABLE = 4
+NO_FIGURE = "-"
 YES_OR_NO = {True: "yes", False: "no"}
 
 
@@ -34,7 +33,7 @@ def save(report: Report, title: str, folder: Path) -> None:
     charts = {"chart.png": report}
     if not fits_one_timeline(report):
         measured = (day for day in report.days if any(map(len, day.tracks.values())))
-        charts |= {f"chart-{day.date}.png": replace(report, days=[day]) for day in measured}
+        charts |= {f"chart-{day.date}.png": report.of_day(day) for day in measured}
     (folder / "summary.json").write_text(json.dumps(summarise(report)) + "\n", "utf-8")
     for name, picture in zip(charts, map_ahead(lambda each: render(each, title, "png"), charts.values()), strict=True):
         (folder / name).write_bytes(picture)
@@ -42,22 +41,42 @@ def save(report: Report, title: str, folder: Path) -> None:
 
 
 def print_tables(report: Report) -> None:
-    """Print the days, the episodes and the doses, and then the words that must go with them."""
+    """Print the answer, then the days, the episodes and the doses, and then the words that must go with them."""
     console = Console(markup=False, highlight=False, emoji=False)
+    for line in (answer.of_report(report), *answer.caveats_of(report)):
+        console.print(line, soft_wrap=True)
+    console.print()
     console.print(wording.period_label(report), soft_wrap=True)
+    tables = [_usual_doses_table(report)]
     for first in range(0, len(report.days), DAYS_IN_A_TABLE):
-        console.print(_days_table(report, report.days[first : first + DAYS_IN_A_TABLE]))
-    doses = _doses_table(report)
-    for table in (_episodes_table(report), doses):
+        tables.append(_days_table(report, report.days[first : first + DAYS_IN_A_TABLE]))
+    tables += [_episodes_table(report), _doses_table(report)]
+    for table in tables:
         if table.row_count:
             console.print(table)
-    if len(report.days) > 1 and doses.row_count:
-        console.print(dose_pattern(report).sentence, soft_wrap=True)
     limits = list(report.cannot_see)
     if report.may_mistake_a_band_put_down:
         limits.append(NO_THERMOMETER)
-    for line in (report.model_notice, WHAT_GRADES_ARE, *limits, NOT_A_DEVICE):
+    for line in (
+        report.model_notice,
+        WHAT_GRADES_ARE,
+        answer.HOW_COUNTED,
+        wording.VOLUNTEERS_STILL,
+        *limits,
+        NOT_A_DEVICE,
+    ):
         console.print(line, soft_wrap=True)
+
+
+def _usual_doses_table(report: Report) -> Table:
+    """It is empty for a single day, whose doses are all in the table of doses."""
+    table = _table("Usual dose", "Dyskinesia", "When", "Onset", "Length", "Worst grade")
+    if report.conclusion.is_one_day:
+        return table
+    for row in dose_words.usual_dose_rows(report.conclusion):
+        days = f"{row.dyskinesia}\n{row.unjudged}".strip()
+        table.add_row(row.time, days, row.timing, row.onset, row.length, row.worst_grade)
+    return table
 
 
 def _days_table(report: Report, days: Sequence[Day]) -> Table:
@@ -70,8 +89,8 @@ def _days_table(report: Report, days: Sequence[Day]) -> Table:
             for grade in sorted({2, *report.mild_grades}, reverse=True):
                 each = [report.mild_minutes(grade, day.timeline) for day in days]
                 table.add_row(f"  of it, grade {grade}, estimated", *map(_if_judged, each))
-    table.add_row(wording.STILL, *(f"{day.findings['still']:g}" for day in days))
-    table.add_row("Tremor at any band", *(f"{day.findings['tremor']:g}" for day in days))
+    table.add_row(wording.STILL, *(_finding(day, "still") for day in days))
+    table.add_row("Tremor at any band", *(_finding(day, "tremor") for day in days))
     table.add_row("Assessed", *(f"{assessed_minutes(day.minutes):g}" for day in days))
     table.add_row("Grade 3+, of assessed", *(wording.percent(share_of_assessed(day.minutes)) for day in days))
     table.add_row("Enough wear to average", *(YES_OR_NO[day.enough_wear] for day in days))
@@ -81,9 +100,17 @@ def _days_table(report: Report, days: Sequence[Day]) -> Table:
 
 
 def _minutes_in(report: Report, day: Day, kind: str) -> str:
+    if wording.was_not_worn(day.minutes) and kind not in wording.UNMEASURED:
+        return NO_FIGURE
     if kind == "active":
         return _if_judged(report.active_minutes(day))
     return f"{day.minutes[kind]:g}"
+
+
+def _finding(day: Day, name: str) -> str:
+    if wording.was_not_worn(day.minutes):
+        return NO_FIGURE
+    return f"{day.findings[name]:g}"
 
 
 def _if_judged(minutes: float | None) -> str:
@@ -101,12 +128,12 @@ def _episodes_table(report: Report) -> Table:
 
 
 def _doses_table(report: Report) -> Table:
-    table = _table("Dose", "Onset of grade 3+", "Minutes at grade 3+", wording.GRADE_2, "Assessed", "Followed for")
+    table = _table("Dose", "What followed", "Minutes at grade 3+", wording.GRADE_2, "Assessed", "Followed for")
     for day in report.days:
         for response in day.responses:
             table.add_row(
                 wording.moment(report, response.dose.time),
-                wording.onset(response),
+                dose_words.after_dose(report.conclusion, response.dose).verdict,
                 f"{response.significant_minutes:g}",
                 _if_judged(report.grade_2_minutes_after(day, response)),
                 f"{response.assessed_minutes:g}",

@@ -1,0 +1,174 @@
+"""What changed between two periods, in a sentence or two, and dose by dose."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
+from inference.concluding.conclusion import Conclusion, Kind
+from inference.concluding.dose_times import minutes_apart
+from inference.concluding.usual_doses import UsualDose
+from inference.reporting import answer, wording
+from inference.reporting.burden import NOTABLE_MINUTES
+from inference.reporting.comparison import PERIODS, Comparison
+from inference.reporting.difference import Difference
+from inference.reporting.dose_words import CANNOT_TELL, days_affected
+from inference.reporting.rough import about, in_a_row, number_word
+
+SAME_DOSE_MINUTES = 60  # A dose that was moved by more is taken for another.
+SAME_TIME_MINUTES = 15  # Times that are found from logged doses differ by so much anyway.
+LEAST_CHANGE_MINUTES = 10  # Days that are all alike make any change look clear.
+OTHER_SIDE = {wording.STILL: "Time hardly moving", "Tremor": "Tremor"}
+LESS = "Less"
+MORE = "More"
+NO_CLEAR_CHANGE = "No clear change"
+TOO_FEW_DAYS = "Too few days to tell"
+NONE_IN_EITHER = "None seen in either"
+NO_SUCH_DOSE = "No such dose"
+
+
+class DoseChange(NamedTuple):
+    """One usual dose, before and after."""
+
+    time: str
+    before: str
+    after: str
+    verdict: str
+
+    @property
+    def is_clear(self) -> bool:
+        return self.verdict in (LESS, MORE)
+
+
+def sentences(comparison: Comparison) -> list[str]:
+    """What changed. It describes, and never advises."""
+    if comparison.refusal:
+        return [comparison.refusal]
+    before = comparison.before.conclusion
+    after = comparison.after.conclusion
+    if Kind.CANNOT_TELL in (before.kind, after.kind):
+        each = [f"{name}, {_in_brief(one)}." for name, one in zip(PERIODS, (before, after), strict=True)]
+        return ["Cannot tell whether dyskinesia changed.", *each]
+    if before.kind == after.kind == Kind.NONE_SEEN:
+        return ["No dyskinesia was seen in either period.", *_other_side(comparison)]
+    hidden = []
+    for name, one in zip(PERIODS, (before, after), strict=True):
+        if one.may_be_hidden:
+            hidden.append(f"There may be more {name.lower()}: {answer.cause(one, one.doubts[0])}.")
+    return [_in_all(before, after), *_by_dose(dose_changes(comparison)), *hidden, *_other_side(comparison)]
+
+
+def dose_changes(comparison: Comparison) -> list[DoseChange]:
+    """A row for each usual dose of either period, in the order of the day."""
+    if comparison.refusal:
+        return []
+    earlier = list(comparison.before.conclusion.usual_doses)
+    later = list(comparison.after.conclusion.usual_doses)
+    rows = []
+    while earlier and later:
+        before, after = min(product(earlier, later), key=lambda pair: minutes_apart(pair[0].time, pair[1].time))
+        if minutes_apart(before.time, after.time) > SAME_DOSE_MINUTES:
+            break
+        earlier.remove(before)
+        later.remove(after)
+        rows.append(DoseChange(_times(before, after), _cell(before), _cell(after), _verdict(before, after)))
+    rows += [DoseChange(f"{dose.time:%H:%M}", _cell(dose), NO_SUCH_DOSE, "Only before") for dose in earlier]
+    rows += [DoseChange(f"{dose.time:%H:%M}", NO_SUCH_DOSE, _cell(dose), "Only after") for dose in later]
+    return sorted(rows)
+
+
+def _times(before: UsualDose, after: UsualDose) -> str:
+    if minutes_apart(before.time, after.time) <= SAME_TIME_MINUTES:
+        return f"{after.time:%H:%M}"
+    return f"{after.time:%H:%M} (was {before.time:%H:%M})"
+
+
+def _cell(dose: UsualDose) -> str:
+    if dose.minutes is None:
+        return days_affected(dose)
+    return f"{days_affected(dose)}, for {about(dose.minutes)}, up to grade {dose.worst_grade}"
+
+
+def _verdict(before: UsualDose, after: UsualDose) -> str:
+    """How one dose changed. Dyskinesia that has turned into movement which we cannot judge is not less."""
+    if before.is_in_doubt or after.is_in_doubt:
+        return CANNOT_TELL
+    if not before.affected and not after.affected:
+        return NONE_IN_EITHER
+    earlier = [each.minutes for each in before.occasions if each.is_judged]
+    later = [each.minutes for each in after.occasions if each.is_judged]
+    return _direction(earlier, later)
+
+
+def _direction(before: Sequence[float], after: Sequence[float]) -> str:
+    """The verdict on some minutes, given for each day of each period."""
+    difference = Difference("", before, after)
+    if difference.change is None or difference.interval is None:
+        return TOO_FEW_DAYS
+    if not difference.is_clear or abs(difference.change) < LEAST_CHANGE_MINUTES:
+        return NO_CLEAR_CHANGE
+    if difference.change > 0:
+        return MORE
+    return LESS
+
+
+def _in_brief(conclusion: Conclusion) -> str:
+    if conclusion.kind == Kind.CANNOT_TELL:
+        return answer.cause(conclusion, conclusion.doubts[0])
+    if conclusion.kind == Kind.NONE_SEEN:
+        return "none was seen"
+    return f"there was {_amount(conclusion)}"
+
+
+def _amount(conclusion: Conclusion) -> str:
+    if conclusion.kind == Kind.NONE_SEEN:
+        return "none seen"
+    grades = answer.grades_in_words(conclusion.grades.usual, conclusion.worst_grade)
+    return f"about {about(conclusion.amounts.dyskinesia)} a day ({grades})"
+
+
+def _in_all(before: Conclusion, after: Conclusion) -> str:
+    """The change in the day's dyskinesia. Where its length is the same, that of its worse grades may not be."""
+    amounts = f"{_amount(before)} before, and {_amount(after)} after"
+    earlier = [day.amounts for day in before.days if day.is_counted]
+    later = [day.amounts for day in after.days if day.is_counted]
+    in_length = _direction([day.dyskinesia for day in earlier], [day.dyskinesia for day in later])
+    in_grade = _direction([day.severe for day in earlier], [day.severe for day in later])
+    if in_length == TOO_FEW_DAYS:
+        return f"Too few days to tell whether dyskinesia changed: {amounts}."
+    if in_length == LESS and after.may_be_hidden:
+        return f"Less dyskinesia could be counted, which may not mean less: {amounts}."
+    if in_length != NO_CLEAR_CHANGE and in_grade in (in_length, NO_CLEAR_CHANGE):
+        return f"{in_length} dyskinesia: {amounts}."
+    if in_grade == NO_CLEAR_CHANGE:
+        return f"No clear change in dyskinesia: {amounts}."
+    if in_length == NO_CLEAR_CHANGE:
+        return f"{in_grade} dyskinesia at grade 3 or more, with no clear change in all: {amounts}."
+    return f"{in_length} dyskinesia in all, but {in_grade.lower()} at grade 3 or more: {amounts}."
+
+
+def _by_dose(changes: Sequence[DoseChange]) -> list[str]:
+    """The doses that changed, by name, and a word on the rest."""
+    said = []
+    for verdict, verb in ((MORE, "It rose"), (LESS, "It fell"), (CANNOT_TELL, "It could not be judged")):
+        times = [change.time for change in changes if change.verdict == verdict]
+        if len(times) == 1:
+            said.append(f"{verb} after the {times[0]} dose.")
+        elif times:
+            said.append(f"{verb} after the {in_a_row(times)} doses.")
+    same = [change for change in changes if change.verdict in (NO_CLEAR_CHANGE, NONE_IN_EITHER)]
+    if same and len(same) == len(changes):
+        said.append("No one dose showed a clear change.")
+    elif len(same) == 1:
+        said.append(f"There was no clear change after the {same[0].time} dose.")
+    elif same:
+        said.append(f"There was no clear change after {number_word(len(same))} others.")
+    return said
+
+
+def _other_side(comparison: Comparison) -> list[str]:
+    """A clear rise in stillness or tremor. Less dyskinesia can be the price of too little levodopa."""
+    said = []
+    for row in comparison.differences:
+        if row.label in OTHER_SIDE and row.is_clear and row.change is not None and row.change >= NOTABLE_MINUTES:
+            said.append(f"{OTHER_SIDE[row.label]} rose by about {about(row.change)} a day.")
+    return said

@@ -1,0 +1,86 @@
+"""Each patient's answer in the list. It is concluded on reading, so a corrected dose shows at once."""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from inference.concluding.conclude import SEVERE_MINUTES, conclude
+from inference.concluding.conclusion import Kind
+from inference.concluding.record import Record
+from inference.doses import Dose, Schedule
+from inference.epoch import slot_start
+from inference.interpreting.day import slots_needed
+from inference.reporting import answer
+from server.services.list_figures import Figures, LatestDays
+from server.storage import doses, schedules
+from server.storage.database import Database
+from server.storage.patients import Patient
+
+
+class ListAnswer(NamedTuple):
+    """What the list shows of an answer, and ranks it by. Times are in minutes a day."""
+
+    kind: Kind
+    sentences: list[str]
+    caveats: list[str]
+    first: date
+    last: date
+    dyskinesia: float
+    large_movement: float
+    is_severe: bool  # A good part of it is at grade 3 or more.
+    may_be_hidden: bool
+
+
+class Answers:
+    """Concludes for one database. It remembers each patient's last answer, which holds while its inputs do."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._last: dict[int, tuple[bytes, ListAnswer]] = {}
+
+    def of(
+        self, patients: Sequence[Patient], figures: Mapping[int, Figures], pause: Callable[[], None] = lambda: None
+    ) -> dict[int, ListAnswer]:
+        """The answers of those whose figures are ready. There is a `pause` before each that is concluded afresh."""
+        numbers = list(figures)
+        with self._database.snapshot() as connection:
+            logged = doses.around_list_figures(connection, numbers)
+            prescribed = schedules.histories(connection, numbers)
+        found = {}
+        for patient in patients:
+            number = patient.number
+            days = figures.get(number, Figures(None)).latest_days
+            if days is None:
+                continue
+            record = _record(patient, days, logged[number], prescribed[number])
+            inputs = hashlib.sha256(repr((days, record)).encode()).digest()
+            last = self._last.get(number)
+            if last is None or last[0] != inputs:
+                pause()
+                last = (inputs, _concluded(days, record))
+                self._last[number] = last
+            found[number] = last[1]
+        return found
+
+
+def _record(patient: Patient, days: LatestDays, logged: Sequence[Dose], prescribed: Sequence[Schedule]) -> Record:
+    """The same record as the overview's report has."""
+    start, end = map(slot_start, slots_needed(days.digests[0].date, days.digests[-1].date, patient.zones))
+    around = [dose for dose in logged if start <= dose.time < end]
+    return Record(patient.zones, around, prescribed, days.rating_check, patient.today)
+
+
+def _concluded(days: LatestDays, record: Record) -> ListAnswer:
+    conclusion = conclude(days.digests, record)
+    return ListAnswer(
+        kind=conclusion.kind,
+        sentences=answer.sentences(conclusion),
+        caveats=answer.caveats(conclusion),
+        first=days.digests[0].date,
+        last=days.digests[-1].date,
+        dyskinesia=conclusion.amounts.dyskinesia,
+        large_movement=conclusion.amounts.large_movement,
+        is_severe=conclusion.amounts.severe >= SEVERE_MINUTES,
+        may_be_hidden=conclusion.may_be_hidden,
+    )
