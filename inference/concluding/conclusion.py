@@ -68,8 +68,10 @@ class Conclusion:
 
     @property
     def worst_grade(self) -> int:
-        """The highest grade that any one spell kept up. Moments of a grade add up over weeks, and do not count."""
-        return max([self.grades.usual, *(spell.grades.worst for spell in self.spells)])
+        """The highest grade that was kept up in one spell, or after one dose. Moments of it over weeks do not count."""
+        in_spells = [spell.grades.worst for spell in self.spells]
+        after_doses = [dose.worst_grade for dose in self.usual_doses if dose.worst_grade]
+        return max([self.grades.usual, *in_spells, *after_doses])
 
     @property
     def may_be_hidden(self) -> bool:

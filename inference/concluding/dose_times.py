@@ -18,7 +18,9 @@ SAME_SITTING = timedelta(seconds=SAME_SITTING_EPOCHS * EPOCH_S)
 FOLLOWED = timedelta(seconds=FOLLOWED_EPOCHS * EPOCH_S)
 SAME_TIME_MINUTES = 45  # Doses that are logged within this of a time of day make it a usual one.
 GATHERED_MINUTES = 75  # Once it is, a dose within this belongs to it, and can make no other.
-ROUNDED_BY_MINUTES = 10  # The most by which a usual time is moved to a round one
+# How far a usual time may be moved to a round one
+LEAST_LEEWAY_MINUTES = 4
+MOST_LEEWAY_MINUTES = 10
 
 
 @dataclass(frozen=True)
@@ -137,9 +139,12 @@ def _offsets_from(minute: int, days: Sequence[Sequence[int]], reach: int) -> dic
 
 
 def _round_time(minutes: Sequence[int]) -> time:
-    """The roundest time near the middle of these. It is moved no further than they differ among themselves."""
+    """The roundest time near the middle of these. The more they differ, the further it may be moved."""
     middle = median(minutes)
-    leeway = min(max(minutes) - min(minutes), ROUNDED_BY_MINUTES)
+    leeway = 0
+    if len(minutes) > 1:
+        spread = max(minutes) - min(minutes)
+        leeway = min(max(spread, LEAST_LEEWAY_MINUTES), MOST_LEEWAY_MINUTES)
     chosen = round(middle)
     for step in (5, 15, 30):
         rounded = step * round(middle / step)

@@ -2,19 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from statistics import median
 
+from inference.concluding.conclude import conclude
 from inference.concluding.conclusion import Conclusion, Doubt, Kind
 from inference.concluding.doubts import hidden_doses, unseen_doses
 from inference.concluding.occasions import Outcome
 from inference.concluding.usual_doses import Timing, UsualDose
+from inference.doses import schedule_on
+from inference.reporting.burden import NOTABLE_MINUTES
 from inference.reporting.report import Report
 from inference.reporting.rough import about, in_a_row, number_word
 from inference.reporting.wording import counted, duration, short_date
 
 # What volunteers without Parkinson's get in a day, from `python -m benchmarks.answer --fitting`
 VOLUNTEERS_STRAY_MINUTES = 20  # About nineteen weeks of twenty have less.
-NOTABLE_MINUTES = 30
 MOST_TIMES_NAMED = 4
+LIKE_ONSETS_MINUTES = 20
 
 HOW_COUNTED = (
     "The answer counts spells of dyskinesia from start to end, with their lulls, and leaves out stray minutes. "
@@ -31,12 +35,13 @@ WOULD_SETTLE = {
     Doubt.DOSE_UNSEEN: "Days with the band worn at that time would settle it.",
 }
 _HOW_IT_CAME = {
-    Timing.PEAK: "It followed {doses}{days}{onset} (peak-dose).",
-    Timing.START_AND_END: "It came at the start and end of {doses}{days} (a diphasic pattern).",
+    Timing.PEAK: "It followed {doses}{days}{onset}{name}.",
+    Timing.START_AND_END: "It came at the start and end of {doses}{days}{name}.",
     Timing.START: "It came only at the start of {doses}{days}{onset}.",
     Timing.END: "It came toward the end of {doses}{days}{onset}.",
     Timing.THROUGHOUT: "It lasted all through {doses}{days}.",
 }
+_PATTERN_NAMES = {Timing.PEAK: " (peak-dose)", Timing.START_AND_END: " (a diphasic pattern)"}
 _ALSO = {
     Timing.START_AND_END: "It also came at the start and end of {doses}.",
     Timing.START: "It also came at the start of {doses}.",
@@ -84,6 +89,17 @@ def caveats(conclusion: Conclusion, *, elapsed: bool = False) -> list[str]:
     if check.shows_low_grades and not check.shows_a_miss:
         lines.append("The clinic's ratings of this patient are higher than lidwatch's grades, so these may be too low.")
     return lines
+
+
+def schedule_change(conclusion: Conclusion) -> str:
+    """If the days mix two schedules, a warning that has the answer for the later one. Otherwise it is empty."""
+    digests = conclusion.period.digests
+    earliest = schedule_on(conclusion.record.schedules, digests[0].date)
+    latest = schedule_on(conclusion.record.schedules, digests[-1].date)
+    if latest is None or latest is earliest or len(conclusion.record.schedules) == 1:
+        return ""
+    since = conclude([digest for digest in digests if digest.date >= latest.since], conclusion.record)
+    return f"This mixes two schedules. Since the change on {short_date(latest.since)}: {sentence(since)}"
 
 
 def cause(conclusion: Conclusion, doubt: Doubt, *, elapsed: bool = False) -> str:
@@ -140,14 +156,24 @@ def _when(conclusion: Conclusion) -> list[str]:
 
 
 def _after_doses(conclusion: Conclusion, doses: Sequence[UsualDose], timing: Timing) -> str:
-    onsets = sorted(dose.onset_minutes for dose in doses if dose.onset_minutes is not None)
-    onset = ""
-    if onsets:
-        onset = f", from about {about(onsets[len(onsets) // 2])} after each"
-        if len(doses) == 1:
-            onset = f", from about {about(onsets[0])} after it"
+    onset = _onset(doses)
     days = _on_days([len(dose.affected) for dose in doses], [dose.days_judged for dose in doses], conclusion)
-    return _HOW_IT_CAME[timing].format(doses=_doses(conclusion, doses), days=days, onset=onset)
+    name = ""
+    if not conclusion.is_one_day:  # One day shows no pattern.
+        name = _PATTERN_NAMES.get(timing, "")
+    return _HOW_IT_CAME[timing].format(doses=_doses(conclusion, doses), days=days, onset=onset, name=name)
+
+
+def _onset(doses: Sequence[UsualDose]) -> str:
+    """Such as ", from about 40 min after it". Onsets that differ much are given as a range."""
+    onsets = [dose.onset_minutes for dose in doses if dose.onset_minutes is not None]
+    if not onsets:
+        return ""
+    if len(doses) == 1:
+        return f", from about {about(onsets[0])} after it"
+    if max(onsets) - min(onsets) > LIKE_ONSETS_MINUTES:
+        return f", beginning {about(min(onsets))} to {about(max(onsets))} after them"
+    return f", from about {about(median(onsets))} after each"
 
 
 def _after_the_others(conclusion: Conclusion) -> list[str]:

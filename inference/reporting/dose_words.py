@@ -51,6 +51,7 @@ class Followed(NamedTuple):
 
     verdict: str
     detail: str = ""
+    onset_minutes: float | None = None
 
 
 def usual_dose_rows(conclusion: Conclusion) -> list[DoseRow]:
@@ -122,7 +123,7 @@ def _followed(occasion: Occasion) -> Followed:
         if occasion.onset_minutes is not None:
             began = f"First seen {about(occasion.onset_minutes)} after it"
         verdict = f"About {about(occasion.minutes)} of dyskinesia, up to grade {occasion.grades.worst}"
-        return Followed(verdict, f"{began}. {assessed}")
+        return Followed(verdict, f"{began}. {assessed}", occasion.onset_minutes)
     why = HINDRANCES[occasion.outcome]
     if occasion.outcome == Outcome.LARGE_MOVEMENT:
         why = f"{about(occasion.large_minutes)} of {why}"

@@ -1,8 +1,10 @@
 """The words around the answer on a patient's overview: its period, its warnings, and a paragraph for the notes."""
 
-from inference.concluding.amounts import DayAmounts
-from inference.concluding.conclusion import Doubt, Kind
+from inference.concluding.amounts import Amounts, DayAmounts
+from inference.concluding.conclusion import Conclusion, Doubt, Kind
+from inference.concluding.occasions import HIDING_MINUTES
 from inference.reporting import answer, warnings, wording
+from inference.reporting.burden import NOTABLE_MINUTES
 from inference.reporting.report import NOT_A_DEVICE, Report
 from inference.reporting.rough import about
 
@@ -38,43 +40,44 @@ def warnings_about(report: Report) -> list[str]:
     return found
 
 
-def schedule_change(report: Report) -> str:
-    """A warning if the answer mixes two schedules, or else nothing."""
-    in_force = report.schedules_in_force
-    if len(in_force) < 2:
-        return ""
-    return f"The schedule changed on {wording.short_date(in_force[-1].since)}. This mixes days before and after."
-
-
 def paragraph(report: Report) -> str:
     """The answer for a clinician's notes, with all that must go with it."""
     source = f"lidwatch, {period_words(report)} ({wording.site_list(report.sites)}):"
-    parts = [source, answer.of_report(report), *warnings_about(report), schedule_change(report), caution(report)]
+    parts = [source, answer.of_report(report), answer.schedule_change(report.conclusion)]
+    parts += [*warnings_about(report), caution(report)]
     return " ".join(filter(None, parts))
 
 
-def day_words(report: Report, day: DayAmounts) -> str:
+def day_words(conclusion: Conclusion, day: DayAmounts) -> str:
     """What one day adds to the answer."""
-    conclusion = report.conclusion
-    amounts = day.amounts
-    if not amounts.worn:
+    if not day.amounts.worn:
         return "No band worn"
-    parts = []
-    if amounts.dyskinesia and conclusion.kind == Kind.DYSKINESIA:
-        parts.append(about(amounts.dyskinesia))
-    if amounts.dyskinesia and Doubt.LOOK_ALIKE in conclusion.doubts:
-        parts.append(f"{about(amounts.dyskinesia)} in doubt")
-    if amounts.large_movement and conclusion.kind != Kind.NONE_SEEN:
-        parts.append(f"{about(amounts.large_movement)} not judged")
+    found = _found_on(conclusion, day.amounts)
     if not conclusion.record.is_over(day.date):
-        parts.append("day not over")
-    elif not day.is_well_seen:
-        parts.append(f"only {about(amounts.assessed)} assessed")
-    words = "; ".join(parts) or _nothing_seen(report, day)
-    return words[0].upper() + words[1:]
+        return f"{found or 'None'} so far"
+    if found and not day.is_well_seen:
+        return f"{found}, in part of the day"
+    if found:
+        return found
+    if not day.is_well_seen:
+        return "Too little assessed"
+    if day.by_old_rules or Doubt.RATINGS in conclusion.doubts:
+        return "Cannot tell"
+    return "None seen"
 
 
-def _nothing_seen(report: Report, day: DayAmounts) -> str:
-    if day.by_old_rules or Doubt.RATINGS in report.conclusion.doubts:
-        return "cannot tell"
-    return "none seen"
+def tremor_words(minutes: float) -> str:
+    """A day's tremor. People without Parkinson's get some minutes of it, as when they brush their teeth."""
+    if minutes < NOTABLE_MINUTES:
+        return f"little or none (under {NOTABLE_MINUTES} min a day)"
+    return f"about {about(minutes)} a day"
+
+
+def _found_on(conclusion: Conclusion, amounts: Amounts) -> str:
+    if amounts.dyskinesia and conclusion.kind == Kind.DYSKINESIA:
+        return about(amounts.dyskinesia)
+    if amounts.dyskinesia and Doubt.LOOK_ALIKE in conclusion.doubts:
+        return f"{about(amounts.dyskinesia)} in doubt"
+    if amounts.large_movement >= HIDING_MINUTES and conclusion.kind != Kind.NONE_SEEN:
+        return f"{about(amounts.large_movement)} not judged"
+    return ""

@@ -42,7 +42,7 @@ class DoseChange(NamedTuple):
 def sentences(comparison: Comparison) -> list[str]:
     """What changed. It describes, and never advises."""
     if comparison.refusal:
-        return [comparison.refusal]
+        return ["No comparison.", comparison.refusal]
     before = comparison.before.conclusion
     after = comparison.after.conclusion
     if Kind.CANNOT_TELL in (before.kind, after.kind):

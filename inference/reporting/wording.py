@@ -22,7 +22,7 @@ GRADE_2 = "Grade 2, estimated"  # Whatever the model
 STILL = "Awake and hardly moving"
 # The median of `python -m benchmarks.answer --fitting`, to the hour
 VOLUNTEERS_STILL_HOURS = 5
-VOLUNTEERS_STILL = f"People without Parkinson's are hardly moving for about {VOLUNTEERS_STILL_HOURS} hours a day too."
+VOLUNTEERS_STILL = f"People without Parkinson's are hardly moving for about {VOLUNTEERS_STILL_HOURS} hours a day."
 MIXED = "The averages mix days before and after a change of schedule."
 UNMEASURED = ("not_worn", "unreliable", "no_data")
 LABELS = {

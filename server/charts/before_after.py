@@ -12,13 +12,14 @@ TABLE_TOP = HEADLINE_TOP + 42
 ROW = 13.5
 LINE_STYLES = ((0, (1, 1.5)), "solid")  # Before, and after
 LEAST_CURVE_HEIGHT = 85  # With many doses and notes, the tables leave no room for the typical days.
+VOLUNTEERS_HEIGHT = 120  # With less, the names of the volunteers' bands would overlap.
 
 
 def draw_comparison(comparison: Comparison, title: str) -> Sheet:
     notes = _notes(comparison)
     subtitle = f"Dyskinesia before and after: the mean day. Local times, in {comparison.after.zone.key}"
     sheet = Sheet(comparison.before, title, subtitle, notes)
-    sheet.answer(" ".join(what_changed.sentences(comparison)))
+    sheet.answer(what_changed.sentences(comparison))
     _periods(sheet, comparison)
     if comparison.refusal:
         return sheet
@@ -88,7 +89,8 @@ def _typical_days(sheet: Sheet, comparison: Comparison, top: float, bottom: floa
     plot = (MARGIN + 76, top + 12, WIDTH - MARGIN - 12, bottom - 26)
     left, _, right, base = plot
     sheet.text(MARGIN, top, "The typical day's movement, while awake and not walking", 9.5, weight="bold")
-    level_axis.draw_axis(sheet, plot, volunteers=True)
+    has_room = bottom - top >= VOLUNTEERS_HEIGHT
+    level_axis.draw_axis(sheet, plot, volunteers=has_room)
     for x, name, report, style in zip((620, 710), PERIODS, comparison.reports, LINE_STYLES, strict=True):
         median_mg = typical_day(report.counted_days).level_mg[1]
         profiles.curve(sheet, plot, median_mg, None, linestyles=[style])
@@ -98,4 +100,7 @@ def _typical_days(sheet: Sheet, comparison: Comparison, top: float, bottom: floa
     ticks = profiles.hours_of_day()
     for number, tick in enumerate(ticks):
         sheet.text(left + (right - left) * number / (len(ticks) - 1), base + 8, tick, 7.5, ha="center")
-    sheet.text(MARGIN, base + 20, level_axis.VOLUNTEERS_KEY, 7, MUTED)
+    key = "In thousandths of g, on a log scale."
+    if has_room:
+        key = level_axis.VOLUNTEERS_KEY
+    sheet.text(MARGIN, base + 20, key, 7, MUTED)

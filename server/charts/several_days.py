@@ -47,7 +47,7 @@ def draw_several_days(report: Report, title: str) -> Sheet:
     notes = notes_for(report, lead)
     sheet = Sheet(report, title, f"{wording.period_label(report)}. Bands: {bands_in_brief(report.sites)}", notes)
     bottom = top_of(notes) - 4
-    sheet.answer(answer.of_report(report))
+    sheet.answer(answer.sentences(report.conclusion, elapsed=report.elapsed))
     _headline(sheet, report)
     end = _map(sheet, report, bottom - PROFILES_HEIGHT - 34)
     _key(sheet, report, end + 12)

@@ -35,10 +35,13 @@ MARGIN, DPI = 36, 150
 INK, MUTED, RULE, WASH = "#1c2530", "#55616e", "#d5dae0", "#f1f3f5"
 DOSE_RED, WARNING = "#d22630", "#8a3b00"
 TITLE_EMS = 29
-ANSWER_TOP = 60
-ANSWER_HEIGHT = 28
-ANSWER_SIZES = (10.5, 9.5, 8.5, 7.5)  # The largest that fits is used.
-HEADLINE_TOP = 94
+ANSWER_TOP = 59
+ANSWER_LEAD_SIZE = 11.5
+ANSWER_REST_SIZE = 9.5
+ANSWER_REST_HEIGHT = 19
+BOLD_WIDTH = 1.08  # Of plain letters
+LINE_SPACING = 1.15
+HEADLINE_TOP = 96
 HEADLINE_WIDTHS = (150, 118, 110, 176, 92, 124)  # Each is enough for its name and its longest figure.
 NOTE_SIZE = 7.3
 NOTE_STEP = 9.6
@@ -130,6 +133,16 @@ def _footing_lines(footing: str, room: float) -> list[str]:
     return textwrap.wrap(footing, letters)
 
 
+def _fitted(words: str, width: float, height: float) -> tuple[float, list[str]]:
+    """The largest size at which some words fit a box, and their lines."""
+    size = ANSWER_REST_SIZE
+    while True:
+        lines = textwrap.wrap(words, int(width / (size * lettering.width_in_ems("n"))))
+        if LINE_SPACING * size * len(lines) <= height:
+            return size, lines
+        size -= 0.25
+
+
 class Sheet:
     """One page, with its head and its notes. A chart draws the rest."""
 
@@ -195,25 +208,23 @@ class Sheet:
         dots.set(markeredgecolor=colour if hollow else "white", markeredgewidth=0.8, **self._next_layer())
         self._figure.add_artist(dots)
 
-    def answer(self, words: str) -> None:
-        """The words that head the sheet, under its title."""
-        for size in ANSWER_SIZES:
-            step = 1.22 * size
-            letters = int((WIDTH - 2 * MARGIN) / (size * lettering.width_in_ems("n")))
-            lines = textwrap.wrap(words, letters)
-            if step * len(lines) <= ANSWER_HEIGHT:
-                break
-        top = ANSWER_TOP + (ANSWER_HEIGHT - step * len(lines)) / 2
+    def answer(self, sentences: Sequence[str]) -> None:
+        """The words that head the sheet. The first sentence is bold, on a line of its own. Long ones are smaller."""
+        lead, *others = sentences
+        room = WIDTH - 2 * MARGIN
+        size = min(ANSWER_LEAD_SIZE, room / (BOLD_WIDTH * lettering.width_in_ems(lead)))
+        self.text(MARGIN, ANSWER_TOP + 7, lead, round(size, 1), weight="bold")
+        size, lines = _fitted(" ".join(others), room, ANSWER_REST_HEIGHT)
         for number, line in enumerate(lines):
-            self.text(MARGIN, top + step * (number + 0.5), line, size)
-        self._description = f"{words} {self._description}"
+            self.text(MARGIN, ANSWER_TOP + 15 + LINE_SPACING * size * (number + 0.5), line, size)
+        self._description = " ".join([*sentences, self._description])
 
     def headline(self, figures: Sequence[tuple[str, str, str]]) -> None:
         """Large figures in a row under the answer, each with what it is above it, and its footing below."""
         self.headline_figures = figures
         x = MARGIN
         for (name, figure, footing), width in zip(figures, HEADLINE_WIDTHS, strict=True):
-            self.lines([[(x, HEADLINE_TOP), (x, HEADLINE_TOP + 44)]], width=1.5)
+            self.lines([[(x, HEADLINE_TOP), (x, HEADLINE_TOP + 43)]], width=1.5)
             self.text(x + 8, HEADLINE_TOP + 5, name, 8.5, weight="bold")
             self.text(x + 8, HEADLINE_TOP + 18, figure, 12, weight="bold")
             for number, line in enumerate(_footing_lines(footing, width - 10)):

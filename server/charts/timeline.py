@@ -64,7 +64,7 @@ def draw_timeline(report: Report, title: str, part: View | None = None) -> Sheet
     view = part or view_of(report)
     sheet = Sheet(report, title, _subtitle(report, part), layout.notes)
     if not part:
-        sheet.answer(answer.of_report(report))
+        sheet.answer(answer.sentences(report.conclusion, elapsed=report.elapsed))
     timeline = lane_in(report, view, None)
     recorded, scope = _counted_part(report, view, part)
     counted = lane_in(report, recorded, None)

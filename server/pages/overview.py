@@ -94,5 +94,5 @@ def _day_rows(report: Report) -> list[DayRow]:
         stretches = {shade: by_day[day.date] for shade, by_day in by_shade.items()}
         midnight = day.first_slot - period.first_slot
         doses = [(period.row_at(each.dose.time) - midnight) / len(day) for each in day.responses if each.followed]
-        rows.append(DayRow(day.date, overview.day_words(report, amounts), stretches, doses))
+        rows.append(DayRow(day.date, overview.day_words(conclusion, amounts), stretches, doses))
     return rows[::-1]

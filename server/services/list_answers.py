@@ -2,10 +2,9 @@
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
-from datetime import date
 from typing import NamedTuple
 
-from inference.concluding.conclude import SEVERE_MINUTES, conclude
+from inference.concluding.conclude import conclude
 from inference.concluding.conclusion import Kind
 from inference.concluding.record import Record
 from inference.doses import Dose, Schedule
@@ -17,6 +16,8 @@ from server.storage import doses, schedules
 from server.storage.database import Database
 from server.storage.patients import Patient
 
+MUCH_SEVERE_MINUTES = 60  # A day
+
 
 class ListAnswer(NamedTuple):
     """What the list shows of an answer, and ranks it by. Times are in minutes a day."""
@@ -24,11 +25,9 @@ class ListAnswer(NamedTuple):
     kind: Kind
     sentences: list[str]
     caveats: list[str]
-    first: date
-    last: date
     dyskinesia: float
     large_movement: float
-    is_severe: bool  # A good part of it is at grade 3 or more.
+    is_severe: bool  # Most of it, or much, is at grade 3 or more.
     may_be_hidden: bool
 
 
@@ -76,11 +75,9 @@ def _concluded(days: LatestDays, record: Record) -> ListAnswer:
     return ListAnswer(
         kind=conclusion.kind,
         sentences=answer.sentences(conclusion),
-        caveats=answer.caveats(conclusion),
-        first=days.digests[0].date,
-        last=days.digests[-1].date,
+        caveats=list(filter(None, [*answer.caveats(conclusion), answer.schedule_change(conclusion)])),
         dyskinesia=conclusion.amounts.dyskinesia,
         large_movement=conclusion.amounts.large_movement,
-        is_severe=conclusion.amounts.severe >= SEVERE_MINUTES,
+        is_severe=conclusion.grades.usual >= 3 or conclusion.amounts.severe >= MUCH_SEVERE_MINUTES,
         may_be_hidden=conclusion.may_be_hidden,
     )

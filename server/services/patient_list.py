@@ -72,7 +72,7 @@ class Listing(NamedTuple):
 def _by_answer(row: Row) -> tuple[float, ...]:
     """Dyskinesia comes first, then movement that may hide it, then all else that cannot be told, and none seen last.
 
-    Grade 2 is milder and more often wrong, so no amount of it outranks dyskinesia with a good part at grade 3 or more.
+    Grade 2 is milder and more often wrong, so no amount of it outranks severe dyskinesia.
     """
     answer = row.answer
     if answer is None:

@@ -38,7 +38,7 @@ def test_simulated_files_are_read_back_with_their_sites_and_doses(tmp_path):
     run("simulate", "--out", tmp_path, "--site", "right_wrist", "--site", "trunk", "--hours", 1.2)
     result = run("analyse", *tmp_path.glob("*.gz"), "--doses", tmp_path / "doses.csv")
     assert "right_wrist.csv.gz -> right_wrist" in result.stderr
-    assert all(words in result.stdout for words in ("right wrist", "after ", "estimated", "under-dosed"))
+    assert all(words in result.stdout for words in ("right wrist", "What followed", "estimated", "under-dosed"))
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,10 @@ RULES = [
     ({"clinician"}, [f"GET /api/v1{P}{DAY}/fhir-transaction.json"]),
     (
         {"clinician"},
-        [f"GET {P}{rest}" for rest in ("/days", DAY, "/weeks", "/weeks/{day}", "/compare", "/compare.pdf")],
+        [
+            f"GET {P}{rest}"
+            for rest in ("/overview", "/days", DAY, "/weeks", "/weeks/{day}", "/compare", "/compare.pdf")
+        ],
     ),
     ({"clinician"}, [f"GET {P}/schedule", f"GET {P}/set-up", f"POST {P}{DAY}/doses/{{dose_id}}"]),
     ({"clinician"}, [f"POST {P}{rest}" for rest in ("/schedule", "/details", "/invitations", "/revocations")]),
@@ -259,7 +262,7 @@ def test_who_saw_and_changed_what_is_audited(clinic):
 
 
 def test_logs_and_metrics_hold_nothing_of_a_patient(small_clinic, monkeypatch, caplog):
-    def fail(connection, patient, *_):
+    def fail(connection, patient, *_, **__):
         raise ValueError(patient.name)
 
     monkeypatch.setattr(reports, "report_for", fail)

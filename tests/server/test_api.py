@@ -161,7 +161,10 @@ def test_the_fhir_bundle_is_valid_and_says_what_the_summary_says(clinic, awkward
     document = awkward.get(f"{clinic.api}/days/2026-06-01/fhir.json?days=2").json()
     TypedBundle.model_validate(document)
     resources = [entry.resource for entry in Bundle(document, strict=True).entry]
-    episode, day, empty_day = (r for r in resources if r.resource_type == "Observation")
+    answer, episode, day, empty_day = (r for r in resources if r.resource_type == "Observation")
+    summary = awkward.get(f"{clinic.api}/days/2026-06-01?days=2").json()
+    assert answer.valueCodeableConcept.coding[0].code == summary["answer"]["kind"]
+    assert answer.valueCodeableConcept.text == summary["answer"]["sentence"]
     assert (episode.valueQuantity.value, episode.status) == (15, "preliminary")
     *nine, _, active, still = day.component[:12]
     assert still.code.coding[0].code == "still"

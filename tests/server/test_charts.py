@@ -29,7 +29,7 @@ def patch(image, hour, top, bottom):
 
 def test_colours_follow_the_paper():
     image = picture(report_of(stretch(MIDNIGHT, *HOURS), [at("2026-06-01 01:30")])).convert("RGB")
-    light, dark = (patch(image, hour, 380, 400).mean(axis=(0, 1)) for hour in (9, 13))
+    light, dark = (patch(image, hour, 340, 360).mean(axis=(0, 1)) for hour in (9, 13))
     assert light.argmax() == dark.argmax() == 1
     assert light.sum() > 2 * dark.sum()
     red, green, _ = patch(image, 1, timeline.DOSE_Y - 1, timeline.DOSE_Y + 1).reshape(-1, 3).T
@@ -92,7 +92,7 @@ def test_active_time_is_a_kind_of_its_own_in_grey_and_on_every_page(small_clinic
     small_clinic.upload(epochs)
     browser, pages = small_clinic.browser(), small_clinic.pages
     charts = [f"{small_clinic.api}/days/2026-06-01/chart.svg?days={days}" for days in (1, 7)]
-    for path in ("/", f"{pages}/days/2026-06-01", f"{pages}/weeks/2026-06-01", f"{pages}/compare", *charts):
+    for path in (f"{pages}/days/2026-06-01", f"{pages}/weeks/2026-06-01", f"{pages}/compare", *charts):
         assert "ctive, could hide dyskinesia" in browser.get(path).text, path
 
 

@@ -32,16 +32,17 @@ def test_a_second_import_updates_and_doubles_nothing(small_clinic):
     collection = doctor.get(f"{day}/fhir.json").json()
     assert collection["type"] == "collection"
     assert collection["entry"] == [{key: each[key] for key in ("fullUrl", "resource")} for each in first["entry"]]
-    kinds = ["Patient", "Device", *["Observation"] * 2, *["MedicationStatement"] * 2]
+    kinds = ["Patient", "Device", *["Observation"] * 3, *["MedicationStatement"] * 2]
     assert imported(store, first) == kinds
 
     patient = next(iter(store))
     store[patient] = store[patient] | {"birthDate": "1950-01-01"}
     small_clinic.upload(stretch(at("2026-06-01 11:15"), (3, 5)))
-    assert imported(store, doctor.get(f"{day}/fhir-transaction.json?days=2").json()) == [*kinds, "Observation"]
+    two_days = doctor.get(f"{day}/fhir-transaction.json?days=2").json()
+    assert imported(store, two_days) == [*kinds, "Observation", "Observation"]  # The second day, and their answer
     assert [each["valueQuantity"]["value"] for each in store.values() if "valueQuantity" in each] == [15]
     assert "birthDate" in store[patient]
     assert f"{day}/fhir-transaction.json" in doctor.get(f"{small_clinic.pages}/days/2026-06-01").text
 
     others = f"/api/v1/patients/{small_clinic.other.id}/days/2026-06-01/fhir-transaction.json"
-    assert len(imported(store, small_clinic.browser("other-doctor").get(others).json())) == len(kinds) + 4
+    assert len(imported(store, small_clinic.browser("other-doctor").get(others).json())) == len(kinds) + 6

@@ -92,11 +92,11 @@ def test_in_grey_it_looks_like_no_other_hour():
     ("path", "words"),
     [
         (f"days/{MILD_DAY}", "of which grade 2, estimated 5 h"),
-        (f"days/{MILD_DAY}", "Grade 2, estimated: 4 h"),
-        (f"days/{MILD_DAY}", "There was 5 h of mild dyskinesia"),
+        (f"days/{MILD_DAY}", "About 5 h of dyskinesia, up to grade 2 It had already begun"),
+        (f"days/{MILD_DAY}", "There was 5 h at grade 2 (mild, estimated)"),
         (f"days/{MILD_DAY}", NO_THERMOMETER),
         (f"days/{OLD_DAY}", "of which grade 2, estimated Not judged"),
-        (f"days/{OLD_DAY}", "Grade 2, estimated: Not judged"),
+        (f"days/{OLD_DAY}", "Cannot tell: judged by older rules"),
         (f"days/{OLD_DAY}", "Mild dyskinesia (grade 2) was not judged"),
         (f"weeks/{MILD_DAY}", "Grade 2, estimated: 5 h"),
         (f"weeks/{MILD_DAY}", "Grade 2, estimated: Not judged"),
@@ -152,10 +152,10 @@ def test_the_list_puts_it_after_grade_3_and_before_all_others(small_clinic):
     add(small_clinic, "Five hours", mild_day(1))
     add(small_clinic, "Severe", stretch(at("2026-06-01 08:00"), (3, 40)))
     add(small_clinic, "Old", old(mild_day(1)))
-    assert listed(small_clinic) == ["Severe", "Five hours", "An hour", "Study 001", "A little", "Old"]
+    assert listed(small_clinic) == ["Severe", "Five hours", "An hour", "A little", "Old", "Study 001"]
     assert listed(small_clinic, show="burden") == ["Severe", "Five hours", "An hour"]
-    assert "Grade 2: 5 h , estimated" in words_on(small_clinic, "/?name=five")
-    assert "Grade 2: Not judged" in words_on(small_clinic, "/?name=old")
+    assert "About 5 h of dyskinesia, up to grade 2." in words_on(small_clinic, "/?name=five")
+    assert "Cannot tell: this was judged by an older lidwatch's rules" in words_on(small_clinic, "/?name=old")
 
 
 def test_the_list_shows_a_rise_in_it(small_clinic):
@@ -163,4 +163,4 @@ def test_the_list_shows_a_rise_in_it(small_clinic):
     add(small_clinic, "Rising", earlier + mild_day(6))
     words = words_on(small_clinic, "/?show=change")
     assert "More with grade 2 counted" in words
-    assert "Grade 2 was 20 min, estimated" in words
+    assert "Grade 2: 5 h; was 20 min" in words

@@ -31,7 +31,7 @@ def test_the_order_and_the_filters(small_clinic):
     clinic, doctor = small_clinic, small_clinic.browser()
     lately = datetime.now(UTC).replace(second=0, microsecond=0) - timedelta(hours=1)
     for patient in (
-        add(clinic, "Calm", (3, 10), ("calm", 610)),
+        add(clinic, "Calm", (3, 3), ("calm", 617)),
         add(clinic, "Little seen", ("still", 10), start=lately),
         add(clinic, "Some", (3, 40)),
         add(clinic, "Worst", (3, 90)),
@@ -44,9 +44,9 @@ def test_the_order_and_the_filters(small_clinic):
     assert listed(doctor, show="burden", sort="name") == ["Some", "Worst"]
     assert listed(doctor, show="trouble") == ["Study 001"]
     assert listed(doctor, show="change") == []
-    assert set(listed(doctor)) - set(listed(doctor, show="unknown")) == {"Calm"}
+    assert set(listed(doctor)) - set(listed(doctor, show="unknown")) == {"Worst", "Some", "Calm"}
     assert set(listed(doctor)) - set(listed(doctor, show="data")) == {"Little seen"}
-    assert "Too little assessed: may be more" in doctor.get("/?name=little").text
+    assert "Cannot tell: only 10 min could be assessed" in doctor.get("/?name=little").text
     assert doctor.get("/?sort=colour").status_code == 422
 
 
@@ -60,7 +60,8 @@ def test_a_cold_list_says_so_and_warms_itself_though_one_patient_fails(small_cli
         if "worked out for 1 patient," in (text := doctor.get("/").text):
             break
         time.sleep(0.1)
-    assert (text.count("<strong>5 min</strong>, estimated"), text.count('"flag">Not ready')) == (1, 1)
+    assert text.count("only 5 min could be assessed") == 1
+    assert text.count('"flag">Not ready') == 1
 
 
 def test_each_look_is_audited_and_each_patient_once_in_a_sitting(clinic):

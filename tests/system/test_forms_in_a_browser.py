@@ -44,6 +44,7 @@ def test_saving_or_removing_one_row_keeps_the_edits_to_the_others(small_clinic, 
         doctor.post(f"{day}/doses/{key}", data={"do": "add", "time": time})
     doctor.post(f"{day}/notes/a", data={"start": "09:00", "until": "10:00", "text": "Bus"})
     page.goto(day)
+    page.get_by_text("Add or correct a dose").tap()
     page.get_by_label("Drug of the dose at 08:00").fill("Sinemet")
     page.get_by_label("Drug of the dose at 12:00").fill("Madopar")
     page.get_by_label("Time of a new dose").fill("20:00")

@@ -77,7 +77,7 @@ def test_every_page_fits_and_is_accessible(small_clinic, open_page, tmp_path):  
     for username, path, _ in full_record.staff_pages(small_clinic):
         tabs[username].goto(path)
         look(tabs[username], re.sub(r"\W+", "-", path.removeprefix(base)).strip("-") or "patients")
-    assert {"admin", "sign-in", "rate", "fit", "recordings", f"days-{full_record.DAY}"} <= set(faults)
+    assert {"overview", "admin", "sign-in", "rate", "fit", "recordings", f"days-{full_record.DAY}"} <= set(faults)
 
     # What only a press leads to
     page = tabs["doctor"]

@@ -81,7 +81,7 @@ def _full_record(clinic: Clinic, doctor: Caller) -> Results:
     for day in ("2026-06-01", "2026-06-02", "2026-06-14", "2026-06-15"):
         yield from _day(doctor, about, patient, day)
     yield from _exports(doctor, about, patient, "2026-06-06", days=4)
-    yield from _get(doctor, about, f"{pages}/weeks/2026-06-04", f"{pages}/weeks/2026-06-11")
+    yield from _get(doctor, about, f"{pages}/weeks/2026-06-04", f"{pages}/weeks/2026-06-11", f"{pages}/overview")
     yield from _get(doctor, about, f"{pages}/compare?{TWO_WEEKS}", f"{pages}/compare.pdf?{TWO_WEEKS}")
     for chart in ("chart.svg", "chart.png", "chart.pdf", "chart.svg?days=14"):
         yield from _get(doctor, about, f"/api/v1{pages}/days/2026-06-01/{chart}")

@@ -43,14 +43,14 @@ def save(report: Report, title: str, folder: Path) -> None:
 def print_tables(report: Report) -> None:
     """Print the answer, then the days, the episodes and the doses, and then the words that must go with them."""
     console = Console(markup=False, highlight=False, emoji=False)
-    for line in (answer.of_report(report), *answer.caveats_of(report)):
+    for line in (answer.of_report(report), *answer.caveats_of(report), *_usual_dose_lines(report)):
         console.print(line, soft_wrap=True)
     console.print()
     console.print(wording.period_label(report), soft_wrap=True)
-    tables = [_usual_doses_table(report)]
+    tables = []
     for first in range(0, len(report.days), DAYS_IN_A_TABLE):
         tables.append(_days_table(report, report.days[first : first + DAYS_IN_A_TABLE]))
-    tables += [_episodes_table(report), _doses_table(report)]
+    tables += [_episodes_table(report), _followed_table(report), _doses_table(report)]
     for table in tables:
         if table.row_count:
             console.print(table)
@@ -68,15 +68,11 @@ def print_tables(report: Report) -> None:
         console.print(line, soft_wrap=True)
 
 
-def _usual_doses_table(report: Report) -> Table:
-    """It is empty for a single day, whose doses are all in the table of doses."""
-    table = _table("Usual dose", "Dyskinesia", "When", "Onset", "Length", "Worst grade")
+def _usual_dose_lines(report: Report) -> list[str]:
+    """A line for each usual dose. A single day has none, since its doses are all listed later."""
     if report.conclusion.is_one_day:
-        return table
-    for row in dose_words.usual_dose_rows(report.conclusion):
-        days = f"{row.dyskinesia}\n{row.unjudged}".strip()
-        table.add_row(row.time, days, row.timing, row.onset, row.length, row.worst_grade)
-    return table
+        return []
+    return [f"  {row.time}  {dose_words.in_a_line(row)}" for row in dose_words.usual_dose_rows(report.conclusion)]
 
 
 def _days_table(report: Report, days: Sequence[Day]) -> Table:
@@ -127,13 +123,25 @@ def _episodes_table(report: Report) -> Table:
     return table
 
 
+def _followed_table(report: Report) -> Table:
+    table = _table("Dose")
+    table.add_column("What followed")
+    table.add_column("Onset, min", justify="right")
+    for dose in report.doses:
+        followed = dose_words.after_dose(report.conclusion, dose)
+        onset = ""
+        if followed.onset_minutes is not None:
+            onset = f"{followed.onset_minutes:g}"
+        table.add_row(wording.moment(report, dose.time), followed.verdict, onset)
+    return table
+
+
 def _doses_table(report: Report) -> Table:
-    table = _table("Dose", "What followed", "Minutes at grade 3+", wording.GRADE_2, "Assessed", "Followed for")
+    table = _table("Dose", "Minutes at grade 3+", wording.GRADE_2, "Assessed", "Followed for")
     for day in report.days:
         for response in day.responses:
             table.add_row(
                 wording.moment(report, response.dose.time),
-                dose_words.after_dose(report.conclusion, response.dose).verdict,
                 f"{response.significant_minutes:g}",
                 _if_judged(report.grade_2_minutes_after(day, response)),
                 f"{response.assessed_minutes:g}",

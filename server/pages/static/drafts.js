@@ -74,9 +74,11 @@ function arriveBack(draft) {
   const byName = new Map(forms().map((form) => [nameOf(form), form]));
   const waiting = Object.entries(draft.edits).filter(([name]) => failure || name !== draft.sent);
   for (const [name, edits] of waiting) if (byName.has(name)) restore(byName.get(name), edits);
+  const sent = byName.get(draft.sent);
+  if (sent && !sent.closest(".confirm")) reveal(sent); // One dose is seldom the last to be typed.
   const lost = waiting.filter(([name]) => !byName.has(name)).flatMap(([, edits]) => Object.values(edits).filter((each) => each && each !== true));
   if (lost.length) say(`Not saved, since its row is not on this page any more: ${lost.join(", ")}`);
-  if (failure) say(failure, byName.get(draft.sent));
+  if (failure) say(failure, sent);
 }
 
 function arrive(draft) {

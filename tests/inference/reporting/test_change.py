@@ -79,3 +79,15 @@ def test_24_hours_across_midnight_and_a_change_of_the_clocks():
     assert (burden.enough, burden.worn, burden.rules) == (True, {"wrist": 1}, "new")
     mixed = report_of([*map(signals.as_released, epochs[:40]), *epochs[40:]])
     assert burden_of(mixed, end - DAY_EPOCHS, end).rules == "both"
+
+
+@pytest.mark.parametrize("days_ago", range(2, 12))
+def test_an_older_change_is_dated_from_its_first_day_or_not_shown(days_ago):
+    after = [200 + day % 3 for day in range(days_ago)]
+    before = [20] * (EARLIER_DAYS + 1 - days_ago)
+    found = change(*after, *before)
+    if days_ago <= 8:
+        assert found.verdict == "more"
+    if found.is_clear:
+        assert found.since == TODAY - timedelta(days_ago - 1)
+        assert found.usual == 20

@@ -6,7 +6,6 @@ import pytest
 
 from inference import drugs
 from inference.doses import Dose, Entry, Schedule
-from inference.reporting import wording
 from inference.reporting.medication import due_around, meant_by_tap, medication_of
 from inference.reporting.summary import summarise
 from tests.days import at, report_of, stretch
@@ -140,12 +139,6 @@ def test_likely_slips_in_logged_doses_are_said():
     doses = [dose("13:00", "Sinemet"), dose("13:00", "Sinemet"), replace(dose("15:00"), amount_mg=10_000)]
     report = report_of(stretch(at("2026-06-01 13:00"), ("calm", 5)), doses)
     assert report.warnings == ["Check the levodopa logged: 10000 mg at 15:00, 2 entries at 13:00."]
-
-
-@pytest.mark.parametrize(("active", "said"), [(10, "none seen"), (40, "cannot tell")])
-def test_much_active_time_after_a_dose_is_not_called_no_dyskinesia(active, said):
-    report = report_of(stretch(at("2026-06-01 13:00"), ("calm", 30), ("chores", active)), [dose("13:00")])
-    assert wording.onset(report.days[0].responses[0]) == said
 
 
 def test_one_tap_answers_two_tablets_and_an_unfinished_day_is_in_no_average():

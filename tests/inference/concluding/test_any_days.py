@@ -1,0 +1,35 @@
+"""Whatever the days and the doses, the answer can be said and agrees with its own rows."""
+
+from datetime import timedelta
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from inference.concluding import usual_day
+from inference.concluding.conclusion import Kind
+from inference.reporting import answer, dose_words, overview
+from tests.days import at, report_of, stretch
+
+KINDS = st.sampled_from(["calm", "still", "walk", "chores", "tremor", 2, 3, 4, None])
+PARTS = st.lists(st.tuples(KINDS, st.sampled_from([1, 12, 45, 200, 700])), max_size=8)
+DOSE_MINUTES = st.lists(st.integers(-300, 3000), max_size=10)
+# The clocks change in the night after each of the last two.
+STARTS = st.sampled_from(["2026-06-01 07:00", "2026-06-01 23:50", "2026-03-28 20:00", "2026-10-24 20:00"])
+
+
+@settings(max_examples=150)
+@given(STARTS, PARTS, DOSE_MINUTES)
+def test_the_answer_agrees_with_its_rows(start, parts, dose_minutes):
+    doses = sorted(at(start) + timedelta(minutes=minute) for minute in dose_minutes)
+    report = report_of(stretch(at(start), ("calm", 1), *parts), doses, zone="Europe/London")
+    conclusion = report.conclusion
+    assert answer.of_report(report) in overview.paragraph(report)
+    assert answer.of_report(report).startswith("Cannot tell") == (conclusion.kind == Kind.CANNOT_TELL)
+    for dose in conclusion.usual_doses:
+        assert len(dose.affected) + dose.days_cannot_tell <= len(dose.occasions)
+        if conclusion.kind != Kind.DYSKINESIA:
+            assert not dose.affected
+    for dose in report.doses:
+        assert dose_words.after_dose(conclusion, dose).verdict
+    for half_hour in usual_day.typical_day(conclusion):
+        assert sum(half_hour.shares.values()) <= 1 + 1e-9

@@ -1,0 +1,72 @@
+"""A patient's overview in real Chromium."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.server.test_overview import add
+from tests.system.test_browser import accessible, open_page, sign_in  # noqa: F401
+from tests.weeks import NOON, at_the_peak, days_of, doses_on
+
+pytestmark = pytest.mark.system
+FORTNIGHT = range(1, 15)
+WORDS_ON_THE_SCREEN = """() => {
+  const words = [], walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+  while (walker.nextNode()) {
+    const range = document.createRange();
+    range.selectNode(walker.currentNode);
+    const box = range.getBoundingClientRect();
+    const isShown = walker.currentNode.parentElement.checkVisibility() && box.height && box.top < innerHeight;
+    if (isShown) words.push(...walker.currentNode.data.split(/\\s+/).filter((word) => /\\w/.test(word)));
+  }
+  return words;
+}"""
+
+
+@pytest.fixture
+def overview(small_clinic, open_page):  # noqa: F811
+    add(small_clinic, "Noon <b>", days_of(FORTNIGHT, *at_the_peak(3, [NOON])), doses_on(FORTNIGHT))
+    page = open_page(viewport={"width": 1280, "height": 720}, permissions=["clipboard-read", "clipboard-write"])
+    sign_in(page, "doctor")
+    page.get_by_role("link", name="Noon <b>").click()
+    expect(page.get_by_role("button", name="Copy for notes")).to_be_visible()
+    return page
+
+
+def test_the_first_screen_has_the_answer_and_the_typical_day_in_few_words(overview):
+    expect(overview.get_by_text("It followed the 12:00 dose on 14 of 14 days")).to_be_in_viewport(ratio=1)
+    expect(overview.get_by_role("img", name="The typical day")).to_be_in_viewport(ratio=1)
+    assert len(overview.evaluate(WORDS_ON_THE_SCREEN)) <= 120
+    assert overview.locator("body").inner_text().count("not a certified medical device") == 1
+    accessible(overview)
+
+
+def test_the_limits_and_each_day_are_one_press_away(overview):
+    expect(overview.get_by_text("never advises a dose")).to_be_hidden()
+    overview.get_by_text("Limits", exact=True).click()
+    expect(overview.get_by_text("never advises a dose")).to_be_visible()
+    overview.get_by_role("link", name="Wed 3 Jun").click()
+    expect(overview.locator("#doses")).to_contain_text("About 1 h 20 min of dyskinesia, up to grade 3")
+
+
+def test_one_button_copies_a_paragraph(overview):
+    overview.get_by_role("button", name="Copy for notes").click()
+    expect(overview.get_by_role("status")).to_contain_text("Copied")
+    copied = overview.evaluate("navigator.clipboard.readText()")
+    assert copied.startswith("lidwatch, Mon 1 Jun to Sun 14 Jun 2026 (wrist): About 1 h 20 min of dyskinesia a day")
+    assert copied.endswith("not a certified medical device.")
+
+
+def test_with_no_clipboard_the_paragraph_is_shown(overview):
+    overview.evaluate("() => { navigator.clipboard.writeText = () => Promise.reject() }")
+    overview.get_by_role("button", name="Copy for notes").click()
+    expect(overview.get_by_label("The paragraph for your notes")).to_be_focused()
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_one_button_prints_one_page(overview, paper):
+    overview.evaluate("() => { window.print = () => { document.title = 'Printed' } }")
+    overview.get_by_role("button", name="Print").click()
+    expect(overview).to_have_title("Printed")
+    assert len(re.findall(rb"/Type /Page\b", overview.pdf(format=paper))) == 1
