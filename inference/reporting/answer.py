@@ -282,11 +282,16 @@ def _cannot_tell(conclusion: Conclusion, *, elapsed: bool) -> list[str]:
     reason = f"Cannot tell: {cause(conclusion, doubt, elapsed=elapsed)}."
     if doubt == Doubt.LARGE_MOVEMENT:
         return [reason, "It may be severe dyskinesia, or housework.", WOULD_SETTLE[doubt]]
-    if doubt != Doubt.LITTLE_ASSESSED or len(conclusion.days) > 1:
+    if doubt != Doubt.LITTLE_ASSESSED:
         return [reason, WOULD_SETTLE[doubt]]
+    said = [reason]
+    if conclusion.amounts.assessed >= NOTABLE_MINUTES:
+        said.append("What was assessed showed no dyskinesia.")
+    if len(conclusion.days) > 1:
+        return [*said, WOULD_SETTLE[doubt]]
     if not conclusion.record.is_over(conclusion.days[0].date):
-        return [reason, "The day is not over."]
-    return [reason, "A day of wear from 08:00 to 22:00 would settle it."]
+        return [*said, "The day is not over."]
+    return [*said, "A day of wear from 08:00 to 22:00 would settle it."]
 
 
 def _large_movement(conclusion: Conclusion) -> str:
