@@ -22,9 +22,10 @@ PLENTY_MINUTES = 90  # A day
 LONG_MINUTES = 40  # In one spell, on half of the days
 VERY_LONG_MINUTES = 60  # In one spell, twice
 SEVERE_MINUTES = 15  # A day at grade 3 or more, if it keeps to a time
-# Spells that are not taken for dyskinesia are still too much to call stray, with either of these.
+# Spells that are not taken for dyskinesia are still too much to call stray, with any of these.
 MOST_STRAY_MINUTES = 20  # A day, or graded in one spell
 MOST_STRAY_GRADE = 3
+MOST_SCATTERED_MINUTES = 40  # Graded in a day, in spells or not. It is twice what volunteers seldom pass.
 
 
 def conclude(digests: Sequence[Digest], record: Record) -> Conclusion:
@@ -112,7 +113,7 @@ def _is_dyskinesia(spells: Sequence[Spell], mean: MeanDay, keeps_to_a_time: bool
 
 
 def _is_more_than_stray(spells: Sequence[Spell], mean: MeanDay) -> bool:
-    if mean.amounts.dyskinesia >= MOST_STRAY_MINUTES:
+    if mean.amounts.dyskinesia >= MOST_STRAY_MINUTES or mean.amounts.graded >= MOST_SCATTERED_MINUTES:
         return True
     for spell in spells:
         if spell.grades.minutes_from(1) >= MOST_STRAY_MINUTES or spell.grades.worst > MOST_STRAY_GRADE:

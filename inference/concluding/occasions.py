@@ -70,6 +70,15 @@ class Occasion:
         return int(self.dyskinesia.argmax()) * EPOCH_MINUTES
 
     @property
+    def late_onset_minutes(self) -> float | None:
+        """From the dose to its first dyskinesia after the peak, if there was any."""
+        _, peak_end = _peak_rows(len(self.dyskinesia))
+        late = np.flatnonzero(self.dyskinesia[peak_end:])
+        if not len(late):
+            return None
+        return (peak_end + int(late[0])) * EPOCH_MINUTES
+
+    @property
     def minutes_by_phase(self) -> tuple[float, float, float]:
         """Its dyskinesia at the dose's start, at its peak, and at its end."""
         start, peak, end = np.split(self.dyskinesia, _peak_rows(len(self.dyskinesia)))

@@ -87,6 +87,14 @@ class UsualDose:
         return median(onsets)
 
     @property
+    def second_onset_minutes(self) -> float | None:
+        """The median onset at its end, where dyskinesia comes at both its start and its end."""
+        onsets = [each.late_onset_minutes for each in self.affected if each.late_onset_minutes is not None]
+        if self.timing != Timing.START_AND_END or not onsets:
+            return None
+        return median(onsets)
+
+    @property
     def timing(self) -> Timing | None:
         """Its usual timing. None if there is too little dyskinesia after it to have one."""
         if not self.is_followed and not Recurrence(len(self.affected), self.days_judged).is_usual:

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 from statistics import median
+from typing import NamedTuple
 
 from inference.concluding.conclude import conclude
 from inference.concluding.conclusion import Conclusion, Doubt, Kind
@@ -50,6 +52,13 @@ _ALSO = {
 }
 
 
+class SinceChange(NamedTuple):
+    """The first day of a new schedule, and the answer about the days from then on."""
+
+    day: date
+    conclusion: Conclusion
+
+
 def of_report(report: Report) -> str:
     return sentence(report.conclusion, elapsed=report.elapsed)
 
@@ -87,19 +96,27 @@ def caveats(conclusion: Conclusion, *, elapsed: bool = False) -> list[str]:
         lines.append(f"{words[0].upper()}{words[1:]}.")
     check = conclusion.record.rating_check
     if check.shows_low_grades and not check.shows_a_miss:
-        lines.append("The clinic's ratings of this patient are higher than lidwatch's grades, so these may be too low.")
+        lines.append("The dyskinesia may be more severe than shown: the clinic rated it higher than lidwatch did.")
     return lines
 
 
-def schedule_change(conclusion: Conclusion) -> str:
-    """If the days mix two schedules, a warning that has the answer for the later one. Otherwise it is empty."""
+def since_schedule_change(conclusion: Conclusion) -> SinceChange | None:
+    """If the days mix two schedules, the answer for those of the later one."""
     digests = conclusion.period.digests
     earliest = schedule_on(conclusion.record.schedules, digests[0].date)
     latest = schedule_on(conclusion.record.schedules, digests[-1].date)
     if latest is None or latest is earliest or len(conclusion.record.schedules) == 1:
+        return None
+    later = [digest for digest in digests if digest.date >= latest.since]
+    return SinceChange(latest.since, conclude(later, conclusion.record))
+
+
+def schedule_change(conclusion: Conclusion) -> str:
+    """The same as a warning, or else nothing."""
+    since = since_schedule_change(conclusion)
+    if since is None:
         return ""
-    since = conclude([digest for digest in digests if digest.date >= latest.since], conclusion.record)
-    return f"This mixes two schedules. Since the change on {short_date(latest.since)}: {sentence(since)}"
+    return f"This mixes two schedules. Since the change on {short_date(since.day)}: {sentence(since.conclusion)}"
 
 
 def cause(conclusion: Conclusion, doubt: Doubt, *, elapsed: bool = False) -> str:
@@ -126,7 +143,7 @@ def cause(conclusion: Conclusion, doubt: Doubt, *, elapsed: bool = False) -> str
 def grades_in_words(usual: int, worst: int) -> str:
     if usual < worst:
         return f"mostly grade {usual}, up to grade {worst}"
-    return f"up to grade {worst}"
+    return f"mostly grade {usual}"
 
 
 def _how_much(conclusion: Conclusion) -> str:
@@ -141,7 +158,7 @@ def _when(conclusion: Conclusion) -> list[str]:
     if conclusion.fills_the_day:
         return ["It went on through nearly all of the time awake, so no dose stands out."]
     if not conclusion.followed_doses:
-        return [_by_time_of_day(conclusion)]
+        return _by_time_of_day(conclusion)
     by_timing = defaultdict(list)
     for dose in conclusion.followed_doses:
         by_timing[dose.timing].append(dose)
@@ -204,15 +221,15 @@ def _others(some: Sequence[UsualDose], others: Sequence[UsualDose]) -> str:
     return f"{number_word(len(some))} others"
 
 
-def _by_time_of_day(conclusion: Conclusion) -> str:
-    doses = "It followed no dose in particular"
+def _by_time_of_day(conclusion: Conclusion) -> list[str]:
+    doses = "It followed no dose in particular."
     if not conclusion.occasions:
-        doses = "No levodopa was logged"
+        doses = "No times of doses were logged, so any link to levodopa is unknown."
     if conclusion.times_of_day:
-        return f"{doses}. It came {_clock_times(conclusion)}."
+        return [f"It came mostly {_clock_times(conclusion)}.", doses]
     if conclusion.is_one_day:
-        return f"{doses}."
-    return f"{doses}, and it kept to no time of day."
+        return [doses]
+    return ["It kept to no time of day.", doses]
 
 
 def _clock_times(conclusion: Conclusion) -> str:
@@ -239,7 +256,7 @@ def _on_days(days: Sequence[int], of_days: Sequence[int], conclusion: Conclusion
     if len(set(of_days)) == 1 and len(set(days)) == 1:
         return f" on {days[0]} of {counted(of_days[0], 'day')}"
     if len(set(of_days)) == 1:
-        return f" on {min(days)} to {max(days)} of {of_days[0]} days"
+        return f" on at least {min(days)} of {of_days[0]} days"
     return f" on {sum(days)} of {sum(of_days)} occasions"
 
 
@@ -269,8 +286,8 @@ def _none_seen(conclusion: Conclusion) -> list[str]:
         seen = f"on {days}, with about {about(conclusion.amounts.assessed)} assessed a day"
     said = [f"{what} was seen {seen}."]
     if conclusion.amounts.graded >= 1:
-        stray = f"Stray minutes ({_a_day(conclusion, conclusion.amounts.graded)}) are no finding"
-        said.append(f"{stray}: people without Parkinson's get up to about {VOLUNTEERS_STRAY_MINUTES} a day.")
+        stray = f"Only stray minutes were graded ({_a_day(conclusion, conclusion.amounts.graded)})"
+        said.append(f"{stray}; people without Parkinson's have as many as {VOLUNTEERS_STRAY_MINUTES} a day.")
     unjudged = [dose for dose in conclusion.usual_doses if dose.is_mostly_unjudged]
     if unjudged:
         said.append(f"The time after {_doses(conclusion, unjudged)} could seldom be judged.")
@@ -298,8 +315,12 @@ def _large_movement(conclusion: Conclusion) -> str:
     words = f"about {_a_day(conclusion, conclusion.amounts.large_movement)} of large, sustained movement"
     hidden = hidden_doses(conclusion.usual_doses)
     if hidden:
-        return f"{words} could not be judged, often after {_doses(conclusion, hidden)}"
-    if conclusion.times_of_day and conclusion.kind != Kind.DYSKINESIA:
+        counts = [len(dose.with_outcome(Outcome.LARGE_MOVEMENT)) for dose in hidden]
+        days = _on_days(counts, [len(dose.occasions) for dose in hidden], conclusion)
+        return f"{words} could not be judged, after {_doses(conclusion, hidden)}{days}"
+    if conclusion.kind == Kind.DYSKINESIA:
+        return f"{words} could not be judged, and may be everyday activity"
+    if conclusion.times_of_day:
         return f"{words} could not be judged, {_clock_times(conclusion)}"
     return f"{words} could not be judged"
 
@@ -318,6 +339,8 @@ def _spells_in_doubt(conclusion: Conclusion, *, elapsed: bool) -> str:
     if doses:
         amount = _a_day(conclusion, conclusion.amounts.dyskinesia)
         return f"about {amount} of movement, often after {_doses(conclusion, doses)},"
+    if conclusion.amounts.dyskinesia < conclusion.amounts.graded / 2:
+        return f"about {_a_day(conclusion, conclusion.amounts.graded)} of scattered movement"
     longest = max(spells, key=lambda spell: spell.minutes)
     local = longest.start.astimezone(conclusion.record.zones.at(longest.start))
     began = f"at {local:%H:%M}"

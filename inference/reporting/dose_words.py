@@ -7,7 +7,7 @@ from inference.concluding.occasions import Occasion, Outcome
 from inference.concluding.usual_doses import Timing, UsualDose
 from inference.doses import Dose
 from inference.drugs import is_levodopa
-from inference.reporting.rough import about
+from inference.reporting.rough import about, in_a_row
 from inference.reporting.wording import counted, duration
 
 CANNOT_TELL = "Cannot tell"
@@ -67,7 +67,7 @@ def in_a_line(row: DoseRow) -> str:
         parts.append(f"for {row.length}")
     if row.worst_grade:
         parts.append(f"up to grade {row.worst_grade}")
-    parts.append(row.unjudged)
+    parts.append(row.unjudged.lower())
     return "; ".join(filter(None, parts))
 
 
@@ -95,21 +95,27 @@ def after_dose(conclusion: Conclusion, dose: Dose) -> Followed:
 def _row(dose: UsualDose) -> DoseRow:
     unjudged = ""
     if dose.hindrance is not None:
-        unjudged = f"{counted(dose.days_cannot_tell, 'day')} not judged: {HINDRANCES[dose.hindrance]}"
+        unjudged = f"Not judged on {counted(dose.days_cannot_tell, 'day')}: {HINDRANCES[dose.hindrance]}"
+    if dose.hindrance == Outcome.LARGE_MOVEMENT:
+        days = len(dose.with_outcome(Outcome.LARGE_MOVEMENT))
+        unjudged = f"Large movement, not judged, on {days} of {counted(len(dose.occasions), 'day')}"
     timing = ""
     if dose.timing is not None:
         timing = TIMINGS[dose.timing]
     elif dose.affected:
         timing = "No pattern"
+    onsets = [about(minutes) for minutes in (dose.onset_minutes, dose.second_onset_minutes) if minutes is not None]
     onset = ""
-    if dose.onset_minutes is not None:
-        onset = f"{about(dose.onset_minutes)} after"
+    if onsets:
+        onset = f"{in_a_row(onsets)} after"
     length = ""
     if dose.minutes is not None:
         length = about(dose.minutes)
+    if dose.timing == Timing.START_AND_END:
+        length += " in all"
     worst_grade = str(dose.worst_grade or "")
     if dose.days_with_grade_4:
-        worst_grade += f", on {counted(dose.days_with_grade_4, 'day')}"
+        worst_grade += f" (reached on {counted(dose.days_with_grade_4, 'day')})"
     time = f"{dose.time:%H:%M}"
     return DoseRow(time, days_affected(dose), unjudged, timing, onset, length, worst_grade, dose.is_followed)
 

@@ -2,30 +2,37 @@
 
 from inference.concluding.amounts import Amounts, DayAmounts
 from inference.concluding.conclusion import Conclusion, Doubt, Kind
+from inference.concluding.dose_times import SAME_SITTING
 from inference.concluding.occasions import HIDING_MINUTES
+from inference.concluding.usual_doses import UsualDose
+from inference.drugs import is_levodopa
 from inference.reporting import answer, warnings, wording
 from inference.reporting.burden import NOTABLE_MINUTES
 from inference.reporting.report import NOT_A_DEVICE, Report
 from inference.reporting.rough import about
 
+MOST_SITES_NAMED = 2
 LEAST_DIARY_ANSWERS = 2  # One may be a slip of the finger.
 
 
 def period_words(report: Report) -> str:
-    """The dates, with how many of those days have data if some do not."""
+    """The dates and the bands, with how many of those days have data if some do not."""
     with_data = sum(day.amounts.worn > 0 for day in report.conclusion.days)
-    words = wording.dates_label(report)
+    bands = f"{len(report.sites)} bands"
+    if len(report.sites) <= MOST_SITES_NAMED:
+        bands = wording.site_list(report.sites)
+    words = f"{wording.dates_label(report)}, {bands}"
     if with_data < len(report.days):
-        words += f", with a band worn on {wording.counted(with_data, 'day')}"
+        words += f", worn on {wording.counted(with_data, 'day')}"
     return words
 
 
 def caution(report: Report) -> str:
     """The standing caution, in brief."""
-    estimates = "Grades are estimates."
+    estimates = "Grades (0 to 4) are estimates."
     if report.model.calibrated:
-        estimates = "Grade 2 is an estimate."
-    return f"{estimates} {NOT_A_DEVICE}"
+        estimates = "Grade 2 (of 4) is an estimate."
+    return f"{estimates} OFF is not measured. {NOT_A_DEVICE}"
 
 
 def warnings_about(report: Report) -> list[str]:
@@ -34,6 +41,8 @@ def warnings_about(report: Report) -> list[str]:
     if Doubt.LEFT_OUT in report.conclusion.doubts:
         said_already = list(warnings.of_left_out(report.days))
         found = [words for words in found if words not in said_already]
+    if report.conclusion.is_one_day and report.conclusion.kind != Kind.CANNOT_TELL:
+        found.append("This is one day, which is too little to show a pattern.")
     reported = sum(said.feeling == "too_much_movement" for said in report.diary)
     if report.conclusion.kind != Kind.DYSKINESIA and reported >= LEAST_DIARY_ANSWERS:
         found.append(f"The patient reported too much movement {reported} times.")
@@ -42,7 +51,7 @@ def warnings_about(report: Report) -> list[str]:
 
 def paragraph(report: Report) -> str:
     """The answer for a clinician's notes, with all that must go with it."""
-    source = f"lidwatch, {period_words(report)} ({wording.site_list(report.sites)}):"
+    source = f"lidwatch, {period_words(report)}:"
     parts = [source, answer.of_report(report), answer.schedule_change(report.conclusion)]
     parts += [*warnings_about(report), caution(report)]
     return " ".join(filter(None, parts))
@@ -64,6 +73,23 @@ def day_words(conclusion: Conclusion, day: DayAmounts) -> str:
     if day.by_old_rules or Doubt.RATINGS in conclusion.doubts:
         return "Cannot tell"
     return "None seen"
+
+
+def levodopa_amounts(report: Report, dose: UsualDose) -> str:
+    """The levodopa that was logged at a usual time, or nothing if any of it has no amount."""
+    levodopa = [each for each in report.doses if is_levodopa(each.drug)]
+    totals = set()
+    for occasion in dose.occasions:
+        first = occasion.sitting.dose.time
+        amounts = [each.amount_mg for each in levodopa if first <= each.time <= first + SAME_SITTING]
+        if None in amounts:
+            return ""
+        totals.add(sum(filter(None, amounts)))
+    if not totals:
+        return ""
+    if len(totals) == 1:
+        return f"{min(totals):g} mg"
+    return f"{min(totals):g} to {max(totals):g} mg"
 
 
 def tremor_words(minutes: float) -> str:

@@ -149,7 +149,7 @@ def _in_all(before: Conclusion, after: Conclusion) -> str:
 def _by_dose(changes: Sequence[DoseChange]) -> list[str]:
     """The doses that changed, by name, and a word on the rest."""
     said = []
-    for verdict, verb in ((MORE, "It rose"), (LESS, "It fell"), (CANNOT_TELL, "It could not be judged")):
+    for verdict, verb in ((MORE, "There was more"), (LESS, "There was less"), (CANNOT_TELL, "It could not be judged")):
         times = [change.time for change in changes if change.verdict == verdict]
         if len(times) == 1:
             said.append(f"{verb} after the {times[0]} dose.")

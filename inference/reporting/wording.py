@@ -279,5 +279,5 @@ def still_footing(report: Report, *, mean: bool = False) -> str:
     if nap_minutes >= 1:
         parts.append(f"plus {duration(nap_minutes)} like a nap")
     if report.may_mistake_a_band_put_down:
-        parts.append("or a band put down")
+        parts.append("can be a band put down")
     return "; ".join(parts)

@@ -17,7 +17,7 @@ from server.services import audited_reports
 from server.services.band_states import troubles
 
 SHADES: dict[Shade, str] = {
-    "severe": "Grade 3 or 4",
+    "severe": "Grade 3 or 4: hinders tasks",
     "mild": "Milder dyskinesia",
     "look_alike": "May be dyskinesia",
     "large": "Large movement, not judged",
@@ -46,13 +46,20 @@ class DayRow(NamedTuple):
 
 @router.get("/overview")
 def overview_page(
-    request: Request, database: Db, caller: Clinician, patient: InCare, until: DayInQuery = None
+    request: Request,
+    database: Db,
+    caller: Clinician,
+    patient: InCare,
+    since: DayInQuery = None,
+    until: DayInQuery = None,
 ) -> Response:
-    """The latest two weeks that have data, or with `until` the latest up to that day."""
+    """The latest two weeks that have data. `until` makes them earlier ones, and `since` leaves out their first days."""
     period = audited_reports.latest_period(database, patient, until)
     if period is None:
         return page(request, "no_data.html", patient=patient, until=until, troubles=troubles(patient))
     first, last = period
+    if since and first < since <= last:
+        first = since
     report = audited_reports.view(database, caller, patient, first, last, what="overview")
     earlier = audited_reports.latest_period(database, patient, first - timedelta(1))
     return page(

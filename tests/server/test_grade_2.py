@@ -154,7 +154,7 @@ def test_the_list_puts_it_after_grade_3_and_before_all_others(small_clinic):
     add(small_clinic, "Old", old(mild_day(1)))
     assert listed(small_clinic) == ["Severe", "Five hours", "An hour", "A little", "Old", "Study 001"]
     assert listed(small_clinic, show="burden") == ["Severe", "Five hours", "An hour"]
-    assert "About 5 h of dyskinesia, up to grade 2." in words_on(small_clinic, "/?name=five")
+    assert "About 5 h of dyskinesia, mostly grade 2." in words_on(small_clinic, "/?name=five")
     assert "Cannot tell: this was judged by an older lidwatch's rules" in words_on(small_clinic, "/?name=old")
 
 

@@ -7,11 +7,12 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
+from inference.doses import Entry
 from inference.observations import Answer, Note, Rating
 from inference.reporting import wording
 from server.charts import draw, render
 from server.charts.before_after import draw_comparison
-from server.services import audited_reports, list_figures, notes, patients, ratings
+from server.services import audited_reports, list_figures, medication, notes, patients, ratings
 from server.storage import doses, epochs, observations
 from tests.days import at, report_of, stretch
 from tests.weeks import NOON, at_the_peak, days_of, doses_on
@@ -91,12 +92,25 @@ def test_ratings_that_we_missed_long_ago_still_count(small_clinic):
 def test_it_covers_the_latest_two_weeks_and_leads_to_each_day_and_to_earlier_ones(small_clinic):
     patient = add(small_clinic, "Long", days_of([2, 3], *at_the_peak(3)) + days_of([10, 15, 20]))
     page = small_clinic.browser().get(f"/patients/{patient.id}/overview").text
-    assert "Wed 10 Jun to Sat 20 Jun 2026, with a band worn on 3 days" in page
+    assert "Wed 10 Jun to Sat 20 Jun 2026, wrist, worn on 3 days" in page
     assert re.findall(r"/days/2026-06-(\d\d)", page) == [str(day) for day in range(20, 9, -1)]
     (earlier,) = re.findall(r'/overview(\?until=[^"]*)', page)
     assert "Tue 2 Jun to Wed 3 Jun 2026" in overview_of(small_clinic, patient, earlier)
     assert "These are not the latest days" in overview_of(small_clinic, patient, earlier)
     assert "No data up to" in overview_of(small_clinic, patient, "?until=2026-06-01")
+
+
+def test_after_a_change_of_schedule_it_leads_with_the_days_since(small_clinic):
+    measured = days_of([1, 2, 3], *at_the_peak(3)) + days_of([4, 5, 6], *at_the_peak(3, [NOON]))
+    patient = add(small_clinic, "Lowered", measured, doses_on(range(1, 7)))
+    for since in (date(2026, 5, 1), date(2026, 6, 4)):
+        entries = [Entry(time, "levodopa", 100) for time in ("07:30", "12:00", "16:00", "20:00")]
+        medication.set_schedule(small_clinic.database, "doctor", patient, since, entries)
+    words = overview_of(small_clinic, patient)
+    assert "Print Since the schedule changed on Thu 4 Jun About 1 h 20 min of dyskinesia a day" in words
+    assert "Over all their days: About 3 h 15 min" in words
+    assert "12:00 100 mg 3 of 3 days" in overview_of(small_clinic, patient, "?since=2026-06-04")
+    assert "Since the change on Thu 4 Jun: About 1 h 20 min" in words_on(small_clinic, "/")
 
 
 def test_a_patient_with_no_data_is_told_where_to_begin(small_clinic):

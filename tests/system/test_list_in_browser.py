@@ -37,9 +37,9 @@ def test_the_list_and_a_discharge(small_clinic, open_page, tmp_path):  # noqa: F
             accessible(page)
 
     fits("list")
-    page.get_by_role("link", name="Trouble", exact=True).click()
+    page.get_by_role("link", name="Device trouble", exact=True).click()
     expect(page.get_by_role("rowheader")).to_contain_text(["Study 001", "Zoe Muller", "WWW", "Zoë"])
-    page.get_by_role("link", name="Change, in the latest 24 hours").click()
+    page.get_by_role("link", name="Change", exact=True).click()
     page.get_by_label("Name or identifier").fill("zoe")
     page.get_by_role("button", name="Find").click()
     expect(page.get_by_role("rowheader")).to_have_count(2)

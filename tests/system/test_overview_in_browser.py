@@ -54,7 +54,7 @@ def test_one_button_copies_a_paragraph(overview):
     overview.get_by_role("button", name="Copy for notes").click()
     expect(overview.get_by_role("status")).to_contain_text("Copied")
     copied = overview.evaluate("navigator.clipboard.readText()")
-    assert copied.startswith("lidwatch, Mon 1 Jun to Sun 14 Jun 2026 (wrist): About 1 h 20 min of dyskinesia a day")
+    assert copied.startswith("lidwatch, Mon 1 Jun to Sun 14 Jun 2026, wrist: About 1 h 20 min of dyskinesia a day")
     assert copied.endswith("not a certified medical device.")
 
 

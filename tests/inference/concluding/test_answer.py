@@ -38,7 +38,7 @@ def test_one_dose_of_four_is_named():
     summary = summarise(week_of(*at_the_peak(3, [NOON])))
     assert summary["answer"] == {
         "kind": "dyskinesia",
-        "sentence": "About 1 h 20 min of dyskinesia a day, up to grade 3. It followed the 12:00 dose on 5 of 5 days, "
+        "sentence": "About 1 h 20 min of dyskinesia a day, mostly grade 3. It followed the 12:00 dose on 5 of 5 days, "
         "from about 40 min after it (peak-dose). None was seen after the other three.",
     }
     assert [row["days_with_dyskinesia"] for row in summary["usual_doses"]] == [0, 5, 0, 0]
@@ -91,7 +91,7 @@ def test_dyskinesia_all_day_is_not_blamed_on_a_dose():
 
 def test_with_no_doses_the_answer_is_by_time_of_day():
     report = report_of(days_of(FIVE_DAYS, (3, 13 * 60, 90)))
-    assert "No levodopa was logged. It came between 13:00 and 14:30 on 5 of 5 days." in answer.of_report(report)
+    assert "It came mostly between 13:00 and 14:30 on 5 of 5 days. No times of doses" in answer.of_report(report)
 
 
 def test_times_are_local():
@@ -103,9 +103,15 @@ def test_stray_minutes_are_no_finding_and_have_no_onset():
     report = week_of(*[(3, dose + 45, 3) for dose in (450, 720, 960)])
     assert report.days[0].findings["dyskinesia"] > 0
     assert kind(report) == "none_seen"
-    assert "people without Parkinson's get up to about 20" in answer.of_report(report)
+    assert "people without Parkinson's have as many as 20" in answer.of_report(report)
     assert column(report, "onset_minutes") == [None] * 4
     assert after_dose(report.conclusion, report.doses[0]).verdict == "None seen"
+
+
+def test_far_more_stray_minutes_than_volunteers_have_are_not_none_seen():
+    report = week_of(*[(3, minute, 3) for minute in range(440, 1380, 50)])
+    assert report.conclusion.spells == []
+    assert answer.of_report(report).startswith("Cannot tell: about 55 min a day of scattered movement")
 
 
 def test_short_mild_spells_could_be_a_meal():

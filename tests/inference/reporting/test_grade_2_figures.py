@@ -134,7 +134,7 @@ def test_the_printed_report_has_it_for_each_day_and_dose(capsys):
     print_tables(report_of(old(mild_day(1)) + mild_day(2), [at("2026-06-02 12:00")]))
     printed = " ".join(capsys.readouterr().out.split())
     assert "of it, grade 2, estimated Not judged 300" in printed
-    assert printed.startswith("About 2 h 30 min of dyskinesia a day, up to grade 2.")
+    assert printed.startswith("About 2 h 30 min of dyskinesia a day, mostly grade 2.")
     assert "0 240 240 240" in printed
     assert NO_THERMOMETER in printed
 

@@ -25,8 +25,8 @@ def said(comparison):
 
 def test_the_dose_that_changed_is_named():
     comparison = compared(period(BEFORE, *at_the_peak(3, [450, NOON])), period(AFTER, *at_the_peak(3, [450])))
-    assert said(comparison).startswith("Less dyskinesia: about 2 h 45 min a day (up to grade 3) before, and about 1 h")
-    assert "It fell after the 12:00 dose." in said(comparison)
+    assert said(comparison).startswith("Less dyskinesia: about 2 h 45 min a day (mostly grade 3) before, and about 1 h")
+    assert "There was less after the 12:00 dose." in said(comparison)
     verdicts = [dose.verdict for dose in what_changed.dose_changes(comparison)]
     assert verdicts == ["No clear change", "Less", "None seen in either", "None seen in either"]
 
