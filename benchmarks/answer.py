@@ -6,6 +6,7 @@ Prints the tables in docs/accuracy.md, for the half of the people on whom nothin
 on the other half.
 """
 
+import re
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -64,6 +65,11 @@ def names_noon_alone(found: Conclusion) -> bool:
     return len(times) == 1 and minutes_apart(times[0], stitched_weeks.NOON) <= 15
 
 
+def gives_one_time(found: Conclusion) -> bool:
+    """Whether the sentence has no other dose's time either, even as one after which movement could not be judged."""
+    return names_noon_alone(found) and len(set(re.findall(r"\d\d:\d\d", answer.sentence(found)))) == 1
+
+
 def says_start_and_end(found: Conclusion) -> bool:
     """Of most of the doses."""
     return sum(dose.timing == DoseTiming.START_AND_END for dose in found.usual_doses) > len(found.usual_doses) / 2
@@ -104,12 +110,13 @@ class Case:
 
 
 NOON_ALONE = Check("That dose, and no other, is named", names_noon_alone)
+ONE_TIME = Check("No other is even named as unjudged", gives_one_time)
 SO_DESCRIBED = Check("So described", says_start_and_end)
 CALLED_PEAK = Check("Any dose is called peak", says_peak)
 DYSKINESIA = Check("Dyskinesia is the answer", is_dyskinesia)
 NONE_SEEN = Check("None seen is the answer", is_none_seen)
 CASES = (
-    Case("230 mg after one dose of four", [NOON_ALONE._replace(target="90%")], chorea=after_noon_dose),
+    Case("230 mg after one dose of four", [NOON_ALONE._replace(target="90%"), ONE_TIME], chorea=after_noon_dose),
     Case("100 mg after each dose", [DYSKINESIA._replace(target="80%")], 100, at_the_peak),
     Case(
         "230 mg at the start and end of each dose",

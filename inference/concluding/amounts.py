@@ -80,13 +80,16 @@ def mean_day(days: Sequence[DayAmounts], period: Period) -> MeanDay:
     if not counted:
         return of_all
     of_counted = MeanDay(_shared_out(counted, len(counted)), len(counted))
-    if _movement(of_counted.amounts) < _movement(of_all.amounts) / 2:
+    if _lacks_most(of_counted.amounts, of_all.amounts):
         return of_all
     return of_counted
 
 
-def _movement(amounts: Amounts) -> float:
-    return amounts.dyskinesia or amounts.large_movement
+def _lacks_most(some: Amounts, every: Amounts) -> bool:
+    """Whether one mean has under half of another's dyskinesia, or of its large movement if it has none."""
+    if every.dyskinesia:
+        return some.dyskinesia < every.dyskinesia / 2
+    return some.large_movement < every.large_movement / 2
 
 
 def _shared_out(each: Sequence[Amounts], days: int) -> Amounts:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from inference.concluding.amounts import ONE_DAY_HOURS, MeanDay, by_day, mean_day
+from inference.concluding.amounts import ONE_DAY_HOURS, DayAmounts, MeanDay, by_day, mean_day
 from inference.concluding.conclusion import Conclusion, Doubt, Kind, Spell
 from inference.concluding.digest import Digest
 from inference.concluding.dose_times import dose_times
@@ -13,12 +13,12 @@ from inference.concluding.period import Grades, Period
 from inference.concluding.record import Record
 from inference.concluding.recurrence import MOST_OF_THE_DAY, Recurrence, share_of_half_hours
 from inference.concluding.times_of_day import ByTheClock, TimeOfDay
-from inference.concluding.usual_doses import UsualDose, usual_doses
+from inference.concluding.usual_doses import UsualDose, followed_extra_doses, usual_doses
 from inference.interpreting.day import ENOUGH_DAYS
 from inference.interpreting.lanes import minutes_of
 
 # What everyday movement seldom gives, on simulated weeks of half of the volunteers. docs/method.md has the reasons.
-PLENTY_MINUTES = 90  # A day
+PLENTY_MINUTES = 90  # A day, or at grade 3 or more in one spell
 LONG_MINUTES = 40  # In one spell, on half of the days
 VERY_LONG_MINUTES = 60  # In one spell, twice
 SEVERE_MINUTES = 15  # A day at grade 3 or more, if it keeps to a time
@@ -42,8 +42,9 @@ def conclude(digests: Sequence[Digest], record: Record) -> Conclusion:
     times_of_day = []
     if spells and not any(dose.is_followed for dose in doses):
         times_of_day = ByTheClock(period, record.zones).usual_times(period.dyskinesia, period.assessed)
-    is_dyskinesia = _is_dyskinesia(spells, mean, _keeps_to_a_time(doses, times_of_day))
-    looks_alike = not is_dyskinesia and _is_more_than_stray(spells, mean)
+    keeps_to_a_time = _keeps_to_a_time(doses, times_of_day)
+    is_dyskinesia = _is_dyskinesia(spells, mean, keeps_to_a_time)
+    looks_alike = not is_dyskinesia and _is_more_than_stray(spells, mean, keeps_to_a_time)
     if not is_dyskinesia:
         occasions = _without_findings(occasions, period, record, looks_alike=looks_alike)
         doses = usual_doses(times, occasions, share)
@@ -53,6 +54,7 @@ def conclude(digests: Sequence[Digest], record: Record) -> Conclusion:
         doubts = sorted([*doubts, Doubt.LOOK_ALIKE], key=list(Doubt).index)
     if not is_dyskinesia and Doubt.LARGE_MOVEMENT in doubts:
         times_of_day = _times_of_large_movement(period, record, doses)
+    extra_doses = followed_extra_doses(occasions, share)
     own = slice(period.own_epochs)
     return Conclusion(
         kind=_kind(is_dyskinesia, doubts),
@@ -65,9 +67,10 @@ def conclude(digests: Sequence[Digest], record: Record) -> Conclusion:
         spells=spells,
         usual_doses=doses,
         occasions=occasions,
+        followed_extra_doses=extra_doses,
         times_of_day=times_of_day,
         fills_the_day=share > MOST_OF_THE_DAY,
-        unexplained_minutes=_unexplained_minutes(period, doses, mean),
+        unexplained_minutes=mean.amounts.dyskinesia * _unexplained_share(days, occasions, doses, extra_doses),
         period=period,
         record=record,
     )
@@ -108,11 +111,15 @@ def _is_dyskinesia(spells: Sequence[Spell], mean: MeanDay, keeps_to_a_time: bool
         return True
     if sum(spell.minutes >= VERY_LONG_MINUTES for spell in spells) >= 2:
         return True
+    if any(spell.grades.minutes_from(3) >= PLENTY_MINUTES for spell in spells):
+        return True
     too_few_days_for_a_pattern = mean.days < ENOUGH_DAYS
     return mean.amounts.severe >= SEVERE_MINUTES and (keeps_to_a_time or too_few_days_for_a_pattern)
 
 
-def _is_more_than_stray(spells: Sequence[Spell], mean: MeanDay) -> bool:
+def _is_more_than_stray(spells: Sequence[Spell], mean: MeanDay, keeps_to_a_time: bool) -> bool:
+    if spells and keeps_to_a_time:
+        return True
     if mean.amounts.dyskinesia >= MOST_STRAY_MINUTES or mean.amounts.graded >= MOST_SCATTERED_MINUTES:
         return True
     for spell in spells:
@@ -130,8 +137,8 @@ def _without_findings(
     kept = []
     for occasion, without_spells in zip(occasions, as_stray, strict=True):
         # The answer has not weighed what came after the last midnight, so that is never called stray.
-        own_epochs = period.own_epochs - period.row_at(occasion.sitting.dose.time)
-        comes_later = occasion.dyskinesia[own_epochs:].any()
+        until_midnight = period.own_epochs - period.row_at(occasion.sitting.dose.time)
+        comes_later = occasion.dyskinesia[until_midnight:].any()
         if occasion.outcome == Outcome.DYSKINESIA and (looks_alike or comes_later):
             kept.append(replace(occasion, outcome=Outcome.LOOK_ALIKE))
         else:
@@ -145,10 +152,17 @@ def _times_of_large_movement(period: Period, record: Record, doses: Sequence[Usu
     return ByTheClock(period, record.zones).usual_times(period.large_movement, period.awake)
 
 
-def _unexplained_minutes(period: Period, doses: Sequence[UsualDose], mean: MeanDay) -> float:
-    """The part of the mean day's dyskinesia that did not come after a dose which it follows."""
-    total = period.own_minutes(period.dyskinesia)
+def _unexplained_share(
+    days: Sequence[DayAmounts],
+    occasions: Sequence[Occasion],
+    doses: Sequence[UsualDose],
+    extra_doses: Sequence[Occasion],
+) -> float:
+    """The share of dyskinesia that did not come after a dose which it follows, on the days with any dose logged."""
+    logged = {each.sitting.day for each in occasions}
+    total = sum(day.amounts.dyskinesia for day in days if day.date in logged)
     if not total:
         return 0
-    explained = sum(each.minutes for dose in doses if dose.is_followed for each in dose.affected)
-    return mean.amounts.dyskinesia * max(1 - explained / total, 0)
+    followed = [each for dose in doses if dose.is_followed for each in dose.affected]
+    explained = sum(each.minutes for each in [*followed, *extra_doses])
+    return max(1 - explained / total, 0)

@@ -1,5 +1,6 @@
 """The answer about some days, as values."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -56,6 +57,7 @@ class Conclusion:
     spells: Sequence[Spell]
     usual_doses: Sequence[UsualDose]
     occasions: Sequence[Occasion]
+    followed_extra_doses: Sequence[Occasion]
     times_of_day: Sequence[TimeOfDay]  # Of the dyskinesia, or else of the large movement, where no dose explains it
     fills_the_day: bool
     unexplained_minutes: float  # A day's dyskinesia outside the doses that it follows
@@ -65,6 +67,17 @@ class Conclusion:
     @property
     def followed_doses(self) -> list[UsualDose]:
         return [dose for dose in self.usual_doses if dose.is_followed]
+
+    @property
+    def days_worn(self) -> list[DayAmounts]:
+        return [day for day in self.days if day.amounts.worn]
+
+    @property
+    def dose_times_changed(self) -> bool:
+        """Whether there are more usual times than any one day has doses, so that their number would mislead."""
+        counts = Counter(each.sitting.day for each in self.occasions)
+        logged_times = sum(bool(dose.occasions) for dose in self.usual_doses)
+        return logged_times > max(counts.values(), default=0)
 
     @property
     def worst_grade(self) -> int:

@@ -1,10 +1,11 @@
 """The times of day at which a patient takes levodopa, and which logged dose is which of them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
-from statistics import median
+from itertools import pairwise
+from statistics import median, median_high
 from typing import NamedTuple
 
 from inference.concluding.record import Record
@@ -16,7 +17,7 @@ from inference.interpreting.episodes import FOLLOWED_EPOCHS, SAME_SITTING_EPOCHS
 DAY_MINUTES = 1440
 SAME_SITTING = timedelta(seconds=SAME_SITTING_EPOCHS * EPOCH_S)
 FOLLOWED = timedelta(seconds=FOLLOWED_EPOCHS * EPOCH_S)
-SAME_TIME_MINUTES = 45  # Doses that are logged within this of a time of day make it a usual one.
+NEAR_MINUTES = 45  # Doses that are logged within this of a time of day make it a usual one.
 GATHERED_MINUTES = 75  # Once it is, a dose within this belongs to it, and can make no other.
 # How far a usual time may be moved to a round one
 LEAST_LEEWAY_MINUTES = 4
@@ -28,13 +29,16 @@ class Sitting:
     """The levodopa that was taken at one time."""
 
     dose: Dose  # The first of it that was logged
+    day: date
     usual_time: time | None  # None for an extra dose
     until: datetime  # The next levodopa that was taken or due, or when this has surely worn off
+    cycle: timedelta  # The time until the next. For the day's last, it is the patient's usual time between doses.
 
 
 class _Due(NamedTuple):
     moment: datetime
     usual_time: time
+    day: date
 
 
 class DoseTimes(NamedTuple):
@@ -56,19 +60,25 @@ def dose_times(record: Record, dates: Sequence[date]) -> DoseTimes:
     due = []
     for day in {dates[0] - timedelta(1), *dates, dates[-1] + timedelta(1)}:
         for each in _scheduled_times(record, day) or logged:
-            due.append(_Due(datetime.combine(day, each, record.zones.on(day)).astimezone(UTC), each))
+            due.append(_Due(datetime.combine(day, each, record.zones.on(day)).astimezone(UTC), each, day))
     answered = _matched(doses, due)
     # A dose that was not logged may still have been taken, so what follows its time is not the earlier dose's.
-    not_logged = set(due) - set(answered.values())
+    complete = _days_with_all_logged(record, unscheduled)
+    not_logged = [each for each in set(due) - set(answered.values()) if each.day not in complete]
     ends = [dose.time for dose in doses] + [each.moment for each in not_logged]
 
+    usual_cycle = _usual_cycle(doses)
     sittings = []
     for dose in own:
-        later = [end for end in ends if end > dose.time + SAME_SITTING]
+        day = record.zones.date_at(dose.time)
         usual_time = None
         if dose in answered:
             usual_time = answered[dose].usual_time
-        sittings.append(Sitting(dose, usual_time, min([dose.time + FOLLOWED, *later])))
+        later = [end for end in ends if dose.time + SAME_SITTING < end <= dose.time + FOLLOWED]
+        if later:
+            sittings.append(Sitting(dose, day, usual_time, min(later), min(later) - dose.time))
+        else:
+            sittings.append(Sitting(dose, day, usual_time, dose.time + FOLLOWED, usual_cycle))
     return DoseTimes(sorted(ever_scheduled | logged), sittings)
 
 
@@ -83,6 +93,20 @@ def _first_of_each_sitting(doses: Sequence[Dose]) -> list[Dose]:
         if is_levodopa(dose.drug) and not (firsts and dose.time - firsts[-1].time <= SAME_SITTING):
             firsts.append(dose)
     return firsts
+
+
+def _days_with_all_logged(record: Record, doses: Sequence[Dose]) -> set[date]:
+    """The days with as many doses as is usual. Any at other times have moved, and none is missing."""
+    counts = Counter(record.zones.date_at(dose.time) for dose in doses)
+    if not counts:
+        return set()
+    usual = median_high(counts.values())
+    return {day for day, count in counts.items() if count >= usual}
+
+
+def _usual_cycle(doses: Sequence[Dose]) -> timedelta:
+    gaps = [later.time - earlier.time for earlier, later in pairwise(doses)]
+    return median_high([gap for gap in gaps if gap <= FOLLOWED] or [FOLLOWED])
 
 
 def _scheduled_times(record: Record, day: date) -> set[time]:
@@ -100,7 +124,7 @@ def _scheduled_times(record: Record, day: date) -> set[time]:
 
 def _as_scheduled(logged: time, scheduled: set[time]) -> time:
     """The scheduled time that a usual one stands for, or else that time itself."""
-    near = [each for each in sorted(scheduled) if minutes_apart(each, logged) <= SAME_TIME_MINUTES]
+    near = [each for each in sorted(scheduled) if minutes_apart(each, logged) <= NEAR_MINUTES]
     return min(near, key=lambda each: minutes_apart(each, logged), default=logged)
 
 
@@ -112,13 +136,9 @@ def _usual_times(record: Record, doses: Sequence[Dose]) -> list[time]:
         by_day[record.zones.date_at(dose.time)].append(_minute_of(local.time()))
     days = list(by_day.values())
 
-    def support(minute: int) -> tuple[int, int]:
-        offsets = _offsets_from(minute, days, SAME_TIME_MINUTES)
-        return len(offsets), -sum(map(abs, offsets.values()))
-
     found = []
     while any(days):
-        centre = max((minute for minutes in days for minute in minutes), key=support)
+        centre = _commonest_minute(days)
         offsets = _offsets_from(centre, days, GATHERED_MINUTES)
         if len(offsets) < len(days) / 2:
             break
@@ -126,6 +146,16 @@ def _usual_times(record: Record, doses: Sequence[Dose]) -> list[time]:
         for number, offset in offsets.items():
             days[number].remove((centre + offset) % DAY_MINUTES)
     return found
+
+
+def _commonest_minute(days: Sequence[Sequence[int]]) -> int:
+    """The minute with a dose near it on the most days. Of equals, it is the one that they lie closest to."""
+
+    def support(minute: int) -> tuple[int, int]:
+        offsets = _offsets_from(minute, days, NEAR_MINUTES)
+        return len(offsets), -sum(map(abs, offsets.values()))
+
+    return max((minute for minutes in days for minute in minutes), key=support)
 
 
 def _offsets_from(minute: int, days: Sequence[Sequence[int]], reach: int) -> dict[int, int]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from enum import StrEnum, auto
 
 import numpy as np
@@ -18,6 +19,8 @@ from inference.spans import Mask
 PEAK_FROM = 45
 PEAK_UNTIL = 150
 PEAK_SHARE = 2 / 3  # Where the next dose comes soon, the peak ends at this share of the time until then.
+RUNS_ON_UNTIL = 120  # A spell that began by then is that dose's own, even if the next dose comes before it ends.
+BEFORE_ONSET_MINUTES = 15  # An onset was seen if the patient was seen awake for half of this time before it.
 WATCHED_FROM = 30  # "None seen" needs half of the time from this until PEAK_UNTIL to have been assessed.
 LEAST_WATCHED_MINUTES = 15
 HIDING_MINUTES = 30  # One entry in a motor diary
@@ -46,6 +49,7 @@ class Occasion:
     sitting: Sitting
     outcome: Outcome
     dyskinesia: Mask  # For each epoch from the dose's own: whether it lies in a spell
+    awake: Mask  # And whether the patient was seen awake
     grades: Grades
     large_minutes: float
     assessed_minutes: float
@@ -70,18 +74,32 @@ class Occasion:
         return int(self.dyskinesia.argmax()) * EPOCH_MINUTES
 
     @property
+    def seen_onset_minutes(self) -> float | None:
+        """The onset, unless it may have come earlier, while the band was off."""
+        if self.onset_minutes is None:
+            return None
+        onset = _epochs(self.onset_minutes)
+        before = self.awake[max(onset - _epochs(BEFORE_ONSET_MINUTES), 0) : onset]
+        if before.mean() < 0.5:
+            return None
+        return self.onset_minutes
+
+    @property
+    def peak(self) -> slice:
+        return _peak_rows(self.sitting)
+
+    @property
     def late_onset_minutes(self) -> float | None:
         """From the dose to its first dyskinesia after the peak, if there was any."""
-        _, peak_end = _peak_rows(len(self.dyskinesia))
-        late = np.flatnonzero(self.dyskinesia[peak_end:])
+        late = np.flatnonzero(self.dyskinesia[self.peak.stop :])
         if not len(late):
             return None
-        return (peak_end + int(late[0])) * EPOCH_MINUTES
+        return int(self.peak.stop + late[0]) * EPOCH_MINUTES
 
     @property
     def minutes_by_phase(self) -> tuple[float, float, float]:
         """Its dyskinesia at the dose's start, at its peak, and at its end."""
-        start, peak, end = np.split(self.dyskinesia, _peak_rows(len(self.dyskinesia)))
+        start, peak, end = np.split(self.dyskinesia, [self.peak.start, self.peak.stop])
         return minutes_of(start), minutes_of(peak), minutes_of(end)
 
 
@@ -90,11 +108,12 @@ def occasions_of(
 ) -> list[Occasion]:
     """What followed each of the sittings, which must be in order."""
     occasions = []
-    earlier = slice(0, 0)
+    earlier = None
     for sitting in sittings:
         rows = slice(period.row_at(sitting.dose.time), period.row_at(sitting.until))
         dyskinesia = period.dyskinesia[rows].copy()
-        dyskinesia[: _tail_epochs(period, earlier, rows)] = False
+        if earlier is not None:
+            dyskinesia[: _tail_epochs(period, earlier, sitting)] = False
         if spells_are_stray or minutes_of(dyskinesia) < LEAST_GRADED_MINUTES:
             dyskinesia[:] = False
         occasions.append(
@@ -102,28 +121,32 @@ def occasions_of(
                 sitting=sitting,
                 outcome=_outcome(sitting, dyskinesia, rows, period, record),
                 dyskinesia=dyskinesia,
+                awake=period.awake[rows],
                 grades=Grades.among(period.marks[rows][dyskinesia]),
                 large_minutes=minutes_of(period.large_movement[rows]),
                 assessed_minutes=minutes_of(period.assessed[rows]),
             )
         )
-        earlier = rows
+        earlier = sitting
     return occasions
 
 
-def _peak_rows(window_epochs: int) -> tuple[int, int]:
-    """The first row of the peak in a window that begins at the dose, and the row after its last."""
-    first = _epochs(PEAK_FROM)
-    last = min(_epochs(PEAK_UNTIL), round(PEAK_SHARE * window_epochs))
-    return first, max(first, last)
+def _peak_rows(sitting: Sitting) -> slice:
+    """The rows of a dose's peak, counted from the dose."""
+    last_minute = min(PEAK_UNTIL, PEAK_SHARE * sitting.cycle / timedelta(minutes=1))
+    return slice(_epochs(PEAK_FROM), _epochs(max(PEAK_FROM, last_minute)))
 
 
-def _tail_epochs(period: Period, earlier: slice, rows: slice) -> int:
-    """The length of what is left of the earlier dose's spell: one that was there at its peak, and fades before ours."""
-    _, peak_end = _peak_rows(earlier.stop - earlier.start)
+def _tail_epochs(period: Period, earlier: Sitting, sitting: Sitting) -> int:
+    """How many of a sitting's first epochs are only the end of the earlier dose's spell."""
+    ours = period.row_at(sitting.dose.time)
+    theirs = period.row_at(earlier.dose.time)
+    latest_start = theirs + max(_peak_rows(earlier).stop, _epochs(RUNS_ON_UNTIL))
     for first, last in period.spell_rows:
-        if first < earlier.start + peak_end and rows.start < last <= rows.start + _epochs(PEAK_FROM):
-            return int(last - rows.start)
+        began_under_theirs = first < min(latest_start, ours)
+        fades_before_our_peak = ours < last <= ours + _epochs(PEAK_FROM)
+        if began_under_theirs and fades_before_our_peak:
+            return int(last - ours)
     return 0
 
 
@@ -152,7 +175,7 @@ def _why_unassessed(sitting: Sitting, watched: slice, period: Period, record: Re
         if (marks == mark).sum() > len(marks) / 2:
             return outcome
     data_ends_there = (period.marks[watched.stop - 1 :] == Mark.UNMEASURED).all()
-    if data_ends_there and not record.is_over(record.zones.date_at(sitting.dose.time)):
+    if data_ends_there and not record.is_over(sitting.day):
         return Outcome.TOO_EARLY
     return Outcome.LITTLE_ASSESSED
 

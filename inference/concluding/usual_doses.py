@@ -11,9 +11,12 @@ import numpy as np
 
 from inference.concluding.occasions import Occasion, Outcome
 from inference.concluding.recurrence import MOST_OF_THE_DAY, Recurrence, half_hours_with
+from inference.interpreting.lanes import EPOCH_MINUTES
 
-AT_THE_PEAK_MINUTES = 20  # Less may be the edge of a spell at the dose's start or end.
+AT_THE_PEAK_MINUTES = 30  # Or half of a short peak. Less may be the edge of a spell at the dose's start or end.
 AT_AN_EDGE_MINUTES = 5
+LIKE_THE_WORST = 2 / 3  # Of the days on which dyskinesia follows the dose that it follows most
+LEAST_EXTRA_DOSES = 2
 
 
 class Timing(StrEnum):
@@ -24,7 +27,7 @@ class Timing(StrEnum):
     START = auto()
     END = auto()
     THROUGHOUT = auto()
-    VARYING = auto()
+    UNCLEAR = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +83,8 @@ class UsualDose:
 
     @property
     def onset_minutes(self) -> float | None:
-        """The median onset. None if dyskinesia keeps to no time after it, or has mostly begun already."""
-        onsets = [each.onset_minutes for each in self.affected if each.onset_minutes is not None]
+        """The median onset. None if dyskinesia keeps to no time after it, or its beginning was seldom seen."""
+        onsets = [each.seen_onset_minutes for each in self.affected if each.seen_onset_minutes is not None]
         if not self.is_followed or len(onsets) < len(self.affected) / 2:
             return None
         return median(onsets)
@@ -104,7 +107,7 @@ class UsualDose:
         if days[Timing.THROUGHOUT] > half:
             return Timing.THROUGHOUT
         if not self.is_followed:
-            return Timing.VARYING
+            return Timing.UNCLEAR
         if days[Timing.PEAK] + days[Timing.THROUGHOUT] > half:
             return Timing.PEAK
         at_start = days[Timing.START] + days[Timing.START_AND_END]
@@ -122,8 +125,11 @@ def timing_of(occasion: Occasion) -> Timing:
     start, peak, end = occasion.minutes_by_phase
     if occasion.onset_minutes is None and occasion.dyskinesia.mean() > MOST_OF_THE_DAY:
         return Timing.THROUGHOUT
-    if peak >= AT_THE_PEAK_MINUTES:
+    awake_at_peak = occasion.awake[occasion.peak]
+    if peak and peak >= min(AT_THE_PEAK_MINUTES, len(awake_at_peak) * EPOCH_MINUTES / 2):
         return Timing.PEAK
+    if awake_at_peak.sum() < len(awake_at_peak) / 2:
+        return Timing.UNCLEAR
     if min(start, end) >= AT_AN_EDGE_MINUTES:
         return Timing.START_AND_END
     if peak >= max(start, end):
@@ -138,17 +144,40 @@ def usual_doses(times: Sequence[time], occasions: Sequence[Occasion], share: flo
     counted = [each for each in occasions if each.outcome != Outcome.TOO_EARLY]
     by_time = {usual: [each for each in counted if each.sitting.usual_time == usual] for usual in times}
     recurrences = {usual: _recurrence(its_occasions) for usual, its_occasions in by_time.items()}
-    # Where dyskinesia fills much of the day, no one dose can beat chance in a week, but all of them together can.
-    together = _recurrence([each for each in counted if each.sitting.usual_time is not None])
-    all_stand_out = together.stands_out(share)
+    all_stand_out = _stand_out_together([each for each in counted if each.sitting.usual_time is not None], share)
     # One day shows a pattern only in a recording that has no more.
     least_days = min(max((each.of_days for each in recurrences.values()), default=0), 2)
 
+    most_days = max((each.days for each in recurrences.values()), default=0)
+
     rows = []
     for usual, recurrence in recurrences.items():
-        stands_out = recurrence.stands_out(share) or (all_stand_out and recurrence.is_usual)
+        has_its_share = recurrence.is_usual or recurrence.days >= LIKE_THE_WORST * most_days
+        stands_out = recurrence.stands_out(share) or (all_stand_out and has_its_share)
         rows.append(UsualDose(usual, by_time[usual], stands_out and recurrence.days >= least_days))
     return rows
+
+
+def _stand_out_together(occasions: Sequence[Occasion], share: float) -> bool:
+    """Whether dyskinesia follows the doses as a whole, on the days that have any.
+
+    Where it fills much of the day, or comes on few days, no one dose can beat chance, but all of them together can.
+    """
+    days = {each.sitting.day for each in occasions}
+    affected = {each.sitting.day for each in occasions if each.outcome == Outcome.DYSKINESIA}
+    if not affected:
+        return False
+    on_those_days = [each for each in occasions if each.sitting.day in affected]
+    return _recurrence(on_those_days).stands_out(share * len(days) / len(affected))
+
+
+def followed_extra_doses(occasions: Sequence[Occasion], share: float) -> list[Occasion]:
+    """The judged doses at no usual time, if dyskinesia follows those more than chance would give."""
+    extra = [each for each in occasions if each.sitting.usual_time is None and each.is_judged]
+    recurrence = _recurrence(extra)
+    if recurrence.days >= LEAST_EXTRA_DOSES and recurrence.stands_out(share):
+        return extra
+    return []
 
 
 def _recurrence(occasions: Sequence[Occasion]) -> Recurrence:

@@ -18,7 +18,7 @@ TIMINGS = {
     Timing.START: "At its start",
     Timing.END: "Toward its end",
     Timing.THROUGHOUT: "Throughout",
-    Timing.VARYING: "At no set time",
+    Timing.UNCLEAR: "No clear timing",
 }
 HINDRANCES = {
     Outcome.LOOK_ALIKE: "may be dyskinesia, or everyday movement",
@@ -55,7 +55,14 @@ class Followed(NamedTuple):
 
 
 def usual_dose_rows(conclusion: Conclusion) -> list[DoseRow]:
-    return [_row(dose) for dose in conclusion.usual_doses]
+    logged = {each.sitting.usual_time for each in conclusion.occasions}
+    rows = []
+    for dose in conclusion.usual_doses:
+        row = _row(dose)
+        if not dose.occasions and dose.time in logged:
+            row = row._replace(dyskinesia="Too early to tell")
+        rows.append(row)
+    return rows
 
 
 def in_a_line(row: DoseRow) -> str:

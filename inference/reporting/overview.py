@@ -17,7 +17,7 @@ LEAST_DIARY_ANSWERS = 2  # One may be a slip of the finger.
 
 def period_words(report: Report) -> str:
     """The dates and the bands, with how many of those days have data if some do not."""
-    with_data = sum(day.amounts.worn > 0 for day in report.conclusion.days)
+    with_data = len(report.conclusion.days_worn)
     bands = f"{len(report.sites)} bands"
     if len(report.sites) <= MOST_SITES_NAMED:
         bands = wording.site_list(report.sites)
@@ -37,7 +37,7 @@ def caution(report: Report) -> str:
 
 def warnings_about(report: Report) -> list[str]:
     """What is particular to this patient, and is not in the answer itself."""
-    found = [*answer.caveats_of(report), *report.warnings]
+    found = [*answer.caveats(report.conclusion), *report.warnings]
     if Doubt.LEFT_OUT in report.conclusion.doubts:
         said_already = list(warnings.of_left_out(report.days))
         found = [words for words in found if words not in said_already]

@@ -32,7 +32,7 @@ def summarise(report: Report) -> dict[str, Any]:
         "version": FORMAT_VERSION,
         "model": report.model.name,
         "calibrated": report.model.calibrated,
-        "notices": report.notices,
+        "notices": [*report.notices, *answer.caveats_of(report)],
         "zone": report.zone.key,
         "elapsed_time": report.elapsed,
         "answer": answer_of(report),

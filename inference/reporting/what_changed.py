@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from inference.concluding.conclusion import Conclusion, Kind
 from inference.concluding.dose_times import minutes_apart
+from inference.concluding.occasions import Outcome
 from inference.concluding.usual_doses import UsualDose
 from inference.reporting import answer, wording
+from inference.reporting.answer_doubts import cause
 from inference.reporting.burden import NOTABLE_MINUTES
 from inference.reporting.comparison import PERIODS, Comparison
 from inference.reporting.difference import Difference
@@ -15,7 +17,7 @@ from inference.reporting.dose_words import CANNOT_TELL, days_affected
 from inference.reporting.rough import about, in_a_row, number_word
 
 SAME_DOSE_MINUTES = 60  # A dose that was moved by more is taken for another.
-SAME_TIME_MINUTES = 15  # Times that are found from logged doses differ by so much anyway.
+NOT_MOVED_MINUTES = 15  # Times that are found from logged doses differ by so much anyway.
 LEAST_CHANGE_MINUTES = 10  # Days that are all alike make any change look clear.
 OTHER_SIDE = {wording.STILL: "Time hardly moving", "Tremor": "Tremor"}
 LESS = "Less"
@@ -23,7 +25,8 @@ MORE = "More"
 NO_CLEAR_CHANGE = "No clear change"
 TOO_FEW_DAYS = "Too few days to tell"
 NONE_IN_EITHER = "None seen in either"
-NO_SUCH_DOSE = "No such dose"
+NOT_LOGGED = "None logged at this time"
+LESS_SEEN = 0.9  # A period in which less than this share of the other's waking time was seen may only seem better.
 
 
 class DoseChange(NamedTuple):
@@ -53,7 +56,7 @@ def sentences(comparison: Comparison) -> list[str]:
     hidden = []
     for name, one in zip(PERIODS, (before, after), strict=True):
         if one.may_be_hidden:
-            hidden.append(f"There may be more {name.lower()}: {answer.cause(one, one.doubts[0])}.")
+            hidden.append(f"There may be more {name.lower()}: {cause(one, one.doubts[0])}.")
     return [_in_all(before, after), *_by_dose(dose_changes(comparison)), *hidden, *_other_side(comparison)]
 
 
@@ -71,13 +74,13 @@ def dose_changes(comparison: Comparison) -> list[DoseChange]:
         earlier.remove(before)
         later.remove(after)
         rows.append(DoseChange(_times(before, after), _cell(before), _cell(after), _verdict(before, after)))
-    rows += [DoseChange(f"{dose.time:%H:%M}", _cell(dose), NO_SUCH_DOSE, "Only before") for dose in earlier]
-    rows += [DoseChange(f"{dose.time:%H:%M}", NO_SUCH_DOSE, _cell(dose), "Only after") for dose in later]
+    rows += [DoseChange(f"{dose.time:%H:%M}", _cell(dose), NOT_LOGGED, "Only before") for dose in earlier]
+    rows += [DoseChange(f"{dose.time:%H:%M}", NOT_LOGGED, _cell(dose), "Only after") for dose in later]
     return sorted(rows)
 
 
 def _times(before: UsualDose, after: UsualDose) -> str:
-    if minutes_apart(before.time, after.time) <= SAME_TIME_MINUTES:
+    if minutes_apart(before.time, after.time) <= NOT_MOVED_MINUTES:
         return f"{after.time:%H:%M}"
     return f"{after.time:%H:%M} (was {before.time:%H:%M})"
 
@@ -92,7 +95,8 @@ def _verdict(before: UsualDose, after: UsualDose) -> str:
     """How one dose changed. Dyskinesia that has turned into movement which we cannot judge is not less."""
     if before.is_in_doubt or after.is_in_doubt:
         return CANNOT_TELL
-    if not before.affected and not after.affected:
+    suspect = before.with_outcome(Outcome.LOOK_ALIKE) + after.with_outcome(Outcome.LOOK_ALIKE)
+    if not before.affected and not after.affected and not suspect:
         return NONE_IN_EITHER
     earlier = [each.minutes for each in before.occasions if each.is_judged]
     later = [each.minutes for each in after.occasions if each.is_judged]
@@ -113,7 +117,7 @@ def _direction(before: Sequence[float], after: Sequence[float]) -> str:
 
 def _in_brief(conclusion: Conclusion) -> str:
     if conclusion.kind == Kind.CANNOT_TELL:
-        return answer.cause(conclusion, conclusion.doubts[0])
+        return cause(conclusion, conclusion.doubts[0])
     if conclusion.kind == Kind.NONE_SEEN:
         return "none was seen"
     return f"there was {_amount(conclusion)}"
@@ -135,8 +139,10 @@ def _in_all(before: Conclusion, after: Conclusion) -> str:
     in_grade = _direction([day.severe for day in earlier], [day.severe for day in later])
     if in_length == TOO_FEW_DAYS:
         return f"Too few days to tell whether dyskinesia changed: {amounts}."
-    if in_length == LESS and after.may_be_hidden:
-        return f"Less dyskinesia could be counted, which may not mean less: {amounts}."
+    if in_length == LESS and _shows_less(after, before):
+        return f"Less dyskinesia was counted, but less could be judged: {amounts}."
+    if in_length == MORE and _shows_less(before, after):
+        return f"More dyskinesia was counted, but more could be judged: {amounts}."
     if in_length != NO_CLEAR_CHANGE and in_grade in (in_length, NO_CLEAR_CHANGE):
         return f"{in_length} dyskinesia: {amounts}."
     if in_grade == NO_CLEAR_CHANGE:
@@ -144,6 +150,13 @@ def _in_all(before: Conclusion, after: Conclusion) -> str:
     if in_length == NO_CLEAR_CHANGE:
         return f"{in_grade} dyskinesia at grade 3 or more, with no clear change in all: {amounts}."
     return f"{in_length} dyskinesia in all, but {in_grade.lower()} at grade 3 or more: {amounts}."
+
+
+def _shows_less(one: Conclusion, other: Conclusion) -> bool:
+    """Whether a period could have a lower figure only because less of it could be judged."""
+    has_new_doubts = not set(one.doubts) <= set(other.doubts)
+    more_is_hidden = one.amounts.large_movement - other.amounts.large_movement >= NOTABLE_MINUTES
+    return has_new_doubts or more_is_hidden or one.amounts.awake < LESS_SEEN * other.amounts.awake
 
 
 def _by_dose(changes: Sequence[DoseChange]) -> list[str]:

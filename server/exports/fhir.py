@@ -148,6 +148,7 @@ def _answer(report: Report, estimated: str) -> Resource:
         "effectivePeriod": {"start": iso(start), "end": iso(end)},
         "valueCodeableConcept": _code(conclusion.kind.value, answer_words.of_report(report)),
     }
+    resource["note"] = [{"text": words} for words in [*answer_words.caveats_of(report), *report.notices]]
     rows = dose_words.usual_dose_rows(conclusion)
     if rows:
         resource["component"] = [_usual_dose(row) for row in rows]

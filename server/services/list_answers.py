@@ -11,6 +11,7 @@ from inference.doses import Dose, Schedule
 from inference.epoch import slot_start
 from inference.interpreting.day import slots_needed
 from inference.reporting import answer
+from inference.reporting.wording import short_date
 from server.services.list_figures import Figures, LatestDays
 from server.storage import doses, schedules
 from server.storage.database import Database
@@ -22,6 +23,7 @@ MUCH_SEVERE_MINUTES = 60  # A day
 class ListAnswer(NamedTuple):
     """What the list shows of an answer, and ranks it by. Times are in minutes a day."""
 
+    heading: str  # Empty, unless the answer is about only the later days
     kind: Kind
     sentences: list[str]
     caveats: list[str]
@@ -72,10 +74,18 @@ def _record(patient: Patient, days: LatestDays, logged: Sequence[Dose], prescrib
 
 def _concluded(days: LatestDays, record: Record) -> ListAnswer:
     conclusion = conclude(days.digests, record)
+    heading = ""
+    mixed = answer.schedule_change(conclusion)
+    change = answer.since_schedule_change(conclusion)
+    if change and change.leads:
+        conclusion = change.conclusion
+        heading = f"Since the schedule changed on {short_date(change.day)}"
+        mixed = ""
     return ListAnswer(
+        heading=heading,
         kind=conclusion.kind,
         sentences=answer.sentences(conclusion),
-        caveats=list(filter(None, [*answer.caveats(conclusion), answer.schedule_change(conclusion)])),
+        caveats=list(filter(None, [*answer.caveats(conclusion), mixed])),
         dyskinesia=conclusion.amounts.dyskinesia,
         large_movement=conclusion.amounts.large_movement,
         is_severe=conclusion.grades.usual >= 3 or conclusion.amounts.severe >= MUCH_SEVERE_MINUTES,

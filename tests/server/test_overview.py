@@ -108,9 +108,11 @@ def test_after_a_change_of_schedule_it_leads_with_the_days_since(small_clinic):
         medication.set_schedule(small_clinic.database, "doctor", patient, since, entries)
     words = overview_of(small_clinic, patient)
     assert "Print Since the schedule changed on Thu 4 Jun About 1 h 20 min of dyskinesia a day" in words
-    assert "Over all their days: About 3 h 15 min" in words
+    assert "Over both: About 3 h 15 min" in words
     assert "12:00 100 mg 3 of 3 days" in overview_of(small_clinic, patient, "?since=2026-06-04")
-    assert "Since the change on Thu 4 Jun: About 1 h 20 min" in words_on(small_clinic, "/")
+    assert "Since the schedule changed on Thu 4 Jun About 1 h 20 min" in words_on(small_clinic, "/")
+    summary = small_clinic.browser().get(f"/api/v1/patients/{patient.id}/days/2026-06-01?days=6").json()
+    assert "Since the change on Thu 4 Jun: About 1 h 20 min" in summary["notices"][-1]
 
 
 def test_a_patient_with_no_data_is_told_where_to_begin(small_clinic):

@@ -117,7 +117,7 @@ def test_far_more_stray_minutes_than_volunteers_have_are_not_none_seen():
 def test_short_mild_spells_could_be_a_meal():
     report = week_of(("steady grade 2", NOON + 30, 25))
     assert kind(report) == "cannot_tell"
-    assert "often after the 12:00 dose, may be dyskinesia, or a meal" in answer.of_report(report)
+    assert "often after the 12:00 dose, may be dyskinesia of up to grade 2, or a meal" in answer.of_report(report)
 
 
 @pytest.mark.parametrize("doses", [[NOON], [450, NOON, 960, 1200]])

@@ -37,6 +37,12 @@ def test_dyskinesia_that_became_hidden_is_not_less():
     assert {dose.verdict for dose in what_changed.dose_changes(comparison)} == {"Cannot tell"}
 
 
+def test_dyskinesia_that_went_unseen_is_not_less():
+    evenings = at_the_peak(3, [450, 1200])
+    comparison = compared(period(BEFORE, *evenings), period(AFTER, *evenings, (None, 1140, 270)))
+    assert said(comparison).startswith("Less dyskinesia was counted, but less could be judged")
+
+
 def test_as_long_but_worse_is_a_change():
     comparison = compared(period(BEFORE, *at_the_peak("steady grade 2")), period(AFTER, *at_the_peak(3)))
     assert said(comparison).startswith("More dyskinesia at grade 3 or more")
