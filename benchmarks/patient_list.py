@@ -2,9 +2,9 @@
 
 python -m benchmarks.patient_list
 
-Each patient has the same simulated 24 hours of six bands, and the stamps of 17 days: the page reads stamps and not
-epochs. The first has all of those days' epochs too, which shows what working out a change costs. To save waiting, the
-cache is then warmed with that patient's days for everyone.
+Each patient has the same simulated 24 hours of six bands, and the doses and stamps of 17 days: the page reads stamps
+and not epochs. The first has all of those days' epochs too, which shows what working out an answer costs. To save
+waiting, the cache is then warmed with that patient's days for everyone.
 """
 
 import http.client
@@ -12,7 +12,7 @@ import re
 import threading
 import time
 from contextlib import ExitStack, closing
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from itertools import count
 from math import inf
@@ -24,12 +24,13 @@ from benchmarks.load import call, simulated_day
 from benchmarks.parts.postgresql import running_postgresql
 from benchmarks.parts.servers import enrolled_patients, free_port, start_server
 from firmware_sim.routine import SIX_SITES
+from inference.doses import Dose
 from inference.epoch import EPOCH_S, slot_start
 from inference.interpreting.day import DAY_EPOCHS
 from inference.upload import BandStatus, GatewayStatus
 from server.auth import accounts
 from server.services import list_figures, reports
-from server.storage import credentials, epochs, patients, sources, stamps
+from server.storage import credentials, doses, epochs, patients, sources, stamps
 from server.storage.database import open_database
 
 PATIENTS, DAYS = 200, 17
@@ -51,6 +52,9 @@ def fill(database, enrolled, day, end):
                 connection.exec_driver_sql(COPY, (patient.number, source, back * DAY_EPOCHS, first, end - DAY_EPOCHS))
             hours = range(stamps.hour_of(end - DAYS * DAY_EPOCHS), stamps.hour_of(end))
             stamps.renew(connection, patient.number, source, hours)
+            for number in range(4 * DAYS):
+                taken = slot_start(end) - timedelta(days=number // 4, hours=4 * (number % 4) + 1)
+                doses.add(connection, patient.number, f"dose-{number}", Dose(taken), logged_by="patient")
     with database.writing() as connection:
         connection.exec_driver_sql("ANALYZE")
 
@@ -91,10 +95,15 @@ def seconds_for(database, patient, deadline):
 
 
 def warm_up(database, enrolled):
+    first = enrolled[0][0]
     report_for = reports.report_for
     with database.reading() as connection:
-        days = cache(lambda *dates: report_for(connection, enrolled[0][0], *dates))
-        with patch.object(reports, "report_for", lambda _, __, *dates: days(*dates)):
+        days = cache(lambda *dates: report_for(connection, first, *dates))
+        period = reports.latest_period(connection, first)
+        with (
+            patch.object(reports, "report_for", lambda _, __, *dates: days(*dates)),
+            patch.object(reports, "period_ending_at", lambda *_: period),
+        ):
             for patient, _ in enrolled:
                 list_figures.work_out(database, patient)
 

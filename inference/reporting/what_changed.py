@@ -92,15 +92,23 @@ def _cell(dose: UsualDose) -> str:
 
 
 def _verdict(before: UsualDose, after: UsualDose) -> str:
-    """How one dose changed. Dyskinesia that has turned into movement which we cannot judge is not less."""
+    """How a dose's dyskinesia changed in length, or else in its time at grade 3 or more.
+
+    Dyskinesia that has turned into movement which we cannot judge is not less.
+    """
     if before.is_in_doubt or after.is_in_doubt:
         return CANNOT_TELL
     suspect = before.with_outcome(Outcome.LOOK_ALIKE) + after.with_outcome(Outcome.LOOK_ALIKE)
     if not before.affected and not after.affected and not suspect:
         return NONE_IN_EITHER
-    earlier = [each.minutes for each in before.occasions if each.is_judged]
-    later = [each.minutes for each in after.occasions if each.is_judged]
-    return _direction(earlier, later)
+    earlier = [each for each in before.occasions if each.is_judged]
+    later = [each for each in after.occasions if each.is_judged]
+    in_length = _direction([each.minutes for each in earlier], [each.minutes for each in later])
+    if in_length != NO_CLEAR_CHANGE:
+        return in_length
+    severe_before = [each.grades.minutes_from(3) for each in earlier]
+    severe_after = [each.grades.minutes_from(3) for each in later]
+    return _direction(severe_before, severe_after)
 
 
 def _direction(before: Sequence[float], after: Sequence[float]) -> str:

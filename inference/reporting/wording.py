@@ -20,9 +20,8 @@ NOT_JUDGED = "Not judged"
 NOT_ASSESSED = "Not assessed"
 GRADE_2 = "Grade 2, estimated"  # Whatever the model
 STILL = "Awake and hardly moving"
-# The median of `python -m benchmarks.answer --fitting`, to the hour
-VOLUNTEERS_STILL_HOURS = 5
-VOLUNTEERS_STILL = f"People without Parkinson's are hardly moving for about {VOLUNTEERS_STILL_HOURS} hours a day."
+VOLUNTEERS_STILL_HOURS = "4 to 5"  # The medians of `python -m benchmarks.answer`, on each half of the people
+VOLUNTEERS_STILL = f"People without Parkinson's are hardly moving for {VOLUNTEERS_STILL_HOURS} hours a day."
 MIXED = "The averages mix days before and after a change of schedule."
 UNMEASURED = ("not_worn", "unreliable", "no_data")
 LABELS = {
@@ -275,7 +274,7 @@ def still_footing(report: Report, *, mean: bool = False) -> str:
     nap_minutes = sum(hours_of(day)["asleep"][slice(*DAYTIME_HOURS)].sum() for day in days)
     if mean and days:
         nap_minutes /= len(days)
-    parts = [f"about {VOLUNTEERS_STILL_HOURS} h a day is ordinary"]
+    parts = [f"{VOLUNTEERS_STILL_HOURS} h a day is ordinary"]
     if nap_minutes >= 1:
         parts.append(f"plus {duration(nap_minutes)} like a nap")
     if report.may_mistake_a_band_put_down:

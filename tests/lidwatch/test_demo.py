@@ -6,8 +6,14 @@ import pytest
 
 from firmware_sim.faults import KINDS
 from firmware_sim.routine import Activity, plan
+from firmware_sim.wearer import Wearer
+from inference.measuring.measure import measure_stream
+from inference.reporting import answer
+from lidwatch.demo.history import PLAIN_PATIENTS
 from lidwatch.demo.run import DEMO_DATE
 from tests.command import run
+from tests.days import report_of
+from tests.signals import MODEL
 
 RANK = ["no_data", "not_worn", "unreliable", "below_3", "asleep", "tremor", "walking", "grade_3", "grade_4"]
 
@@ -64,3 +70,20 @@ def test_the_demo_shows_its_grade_2(summary):
     truth = np.repeat(plan(1, DEMO_DATE).grade, 2)
     assert graded[truth == 2].mean() >= 0.8
     assert graded[truth == 0].mean() <= 0.02
+
+
+@pytest.mark.system
+@pytest.mark.parametrize(
+    ("number", "words"),
+    [
+        (0, "the 12:00 dose on 3 of 3 days"),
+        (1, "a diphasic pattern"),
+        (2, "Cannot tell"),
+        (3, "No dyskinesia was seen"),
+    ],
+)
+def test_the_demo_has_a_patient_for_each_kind_of_answer(number, words):
+    patient = PLAIN_PATIENTS[number]
+    routine = plan(4, DEMO_DATE, 3, doses=patient.doses, diphasic=patient.diphasic)
+    epochs = list(measure_stream(Wearer(routine, 4).movement(patient.site), patient.site, MODEL.classifiers))
+    assert words in answer.of_report(report_of(epochs, routine.doses))

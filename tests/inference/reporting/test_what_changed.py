@@ -46,6 +46,7 @@ def test_dyskinesia_that_went_unseen_is_not_less():
 def test_as_long_but_worse_is_a_change():
     comparison = compared(period(BEFORE, *at_the_peak("steady grade 2")), period(AFTER, *at_the_peak(3)))
     assert said(comparison).startswith("More dyskinesia at grade 3 or more")
+    assert {dose.verdict for dose in what_changed.dose_changes(comparison)} == {"More"}
 
 
 def test_more_stillness_is_said_beside_less_dyskinesia():
