@@ -1,10 +1,13 @@
 """A patient's overview in real Chromium."""
 
 import re
+from datetime import date
 
 import pytest
 from playwright.sync_api import expect
 
+from inference.doses import Entry
+from server.services import medication
 from tests.server.test_overview import add
 from tests.system.test_browser import accessible, open_page, sign_in  # noqa: F401
 from tests.weeks import NOON, at_the_peak, days_of, doses_on
@@ -70,3 +73,17 @@ def test_one_button_prints_one_page(overview, paper):
     overview.get_by_role("button", name="Print").click()
     expect(overview).to_have_title("Printed")
     assert len(re.findall(rb"/Type /Page\b", overview.pdf(format=paper))) == 1
+
+
+def test_a_change_of_schedule_still_fits_on_one_page(small_clinic, open_page):  # noqa: F811
+    measured = days_of(range(1, 8), *at_the_peak(3)) + days_of(range(8, 15), *at_the_peak(3, [NOON]))
+    patient = add(small_clinic, "Lowered", measured, doses_on(FORTNIGHT))
+    for since, milligrams in ((date(2026, 5, 1), 150), (date(2026, 6, 8), 100)):
+        entries = [Entry(time, "levodopa", milligrams) for time in ("07:30", "12:00", "16:00", "20:00")]
+        medication.set_schedule(small_clinic.database, "doctor", patient, since, entries)
+    page = open_page()
+    sign_in(page, "doctor")
+    page.get_by_role("link", name="Lowered").click()
+    expect(page.get_by_text("Over both")).to_be_visible()
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == 1, paper
