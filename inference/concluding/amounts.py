@@ -11,8 +11,6 @@ from inference.concluding.record import Record
 from inference.interpreting.day import ENOUGH_ASSESSED_MINUTES
 from inference.interpreting.lanes import minutes_of
 
-ONE_DAY_HOURS = 26  # A recording of no more than this is one day, even if it crosses midnight.
-
 
 @dataclass(frozen=True)
 class Amounts:
@@ -49,14 +47,14 @@ class MeanDay(NamedTuple):
 def by_day(period: Period, record: Record) -> list[DayAmounts]:
     masks = {
         "dyskinesia": period.dyskinesia,
-        "severe": period.dyskinesia & period.graded & (period.marks >= 3),
+        "severe": period.severe,
         "graded": period.graded,
         "large_movement": period.large_movement,
         "assessed": period.assessed,
         "awake": period.awake,
         "still": period.marked(Mark.STILL),
         "left_out": period.marked(Mark.LEFT_OUT),
-        "worn": ~period.marked(Mark.UNMEASURED),
+        "worn": period.worn,
     }
     days = []
     for digest in period.digests:
@@ -73,7 +71,7 @@ def mean_day(days: Sequence[DayAmounts], period: Period) -> MeanDay:
     worn = [day.amounts for day in days if day.amounts.worn]
     if not worn:
         return MeanDay(Amounts(), 0)
-    if period.recorded_hours <= ONE_DAY_HOURS:
+    if period.is_one_day:
         return MeanDay(_shared_out(worn, 1), 1)
     of_all = MeanDay(_shared_out(worn, len(worn)), len(worn))
     counted = [day.amounts for day in days if day.is_counted]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from inference.concluding.amounts import ONE_DAY_HOURS, DayAmounts, MeanDay, by_day, mean_day
+from inference.concluding.amounts import DayAmounts, MeanDay, by_day, mean_day
 from inference.concluding.conclusion import Conclusion, Doubt, Kind, Spell
 from inference.concluding.digest import Digest
 from inference.concluding.dose_times import dose_times
@@ -61,7 +61,6 @@ def conclude(digests: Sequence[Digest], record: Record) -> Conclusion:
         doubts=doubts,
         amounts=mean.amounts,
         days_averaged=mean.days,
-        is_one_day=period.recorded_hours <= ONE_DAY_HOURS,
         days=days,
         grades=Grades.among(period.marks[own][period.dyskinesia[own]]),
         spells=spells,

@@ -51,7 +51,6 @@ class Conclusion:
     doubts: Sequence[Doubt]
     amounts: Amounts  # Of the mean day
     days_averaged: int
-    is_one_day: bool  # Then the amounts are its totals.
     days: Sequence[DayAmounts]
     grades: Grades  # In all its spells
     spells: Sequence[Spell]
@@ -63,6 +62,11 @@ class Conclusion:
     unexplained_minutes: float  # A day's dyskinesia outside the doses that it follows
     period: Period
     record: Record
+
+    @property
+    def is_one_day(self) -> bool:
+        """Whether it is about one day. Then the amounts are its totals."""
+        return self.period.is_one_day
 
     @property
     def followed_doses(self) -> list[UsualDose]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import time
 
-from inference.concluding.amounts import ONE_DAY_HOURS, Amounts, DayAmounts
+from inference.concluding.amounts import Amounts, DayAmounts
 from inference.concluding.conclusion import Doubt
 from inference.concluding.digest import Mark
 from inference.concluding.occasions import Outcome
@@ -70,7 +70,7 @@ def _much_large_movement(period: Period, mean: Amounts) -> bool:
 
 def _enough_seen(period: Period, days: Sequence[DayAmounts]) -> bool:
     """Whether these days hold three that were well seen, or one for each whole day of a shorter recording."""
-    if period.recorded_hours > ONE_DAY_HOURS:
+    if not period.is_one_day:
         needed = min(period.recorded_hours // 24, ENOUGH_DAYS)
         return sum(day.is_well_seen for day in days) >= needed
     dates = {day.date for day in days}

@@ -15,6 +15,7 @@ from inference.spans import Mask
 
 GRADES = (1, 2, 3, 4)
 LEAST_MINUTES_AT_A_GRADE = 5  # Mild chorea over a large gesture reads a grade higher for a minute or two.
+ONE_DAY_HOURS = 26  # A recording of no more than this is one day, even if it crosses midnight.
 
 
 @dataclass(frozen=True)
@@ -62,9 +63,11 @@ class Period:
         self.graded: Mask = (self.marks >= min(GRADES)) & (self.marks <= max(GRADES))
         self.assessed: Mask = self.marks <= Mark.STILL
         self.awake: Mask = self.marks <= Mark.WALKING
+        self.worn: Mask = ~self.marked(Mark.UNMEASURED)
         self.spell_rows = spells.of_dyskinesia(self.graded)
         # A spell's lulls count toward its length, but not a walk, a nap or a gap within it.
         self.dyskinesia: Mask = spells.inside(self.spell_rows, len(self.marks)) & (self.marks <= Mark.TREMOR)
+        self.severe: Mask = self.dyskinesia & self.graded & (self.marks >= 3)
         self.large_rows = spells.of_large_movement(self.marked(Mark.ACTIVE) & ~self.dyskinesia)
         self.large_movement: Mask = spells.inside(self.large_rows, len(self.marks)) & self.awake & ~self.dyskinesia
 
@@ -88,7 +91,11 @@ class Period:
     @property
     def recorded_hours(self) -> float:
         """The time from the first worn epoch to the last."""
-        rows = np.flatnonzero(~self.marked(Mark.UNMEASURED)[: self.own_epochs])
+        rows = np.flatnonzero(self.worn[: self.own_epochs])
         if not len(rows):
             return 0
         return float(rows[-1] + 1 - rows[0]) * EPOCH_MINUTES / 60
+
+    @property
+    def is_one_day(self) -> bool:
+        return self.recorded_hours <= ONE_DAY_HOURS

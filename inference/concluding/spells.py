@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.interpreting.lanes import EPOCH_MINUTES, minutes_of
-from inference.spans import Mask, spans
+from inference.spans import Mask, bridged, spans
 
 # These were chosen on simulated weeks, made from half of the volunteers. docs/method.md gives the reasons.
 AROUND_MINUTES = 15
@@ -36,12 +36,8 @@ def inside(spells: list[Rows], length: int) -> Mask:
 def _kept_up(found: Mask, least_share: float, least_minutes: float) -> list[Rows]:
     """The spells of what was found, with their lulls. A lone epoch neither begins a spell nor draws one out."""
     dense = found & (_share_around(found) >= least_share)
-    joined: list[Rows] = []
-    for first, last in spans(dense):
-        if joined and (first - joined[-1][1]) * EPOCH_MINUTES <= LONGEST_LULL_MINUTES:
-            first = joined.pop()[0]
-        joined.append((first, last))
-    return [(first, last) for first, last in joined if minutes_of(found[first:last]) >= least_minutes]
+    joined = bridged(dense, longest=round(LONGEST_LULL_MINUTES / EPOCH_MINUTES), over=~dense)
+    return [(first, last) for first, last in spans(joined) if minutes_of(found[first:last]) >= least_minutes]
 
 
 def _share_around(found: Mask) -> NDArray[np.float64]:

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from inference.concluding.period import Period
 from inference.concluding.recurrence import LEAST_EPOCHS, Recurrence, share_of_half_hours
+from inference.interpreting.day import local_half_hours
 from inference.spans import Mask, spans
 from inference.zones import Zones
 
 HALF_HOURS = 48
-_QUARTER_HOUR_EPOCHS = 30  # Clocks change only on a quarter hour.
 
 
 class TimeOfDay(NamedTuple):
@@ -29,12 +29,7 @@ class ByTheClock:
         self._period = period
         self._half_hours = []
         for digest in period.digests:
-            rows = period.rows_of(digest)
-            zone = zones.on(digest.date)
-            quarters = range(rows.start, rows.stop, _QUARTER_HOUR_EPOCHS)
-            local = [period.time_at(row).astimezone(zone) for row in quarters]
-            numbers = np.array([2 * each.hour + each.minute // 30 for each in local], dtype=np.intp)
-            self._half_hours.append(np.repeat(numbers, _QUARTER_HOUR_EPOCHS)[: digest.epochs])
+            self._half_hours.append(local_half_hours(digest.first_slot, digest.epochs, zones.on(digest.date)))
 
     def epochs(self, found: Mask) -> NDArray[np.intp]:
         """The count of a mask's epochs, with a row for each day and a column for each half hour."""

@@ -6,7 +6,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from inference.concluding.conclusion import Conclusion, Doubt, Kind
-from inference.concluding.digest import Mark
 from inference.concluding.times_of_day import HALF_HOURS, ByTheClock
 from inference.spans import Mask, spans
 
@@ -33,9 +32,8 @@ def shades_of(conclusion: Conclusion) -> dict[Shade, Mask]:
     period = conclusion.period
     shades: dict[Shade, Mask] = {}
     if conclusion.kind == Kind.DYSKINESIA:
-        severe = period.dyskinesia & period.graded & (period.marks >= 3)
-        shades["severe"] = severe
-        shades["mild"] = period.dyskinesia & ~severe
+        shades["severe"] = period.severe
+        shades["mild"] = period.dyskinesia & ~period.severe
     if Doubt.LOOK_ALIKE in conclusion.doubts:
         shades["look_alike"] = period.dyskinesia
     shades["large"] = period.large_movement
@@ -46,7 +44,7 @@ def typical_day(conclusion: Conclusion) -> list[HalfHour]:
     """The half hours in which the patient was often seen awake, or which have something to show."""
     period = conclusion.period
     clock = ByTheClock(period, conclusion.record.zones)
-    worn = clock.epochs(~period.marked(Mark.UNMEASURED))
+    worn = clock.epochs(period.worn)
     every = clock.epochs(np.ones_like(period.awake))
     if conclusion.is_one_day:
         whole = every.max(axis=0)

@@ -28,6 +28,7 @@ DAYTIME_HOURS = (8, 22)
 ENOUGH_WEAR_MINUTES = 600
 ENOUGH_ASSESSED_MINUTES = ENOUGH_WEAR_MINUTES / 2  # With less, most of a valid day's wear could be hiding dyskinesia.
 ENOUGH_DAYS = 3  # ParaDigMa's valid week
+_QUARTER_HOUR_EPOCHS = 30  # Clocks change only on a quarter hour.
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +133,14 @@ def findings_in(lane: Lane) -> dict[str, float]:
 
 def slot_at(day: date, hour: int, zone: ZoneInfo) -> int:
     return int(datetime.combine(day, time(hour), zone).timestamp()) // EPOCH_S
+
+
+def local_half_hours(first_slot: int, epochs: int, zone: ZoneInfo) -> NDArray[np.intp]:
+    """For each epoch of a day, its half hour by the local clock, from 0 to 47."""
+    quarters = range(first_slot, first_slot + epochs, _QUARTER_HOUR_EPOCHS)
+    local = [slot_start(slot).astimezone(zone) for slot in quarters]
+    numbers = np.array([2 * each.hour + each.minute // 30 for each in local], dtype=np.intp)
+    return np.repeat(numbers, _QUARTER_HOUR_EPOCHS)[:epochs]
 
 
 def slots_of(first: date, last: date, zones: Zones) -> tuple[int, int]:

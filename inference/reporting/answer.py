@@ -1,13 +1,9 @@
 """The answer in words: a sentence or two that describe, and never advise."""
 
-from datetime import date, timedelta
 from statistics import fmean
-from typing import NamedTuple
 
-from inference.concluding.conclude import conclude
 from inference.concluding.conclusion import Conclusion, Doubt, Kind
-from inference.doses import schedule_on
-from inference.interpreting.day import ENOUGH_DAYS
+from inference.concluding.since_change import SinceChange
 from inference.reporting.answer_doubts import cannot_tell, cause
 from inference.reporting.answer_phrases import a_day, named_doses
 from inference.reporting.answer_when import when
@@ -25,25 +21,13 @@ HOW_COUNTED = (
 HEADINGS = {Kind.DYSKINESIA: "Dyskinesia", Kind.NONE_SEEN: "None seen", Kind.CANNOT_TELL: "Cannot tell"}
 
 
-class SinceChange(NamedTuple):
-    """The first day of a new schedule, and the answer about the days from then on."""
-
-    day: date
-    conclusion: Conclusion
-
-    @property
-    def leads(self) -> bool:
-        """Whether those days are enough to speak for the patient, ahead of the answer about all the days."""
-        return sum(day.is_counted for day in self.conclusion.days) >= ENOUGH_DAYS
-
-
 def of_report(report: Report) -> str:
     return sentence(report.conclusion, elapsed=report.elapsed)
 
 
 def caveats_of(report: Report) -> list[str]:
     """All that must go with the answer about a report's days."""
-    lines = [*caveats(report.conclusion, elapsed=report.elapsed), schedule_change(report.conclusion)]
+    lines = [*caveats(report.conclusion, elapsed=report.elapsed), schedule_change(report.since_change)]
     return list(filter(None, lines))
 
 
@@ -86,22 +70,8 @@ def caveats(conclusion: Conclusion, *, elapsed: bool = False) -> list[str]:
     return lines
 
 
-def since_schedule_change(conclusion: Conclusion) -> SinceChange | None:
-    """If the days mix two schedules, the answer for those of the later one."""
-    digests = conclusion.period.digests
-    earliest = schedule_on(conclusion.record.schedules, digests[0].date)
-    latest = schedule_on(conclusion.record.schedules, digests[-1].date)
-    if latest is None or latest is earliest:
-        return None
-    if schedule_on(conclusion.record.schedules, latest.since - timedelta(1)) is None:
-        return None  # It is the first that was entered, and may be no change at all.
-    later = [digest for digest in digests if digest.date >= latest.since]
-    return SinceChange(latest.since, conclude(later, conclusion.record))
-
-
-def schedule_change(conclusion: Conclusion) -> str:
-    """The same as a warning, or else nothing."""
-    since = since_schedule_change(conclusion)
+def schedule_change(since: SinceChange | None) -> str:
+    """The warning that the days mix two schedules. It is empty if they do not."""
     if since is None:
         return ""
     return f"This mixes two schedules. Since the change on {short_date(since.day)}: {sentence(since.conclusion)}"

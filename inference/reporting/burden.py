@@ -39,11 +39,9 @@ class Burden:
     unassessed: float
     active: float
     still: float
-    left_out: float
     daytime_wear: float
     worn: dict[Site, float]  # Each band's share of the time that any was worn
     model: str
-    calibrated: bool
     rules: RulesInWords
     grade_2: float | None = None  # None where it was not looked for
 
@@ -90,11 +88,9 @@ def burden_of(report: Report, first: int, end: int) -> Burden:
         unassessed=(end - first) * EPOCH_MINUTES - found["assessed"],
         active=minutes["active"],
         still=found["still"],
-        left_out=minutes["left_out"],
         daytime_wear=daytime_wear,
         worn={site: count / any_worn for site, count in worn_epochs.items() if count},
         model=report.model.name,
-        calibrated=report.model.calibrated,
         rules=_RULES_IN_WORDS[report.rules_in(timeline)],
         grade_2=report.mild_minutes(2, timeline),
     )

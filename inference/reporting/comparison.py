@@ -74,6 +74,16 @@ class Comparison:
             found.append("The periods overlap, which hides any change. Choose separate days.")
         return found + self._warnings_of_periods()
 
+    @property
+    def cautions(self) -> list[str]:
+        """What goes under the sentence on what changed: the warnings, and then each period's flags."""
+        found = []
+        if not self.refusal:  # The sentence itself gives that.
+            found += self.warnings
+        for name, report in zip(PERIODS, self.reports, strict=True):
+            found += [f"{name}: {flag}." for flag in _flags_of(report)]
+        return found
+
     def _warnings_of_periods(self) -> list[str]:
         """Each names its period, unless it is about the way in which both are judged."""
         of_both = [words for words in _about_method(self.before) if words in _about_method(self.after)]
@@ -123,7 +133,7 @@ class Comparison:
         return replace(row, lacking=wording.NOT_JUDGED)
 
 
-def flags_of(report: Report) -> list[str]:
+def _flags_of(report: Report) -> list[str]:
     """What makes one period a poor thing to compare."""
     flags = []
     if len(report.counted_days) < ENOUGH_DAYS:

@@ -52,7 +52,7 @@ def warnings_about(report: Report) -> list[str]:
 def paragraph(report: Report) -> str:
     """The answer for a clinician's notes, with all that must go with it."""
     source = f"lidwatch, {period_words(report)}:"
-    parts = [source, answer.of_report(report), answer.schedule_change(report.conclusion)]
+    parts = [source, answer.of_report(report), answer.schedule_change(report.since_change)]
     parts += [*warnings_about(report), caution(report)]
     return " ".join(filter(None, parts))
 

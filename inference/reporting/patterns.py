@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from inference.doses import schedule_on
-from inference.epoch import slot_start
-from inference.interpreting.day import Day, findings_of
+from inference.interpreting.day import Day, findings_of, local_half_hours
 from inference.interpreting.lanes import EPOCH_MINUTES, State
 from inference.reporting.report import Report
 
@@ -18,14 +17,11 @@ Floats = NDArray[np.float64]
 LEAST_ASSESSED_MINUTES = 15  # Less than this says little about an hour.
 LEAST_LEVEL_MG = 1  # Under this, a level is the sensor's noise.
 FINDINGS = ("dyskinesia", "grade_2", "grade_1", "active", "still", "tremor")  # Those that are drawn as bars
-_QUARTER_HOUR = 30  # In epochs. Clocks change only on a quarter hour.
 
 
 def hour_of(day: Day) -> NDArray[np.intp]:
     """Each epoch's local hour."""
-    quarters = range(day.first_slot, day.first_slot + len(day), _QUARTER_HOUR)
-    hours = np.array([slot_start(slot).astimezone(day.zone).hour for slot in quarters], dtype=np.intp)
-    return np.repeat(hours, _QUARTER_HOUR)[: len(day)]
+    return local_half_hours(day.first_slot, len(day), day.zone) // 2
 
 
 def hours_of(day: Day) -> dict[str, Floats]:

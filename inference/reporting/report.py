@@ -13,6 +13,7 @@ from inference.concluding.conclude import conclude
 from inference.concluding.conclusion import Conclusion
 from inference.concluding.digest import digest_of
 from inference.concluding.record import NOT_RATED, RatingCheck, Record
+from inference.concluding.since_change import SinceChange, since_schedule_change
 from inference.doses import Dose, Schedule, schedule_on
 from inference.epoch import EPOCH_S, SITES, Site, slot_start
 from inference.interpreting import wear
@@ -74,6 +75,11 @@ class Report:
                 digest = digest.as_unmeasured()
             digests.append(digest)
         return conclude(digests, record)
+
+    @cached_property
+    def since_change(self) -> SinceChange | None:
+        """If its days mix two schedules, the answer about those of the later one."""
+        return since_schedule_change(self.conclusion)
 
     def of_day(self, day: Day) -> "Report":
         """The report of just one of its days."""

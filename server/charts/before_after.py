@@ -1,7 +1,7 @@
 """Two periods on one page: each difference with its interval, and the two typical days."""
 
 from inference.reporting import what_changed, wording
-from inference.reporting.comparison import PERIODS, Comparison, flags_of
+from inference.reporting.comparison import PERIODS, Comparison
 from inference.reporting.patterns import typical_day
 from inference.reporting.report import NO_THERMOMETER
 from server.charts import level_axis, medication_notes, profiles, remarks
@@ -32,15 +32,11 @@ def draw_comparison(comparison: Comparison, title: str) -> Sheet:
 
 def _notes(comparison: Comparison) -> list[tuple[str, str]]:
     lead = []
-    warnings = []
-    if not comparison.refusal:  # That heads the sheet.
-        warnings = comparison.warnings
     for name, report in zip(PERIODS, comparison.reports, strict=True):
         lead += medication_notes.schedules(report, f"{name}: schedule")
         if report.notes:
             lead.append(f"{name}: {remarks.notes_line(report)}")
-        warnings += [f"{name}: {flag}." for flag in flags_of(report)]
-    notes = notes_for(comparison.before, lead, warnings)
+    notes = notes_for(comparison.before, lead, comparison.cautions)
     if comparison.after.may_mistake_a_band_put_down and not comparison.before.may_mistake_a_band_put_down:
         notes.append((NO_THERMOMETER, "plain"))
     return notes

@@ -9,7 +9,7 @@ from fastapi.responses import RedirectResponse
 
 from inference.interpreting.day import DAY_EPOCHS
 from inference.reporting import what_changed
-from inference.reporting.comparison import PERIODS, Comparison, flags_of
+from inference.reporting.comparison import PERIODS, Comparison
 from inference.reporting.medication import medication_of
 from inference.reporting.patterns import changed_within, changes
 from server import charts
@@ -109,7 +109,6 @@ def compare_page(request: Request, patient: InCare, comparison: Compared) -> Res
             "label": label,
             "report": report,
             "worn": worn,
-            "flags": flags_of(report),
             "picture": as_picture(charts.draw(report, f"{label}: {patient.name}")),
         }
         for label, report, worn in zip(PERIODS, comparison.reports, comparison.worn, strict=True)

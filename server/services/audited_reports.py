@@ -25,6 +25,14 @@ OpenSpan = tuple[date | None, date | None]
 
 def view(database: Database, caller: Caller, patient: Patient, first: date, last: date, *, what: str) -> Report:
     """The report of some days. `what` names the page or file for the audit log."""
+    _record_look(database, caller, patient, first, last, what=what)
+    with database.reading() as connection:
+        check = reports.rating_check_of(connection, patient)
+        return reports.report_for(connection, patient, first, last, rating_check=check)
+
+
+def _record_look(database: Database, caller: Caller, patient: Patient, first: date, last: date, *, what: str) -> None:
+    """Audit a look at some days. A period that cannot be shown is refused."""
     if not 0 <= (last - first).days < MOST_DAYS:
         raise InputError(f"period: {first} to {last} will not do; choose from 1 to {MOST_DAYS} days")
     if not range(*slots_of(first, last, patient.zones)):
@@ -34,9 +42,6 @@ def view(database: Database, caller: Caller, patient: Patient, first: date, last
         action += f" to {last}"
     with database.writing() as connection:
         audit.record(connection, caller.name, action, patient.id)
-    with database.reading() as connection:
-        check = reports.rating_check_of(connection, patient)
-        return reports.report_for(connection, patient, first, last, rating_check=check)
 
 
 def latest_period(database: Database, patient: Patient, until: date | None = None) -> Span | None:
@@ -61,7 +66,11 @@ def compare(database: Database, caller: Caller, patient: Patient, before: OpenSp
     spans = _filled_in(database, patient, before, after)
     was_swapped = spans[0] > spans[1]
     spans.sort()
-    seen = [view(database, caller, patient, *span, what="comparison") for span in spans]
+    for span in spans:
+        _record_look(database, caller, patient, *span, what="comparison")
+    with database.reading() as connection:
+        check = reports.rating_check_of(connection, patient)
+        seen = [reports.report_for(connection, patient, *span, rating_check=check) for span in spans]
     before_sites, after_sites = map(usual_sites, seen)
     shared = shared_sites(before_sites, after_sites)
     model = _model_for_both(*seen)
@@ -69,7 +78,7 @@ def compare(database: Database, caller: Caller, patient: Patient, before: OpenSp
     for report, span in zip(seen, spans, strict=True):
         if report.model is not model or (shared and list(report.sites) != shared):
             with database.reading() as connection:
-                report = reports.report_for(connection, patient, *span, model, shared, report.rating_check)
+                report = reports.report_for(connection, patient, *span, model, shared, check)
         alike.append(replace(report, needed_sites=shared))
     earlier, later = alike
     return Comparison(earlier, later, (before_sites, after_sites), was_swapped)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from inference.concluding.conclude import conclude
 from inference.concluding.conclusion import Kind
 from inference.concluding.record import Record
+from inference.concluding.since_change import since_schedule_change
 from inference.doses import Dose, Schedule
 from inference.epoch import slot_start
 from inference.interpreting.day import slots_needed
@@ -75,8 +76,8 @@ def _record(patient: Patient, days: LatestDays, logged: Sequence[Dose], prescrib
 def _concluded(days: LatestDays, record: Record) -> ListAnswer:
     conclusion = conclude(days.digests, record)
     heading = ""
-    mixed = answer.schedule_change(conclusion)
-    change = answer.since_schedule_change(conclusion)
+    change = since_schedule_change(conclusion)
+    mixed = answer.schedule_change(change)
     if change and change.leads:
         conclusion = change.conclusion
         heading = f"Since the schedule changed on {short_date(change.day)}"

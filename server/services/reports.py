@@ -1,6 +1,7 @@
 """Interprets what is stored, afresh. Whatever else comes to bear on a state goes in `storage.list_figures.settings`."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 from sqlalchemy import Connection
@@ -9,11 +10,11 @@ from inference.concluding.digest import digest_of
 from inference.concluding.record import LEAST_RATED_GRADE, NOT_RATED, RatingCheck, check_ratings
 from inference.epoch import Site, slot_start
 from inference.interpreting import overlaps
-from inference.interpreting.day import dates_between, interpret, slots_needed, slots_of
+from inference.interpreting.day import dates_between, slots_needed, slots_of
 from inference.interpreting.model import Model, default_model, first_default, is_former_default
 from inference.interpreting.track import Track
 from inference.measuring.classifier import FORMAT_VERSION, Classifier, of_movement
-from inference.reporting.report import Report
+from inference.reporting.report import Report, make_report
 from inference.reporting.wording import site_list
 from inference.spans import Mask
 from server.storage import doses, epochs, models, observations, schedules, sources
@@ -45,16 +46,13 @@ def report_for(
     logged = list(doses.between(connection, patient.number, *map(slot_start, needed)).values())
     notes = observations.notes_between(connection, patient.number, *map(slot_start, needed)).values()
     left_out = [note.slots for note in notes if note.left_out]
-    days = [interpret(day, patient.zones, tracks, logged, model, left_out) for day in dates_between(first, last)]
+    report = make_report(tracks, logged, model, patient.zones, dates=dates_between(first, last), left_out=left_out)
     start, end = map(slot_start, shown)
-    return Report(
-        model=model,
-        zones=patient.zones,
-        days=days,
+    return replace(
+        report,
         cautions=cautions,
         identifier=patient.identifier or patient.id,
         schedules=schedules.history(connection, patient.number),
-        doses_beside=[dose for dose in logged if not first <= patient.date_at(dose.time) <= last],
         models_given=[patient.date_at(time) for time in models.times_given(connection, patient.number)],
         notes=[note for note in notes if note.end > start and note.start < end],
         diary=observations.answers_between(connection, patient.number, start, end),

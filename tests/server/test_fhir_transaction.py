@@ -32,7 +32,9 @@ def test_a_second_import_updates_and_doubles_nothing(small_clinic):
     collection = doctor.get(f"{day}/fhir.json").json()
     assert collection["type"] == "collection"
     assert collection["entry"] == [{key: each[key] for key in ("fullUrl", "resource")} for each in first["entry"]]
-    kinds = ["Patient", "Device", *["Observation"] * 3, *["MedicationStatement"] * 2]
+    observations = ["Observation", "Observation", "Observation"]  # The answer, the episode and the day
+    doses = ["MedicationStatement", "MedicationStatement"]
+    kinds = ["Patient", "Device", *observations, *doses]
     assert imported(store, first) == kinds
 
     patient = next(iter(store))

@@ -217,6 +217,6 @@ def test_days_that_mix_two_schedules_give_the_answer_since_the_change():
     report = report_of(epochs, doses_on(range(1, 7)))
     first = Schedule(date(2026, 5, 1), [Entry("12:00", "levodopa", 150)])
     second = Schedule(date(2026, 6, 4), [Entry("12:00", "levodopa", 100)])
-    assert answer.schedule_change(replace(report, schedules=[first]).conclusion) == ""
-    warning = answer.schedule_change(replace(report, schedules=[second, first]).conclusion)
+    assert answer.schedule_change(replace(report, schedules=[first]).since_change) == ""
+    warning = answer.schedule_change(replace(report, schedules=[second, first]).since_change)
     assert "Since the change on Thu 4 Jun: No dyskinesia was seen on 3 days" in warning

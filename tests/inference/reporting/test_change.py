@@ -11,7 +11,7 @@ from tests import signals
 from tests.days import at, report_of, stretch
 
 TODAY = date(2026, 6, 20)
-DAY = Burden(0, 0, 720, 720, 0, 0, 0, 800, {"left_wrist": 1}, "default", False, "new")
+DAY = Burden(0, 0, 720, 720, 0, 0, 800, {"left_wrist": 1}, "default", "new")
 
 
 def change(*minutes, latest=None, earlier=None):

@@ -19,7 +19,7 @@ from tests.signals import MODEL
 
 NOON = at("2026-06-01 12:00")
 TODAY = date(2026, 6, 20)
-DAY = Burden(0, 0, 720, 720, 0, 0, 0, 800, {"left_wrist": 1}, "default", False, "new")
+DAY = Burden(0, 0, 720, 720, 0, 0, 800, {"left_wrist": 1}, "default", "new")
 
 
 def without_grade_2(*parts):
