@@ -29,6 +29,7 @@ from inference.reporting import answer
 from inference.reporting.report import make_report
 
 WEEKS = 200
+HEADINGS = {Kind.DYSKINESIA: "Dyskinesia", Kind.NONE_SEEN: "None seen", Kind.CANNOT_TELL: "Cannot tell"}
 
 
 def at_the_peak(doses: Sequence[float], rng: Generator) -> list[Stretch]:
@@ -186,7 +187,7 @@ def print_results(by_case: Sequence[list[Result]]) -> None:
             share = np.mean([result.held[number] for result in results])
             rows.append([*first_cells, f"{check.words}: {share:.1%}", check.target])
             first_cells = [""] * len(first_cells)
-    print_table(["Simulated week", *answer.HEADINGS.values(), "Minutes a day, of the true", "Check", "Target"], rows)
+    print_table(["Simulated week", *HEADINGS.values(), "Minutes a day, of the true", "Check", "Target"], rows)
 
     (without,) = (results for case, results in zip(CASES, by_case, strict=True) if case.name == "None")
     graded = np.percentile([result.graded_minutes for result in without], (50, 95))

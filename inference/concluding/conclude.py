@@ -60,7 +60,6 @@ def conclude(digests: Sequence[Digest], record: Record) -> Conclusion:
         kind=_kind(is_dyskinesia, doubts),
         doubts=doubts,
         amounts=mean.amounts,
-        days_averaged=mean.days,
         days=days,
         grades=Grades.among(period.marks[own][period.dyskinesia[own]]),
         spells=spells,

@@ -50,7 +50,6 @@ class Conclusion:
     kind: Kind
     doubts: Sequence[Doubt]
     amounts: Amounts  # Of the mean day
-    days_averaged: int
     days: Sequence[DayAmounts]
     grades: Grades  # In all its spells
     spells: Sequence[Spell]

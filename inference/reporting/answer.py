@@ -18,7 +18,6 @@ HOW_COUNTED = (
     "The answer counts spells of dyskinesia from start to end, with their lulls, and leaves out stray minutes. "
     "The figures by grade count every graded half minute, so they differ."
 )
-HEADINGS = {Kind.DYSKINESIA: "Dyskinesia", Kind.NONE_SEEN: "None seen", Kind.CANNOT_TELL: "Cannot tell"}
 
 
 def of_report(report: Report) -> str:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from inference.epoch import SITES, Site
 from inference.interpreting.day import ENOUGH_DAYS, Day
@@ -92,7 +93,7 @@ class Comparison:
             found += [f"{name}: {words}" for words in report.warnings if words not in of_both]
         return found
 
-    @property
+    @cached_property
     def differences(self) -> list[Difference]:
         """The rows of the table. There are none if the periods cannot be compared."""
         if self.refusal:

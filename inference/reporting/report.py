@@ -247,6 +247,12 @@ class Report:
         return fmean(day.findings["grade_2"] for day in days)
 
     @property
+    def slots(self) -> tuple[int, int]:
+        """The first slot of its days, and the one after their last."""
+        last = self.days[-1]
+        return self.days[0].first_slot, last.first_slot + len(last)
+
+    @property
     def doses(self) -> list[Dose]:
         """Those of its days, in order."""
         return [response.dose for day in self.days for response in day.responses]

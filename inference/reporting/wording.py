@@ -189,8 +189,7 @@ def moment(report: Report, time: datetime) -> str:
 
 def midnight_note(report: Report, episode: Episode) -> str:
     """The words that mark an episode which runs past the report's first or last midnight. Others have none."""
-    start = slot_start(report.days[0].first_slot)
-    end = slot_start(report.days[-1].first_slot + len(report.days[-1]))
+    start, end = map(slot_start, report.slots)
     minutes = (min(episode.end, end) - max(episode.start, start)) / timedelta(minutes=1)
     if episode.start < start:
         return f"Began the day before; {duration(minutes)} of it is on this day"

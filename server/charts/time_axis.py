@@ -41,7 +41,7 @@ def fits_one_timeline(report: Report) -> bool:
 
 
 def view_of(report: Report) -> View:
-    whole = View(report.days[0].first_slot, report.days[-1].first_slot + len(report.days[-1]))
+    whole = View(*report.slots)
     recorded = recorded_part(report)
     length = recorded.last - recorded.first
     if not length or (length >= ZOOM_EPOCHS and len(report.days) == 1):

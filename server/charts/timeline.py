@@ -226,8 +226,8 @@ def _inside(part: View, view: View) -> Mask:
 
 
 def _hours_to_come(sheet: Sheet, report: Report, view: View, layout: Layout) -> None:
-    last = report.days[-1]
-    now = last.first_slot + len(last) - report.epochs_to_come(last)
+    _, end = report.slots
+    now = end - report.epochs_to_come(report.days[-1])
     to_come = np.arange(view.first, view.last) >= now
     _name_stretches(sheet, layout, view.boxes(to_come, RIBBON_TOP, layout.bottom), "Still to come")
 

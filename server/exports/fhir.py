@@ -140,8 +140,7 @@ def _request(resource: Resource) -> Resource:
 
 def _answer(report: Report, estimated: str) -> Resource:
     """The answer about the whole period, with a part for each usual dose."""
-    start = slot_start(report.days[0].first_slot)
-    end = slot_start(report.days[-1].first_slot + len(report.days[-1]))
+    start, end = map(slot_start, report.slots)
     conclusion = report.conclusion
     resource: Resource = {
         "code": _code("answer", f"Dyskinesia: how much, and after which dose{estimated}"),
