@@ -17,8 +17,10 @@ from server.auth.guard import Guard
 from server.metrics import Metrics
 from server.pages import (
     admin,
+    details,
     discharge,
     dose_forms,
+    dose_sheets,
     note_forms,
     overview,
     patient_list,
@@ -42,7 +44,9 @@ PAGES = (
     patient_list,
     discharge,
     periods,
+    details,
     dose_forms,
+    dose_sheets,
     note_forms,
     overview,
     ratings,

@@ -208,10 +208,10 @@ def audit(
 @app.command()
 def export_patient(patient: PatientId, file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Write all that is held on a patient to a new zip file."""
-    from server.services import patients
+    from server.services import whole_record
 
     with _patient(database, patient) as (opened, found):
-        patients.export(opened, ACTOR, found, file)
+        whole_record.export(opened, ACTOR, found, file)
     print(f"Saved {file}")
 
 
@@ -222,11 +222,11 @@ def erase_patient(
     database: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Delete a patient and all their data for good. The audit log keeps only their id."""
-    from server.services import patients
+    from server.services import whole_record
 
     with _patient(database, patient) as (opened, found):
         if yes or confirm(f"Erase {found.name} for good?", abort=True, err=True):
-            patients.erase(opened, ACTOR, found)
+            whole_record.erase(opened, ACTOR, found)
             print(f"Erased {found.id}.")
 
 

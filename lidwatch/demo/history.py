@@ -27,7 +27,7 @@ from inference.upload import MAX_EPOCHS_PER_UPLOAD, BandStatus, GatewayStatus, R
 from lidwatch.demo.clinic import ACTOR, CLINICIAN, Clinic, prescribe
 from lidwatch.virtual_home import Rig
 from sensor_gateway.uplink.client import Client
-from server.services import devices, notes, patients, ratings
+from server.services import devices, diary, patients, ratings
 from server.storage.database import open_database
 
 LOWER_DOSES = ((7.5, 2), (12.0, 3), (16.0, 2), (20.0, 2))
@@ -120,10 +120,10 @@ def _third_patient(url: str, database_url: str, day: date, seed: int) -> None:
         prescribe(database, patient, day - timedelta(30), 100)
         for number, rating in enumerate(rated_visit(routines[0])):
             ratings.put(database, ACTOR, patient, f"visit-{number}", rating)
-        notes.switch_diary(database, ACTOR, patient, on=True)
+        diary.switch(database, ACTOR, patient, on=True)
         for routine, minute in product(routines, range(440, 1320, 90)):
             answer = Answer(routine.start + timedelta(minutes=minute), _feeling(routine, minute))
-            notes.log_answer(database, ACTOR, replace(patient, keeps_diary=True), f"{answer.time:%j-%H%M}", answer)
+            diary.log_answer(database, ACTOR, replace(patient, keeps_diary=True), f"{answer.time:%j-%H%M}", answer)
         code = devices.invite(database, ACTOR, patient, "gateway")
     with closing(Client(url)) as client:
         client.enrol(code, Replay(name="simulated logger", fingerprint="0" * 64))

@@ -5,7 +5,7 @@ from fastapi import APIRouter
 from inference.observations import Answer, Feeling
 from server.api.doses import Done, Tap
 from server.auth.access import Db, KeyInPath, Phone, PhonesPatient
-from server.services import medication, notes
+from server.services import diary, medication
 
 router = APIRouter(tags=["diary"])
 
@@ -17,5 +17,5 @@ class AnswerTapped(Tap):
 @router.put("/me/diary/{key}")
 def log_own_answer(database: Db, caller: Phone, patient: PhonesPatient, key: KeyInPath, tap: AnswerTapped) -> Done:
     tapped = medication.tapped_dose(tapped=tap.time, sent=tap.sent, in_doubt=tap.time_in_doubt)
-    notes.log_answer(database, caller.name, patient, key, Answer(tapped.time, tap.answer, tapped.time_in_doubt))
+    diary.log_answer(database, caller.name, patient, key, Answer(tapped.time, tap.answer, tapped.time_in_doubt))
     return Done(id=key)

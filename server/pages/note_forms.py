@@ -12,7 +12,7 @@ from inference.observations import Note
 from inference.upload import Words
 from server.auth.access import Clinician, DayInPath, Db, InCare, KeyInPath
 from server.pages.typed_times import stretch
-from server.services import notes
+from server.services import diary, notes
 
 router = APIRouter(prefix="/patients/{patient_id}")
 
@@ -43,5 +43,5 @@ def change_note(
 
 @router.post("/diary")
 def switch_diary(database: Db, caller: Clinician, patient: InCare, on: Annotated[bool, Form()]) -> Response:
-    notes.switch_diary(database, caller.name, patient, on=on)
+    diary.switch(database, caller.name, patient, on=on)
     return RedirectResponse(f"/patients/{patient.id}/set-up", 303)

@@ -1,28 +1,19 @@
-"""A patient's details, gateway and phone."""
+"""The set-up page, and a patient's gateway and phone."""
 
-from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated
 
 import segno
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
-from pydantic import BaseModel, Field
 
 from inference.epoch import Site
 from inference.zones import zone_names
-from server.auth.access import FIRST_DATE, Clinician, Db, InCare
+from server.auth.access import Clinician, Db, InCare
 from server.pages.rendering import page
 from server.services import devices, patients, phone_sync
 from server.services.band_states import band_states, phone_band_states
 
 router = APIRouter(prefix="/patients/{patient_id}")
-
-
-class Details(BaseModel):
-    name: str
-    zone: str
-    identifier: str | None = None
-    zone_since: Literal[""] | Annotated[date, Field(ge=FIRST_DATE)] = ""
 
 
 @router.get("/set-up")
@@ -59,12 +50,6 @@ def assign_band(
 @router.post("/band-removals")
 def remove_band(database: Db, caller: Clinician, patient: InCare, serial: Annotated[str, Form()]) -> Response:
     phone_sync.remove(database, caller.name, patient, serial)
-    return RedirectResponse(f"/patients/{patient.id}/set-up", 303)
-
-
-@router.post("/details")
-def set_details(database: Db, caller: Clinician, patient: InCare, form: Annotated[Details, Form()]) -> Response:
-    patients.set_details(database, caller.name, patient, form.name, form.zone, form.identifier, form.zone_since or None)
     return RedirectResponse(f"/patients/{patient.id}/set-up", 303)
 
 

@@ -1,13 +1,13 @@
-"""What is said beside the measurements: a clinician's notes on stretches of time, and the patient's diary."""
+"""A clinician's notes on stretches of time."""
 
 from datetime import timedelta
 
 from inference.epoch import slot_start
 from inference.errors import InputError
 from inference.interpreting.day import Day
-from inference.observations import Answer, Note
+from inference.observations import Note
 from inference.reporting.summary import iso
-from server.storage import audit, observations, patients
+from server.storage import audit, observations
 from server.storage.database import Database
 from server.storage.patients import Patient
 
@@ -36,17 +36,3 @@ def notes_of(database: Database, patient: Patient, day: Day) -> dict[str, Note]:
     start, end = slot_start(day.first_slot), slot_start(day.first_slot + len(day))
     with database.reading() as connection:
         return observations.notes_between(connection, patient.number, start, end)
-
-
-def switch_diary(database: Database, actor: str, patient: Patient, *, on: bool) -> None:
-    with database.writing() as connection:
-        patients.set_diary(connection, patient, on=on)
-        audit.record(connection, actor, f"turned the diary {'on' if on else 'off'}", patient.id)
-
-
-def log_answer(database: Database, actor: str, patient: Patient, key: str, answer: Answer) -> None:
-    if not patient.keeps_diary:
-        raise InputError("diary: it is turned off; ask the clinic to turn it on")
-    with database.writing() as connection:
-        observations.put_answer(connection, patient.number, key, answer)
-        audit.record(connection, actor, f"gave diary answer {key}", patient.id)

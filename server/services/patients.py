@@ -3,7 +3,6 @@
 import unicodedata
 from collections.abc import Sequence
 from datetime import UTC, date, datetime
-from pathlib import Path
 
 from sqlalchemy import Connection
 
@@ -12,7 +11,6 @@ from inference.interpreting.model import Model, default_model
 from inference.measuring.classifier import of_movement
 from inference.zones import Zones, as_zone
 from server.auth import accounts
-from server.exports import everything
 from server.services import names, reports
 from server.storage import audit, models, patients
 from server.storage.database import Database
@@ -92,24 +90,6 @@ def give_model(database: Database, actor: str, patient: Patient, model: Model) -
             )
         models.add(connection, patient.number, model)
         audit.record(connection, actor, f"gave the model {model.name}", patient.id)
-
-
-def export(database: Database, actor: str, patient: Patient, path: Path) -> None:
-    with database.writing() as connection:
-        audit.record(connection, actor, "exported the patient", patient.id)
-    with database.snapshot() as connection:
-        everything.export_patient(connection, patient, path)
-
-
-def erase(database: Database, actor: str, patient: Patient) -> None:
-    with database.writing() as connection:
-        patients.erase(connection, patient)
-        audit.record(connection, actor, "erased the patient", patient.id)
-    if not database.checkpoint():
-        raise InputError(
-            "the patient is erased, but a long read has kept old pages in SQLite's -wal file; "
-            "let any backup finish, then restart the server"
-        )
 
 
 def _set_care(connection: Connection, actor: str, patient: Patient, username: str, *, cares: bool) -> None:

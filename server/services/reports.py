@@ -17,7 +17,7 @@ from inference.measuring.classifier import FORMAT_VERSION, Classifier, of_moveme
 from inference.reporting.report import Report, make_report
 from inference.reporting.wording import site_list
 from inference.spans import Mask
-from server.storage import doses, epochs, models, observations, schedules, sources
+from server.storage import diary, doses, epochs, models, observations, schedules, sources
 from server.storage.patients import Patient
 
 SCORED_SHARE = 0.98  # A few epochs with no rotation do not unseat a model. They show as no data.
@@ -55,7 +55,7 @@ def report_for(
         schedules=schedules.history(connection, patient.number),
         models_given=[patient.date_at(time) for time in models.times_given(connection, patient.number)],
         notes=[note for note in notes if note.end > start and note.start < end],
-        diary=observations.answers_between(connection, patient.number, start, end),
+        diary=list(diary.between(connection, patient.number, start, end).values()),
         as_of=datetime.now(UTC),
         rating_check=rating_check,
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Table, select, update
 
-from inference.observations import Answer, Note, Rating
+from inference.observations import Note, Rating
 from server.storage.database import upsert
 from server.storage.schema import diary, notes, ratings
 
@@ -37,18 +37,6 @@ def notes_between(connection: Connection, patient: int, start: datetime, end: da
     return {
         row.id: Note(row.start, row.end, row.text, row.left_out) for row in connection.execute(query.order_by(c.start))
     }
-
-
-def put_answer(connection: Connection, patient: int, key: str, answer: Answer) -> None:
-    """The same id again corrects a slip of the finger, and keeps the first time."""
-    row = upsert(connection, diary).values(patient=patient, id=key, **vars(answer))
-    connection.execute(row.on_conflict_do_update(index_elements=["patient", "id"], set_={"feeling": answer.feeling}))
-
-
-def answers_between(connection: Connection, patient: int, start: datetime, end: datetime) -> list[Answer]:
-    query = select(diary).where(diary.c.patient == patient, diary.c.time >= start, diary.c.time < end)
-    rows = connection.execute(query.order_by(diary.c.time))
-    return [Answer(row.time, row.feeling, row.time_in_doubt) for row in rows]
 
 
 def everything(connection: Connection, patient: int) -> dict[str, list[dict[str, Any]]]:

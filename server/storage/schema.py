@@ -185,7 +185,12 @@ def _stretches(name: str, *columns: Column[Any]) -> Table:
     return Table(name, metadata, *keys, *times, Column("removed", Instant), *columns)
 
 
-ratings = _stretches("ratings", Column("part", String, nullable=False), Column("grade", SmallInteger, nullable=False))
+ratings = _stretches(
+    "ratings",
+    Column("part", String, nullable=False),
+    Column("grade", SmallInteger, nullable=False),
+    Column("pressed_by", String),  # Who gave it on the rating page. Null for one that was typed.
+)
 notes = _stretches("notes", Column("text", String, nullable=False), Column("left_out", Boolean, nullable=False))
 
 diary = Table(
@@ -196,6 +201,7 @@ diary = Table(
     Column("time", Instant, nullable=False),
     Column("feeling", String, nullable=False),
     Column("time_in_doubt", Boolean, nullable=False, server_default=false()),
+    Column("removed", Instant),
 )
 
 users = Table(
@@ -237,5 +243,7 @@ audit = Table(
     Column("actor", String, nullable=False),
     Column("action", String, nullable=False),
     Column("patient_id", String),  # No foreign key, since the log outlives an erased patient
+    Column("subject", String),  # The kind of thing that was changed, if a form can edit it
+    Column("subject_key", String),  # Which one
     Index("audit_by_patient", "patient_id"),
 )

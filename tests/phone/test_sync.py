@@ -14,7 +14,7 @@ from inference.errors import InputError
 from inference.hosting import Collected, Unassigned
 from sensor_gateway.bands.protocols.errors import MalformedFrame
 from sensor_gateway.hosted.relay import records_in
-from server.services import patients, phone_sync
+from server.services import patients, phone_sync, whole_record
 from server.services.phone_sync import Keeper
 from server.storage import backup
 from server.storage.database import open_database
@@ -128,11 +128,11 @@ def test_a_backup_carries_on_and_erasing_leaves_nothing(clinic, tmp_path):
     wearer = wearing(clinic, stored_s=1000)
     wearer.sync(SITE, cut_after_bytes=150_000)
     backup.back_up(clinic.database, tmp_path / "backup.db", "test")
-    patients.export(clinic.database, "test", patients.known(clinic.database, wearer.patient.id), tmp_path / "a.zip")
+    whole_record.export(clinic.database, "test", patients.known(clinic.database, wearer.patient.id), tmp_path / "a.zip")
     with zipfile.ZipFile(tmp_path / "a.zip") as archive:
         assert json.loads(archive.read("patient.json"))["phone_bands"][0]["site"] == SITE
         assert archive.read("bands/000000A0.state").startswith(b'{"version": 1')
-    patients.erase(clinic.database, "test", wearer.patient)
+    whole_record.erase(clinic.database, "test", wearer.patient)
     assert clinic.sql("SELECT count(*) FROM phone_bands") == [(0,)]
     with closing(open_database(f"sqlite:///{tmp_path}/restored.db")) as wearer.database:
         with backup.opened(tmp_path / "backup.db") as saved:

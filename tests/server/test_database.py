@@ -14,7 +14,7 @@ from inference import InputError
 from inference.epoch import Epoch
 from inference.interpreting.track import pack
 from sensor_gateway.spool.database import Spool
-from server.services import patients
+from server.services import patients, whole_record
 from server.storage.backup import back_up
 from server.storage.database import Database, open_database
 from server.storage.schema import metadata
@@ -178,5 +178,5 @@ def test_an_erasure_says_if_old_pages_remain_and_frees_no_number(small_clinic):
     with database.snapshot() as long_read:
         long_read.exec_driver_sql("SELECT * FROM patients").all()
         with pytest.raises(InputError, match="is erased, but"):
-            patients.erase(database, "test", last)
+            whole_record.erase(database, "test", last)
     assert patients.add(database, "test", "Next", "UTC", []).number > last.number

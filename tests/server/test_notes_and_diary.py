@@ -2,7 +2,7 @@ import json
 import zipfile
 from datetime import UTC, datetime
 
-from server.services import patients
+from server.services import whole_record
 from tests.days import at, stretch
 from tests.server.test_medication_and_compare import text
 
@@ -44,5 +44,5 @@ def test_the_diary_is_off_until_the_clinic_turns_it_on(clinic, tmp_path):
     assert all("stiff_or_slow" in doctor.get(f"{api}/{name}").text for name in ("diary.csv", "fhir.json"))
     assert "Patient's word" in doctor.get(f"{api}/chart.svg").text
     assert "Stiff or slow" in doctor.get(f"{api}/chart.svg?days=3").text
-    patients.export(clinic.database, "test", clinic.patient, tmp_path / "all.zip")
+    whole_record.export(clinic.database, "test", clinic.patient, tmp_path / "all.zip")
     assert len(json.loads(zipfile.ZipFile(tmp_path / "all.zip").read("patient.json"))["diary"]) == 1

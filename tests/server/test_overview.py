@@ -13,7 +13,7 @@ from inference.reporting import wording
 from server.charts import draw, render
 from server.charts.before_after import draw_comparison
 from server.services import audited_reports, list_figures, medication, notes, patients, ratings
-from server.storage import doses, epochs, observations
+from server.storage import diary, doses, epochs
 from tests.days import at, report_of, stretch
 from tests.weeks import NOON, at_the_peak, days_of, doses_on
 
@@ -131,7 +131,7 @@ def test_the_patients_word_stands_beside_none_seen(small_clinic):
     with small_clinic.database.writing() as connection:
         for day in (2, 3, 4):
             said = Answer(at(f"2026-06-0{day} 13:00"), "too_much_movement")
-            observations.put_answer(connection, patient.number, str(day), said)
+            diary.put(connection, patient.number, str(day), said)
     assert "The patient reported too much movement 3 times." in overview_of(small_clinic, patient)
 
 

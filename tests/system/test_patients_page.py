@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from server.pages import phone as phone_routes
-from server.services import devices, medication, notes
+from server.services import devices, diary, medication
 from server.storage import patients as stored_patients
 from server.storage.credentials import Kind
 from tests.system import test_browser
@@ -267,7 +267,7 @@ def test_large_text_on_a_small_screen_breaks_no_word(small_clinic, link_phone, t
         assert phone.evaluate("[...document.querySelectorAll('button')].every((b) => b.scrollHeight <= b.offsetHeight)")
         accessible(phone)
 
-    notes.switch_diary(small_clinic.database, "doctor", small_clinic.patient, on=True)
+    diary.switch(small_clinic.database, "doctor", small_clinic.patient, on=True)
     phone = link_phone("Asia/Tokyo")
     press(phone, "I took my dose")
     check("page")
@@ -289,7 +289,7 @@ def test_the_zone_is_named_where_the_phone_keeps_other_hours(link_phone, zone, l
 
 
 def test_the_diary_works_with_no_signal_and_a_tremble(small_clinic, clocks, phone):
-    notes.switch_diary(small_clinic.database, "doctor", small_clinic.patient, on=True)
+    diary.switch(small_clinic.database, "doctor", small_clinic.patient, on=True)
     clocks.set(phone, wrong_s=-3 * HOUR)
     lose_signal(small_clinic, phone)
     phone.reload()

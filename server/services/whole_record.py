@@ -1,0 +1,27 @@
+"""All that is held on one patient: exporting it, and erasing it."""
+
+from pathlib import Path
+
+from inference.errors import InputError
+from server.exports import everything
+from server.storage import audit, patients
+from server.storage.database import Database
+from server.storage.patients import Patient
+
+
+def export(database: Database, actor: str, patient: Patient, path: Path) -> None:
+    with database.writing() as connection:
+        audit.record(connection, actor, "exported the patient", patient.id)
+    with database.snapshot() as connection:
+        everything.export_patient(connection, patient, path)
+
+
+def erase(database: Database, actor: str, patient: Patient) -> None:
+    with database.writing() as connection:
+        patients.erase(connection, patient)
+        audit.record(connection, actor, "erased the patient", patient.id)
+    if not database.checkpoint():
+        raise InputError(
+            "the patient is erased, but a long read has kept old pages in SQLite's -wal file; "
+            "let any backup finish, then restart the server"
+        )
