@@ -13,12 +13,15 @@ from server.auth.callers import SESSION_COOKIE
 from server.pages import plain_words
 from server.pages.phone import code_page
 from server.pages.rendering import page
+from server.services.edits import StaleForm
 
-_HEADINGS = {403: "Not allowed", 404: "Not found", 422: "Nothing was changed"}
+_HEADINGS = {403: "Not allowed", 404: "Not found", 409: "Nothing was changed", 422: "Nothing was changed"}
 
 
 def problem(request: Request, error: Exception) -> Response:
     status, headers = (error.status_code, error.headers) if isinstance(error, HTTPException) else (422, None)
+    if isinstance(error, StaleForm):
+        status = 409
     message = error.detail if isinstance(error, HTTPException) else str(error)
     faults = error.errors()[:20] if isinstance(error, RequestValidationError) else []
     path = request.scope["path"]
@@ -33,7 +36,9 @@ def problem(request: Request, error: Exception) -> Response:
         response = code_page(request, status)
     else:
         words = plain_words.of_fault(faults[0], path) if faults else plain_words.of_message(message, path)
-        response = page(request, "problem.html", status, heading=heading, words=words)
+        response = page(
+            request, "problem.html", status, heading=heading, words=words, stale=isinstance(error, StaleForm)
+        )
     response.headers.update(headers or {})
     return response
 
