@@ -1,8 +1,7 @@
 """A report as plain data: the summary's JSON, and its epochs as CSV."""
 
-import csv
-import io
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
@@ -23,6 +22,10 @@ FORMAT_VERSION = 1
 # A sheet's last column. `grade_basis` may say "calibrated", which is never true of grade 2.
 GRADE_2_BASIS = {"grade_2_basis": "estimated"}
 _AS_IN_VERSION_1 = {State.ACTIVE: State.WALKING, State.LEFT_OUT: State.UNRELIABLE}
+# A spreadsheet that splits on semicolons or tabs ignores a quote that follows a comma. So a cell may begin after
+# any of those, or after a line's end, even within quotes. Some spreadsheets run the full-width signs too.
+_BEFORE_A_FORMULA = re.compile(r'(^|[;\t\r\n])([^\S\t\r\n]|")*(?=[-=+@\uff0d\uff1d\uff0b\uff20])')
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def summarise(report: Report) -> dict[str, Any]:
@@ -192,19 +195,25 @@ def grade_basis(report: Report) -> dict[str, str]:
 
 def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
     """These columns of the rows, as CSV."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(columns)
+    lines = [",".join(_csv_cell(column) for column in columns)]
     for row in rows:
-        writer.writerow(_never_a_formula(row.get(column)) for column in columns)
-    return text.getvalue()
+        lines.append(",".join(_csv_cell(row.get(column)) for column in columns))
+    return "\n".join(lines) + "\n"
 
 
-def _never_a_formula(cell: object) -> object:
-    """The cell, with an apostrophe before any text that a spreadsheet would run."""
-    if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
-        return f"'{cell}"
-    return cell
+def _csv_cell(value: object) -> str:
+    """A value as CSV, with an apostrophe before any text that a spreadsheet would run.
+
+    The `csv` module will not do, since it cannot be made to quote only the cells that hold another separator.
+    """
+    if value is None:
+        return ""
+    if not isinstance(value, str):
+        return str(value)
+    text = _BEFORE_A_FORMULA.sub(r"\g<0>'", value)
+    if _NEEDS_QUOTES.search(text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def iso(time: datetime) -> str:
