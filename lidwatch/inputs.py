@@ -12,7 +12,7 @@ from inference.epoch import Site
 from inference.errors import InputError
 from inference.measuring.samples import US, Samples
 from inference.recordings.by_site import joined, sites_for
-from inference.recordings.checks import LONGEST_DAYS
+from inference.recordings.checks import check_span
 from inference.recordings.reader import Recording
 from inference.recordings.sheets.dose_file import dose_sheet, read_doses
 from inference.recordings.sheets.typed_times import TypedTimes
@@ -71,16 +71,11 @@ class Inputs:
 
     def doses(self, first_us: int, last_us: int) -> list[Dose]:
         """For recordings that run between these times."""
+        remedy = "check their dates, or take fewer at once"
+        if any(recording.source.undated for recording in self.recordings):
+            remedy = "say when those with no date began with --start"
+        check_span(first_us, last_us, of="the recordings", remedy=remedy)
         span = datetime.fromtimestamp(first_us // US, UTC), datetime.fromtimestamp(last_us // US + 1, UTC)
-        if last_us - first_us > LONGEST_DAYS * 86_400 * US:
-            dates = f"from {span[0]:%Y-%m-%d} to {span[1]:%Y-%m-%d}"
-            dateless = any(recording.source.undated for recording in self.recordings)
-            remedy = (
-                "say when those with no date began with --start"
-                if dateless
-                else "check their dates, or take fewer at once"
-            )
-            raise InputError(f"the recordings span over {LONGEST_DAYS} days, {dates}; {remedy}")
         times = TypedTimes(self.zone, span, self.options.date_order)
         return read_doses(self.dose_file, times, lambda what: self.say(f"warning: {what}")) if self.dose_file else []
 

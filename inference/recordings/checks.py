@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from datetime import UTC, datetime
 
 import numpy as np
 
@@ -65,6 +66,14 @@ def _check_dates(first_us: int, last_us: int) -> None:
         raise InputError(f"its dates are outside {FIRST_YEAR} to {LAST_YEAR}; check the device's clock")
     if last_us - first_us > LONGEST_DAYS * DAY_US:
         raise InputError(f"its times span over {LONGEST_DAYS} days; check them, or split the file")
+
+
+def check_span(first_us: int, last_us: int, *, of: str, remedy: str) -> None:
+    """Refuse several files that together span more than one may. `of` names them in the message."""
+    if last_us - first_us > LONGEST_DAYS * DAY_US:
+        first = datetime.fromtimestamp(first_us // US, UTC)
+        last = datetime.fromtimestamp(last_us // US + 1, UTC)
+        raise InputError(f"{of} span over {LONGEST_DAYS} days, from {first:%Y-%m-%d} to {last:%Y-%m-%d}; {remedy}")
 
 
 def _period_us(block: Samples, source: Source) -> float:

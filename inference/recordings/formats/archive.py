@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from inference.errors import InputError
 from inference.measuring.samples import US, Samples
+from inference.recordings.checks import check_span
 from inference.recordings.formats import e4_thermometer
 from inference.recordings.formats.content import Content
 from inference.recordings.formats.loggers import plain
@@ -37,6 +38,7 @@ def blocks(source: Source, members: Mapping[str, Content], read: Read) -> Iterat
     """In UTC and mg, since `read` checks each file as if it had been given alone."""
     chosen = _choose(source, members, read)
     source.device, source.undated = chosen[0].device, chosen[0].undated
+    _check_span(chosen, chosen[-1].first_us)  # Before the long work, as far as can be told
     last_us, before = 0, chosen[0]
     for member in chosen:
         part = Source(source.path, source.options, source.site, source.on_progress)
@@ -50,6 +52,7 @@ def blocks(source: Source, members: Mapping[str, Content], read: Read) -> Iterat
             rows, stale_rows = rows + len(samples), stale_rows + len(samples) - len(fresh)
             if fresh:
                 last_us = int(fresh.time_us[-1])
+                _check_span(chosen, last_us)
                 yield fresh
         if stale_rows > rows / 2:
             raise _same_time(before, member)
@@ -57,6 +60,10 @@ def blocks(source: Source, members: Mapping[str, Content], read: Read) -> Iterat
         source.counts.update(kept=-stale_rows, repeated=stale_rows)
         _take_notes(source, part, member.name if len(chosen) > 1 else "", is_first=member is chosen[0])
         source.zone, before = source.zone or part.zone, member
+
+
+def _check_span(chosen: Sequence[_Member], last_us: int) -> None:
+    check_span(chosen[0].first_us, last_us, of="the files in the zip", remedy="check their dates, or zip fewer at once")
 
 
 def _same_time(one: _Member, other: _Member) -> InputError:

@@ -161,3 +161,12 @@ def test_files_within_a_zip_share_its_allowance(read, monkeypatch, pack):
     monkeypatch.setattr("inference.recordings.formats.content.LARGEST_EXPANSION", 2)
     with pytest.raises(InputError, match="unpacks to over"):
         read({"a": pack(csv(0, MOTION.round()))})
+
+
+def test_the_files_of_a_zip_may_span_400_days_and_no_more(read):
+    limit_s = 400 * 86_400
+    samples, _, _ = read({"a.csv": csv(), "b.csv": csv(limit_s - 60)})
+    assert len(samples) == 2 * len(MOTION)
+    for after_s in (limit_s - 10, 3650 * 86_400):  # The first begins within the limit, and ends beyond it.
+        with pytest.raises(InputError, match=r"span over 400 days, from \d{4}-\d\d-\d\d to "):
+            read({"a.csv": csv(), "b.csv": csv(after_s)})
