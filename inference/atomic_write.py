@@ -1,11 +1,60 @@
-"""Puts a finished file in place, so that a power cut leaves the old one or the new."""
+"""Writes a file whole or not at all, so that a stop, a full disk or a power cut leaves the old one or the new."""
 
 import os
-from contextlib import suppress
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from inference.errors import InputError
+from inference.scratch import PREFIX, scratch_folder
+
+
+@contextmanager
+def drafted(path: Path) -> Iterator[Path]:
+    """Where to write a file that takes the place of `path` if the block ends well. It has the same name."""
+    if path.exists() and not path.is_file():  # Such as /dev/null, which must not be replaced
+        yield path
+        return
+    target = path.resolve()  # A link stays a link.
+    try:
+        with scratch_folder(target.parent) as folder:
+            draft = folder / path.name
+            yield draft
+            if target.exists():
+                shutil.copymode(target, draft)
+            put_in_place(draft, target)
+    except OSError as error:
+        if error.filename is None or PREFIX in str(error.filename):
+            error.filename = str(path)  # The user knows nothing of the draft.
+        raise
+
+
+@contextmanager
+def drafted_private(path: Path) -> Iterator[Path]:
+    """As `drafted`, for a file that only this user may read, and that must not replace another."""
+    _refuse_existing(path)
+    with drafted(path) as draft:
+        draft.touch(mode=0o600)
+        yield draft
+        _refuse_existing(path)  # The work may have taken minutes.
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    """Write a file by way of a draft. Text is written as UTF-8."""
+    if isinstance(content, str):
+        content = content.encode()
+    with drafted(path) as draft:
+        draft.write_bytes(content)
+
+
+def _refuse_existing(path: Path) -> None:
+    if os.path.lexists(path):
+        raise InputError(f"{path} exists already; choose a new name")
 
 
 def put_in_place(draft: Path, path: Path) -> None:
+    """Give a finished file its name, once it is on disk."""
     with draft.open("rb+") as file:
         os.fsync(file.fileno())
     draft.replace(path)

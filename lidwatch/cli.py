@@ -16,6 +16,7 @@ from lidwatch.commands.simulate.command import simulate
 from lidwatch.commands.tapping import command as tapping
 from lidwatch.commands.training import calibrate, evaluate, explain, sweep, train
 from lidwatch.commands.virtual_bands.command import virtual_bands
+from lidwatch.stopping import tidy_stops
 
 M_ARENA_MAX = -8  # From malloc.h
 EXTRAS = {"bumble": "radio", "distributed": "cluster", "psycopg": "postgresql"}
@@ -54,7 +55,8 @@ def main() -> None:
     _spare_address_space()
     gc.set_threshold(50_000)  # Imports make many objects and no garbage, and the default looks after every 700.
     try:
-        app(prog_name="lidwatch")
+        with tidy_stops():
+            app(prog_name="lidwatch")
     except Exception as error:
         if (line := _explain(error)) is None:
             raise

@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from datetime import UTC, date, datetime, timedelta, timezone
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import numpy as np
@@ -22,6 +21,7 @@ from inference.recordings.typed_options import read_options, renamed
 from inference.reporting import wording
 from inference.reporting.report import Report
 from inference.reporting.summary import GRADE_2_BASIS, answer_of, grade_basis, summarise, usual_dose_row
+from inference.scratch import scratch_folder
 from lidwatch.analysis import analyse_inputs, model_and_classifiers
 from lidwatch.in_memory import ArrayRecording, is_frame, write_frame
 from lidwatch.inputs import Inputs
@@ -150,7 +150,7 @@ def analyse(
         raise InputError("site: these recordings come in no fixed order; give a list of them, or a dict by site")
     given = _listed(recordings)
     said: list[str] = []
-    with TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
 
         def plain(words: str) -> str:
             named = renamed(words.replace(f"{folder}{os.sep}", ""), _ARGUMENTS).strip()
@@ -159,8 +159,8 @@ def analyse(
         try:
             began, offset = (None if each is None else _as_text(each) for each in (start, utc_offset))
             options = read_options(tz and str(tz), began, _as_rate(rate_hz), units, date_order, offset)
-            by_site = _by_site(given, [site] if isinstance(site, str) else site or [], options, Path(folder))
-            dose_file, logged = _doses(doses, options, Path(folder))
+            by_site = _by_site(given, [site] if isinstance(site, str) else site or [], options, folder)
+            dose_file, logged = _doses(doses, options, folder)
             inputs = Inputs(by_site, options, dose_file, lambda words: said.append(plain(words)))
             report = analyse_inputs(inputs, *model_and_classifiers(os.fspath(model), [], inputs.say), logged)
             inputs.tell()

@@ -2,14 +2,12 @@
 
 import json
 import logging
-import signal
 import threading
 from collections import Counter
 from contextlib import ExitStack, closing, suppress
 from datetime import UTC, date, datetime, timedelta
 from multiprocessing import get_context
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import httpx
 
@@ -17,9 +15,11 @@ from firmware_sim.faults import Faults, FlakyNetwork
 from firmware_sim.routine import SIX_SITES, plan
 from firmware_sim.virtual_time import VirtualClock
 from firmware_sim.wearer import Wearer
+from inference.atomic_write import write_whole
 from inference.errors import InputError
 from inference.interpreting.model import load_model
 from inference.measuring.samples import US
+from inference.scratch import scratch_folder
 from lidwatch.console import log_to_stderr, progress, say
 from lidwatch.demo.clinic import CLINICIAN, Clinic, open_clinic
 from lidwatch.demo.history import fill_in
@@ -36,12 +36,11 @@ USUAL_PORT = 8000
 
 def run_demo(out: Path, *, seed: int, once: bool, with_faults: bool) -> None:
     out.mkdir(parents=True, exist_ok=True)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that it tidies up either way
     log_to_stderr("sensor_gateway", logging.ERROR)
     # A demo that goes on serving runs up to the present, so that its pages look as they do in use.
     day = DEMO_DATE if once else datetime.now(UTC).date() - timedelta(1)
     with ExitStack() as stack:
-        folder = Path(stack.enter_context(TemporaryDirectory(prefix="lidwatch-demo-")))
+        folder = stack.enter_context(scratch_folder())
         database_url = f"sqlite:///{folder / 'server.db'}"
         database = stack.enter_context(closing(open_database(database_url)))
         clinic = open_clinic(database, day)
@@ -93,8 +92,8 @@ def _send_day(url: str, clinic: Clinic, wearer: Wearer, folder: Path, fault_seed
 def _save(address: str, clinic: Clinic, faults: Counter[str], out: Path) -> None:
     with httpx.Client(headers={"Authorization": f"Bearer {clinic.api_token}"}, timeout=60, trust_env=False) as http:
         summary = http.get(address).raise_for_status().json()
-        (out / "chart.png").write_bytes(http.get(f"{address}/chart.png").raise_for_status().content)
-    (out / "summary.json").write_text(json.dumps(summary | ({"faults": faults} if faults else {})) + "\n")
+        write_whole(out / "chart.png", http.get(f"{address}/chart.png").raise_for_status().content)
+    write_whole(out / "summary.json", json.dumps(summary | ({"faults": faults} if faults else {})) + "\n")
     if faults:
         print(f"Came through {faults.total()} simulated faults.")
     print(f"Saved {out / 'chart.png'} and {out / 'summary.json'}", flush=True)

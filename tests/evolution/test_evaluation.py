@@ -56,7 +56,7 @@ def worn(tmp_path_factory):
     """One person with two bands, and each part's first minute, activity and grade."""
     folder, (routine, parts) = tmp_path_factory.mktemp("worn"), session(1)
     for site in ("right_wrist", "left_leg"):
-        sum(write_recording(folder / f"{site}.csv.gz", Wearer(routine, 1).movement(site)))
+        write_recording(folder / f"{site}.csv.gz", Wearer(routine, 1).movement(site))
     return folder, parts
 
 

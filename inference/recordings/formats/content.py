@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from tempfile import NamedTemporaryFile
 from typing import Protocol
 
 from inference.errors import InputError
 from inference.recordings.tables.text_lines import EXPANSION_ALLOWANCE, LARGEST_EXPANSION, byte_chunks
+from inference.scratch import scratch_folder
 
 GZIP = b"\x1f\x8b"
 HEAD_BYTES = 1 << 16
@@ -50,10 +50,11 @@ class Content:
         if self.path:
             yield self.path
             return
-        with NamedTemporaryFile(prefix="lidwatch-") as copy:
-            copy.writelines(self.chunks())
-            copy.flush()
-            yield Path(copy.name)
+        with scratch_folder() as folder:
+            copy = folder / "unpacked"
+            with copy.open("wb") as file:
+                file.writelines(self.chunks())
+            yield copy
 
 
 def at_least(chunks: Iterable[bytes], size: int) -> Iterator[bytes]:

@@ -8,6 +8,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from inference.atomic_write import write_whole
 from inference.interpreting.day import Day
 from inference.read_ahead import map_ahead
 from inference.reporting import answer, dose_words, wording
@@ -34,9 +35,9 @@ def save(report: Report, title: str, folder: Path) -> None:
     if not fits_one_timeline(report):
         measured = (day for day in report.days if any(map(len, day.tracks.values())))
         charts |= {f"chart-{day.date}.png": report.of_day(day) for day in measured}
-    (folder / "summary.json").write_text(json.dumps(summarise(report)) + "\n", "utf-8")
+    write_whole(folder / "summary.json", json.dumps(summarise(report)) + "\n")
     for name, picture in zip(charts, map_ahead(lambda each: render(each, title, "png"), charts.values()), strict=True):
-        (folder / name).write_bytes(picture)
+        write_whole(folder / name, picture)
     say(f"Saved {folder / 'chart.png'} and {folder / 'summary.json'}")
 
 

@@ -1,7 +1,7 @@
 """Writes the synthetic wearer to files that `analyse` and `replay` read."""
 
 import gzip
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -13,6 +13,7 @@ from firmware_sim import cohort, fingers
 from firmware_sim.block import MINUTE
 from firmware_sim.routine import DAY_MINUTES, SIX_SITES, plan
 from firmware_sim.wearer import Wearer
+from inference.atomic_write import drafted, write_whole
 from inference.epoch import as_site
 from inference.errors import InputError
 from inference.measuring.samples import US, Samples
@@ -37,11 +38,10 @@ def write_patient(folder: Path, *, seed: int, start: str, hours: float, sites: S
     paths = [folder / f"{site}.csv.gz" for site in chosen]
     with progress("Simulating", len(chosen) * (last - first) * MINUTE) as advance:
         for site, path in zip(chosen, paths, strict=True):
-            for rows in write_recording(path, wearer.movement(site, first, last)):
-                advance(rows)
+            write_recording(path, wearer.movement(site, first, last), advance)
     since, until = (routine.start + timedelta(minutes=minute) for minute in (first, last))
-    (folder / "doses.csv").write_text(doses_csv(dose for dose in routine.doses if since <= dose.time < until))
-    (folder / "truth.csv").write_text(routine.truth_csv(first, last))
+    write_whole(folder / "doses.csv", doses_csv(dose for dose in routine.doses if since <= dose.time < until))
+    write_whole(folder / "truth.csv", routine.truth_csv(first, last))
     return [*paths, folder / "doses.csv", folder / "truth.csv"]
 
 
@@ -52,7 +52,7 @@ def write_cohort(folder: Path, *, seed: int, people: int) -> Path:
         for number in range(1, people + 1):
             subject, own_seed = f"simulated-{number:02}", 1000 * seed + number
             routine, parts = cohort.session(own_seed)
-            sum(write_recording(folder / f"{subject}.csv.gz", Wearer(routine, own_seed).movement("right_wrist")))
+            write_recording(folder / f"{subject}.csv.gz", Wearer(routine, own_seed).movement("right_wrist"))
             rows += [
                 {"file": f"{subject}.csv.gz", "subject": subject, "site": "right_wrist", "grade": grade}
                 | {
@@ -64,7 +64,7 @@ def write_cohort(folder: Path, *, seed: int, people: int) -> Path:
                 for minute, activity, grade in parts
             ]
             advance(1)
-    (folder / "labels.csv").write_text(csv_text(list(rows[0]), rows))
+    write_whole(folder / "labels.csv", csv_text(list(rows[0]), rows))
     return folder / "labels.csv"
 
 
@@ -76,21 +76,22 @@ def write_tapping_cohort(folder: Path, *, seed: int, people: int) -> Path:
         severity = rng.uniform(0.2, 1) * (number % 2)
         for task, share in (("dominant", 1), ("non-dominant", 0.6), ("rest", 1)):
             table = fingers.hand(severity * share, rng, resting=task == "rest")
-            np.savetxt(
-                folder / f"{subject}-{task}.csv", table, "%.4f", ",", header=",".join(fingers.COLUMNS), comments=""
-            )
+            with drafted(folder / f"{subject}-{task}.csv") as draft:
+                np.savetxt(draft, table, "%.4f", ",", header=",".join(fingers.COLUMNS), comments="")
             row = {"file": f"{subject}-{task}.csv", "subject": subject, "hand": task, "simulated": "yes"}
             rows += [row | {"group": "patient" if severity else "control"}] * (task != "rest")
-    (folder / "labels.csv").write_text(csv_text(list(rows[0]), rows))
+    write_whole(folder / "labels.csv", csv_text(list(rows[0]), rows))
     return folder / "labels.csv"
 
 
-def write_recording(path: Path, blocks: Iterable[Samples]) -> Iterator[int]:
-    """At a real band's resolution. Yields the size of each block as it is written."""
-    with gzip.GzipFile(path, "wb", compresslevel=1, mtime=0) as file:
+def write_recording(
+    path: Path, blocks: Iterable[Samples], on_written: Callable[[int], None] = lambda rows: None
+) -> None:
+    """Write samples as gzipped CSV, at a real band's resolution."""
+    with drafted(path) as draft, gzip.GzipFile(draft, "wb", compresslevel=1, mtime=0) as file:
         file.write(native.header(gyro=True))
         for block in blocks:
             assert block.gyro_dps is not None
             columns = [block.time_us / US, *np.rint(block.acc_mg).astype(np.int32).T, *block.gyro_dps.T]
             file.write(pl.DataFrame(columns).write_csv(include_header=False, float_precision=2).encode())
-            yield len(block)
+            on_written(len(block))

@@ -21,14 +21,16 @@ def report(
     """Measure one hand's taps, or its tremor at rest, and draw them."""
     import json
 
+    from inference.atomic_write import drafted, write_whole
     from lidwatch.commands.tapping.hand_report import rest_report, tapping_report
     from lidwatch.console import say
 
     summary, lines, draw = rest_report(file) if rest else tapping_report(file, classifier or [])
     if out:
         out.mkdir(parents=True, exist_ok=True)
-        draw().savefig(out / "chart.png")
-        (out / "summary.json").write_text(json.dumps(summary) + "\n")
+        with drafted(out / "chart.png") as draft:
+            draw().savefig(draft)
+        write_whole(out / "summary.json", json.dumps(summary) + "\n")
         say(f"Saved {out / 'chart.png'} and {out / 'summary.json'}")
     print(json.dumps(summary) if format == "json" else "\n".join([*lines, summary["notice"]]))
 

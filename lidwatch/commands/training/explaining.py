@@ -5,6 +5,7 @@ from pathlib import Path
 
 from evolution.judging import explanation
 from evolution.judging.why import why
+from inference.atomic_write import drafted
 from inference.epoch import EPOCH_S, Site
 from inference.errors import InputError
 from inference.interpreting.model import Model
@@ -44,7 +45,9 @@ def explain_epoch(inputs: Inputs, model: Model, drawn: Classifier, at: str | Non
         if out.exists():
             warn(f"{out} is from an earlier run")
         return
-    explanation.draw(drawn, found.stretch, found.shapes, inputs.recordings[0].path.name).savefig(out)
+    figure = explanation.draw(drawn, found.stretch, found.shapes, inputs.recordings[0].path.name)
+    with drafted(out) as draft:
+        figure.savefig(draft)
     print(f"Saved {out}")
 
 
