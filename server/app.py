@@ -4,15 +4,18 @@ import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
+from tempfile import gettempdir
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.exceptions import RequestValidationError
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
+from inference import scratch
 from inference.errors import InputError
 from inference.hosting import HostedGateway
 from server.api import diary, doses, gateway, operations, results
+from server.auth.body_limits import check_declared_length
 from server.auth.guard import Guard
 from server.metrics import Metrics
 from server.pages import (
@@ -34,7 +37,6 @@ from server.pages import (
     sign_in,
 )
 from server.pages.error_responses import problem
-from server.services import file_reader
 from server.services.refresher import Refresher
 from server.storage.database import Database
 
@@ -76,12 +78,13 @@ def create_app(database: Database, gateway_for_phones: HostedGateway | None = No
         redoc_url=None,
         redirect_slashes=False,
         lifespan=_refreshing,
+        dependencies=[Depends(check_declared_length)],
     )
     app.state.refresher = Refresher(database)
     app.state.database, app.state.metrics = database, Metrics()
     app.state.syncs = phone_socket.Syncs(gateway_for_phones) if gateway_for_phones else None
     app.state.readers = asyncio.Semaphore(recordings.READERS_AT_ONCE)
-    file_reader.sweep()
+    scratch.sweep(Path(gettempdir()))
     app.add_middleware(Guard, database=database, metrics=app.state.metrics, problem=problem)
     for error in (HTTPException, RequestValidationError, InputError):
         app.add_exception_handler(error, problem)

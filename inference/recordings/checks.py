@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from inference.recordings.tables.time_column import DAY_US, FIRST_DATE_S, LAST_D
 LEAST_RATE_HZ, GOOD_RATE_HZ = 20, 50
 RATE_ALLOWANCE = 0.97  # For a crystal that runs slow
 LONGEST_DAYS = 400
+CLOCK_LEAD = timedelta(minutes=5)  # A logger's clock may gain this much in a few weeks.
 FASTEST_MOVEMENT_HZ = 15  # Above any tremor
 MOST_MIXED = 6
 JUDGED_ROWS = 30_000
@@ -74,6 +75,11 @@ def check_span(first_us: int, last_us: int, *, of: str, remedy: str) -> None:
         first = datetime.fromtimestamp(first_us // US, UTC)
         last = datetime.fromtimestamp(last_us // US + 1, UTC)
         raise InputError(f"{of} span over {LONGEST_DAYS} days, from {first:%Y-%m-%d} to {last:%Y-%m-%d}; {remedy}")
+
+
+def is_in_future(end: datetime) -> bool:
+    """Whether a recording ends later than a well-set clock could have made it."""
+    return end > datetime.now(UTC) + CLOCK_LEAD
 
 
 def _period_us(block: Samples, source: Source) -> float:

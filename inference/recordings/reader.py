@@ -15,11 +15,8 @@ from inference.recordings.source import ReadOptions, Source
 from inference.reporting.wording import duration
 
 OUT_OF_MEMORY = "the computer ran out of memory while reading it; close other programs, or raise the limit on memory"
-_SHORTAGES: dict[int | None, str] = {
-    errno.ENOMEM: OUT_OF_MEMORY,
-    errno.ENOSPC: "there is no room to unpack it; unpack it yourself, or set TMPDIR to a folder with more room",
-}
-_ZIP = b"PK\x03\x04", b"PK\x05\x06"
+_NO_ROOM = "there is no room to unpack it; unpack it yourself, or set TMPDIR to a folder with more room"
+_SHORTAGES: dict[int | None, str] = {errno.ENOMEM: OUT_OF_MEMORY, errno.ENOSPC: _NO_ROOM, errno.EDQUOT: _NO_ROOM}
 _COUNTED = {
     "unreadable": "rows with an empty or unreadable cell, left out",
     "repeated": "rows with a repeated time, left out",
@@ -51,7 +48,7 @@ class Recording:
             raise InputError(f"{self.path}: {OUT_OF_MEMORY}") from None
         except OSError as error:
             words = _SHORTAGES.get(error.errno) or f"{error.strerror}; check the path"
-            raise InputError(f"{self.path}: {words}") from None
+            raise InputError(f"{self.path}: {words}") from error  # A server tells its own full disk by the cause.
 
     def _samples(self, source: Source) -> Iterator[Samples]:
         return _read(source, Content.of(self.path))
@@ -69,7 +66,7 @@ class Recording:
 def _read(source: Source, content: Content) -> Iterator[Samples]:
     """A format is known by its first bytes, since an upload has no name."""
     head = content.head()
-    if head.startswith(_ZIP):
+    if head.startswith(foreign.ZIP):
         with members_of(content) as members:
             foreign.refuse_if_document(members)
             if actigraph.is_gt3x(members):

@@ -5,7 +5,10 @@ from fastapi.exceptions import RequestValidationError
 
 from inference.upload import Enrolment, GatewayStatus, Joining, Receipt, StatusReply, Upload
 from server.auth.access import Db, Gateway, GatewaysPatient
+from server.auth.body_limits import BodyLimit, body_limit
 from server.services import devices, uploads
+
+MOST_UPLOAD_BYTES = 2 * 2**20  # A thousand epochs take about 0.6 MB.
 
 router = APIRouter(tags=["gateway"])
 
@@ -19,6 +22,7 @@ def enrol(database: Db, joining: Joining) -> Enrolment:
 
 
 @router.post("/patients/{patient_id}/epochs")
+@body_limit("gateway", BodyLimit.of(MOST_UPLOAD_BYTES))
 def upload_epochs(request: Request, database: Db, caller: Gateway, patient: GatewaysPatient, upload: Upload) -> Receipt:
     """All or nothing, and answered only once it is on disk. A repeat changes nothing."""
     try:

@@ -16,7 +16,7 @@ async def live() -> dict[str, bool]:
 
 @router.get("/health/ready")
 def ready(database: Db) -> dict[str, bool]:
-    administration.check_database(database)
+    administration.check_ready(database)
     return {"ready": True}
 
 

@@ -3,9 +3,8 @@
 import asyncio
 import json
 from collections.abc import AsyncIterator
-from contextlib import ExitStack
+from contextlib import aclosing
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import IO, Annotated
 
 from fastapi import APIRouter, Form, Query, Request, Response
@@ -17,11 +16,14 @@ from inference.epoch import SITES, Site, slot_start
 from inference.errors import InputError
 from inference.recordings.by_site import site_in_name
 from server.auth.access import Clinician, Db, InCare
-from server.auth.guard import MAX_RECORDING_BYTES
+from server.auth.body_limits import BodyLimit, body_limit, declared_bytes
+from server.auth.failures import as_refusal
 from server.pages.rendering import fragment, page
 from server.services import file_reader, recordings, sources
+from server.services.reader_process import Choices
 
 READERS_AT_ONCE = 2  # Each takes a core, and up to 500 MB.
+MOST_BYTES = 4 * 2**30  # A week of 100 Hz as text takes about 2.5 GB.
 
 ReadingId = Annotated[str, InPath(pattern=r"^[0-9a-f]{1,32}$")]
 router = APIRouter(prefix="/patients/{patient_id}")
@@ -30,44 +32,46 @@ router = APIRouter(prefix="/patients/{patient_id}")
 @router.get("/recordings")
 def recordings_page(request: Request, database: Db, caller: Clinician, patient: InCare) -> Response:
     listed = sources.of_patient(database, caller.name, patient)
-    return page(request, "recordings.html", patient=patient, listed=listed, sites=SITES, limit=MAX_RECORDING_BYTES)
+    return page(request, "recordings.html", patient=patient, listed=listed, sites=SITES, limit=MOST_BYTES)
 
 
 @router.post("/readings")
+@body_limit("clinician", BodyLimit.of(MOST_BYTES))
 async def read_file(
-    request: Request, database: Db, caller: Clinician, patient: InCare, choices: Annotated[file_reader.Choices, Query()]
+    request: Request, database: Db, caller: Clinician, patient: InCare, choices: Annotated[Choices, Query()]
 ) -> Response:
     """The body is the file. The answer is lines of JSON: the share done, and then an error or what was read."""
     choices.site = choices.site or site_in_name(Path(choices.name))
     readers: asyncio.Semaphore = request.app.state.readers
 
+    def held(measured: file_reader.Measured) -> dict[str, object]:
+        reading = recordings.hold(database, caller.name, patient, measured.about, measured.pieces)
+        ends = slot_start(reading.about.first_slot), slot_start(reading.about.last_slot + 1)
+        html = fragment("reading.html", patient=patient, held=reading, ends=ends)
+        return {"id": reading.id, "site": choices.site, "html": html}
+
     async def lines(file: IO[bytes]) -> AsyncIterator[str]:
         try:
             classifiers = await run_in_threadpool(recordings.classifiers_for, database, patient)
-            async with readers:
-                async for word in file_reader.read(file, choices, patient.zone.key, classifiers):
+            async with readers, aclosing(file_reader.read(file, choices, patient.zone.key, classifiers)) as words:
+                async for word in words:
                     if isinstance(word, float):
-                        yield json.dumps({"done": word}) + "\n"
-                        continue
-                    held = await run_in_threadpool(recordings.hold, database, caller.name, patient, *word)
-                    ends = slot_start(held.about.first_slot), slot_start(held.about.last_slot + 1)
-                    html = fragment("reading.html", patient=patient, held=held, ends=ends)
-                    yield json.dumps({"id": held.id, "site": choices.site, "html": html}) + "\n"
+                        yield _line({"done": word})
+                    else:
+                        yield _line(await run_in_threadpool(held, word))
         except InputError as error:
-            yield json.dumps({"error": str(error)}) + "\n"
+            yield _line({"error": str(error)})
+        except Exception as error:  # The answer has begun, so it is too late for a status.
+            yield _line({"error": as_refusal(error).detail})
         finally:
             file.close()
 
-    with ExitStack() as stack:
-        try:
-            file = stack.enter_context(TemporaryFile())  # It has no name, so it is gone when the process is.
-            async for chunk in request.stream():
-                await run_in_threadpool(file.write, chunk)
-            file.flush()
-        except OSError as error:
-            raise InputError(f"the server cannot take the file ({error.strerror}); tell its administrator") from None
-        stack.pop_all()
+    file = await file_reader.received(request.stream(), declared_bytes(request))
     return StreamingResponse(lines(file), media_type="application/x-ndjson")
+
+
+def _line(word: dict[str, object]) -> str:
+    return json.dumps(word) + "\n"
 
 
 @router.post("/readings/{reading_id}")

@@ -1,8 +1,10 @@
 """What an administrator sees: people, devices and the audit log, but no measurements."""
 
+from pathlib import Path
+from tempfile import gettempdir
 from typing import NamedTuple
 
-from server.storage import audit, credentials, patients, users
+from server.storage import audit, credentials, disk_space, patients, users
 from server.storage.credentials import Credential
 from server.storage.database import Database
 from server.storage.patients import Patient
@@ -35,7 +37,9 @@ def audit_log(database: Database, *, limit: int, patient_id: str | None = None) 
         return audit.newest(connection, limit=limit, patient_id=patient_id)
 
 
-def check_database(database: Database) -> None:
-    """Raises if it does not answer a query."""
+def check_ready(database: Database) -> None:
+    """Raises if the database does not answer a query, or if its disk or that of the temporary folder is full."""
     with database.reading() as connection:
         patients.find(connection, "0")
+    database.check_room()
+    disk_space.check_room(Path(gettempdir()))

@@ -1,6 +1,7 @@
 """Opens the database, brings its schema up to date, and hands out transactions."""
 
 import os
+import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,15 +13,23 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, Table, create_engine, event, make_url
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from inference.errors import InputError
 from inference.write_ahead_log import use_write_ahead_log
+from server.storage import disk_space
 
 _MIGRATION_LOCK = 0x6C6964  # Any number that nothing else locks
+_POSTGRESQL_DISK_FULL = "53100"
+# PostgreSQL does not report its free space. With so little memory, it must put these rows in a temporary file.
+_LITTLE_MEMORY = "SET LOCAL work_mem = '64kB'"
+_SPILL_A_MEGABYTE = "SELECT count(*) FROM unnest(array_fill(repeat('x', 1024), ARRAY[1024]))"
 
 
 class Database:
+    """SQLite or PostgreSQL. Any use of it raises `DiskFullError` if it fails for want of space."""
+
     def __init__(self, url: str) -> None:
         try:
             self.url = make_url(url)
@@ -42,6 +51,7 @@ class Database:
             event.listen(self.engine, "connect", _set_up_sqlite)
         else:
             raise InputError("cannot use that database address; give sqlite:///FILE or postgresql://HOST/NAME")
+        event.listen(self.engine, "handle_error", self._name_a_full_disk)
 
     @property
     def is_sqlite(self) -> bool:
@@ -93,6 +103,15 @@ class Database:
         with self.reading() as connection:
             return not self.is_sqlite or connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").scalar() == 0
 
+    def check_room(self) -> None:
+        """Raises `DiskFullError` if the disk that it is on is full."""
+        if self.is_sqlite:
+            disk_space.check_room(self._folder)
+            return
+        with self.engine.begin() as connection:
+            connection.exec_driver_sql(_LITTLE_MEMORY)
+            connection.exec_driver_sql(_SPILL_A_MEGABYTE)
+
     def migrate(self) -> bool:
         """True if it had no tables of ours before. Of several processes that start together, one is told so."""
         config = Config()
@@ -110,6 +129,23 @@ class Database:
             cause = str(error.orig).strip().splitlines()[0]
             raise InputError(f"cannot open {self.place} ({cause}); check the address and its permissions") from None
         return before is None
+
+    @property
+    def _folder(self) -> Path:
+        """Where SQLite's files are."""
+        return Path(self.place).resolve().parent
+
+    def _name_a_full_disk(self, context: ExceptionContext) -> None:
+        if self._is_lack_of_space(context.original_exception):
+            raise disk_space.DiskFullError(self.place)
+
+    def _is_lack_of_space(self, error: BaseException) -> bool:
+        if not self.is_sqlite:
+            return getattr(error, "sqlstate", None) == _POSTGRESQL_DISK_FULL
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        if code in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN):  # All that it says if it cannot make its log
+            return disk_space.is_full(self._folder)
+        return code == sqlite3.SQLITE_FULL
 
 
 def open_database(url: str, *, may_create: bool = True, say: Callable[[str], None] = lambda line: None) -> Database:

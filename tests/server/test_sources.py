@@ -7,12 +7,13 @@ import threading
 import time
 from contextlib import suppress
 
-import httpx
 import numpy as np
 import psutil
 import pytest
 
-from server.services import file_reader
+from inference import scratch
+from server.app import create_app
+from server.services import reader_process
 from server.storage.credentials import Kind
 from tests import signals
 from tests.command import run
@@ -129,38 +130,32 @@ def test_what_a_file_leaves_unsaid_is_asked_in_the_pages_words(small_clinic, csv
 
 def test_a_reader_that_aborts_leaves_the_server_up_and_nothing_on_disk(small_clinic, csv, tmp_path, monkeypatch):
     content = csv(np.tile(signals.chorea(60), (5, 1))).read_bytes()
-    (scratch := tmp_path / "scratch").mkdir()
-    monkeypatch.setattr("tempfile.tempdir", str(scratch))
+    temporary = tmp_path / "temporary"
+    temporary.mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(temporary))
     on_disk = []
 
     def abort_the_reader():
         while True:
             for child in psutil.Process().children():
                 with suppress(psutil.Error):
-                    if file_reader.__name__ in child.cmdline():
-                        on_disk.extend(path.stat().st_size for path in scratch.rglob("*") if path.is_file())
+                    if reader_process.__name__ in child.cmdline():
+                        on_disk.extend(path.stat().st_size for path in temporary.rglob("*") if path.is_file())
                         return child.kill()
             time.sleep(0.01)
 
     threading.Thread(target=abort_the_reader, daemon=True).start()
     assert "the reader stopped" in read(small_clinic, content)[-1]["error"]
-    assert (on_disk, list(scratch.iterdir())) == ([0], [])
+    assert (on_disk, list(temporary.iterdir())) == ([], [])
     assert "id" in read(small_clinic, content)[-1]
 
 
-def test_what_a_power_cut_left_is_swept_and_what_is_in_use_is_not(tmp_path, monkeypatch):
+def test_a_server_that_starts_sweeps_what_a_power_cut_left(small_clinic, tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    (left := tmp_path / f"{file_reader.SCRATCH_PREFIX}left").mkdir()
-    (left / "lock").touch()
-    with file_reader._scratch() as in_use:
-        file_reader.sweep()
-        assert list(map(str, tmp_path.iterdir())) == [in_use]
-
-
-def test_a_file_over_the_limit_is_refused(small_clinic, monkeypatch):
-    monkeypatch.setattr("server.auth.guard.MAX_RECORDING_BYTES", 1000)
-    response = small_clinic.browser().post(f"{small_clinic.pages}/readings?name=a", content=iter([bytes(600)] * 2))
-    assert response.status_code == httpx.codes.REQUEST_ENTITY_TOO_LARGE
+    left = tmp_path / f"{scratch.PREFIX}left"
+    left.mkdir()
+    create_app(small_clinic.database)
+    assert not left.exists()
 
 
 def test_two_brief_clashes_do_not_hide_the_days_between(small_clinic):

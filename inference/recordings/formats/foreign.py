@@ -48,6 +48,7 @@ _KINDS = (
 )
 # It has no magic number. Its header has the rate at byte 35, and from byte 256 the times of starting and stopping.
 _ACTIVPAL = rb".{35}[\x0a\x14\x28\x50].{220}([\0-\x17][\0-\x3b]{2}[\x01-\x1f][\x01-\x0c][\0-\x63]){2}"
+ZIP = b"PK\x03\x04", b"PK\x05\x06"
 _CONTROLS = bytes({*range(1, 32)} - {*b"\t\n\v\f\r\x1a"})
 MOST_CONTROLS = 0.05  # Of the bytes of text. Random bytes have twice this share.
 
@@ -62,6 +63,16 @@ def refuse_if_binary(head: bytes) -> None:
     is_wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE))
     if controls > MOST_CONTROLS * (len(head) - head.count(0)) and not is_wide:
         raise _refusal("a binary file of an unknown kind", "export raw acceleration as CSV with the device's software")
+
+
+def kind_of(head: bytes) -> str | None:
+    """In words, what a file with these first bytes is, if they show that it is no text."""
+    if head.startswith(ZIP):
+        return "a workbook or a zip"
+    for pattern, kind, _ in _KINDS:
+        if re.match(pattern, head, re.DOTALL):
+            return kind
+    return None
 
 
 def refuse_if_document(names: Collection[str]) -> None:

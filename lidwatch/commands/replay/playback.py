@@ -3,15 +3,15 @@
 import logging
 import math
 from datetime import datetime
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from firmware_sim.replay import as_movement
 from firmware_sim.virtual_time import VirtualClock
 from inference.interpreting.model import load_model
 from inference.measuring.samples import US
+from inference.recordings.checks import is_in_future
+from inference.scratch import scratch_folder
 from inference.upload import Replay
-from lidwatch.console import log_to_stderr, progress
+from lidwatch.console import log_to_stderr, progress, warn
 from lidwatch.inputs import Inputs
 from lidwatch.virtual_home import Rig
 from sensor_gateway.uplink.client import Client
@@ -25,6 +25,9 @@ def replay_inputs(inputs: Inputs, client: Client, *, code: str | None, speed: fl
     first_us, last_us = min(ends), max(ends)
     doses = inputs.doses(first_us, last_us)
     inputs.tell()
+    end = datetime.fromtimestamp(last_us / US, inputs.zone)
+    if is_in_future(end):
+        warn(f"the recording ends in the future, at {end:%Y-%m-%d %H:%M %Z}; check the device's clock, and --tz")
 
     log_to_stderr("sensor_gateway", logging.WARNING)
     name = "".join(filter(str.isprintable, ", ".join(recording.path.name for recording in inputs.recordings)))
@@ -33,14 +36,14 @@ def replay_inputs(inputs: Inputs, client: Client, *, code: str | None, speed: fl
         client.add_dose(patient_id, dose)
     clock = VirtualClock(first_us, speed=speed if speed > 0 else math.inf)
     movement = {site: as_movement(inputs.stream(site)) for site in inputs.by_site}
-    with TemporaryDirectory() as folder, progress("Replaying", (last_us - first_us) / US) as advance:
+    with scratch_folder() as folder, progress("Replaying", (last_us - first_us) / US) as advance:
         rig = Rig(
             movement,
             clock,
             client=client,
             patient_id=patient_id,
             classifiers=load_model().classifiers,
-            folder=Path(folder),
+            folder=folder,
         )
         clock.run(rig.play(last_us, advance))
     return f"{client.url}/patients/{patient_id}/days/{datetime.fromtimestamp(first_us / US, inputs.zone).date()}"

@@ -1,0 +1,161 @@
+"""The process that reads and measures one uploaded file, and the forms in which it answers the server.
+
+It is given the file, and a file for the epochs, as descriptors. Its job is a line of JSON on standard input. It answers
+in lines of JSON: `done`, from time to time, and then one of `about`, `error` and `disk_full`.
+"""
+
+import gzip
+import hashlib
+import json
+import os
+import shutil
+import struct
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any, Literal
+
+from pydantic import BaseModel, Field
+
+from inference.epoch import Epoch, Site
+from inference.errors import InputError, LidwatchError
+from inference.measuring.classifier import Classifier
+from inference.measuring.measure import measure_stream
+from inference.recordings.reader import Recording
+from inference.recordings.typed_options import read_options, renamed
+from server.storage.disk_space import is_lack_of_space
+
+PIECE_EPOCHS = 1000  # No process holds more at once.
+FIELDS = {"--rate": "Rate", "--units": "Unit", "--start": "Start", "--date-order": "Dates", "--utc-offset": "Offset"}
+_ON_THE_PAGE = {flag: f"“{name}”" for flag, name in FIELDS.items()} | {"--site": "“Worn at”", "--tz": "a time zone"}
+_PIECE_LENGTH = struct.Struct("<I")
+
+
+class Choices(BaseModel):
+    """What a file may leave unsaid."""
+
+    name: str = Field(min_length=1, max_length=255)
+    site: Site | None = None
+    start: str | None = Field(default=None, max_length=40)
+    rate: float | None = None
+    units: Literal["g", "mg", "m/s2"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    utc_offset: str | None = Field(default=None, max_length=12)
+
+
+class About(BaseModel):
+    """What was found in a file. In version 1, its epochs were always stored as one piece."""
+
+    version: Literal[1, 2] = 2
+    choices: Choices
+    sha256: str
+    device: str | None
+    quality: list[str]
+    first_slot: int
+    last_slot: int
+    measured: int  # Epochs with enough samples
+
+
+def pieces_in(file: IO[bytes]) -> Iterator[bytes]:
+    """The pieces that the process wrote. Each is gzipped lines of JSON, with an epoch to a line."""
+    file.seek(0)
+    for header in iter(lambda: file.read(_PIECE_LENGTH.size), b""):
+        (length,) = _PIECE_LENGTH.unpack(header)
+        yield file.read(length)
+
+
+def _write_piece(file: IO[bytes], epochs: Sequence[Epoch]) -> None:
+    lines = "".join(f"{epoch.model_dump_json()}\n" for epoch in epochs)
+    piece = gzip.compress(lines.encode(), compresslevel=1)
+    file.write(_PIECE_LENGTH.pack(len(piece)) + piece)
+
+
+def _tell(**word: Any) -> None:
+    print(json.dumps(word), flush=True)
+
+
+def _opened(path: Path, choices: Choices, zone: str) -> Recording:
+    """The recording, which tells the server of its progress as it is read."""
+    size = max(path.stat().st_size, 1)
+    done = 0
+
+    def advance(more: int) -> None:
+        nonlocal done
+        done += more
+        _tell(done=min(done / size, 1))
+
+    options = read_options(zone, **choices.model_dump(exclude={"name", "site"}))
+    recording = Recording(path, options, choices.site or "")
+    recording.on_progress = advance
+    return recording
+
+
+def _dated_epochs(recording: Recording, site: Site, classifiers: Sequence[Classifier]) -> Iterator[Epoch]:
+    for epoch in measure_stream(recording, site, classifiers):
+        if recording.source.undated:
+            raise InputError("it has no date; say when it began with --start")
+        yield epoch
+
+
+def _measure(path: Path, out: IO[bytes], job: dict[str, Any]) -> About:
+    choices = Choices(**job["choices"])
+    recording = _opened(path, choices, job["zone"])
+    classifiers = [Classifier(document, "the patient's model") for document in job["classifiers"]]
+    epochs = _dated_epochs(recording, choices.site or "wrist", classifiers)
+    first_slot = 0
+    last_slot = 0
+    measured = 0
+    for batch in iter(lambda: list(islice(epochs, PIECE_EPOCHS)), []):
+        _write_piece(out, batch)
+        first_slot = first_slot or batch[0].slot
+        last_slot = batch[-1].slot
+        measured += sum(epoch.context is not None for epoch in batch)
+    if not measured:
+        raise InputError("no half minute of it is whole, so nothing can be measured; check that it is the right file")
+    with path.open("rb") as file:
+        sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+    return About(
+        choices=choices,
+        sha256=sha256,
+        device=recording.source.device,
+        quality=[renamed(line, _ON_THE_PAGE)[:500] for line in recording.quality()[:50]],
+        first_slot=first_slot,
+        last_slot=last_slot,
+        measured=measured,
+    )
+
+
+def _end_with_server() -> None:
+    """Standard input closes when the server goes, however it goes."""
+    while os.read(0, 1):
+        pass
+    shutil.rmtree(os.environ["TMPDIR"], ignore_errors=True)
+    os._exit(1)
+
+
+def _main(file: int, out: int) -> None:
+    job = json.loads(input())
+    path = Path(f"/dev/fd/{file}")  # The file has no name, so no crash can leave it behind.
+    tempfile.tempdir = os.environ["TMPDIR"]  # If that is full, Python would choose another, which nothing sweeps.
+    threading.Thread(target=_end_with_server, daemon=True).start()
+    os.nice(10)
+    try:
+        with os.fdopen(out, "wb") as epochs:
+            about = _measure(path, epochs, job)
+        _tell(about=about.model_dump())
+    except MemoryError:
+        _tell(error="the server ran out of memory; tell its administrator")
+    except (LidwatchError, OSError) as error:
+        if is_lack_of_space(error) or is_lack_of_space(error.__cause__):
+            _tell(disk_full=True)
+        elif isinstance(error, LidwatchError):
+            _tell(error=renamed(str(error).removeprefix(f"{path}: "), _ON_THE_PAGE))
+        else:
+            _tell(error=f"the server could not write its results ({error.strerror}); tell its administrator")
+
+
+if __name__ == "__main__":
+    _main(*map(int, sys.argv[1:]))
