@@ -11,6 +11,7 @@ from pydantic import Base64UrlBytes, BaseModel, BeforeValidator
 from inference import drugs
 from inference.recordings.times.written import DateOrder
 from server.auth.access import Clinician, Db, InCare
+from server.auth.body_limits import USUAL_BYTES, BodyLimit, body_limit
 from server.pages.rendering import page
 from server.services import dose_sheets
 
@@ -25,10 +26,12 @@ class SheetForm(BaseModel):
 
 
 @router.post("/patients/{patient_id}/dose-sheets")
+@body_limit("clinician", BodyLimit(USUAL_BYTES, dose_sheets.TOO_LARGE))  # Room for the file, and its form
 def show_sheet(
     request: Request, database: Db, patient: InCare, file: UploadFile, date_order: Annotated[Order, Form()] = None
 ) -> Response:
-    sheet = dose_sheets.read(database, patient, content := file.file.read(), date_order)
+    content = file.file.read()
+    sheet = dose_sheets.read(database, patient, content, date_order)
     return page(
         request,
         "dose_sheet.html",

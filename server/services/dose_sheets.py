@@ -1,9 +1,10 @@
 """A file of doses, as comes back with a logger: what it holds, and adding it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from uuid import uuid4
 
 from sqlalchemy import Connection
@@ -14,14 +15,17 @@ from inference.epoch import slot_start
 from inference.errors import InputError
 from inference.recordings.sheets.dose_file import read_doses
 from inference.recordings.sheets.typed_times import TypedTimes
+from inference.recordings.tables.text_lines import byte_chunks
 from inference.recordings.times.written import DateOrder
 from inference.recordings.typed_options import renamed
+from inference.scratch import scratch_folder
 from server.services.medication import DOSE_LEAD
 from server.storage import audit, doses, epochs, patients
 from server.storage.database import Database
 from server.storage.patients import Patient
 
 MOST_BYTES = 40_000  # It goes to and fro in a form, so that the server keeps no file.
+TOO_LARGE = f"file: it holds over {MOST_BYTES // 1000} kB; save it as CSV, with only the days recorded"
 MOST_DOSES = 500  # All are shown for checking.
 LONGEST_NAME = 200  # As on the day's page
 SAME_DOSE = timedelta(minutes=30)  # A paper diary and a phone seldom agree to the minute.
@@ -30,6 +34,8 @@ _FIELDS = {"--date-order": "“Dates”", "--tz": "the patient's time zone"}
 
 @dataclass(frozen=True)
 class DoseSheet:
+    """A file's doses, set beside those that are logged."""
+
     new: list[Dose]
     known: list[tuple[Dose, Dose]]  # Each with the logged dose that it is taken to be
     beside: dict[Dose, Dose]  # For a new dose, a logged one that it may still repeat
@@ -37,25 +43,10 @@ class DoseSheet:
 
 
 def read(database: Database, patient: Patient, content: bytes, order: DateOrder | None) -> DoseSheet:
-    if len(content) > MOST_BYTES:
-        raise InputError(f"file: it is over {MOST_BYTES // 1000} kB; save it as CSV, with only the days recorded")
-    with database.reading() as connection:
-        if not (extents := epochs.extents(connection, patient.number)):
-            raise InputError("file: add the recording first, since its dates settle those of the doses")
-    span = slot_start(min(each.first for each in extents)), slot_start(max(each.last for each in extents) + 1)
-    found, _ = _parsed(content, TypedTimes(patient.zone, span, order))
-    zones = {patient.zone_on(dose.time.astimezone(patient.zone).date()) for dose in found} or {patient.zone}
-    (found, warnings), *others = (_parsed(content, TypedTimes(zone, span, order)) for zone in zones)
-    if any(other != found for other, _ in others):
-        raise InputError("file: the patient's time zone changed between its doses; give a file for each zone")
-    if not 0 < len(found) <= MOST_DOSES:
-        raise InputError(f"file: it holds {len(found)} doses; give from 1 to {MOST_DOSES}")
-    if found[-1].time > datetime.now(UTC) + DOSE_LEAD:
-        raise InputError(f"file: it has a dose in the future, on {patient.date_at(found[-1].time)}; take that out")
-    if any((dose.amount_mg or 0) > MOST_MG for dose in found):
-        raise InputError(f"file: it has an amount of over {MOST_MG:,} mg; check its units")
-    if any(len(dose.drug or "") > LONGEST_NAME for dose in found):
-        raise InputError(f"file: it has a drug's name of over {LONGEST_NAME} letters; check its columns")
+    """What adding this file would do. Nothing is stored."""
+    with _as_file(content) as path:
+        found, warnings = _in_own_zone(path, patient, _recorded_span(database, patient), order)
+    _check_doses(patient, found)
     with database.reading() as connection:
         logged = _logged_around(connection, patient, found)
     known = _paired(found, logged)
@@ -73,23 +64,83 @@ def add(database: Database, actor: str, patient: Patient, content: bytes, order:
         patients.hold(connection, patient)
         known = _paired(found, _logged_around(connection, patient, found))
         for dose in (dose for place, dose in enumerate(found) if place not in known):
-            doses.add(connection, patient.number, dose_id := str(uuid4()), dose, logged_by="clinician")
+            dose_id = str(uuid4())
+            doses.add(connection, patient.number, dose_id, dose, logged_by="clinician")
             audit.record(connection, actor, f"logged dose {dose_id}", patient.id)
     return found
 
 
-def _parsed(content: bytes, times: TypedTimes) -> tuple[list[Dose], list[str]]:
-    with TemporaryDirectory() as folder:
-        (path := Path(folder) / "doses").write_bytes(content)
-        warnings: list[str] = []
+@contextmanager
+def _as_file(content: bytes) -> Iterator[Path]:
+    """The content in a temporary file. It is refused if it is too large, as it is or when unpacked."""
+    if len(content) > MOST_BYTES:
+        raise InputError(TOO_LARGE)
+    with scratch_folder() as folder:
+        path = folder / "doses"
+        path.write_bytes(content)
+        if _unpacks_to_too_much(path):
+            raise InputError(f"file: it unpacks to over {MOST_BYTES // 1000} kB; give only the days recorded")
+        yield path
 
-        def plain(words: str) -> str:
-            return renamed(words.removeprefix(str(path)).lstrip(",: "), _FIELDS).replace(" dmy or mdy", "")
 
-        try:
-            return read_doses(path, times, lambda words: warnings.append(plain(words))), warnings
-        except InputError as error:
-            raise InputError(f"file: {plain(str(error))}") from None
+def _unpacks_to_too_much(path: Path) -> bool:
+    size = 0
+    try:
+        for chunk in byte_chunks(path):
+            size += len(chunk)
+            if size > MOST_BYTES:
+                return True
+    except InputError as error:
+        raise InputError(f"file: {error}") from None
+    return False
+
+
+def _recorded_span(database: Database, patient: Patient) -> tuple[datetime, datetime]:
+    with database.reading() as connection:
+        extents = epochs.extents(connection, patient.number)
+    if not extents:
+        raise InputError("file: add the recording first, since its dates settle those of the doses")
+    first = min(extent.first for extent in extents)
+    last = max(extent.last for extent in extents)
+    return slot_start(first), slot_start(last + 1)
+
+
+def _in_own_zone(
+    path: Path, patient: Patient, span: tuple[datetime, datetime], order: DateOrder | None
+) -> tuple[list[Dose], list[str]]:
+    """The file's doses and its warnings, read in the zone that the patient was in on those days."""
+    found, warnings = _parsed(path, TypedTimes(patient.zone, span, order))
+    zones = {patient.zone_on(dose.time.astimezone(patient.zone).date()) for dose in found}
+    if zones <= {patient.zone}:
+        return found, warnings
+    first, *others = (_parsed(path, TypedTimes(zone, span, order)) for zone in zones)
+    if any(other != first[0] for other, _ in others):
+        raise InputError("file: the patient's time zone changed between its doses; give a file for each zone")
+    return first
+
+
+def _parsed(path: Path, times: TypedTimes) -> tuple[list[Dose], list[str]]:
+    warnings: list[str] = []
+
+    def plain(words: str) -> str:
+        return renamed(words.removeprefix(str(path)).lstrip(",: "), _FIELDS).replace(" dmy or mdy", "")
+
+    try:
+        found = read_doses(path, times, lambda words: warnings.append(plain(words)))
+    except InputError as error:
+        raise InputError(f"file: {plain(str(error))}") from None
+    return found, warnings
+
+
+def _check_doses(patient: Patient, found: list[Dose]) -> None:
+    if not 0 < len(found) <= MOST_DOSES:
+        raise InputError(f"file: it holds {len(found)} doses; give from 1 to {MOST_DOSES}")
+    if found[-1].time > datetime.now(UTC) + DOSE_LEAD:
+        raise InputError(f"file: it has a dose in the future, on {patient.date_at(found[-1].time)}; take that out")
+    if any((dose.amount_mg or 0) > MOST_MG for dose in found):
+        raise InputError(f"file: it has an amount of over {MOST_MG:,} mg; check its units")
+    if any(len(dose.drug or "") > LONGEST_NAME for dose in found):
+        raise InputError(f"file: it has a drug's name of over {LONGEST_NAME} letters; check its columns")
 
 
 def _logged_around(connection: Connection, patient: Patient, found: list[Dose]) -> dict[str, Dose]:

@@ -1,4 +1,9 @@
+import bz2
+import gzip
+import lzma
 import re
+import zipfile
+from base64 import urlsafe_b64encode
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import UTC, date, datetime
@@ -9,6 +14,7 @@ import pytest
 from inference.errors import InputError
 from server.services import dose_sheets
 from tests.days import at, stretch
+from tests.inference.recordings.test_zips import zipped
 from tests.server.test_medication_and_compare import text
 
 SHEET = "date;time;drug;amount_mg;taken\n01/06/2026;08:00;<b>Sinemet;100;yes\n01/06/2026;12:00;Sinemet;100;no\n"
@@ -84,3 +90,45 @@ def test_a_bad_file_of_doses_is_refused_in_the_pages_own_terms(small_clinic, con
     small_clinic.upload(stretch(at("2026-06-01 07:00"), ("calm", 1)))
     answer = show(small_clinic, content)
     assert (answer.status_code, words in answer.text, "/tmp" in answer.text) == (422, True, False)
+
+
+def sheet_of(size):
+    """A file with one dose, filled out to this many bytes with empty lines."""
+    return b"time\n2026-06-01 08:00".ljust(size, b"\n")
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_file_of_just_the_limit_is_read_and_added(clinic, pack):
+    clinic.upload(stretch(at("2026-06-01 07:00"), ("calm", 1)))
+    page = show(clinic, pack(sheet_of(40_000)))
+    form = {"content": re.search(r'name="content" value="(.*?)"', page.text)[1]}
+    clinic.browser().post(f"{clinic.pages}/dose-sheets/additions", data=form)
+    assert len(logged(clinic)) == 1
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: sheet_of(40_001), "it holds over 40 kB"),
+        (lambda: sheet_of(100_000), "it holds over 40 kB"),
+        (lambda: gzip.compress(sheet_of(40_001)), "it unpacks to over 40 kB"),
+        (lambda: gzip.compress(sheet_of(20_000_000)), "it unpacks to over 40 kB"),
+        (lambda: gzip.compress(sheet_of(30_000)) * 2, "it unpacks to over 40 kB"),
+        (lambda: gzip.compress(gzip.compress(sheet_of(100_000))), "it is a gzip inside a gzip"),
+        (lambda: gzip.compress(sheet_of(100))[:10] + bytes(range(255, 0, -1)), "the compressed file is damaged"),
+        (lambda: zipped({"doses.csv": sheet_of(1_000_000)}), "it is a workbook or a zip"),
+        (lambda: zipped({"doses.csv": b"\n" + sheet_of(100)}, zipfile.ZIP_STORED), "it is a workbook or a zip"),
+        (lambda: zipped({"xl/workbook.xml": bytes(1_000_000)}), "it is a workbook or a zip"),
+        (lambda: bz2.compress(sheet_of(100_000)), "it is a bzip2 file"),
+        (lambda: lzma.compress(sheet_of(100_000)), "it is an xz file"),
+    ],
+)
+def test_a_large_or_packed_file_is_refused_by_what_it_is(small_clinic, make, words):
+    small_clinic.upload(stretch(at("2026-06-01 07:00"), ("calm", 1)))
+    assert f"File: {words}" in show(small_clinic, make()).text
+
+
+def test_the_form_that_adds_a_file_has_the_same_limit(small_clinic):
+    form = {"content": urlsafe_b64encode(gzip.compress(sheet_of(20_000_000))).decode()}
+    answer = small_clinic.browser().post(f"{small_clinic.pages}/dose-sheets/additions", data=form)
+    assert "it unpacks to over 40 kB" in answer.text

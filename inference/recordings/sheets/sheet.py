@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Self
 
 from inference.errors import InputError
+from inference.recordings.formats import foreign
+from inference.recordings.formats.content import HEAD_BYTES
 from inference.recordings.sheets.numbers import as_number
 from inference.recordings.tables.columns import words
 from inference.recordings.tables.layout import MOST_TITLE_LINES, cells
@@ -104,6 +106,9 @@ def _lines(path: Path) -> tuple[list[str], list[str]]:
         data += chunk
         if len(data) > MOST_BYTES:
             raise InputError(f"it is over {MOST_BYTES >> 20} MB; check that it is the right file")
+    kind = foreign.kind_of(bytes(data[:HEAD_BYTES]))
+    if kind:
+        raise InputError(f"it is {kind}, and not a table of text; save the table as CSV, and give that file")
     text = b"".join(line_chunks(iter([bytes(data)]))).decode()
     try:
         data.decode()
