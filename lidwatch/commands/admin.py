@@ -208,10 +208,11 @@ def audit(
 @app.command()
 def export_patient(patient: PatientId, file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Write all that is held on a patient to a new zip file."""
+    from lidwatch.console import progress
     from server.services import whole_record
 
-    with _patient(database, patient) as (opened, found):
-        whole_record.export(opened, ACTOR, found, file)
+    with _patient(database, patient) as (opened, found), progress("Exporting", 1) as advance:
+        whole_record.export(opened, ACTOR, found, file, advance)
     print(f"Saved {file}")
 
 
@@ -233,20 +234,25 @@ def erase_patient(
 @app.command()
 def backup(file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Copy the whole database to a new file. The server may go on running."""
+    from lidwatch.console import progress
     from server.storage.backup import back_up
 
-    with _opened(database) as opened:
-        print(f"Saved {back_up(opened, file, ACTOR)} from {opened.place} to {file}.")
+    with _opened(database) as opened, progress("Backing up", 1) as advance:
+        saved = back_up(opened, file, ACTOR, advance)
+    print(f"Saved {saved} from {opened.place} to {file}.")
 
 
 @app.command()
 def restore(file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
     """Fill an empty database from a backup."""
+    from lidwatch.console import progress
     from server.storage import backup
 
     # The backup first, so that a wrong file leaves no new database behind.
     with backup.opened(file) as saved, _opened(database, may_create=True) as opened:
-        print(f"Restored {backup.restore(opened, saved, ACTOR)} to {opened.place}.")
+        with progress("Restoring", 1) as advance:
+            restored = backup.restore(opened, saved, ACTOR, advance)
+        print(f"Restored {restored} to {opened.place}.")
 
 
 @app.command()

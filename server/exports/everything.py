@@ -1,9 +1,10 @@
 """All that is held on one patient, for them or for another clinic."""
 
 import json
-import os
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection, select
 
@@ -12,12 +13,31 @@ from server.storage.patients import Patient
 from server.storage.schema import doses
 
 FORMAT_VERSION = 1
+EPOCHS_IN_A_STEP = 1000  # Of progress
 
 
-def export_patient(connection: Connection, patient: Patient, path: Path) -> None:
-    """A zip of patient.json, epochs.jsonl in the form in which epochs are uploaded, and each phone band's state."""
+def export_patient(connection: Connection, patient: Patient, path: Path, advance: Callable[[float], None]) -> None:
+    """A zip of patient.json, epochs.jsonl in the form in which epochs are uploaded, and each phone band's state.
+
+    `advance` is called with each further share of the epochs that has been written.
+    """
+    record = json.dumps(_record(connection, patient), indent=1, default=lambda time: time.isoformat())
+    total = sum(extent.epochs for extent in epochs.extents(connection, patient.number))
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("patient.json", record)
+        for serial, state in phone_bands.states(connection, patient.number).items():
+            archive.writestr(f"bands/{serial}.state", state)
+        with archive.open("epochs.jsonl", "w", force_zip64=True) as lines:
+            for written, (source, epoch) in enumerate(epochs.everything(connection, patient.number), 1):
+                lines.write(f'{epoch.model_dump_json()[:-1]},"source":{source}}}\n'.encode())
+                if written % EPOCHS_IN_A_STEP == 0:
+                    advance(EPOCHS_IN_A_STEP / total)
+
+
+def _record(connection: Connection, patient: Patient) -> dict[str, Any]:
+    """All but the epochs and the bands' states."""
     logged = connection.execute(select(doses).where(doses.c.patient == patient.number).order_by(doses.c.time))
-    record = {
+    return {
         "version": FORMAT_VERSION,
         "id": patient.id,
         "name": patient.name,
@@ -43,13 +63,3 @@ def export_patient(connection: Connection, patient: Patient, path: Path) -> None
         **observations.everything(connection, patient.number),
         "audit": [vars(entry) for entry in audit.newest(connection, limit=None, patient_id=patient.id)],
     }
-    with (
-        os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file,
-        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,
-    ):
-        archive.writestr("patient.json", json.dumps(record, indent=1, default=lambda time: time.isoformat()))
-        for serial, state in phone_bands.states(connection, patient.number).items():
-            archive.writestr(f"bands/{serial}.state", state)
-        with archive.open("epochs.jsonl", "w", force_zip64=True) as lines:
-            for source, epoch in epochs.everything(connection, patient.number):
-                lines.write(f'{epoch.model_dump_json()[:-1]},"source":{source}}}\n'.encode())

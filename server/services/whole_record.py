@@ -1,7 +1,9 @@
 """All that is held on one patient: exporting it, and erasing it."""
 
+from collections.abc import Callable
 from pathlib import Path
 
+from inference.atomic_write import drafted_private
 from inference.errors import InputError
 from server.exports import everything
 from server.storage import audit, patients
@@ -9,11 +11,15 @@ from server.storage.database import Database
 from server.storage.patients import Patient
 
 
-def export(database: Database, actor: str, patient: Patient, path: Path) -> None:
-    with database.writing() as connection:
-        audit.record(connection, actor, "exported the patient", patient.id)
-    with database.snapshot() as connection:
-        everything.export_patient(connection, patient, path)
+def export(
+    database: Database, actor: str, patient: Patient, path: Path, advance: Callable[[float], None] = lambda share: None
+) -> None:
+    """Write it all to a new zip, which gets its name only once it is whole."""
+    with drafted_private(path) as draft:
+        with database.writing() as connection:
+            audit.record(connection, actor, "exported the patient", patient.id)
+        with database.snapshot() as connection:
+            everything.export_patient(connection, patient, draft, advance)
 
 
 def erase(database: Database, actor: str, patient: Patient) -> None:

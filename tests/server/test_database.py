@@ -163,11 +163,11 @@ def test_plain_text_to_postgresql_is_noticed_unless_it_was_chosen(postgresql):
 
 
 def test_a_backup_that_cannot_be_finished_is_not_left(small_clinic, tmp_path, monkeypatch):
-    def full(self):
-        raise OperationalError("PRAGMA", None, Exception("database or disk is full"))
+    def failing(self):
+        raise OperationalError("PRAGMA", None, Exception("disk I/O error"))
 
-    monkeypatch.setattr(Database, "checkpoint", full)
-    with pytest.raises(InputError, match="disk is full"):
+    monkeypatch.setattr(Database, "checkpoint", failing)
+    with pytest.raises(InputError, match="disk I/O error"):
         back_up(small_clinic.database, tmp_path / "backup", "test")
     assert not (tmp_path / "backup").exists()
 
