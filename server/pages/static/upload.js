@@ -1,112 +1,239 @@
 // Sends each file to be read, and shows what was found. Nothing joins the patient's days until it is added.
 const { base, csrf, limit } = document.getElementById("upload").dataset;
 const HOW = ["site", "start", "rate", "units", "date_order", "utc_offset"];
+const CONNECTION_LOST = "The connection was lost, and nothing was added. Try again.";
+const cards = new Set();
 let turn = Promise.resolve(); // One file at a time
 
 const parsed = (html) => new DOMParser().parseFromString(html, "text/html");
 
+// Why the server refused, from the page that it answered with.
 function refusal(url, html) {
   if (new URL(url).pathname === "/sign-in") return "You have been signed out. Sign in, and drop the file again.";
   return parsed(html).querySelector("main p")?.textContent ?? "The server did not take it. Try again.";
+}
+
+function isStreaming(request) {
+  return request.getResponseHeader("Content-Type")?.includes("ndjson");
+}
+
+// The last whole line of the answer so far.
+function lastWord(request) {
+  return JSON.parse(request.responseText.split("\n").at(-2) ?? "{}");
+}
+
+// What was read, or an error, once the request has ended.
+function outcome(request) {
+  if (!request.status) return { error: CONNECTION_LOST };
+  if (!isStreaming(request)) return { error: refusal(request.responseURL, request.responseText) };
+  const word = lastWord(request);
+  if (word.id || word.error) return word;
+  return { error: CONNECTION_LOST };
 }
 
 // XMLHttpRequest, since fetch cannot say how much has been sent.
 function send(file, choices, show) {
   return new Promise((resolve) => {
     const request = new XMLHttpRequest();
-    const streaming = () => request.getResponseHeader("Content-Type")?.includes("ndjson");
-    const last = () => JSON.parse(request.responseText.split("\n").at(-2) ?? "{}");
     request.open("POST", `${base}/readings?${new URLSearchParams([["name", file.name], ...choices])}`);
     request.setRequestHeader("X-CSRF-Token", csrf);
     request.upload.onprogress = (event) => show("Sending", event.loaded / (event.total || 1));
     request.upload.onload = () => show("Measuring", 0);
-    request.onprogress = () => streaming() && show("Measuring", last().done ?? 1);
-    request.onloadend = () => {
-      const word = streaming() ? last() : request.status ? { error: refusal(request.responseURL, request.responseText) } : {};
-      resolve(word.id || word.error ? word : { error: "the connection was lost, and nothing was added; read it again" });
+    request.onprogress = () => {
+      if (isStreaming(request)) show("Measuring", lastWord(request).done ?? 1);
     };
+    request.onloadend = () => resolve(outcome(request));
     request.send(file);
   });
 }
 
 async function call(method, path, body) {
-  const response = await fetch(base + path, { method, body, headers: { "X-CSRF-Token": csrf } });
+  let response;
+  try {
+    response = await fetch(base + path, { method, body, headers: { "X-CSRF-Token": csrf } });
+  } catch {
+    throw new Error("The server did not answer. Try again.");
+  }
   if (!response.ok || response.redirected) throw new Error(refusal(response.url, await response.text()));
   return response.json();
 }
 
-function add(file) {
-  const form = document.getElementById("file").content.firstElementChild.cloneNode(true);
-  const [bar, status, found, controls] = ["progress", "[role=status]", ".read", "fieldset"].map((name) => form.querySelector(name));
-  const fields = form.elements;
-  const choices = () => HOW.map((name) => [name, fields[name].value]).filter(([, value]) => value);
-  const besideSite = () => String(choices().filter(([name]) => name !== "site"));
-  let [held, named, doubted] = [null, null, null];
+// If the list cannot be had, the old one stays.
+async function refreshSources() {
+  const response = await fetch(`${base}/recordings`).catch(() => null);
+  if (!response) return;
+  const fresh = parsed(await response.text()).getElementById("sources");
+  if (fresh) document.getElementById("sources").replaceWith(fresh);
+}
 
-  function say(words, failed = false) {
-    status.textContent = words && words[0].toUpperCase() + words.slice(1);
-    status.className = failed ? "warning" : "";
+// One file's form, from when it is dropped until it is added or discarded.
+class Card {
+  held = null; // The server's reading, while it waits to be added
+  siteInName = null; // Only one with a side, which is the easy slip
+  siteDoubted = null;
+
+  constructor(file) {
+    this.file = file;
+    this.form = document.getElementById("file").content.firstElementChild.cloneNode(true);
+    this.fields = this.form.elements;
+    this.bar = this.form.querySelector("progress");
+    this.status = this.form.querySelector("[role=status]");
+    this.found = this.form.querySelector(".read");
+    this.controls = this.form.querySelector("fieldset");
+    this.form.querySelector("h2").textContent = file.name;
+    this.form.addEventListener("submit", (event) => {
+      event.preventDefault();
+      this.submit();
+    });
+    this.fields.again.addEventListener("click", () => this.read());
+    this.fields.retry.addEventListener("click", () => this.read());
+    this.fields.discard.addEventListener("click", () => this.discard());
   }
 
-  const drop = () => held && call("DELETE", `/readings/${held.id}`).catch(() => {}); // It lapses anyway.
-
-  async function read() {
-    drop();
-    [held, controls.hidden, bar.hidden, bar.value] = [null, true, false, 0];
-    found.replaceChildren();
-    say("Waiting.");
-    const show = (doing, share) => { bar.value = share; if (!status.textContent.startsWith(doing)) say(`${doing}.`); };
-    const tooLarge = { error: `it is over ${limit / 2 ** 30} GB; compress it with gzip, or split it` };
-    const word = file.size > limit ? tooLarge : await (turn = turn.then(() => send(file, choices(), show)));
-    [controls.hidden, bar.hidden, fields.keep.hidden] = [false, true, !word.id];
-    form.querySelector("details").open ||= Boolean(word.error?.includes("“"));
-    if (word.error) return say(word.error, true);
-    held = { ...word, how: besideSite() };
-    found.innerHTML = word.html; // Escaped by the server
-    if (!fields.site.value && word.site?.includes("_")) named = word.site; // With a side, which is the easy slip
-    fields.site.value ||= word.site ?? "";
-    say("");
+  get isUnfinished() {
+    return !this.bar.hidden || this.held !== null;
   }
 
-  async function keep(event) {
-    event.preventDefault();
+  get choices() {
+    return HOW.map((name) => [name, this.fields[name].value]).filter(([, value]) => value);
+  }
+
+  get choicesBesideSite() {
+    return String(this.choices.filter(([name]) => name !== "site"));
+  }
+
+  say(words) {
+    this.status.textContent = words.charAt(0).toUpperCase() + words.slice(1);
+    this.status.className = "";
+  }
+
+  warn(words) {
+    this.say(words);
+    this.status.className = "warning";
+  }
+
+  showProgress(doing, share) {
+    this.bar.value = share;
+    if (!this.status.textContent.startsWith(doing)) this.say(`${doing}.`);
+  }
+
+  letGo() {
+    if (this.held) call("DELETE", `/readings/${this.held.id}`).catch(() => {}); // It lapses anyway.
+    this.held = null;
+  }
+
+  discard() {
+    this.letGo();
+    this.form.remove();
+    cards.delete(this);
+  }
+
+  sendInTurn() {
+    if (this.file.size > limit) return { error: `it is over ${limit / 2 ** 30} GB; compress it with gzip, or split it` };
+    turn = turn.then(() => send(this.file, this.choices, (doing, share) => this.showProgress(doing, share)));
+    return turn;
+  }
+
+  async read() {
+    this.letGo();
+    this.controls.hidden = true;
+    this.bar.hidden = false;
+    this.bar.value = 0;
+    this.found.replaceChildren();
+    this.say("Waiting.");
+    const word = await this.sendInTurn();
+    this.controls.hidden = false;
+    this.bar.hidden = true;
+    if (word.error) this.showError(word.error);
+    else this.showReading(word);
+  }
+
+  showError(words) {
+    const namesAField = words.includes("“");
+    this.fields.keep.hidden = true;
+    this.fields.retry.hidden = namesAField; // The fields have a button of their own.
+    if (namesAField) this.form.querySelector("details").open = true;
+    this.warn(words);
+  }
+
+  showReading(word) {
+    const site = this.fields.site;
+    this.fields.keep.hidden = false;
+    this.fields.retry.hidden = true;
+    this.held = { ...word, how: this.choicesBesideSite };
+    this.found.innerHTML = word.html; // Escaped by the server
+    if (!site.value && word.site) {
+      site.value = word.site;
+      if (word.site.includes("_")) this.siteInName = word.site;
+    }
+    this.say("");
+  }
+
+  mustBeReadAgain() {
+    if (!this.held || this.held.how !== this.choicesBesideSite) return true;
     // In a file with several sensors, the site says which is read.
-    const several = /accelerometers|devices|sensors/.test(found.textContent);
-    if (!held || held.how !== besideSite() || (several && fields.site.value && fields.site.value !== held.site)) return read();
-    if (!fields.site.value) return say("Say where it was worn.", true);
-    if (named && named !== fields.site.value && doubted !== fields.site.value) {
-      doubted = fields.site.value;
-      return say(`Its name says ${named.replace("_", " ")}. If the site is right all the same, press Add again.`, true);
-    }
-    controls.disabled = true;
-    try {
-      const { page } = await call("POST", `/readings/${held.id}`, new URLSearchParams({ site: fields.site.value }));
-      controls.hidden = true;
-      found.replaceChildren(Object.assign(document.createElement("a"), { href: page, textContent: "Open its first day" }));
-      say("Added.");
-      document.getElementById("sources").replaceWith(parsed(await (await fetch(`${base}/recordings`)).text()).getElementById("sources"));
-    } catch (error) {
-      say(error.message, true);
-    }
-    controls.disabled = false;
+    const several = /accelerometers|devices|sensors/.test(this.found.textContent);
+    const site = this.fields.site.value;
+    return several && site !== "" && site !== this.held.site;
   }
 
-  form.querySelector("h2").textContent = file.name;
-  form.addEventListener("submit", keep);
-  fields.again.addEventListener("click", read);
-  fields.discard.addEventListener("click", () => { drop(); form.remove(); });
-  document.getElementById("files").append(form);
-  read();
+  submit() {
+    const site = this.fields.site.value;
+    if (this.mustBeReadAgain()) {
+      this.read();
+    } else if (!site) {
+      this.warn("Say where it was worn.");
+    } else if (this.siteInName && site !== this.siteInName && site !== this.siteDoubted) {
+      this.siteDoubted = site;
+      this.warn(`Its name says ${this.siteInName.replace("_", " ")}. If the site is right all the same, press Add again.`);
+    } else {
+      this.keep(site);
+    }
+  }
+
+  async keep(site) {
+    this.controls.disabled = true;
+    try {
+      const { page } = await call("POST", `/readings/${this.held.id}`, new URLSearchParams({ site }));
+      this.showAdded(page);
+    } catch (error) {
+      this.warn(error.message);
+    }
+    this.controls.disabled = false;
+  }
+
+  showAdded(page) {
+    const link = document.createElement("a");
+    link.href = page;
+    link.textContent = "Open its first day";
+    this.held = null;
+    this.controls.hidden = true;
+    this.found.replaceChildren(link);
+    this.say("Added.");
+    refreshSources();
+  }
+}
+
+function addCards(files) {
+  for (const file of files) {
+    const card = new Card(file);
+    cards.add(card);
+    document.getElementById("files").append(card.form);
+    card.read();
+  }
 }
 
 const chooser = document.querySelector("#upload input");
-chooser.addEventListener("change", () => { [...chooser.files].forEach(add); chooser.value = ""; });
+chooser.addEventListener("change", () => {
+  addCards(chooser.files);
+  chooser.value = "";
+});
 addEventListener("beforeunload", (event) => {
-  if (document.querySelector("#files progress:not([hidden]), #files fieldset:not([hidden]) [name=keep]:not([hidden])")) event.preventDefault();
+  if ([...cards].some((card) => card.isUnfinished)) event.preventDefault();
 });
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {
   if (event.target.matches?.("[name=file]")) return; // The file of doses
   event.preventDefault();
-  [...event.dataTransfer.files].forEach(add);
+  addCards(event.dataTransfer.files);
 });

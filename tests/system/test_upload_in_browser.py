@@ -1,0 +1,94 @@
+"""What the page of recordings says in Chromium when a limit is met, or the server is in trouble."""
+
+import gzip
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.parts.browser import running_chromium
+from server.storage.credentials import Kind
+from tests import troubles
+from tests.days import at, stretch
+from tests.server.test_dose_sheets import sheet_of
+from tests.server.test_uploads import MINUTE, starting_in
+
+pytestmark = pytest.mark.system
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with running_chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def open_recordings(browser):
+    errors = []
+    with browser.new_context() as context:
+
+        def open_page(clinic):
+            session = clinic.issue(Kind.SESSION, username="doctor")
+            context.add_cookies([{"name": "lidwatch_session", "value": session, "url": clinic.url}])
+            page = context.new_page()
+            page.on("pageerror", lambda error: errors.append(error))
+            page.goto(f"{clinic.url}{clinic.pages}/recordings")
+            return page
+
+        yield open_page
+    assert errors == []
+
+
+def as_file(content):
+    return {"name": "left_wrist.csv", "mimeType": "text/csv", "buffer": content}
+
+
+def drop(page, content):
+    """The form of a recording that has been given to the page."""
+    page.get_by_label("Drop a logger's files").set_input_files(as_file(content))
+    return page.locator("#files form").last
+
+
+def test_a_database_that_fails_is_named_and_each_step_can_be_tried_again(clinic, open_recordings, monkeypatch):
+    page = open_recordings(clinic)
+    troubles.cut_off_once_a_file_is_read(clinic, monkeypatch)
+    form = drop(page, MINUTE)
+    expect(form.get_by_role("status")).to_contain_text("The database is not answering")
+    troubles.bring_back(clinic)
+    form.get_by_role("button", name="Try again").click()
+    expect(form).to_contain_text("6,000 samples")
+    expect(form.get_by_role("button", name="Try again")).to_be_hidden()
+
+    troubles.cut_off(clinic)
+    form.get_by_role("button", name="Add to").click()
+    expect(form.get_by_role("status")).to_contain_text("The database is not answering")
+    troubles.bring_back(clinic)
+    form.get_by_role("button", name="Add to").click()
+    expect(page.locator("#sources")).to_contain_text("Upload left_wrist.csv")
+
+
+def test_a_full_disk_is_named_and_the_file_can_be_tried_again(small_clinic, open_recordings, monkeypatch):
+    page = open_recordings(small_clinic)
+    with troubles.small_disk(16) as disk, monkeypatch.context() as patch:
+        patch.setattr("tempfile.tempdir", str(disk.path))
+        disk.fill()
+        form = drop(page, MINUTE.ljust(2_000_000, b"\n"))
+        expect(form.get_by_role("status")).to_contain_text("The server is short of disk space")
+        disk.empty()
+        form.get_by_role("button", name="Try again").click()
+        expect(form).to_contain_text("6,000 samples")
+
+
+def test_a_recording_of_the_future_is_shown_with_a_warning(small_clinic, open_recordings, tmp_path):
+    form = drop(open_recordings(small_clinic), starting_in(3, tmp_path).read_bytes())
+    expect(form.locator("p.warning")).to_contain_text("It ends in the future")
+
+
+def test_a_large_file_of_doses_is_told_its_own_limit(small_clinic, open_recordings):
+    small_clinic.upload(stretch(at("2026-06-01 07:00"), ("calm", 1)))
+    for content in (sheet_of(100_000), gzip.compress(sheet_of(20_000_000))):
+        page = open_recordings(small_clinic)
+        page.get_by_text("Add a file of doses").click()
+        page.get_by_label("File", exact=True).set_input_files(as_file(content))
+        page.get_by_role("button", name="Read it").click()
+        expect(page.get_by_role("alert")).to_contain_text("over 40 kB")
