@@ -18,6 +18,15 @@ GRADE_WORDS = (
     "Gets in the way: tasks are clearly harder",
     "Prevents tasks, or throws the body about",
 )
+PART_WORDS: dict[Part, str] = {
+    "body": "Whole body",
+    "head": "Head",
+    "trunk": "Trunk",
+    "left_wrist": "Left arm",
+    "right_wrist": "Right arm",
+    "left_leg": "Left leg",
+    "right_leg": "Right leg",
+}
 FEELING_WORDS: dict[Feeling, str] = {
     "stiff_or_slow": "Stiff or slow",
     "good": "Good",

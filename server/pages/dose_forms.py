@@ -6,18 +6,14 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Response
 from fastapi.responses import RedirectResponse
-from pydantic import BaseModel, BeforeValidator, Field
+from pydantic import BaseModel
 
-from inference.doses import MOST_MG, Dose
+from inference.doses import Dose
 from inference.upload import Words
 from server.auth.access import Clinician, DayInPath, Db, DoseId, InCare
+from server.pages.form_fields import Amount
 from server.pages.typed_times import instant
 from server.services import medication
-
-Amount = Annotated[
-    Annotated[float, Field(gt=0, le=MOST_MG)] | None,
-    BeforeValidator(lambda typed: (typed.strip() or None) if isinstance(typed, str) else typed),
-]
 
 router = APIRouter()
 

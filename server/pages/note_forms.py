@@ -1,6 +1,6 @@
 """A clinician's notes on the stretches of a day, and the switch for the patient's diary."""
 
-from datetime import time
+from datetime import date, time
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Response
@@ -31,13 +31,8 @@ def change_note(
 ) -> Response:
     if form.do == "remove":
         notes.remove_note(database, caller.name, patient, key)
-    elif form.start is None or form.until is None:
-        raise InputError(f"{'start' if form.start is None else 'until'}: fill it in")
     else:
-        note = Note(
-            *stretch(day, form.start, form.until, patient.zone_on(day)), " ".join(form.text.split()), form.left_out
-        )
-        notes.put_note(database, caller.name, patient, key, note)
+        notes.put_note(database, caller.name, patient, key, _note(form, day, patient))
     return RedirectResponse(f"/patients/{patient.id}/days/{day}#notes", 303)
 
 
@@ -45,3 +40,13 @@ def change_note(
 def switch_diary(database: Db, caller: Clinician, patient: InCare, on: Annotated[bool, Form()]) -> Response:
     diary.switch(database, caller.name, patient, on=on)
     return RedirectResponse(f"/patients/{patient.id}/set-up", 303)
+
+
+def _note(form: NoteForm, day: date, patient: InCare) -> Note:
+    if form.start is None:
+        raise InputError("start: fill it in")
+    if form.until is None:
+        raise InputError("until: fill it in")
+    start, end = stretch(day, form.start, form.until, patient.zone_on(day))
+    text = " ".join(form.text.split())
+    return Note(start, end, text, form.left_out)

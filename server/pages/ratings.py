@@ -2,23 +2,19 @@
 
 import datetime
 import uuid
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 from pydantic import BaseModel, Field
 
-from inference.observations import GRADE_WORDS, Part, Rating, as_held
+from inference.observations import GRADE_WORDS, PART_WORDS, Part, Rating, as_held
 from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, Db, InCare, KeyInPath
 from server.charts.rated_visit import draw_visit
 from server.pages.periods import DayInQuery
 from server.pages.rendering import as_picture, page
 from server.pages.typed_times import stretch
 from server.services import ratings
-
-PARTS = {part: part.replace("wrist", "arm").replace("_", " ").capitalize() for part in get_args(Part)} | {
-    "body": "Whole body"
-}
 
 router = APIRouter(prefix="/patients/{patient_id}")
 
@@ -45,7 +41,7 @@ def rating_page(request: Request, database: Db, caller: Clinician, patient: InCa
         "rate.html",
         patient=patient,
         part=part,
-        parts_of_body=PARTS,
+        parts_of_body=PART_WORDS,
         grades=GRADE_WORDS,
         holding=ratings.holding_now(database, caller.name, patient),
         lapse_minutes=ratings.LAPSE.seconds // 60,
@@ -69,18 +65,23 @@ def agreement_page(
     request: Request, database: Db, caller: Clinician, patient: InCare, day: DayInQuery = None
 ) -> Response:
     review = ratings.review(database, caller.name, patient)
-    shown = day if day in review.reports else max(review.reports, default=None)
+    shown = day
+    if shown not in review.reports:
+        shown = max(review.reports, default=None)
     held = as_held(list(review.ratings.values()))
+    picture = None
+    if shown:
+        picture = as_picture(draw_visit(review.reports[shown], patient.name, held))
     return page(
         request,
         "ratings.html",
         patient=patient,
         review=review,
         shown=shown,
-        picture=shown and as_picture(draw_visit(review.reports[shown], patient.name, held)),
+        picture=picture,
         rows={key: each for key, each in review.ratings.items() if patient.date_at(each.start) == shown},
         held_until={(each.part, each.start): each.end for each in held},
-        parts_of_body=PARTS,
+        parts_of_body=PART_WORDS,
         new_id=uuid.uuid4(),
     )
 
@@ -92,7 +93,8 @@ def change_rating(
     if form.do == "remove":
         ratings.remove(database, caller.name, patient, key)
     else:
-        rating = Rating(*stretch(form.day, form.start, form.until, patient.zone_on(form.day)), form.part, form.grade)
+        start, end = stretch(form.day, form.start, form.until, patient.zone_on(form.day))
+        rating = Rating(start, end, form.part, form.grade)
         ratings.put(database, caller.name, patient, key, rating)
     return RedirectResponse(f"/patients/{patient.id}/ratings?day={form.day}#typed", 303)
 

@@ -1,3 +1,5 @@
+"""Signing in and out, and changing one's own password."""
+
 import re
 import secrets
 from typing import Annotated
@@ -26,7 +28,8 @@ router = APIRouter()
 def form_page(request: Request, template: str, status: int = 200, /, **values: object) -> Response:
     """For a form that a caller with no credentials may post."""
     csrf = request.cookies.get(FORM_COOKIE, "")
-    csrf = csrf if re.fullmatch(r"[0-9a-f]{32}", csrf) else secrets.token_hex(16)
+    if not re.fullmatch(r"[0-9a-f]{32}", csrf):
+        csrf = secrets.token_hex(16)
     response = page(request, template, status, csrf=csrf, **values)
     set_cookie(response, request, FORM_COOKIE, csrf)
     return response
@@ -44,9 +47,12 @@ def sign_in_page(request: Request, next: str = "/", lapsed: str = "") -> Respons
 @router.post("/sign-in", dependencies=[Depends(from_form_page)])
 def sign_in(request: Request, database: Db, username: Text = "", password: Text = "", next: Text = "/") -> Response:
     username = username.strip().lower()
-    if refusal := _refusal(request, database, username, password):
-        response = form_page(request, "sign_in.html", refusal[0], next=next, username=username, fault=refusal[1])
-        response.headers.update(_RETRY if refusal[0] == 429 else {})
+    refusal = _refusal(request, database, username, password)
+    if refusal:
+        status, fault = refusal
+        response = form_page(request, "sign_in.html", status, next=next, username=username, fault=fault)
+        if status == 429:
+            response.headers.update(_RETRY)
         return response
     return _signed_in(request, accounts.start_session(database, username), next)
 
@@ -66,8 +72,10 @@ def password_page(request: Request, caller: Staff) -> Response:
 
 @router.post("/password")
 def change_password(request: Request, database: Db, caller: Staff, password: Text, new_password: Text) -> Response:
-    if refusal := _refusal(request, database, caller.name, password):
-        return page(request, "password.html", refusal[0], fault=refusal[1], shortest=accounts.SHORTEST_PASSWORD)
+    refusal = _refusal(request, database, caller.name, password)
+    if refusal:
+        status, fault = refusal
+        return page(request, "password.html", status, fault=fault, shortest=accounts.SHORTEST_PASSWORD)
     if len(new_password) < accounts.SHORTEST_PASSWORD:
         raise InputError(f"new_password: too short; use {accounts.SHORTEST_PASSWORD} characters or more")
     accounts.set_password(database, caller.name, caller.name, new_password)
@@ -75,14 +83,21 @@ def change_password(request: Request, database: Db, caller: Staff, password: Tex
 
 
 def _refusal(request: Request, database: Db, username: str, password: str) -> tuple[int, str] | None:
+    """The status and the words with which a password is refused, or None if it is right."""
+    address = ""
+    if request.client:
+        address = request.client.host
     try:
-        right = accounts.check_password(database, username, password, request.client.host if request.client else "")
+        if accounts.check_password(database, username, password, address):
+            return None
     except accounts.Throttled as error:
         return 429, str(error)
-    return None if right else (401, "That username and password do not match.")
+    return 401, "That username and password do not match."
 
 
 def _signed_in(request: Request, session: str, destination: str) -> Response:
-    response = RedirectResponse(destination if _OWN_PAGE.fullmatch(destination) else "/", 303)
+    if not _OWN_PAGE.fullmatch(destination):
+        destination = "/"
+    response = RedirectResponse(destination, 303)
     set_cookie(response, request, SESSION_COOKIE, session)
     return response

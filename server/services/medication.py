@@ -28,7 +28,7 @@ def log_dose(database: Database, caller: Caller, patient: Patient, dose_id: str,
 
 
 def with_scheduled_drug(database: Database, patient: Patient, dose: Dose) -> Dose:
-    """A tap says only when. The schedule says what, where that is plain."""
+    """A tapped dose, with the drug and amount that the schedule plainly means for that time."""
     if dose.time_in_doubt:
         return dose
     with database.reading() as connection:
@@ -36,19 +36,28 @@ def with_scheduled_drug(database: Database, patient: Patient, dose: Dose) -> Dos
         due = due_around(schedules.history(connection, patient.number), day, patient.zone_on(day))
         logged = doses.between(connection, patient.number, dose.time - timedelta(1), dose.time + timedelta(1))
     entry = meant_by_tap(dose.time, due, list(logged.values()))
-    return replace(dose, drug=entry.drug, amount_mg=entry.amount_mg) if entry else dose
+    if entry is None:
+        return dose
+    return replace(dose, drug=entry.drug, amount_mg=entry.amount_mg)
 
 
 def tapped_dose(*, tapped: datetime, sent: datetime, in_doubt: bool | None = None) -> Dose:
-    """A page that says whether the time is in doubt has allowed for its clock. Else both times are by that clock."""
+    """The dose that a tap on a phone stands for, at its time by our clock.
+
+    A page that says whether the time is in doubt has allowed for its own clock. Else both times are by that clock.
+    """
     now = datetime.now(UTC)
-    waited = (sent if in_doubt is None else now) - tapped
+    waited = now - tapped
+    if in_doubt is None:
+        waited = sent - tapped
     if not -SLOW_REQUEST <= waited <= LONGEST_WAIT:
         raise InputError("time: the phone's clock has been changed since; ask the clinic to enter this dose")
     if in_doubt is None:
+        clock_error = abs(now - sent)
         # Nothing tells whether a clock that is wrong now was as wrong at a tap long ago.
-        in_doubt = min(abs(now - sent), waited) > DOUBT
-        tapped = now - waited if abs(now - sent) > SLOW_REQUEST else tapped
+        in_doubt = min(clock_error, waited) > DOUBT
+        if clock_error > SLOW_REQUEST:
+            tapped = now - waited
     return Dose(min(tapped, now), time_in_doubt=in_doubt)
 
 
@@ -76,7 +85,7 @@ def remove_dose(database: Database, caller: Caller, patient: Patient, dose_id: s
 
 
 def doses_of(database: Database, patient: Patient, day: Day) -> dict[str, Dose]:
-    """By id. Getting the `Day` was audited."""
+    """A day's doses, by id. Getting the `Day` was audited."""
     start, end = slot_start(day.first_slot), slot_start(day.first_slot + len(day))
     with database.reading() as connection:
         return doses.between(connection, patient.number, start, end)
@@ -88,7 +97,7 @@ def last_dose(database: Database, patient: Patient) -> Dose | None:
 
 
 def recent_doses(database: Database, patient: Patient) -> dict[str, tuple[Dose, str]]:
-    """By id, each with the role that logged it. All of today's are among them."""
+    """The latest doses by id, each with the role that logged it. All of today's are among them."""
     with database.reading() as connection:
         return doses.since(connection, patient.number, datetime.now(UTC) - RECENT)
 
@@ -99,7 +108,7 @@ def schedule_on(database: Database, patient: Patient, day: date) -> Schedule | N
 
 
 def schedule_history(database: Database, actor: str, patient: Patient) -> list[Schedule]:
-    """The newest first."""
+    """Every schedule, the newest first."""
     with database.writing() as connection:
         audit.record(connection, actor, "saw the schedule", patient.id)
         return schedules.history(connection, patient.number)

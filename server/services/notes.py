@@ -32,7 +32,7 @@ def remove_note(database: Database, actor: str, patient: Patient, key: str) -> N
 
 
 def notes_of(database: Database, patient: Patient, day: Day) -> dict[str, Note]:
-    """By id. Getting the `Day` was audited."""
+    """The notes that touch a day, by id. Getting the `Day` was audited."""
     start, end = slot_start(day.first_slot), slot_start(day.first_slot + len(day))
     with database.reading() as connection:
         return observations.notes_between(connection, patient.number, start, end)

@@ -82,17 +82,19 @@ def review(database: Database, actor: str, patient: Patient) -> Review:
         audit.record(connection, actor, "saw the ratings", patient.id)
     with database.reading() as connection:
         ratings, by_date, days = _rated(connection, patient)
-        return Review(ratings, by_date, agreement(days), next(iter(reports.given_models(connection, patient)), None))
+        given = reports.given_models(connection, patient)
+    return Review(ratings, by_date, agreement(days), next(iter(given), None))
 
 
 def try_fit(database: Database, actor: str, patient: Patient) -> Fit:
-    """It changes nothing."""
+    """The model that this patient's ratings would give. Nothing is changed."""
     with database.writing() as connection:
         audit.record(connection, actor, "tried a fit", patient.id)
     with database.reading() as connection:
         name = f"fitted-{models.ever_given(connection, patient.number) + 1}"
         base = _base(reports.given_models(connection, patient)[:1])
-        return fit(_rated(connection, patient)[2], base, name, patient.today, by_person=False)
+        _, _, days = _rated(connection, patient)
+    return fit(days, base, name, patient.today, by_person=False)
 
 
 def fingerprint(model: Model) -> str:
@@ -100,8 +102,9 @@ def fingerprint(model: Model) -> str:
 
 
 def accept_fit(database: Database, actor: str, patient: Patient, seen: str) -> None:
-    """Only the very model whose figures were seen."""
-    if (model := try_fit(database, actor, patient).model) is None or fingerprint(model) != seen:
+    """Gives the patient the fitted model, if it is the very one whose figures were seen."""
+    model = try_fit(database, actor, patient).model
+    if model is None or fingerprint(model) != seen:
         raise InputError("fit: the ratings, the data or the model have changed since; fit again, and look afresh")
     with database.writing() as connection:
         models.add(connection, patient.number, model)
@@ -109,7 +112,7 @@ def accept_fit(database: Database, actor: str, patient: Patient, seen: str) -> N
 
 
 def withdraw_model(database: Database, actor: str, patient: Patient, name: str) -> None:
-    """By name, so that pressing twice does not take the one before it too."""
+    """Takes back the newest model. It goes by name, so that pressing twice does not take the one before it too."""
     with database.writing() as connection:
         if any(model.name == name for model in reports.given_models(connection, patient)[:1]):
             models.withdraw_newest(connection, patient.number)
@@ -117,9 +120,12 @@ def withdraw_model(database: Database, actor: str, patient: Patient, name: str) 
 
 
 def fit_clinic(database: Database, actor: str, name: str) -> Fit:
-    """Beside the default, since a patient's own model has seen their ratings."""
+    """A model fitted to every patient's ratings. It starts from the default, which has seen none of them."""
+    days = []
     with database.reading() as connection:
-        days = [day for each in patients.everyone(connection) for day in _rated(connection, each, default_model())[2]]
+        for patient in patients.everyone(connection):
+            _, _, rated_days = _rated(connection, patient, default_model())
+            days += rated_days
     with database.writing() as connection:
         for person in {day.person for day in days}:
             audit.record(connection, actor, "used the ratings for a clinic's model", person)
@@ -127,7 +133,7 @@ def fit_clinic(database: Database, actor: str, name: str) -> Fit:
 
 
 def _base(given: Iterable[Model]) -> Model:
-    """One that reads the default's classifiers, which every stored epoch has."""
+    """The model to start a fit from. It must read the default's classifiers, which every stored epoch has."""
     default = default_model()
     for model in given:
         if model.rules == default.rules and model.document()["classifiers"] == default.document()["classifiers"]:
@@ -138,12 +144,13 @@ def _base(given: Iterable[Model]) -> Model:
 def _rated(
     connection: Connection, patient: Patient, model: Model | None = None
 ) -> tuple[dict[str, Rating], dict[date, Report], list[RatedDay]]:
+    """A patient's ratings by id, and the latest days that have any: as reports, and as they are fitted to."""
     ratings = observations.ratings_of(connection, patient.number)
-    ends = (time for rating in ratings.values() for time in (rating.start, rating.end - timedelta(seconds=1)))
-    dates = sorted(set(map(patient.date_at, ends)))[-MOST_DAYS:]
-    by_date = {day: reports.report_for(connection, patient, day, day, model) for day in dates}
-    return (
-        ratings,
-        by_date,
-        [RatedDay.of(patient.id, each.days[0], list(ratings.values())) for each in by_date.values()],
-    )
+    dates = set()
+    for rating in ratings.values():
+        dates.add(patient.date_at(rating.start))
+        dates.add(patient.date_at(rating.end - timedelta(seconds=1)))
+    latest = sorted(dates)[-MOST_DAYS:]
+    by_date = {day: reports.report_for(connection, patient, day, day, model) for day in latest}
+    days = [RatedDay.of(patient.id, report.days[0], list(ratings.values())) for report in by_date.values()]
+    return ratings, by_date, days

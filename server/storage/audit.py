@@ -27,16 +27,21 @@ def record(connection: Connection, actor: str, action: str, patient_id: str | No
 def record_for_each(
     connection: Connection, actor: str, action: str, patient_ids: Sequence[str], *, unless_within: timedelta
 ) -> None:
-    """But not for a patient who has the same entry from so short a time ago."""
-    c, now = audit.c, datetime.now(UTC)
-    lately = c.number > (connection.scalar(select(func.max(c.number))) or 0) - _SEARCHED_ROWS
+    """Records one action for many patients, but for none who has the same entry from so short a time ago."""
+    c = audit.c
+    now = datetime.now(UTC)
+    last_number = connection.scalar(select(func.max(c.number))) or 0
+    lately = c.number > last_number - _SEARCHED_ROWS
     same = select(c.patient_id).where(lately, c.actor == actor, c.action == action, c.time > now - unless_within)
     done = set(connection.scalars(same))
-    if rows := [{"patient_id": each} for each in patient_ids if each not in done]:
+    rows = [{"patient_id": each} for each in patient_ids if each not in done]
+    if rows:
         connection.execute(insert(audit).values(time=now, actor=actor, action=action), rows)
 
 
 def newest(connection: Connection, *, limit: int | None, patient_id: str | None = None) -> list[Entry]:
-    query = select(audit).where(audit.c.patient_id == patient_id) if patient_id else select(audit)
+    query = select(audit)
+    if patient_id:
+        query = query.where(audit.c.patient_id == patient_id)
     rows = connection.execute(query.order_by(audit.c.number.desc()).limit(limit))
     return [Entry(row.time, row.actor, row.action, row.patient_id) for row in rows]
