@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import zip_longest
 from typing import Literal
 
 from inference.epoch import EPOCH_S
@@ -37,7 +36,7 @@ FEELING_WORDS: dict[Feeling, str] = {
 @dataclass(frozen=True)
 class Rating:
     start: datetime
-    end: datetime  # When it lapses. A later rating of the same part ends it sooner.
+    end: datetime  # When it lapses
     part: Part
     grade: int
 
@@ -62,13 +61,21 @@ class Answer:
 
 
 def as_held(ratings: Sequence[Rating]) -> list[Rating]:
-    """The ratings, each cut short where the next of its part begins. Of two that begin together, the last stands."""
-    ordered = sorted(ratings, key=lambda rating: (rating.part, rating.start))
-    held = []
-    for rating, following in zip_longest(ordered, ordered[1:]):
-        end = rating.end
-        if following and following.part == rating.part:
-            end = min(end, following.start)
-        if end > rating.start:
-            held.append(replace(rating, end=end))
+    """The ratings, in pieces that do not overlap within a part. They come in order of part, and then of time.
+
+    Where two overlap, the one that began later holds, and then the other goes on. Of two that begin together, the
+    shorter counts as the later, or else the last in `ratings`.
+    """
+    held: list[Rating] = []
+    for rating in sorted(ratings, key=lambda each: (each.part, each.start, each.start - each.end)):
+        if rating.end <= rating.start:
+            continue
+        resumed: list[Rating] = []
+        while held and held[-1].part == rating.part and held[-1].end > rating.start:
+            earlier = held.pop()
+            if earlier.end > rating.end:
+                resumed.insert(0, replace(earlier, start=max(earlier.start, rating.end)))
+            if earlier.start < rating.start:
+                held.append(replace(earlier, end=rating.start))
+        held += [rating, *resumed]
     return held

@@ -17,6 +17,14 @@ class Zones:
     latest: ZoneInfo
     earlier: tuple[tuple[date, ZoneInfo], ...] = ()  # In order, each with the first day on which it no longer held
 
+    @property
+    def latest_since(self) -> date | None:
+        """The first day of the latest zone. None if it has always held."""
+        if not self.earlier:
+            return None
+        until, _ = self.earlier[-1]
+        return until
+
     def on(self, day: date) -> ZoneInfo:
         return next((zone for until, zone in self.earlier if day < until), self.latest)
 
@@ -32,9 +40,18 @@ class Zones:
         return day - timedelta(moment < self.midnight(day))
 
     def changed(self, zone: ZoneInfo, since: date) -> "Zones":
+        """These zones, with another holding from a day on."""
         before = self.on(since - timedelta(1))
         kept = [(until, each) for until, each in self.earlier if until < since]
-        return Zones(zone, (*kept, (since, before)) if before != zone else tuple(kept))
+        if before != zone:
+            kept.append((since, before))
+        return Zones(zone, tuple(kept))
+
+    def without_last_move(self) -> "Zones":
+        if not self.earlier:
+            return self
+        _, zone_before = self.earlier[-1]
+        return Zones(zone_before, self.earlier[:-1])
 
 
 @cache

@@ -4,6 +4,8 @@ from datetime import date
 
 from fastapi.routing import iter_route_contexts
 
+from inference.observations import Answer
+from server.storage import diary
 from server.storage.credentials import Kind
 from tests.days import at, stretch
 
@@ -24,14 +26,18 @@ def fill(clinic):
         "schedule": {"since": "2026-01-01", "time": ["08:00", "12:00", "18:00"], "medication": [DRUG] * 3},
         f"days/{DAY}/doses/a": {"do": "add", "time": "08:00", "drug": DRUG, "amount_mg": 100, "note": "with food"},
         f"days/{DAY}/doses/b": {"do": "add", "time": "12:50", "drug": DRUG, "amount_mg": 62.5},
+        f"days/{DAY}/doses/c": {"do": "add", "time": "12:52"},
         f"days/{DAY}/notes/a": {"start": "15:00", "until": "15:30", "text": "Physiotherapy", "left_out": "on"},
         f"days/{DAY}/notes/b": {"start": "16:00", "until": "16:30", "text": "Bus home"},
         "ratings/a": {"day": DAY, "start": "10:00", "until": "10:15", "part": "body", "grade": 0},
         "ratings/b": {"day": DAY, "start": "10:15", "until": "10:30", "part": "body", "grade": 3},
+        "diary": {"on": "true"},
         "phone-sync": {"on": "true"},
         "bands": {"serial": "ABCD1234", "site": "trunk"},
     }.items():
         assert doctor.post(f"{clinic.pages}/{path}", data=form).status_code == 303, path
+    with clinic.database.writing() as connection:
+        diary.put(connection, clinic.patient.number, "a", Answer(at(f"{DAY} 13:30"), "too_much_movement"))
 
 
 def staff_pages(clinic):

@@ -55,6 +55,11 @@ class Day:
     def zone(self) -> ZoneInfo:
         return self.zones.on(self.date)
 
+    @property
+    def span(self) -> tuple[datetime, datetime]:
+        """When it starts, and when it ends."""
+        return slot_start(self.first_slot), slot_start(self.first_slot + len(self))
+
     @cached_property
     def minutes(self) -> dict[str, float]:
         return minutes_in(self.timeline)

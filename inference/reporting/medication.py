@@ -12,6 +12,7 @@ from inference.interpreting.day import Day
 from inference.reporting.report import Report
 
 LATE = timedelta(minutes=30)  # The window that hospitals are given for time-critical Parkinson's medication
+REPEAT = timedelta(minutes=30)  # Levodopa is seldom prescribed less than an hour apart.
 TAP_REACH = timedelta(minutes=90)
 # To be plainly meant, a time must be so many times nearer than any other, with this margin.
 NEARER_BY = 3
@@ -33,6 +34,7 @@ class Medication:
     late_minutes: dict[Dose, int]
     not_logged: Sequence[Due]
     continuous: Sequence[Entry]  # Patches and pumps, as scheduled
+    likely_repeats: Sequence[Dose]  # Each looks like a dose just before it, logged again. It still counts.
 
     @property
     def levodopa(self) -> list[Dose]:
@@ -58,7 +60,8 @@ class Medication:
 def medication_of(report: Report, day: Day) -> Medication:
     doses = [response.dose for response in day.responses]
     due = due_around(report.schedules, day.date, day.zone)
-    taken = matched(due, _doses_around(report, day))
+    around = _doses_around(report, day)
+    taken = matched(due, around)
 
     late_minutes = {}
     for place, dose in taken.items():
@@ -77,7 +80,38 @@ def medication_of(report: Report, day: Day) -> Medication:
     schedule = schedule_on(report.schedules, day.date)
     if schedule:
         continuous = [entry for entry in schedule.entries if entry.time is None]
-    return Medication(doses, late_minutes, not_logged, continuous)
+    repeats = [dose for dose in likely_repeats(around, due) if dose in doses]
+    return Medication(doses, late_minutes, not_logged, continuous, repeats)
+
+
+def likely_repeats(doses: Sequence[Dose], due: Sequence[Due]) -> list[Dose]:
+    """The doses that closely follow one of the same tablet, more often than the schedule has it at that time."""
+    repeats = []
+    ordered = sorted(doses)
+    for number, dose in enumerate(ordered):
+        just_before = [each for each in ordered[:number] if dose.time - each.time <= REPEAT]
+        alike = sum(_may_be_the_same(dose, each) for each in just_before)
+        if alike >= max(_due_together(dose, due), 1):
+            repeats.append(dose)
+    return repeats
+
+
+def _due_together(dose: Dose, due: Sequence[Due]) -> int:
+    """How many tablets like this dose are due at the sitting that is nearest to it."""
+    times = [each.time for each in due if _may_be_the_same(dose, each.entry)]
+    if not times:
+        return 0
+    nearest = min(times, key=lambda time: abs(time - dose.time))
+    return sum(abs(time - nearest) <= REPEAT for time in times)
+
+
+def _may_be_the_same(one: Dose, other: Dose | Entry) -> bool:
+    """Whether two are of one drug, and differ in no name or amount that both give."""
+    if drugs.kind_of(one.drug) != drugs.kind_of(other.drug):
+        return False
+    if one.drug and other.drug and not drugs.may_be_one_tablet(one.drug, other.drug):
+        return False
+    return one.amount_mg is None or other.amount_mg is None or one.amount_mg == other.amount_mg
 
 
 def _doses_around(report: Report, day: Day) -> list[Dose]:

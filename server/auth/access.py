@@ -15,6 +15,7 @@ from server.storage.database import Database
 from server.storage.patients import Patient
 
 FIRST_DATE, LAST_DATE = date(1980, 1, 1), date(2200, 1, 1)
+KEY_PATTERN = r"^[A-Za-z0-9-]{1,64}$"  # Of an id that its sender chooses
 
 _in_openapi = HTTPBearer(auto_error=False, description="A gateway's token, or one from `lidwatch admin token`")
 
@@ -26,7 +27,7 @@ async def _database(request: Request) -> Database:
 
 Db = Annotated[Database, Depends(_database)]
 DayInPath = Annotated[date, Path(ge=FIRST_DATE, le=LAST_DATE)]
-DoseId = Annotated[str, Path(pattern=r"^[A-Za-z0-9-]{1,64}$")]
+DoseId = Annotated[str, Path(pattern=KEY_PATTERN)]
 KeyInPath = DoseId
 
 
@@ -50,7 +51,21 @@ def phone_on(socket: WebSocket) -> Caller | None:
     return caller if any(hmac.compare_digest(each, caller.csrf.encode()) for each in offered) else None
 
 
-def allow(*roles: Role) -> Callable[..., Awaitable[Caller]]:
+def _comes_from_our_page(request: Request) -> bool:
+    """Whether the browser vouches that one of our own pages sent this. No other site can make it say so."""
+    site = request.headers.get("sec-fetch-site")
+    if site is not None:
+        return site == "same-origin"
+    # Browsers send that header only to HTTPS and to localhost.
+    return request.headers.get("origin") == f"{request.url.scheme}://{request.headers.get('host')}"
+
+
+def allow(*roles: Role, any_own_page: bool = False) -> Callable[..., Awaitable[Caller]]:
+    """The check that a caller has one of these roles.
+
+    With `any_own_page`, a form from an earlier sign-in will do, although its CSRF token is no longer right.
+    """
+
     async def allowed(request: Request, _: Annotated[object, Depends(_in_openapi)]) -> Caller:
         caller: Caller | None = request.state.caller
         # A phone that strays onto a staff page is asked to sign in, and so is staff on the phone's page.
@@ -59,7 +74,8 @@ def allow(*roles: Role) -> Callable[..., Awaitable[Caller]]:
             raise HTTPException(401, "Ask your clinic for a new QR code.", {"WWW-Authenticate": "Bearer"})
         if caller.role not in roles:
             raise HTTPException(403, f"this is for the role {' or '.join(roles)}, and yours is {caller.role}")
-        if caller.uses_cookie and request.method != "GET":
+        vouched_for = any_own_page and _comes_from_our_page(request)
+        if caller.uses_cookie and request.method != "GET" and not vouched_for:
             await check_csrf(request, caller.csrf)
         return caller
 
@@ -68,6 +84,7 @@ def allow(*roles: Role) -> Callable[..., Awaitable[Caller]]:
 
 Admin = Annotated[Caller, Depends(allow("admin"))]
 Staff = Annotated[Caller, Depends(allow("admin", "clinician"))]
+StaffInAnyTab = Annotated[Caller, Depends(allow("admin", "clinician", any_own_page=True))]
 Clinician = Annotated[Caller, Depends(allow("clinician"))]
 Phone = Annotated[Caller, Depends(allow("patient"))]
 Gateway = Annotated[Caller, Depends(allow("gateway"))]

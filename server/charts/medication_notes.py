@@ -41,6 +41,8 @@ def _logged(report: Report, medication: Medication, dose: Dose) -> str:
     words = f"{wording.clock_time(report, dose.time)} {wording.drug_words(dose)}".rstrip()
     if dose in medication.late_minutes:
         words += f" ({wording.duration(medication.late_minutes[dose])} late)"
+    if dose in medication.likely_repeats:
+        words += " (logged twice?)"
     if dose.time_in_doubt:
         words += " (time in doubt)"
     if not drugs.is_levodopa(dose.drug):

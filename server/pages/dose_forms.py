@@ -1,7 +1,6 @@
 """A clinician's corrections to the doses of a day."""
 
 from datetime import date
-from datetime import time as TimeOfDay
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Response
@@ -11,7 +10,7 @@ from pydantic import BaseModel
 from inference.doses import Dose
 from inference.upload import Words
 from server.auth.access import Clinician, DayInPath, Db, DoseId, InCare
-from server.pages.form_fields import Amount
+from server.pages.form_fields import Amount, TimeOfDay
 from server.pages.typed_times import instant
 from server.services import medication
 
@@ -26,6 +25,7 @@ class DoseForm(BaseModel):
     amount_mg: Amount = None
     second_time: bool = False  # In the hour that is repeated when the clocks go back
     time_is_right: bool = False  # Of a time that was in doubt
+    seen: str | None = None
 
 
 @router.post("/patients/{patient_id}/days/{day}/doses/{dose_id}")
@@ -33,12 +33,14 @@ def change_dose(
     database: Db, caller: Clinician, patient: InCare, day: DayInPath, dose_id: DoseId, form: Annotated[DoseForm, Form()]
 ) -> Response:
     if form.do == "remove":
-        medication.remove_dose(database, caller, patient, dose_id)
+        medication.remove_dose(database, caller, patient, dose_id, seen=form.seen)
     elif form.do == "correct":
         dose = _dose(form, day, patient)
-        medication.correct_dose(database, caller, patient, dose_id, dose, time_is_right=form.time_is_right)
+        medication.correct_dose(
+            database, caller, patient, dose_id, dose, time_is_right=form.time_is_right, seen=form.seen
+        )
     else:
-        medication.log_dose(database, caller, patient, dose_id, _dose(form, day, patient))
+        medication.log_dose(database, caller, patient, dose_id, _dose(form, day, patient), seen=form.seen)
     return RedirectResponse(f"/patients/{patient.id}/days/{day}#doses", 303)
 
 

@@ -1,6 +1,6 @@
-"""A clinician's notes on the stretches of a day, and the switch for the patient's diary."""
+"""A clinician's notes on the stretches of a day, and their hand in the patient's diary."""
 
-from datetime import date, time
+from datetime import date
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Response
@@ -10,8 +10,9 @@ from pydantic import BaseModel
 from inference.errors import InputError
 from inference.observations import Note
 from inference.upload import Words
-from server.auth.access import Clinician, DayInPath, Db, InCare, KeyInPath
-from server.pages.typed_times import stretch
+from server.auth.access import KEY_PATTERN, Clinician, DayInPath, Db, InCare, KeyInPath
+from server.pages.form_fields import TimeOfDay
+from server.pages.typed_times import day_of_corrected, stretch
 from server.services import diary, notes
 
 router = APIRouter(prefix="/patients/{patient_id}")
@@ -19,10 +20,11 @@ router = APIRouter(prefix="/patients/{patient_id}")
 
 class NoteForm(BaseModel):
     do: Literal["save", "remove"] = "save"
-    start: time | None = None  # Removing needs neither.
-    until: time | None = None
+    start: TimeOfDay | None = None  # Removing needs neither.
+    until: TimeOfDay | None = None
     text: Words = ""
     left_out: bool = False
+    seen: str | None = None
 
 
 @router.post("/days/{day}/notes/{key}")
@@ -30,9 +32,10 @@ def change_note(
     database: Db, caller: Clinician, patient: InCare, day: DayInPath, key: KeyInPath, form: Annotated[NoteForm, Form()]
 ) -> Response:
     if form.do == "remove":
-        notes.remove_note(database, caller.name, patient, key)
+        notes.remove_note(database, caller.name, patient, key, seen=form.seen)
     else:
-        notes.put_note(database, caller.name, patient, key, _note(form, day, patient))
+        note = _note(form, day, patient, notes.find_note(database, patient, key))
+        notes.put_note(database, caller.name, patient, key, note, seen=form.seen)
     return RedirectResponse(f"/patients/{patient.id}/days/{day}#notes", 303)
 
 
@@ -42,11 +45,23 @@ def switch_diary(database: Db, caller: Clinician, patient: InCare, on: Annotated
     return RedirectResponse(f"/patients/{patient.id}/set-up", 303)
 
 
-def _note(form: NoteForm, day: date, patient: InCare) -> Note:
+@router.post("/days/{day}/diary-removals")
+def remove_answer(
+    database: Db, caller: Clinician, patient: InCare, day: DayInPath, key: Annotated[str, Form(pattern=KEY_PATTERN)]
+) -> Response:
+    diary.remove_answer(database, caller.name, patient, key)
+    return RedirectResponse(f"/patients/{patient.id}/days/{day}#diary", 303)
+
+
+def _note(form: NoteForm, day: date, patient: InCare, stored: Note | None) -> Note:
     if form.start is None:
         raise InputError("start: fill it in")
     if form.until is None:
         raise InputError("until: fill it in")
-    start, end = stretch(day, form.start, form.until, patient.zone_on(day))
+    zone = patient.zone_on(day)
+    first_day = day
+    if stored:
+        first_day = day_of_corrected(stored, day, form.start, form.until, zone)
+    start, end = stretch(first_day, form.start, form.until, zone)
     text = " ".join(form.text.split())
     return Note(start, end, text, form.left_out)

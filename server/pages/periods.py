@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
 from inference.interpreting.day import DAY_EPOCHS
+from inference.observations import FEELING_WORDS
 from inference.reporting import what_changed
 from inference.reporting.comparison import PERIODS, Comparison
 from inference.reporting.medication import medication_of
@@ -17,7 +18,7 @@ from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, DayInPath, Db, 
 from server.charts import time_axis, timeline
 from server.charts.before_after import draw_comparison
 from server.pages.rendering import as_picture, page
-from server.services import audited_reports, medication, notes
+from server.services import audited_reports, diary, medication, notes
 from server.services.band_states import troubles
 
 WEEK = timedelta(7)
@@ -62,6 +63,8 @@ def day_page(request: Request, database: Db, caller: Clinician, patient: InCare,
         medication=medication_of(report, today),
         doses=medication.doses_of(database, patient, today),
         notes=notes.notes_of(database, patient, today),
+        answers=diary.answers_of(database, patient, today),
+        feelings=FEELING_WORDS,
         new_id=uuid.uuid4(),
         repeated_hour=len(today) > DAY_EPOCHS,
         schedule=medication.schedule_on(database, patient, day),

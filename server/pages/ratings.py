@@ -11,9 +11,10 @@ from pydantic import BaseModel, Field
 from inference.observations import GRADE_WORDS, PART_WORDS, Part, Rating, as_held
 from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, Db, InCare, KeyInPath
 from server.charts.rated_visit import draw_visit
+from server.pages.form_fields import TimeOfDay
 from server.pages.periods import DayInQuery
 from server.pages.rendering import as_picture, page
-from server.pages.typed_times import stretch
+from server.pages.typed_times import stretch, with_untouched_kept
 from server.services import ratings
 
 router = APIRouter(prefix="/patients/{patient_id}")
@@ -21,21 +22,23 @@ router = APIRouter(prefix="/patients/{patient_id}")
 
 class Press(BaseModel):
     part: Part = "body"
-    grade: int | None = Field(None, ge=0, le=4)  # None stops every rating.
+    grade: int | None = Field(None, ge=0, le=4)  # None stops all of this person's ratings.
 
 
 class Typed(BaseModel):
     do: Literal["save", "remove"] = "save"
     day: datetime.date = Field(ge=FIRST_DATE, le=LAST_DATE)
-    start: datetime.time
-    until: datetime.time
+    start: TimeOfDay
+    until: TimeOfDay
     part: Part
     grade: int = Field(ge=0, le=4)
+    seen: str | None = None
 
 
 @router.get("/rate")
 def rating_page(request: Request, database: Db, caller: Clinician, patient: InCare, part: Part = "body") -> Response:
-    """It shows nothing that we measured, so that it cannot lead the rater."""
+    """The page of big buttons. It shows no grade of ours or of a colleague's, so that it cannot lead the rater."""
+    by_rater = ratings.holding_now(database, caller.name, patient)
     return page(
         request,
         "rate.html",
@@ -43,7 +46,8 @@ def rating_page(request: Request, database: Db, caller: Clinician, patient: InCa
         part=part,
         parts_of_body=PART_WORDS,
         grades=GRADE_WORDS,
-        holding=ratings.holding_now(database, caller.name, patient),
+        holding=by_rater.get(caller.name, []),
+        colleagues=[rater for rater in by_rater if rater != caller.name],
         lapse_minutes=ratings.LAPSE.seconds // 60,
         now=datetime.datetime.now(datetime.UTC),
         new_id=uuid.uuid4(),
@@ -80,7 +84,7 @@ def agreement_page(
         shown=shown,
         picture=picture,
         rows={key: each for key, each in review.ratings.items() if patient.date_at(each.start) == shown},
-        held_until={(each.part, each.start): each.end for each in held},
+        new_day=day or patient.today,
         parts_of_body=PART_WORDS,
         new_id=uuid.uuid4(),
     )
@@ -91,11 +95,10 @@ def change_rating(
     database: Db, caller: Clinician, patient: InCare, key: KeyInPath, form: Annotated[Typed, Form()]
 ) -> Response:
     if form.do == "remove":
-        ratings.remove(database, caller.name, patient, key)
+        ratings.remove(database, caller.name, patient, key, seen=form.seen)
     else:
-        start, end = stretch(form.day, form.start, form.until, patient.zone_on(form.day))
-        rating = Rating(start, end, form.part, form.grade)
-        ratings.put(database, caller.name, patient, key, rating)
+        rating = _rating(form, patient, ratings.find(database, patient, key))
+        ratings.put(database, caller.name, patient, key, rating, seen=form.seen)
     return RedirectResponse(f"/patients/{patient.id}/ratings?day={form.day}#typed", 303)
 
 
@@ -115,3 +118,11 @@ def accept_fit(database: Db, caller: Clinician, patient: InCare, seen: Annotated
 def withdraw_model(database: Db, caller: Clinician, patient: InCare, name: Annotated[str, Form()]) -> Response:
     ratings.withdraw_model(database, caller.name, patient, name)
     return RedirectResponse(f"/patients/{patient.id}/ratings", 303)
+
+
+def _rating(form: Typed, patient: InCare, stored: Rating | None) -> Rating:
+    zone = patient.zone_on(form.day)
+    start, end = stretch(form.day, form.start, form.until, zone)
+    if stored:
+        start, end = with_untouched_kept((start, end), stored, zone)
+    return Rating(start, end, form.part, form.grade)

@@ -11,6 +11,7 @@ from starlette.responses import HTMLResponse
 
 from inference.reporting import answer, dose_words, report, rough, wording
 from server.charts.sheet import Sheet
+from server.services.edits import fingerprint
 
 _templates = Environment(
     loader=FileSystemLoader(Path(__file__).parent / "templates"),
@@ -25,6 +26,7 @@ _templates.globals.update(
     dose_words=dose_words,
     about=rough.about,
     when=wording.when,
+    fingerprint=fingerprint,
     assessed_minutes=report.assessed_minutes,
     share_of_assessed=report.share_of_assessed,
     WHAT_GRADES_ARE=report.WHAT_GRADES_ARE,
@@ -48,5 +50,5 @@ def fragment(template: str, /, **values: object) -> str:
 
 
 def page(request: Request, template: str, status: int = 200, /, **values: object) -> HTMLResponse:
-    html = fragment(template, who=request.state.caller, **values)
+    html = fragment(template, who=request.state.caller, answers_a_form=request.method == "POST", **values)
     return HTMLResponse(html.encode(errors="replace"), status)

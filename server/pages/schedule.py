@@ -28,6 +28,7 @@ class ScheduleForm(BaseModel):
     since: datetime.date = Field(ge=FIRST_DATE, le=LAST_DATE)
     replaces: datetime.date | None = None  # The first day of the schedule that is being corrected
     offered: datetime.date | None = None  # The day that `since` held when the form was made
+    seen: str | None = None
     no_doses: bool = False
     time: list[Annotated[datetime.time | None, MAY_BE_BLANK]] = Field([], max_length=MOST_ENTRIES)
     medication: list[Words] = Field([], max_length=MOST_ENTRIES)
@@ -70,7 +71,14 @@ def set_schedule(database: Db, caller: Clinician, patient: InCare, form: Annotat
             'medication: fill in the rows, or empty them and tick "No medication". To be rid of a schedule, delete it'
         )
     medication.set_schedule(
-        database, caller.name, patient, form.since, entries, replaces=form.replaces, offered=form.offered
+        database,
+        caller.name,
+        patient,
+        form.since,
+        entries,
+        replaces=form.replaces,
+        offered=form.offered,
+        seen=form.seen,
     )
     address = f"/patients/{patient.id}/schedule"
     if form.since > patient.today:
@@ -81,9 +89,13 @@ def set_schedule(database: Db, caller: Clinician, patient: InCare, form: Annotat
 
 @router.post("/schedule-removals")
 def delete_schedule(
-    database: Db, caller: Clinician, patient: InCare, since: Annotated[datetime.date, Form()]
+    database: Db,
+    caller: Clinician,
+    patient: InCare,
+    since: Annotated[datetime.date, Form()],
+    seen: Annotated[str | None, Form()] = None,
 ) -> Response:
-    medication.delete_schedule(database, caller.name, patient, since)
+    medication.delete_schedule(database, caller.name, patient, since, seen=seen)
     return RedirectResponse(f"/patients/{patient.id}/schedule", 303)
 
 

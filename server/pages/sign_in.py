@@ -9,7 +9,7 @@ from fastapi.responses import RedirectResponse
 
 from inference.errors import InputError
 from server.auth import accounts
-from server.auth.access import Db, Staff, check_csrf
+from server.auth.access import Db, Staff, StaffInAnyTab, check_csrf
 from server.auth.callers import SESSION_COOKIE, set_cookie
 from server.pages.rendering import page
 
@@ -58,7 +58,7 @@ def sign_in(request: Request, database: Db, username: Text = "", password: Text 
 
 
 @router.post("/sign-out")
-def sign_out(database: Db, caller: Staff) -> Response:
+def sign_out(database: Db, caller: StaffInAnyTab) -> Response:
     accounts.end_session(database, caller)
     response = RedirectResponse("/sign-in", 303)
     response.delete_cookie(SESSION_COOKIE)

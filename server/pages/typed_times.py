@@ -4,19 +4,76 @@ from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from inference.errors import InputError
+from inference.observations import Note, Rating
 
-EVENING_HOUR, MORNING_HOUR = 21, 9
+MIDNIGHT = time(0)
+NOON = time(12)
+ONE_DAY = timedelta(1)
+LONGEST_NIGHT = timedelta(hours=18)  # Longer is likelier two times the wrong way round.
+
+Stretch = tuple[datetime, datetime]
 
 
 def instant(day: date, at: time, zone: ZoneInfo, *, second_time: bool = False) -> datetime:
-    """`second_time` is for the hour that is repeated when the clocks go back."""
+    """The moment of a time of day. `second_time` is for the hour that is repeated when the clocks go back."""
     local = datetime.combine(day, at, zone).replace(fold=second_time)
     if local.astimezone(UTC).astimezone(zone).time() != local.time():
         raise InputError(f"time: the clocks skipped {local:%H:%M} that day; give the time that the clock showed")
     return local.astimezone(UTC)
 
 
-def stretch(day: date, start: time, until: time, zone: ZoneInfo) -> tuple[datetime, datetime]:
-    """An end before the start is on the next day if that makes a night. Any other is likelier a slip."""
-    overnight = until == time() or (start.hour >= EVENING_HOUR and until.hour < MORNING_HOUR)
-    return instant(day, start, zone), instant(day + timedelta(overnight), until, zone)
+def stretch(day: date, start: time, until: time, zone: ZoneInfo) -> Stretch:
+    """The stretch that begins on a day. It ends on the next if that makes a night."""
+    if until > start:
+        return instant(day, start, zone), instant(day, until, zone)
+    if not _makes_a_night(start, until):
+        raise InputError(
+            "until: it must be after the start, or else in the next morning, within 18 hours of a start after noon; "
+            "split a longer stretch at midnight"
+        )
+    return instant(day, start, zone), instant(day + ONE_DAY, until, zone)
+
+
+def day_of_corrected(stored: Note, day: date, start: time, until: time, zone: ZoneInfo) -> date:
+    """The day on which a note's new times begin. A note across midnight is on two days' pages, so `day` may be either.
+
+    It is the day on which they overlap the old times most. If they overlap on none, it is `day`.
+    """
+    length = _time_between(start, until)
+
+    def overlap(first_day: date) -> timedelta:
+        new_start = datetime.combine(first_day, start, zone)
+        shared = min(new_start + length, stored.end) - max(new_start, stored.start)
+        return max(shared, timedelta())
+
+    return max([day, day - ONE_DAY, day + ONE_DAY], key=overlap)
+
+
+def with_untouched_kept(typed: Stretch, stored: Rating, zone: ZoneInfo) -> Stretch:
+    """The typed stretch, with each end that still reads as it was shown exactly as it is stored.
+
+    A form shows neither parts of a second, nor which of a repeated hour is meant.
+    """
+
+    def kept(new: datetime, old: datetime) -> datetime:
+        # Two times of one zone are compared by their clock faces.
+        if new.astimezone(zone) == old.astimezone(zone).replace(microsecond=0):
+            return old
+        return new
+
+    start, end = typed
+    return kept(start, stored.start), kept(end, stored.end)
+
+
+def _makes_a_night(start: time, until: time) -> bool:
+    if until == MIDNIGHT:
+        return True
+    return start >= NOON and until <= NOON and _time_between(start, until) <= LONGEST_NIGHT
+
+
+def _time_between(start: time, until: time) -> timedelta:
+    """From one time of day to the next time that the clock shows the other."""
+    length = datetime.combine(date.min, until) - datetime.combine(date.min, start)
+    if until <= start:
+        length += ONE_DAY
+    return length

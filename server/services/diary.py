@@ -1,6 +1,7 @@
 """The patient's diary: turning it on, and giving and removing its answers."""
 
 from inference.errors import InputError
+from inference.interpreting.day import Day
 from inference.observations import Answer
 from server.storage import audit, diary, patients
 from server.storage.database import Database
@@ -29,3 +30,9 @@ def remove_answer(database: Database, actor: str, patient: Patient, key: str) ->
     with database.writing() as connection:
         if diary.remove(connection, patient.number, key):
             audit.record(connection, actor, f"removed diary answer {key}", patient.id)
+
+
+def answers_of(database: Database, patient: Patient, day: Day) -> dict[str, Answer]:
+    """A day's answers, by id. Getting the `Day` was audited."""
+    with database.reading() as connection:
+        return diary.between(connection, patient.number, *day.span)

@@ -1,16 +1,19 @@
 """The doses that were taken, and the schedule that was prescribed."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 from inference import doses as prescribed
+from inference import drugs
 from inference.doses import Dose, Entry, Schedule
-from inference.epoch import slot_start
 from inference.errors import InputError
 from inference.interpreting.day import Day
 from inference.reporting.medication import due_around, meant_by_tap
 from server.auth.callers import Caller
+from server.services.edits import Edit, editing
 from server.storage import audit, doses, schedules
+from server.storage.audit import Subject
 from server.storage.database import Database
 from server.storage.patients import Patient
 
@@ -21,10 +24,14 @@ DOUBT = timedelta(minutes=5)  # A smaller error changes no reading of a dose's e
 RECENT = timedelta(hours=25)  # The longest day
 
 
-def log_dose(database: Database, caller: Caller, patient: Patient, dose_id: str, dose: Dose) -> None:
-    with database.writing() as connection:
-        if doses.add(connection, patient.number, dose_id, _not_in_future(dose), logged_by=caller.role):
-            audit.record(connection, caller.name, f"logged dose {dose_id}", patient.id)
+def log_dose(
+    database: Database, caller: Caller, patient: Patient, dose_id: str, dose: Dose, *, seen: str | None = None
+) -> None:
+    """Adds a dose. An id that is known already changes nothing."""
+    with editing(database, caller.name, patient, Subject("dose", dose_id)) as edit:
+        edit.refuse_if_stale(seen, stored=doses.find(edit.connection, patient.number, dose_id), wanted=dose)
+        if doses.add(edit.connection, patient.number, dose_id, _not_in_future(dose), logged_by=caller.role):
+            edit.record(f"logged dose {dose_id}")
 
 
 def with_scheduled_drug(database: Database, patient: Patient, dose: Dose) -> Dose:
@@ -62,33 +69,48 @@ def tapped_dose(*, tapped: datetime, sent: datetime, in_doubt: bool | None = Non
 
 
 def correct_dose(
-    database: Database, caller: Caller, patient: Patient, dose_id: str, dose: Dose, *, time_is_right: bool = False
+    database: Database,
+    caller: Caller,
+    patient: Patient,
+    dose_id: str,
+    typed: Dose,
+    *,
+    time_is_right: bool = False,
+    seen: str | None = None,
 ) -> None:
-    """A doubt about the time lasts until the time is changed or vouched for. A form gives it to the minute."""
-    with database.writing() as connection:
-        if not (found := doses.find(connection, patient.number, dose_id)):
+    """Replaces a dose by what was typed. A doubt about its time lasts until the time is changed or vouched for."""
+    with editing(database, caller.name, patient, Subject("dose", dose_id)) as edit:
+        stored = doses.find(edit.connection, patient.number, dose_id)
+        wanted = typed
+        if stored and _as_on_a_form(stored.time, patient) == _as_on_a_form(typed.time, patient):
+            wanted = replace(typed, time=stored.time, time_in_doubt=stored.time_in_doubt and not time_is_right)
+
+        edit.refuse_if_stale(seen, stored=stored, wanted=wanted)
+        if stored is None:
             raise InputError("dose: it has been removed; add it afresh")
-        untouched = dose.time.timestamp() // 60 == found[0].time.timestamp() // 60 and not time_is_right
-        dose = replace(dose, time_in_doubt=found[0].time_in_doubt and untouched)
-        doses.correct(connection, patient.number, dose_id, _not_in_future(dose))
-        audit.record(connection, caller.name, f"corrected dose {dose_id}", patient.id)
+        if seen is not None:
+            _refuse_amount_left_behind(wanted, [stored])
+        doses.correct(edit.connection, patient.number, dose_id, _not_in_future(wanted))
+        edit.record(f"corrected dose {dose_id}")
 
 
-def remove_dose(database: Database, caller: Caller, patient: Patient, dose_id: str) -> None:
-    """Removing what is already gone is no error, so that an undo can be sent twice."""
-    with database.writing() as connection:
-        if found := doses.find(connection, patient.number, dose_id):
-            if caller.role not in ("clinician", found[1]):
-                raise InputError("dose: somebody else logged it; ask the clinic to remove it")
-            doses.remove(connection, patient.number, dose_id)
-            audit.record(connection, caller.name, f"removed dose {dose_id}", patient.id)
+def remove_dose(database: Database, caller: Caller, patient: Patient, dose_id: str, *, seen: str | None = None) -> None:
+    """Removes a dose. One that is already gone is no error, so that an undo can be sent twice."""
+    with editing(database, caller.name, patient, Subject("dose", dose_id)) as edit:
+        stored = doses.find(edit.connection, patient.number, dose_id)
+        if stored is None:
+            return
+        if caller.role not in ("clinician", doses.logged_by(edit.connection, patient.number, dose_id)):
+            raise InputError("dose: somebody else logged it; ask the clinic to remove it")
+        edit.refuse_if_stale(seen, stored=stored, wanted=None)
+        doses.remove(edit.connection, patient.number, dose_id)
+        edit.record(f"removed dose {dose_id}")
 
 
 def doses_of(database: Database, patient: Patient, day: Day) -> dict[str, Dose]:
     """A day's doses, by id. Getting the `Day` was audited."""
-    start, end = slot_start(day.first_slot), slot_start(day.first_slot + len(day))
     with database.reading() as connection:
-        return doses.between(connection, patient.number, start, end)
+        return doses.between(connection, patient.number, *day.span)
 
 
 def last_dose(database: Database, patient: Patient) -> Dose | None:
@@ -123,26 +145,66 @@ def set_schedule(
     *,
     replaces: date | None = None,
     offered: date | None = None,
+    seen: str | None = None,
 ) -> None:
-    """`offered` is the day that the form came with, and whose schedule it showed. No other is overwritten unseen."""
-    with database.writing() as connection:
-        taken = any(
-            each.since == since and (replaces or list(each.entries) != entries)
-            for each in schedules.history(connection, patient.number)
-        )
-        if taken and (replaces or offered or since) != since:
+    """Saves the schedule from a day, in place of the one from `replaces` if that is given.
+
+    `offered` is the day that the form came with, and whose schedule it showed. No other is overwritten unseen.
+    `seen` is of all the schedules, since a new one starts as a copy of another.
+    """
+    schedule = schedules.as_stored(Schedule(since, entries))
+    with editing(database, actor, patient, Subject("schedule")) as edit:
+        history = schedules.history(edit.connection, patient.number)
+        others = [each for each in history if each.since not in (since, replaces)]
+        wanted = sorted([*others, schedule], key=lambda each: each.since, reverse=True)
+        edit.refuse_if_stale(seen, stored=history, wanted=wanted)
+        if wanted == history:
+            return
+
+        shown_day = replaces or offered or since
+        if shown_day != since and any(each.since == since for each in history):
             raise InputError(f"since: another schedule begins on {since}; choose another day, or correct that one")
-        if replaces and replaces != since and schedules.remove(connection, patient.number, replaces):
-            audit.record(connection, actor, f"deleted the schedule from {replaces}", patient.id)
-        schedules.put(connection, patient.number, Schedule(since, entries))
-        audit.record(connection, actor, f"set the schedule from {since}", patient.id)
+        if seen is not None:
+            earlier_entries = [entry for each in history for entry in each.entries]
+            for entry in entries:
+                _refuse_amount_left_behind(entry, earlier_entries)
+
+        if replaces and replaces != since:
+            _delete_schedule(edit, replaces)
+        schedules.put(edit.connection, patient.number, schedule)
+        edit.record(f"set the schedule from {since}", Subject("schedule", str(since)))
 
 
-def delete_schedule(database: Database, actor: str, patient: Patient, since: date) -> None:
-    """The one before it is then in force again."""
-    with database.writing() as connection:
-        if schedules.remove(connection, patient.number, since):
-            audit.record(connection, actor, f"deleted the schedule from {since}", patient.id)
+def delete_schedule(database: Database, actor: str, patient: Patient, since: date, *, seen: str | None = None) -> None:
+    """Deletes a schedule. The one before it is then in force again."""
+    with editing(database, actor, patient, Subject("schedule")) as edit:
+        history = schedules.history(edit.connection, patient.number)
+        edit.refuse_if_stale(seen, stored=history, wanted=[each for each in history if each.since != since])
+        _delete_schedule(edit, since)
+
+
+def _delete_schedule(edit: Edit, since: date) -> None:
+    if schedules.remove(edit.connection, edit.patient.number, since):
+        edit.record(f"deleted the schedule from {since}", Subject("schedule", str(since)))
+
+
+def _refuse_amount_left_behind(new: Dose | Entry, earlier: Sequence[Dose | Entry]) -> None:
+    """Refuses a drug that was renamed from "levodopa 100 mg" to "levodopa 50 mg", while its amount still says 100."""
+    in_new_name = drugs.amount_in(new.drug or "")
+    if new.amount_mg is None or in_new_name in (None, new.amount_mg):
+        return
+    names = {each.drug or "" for each in earlier if each.amount_mg == new.amount_mg}
+    if new.drug not in names and any(drugs.amount_in(name) == new.amount_mg for name in names):
+        raise InputError(
+            f"amount_mg: it is still {new.amount_mg:g}, but the name is now “{new.drug}”; "
+            "correct the amount, or begin the name with the number of tablets, as in “2 x”"
+        )
+
+
+def _as_on_a_form(time: datetime, patient: Patient) -> tuple[date, str, int]:
+    """What a day's page shows of a moment: the day, the minute, and which of a repeated hour it is."""
+    local = time.astimezone(patient.zones.at(time))
+    return patient.date_at(time), f"{local:%H:%M}", local.fold
 
 
 def _not_in_future(dose: Dose) -> Dose:

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 from datetime import UTC, date, datetime
+from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection
 
@@ -12,9 +13,11 @@ from inference.measuring.classifier import of_movement
 from inference.zones import Zones, as_zone
 from server.auth import accounts
 from server.services import names, reports
+from server.services.edits import editing
 from server.storage import audit, models, patients
+from server.storage.audit import Subject
 from server.storage.database import Database
-from server.storage.patients import Patient
+from server.storage.patients import Details, Patient
 
 LONGEST_NAME, LONGEST_IDENTIFIER = 100, 32
 
@@ -61,17 +64,26 @@ def set_details(
     zone: str,
     identifier: str | None = None,
     zone_since: date | None = None,
+    *,
+    seen: str | None = None,
 ) -> None:
-    """No `identifier` leaves it be, and an empty one removes it. With no `zone_since` the zone is every day's."""
-    zones = patient.zones.changed(as_zone(zone), zone_since) if zone_since else Zones(as_zone(zone))
-    if zone_since and zone_since > max(patient.today, zones.date_at(datetime.now(UTC))):
-        raise InputError("zone_since: it is in the future; change the zone once the patient is there")
-    with database.writing() as connection:
-        if identifier is not None and (wanted := _checked_identifier(identifier)) != patient.identifier:
-            patients.set_identifier(connection, patient, wanted)
-            audit.record(connection, actor, "set the identifier", patient.id)
-        patients.set_details(connection, patient, _checked_name(name), zones)
-        audit.record(connection, actor, "set the name and zone", patient.id)
+    """Saves a patient's name, zone and identifier.
+
+    No `identifier` leaves it be, and an empty one removes it. With no `zone_since` the zone is every day's.
+    """
+    with editing(database, actor, patient, Subject("details")) as edit:
+        stored = (patients.find(edit.connection, patient.id) or patient).details
+        wanted_identifier = stored.identifier
+        if identifier is not None:
+            wanted_identifier = _checked_identifier(identifier)
+        zones = _zones(stored.zones, as_zone(zone), zone_since, date_was_shown=seen is not None)
+        wanted = Details(_checked_name(name), wanted_identifier, zones)
+
+        edit.refuse_if_stale(seen, stored=stored, wanted=wanted)
+        patients.set_details(edit.connection, patient, wanted)
+        if wanted.identifier != stored.identifier:
+            edit.record("set the identifier")
+        edit.record("set the name and zone")
 
 
 def set_care(database: Database, actor: str, patient: Patient, username: str, *, cares: bool) -> None:
@@ -96,6 +108,23 @@ def _set_care(connection: Connection, actor: str, patient: Patient, username: st
     accounts.known_user(connection, username, "clinician")
     patients.set_care(connection, patient, username, cares=cares)
     audit.record(connection, actor, f"{'gave care to' if cares else 'took care from'} {username}", patient.id)
+
+
+def _zones(stored: Zones, zone: ZoneInfo, since: date | None, *, date_was_shown: bool) -> Zones:
+    """A patient's zones, once `zone` holds from `since`.
+
+    The form shows the date of the last move, so a later date corrects it. To a program, a later date is only true too.
+    """
+    if since is None:
+        return Zones(zone)
+    zones = stored
+    if date_was_shown and zone == stored.latest:
+        zones = stored.without_last_move()
+    zones = zones.changed(zone, since)
+    now = datetime.now(UTC)
+    if since > max(stored.date_at(now), zones.date_at(now)):
+        raise InputError("zone_since: it is in the future; change the zone once the patient is there")
+    return zones
 
 
 def _checked_name(name: str) -> str:

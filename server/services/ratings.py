@@ -1,7 +1,7 @@
 """A clinician's ratings: giving them, seeing how we agree with them, and fitting a model to them."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
@@ -13,10 +13,12 @@ from inference.fitting.agreement import Agreement, agreement
 from inference.fitting.fit import Fit, fit
 from inference.fitting.rated import RatedDay
 from inference.interpreting.model import Model, default_model
-from inference.observations import Part, Rating, as_held
+from inference.observations import PART_WORDS, Part, Rating
 from inference.reporting.report import Report
 from server.services import reports
+from server.services.edits import Edit, editing
 from server.storage import audit, models, observations, patients
+from server.storage.audit import Subject
 from server.storage.database import Database
 from server.storage.patients import Patient
 
@@ -32,49 +34,55 @@ class Review(NamedTuple):
     given: Model | None  # The newest that the patient has been given
 
 
-def holding_now(database: Database, actor: str, patient: Patient) -> list[Rating]:
+def holding_now(database: Database, actor: str, patient: Patient) -> dict[str, list[Rating]]:
+    """The presses that have yet to lapse, by who gave them."""
     with database.writing() as connection:
         audit.record(connection, actor, "opened the rating page", patient.id)
-        return [
-            each
-            for each in as_held(list(observations.ratings_of(connection, patient.number).values()))
-            if each.end > datetime.now(UTC)
-        ]
+        presses = observations.presses_holding(connection, patient.number, datetime.now(UTC))
+    return {rater: list(by_id.values()) for rater, by_id in presses.items()}
 
 
 def rate_now(database: Database, actor: str, patient: Patient, key: str, part: Part, grade: int) -> None:
-    """By the server's clock, which is also the bands'."""
-    with database.writing() as connection:
-        if key not in observations.ratings_of(connection, patient.number):
-            observations.put(
-                connection, patient.number, key, Rating(now := datetime.now(UTC), now + LAPSE, part, grade)
-            )
-            audit.record(connection, actor, f"gave rating {key}", patient.id)
+    """Begins a rating by the server's clock, which is also the bands'. It ends this person's last one of that part."""
+    with editing(database, actor, patient, Subject("rating", key)) as edit:
+        if observations.find_rating(edit.connection, patient.number, key):
+            return
+        now = datetime.now(UTC)
+        _end_own_presses(edit, now, [part])
+        rating = Rating(now, now + LAPSE, part, grade)
+        observations.put(edit.connection, patient.number, key, rating, pressed_by=actor)
+        edit.record(f"gave rating {key}")
 
 
 def stop_now(database: Database, actor: str, patient: Patient) -> None:
-    now = datetime.now(UTC)
-    with database.writing() as connection:
-        for key, rating in observations.ratings_of(connection, patient.number).items():
-            if rating.start <= now < rating.end:
-                observations.put(connection, patient.number, key, replace(rating, end=now))
-        audit.record(connection, actor, "stopped rating", patient.id)
+    """Ends this person's presses. A colleague's go on, and so do typed ratings."""
+    with editing(database, actor, patient, Subject("rating")) as edit:
+        _end_own_presses(edit, datetime.now(UTC), PART_WORDS)
+        edit.record("stopped rating")
 
 
-def put(database: Database, actor: str, patient: Patient, key: str, rating: Rating) -> None:
+def find(database: Database, patient: Patient, key: str) -> Rating | None:
+    with database.reading() as connection:
+        return observations.find_rating(connection, patient.number, key)
+
+
+def put(database: Database, actor: str, patient: Patient, key: str, rating: Rating, *, seen: str | None = None) -> None:
+    """Adds a typed rating, or corrects any."""
     if not timedelta() < rating.end - rating.start <= LONGEST_RATING:
         raise InputError("until: it must be after the start, and within four hours of it")
     if rating.start > datetime.now(UTC):
         raise InputError("start: it is in the future; give a time that you saw")
-    with database.writing() as connection:
-        observations.put(connection, patient.number, key, rating)
-        audit.record(connection, actor, f"typed or corrected rating {key}", patient.id)
+    with editing(database, actor, patient, Subject("rating", key)) as edit:
+        edit.refuse_if_stale(seen, stored=observations.find_rating(edit.connection, patient.number, key), wanted=rating)
+        observations.put(edit.connection, patient.number, key, rating)
+        edit.record(f"typed or corrected rating {key}")
 
 
-def remove(database: Database, actor: str, patient: Patient, key: str) -> None:
-    with database.writing() as connection:
-        if observations.remove(connection, patient.number, key, Rating):
-            audit.record(connection, actor, f"removed rating {key}", patient.id)
+def remove(database: Database, actor: str, patient: Patient, key: str, *, seen: str | None = None) -> None:
+    with editing(database, actor, patient, Subject("rating", key)) as edit:
+        edit.refuse_if_stale(seen, stored=observations.find_rating(edit.connection, patient.number, key), wanted=None)
+        if observations.remove(edit.connection, patient.number, key, Rating):
+            edit.record(f"removed rating {key}")
 
 
 def review(database: Database, actor: str, patient: Patient) -> Review:
@@ -130,6 +138,14 @@ def fit_clinic(database: Database, actor: str, name: str) -> Fit:
         for person in {day.person for day in days}:
             audit.record(connection, actor, "used the ratings for a clinic's model", person)
     return fit(days, default_model(), name, datetime.now(UTC).date(), by_person=True)
+
+
+def _end_own_presses(edit: Edit, now: datetime, parts: Collection[Part]) -> None:
+    presses = observations.presses_holding(edit.connection, edit.patient.number, now)
+    for key, rating in presses.get(edit.actor, {}).items():
+        if rating.part in parts:
+            observations.put(edit.connection, edit.patient.number, key, replace(rating, end=now))
+            edit.record(f"ended rating {key}", Subject("rating", key))
 
 
 def _base(given: Iterable[Model]) -> Model:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from typing import Literal, NamedTuple
 
 from sqlalchemy import Connection, func, insert, select
 
@@ -19,9 +20,40 @@ class Entry:
     patient_id: str | None
 
 
-def record(connection: Connection, actor: str, action: str, patient_id: str | None = None) -> None:
-    """Keep names, notes and clinical values out of `action`: the log outlives an erased patient."""
-    connection.execute(insert(audit).values(time=datetime.now(UTC), actor=actor, action=action, patient_id=patient_id))
+class Subject(NamedTuple):
+    """A thing in a patient's record that a form can edit."""
+
+    kind: Literal["dose", "note", "rating", "schedule", "details"]
+    key: str = ""  # Which one. Empty means all of that kind.
+
+
+class Change(NamedTuple):
+    """Who changed a subject, and when."""
+
+    time: datetime
+    actor: str
+    key: str
+
+
+def record(
+    connection: Connection, actor: str, action: str, patient_id: str | None = None, subject: Subject | None = None
+) -> None:
+    """Adds an entry. Keep names, notes and clinical values out of `action`: the log outlives an erased patient."""
+    entry = insert(audit).values(time=datetime.now(UTC), actor=actor, action=action, patient_id=patient_id)
+    if subject:
+        entry = entry.values(subject=subject.kind, subject_key=subject.key)
+    connection.execute(entry)
+
+
+def last_change(connection: Connection, patient_id: str, subject: Subject) -> Change | None:
+    c = audit.c
+    query = select(c.time, c.actor, c.subject_key).where(c.patient_id == patient_id, c.subject == subject.kind)
+    if subject.key:
+        query = query.where(c.subject_key == subject.key)
+    row = connection.execute(query.order_by(c.number.desc()).limit(1)).first()
+    if row is None:
+        return None
+    return Change(*row)
 
 
 def record_for_each(

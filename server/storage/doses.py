@@ -20,11 +20,18 @@ def add(connection: Connection, patient: int, dose_id: str, dose: Dose, *, logge
     return connection.scalar(added) is not None
 
 
-def find(connection: Connection, patient: int, dose_id: str) -> tuple[Dose, str] | None:
-    """The dose and the role that logged it."""
+def find(connection: Connection, patient: int, dose_id: str) -> Dose | None:
     c = doses.c
     row = connection.execute(select(doses).where(c.patient == patient, c.id == dose_id, c.removed.is_(None))).first()
-    return (_dose(row), row.logged_by) if row else None
+    if row is None:
+        return None
+    return _dose(row)
+
+
+def logged_by(connection: Connection, patient: int, dose_id: str) -> str:
+    """The role that logged a dose."""
+    query = select(doses.c.logged_by).where(doses.c.patient == patient, doses.c.id == dose_id)
+    return str(connection.execute(query).scalar_one())
 
 
 def correct(connection: Connection, patient: int, dose_id: str, dose: Dose) -> None:

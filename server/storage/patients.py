@@ -19,6 +19,15 @@ _BY_ID = select(patients, EXPECTS_GATEWAY).where(patients.c.id == bindparam("id"
 
 
 @dataclass(frozen=True)
+class Details:
+    """What a clinician types about a patient."""
+
+    name: str
+    identifier: str | None
+    zones: Zones
+
+
+@dataclass(frozen=True)
 class Patient:
     number: int
     id: str
@@ -37,6 +46,10 @@ class Patient:
     @property
     def zones(self) -> Zones:
         return Zones(self.zone, self.earlier_zones)
+
+    @property
+    def details(self) -> Details:
+        return Details(self.name, self.identifier, self.zones)
 
     def zone_on(self, day: date) -> ZoneInfo:
         return self.zones.on(day)
@@ -87,13 +100,10 @@ def set_care(connection: Connection, patient: Patient, username: str, *, cares: 
         connection.execute(delete(care).where(care.c.username == username, care.c.patient == patient.number))
 
 
-def set_details(connection: Connection, patient: Patient, name: str, zones: Zones) -> None:
-    earlier = [{"until": until.isoformat(), "zone": zone.key} for until, zone in zones.earlier]
-    _set(connection, patient, name=name, zone=zones.latest.key, earlier_zones=earlier)
-
-
-def set_identifier(connection: Connection, patient: Patient, identifier: str | None) -> None:
-    _set(connection, patient, identifier=identifier)
+def set_details(connection: Connection, patient: Patient, details: Details) -> None:
+    earlier = [{"until": until.isoformat(), "zone": zone.key} for until, zone in details.zones.earlier]
+    latest = details.zones.latest.key
+    _set(connection, patient, name=details.name, identifier=details.identifier, zone=latest, earlier_zones=earlier)
 
 
 def set_phone_sync(connection: Connection, patient: Patient, *, on: bool) -> None:
@@ -116,7 +126,7 @@ def set_discharged(connection: Connection, patient: Patient, time: datetime | No
 
 
 def hold(connection: Connection, patient: Patient) -> None:
-    """Until the transaction ends. On SQLite, every writer waits its turn anyway."""
+    """Makes others who hold this patient wait until the transaction ends. On SQLite, all writers wait anyway."""
     connection.execute(select(patients.c.id).where(patients.c.number == patient.number).with_for_update(key_share=True))
 
 

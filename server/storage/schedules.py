@@ -11,9 +11,17 @@ from server.storage.database import upsert
 from server.storage.schema import schedules
 
 
-def put(connection: Connection, patient: int, schedule: Schedule) -> None:
+def as_stored(schedule: Schedule) -> Schedule:
+    """A schedule as it will be read back: in order, and with the amounts that its names hold."""
     ordered = sorted(schedule.entries, key=lambda entry: (entry.time is None, entry.time or "", entry.drug))
-    entries = [{"time": time, "medication": drug, "amount_mg": amount_mg} for time, drug, amount_mg in ordered]
+    return Schedule(schedule.since, [_with_amount(entry) for entry in ordered])
+
+
+def put(connection: Connection, patient: int, schedule: Schedule) -> None:
+    entries = [
+        {"time": entry.time, "medication": entry.drug, "amount_mg": entry.amount_mg}
+        for entry in as_stored(schedule).entries
+    ]
     insert = upsert(connection, schedules).values(patient=patient, since=schedule.since, entries=entries)
     connection.execute(
         insert.on_conflict_do_update(
@@ -43,5 +51,9 @@ def histories(connection: Connection, patients: Collection[int]) -> dict[int, li
 
 
 def _entry(stored: dict[str, Any]) -> Entry:
-    """The first release kept the amount in the text."""
-    return Entry(stored["time"], stored["medication"], stored.get("amount_mg") or amount_in(stored["medication"]))
+    """An entry from its JSON. The first release kept the amount only in the name."""
+    return _with_amount(Entry(stored["time"], stored["medication"], stored.get("amount_mg")))
+
+
+def _with_amount(entry: Entry) -> Entry:
+    return entry._replace(amount_mg=entry.amount_mg or amount_in(entry.drug))

@@ -48,6 +48,7 @@ RULES = [
         {"clinician"},
         [f"POST {P}{rest}" for rest in ("/rate/{key}", "/ratings/{key}", "/fit", "/model-withdrawals", "/diary")],
     ),
+    ({"clinician"}, [f"POST {P}{DAY}/diary-removals"]),
     ({"clinician"}, [f"GET {P}/dose-sheets", f"POST {P}/dose-sheets", f"POST {P}/dose-sheets/additions"]),
     ({"clinician"}, [f"GET {P}/discharge", f"POST {P}/discharge"]),
     ({"patient"}, ["PUT /api/v1/me/diary/{key}"]),

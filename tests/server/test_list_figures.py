@@ -71,7 +71,7 @@ def test_whatever_bears_on_a_figure_withdraws_it_on_every_server(one_day, monkey
 
 def test_a_zone_from_a_date_and_epochs_from_before_sources_count_too(one_day):
     clinic = one_day
-    patients.set_details(clinic.database, "doctor", clinic.patient, "A", "UTC")
+    patients.set_details(clinic.database, "doctor", clinic.patient, "A", "Europe/London")
     fresh(clinic)
     patients.set_details(clinic.database, "doctor", clinic.patient, "A", "UTC", zone_since=date(2026, 6, 6))
     assert not figures(clinic).ready

@@ -52,6 +52,7 @@ def test_saving_or_removing_one_row_keeps_the_edits_to_the_others(small_clinic, 
     doctor.post(f"{day}/doses/b", data={"do": "correct", "time": "12:00", "note": "a colleague's"})
     press(page, "Save the dose at 08:00")
     expect(page.get_by_text("Not saved yet")).to_have_count(3)
+    expect(page.locator(".refusal")).to_contain_text("Another part of a row that you edited has been changed")
     assert small_clinic.sql("SELECT drug FROM doses ORDER BY time") == [("Sinemet",), (None,), (None,)]
     accessible(page)
 
@@ -111,11 +112,12 @@ def test_a_lapsed_sign_in_keeps_the_form_for_the_same_person(small_clinic, page,
     sign_in_again(page, returning, "a slip")
     sign_in_again(page, returning)
     expect(page.get_by_label("Medication, row 2")).to_have_value(kept)
-    assert (small_clinic.sql("SELECT count(*) FROM schedules"), stored(page)) == ([(0,)], "[{},{}]")
+    assert small_clinic.sql("SELECT count(*) FROM schedules") == [(0,)]
     if kept:
         expect(page.get_by_role("alert")).to_contain_text("this was not done")
         press(page, "Save schedule")
         expect(page.get_by_text("Madopar (08:00)")).to_be_visible()
+    assert stored(page) == "[{},{}]"
 
 
 def test_a_form_outlasts_a_sign_in_from_another_tab_and_a_lost_connection(small_clinic, page):

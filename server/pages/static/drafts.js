@@ -1,121 +1,202 @@
-// Carries what was typed, in every form of a page, across the sending of one of them: past a save of another row,
-// a refusal, or a lapsed sign-in. It stays in this tab, for this user, and is never sent without a press.
-const STORED = "lidwatch-draft-1";
-const NEVER_KEPT = ["password", "hidden", "file"];
+// Keeps what is typed in a form until it is saved or discarded: past a save of another row, a refusal, a lapsed
+// sign-in or a cut in the network. It stays in this tab, for this user, and is never sent without a press.
+//
+// A draft that could hide a colleague's change keeps the `seen` that its form came with, so the server still refuses
+// it. Only a refusal that has shown their change lets that go.
+import { hasEdits, inWords, mayHideAChange, readRows, restoreEdits, restoreWhole, wasEdited } from "./draft-fields.js";
+import { markUnsaved, reveal, warn } from "./draft-notices.js";
+import { forgetAll, load, pageOf, save } from "./draft-store.js";
+
+const NO_ANSWER = "No answer came. Check whether it was saved before you send it again.";
+const CHANGED_BESIDE = "Another part of a row that you edited has been changed since. Check all of it before you save.";
+const LAPSED = "Your sign-in had lapsed, so this was not done. Check it, and press again.";
+
 const user = document.querySelector("[data-user]")?.dataset.user;
-let sending = false;
+const onSignInPage = Boolean(document.getElementById("draft-kept"));
+const refusal = document.querySelector("[data-refusal]");
+const forms = [...document.querySelectorAll("main form")];
+const withOldSeen = new Set(); // Of those forms
+let leavingOnPurpose = false;
 
-const forms = () => [...document.querySelectorAll("main form")];
-const fieldsOf = (form) => [...form.elements].filter((each) => each.matches("input, select, textarea") && !NEVER_KEPT.includes(each.type));
-const property = (field) => (["checkbox", "radio"].includes(field.type) ? "checked" : "value");
-
-// The address of a row that adds something is new at each load, so such a form has a name of its own.
+// The address of a form that adds something is new at each load, so such a form has a name of its own.
 function nameOf(form) {
-  const hidden = [...form.querySelectorAll("[type=hidden]:not([name=csrf])")].map((field) => field.value);
-  return JSON.stringify([form.dataset.draft ?? form.getAttribute("action"), ...hidden]);
+  if (form.dataset.draft) return form.dataset.draft;
+  const hidden = [...form.querySelectorAll("[type=hidden]:not([name=csrf], [name=seen])")];
+  return JSON.stringify([form.getAttribute("action"), ...hidden.map((field) => field.value)]);
 }
 
-function isEdited(field) {
-  if (field.options) return field.selectedIndex !== Math.max([...field.options].findIndex((each) => each.defaultSelected), 0);
-  return property(field) === "checked" ? field.checked !== field.defaultChecked : field.value !== field.defaultValue.replace(/[\r\n]/g, "");
+function formNamed(name) {
+  return forms.find((form) => nameOf(form) === name);
 }
 
-function placeOf(field) {
-  return `${field.name} ${fieldsOf(field.form).filter((each) => each.name === field.name).indexOf(field)}`;
+function draftOf(form) {
+  return {
+    rows: readRows(form),
+    action: form.getAttribute("action"),
+    seen: form.elements.seen?.value,
+    seenIsOld: withOldSeen.has(form),
+    spare: form.dataset.spare, // The name of the form that adds such a thing
+  };
 }
 
-// Only the edited fields, so that a colleague's change to the others shows.
-const editsIn = (form) => Object.fromEntries(fieldsOf(form).filter(isEdited).map((field) => [placeOf(field), field[property(field)]]));
-
-function keep(draft) {
-  try {
-    if (draft) sessionStorage.setItem(STORED, JSON.stringify(draft));
-    else sessionStorage.removeItem(STORED);
-  } catch {} // With storage forbidden, forms work as they do with no script.
+// Stores the drafts of these forms in place of the page's earlier ones.
+function keep(keptForms, sending = null) {
+  const drafts = load();
+  const edited = keptForms.filter(hasEdits);
+  pageOf(drafts, location.pathname).forms = Object.fromEntries(edited.map((form) => [nameOf(form), draftOf(form)]));
+  drafts.user = user;
+  drafts.sending = sending;
+  save(drafts);
 }
 
-function kept() {
-  try {
-    return JSON.parse(sessionStorage.getItem(STORED));
-  } catch {
-    return null;
-  }
+function postedForms() {
+  return forms.filter((form) => form.method === "post");
 }
 
-const element = (tag, className, textContent) => Object.assign(document.createElement(tag), { className, textContent });
-
-function reveal(within) {
-  for (let details = within.closest("details"); details; details = details.parentElement.closest("details")) details.open = true;
+function discard(form) {
+  form.reset();
+  keep(postedForms());
+  leavingOnPurpose = true;
+  location.reload(); // For the newest `seen`
 }
 
-function say(words, form) {
-  const line = element("p", "warning refusal", words);
-  const beside = form?.closest("table, .entry") ?? form?.closest(".confirm") ?? form;
-  line.role = "alert";
-  line.tabIndex = -1;
-  if (!beside) document.querySelector("main").prepend(line);
-  else if (beside.matches(".card")) beside.prepend(line);
-  else beside.before(line);
-  reveal(line);
-  // After the browser's own jump to the address's #part
-  addEventListener("pageshow", () => setTimeout(() => line.focus()), { once: true });
+// True if this page is the server's answer to a form, and not one that the user went to after the network failed.
+function isAnswerTo(sending) {
+  const [navigation] = performance.getEntriesByType("navigation");
+  if (navigation.type === "back_forward") return false;
+  if (document.body.hasAttribute("data-answers-a-form")) return true;
+  return navigation.redirectCount > 0 && document.referrer.startsWith(location.origin + sending.path);
 }
 
-function restore(form, edits) {
-  for (const field of fieldsOf(form)) if (placeOf(field) in edits) field[property(field)] = edits[placeOf(field)];
-  if (form.method !== "post" || !fieldsOf(form).some(isEdited)) return;
-  form.append(element("span", "flag unsaved", "Not saved yet"));
-  reveal(form);
-}
-
-function arriveBack(draft) {
-  const unanswered = draft.changes && !draft.answered && performance.getEntriesByType("navigation")[0]?.type === "back_forward";
-  const failure = draft.failure ?? (unanswered ? "No answer came. Check whether it was saved before you send it again." : null);
-  const byName = new Map(forms().map((form) => [nameOf(form), form]));
-  const waiting = Object.entries(draft.edits).filter(([name]) => failure || name !== draft.sent);
-  for (const [name, edits] of waiting) if (byName.has(name)) restore(byName.get(name), edits);
-  const sent = byName.get(draft.sent);
-  if (sent && !sent.closest(".confirm")) reveal(sent); // One dose is seldom the last to be typed.
-  const lost = waiting.filter(([name]) => !byName.has(name)).flatMap(([, edits]) => Object.values(edits).filter((each) => each && each !== true));
-  if (lost.length) say(`Not saved, since its row is not on this page any more: ${lost.join(", ")}`);
-  if (failure) say(failure, sent);
-}
-
-function arrive(draft) {
-  const refusal = document.querySelector("[data-refusal]");
-  const signIn = document.getElementById("draft-kept");
-  if (signIn) {
-    if (!draft.answered && draft.changes) draft.failure = "Your sign-in had lapsed, so this was not done. Check it, and press again.";
-    signIn.hidden = !(draft.failure && Object.keys(draft.edits).length);
-    return keep({ ...draft, answered: true });
-  }
-  if (user && user !== draft.user) return keep(null);
+// Works out from this page what became of the form that was sent, and notes that for the form's own page.
+function settle(drafts) {
+  const sending = drafts.sending;
+  const page = pageOf(drafts, sending.path);
+  drafts.sending = null;
+  page.outcome = { form: sending.form };
   if (refusal) {
-    if (draft.answered) return; // Its own page cannot be shown either.
-    keep({ ...draft, answered: true, failure: refusal.textContent });
-    return location.replace(draft.path + draft.query);
+    page.outcome.failure = refusal.textContent;
+    page.outcome.stale = refusal.hasAttribute("data-stale");
+  } else if (!sending.changes || (!onSignInPage && isAnswerTo(sending))) {
+    delete page.forms[sending.form];
+    if (location.pathname !== sending.path) page.outcome = null;
+  } else if (onSignInPage) {
+    page.outcome.failure = LAPSED;
+  } else {
+    page.outcome.failure = NO_ANSWER;
   }
-  // It outlasts one other page, such as a QR code's.
-  if (location.pathname !== draft.path) return keep(draft.answered ? null : { ...draft, answered: true });
-  keep(null);
-  arriveBack(draft);
 }
 
-addEventListener("submit", ({ target: form, submitter, defaultPrevented }) => {
-  if (defaultPrevented || !user || document.getElementById("draft-kept") || submitter?.hasAttribute("formaction")) return;
-  const signingOut = !form.closest("main");
-  sending = form.method === "post" && !signingOut;
-  if (signingOut) return keep(null);
+function listed(rows) {
+  return rows.map(inWords).filter(Boolean).join("; ");
+}
+
+// Sees that a restored form does not pass over what has been saved since it was typed.
+function restoreBasis(form, draft) {
+  form.setAttribute("action", draft.action); // With the same id, what was added after all is not added twice.
+  if (draft.seen === form.elements.seen.value) return;
+  if (draft.seenIsOld || mayHideAChange(form, draft.rows)) {
+    form.elements.seen.value = draft.seen;
+    withOldSeen.add(form);
+  } else {
+    warn(CHANGED_BESIDE, form);
+  }
+}
+
+// Puts a draft back in its own form. Returns the rows that found no room.
+function restoreOwn(form, draft, changeWasShown) {
+  const { moved, lost } = restoreEdits(form, draft.rows);
+  if (!hasEdits(form)) return lost;
+  if (draft.seen && !changeWasShown) restoreBasis(form, draft);
+  if (listed(moved)) {
+    warn(`A row that you edited has since been changed or removed. Yours is now a new row: ${listed(moved)}.`, form);
+  }
+  return lost;
+}
+
+// The empty form that can take a draft whose own has gone, if there is one.
+function spareFor(draft) {
+  const spare = formNamed(draft.spare);
+  if (spare && !hasEdits(spare)) return spare;
+  return null;
+}
+
+function restore(page) {
+  const outcome = page.outcome ?? {};
+  const lost = [];
+  const gone = [];
+  for (const [name, draft] of Object.entries(page.forms)) {
+    const form = formNamed(name);
+    if (form) lost.push(...restoreOwn(form, draft, outcome.stale && name === outcome.form));
+    else gone.push([name, draft]);
+  }
+
+  let sent = formNamed(outcome.form);
+  let failure = outcome.failure;
+  for (const [name, draft] of gone) {
+    const spare = outcome.stale && name === outcome.form && spareFor(draft);
+    if (spare) {
+      lost.push(...restoreWhole(spare, draft.rows));
+      sent = spare;
+      failure += " What you typed is below, in case you want to add it afresh.";
+    } else {
+      lost.push(...draft.rows.filter(wasEdited));
+    }
+  }
+
+  for (const form of postedForms().filter(hasEdits)) markUnsaved(form, () => discard(form));
+  if (sent && !sent.closest(".confirm")) reveal(sent); // One dose is seldom the last to be typed.
+  if (listed(lost)) warn(`Not saved, since its row is not on this page any more: ${listed(lost)}.`);
+  if (failure) warn(failure, sent);
+}
+
+function arrive() {
+  const drafts = load();
+  if (user && drafts.user !== user) return forgetAll();
+  const sending = drafts.sending;
+  if (sending) settle(drafts);
+  save(drafts);
+
+  if (onSignInPage) {
+    const anyTyped = Object.values(drafts.pages).some((page) => Object.keys(page.forms).length > 0);
+    document.getElementById("draft-kept").hidden = !anyTyped;
+  } else if (refusal) {
+    if (sending) location.replace(sending.path + sending.query);
+  } else if (user && drafts.pages[location.pathname]) {
+    restore(drafts.pages[location.pathname]);
+    delete drafts.pages[location.pathname];
+    save(drafts);
+    keep(postedForms());
+  }
+}
+
+function onSubmit(event) {
+  const form = event.target;
+  if (event.defaultPrevented || event.submitter?.hasAttribute("formaction")) return;
+  if (!form.closest("main")) return forgetAll(); // Signing out
+  const changes = form.method === "post";
+  leavingOnPurpose = changes;
+
   // A row that is being removed takes its edits with it.
-  const removed = form.closest(".confirm")?.closest("tr, .entry");
-  const edited = forms().filter((each) => !removed?.contains(each) && fieldsOf(each).some(isEdited));
-  const edits = Object.fromEntries(edited.map((each) => [nameOf(each), editsIn(each)]));
-  keep({ user, path: location.pathname, query: location.search, sent: nameOf(form), changes: form.method === "post", edits });
-});
+  const removedRow = form.closest(".confirm")?.closest("tr, .entry");
+  const staying = postedForms().filter((each) => !removedRow?.contains(each));
+  keep([...staying, form], { form: nameOf(form), path: location.pathname, query: location.search, changes });
+}
 
-addEventListener("beforeunload", (event) => {
-  const unsaved = [...document.querySelectorAll(".unsaved")].some((flag) => fieldsOf(flag.closest("form")).some(isEdited));
-  if (unsaved && !sending) event.preventDefault();
-});
+function warnOfUnsaved(event) {
+  const marked = forms.filter((form) => form.querySelector(".unsaved"));
+  if (marked.some(hasEdits) && !leavingOnPurpose) event.preventDefault();
+}
 
-if (kept()) arrive(kept());
+arrive();
+if (user && !onSignInPage) {
+  addEventListener("input", () => keep(postedForms()));
+  addEventListener("submit", onSubmit);
+  addEventListener("beforeunload", warnOfUnsaved);
+  // A page that comes back from the browser's memory has run none of this.
+  addEventListener("pageshow", (event) => {
+    if (!event.persisted || !load().sending) return;
+    leavingOnPurpose = true;
+    location.reload();
+  });
+}
