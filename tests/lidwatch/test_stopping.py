@@ -9,9 +9,11 @@ import subprocess
 import sys
 import zipfile
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from signal import SIGHUP, SIGINT, SIGKILL, SIGTERM
 
+import httpx
 import pytest
 
 from inference import scratch
@@ -24,7 +26,7 @@ from tests.days import at, stretch
 from tests.inference.recordings.test_zips import csv, zipped
 
 EPOCHS = stretch(at("2026-06-01 00:00"), ("calm", 1000))
-EXIT_STATUS = {SIGINT: 130, SIGTERM: -SIGTERM, SIGHUP: -SIGHUP, SIGKILL: -SIGKILL}
+EXIT_STATUS = {SIGINT: 130, SIGTERM: -SIGTERM, SIGHUP: -SIGTERM, SIGKILL: -SIGKILL}
 
 
 @pytest.fixture
@@ -107,6 +109,20 @@ def test_a_stopped_replay_leaves_no_spool(small_clinic, out, tmp_path):
     code = small_clinic.issue(Kind.GATEWAY_CODE)
     stopped(SIGHUP, "Replaying", "replay", path, "--server", small_clinic.url, "--code", code)
     assert names_in(out) == []
+
+
+def test_a_server_whose_terminal_closes_ends_gently(small_clinic):
+    command = [*LIDWATCH, "serve", "--port", "0", "--database", small_clinic.database_url]
+    start_afresh = partial(signal.signal, SIGHUP, signal.SIG_DFL)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, text=True, preexec_fn=start_afresh, **pipes) as server:
+        try:
+            url = server.stdout.readline().split()[-1]
+            assert httpx.get(f"{url}/health/live", timeout=60, trust_env=False).is_success
+        finally:
+            server.send_signal(SIGHUP)
+        assert server.stderr.read() == ""
+    assert server.returncode == -SIGTERM
 
 
 def test_under_nohup_a_closed_terminal_stops_nothing(small_clinic, out):
