@@ -8,6 +8,7 @@ from inference.errors import InputError
 from server.exports import everything
 from server.storage import audit, patients
 from server.storage.database import Database
+from server.storage.disk_space import DiskFullError
 from server.storage.patients import Patient
 
 
@@ -26,7 +27,14 @@ def erase(database: Database, actor: str, patient: Patient) -> None:
     with database.writing() as connection:
         patients.erase(connection, patient)
         audit.record(connection, actor, "erased the patient", patient.id)
-    if not database.checkpoint():
+    try:
+        is_wiped = database.checkpoint()
+    except DiskFullError:
+        raise InputError(
+            "the patient is erased, but a full disk has kept old pages in SQLite's files; "
+            "free some space, then restart the server"
+        ) from None
+    if not is_wiped:
         raise InputError(
             "the patient is erased, but a long read has kept old pages in SQLite's -wal file; "
             "let any backup finish, then restart the server"

@@ -8,7 +8,8 @@ import pytest
 
 from benchmarks.parts.device_files import made
 from benchmarks.reading import WRITERS
-from server.services import file_reader
+from inference import InputError
+from server.services import file_reader, whole_record
 from tests import signals, troubles
 from tests.clinic import open_clinic
 from tests.command import refusal, run
@@ -94,6 +95,23 @@ def test_a_database_that_cannot_be_opened_for_want_of_space_says_so(disk):
     run("admin", "add-user", "alex", *where)
     disk.fill()
     assert f"too little disk space for {disk.path}/server.db" in refusal("admin", "users", *where)
+
+
+def test_with_sqlite_full_a_page_blames_the_disk_and_not_the_database(disk):
+    with open_clinic(f"sqlite:///{disk.path}/server.db") as clinic:
+        doctor = clinic.browser()
+        fill_under(clinic, disk)
+        page = doctor.get(f"{clinic.pages}/recordings")
+    assert page.status_code == 503
+    assert SHORT_OF_SPACE in page.text
+
+
+def test_an_erasure_that_has_no_room_to_wipe_its_pages_says_that_it_was_done(disk):
+    with open_clinic(f"sqlite:///{disk.path}/server.db") as clinic:
+        clinic.upload(EPOCHS)  # These are only in the log so far, so the file must grow to take them.
+        disk.fill(leaving=100_000)
+        with pytest.raises(InputError, match="is erased, but a full disk"):
+            whole_record.erase(clinic.database, "test", clinic.other)
 
 
 def test_a_full_temporary_folder_is_not_ready_and_refuses_files(clinic, temporary_disk):
