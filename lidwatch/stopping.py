@@ -3,6 +3,7 @@
 import atexit
 import math
 import signal
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,9 @@ def tidy_stops() -> Iterator[None]:
     If that cuts the command short, the process ends by SIGTERM once it has tidied up. A service manager takes that
     as a clean stop, which it would not an exit status.
     """
+    if threading.current_thread() is not threading.main_thread():  # Signals are then another program's business.
+        yield
+        return
     stopped_at = -math.inf
     was_cut_short = False
 

@@ -125,6 +125,13 @@ def test_a_server_whose_terminal_closes_ends_gently(small_clinic):
     assert server.returncode == -SIGTERM
 
 
+def test_a_command_can_run_in_another_programs_thread():
+    program = "import threading, lidwatch.cli; threading.Thread(target=lidwatch.cli.main).start()"
+    result = subprocess.run([sys.executable, "-c", program, "--version"], capture_output=True, text=True)
+    assert result.stderr == ""
+    assert result.stdout.startswith("lidwatch ")
+
+
 def test_under_nohup_a_closed_terminal_stops_nothing(small_clinic, out):
     command = saving(small_clinic, "Backing up", out / "saved")
     assert run_stopped(SIGHUP, "Backing up", *command, handling=signal.SIG_IGN).returncode == 0
