@@ -1,5 +1,6 @@
 // The patient picks each band, and may then put the phone down.
-import { element, onPress, put } from "./phone-controls.js";
+import { onPress } from "./phone-controls.js";
+import { element, make, put, showIf } from "./phone-elements.js";
 import { sync } from "./phone-outbox.js";
 import { pause, relay } from "./relay.js";
 
@@ -13,108 +14,184 @@ const queue = [];
 let choosing = false;
 let wakeLock = null;
 
-async function inView() {
-  while (document.hidden) await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
+function say(words) {
+  put(element("doing"), words);
 }
 
-// A hidden page loses the lock, so it is asked for again on each return.
+// How one band's collection is going, from the server's reports of how much is left.
+class Progress {
+  constructor() {
+    this.most = 0;
+    this.reports = [];
+    this.failures = 0;
+    this.movedAt = Date.now();
+  }
+
+  report(left) {
+    const at = Date.now();
+    const before = this.reports.at(-1);
+    if (before && left < before.left) {
+      this.movedAt = at;
+      this.failures = 0;
+    }
+    const startedAgain = before && left > before.left + this.most / 100;
+    if (startedAgain) this.reports = [];
+    this.reports = this.reports.filter((each) => at - each.at < RATE_OVER_MS);
+    this.reports.push({ at, left });
+    this.most = Math.max(this.most, left);
+    if (this.most) element("progress").value = 1 - left / this.most;
+    say(`${this.words()} Keep this page open.`);
+  }
+
+  words() {
+    const first = this.reports[0];
+    const last = this.reports.at(-1);
+    const perMinute = (first.left - last.left) / ((last.at - first.at) / 60000);
+    const minutes = last.left / perMinute;
+    if (!Number.isFinite(minutes) || minutes <= 0) return "Collecting.";
+    if (minutes < 1) return "Collecting. Under a minute left.";
+    return `Collecting. About ${Math.ceil(minutes)} minutes left.`;
+  }
+
+  // Time spent waiting for the patient does not count toward giving up.
+  resume() {
+    this.movedAt = Date.now();
+  }
+
+  isStuck() {
+    return Date.now() - this.movedAt > GIVE_UP_MS;
+  }
+
+  // Waits before the next try, and for longer after each failure in a row.
+  async backOff() {
+    const wait = RETRY_MS[this.failures] ?? RETRY_MS.at(-1);
+    this.failures += 1;
+    this.reports = [];
+    await pause(wait);
+  }
+}
+
+async function inView() {
+  while (document.hidden) {
+    await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
+  }
+}
+
+// Keeps the screen on while a band waits. A hidden page loses the lock, so it is asked for again on each return.
 async function keepAwake() {
-  if (queue.length && !document.hidden && (wakeLock?.released ?? true)) wakeLock = await navigator.wakeLock?.request("screen").catch(() => null);
-  if (!queue.length) await wakeLock?.release();
+  if (!queue.length) {
+    await wakeLock?.release();
+    return;
+  }
+  const isLocked = wakeLock && !wakeLock.released;
+  if (!isLocked && !document.hidden) wakeLock = await navigator.wakeLock?.request("screen").catch(() => null);
+}
+
+async function whyNoneChosen() {
+  if (!(await navigator.bluetooth.getAvailability())) return "Please switch Bluetooth on, and try again.";
+  return "No band was chosen. If yours is not in the list, charge it, put it on and press its button.";
 }
 
 async function choose() {
   if (choosing) return; // A trembling press opens one list.
   choosing = true;
   try {
-    const device = await navigator.bluetooth.requestDevice(JSON.parse(chooser));
-    if (!queue.some((other) => other.id === device.id) && queue.push(device) === 1) work();
-    showQueue();
+    enqueue(await navigator.bluetooth.requestDevice(JSON.parse(chooser)));
   } catch {
-    const off = !(await navigator.bluetooth.getAvailability());
-    if (!queue.length) put("doing", off ? "Please switch Bluetooth on, and try again." : "No band was chosen. If yours is not in the list, charge it, put it on and press its button.");
+    if (!queue.length) say(await whyNoneChosen());
   }
   choosing = false;
 }
 
+function enqueue(device) {
+  if (queue.some((other) => other.id === device.id)) return;
+  queue.push(device);
+  showQueue();
+  if (queue.length === 1) work();
+}
+
+function buttonWords() {
+  if (queue.length === 0) return "Collect from a band";
+  if (queue.length === 1) return "Add another band";
+  return `Add another band (${queue.length - 1} waiting)`;
+}
+
 function showQueue() {
-  const waiting = queue.length > 1 ? ` (${queue.length - 1} waiting)` : "";
-  put("collect", queue.length ? `Add another band${waiting}` : "Collect from a band");
-  element("progress").hidden = !queue.length;
+  put(element("collect"), buttonWords());
+  showIf(element("progress"), queue.length > 0);
   keepAwake();
+}
+
+function showOutcome(device, outcome) {
+  const id = `outcome-${device.id}`;
+  if (!element(id)) element("outcomes").append(make("p", { id }));
+  const line = element(id);
+  line.classList.toggle("warning", outcome.say !== "done");
+  if (outcome.say === "done") put(line, `✓ ${outcome.name}: ${outcome.words}`);
+  else put(line, `${device.name}: ${outcome.words}`);
 }
 
 async function work() {
   while (queue.length) {
     const [device] = queue;
-    const last = await collect(device);
-    const line = element(`outcome-${device.id}`) ?? element("outcomes").appendChild(document.createElement("p"));
-    line.id = `outcome-${device.id}`;
-    line.className = last.say === "done" ? "" : "warning";
-    line.textContent = last.say === "done" ? `✓ ${last.name}: ${last.words}` : `${device.name}: ${last.words}`;
-    put("doing", "");
+    showOutcome(device, await collect(device));
+    say("");
     queue.shift();
     showQueue();
     sync();
   }
 }
 
+// Collects from one band, however many tries that takes, and gives the outcome.
 async function collect(device) {
-  let site = null, most = 0, failures = 0, movedAt = Date.now(), seen = [];
+  const progress = new Progress();
+  const onProgress = ({ left }) => progress.report(left);
+  let site = null;
   element("progress").removeAttribute("value");
-  put("doing", "Connecting. Keep the phone near the band, with this page open.");
-
-  function onProgress({ left }) {
-    const now = Date.now();
-    if (left < seen.at(-1)?.left) [movedAt, failures] = [now, 0];
-    else if (left > seen.at(-1)?.left + most / 100) seen = [];
-    seen = [...seen.filter((each) => now - each.at < RATE_OVER_MS), { at: now, left }];
-    most = Math.max(most, left);
-    if (most) element("progress").value = 1 - left / most;
-    const minutes = (left / (seen[0].left - left)) * (now - seen[0].at) / 60000;
-    const time = !(minutes > 0 && minutes < Infinity) ? "" : minutes < 1 ? " Under a minute left." : ` About ${Math.ceil(minutes)} minutes left.`;
-    put("doing", `Collecting.${time} Keep this page open.`);
-  }
+  say("Connecting. Keep the phone near the band, with this page open.");
 
   for (;;) {
     const last = await relay(device, { site, protocols, onProgress });
     if (last.say === "where") {
-      site = await ask(`${device.name}: ${last.words}`, last.sites);
+      site = await askSite(`${device.name}: ${last.words}`, last.sites);
       if (!site) return { words: "Left as it was." };
-      movedAt = Date.now();
+      progress.resume();
     } else if (last.say !== "again") {
       return last;
     } else if (document.hidden) {
       await inView();
-      movedAt = Date.now();
-    } else if (Date.now() - movedAt > GIVE_UP_MS) {
+      progress.resume();
+    } else if (progress.isStuck()) {
       return { words: `Not finished, because ${last.words}. What is left stays on the band. Please try again later.` };
     } else {
-      put("doing", `Paused, because ${last.words}. Trying again.`);
-      seen = [];
-      await pause(RETRY_MS[Math.min(failures++, RETRY_MS.length - 1)]);
+      say(`Paused, because ${last.words}. Trying again.`);
+      await progress.backOff();
     }
   }
 }
 
-// A wrong tap would put a band on the wrong limb, so the answer is asked for twice.
-async function ask(question, sites) {
+// Where a band is worn, or "" if it is not theirs. A wrong tap would put it on the wrong limb, so they confirm it.
+async function askSite(question, sites) {
   for (;;) {
     const site = await pick(question, { ...sites, "": "This is not my band" });
-    if (!site || (await pick(`${sites[site]}. Is that right?`, { yes: "Yes", "": "No" }))) return site;
+    if (!site) return site;
+    const isRight = await pick(`${sites[site]}. Is that right?`, { yes: "Yes", "": "No" });
+    if (isRight) return site;
   }
 }
 
+// Offers a button for each of `answers`, and gives the key of the one that is pressed.
 async function pick(question, answers) {
-  put("doing", question);
+  say(question);
   await pause(700); // So that the last tremble cannot answer this too
-  const answer = await new Promise((resolve) => element("sites").replaceChildren(...Object.entries(answers).map(([value, label]) => {
-    const button = Object.assign(document.createElement("button"), { className: "quiet", textContent: label });
-    button.addEventListener("click", () => resolve(value));
-    return button;
-  })));
+  const answer = await new Promise((resolve) => {
+    for (const [value, words] of Object.entries(answers)) {
+      const onclick = () => resolve(value);
+      element("sites").append(make("button", { className: "quiet", textContent: words, onclick }));
+    }
+  });
   element("sites").replaceChildren();
-  put("doing", "Connecting.");
+  say("Connecting.");
   return answer;
 }
 
@@ -122,6 +199,6 @@ if (navigator.bluetooth) {
   onPress(element("collect"), choose);
   document.addEventListener("visibilitychange", keepAwake);
 } else {
-  element("collect").hidden = true;
-  put("doing", "This browser cannot talk to your bands. Please open this page in Chrome on an Android phone, or ask your clinic for a home box.");
+  showIf(element("collect"), false);
+  say("This browser cannot talk to your bands. Please open this page in Chrome on an Android phone, or ask your clinic for a home box.");
 }

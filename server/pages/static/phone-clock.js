@@ -7,30 +7,43 @@ const DOUBT_MS = 5 * 60 * 1000; // A smaller error changes no reading of a dose'
 const LATE_EVENT_MS = 2000; // A page may hear only on waking that it was hidden.
 const SAVE_MS = 5000;
 
-export const newId = () => Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16)).join("-");
-const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
-
-function saved() {
-  try {
-    const state = JSON.parse(localStorage.getItem(KEY));
-    return state.version === 1 ? state : {};
-  } catch {
-    return {};
-  }
+export function newId() {
+  const parts = crypto.getRandomValues(new Uint32Array(4));
+  return Array.from(parts, (part) => part.toString(16)).join("-");
 }
 
-// Since the last contact, `lost` is a clock set back by an unknown amount, and `leapt` one seen to leap forward.
-let { offset = 0, floor = 0, lost = false, leapt = false } = saved();
-floor = Math.max(floor, Date.parse(document.getElementById("facts").dataset.asOf));
+function clamp(value, least, most) {
+  return Math.min(Math.max(value, least), most);
+}
+
+function loadSaved() {
+  try {
+    const state = JSON.parse(localStorage.getItem(KEY));
+    if (state.version === 1) return state;
+  } catch {
+    // Nothing was saved, or the browser stores nothing.
+  }
+  return {};
+}
+
+const saved = loadSaved();
+const servedAt = Date.parse(document.getElementById("facts").dataset.asOf);
+const page = newId();
+
+let offset = saved.offset ?? 0; // The server's clock, less the phone's
+let floor = Math.max(saved.floor ?? 0, servedAt); // A time that had surely come by `floorAt`
 let floorAt = performance.now();
+let lost = saved.lost ?? false; // Since the last contact, the clock was set back by an unknown amount.
+let leapt = saved.leapt ?? false; // Since the last contact, it was seen to leap forward.
+let lastLeap = null;
 let skew = Date.now() - performance.now();
 let watching = !document.hidden;
-let lastLeap = null;
-const page = newId();
 let run = newId(); // Names a stretch in which the monotonic clock missed nothing
 let contactRun = null;
 
-const earliest = () => floor + performance.now() - floorAt;
+function earliest() {
+  return floor + performance.now() - floorAt;
+}
 
 function save() {
   try {
@@ -40,15 +53,28 @@ function save() {
   }
 }
 
-// A phone does not sleep with the page in view, so a jump then is its clock being set. Out of view it may be either.
+// A phone does not sleep with the page in view, so a jump then is its clock being set.
+function allowForSeenJump(jump) {
+  offset -= jump;
+  if (jump < 0) return;
+  lastLeap = { jump, at: performance.now(), leapt };
+  if (jump > DOUBT_MS) leapt = true;
+  run = newId();
+}
+
+// Out of view, a jump forward may be sleep. A jump back cannot be.
+function allowForUnseenJump(jump) {
+  if (jump < -SLACK_MS) lost = true;
+  run = newId();
+}
+
+// Compares the phone's two clocks.
 function look() {
   const jump = Date.now() - performance.now() - skew;
   if (Math.abs(jump) > JUMP_MS) {
     skew += jump;
-    if (watching) offset -= jump;
-    else if (jump < -SLACK_MS) lost = true;
-    if (watching && jump > 0) [lastLeap, leapt] = [{ jump, at: performance.now(), leapt }, leapt || jump > DOUBT_MS];
-    if (!watching || jump > 0) run = newId();
+    if (watching) allowForSeenJump(jump);
+    else allowForUnseenJump(jump);
     save();
   }
   if (Date.now() + offset < earliest() - SLACK_MS) lost = true;
@@ -59,6 +85,11 @@ export function now() {
   return Math.max(Date.now() + offset, earliest());
 }
 
+// Whether a time is less than `ms` from now. A missing time is not.
+export function within(time, ms) {
+  return Math.abs(now() - time) < ms;
+}
+
 // The time of a tap. If it is not certain, `evidence` goes with it, to be weighed at the next contact.
 export function stamp() {
   const time = Math.round(now());
@@ -67,39 +98,63 @@ export function stamp() {
   return { time, doubt: lost || leapt, evidence };
 }
 
-// Call it before asking the server the time, and call what it returns with the answer. That gives a function which
-// settles a waiting tap, or null if the phone may have slept while the answer was on its way.
+// Call this before asking the server the time, and give what it returns to `endContact`.
 export function beginContact() {
   look();
-  const [began, beganRun] = [performance.now(), run];
-  return (serverTime) => {
-    look();
-    if (run !== beganRun) return null;
-    const least = serverTime - Date.now();
-    const found = clamp(0, least, least + performance.now() - began);
-    const surprise = found - offset;
-    [offset, floor, floorAt, lost, leapt, lastLeap, contactRun] = [found, serverTime, performance.now(), false, false, null, run];
-    save();
-    return ({ time, evidence }) => {
-      if (!evidence) return byPhonesClock(time);
-      const weighed = weigh(evidence, surprise);
-      return { time: Math.round(time + weighed.time - evidence.time), doubt: weighed.doubt };
-    };
-  };
+  return { at: performance.now(), run };
 }
 
-// A clock that is `surprise` out from what was expected was set either before the tap or after it.
+// Sets this clock by the server's, and returns how far out it was.
+// It returns null, and sets nothing, if the phone may have slept while the answer was on its way.
+export function endContact(contact, serverTime) {
+  look();
+  if (run !== contact.run) return null;
+  const leastOffset = serverTime - Date.now();
+  const roundTrip = performance.now() - contact.at;
+  const found = clamp(0, leastOffset, leastOffset + roundTrip);
+  const surprise = found - offset;
+  offset = found;
+  floor = serverTime;
+  floorAt = performance.now();
+  lost = false;
+  leapt = false;
+  lastLeap = null;
+  contactRun = run;
+  save();
+  return surprise;
+}
+
+// The time and doubt of a tap that has waited, once a contact has found the clock to be `surprise` out.
+export function settle({ time, evidence }, surprise) {
+  if (!evidence) return byPhonesClock(time);
+  const weighed = weigh(evidence, surprise);
+  return { time: Math.round(time + weighed.time - evidence.time), doubt: weighed.doubt };
+}
+
 function weigh(tap, surprise) {
-  const latest = now() - (tap.page === page ? performance.now() - tap.at : 0);
-  const fits = (time) => time >= tap.floor - SLACK_MS && time <= latest + SLACK_MS;
-  if (tap.run === run || latest - tap.floor < SLACK_MS) {
-    return { time: Math.abs(tap.time - latest) < SLACK_MS ? tap.time : latest, doubt: false };
+  let latest = now();
+  if (tap.page === page) latest -= performance.now() - tap.at;
+
+  const nothingMissed = tap.run === run || latest - tap.floor < SLACK_MS;
+  if (nothingMissed) {
+    if (Math.abs(tap.time - latest) < SLACK_MS) return { time: tap.time, doubt: false };
+    return { time: latest, doubt: false };
   }
-  const [setAfter, setBefore] = [tap.read, tap.read + surprise];
-  const readings = !tap.lost ? [setAfter, setBefore] : Math.abs(surprise) > SLACK_MS ? [setBefore] : [];
-  const possible = readings.filter(fits);
-  const spread = possible.length ? Math.max(...possible) - Math.min(...possible) : latest - tap.floor;
-  return { time: clamp(possible[0] ?? tap.time, tap.floor, latest), doubt: spread > DOUBT_MS };
+
+  const fits = (time) => time >= tap.floor - SLACK_MS && time <= latest + SLACK_MS;
+  const possible = readingsOf(tap, surprise).filter(fits);
+  if (!possible.length) return { time: clamp(tap.time, tap.floor, latest), doubt: latest - tap.floor > DOUBT_MS };
+  const spread = Math.max(...possible) - Math.min(...possible);
+  return { time: clamp(possible[0], tap.floor, latest), doubt: spread > DOUBT_MS };
+}
+
+// The times that a tap may have had, the likeliest first. A clock that is out was set either after the tap or before it.
+function readingsOf(tap, surprise) {
+  const ifSetAfter = tap.read;
+  const ifSetBefore = tap.read + surprise;
+  if (!tap.lost) return [ifSetAfter, ifSetBefore];
+  if (Math.abs(surprise) > SLACK_MS) return [ifSetBefore];
+  return [];
 }
 
 // The first release queued only what the phone's clock read.
@@ -110,10 +165,18 @@ function byPhonesClock(time) {
 }
 
 document.addEventListener("visibilitychange", () => {
-  if (lastLeap && performance.now() - lastLeap.at < LATE_EVENT_MS) [offset, leapt] = [offset + lastLeap.jump, lastLeap.leapt];
-  [lastLeap, watching] = [null, false];
+  const leapWasSleep = lastLeap && performance.now() - lastLeap.at < LATE_EVENT_MS;
+  if (leapWasSleep) {
+    offset += lastLeap.jump;
+    leapt = lastLeap.leapt;
+  }
+  lastLeap = null;
+  watching = false;
   look();
   watching = !document.hidden;
   save();
 });
-setInterval(() => document.hidden || save(), SAVE_MS);
+
+setInterval(() => {
+  if (!document.hidden) save();
+}, SAVE_MS);

@@ -1,6 +1,7 @@
 // A tap is stored on the phone first and sent afterwards, so no signal loses nothing.
-import { beginContact, now } from "./phone-clock.js";
-import { element } from "./phone-controls.js";
+// Each item of the queue is a PUT or a DELETE. It is about the diary if it has an `answer`, and else about a dose.
+import { beginContact, endContact, now, settle } from "./phone-clock.js";
+import { element } from "./phone-elements.js";
 
 const ANSWER_WITHIN_MS = 10 * 1000;
 const RETRY_MS = 15 * 1000;
@@ -9,12 +10,16 @@ const REFRESH_MS = 60 * 1000;
 const { patient, csrf } = document.querySelector("main").dataset;
 const key = `lidwatch-${patient}`; // So what waits here can go to nobody else's record
 
-export let unsaved = null; // Where the browser will not store anything
 export let link = "unknown"; // Or "good", "none", "revoked"
+let unsaved = null; // The state, where the browser will not store anything
 let refreshedAt = 0;
 let syncing = false;
 
-const changed = () => dispatchEvent(new Event("outbox"));
+class Revoked extends Error {}
+
+function announceChange() {
+  dispatchEvent(new Event("outbox"));
+}
 
 export function load() {
   try {
@@ -33,79 +38,127 @@ export function change(edit) {
   } catch {
     unsaved = state;
   }
-  changed();
+  announceChange();
 }
 
-// What the first release queued has no `doubt`.
-const unsettled = (item) => item?.method === "PUT" && (Boolean(item.evidence) || item.doubt === undefined);
+// What to tell the patient about these items of the queue, if anything.
+export function sendingWords(items) {
+  if (!items.length || link === "good" || link === "unknown") return "";
+  if (link === "revoked") return "Not sent. Please tell your clinic.";
+  if (unsaved) return "Not sent yet. Keep this page open until it is sent.";
+  return "Not sent yet. It is kept on this phone, and will be sent.";
+}
 
+// Whether an item's time has yet to be checked against the server's clock. What the first release queued has no `doubt`.
+function isUnsettled(item) {
+  return item.method === "PUT" && (Boolean(item.evidence) || item.doubt === undefined);
+}
+
+function isSame(one, other) {
+  return one.id === other.id && one.method === other.method && one.answer === other.answer;
+}
+
+// The server's answer, if it is a yes or a final no. Anything else throws, and is tried again later.
 async function call(path, options) {
   const limit = new AbortController(); // Older phones have no AbortSignal.timeout.
   setTimeout(() => limit.abort(), ANSWER_WITHIN_MS);
   const response = await fetch(path, { ...options, signal: limit.signal });
+  if (response.status === 401) throw new Revoked();
   if (response.status === 403 && path !== "/me") await refresh();
   if (response.ok || response.status === 422) return response;
-  throw new Error(response.status === 401 ? "revoked" : "none");
+  throw new Error(`the server answered ${response.status}`);
 }
 
-async function send(item) {
-  const { time, doubt, answer, fromMemory } = item;
-  const tap = { time: new Date(time), sent: new Date(now()), time_in_doubt: doubt, from_memory: fromMemory, answer };
-  const body = item.method === "PUT" ? JSON.stringify(tap) : undefined;
+function pathOf(item) {
+  if (item.answer) return `/api/v1/me/diary/${item.id}`;
+  return `/api/v1/me/doses/${item.id}`;
+}
+
+function bodyOf(item) {
+  if (item.method === "DELETE") return undefined;
+  return JSON.stringify({
+    time: new Date(item.time),
+    sent: new Date(now()),
+    time_in_doubt: item.doubt,
+    from_memory: item.fromMemory,
+    answer: item.answer,
+  });
+}
+
+// Sends one item, and takes it off the queue once the page shows what the server made of it.
+async function deliver(item) {
   const headers = { "Content-Type": "application/json", "X-CSRF-Token": csrf };
-  const response = await call(`/api/v1/me/${answer ? "diary" : "doses"}/${item.id}`, { method: item.method, headers, body });
+  const response = await call(pathOf(item), { method: item.method, headers, body: bodyOf(item) });
   const reply = await response.json(); // A hotel's sign-in page is no answer.
-  if (response.ok && reply.id !== item.id) throw new Error("none");
-  return response.ok;
+  if (response.ok && reply.id !== item.id) throw new Error("the answer is not our server's");
+  await refresh();
+  change((state) => {
+    state.queue = state.queue.filter((other) => !isSame(other, item));
+    if (!response.ok && !item.answer) state.refused = { time: item.time, at: now(), undo: item.method === "DELETE" };
+  });
 }
 
+function settleQueue(surprise) {
+  if (!load().queue.some(isUnsettled)) return;
+  change((state) => {
+    for (const item of state.queue.filter(isUnsettled)) {
+      const settled = { ...settle(item, surprise), evidence: undefined };
+      Object.assign(item, settled);
+      if (state.said?.id === item.id) Object.assign(state.said, settled);
+    }
+  });
+}
+
+// Fetches the page afresh, for the server's time and for its facts.
 async function refresh() {
-  const endContact = beginContact();
+  const contact = beginContact();
   const response = await call("/me", { headers: { "X-Refresh": "1" } });
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   const facts = page.getElementById("facts");
-  if (!facts) throw new Error("none");
+  if (!facts) throw new Error("the page is not our server's");
   if (page.querySelector("main").dataset.csrf !== csrf) {
-    location.reload(); // The phone was linked afresh, perhaps to someone else.
-    throw new Error("none");
+    location.reload();
+    throw new Error("the phone was linked afresh, perhaps to someone else");
   }
-  const settle = endContact(Date.parse(facts.dataset.asOf));
-  if (settle && load().queue.some(unsettled)) change((state) => {
-    for (const item of state.queue.filter(unsettled)) {
-      const settled = { ...settle(item), evidence: undefined };
-      for (const copy of [item, state.said]) if (copy?.id === item.id) Object.assign(copy, settled);
-    }
-  });
+
+  const surprise = endContact(contact, Date.parse(facts.dataset.asOf));
+  if (surprise !== null) settleQueue(surprise);
+
+  const diarySwitched = Boolean(page.getElementById("diary")) !== Boolean(element("diary"));
   const busy = document.querySelector("progress:not([hidden]), dialog[open]") || unsaved;
-  if (Boolean(page.getElementById("diary")) !== Boolean(element("diary")) && !busy) location.reload();
+  if (diarySwitched && !busy) location.reload();
   element("facts").replaceWith(facts);
   refreshedAt = performance.now();
-  changed();
+  announceChange();
 }
 
+// Sends all that waits, in order, and brings the page up to date.
 export async function sync() {
   if (syncing) return;
   syncing = true;
   try {
     do {
       const [first] = load().queue;
-      const item = unsettled(first) ? null : first;
-      const accepted = item && (await send(item));
-      await refresh();
-      if (item) change((state) => {
-        state.queue = state.queue.filter((other) => other.id !== item.id || other.method !== item.method || other.answer !== item.answer);
-        if (!accepted && !item.answer) state.refused = { time: item.time, at: now(), undo: item.method === "DELETE" };
-      });
+      if (first && !isUnsettled(first)) await deliver(first);
+      else await refresh();
     } while (load().queue.length);
     link = "good";
   } catch (error) {
-    link = error.message === "revoked" ? "revoked" : "none";
+    if (error instanceof Revoked) link = "revoked";
+    else link = "none";
   }
   syncing = false;
-  changed();
+  announceChange();
 }
 
 addEventListener("online", sync);
 addEventListener("offline", sync);
-document.addEventListener("visibilitychange", () => document.hidden || sync());
-setInterval(() => (link !== "good" || performance.now() - refreshedAt > REFRESH_MS) && sync(), RETRY_MS);
+
+document.addEventListener("visibilitychange", () => {
+  if (!document.hidden) sync();
+});
+
+setInterval(() => {
+  const isOld = performance.now() - refreshedAt > REFRESH_MS;
+  if (link !== "good" || isOld) sync();
+}, RETRY_MS);

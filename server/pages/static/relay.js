@@ -1,98 +1,166 @@
 // Lends this phone's radio to the server for one band. It knows no band's protocol, and stores nothing.
-const [ANSWER, FAILURE, NOTIFICATION, DROPPED] = [0, 1, 2, 3];
+const ANSWER = 0;
+const FAILURE = 1;
+const NOTIFICATION = 2;
+const DROPPED = 3;
+
 const HEADER_BYTES = 9;
 const BATCH_BYTES = 8192;
 const BATCH_MS = 100;
 const CONNECT_MS = 30 * 1000;
 const SILENCE_MS = 90 * 1000; // A dead signal closes no socket.
+const STOP_MS = 1000;
 // Chrome keeps a link for 2 s after it is let go. On that same link, notifications never start again.
 const LINK_ENDS_MS = 4000;
 
 const letGoAt = new Map();
-const listening = new Set();
 
-export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-
-async function characteristicsOf(device) {
-  const found = new Map();
-  for (const service of await (await device.gatt.connect()).getPrimaryServices()) {
-    for (const each of await service.getCharacteristics()) found.set(each.uuid, each);
-  }
-  return found;
+export function pause(ms) {
+  return new Promise((resolve) => setTimeout(resolve, ms));
 }
 
-// Resolves to the server's last word, or to { say: "again" } if it was cut off.
+function bytesOf(hex) {
+  const pairs = hex.match(/../g) ?? [];
+  return Uint8Array.from(pairs, (pair) => parseInt(pair, 16));
+}
+
+// Sends records to the server. Notifications wait a moment, to go several to a message.
+class Records {
+  constructor(socket) {
+    this.socket = socket;
+    this.began = performance.now();
+    this.batch = [];
+    this.size = 0;
+    this.timer = null;
+  }
+
+  // A record is stamped here, because on a slow signal it may wait long behind what the band has stored.
+  send(kind, call, value = new Uint8Array()) {
+    const record = new Uint8Array(HEADER_BYTES + value.byteLength);
+    const header = new DataView(record.buffer);
+    header.setUint8(0, kind);
+    header.setUint16(1, call, true);
+    header.setUint32(3, performance.now() - this.began, true);
+    header.setUint16(7, value.byteLength, true);
+    record.set(new Uint8Array(value.buffer, value.byteOffset, value.byteLength), HEADER_BYTES);
+
+    if (!this.batch.length) this.timer = setTimeout(() => this.flush(), BATCH_MS);
+    this.batch.push(record);
+    this.size += record.length;
+    if (kind !== NOTIFICATION || this.size >= BATCH_BYTES) this.flush();
+  }
+
+  flush() {
+    clearTimeout(this.timer);
+    const message = new Uint8Array(this.size);
+    let at = 0;
+    for (const record of this.batch) {
+      message.set(record, at);
+      at += record.length;
+    }
+    if (this.socket.readyState === WebSocket.OPEN) this.socket.send(message);
+    this.batch = [];
+    this.size = 0;
+  }
+}
+
+// One connection to a band, on which the server's calls are made.
+class BandLink {
+  constructor(device, site) {
+    this.device = device;
+    this.site = site;
+    this.characteristics = new Map();
+    this.listening = new Set();
+    this.calls = Promise.resolve();
+    this.ending = new AbortController();
+    this.signal = this.ending.signal;
+  }
+
+  async connect() {
+    const gatt = await this.device.gatt.connect();
+    for (const service of await gatt.getPrimaryServices()) {
+      for (const each of await service.getCharacteristics()) this.characteristics.set(each.uuid, each);
+    }
+  }
+
+  // A band takes one call at a time, so each waits for the one before.
+  enqueue(message, records) {
+    this.calls = this.calls.then(async () => {
+      try {
+        records.send(ANSWER, message.call, await this.obey(message, records));
+      } catch {
+        records.send(FAILURE, message.call);
+      }
+    });
+  }
+
+  async obey({ call, op, characteristic, data }, records) {
+    if (op === "open") return this.description();
+    const target = this.characteristics.get(characteristic);
+    if (op === "read") return target.readValue();
+    if (op === "write") return target.writeValueWithResponse(bytesOf(data));
+    const notify = () => records.send(NOTIFICATION, call, target.value);
+    target.addEventListener("characteristicvaluechanged", notify, { signal: this.signal });
+    await target.startNotifications();
+    this.listening.add(target);
+  }
+
+  description() {
+    const about = { name: this.device.name ?? "", characteristics: [...this.characteristics.keys()], site: this.site };
+    return new TextEncoder().encode(JSON.stringify(about));
+  }
+
+  // Lets the band go, so that it stops sending and the next try starts clean.
+  async end() {
+    this.ending.abort();
+    const stops = [...this.listening].map((each) => each.stopNotifications());
+    await Promise.race([Promise.allSettled(stops), pause(STOP_MS)]);
+    this.device.gatt.disconnect();
+    letGoAt.set(this.device.id, performance.now());
+  }
+}
+
+async function tooLate() {
+  await pause(CONNECT_MS);
+  throw new DOMException("The band did not answer.", "TimeoutError");
+}
+
+// One try at collecting from a band. It gives the server's last word, or { say: "again" } if it was cut off.
 export async function relay(device, { site, protocols, onProgress }) {
-  const ended = new AbortController();
-  let timer;
-  await pause((letGoAt.get(device.id) ?? -Infinity) + LINK_ENDS_MS - performance.now());
+  if (letGoAt.has(device.id)) await pause(letGoAt.get(device.id) + LINK_ENDS_MS - performance.now());
+  const band = new BandLink(device, site);
   try {
-    const late = new Promise((_, reject) => { timer = setTimeout(reject, CONNECT_MS); });
-    const found = await Promise.race([characteristicsOf(device), late]);
-    return await lend(device, found, { site, protocols, onProgress, signal: ended.signal });
+    await Promise.race([band.connect(), tooLate()]);
+    return await lend(band, protocols, onProgress);
   } catch {
     return { say: "again", words: "the band is out of reach" };
   } finally {
-    clearTimeout(timer);
-    ended.abort();
-    await Promise.race([Promise.allSettled([...listening].map((each) => each.stopNotifications())), pause(1000)]);
-    listening.clear();
-    device.gatt.disconnect(); // So that the band stops sending, and the next try starts clean
-    letGoAt.set(device.id, performance.now());
+    await band.end();
   }
 }
 
-function lend(device, found, { site, protocols, onProgress, signal }) {
+// Joins the band to the server, until the server has its last word or falls silent.
+function lend(band, protocols, onProgress) {
   const socket = new WebSocket(`${location.origin.replace("http", "ws")}/me/sync`, protocols);
-  const began = performance.now();
-  let batch = [], size = 0, flushing, silence, calls = Promise.resolve();
-
-  function flush() {
-    clearTimeout(flushing);
-    const message = new Uint8Array(size);
-    batch.reduce((at, record) => (message.set(record, at), at + record.length), 0);
-    if (size && socket.readyState === WebSocket.OPEN) socket.send(message);
-    batch = [];
-    size = 0;
-  }
-
-  // Stamped here, because on a slow signal it may wait long behind what the band has stored.
-  function send(kind, call, value = new Uint8Array()) {
-    const record = new Uint8Array(HEADER_BYTES + value.byteLength), header = new DataView(record.buffer);
-    header.setUint8(0, kind);
-    header.setUint16(1, call, true);
-    header.setUint32(3, performance.now() - began, true);
-    header.setUint16(7, value.byteLength, true);
-    record.set(new Uint8Array(value.buffer, value.byteOffset, value.byteLength), HEADER_BYTES);
-    if (!size) flushing = setTimeout(flush, BATCH_MS);
-    batch.push(record);
-    size += record.length;
-    if (kind !== NOTIFICATION || size >= BATCH_BYTES) flush();
-  }
-
-  async function obey({ call, op, characteristic, data }) {
-    const target = found.get(characteristic);
-    if (op === "open") return new TextEncoder().encode(JSON.stringify({ name: device.name ?? "", characteristics: [...found.keys()], site }));
-    if (op === "read") return target.readValue();
-    if (op === "write") return target.writeValueWithResponse(Uint8Array.from(data.match(/../g) ?? [], (pair) => parseInt(pair, 16)));
-    target.addEventListener("characteristicvaluechanged", () => send(NOTIFICATION, call, target.value), { signal });
-    listening.add(await target.startNotifications());
-  }
+  const records = new Records(socket);
+  const { device, signal } = band;
+  device.addEventListener("gattserverdisconnected", () => records.send(DROPPED, 0), { signal });
 
   return new Promise((resolve) => {
-    const cut = () => resolve({ say: "again", words: "there is no signal" });
-    const heard = () => { clearTimeout(silence); silence = setTimeout(cut, SILENCE_MS); };
-    heard();
-    signal.addEventListener("abort", () => { clearTimeout(silence); socket.close(); });
-    device.addEventListener("gattserverdisconnected", () => send(DROPPED, 0), { signal });
-    socket.onclose = cut;
+    const cutOff = () => resolve({ say: "again", words: "there is no signal" });
+    let silence = setTimeout(cutOff, SILENCE_MS);
+    socket.onclose = cutOff;
     socket.onmessage = (event) => {
-      heard();
+      clearTimeout(silence);
+      silence = setTimeout(cutOff, SILENCE_MS);
       const message = JSON.parse(event.data);
-      // A band takes one call at a time.
-      if (message.op) calls = calls.then(() => obey(message)).then((value) => send(ANSWER, message.call, value), () => send(FAILURE, message.call));
+      if (message.op) band.enqueue(message, records);
       else if (message.say === "progress") onProgress(message);
       else resolve(message);
     };
+    signal.addEventListener("abort", () => {
+      clearTimeout(silence);
+      socket.close();
+    });
   });
 }

@@ -1,0 +1,108 @@
+// Logging a dose, and undoing one.
+import { newId, now, stamp, within } from "./phone-clock.js";
+import { ask } from "./phone-controls.js";
+import { element } from "./phone-elements.js";
+import { change, load, sync } from "./phone-outbox.js";
+import { HOUR_MS, MINUTE_MS, ago, clock, timeOf, zoneName } from "./phone-times.js";
+
+export const SAME_DOSE_MS = 6000; // Taps this close to the one before are one trembling press.
+const ASK_WITHIN_MS = HOUR_MS; // A dose this near another is likelier to be the same one.
+const CLOCK_SET_MS = 10 * MINUTE_MS; // No choice takes this long, so the clock was put right meanwhile.
+const MINUTES_AGO = [ // A screenful each
+  [15, 30, 45, 60],
+  [90, 120, 150, 180],
+  [240, 300, 360, 420],
+  [480, 540, 600, 720],
+];
+
+// The recent doses, the latest first: what the server said, with what this phone has done since.
+// Every time that is shown for a dose comes from here.
+export function doses() {
+  const queued = load().queue.filter((item) => !item.answer);
+  const byId = new Map();
+  for (const item of queued) byId.set(item.id, { ...item, own: true, waiting: true });
+  for (const dose of JSON.parse(element("facts").dataset.doses)) byId.set(dose.id, dose);
+  for (const item of queued) {
+    if (item.method === "DELETE") byId.delete(item.id);
+  }
+  return [...byId.values()].sort((one, other) => other.time - one.time);
+}
+
+function doseNear(time) {
+  return doses().find((dose) => Math.abs(dose.time - time) < ASK_WITHIN_MS);
+}
+
+// This phone's last dose, if a clock that was set meanwhile may hide that it was a minute ago.
+function doseHiddenByClock(tap) {
+  const dose = doses().find((each) => each.id === load().last?.id);
+  if (dose && (tap.doubt || dose.time > tap.time)) return dose;
+  return undefined;
+}
+
+function log(tap) {
+  change((state) => {
+    state.last = { id: newId(), at: now() };
+    state.queue.push({ method: "PUT", id: state.last.id, ...tap });
+  });
+  navigator.vibrate?.(80);
+  sync();
+}
+
+async function isAnother(dose, clearOf) {
+  const question = `A dose is already logged at ${timeOf(dose)}. Did you take another?`;
+  const another = await ask(question, [["No, it is the same dose", false], ["Yes, log another dose", true]], clearOf);
+  if (!another) change((state) => { state.last = { id: dose.id, at: now(), same: true }; });
+  return another;
+}
+
+export async function took() {
+  if (!within(load().tappedAt, SAME_DOSE_MS)) {
+    const tap = stamp();
+    const near = doseNear(tap.time) ?? doseHiddenByClock(tap);
+    if (near && !(await isAnother(near, element("took")))) return;
+    log(tap);
+  }
+  change((state) => { state.tappedAt = now(); });
+}
+
+// How many minutes before `time` the dose was taken. It gives nothing if the patient goes back.
+async function askMinutesAgo(time) {
+  let question = "About when did you take it?";
+  if (zoneName()) question = `About when did you take it, in ${zoneName()}?`;
+  for (const screenful of MINUTES_AGO) {
+    const answers = screenful.map((minutes) => [`${ago(minutes)}, ${clock(time - minutes * MINUTE_MS)}`, minutes]);
+    if (screenful !== MINUTES_AGO.at(-1)) answers.push(["Longer ago", "longer"]);
+    answers.push(["Go back", null]);
+    const choice = await ask(question, answers);
+    if (choice !== "longer") return choice;
+  }
+}
+
+function isMeant(tap) {
+  const near = doseNear(tap.time);
+  if (near) return isAnother(near);
+  return ask(`Log a dose at ${timeOf(tap)}?`, [["Yes, log it", true], ["No, go back", false]]);
+}
+
+export async function tookEarlier() {
+  const askedAt = stamp().time;
+  const minutes = await askMinutesAgo(askedAt);
+  if (!minutes) return;
+  const tap = { ...stamp(), fromMemory: true };
+  if (within(askedAt, CLOCK_SET_MS)) tap.time = askedAt; // So that it is the time that was on the button
+  tap.time -= minutes * MINUTE_MS;
+  if (await isMeant(tap)) log(tap);
+  scrollTo(0, 0);
+}
+
+export async function undo(dose) {
+  const meant = await ask(`Undo the dose at ${timeOf(dose)}?`, [["No, keep it", false], ["Yes, undo it", true]]);
+  if (!meant) return;
+  change((state) => {
+    state.last = { id: dose.id, at: now(), undone: { time: dose.time, doubt: dose.doubt } };
+    state.tappedAt = 0;
+    state.queue.push({ method: "DELETE", id: dose.id, time: dose.time });
+  });
+  scrollTo(0, 0);
+  sync();
+}
