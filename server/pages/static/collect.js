@@ -1,7 +1,7 @@
 // The patient picks each band, and may then put the phone down.
-import { onPress } from "./phone-controls.js";
-import { element, make, put, showIf } from "./phone-elements.js";
-import { sync } from "./phone-outbox.js";
+import { onPress } from "./phone/controls.js";
+import { element, make, put, showIf } from "./phone/elements.js";
+import { sync } from "./phone/outbox.js";
 import { pause, relay } from "./relay.js";
 
 const RETRY_MS = [4000, 4000, 8000, 15000];

@@ -2,8 +2,8 @@
 const CACHE = "lidwatch";
 const STATIC = [
   "site.css", "narrow.css", "phone.css",
-  "phone.js", "phone-clock.js", "phone-controls.js", "phone-diary.js", "phone-doses.js", "phone-elements.js",
-  "phone-outbox.js", "phone-times.js", "collect.js", "relay.js",
+  "phone.js", "phone/clock.js", "phone/controls.js", "phone/diary.js", "phone/doses.js", "phone/elements.js",
+  "phone/outbox.js", "phone/times.js", "collect.js", "relay.js",
   "phone.webmanifest", "icon.svg", "icon-180.png", "icon-192.png", "icon-512.png",
 ];
 const FILES = ["/me", ...STATIC.map((name) => `/static/${name}`)];

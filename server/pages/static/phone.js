@@ -1,11 +1,11 @@
 // The patient's page: what it shows of their doses, and of the phone's link to the clinic.
-import { now, within } from "./phone-clock.js";
-import { onPress } from "./phone-controls.js";
-import { showDiary } from "./phone-diary.js";
-import { SAME_DOSE_MS, doses, took, tookEarlier, undo } from "./phone-doses.js";
-import { element, make, put, showIf } from "./phone-elements.js";
-import { link, load, sendingWords, sync } from "./phone-outbox.js";
-import { HOUR_MS, MINUTE_MS, brief, clock, inZone, isToday, timeOf, when, withDoubt, zoneName } from "./phone-times.js";
+import { now, within } from "./phone/clock.js";
+import { onPress } from "./phone/controls.js";
+import { showDiary } from "./phone/diary.js";
+import { SAME_DOSE_MS, doses, took, tookEarlier, undo } from "./phone/doses.js";
+import { element, make, put, showIf } from "./phone/elements.js";
+import { link, load, sendingWords, sync } from "./phone/outbox.js";
+import { HOUR_MS, MINUTE_MS, brief, clock, inZone, isToday, timeOf, when, withDoubt, zoneName } from "./phone/times.js";
 
 const NEWS_SHOWN_MS = 30 * MINUTE_MS;
 const REFUSAL_SHOWN_MS = 48 * HOUR_MS;

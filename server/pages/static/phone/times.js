@@ -1,6 +1,6 @@
 // Times in words, by the clock of the patient's home.
-import { now } from "./phone-clock.js";
-import { element } from "./phone-elements.js";
+import { now } from "./clock.js";
+import { element } from "./elements.js";
 
 export const MINUTE_MS = 60 * 1000;
 export const HOUR_MS = 60 * MINUTE_MS;

@@ -1,5 +1,5 @@
 // Buttons and questions for a hand that shakes.
-import { element, make, put, showIf } from "./phone-elements.js";
+import { element, make, put, showIf } from "./elements.js";
 
 const SLIDE_PX = 60; // A finger that goes further meant to scroll.
 const STEADY_MS = 1200; // Several beats of a tremor, which has 4 to 6 a second

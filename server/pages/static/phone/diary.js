@@ -1,9 +1,9 @@
 // "How are you now?": its three buttons, and the last answer.
-import { newId, stamp, within } from "./phone-clock.js";
-import { hold, onPress } from "./phone-controls.js";
-import { element, put } from "./phone-elements.js";
-import { change, load, sendingWords, sync } from "./phone-outbox.js";
-import { MINUTE_MS, timeOf } from "./phone-times.js";
+import { newId, stamp, within } from "./clock.js";
+import { hold, onPress } from "./controls.js";
+import { element, put } from "./elements.js";
+import { change, load, sendingWords, sync } from "./outbox.js";
+import { MINUTE_MS, timeOf } from "./times.js";
 
 const SAME_ANSWER_MS = 2 * MINUTE_MS; // Another answer this soon corrects the one before.
 const ANSWER_SHOWN_MS = 30 * MINUTE_MS;

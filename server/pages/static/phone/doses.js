@@ -1,9 +1,9 @@
 // Logging a dose, and undoing one.
-import { newId, now, stamp, within } from "./phone-clock.js";
-import { ask } from "./phone-controls.js";
-import { element } from "./phone-elements.js";
-import { change, load, sync } from "./phone-outbox.js";
-import { HOUR_MS, MINUTE_MS, ago, clock, timeOf, zoneName } from "./phone-times.js";
+import { newId, now, stamp, within } from "./clock.js";
+import { ask } from "./controls.js";
+import { element } from "./elements.js";
+import { change, load, sync } from "./outbox.js";
+import { HOUR_MS, MINUTE_MS, ago, clock, timeOf, zoneName } from "./times.js";
 
 export const SAME_DOSE_MS = 6000; // Taps this close to the one before are one trembling press.
 const ASK_WITHIN_MS = HOUR_MS; // A dose this near another is likelier to be the same one.

@@ -1,7 +1,7 @@
 // A tap is stored on the phone first and sent afterwards, so no signal loses nothing.
 // Each item of the queue is a PUT or a DELETE. It is about the diary if it has an `answer`, and else about a dose.
-import { beginContact, endContact, now, settle } from "./phone-clock.js";
-import { element } from "./phone-elements.js";
+import { beginContact, endContact, now, settle } from "./clock.js";
+import { element } from "./elements.js";
 
 const ANSWER_WITHIN_MS = 10 * 1000;
 const RETRY_MS = 15 * 1000;
