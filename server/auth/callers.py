@@ -1,13 +1,16 @@
 """Who is calling, from a bearer token or a cookie."""
 
 import hmac
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Literal, cast
 
+from sqlalchemy.exc import OperationalError
 from starlette.requests import HTTPConnection
 from starlette.responses import Response
 
+from server.auth.user_agent import device_of
 from server.storage import credentials
 from server.storage.credentials import LIFETIMES, Credential, Kind
 from server.storage.database import Database
@@ -17,6 +20,7 @@ Role = Literal["admin", "clinician", "patient", "gateway"]
 SESSION_COOKIE, PHONE_COOKIE = "lidwatch_session", "lidwatch_phone"
 COOKIES = {Kind.SESSION: SESSION_COOKIE, Kind.PHONE: PHONE_COOKIE}
 LONGEST_SESSION = timedelta(hours=12)
+USE_NOTED_EVERY = timedelta(minutes=5)  # Not a write for every request
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,7 @@ def identify(database: Database, request: HTTPConnection) -> Caller | None:
                 credential = credentials.find(connection, secret, *kinds)
             if credential:
                 _keep_alive(database, credential)
+                _note_use(database, credential, request)
                 return Caller(credential, secret)
     return None
 
@@ -82,3 +87,15 @@ def _keep_alive(database: Database, credential: Credential) -> None:
         if abs(until - credential.expires) > lifetime / 30:  # Not a write for every request
             with database.writing() as connection:
                 credentials.extend(connection, credential, until)
+
+
+def _note_use(database: Database, credential: Credential, request: HTTPConnection) -> None:
+    """Records what a phone is and when it was last used, so that a clinician can tell it from another."""
+    if credential.kind != Kind.PHONE:
+        return
+    now = datetime.now(UTC)
+    if credential.last_used and now - credential.last_used < USE_NOTED_EVERY:
+        return
+    device = device_of(request.headers.get("user-agent", ""))
+    with suppress(OperationalError), database.writing() as connection:  # A full disk must not close the page.
+        credentials.note_use(connection, credential, now, device)

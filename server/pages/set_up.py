@@ -10,7 +10,7 @@ from inference.epoch import Site
 from inference.zones import zone_names
 from server.auth.access import Clinician, Db, InCare
 from server.pages.rendering import page
-from server.services import devices, patients, phone_sync
+from server.services import devices, patients, phone_sync, phones
 from server.services.band_states import band_states, phone_band_states
 
 router = APIRouter(prefix="/patients/{patient_id}")
@@ -57,21 +57,15 @@ def remove_band(database: Db, caller: Clinician, patient: InCare, serial: Annota
 def invite(
     request: Request, database: Db, caller: Clinician, patient: InCare, to: Annotated[devices.Device, Form()]
 ) -> Response:
-    secret = devices.invite(database, caller.name, patient, to)
     server = str(request.base_url).rstrip("/")
-    link = f"{server}/welcome/{secret}"
-    qr = segno.make_qr(link).png_data_uri(scale=7) if to == "phone" else None
-    return page(
-        request,
-        "invitation.html",
-        patient=patient,
-        server=server,
-        code=secret,
-        link=link,
-        qr=qr,
-        typed=devices.code_for_phone(database, caller.name, patient) if to == "phone" else None,
-        days=devices.days_to_join(to),
-    )
+    shown = {"patient": patient, "server": server, "days": devices.days_to_join(to)}
+    if to == "gateway":
+        code = devices.invite(database, caller.name, patient, to)
+        return page(request, "invitation.html", qr=None, code=code, **shown)
+    printout = phones.print_out(database, caller.name, patient)
+    link = f"{server}/welcome/{printout.link}"
+    qr = segno.make_qr(link).png_data_uri(scale=7)
+    return page(request, "invitation.html", qr=qr, link=link, typed=printout.code, **shown)
 
 
 @router.post("/revocations")

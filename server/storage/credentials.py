@@ -8,13 +8,16 @@ from enum import StrEnum
 
 from sqlalchemy import ColumnElement, Connection, Executable, bindparam, delete, insert, or_, select, update
 
-from server.storage.schema import credentials, patients, users
+from server.storage.database import upsert
+from server.storage.schema import credentials, patients, phone_secrets, users
 
 _CODE_LETTERS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"  # None that is easily taken for another
+_LABEL_LENGTH = 12
 
 _c = credentials.c
 _UNEXPIRED = (
     select(_c.hash, _c.kind, _c.created, _c.expires, _c.username, users.c.role, patients.c.id)
+    .add_columns(_c.printout, _c.device, _c.last_used)
     .select_from(credentials.outerjoin(users).outerjoin(patients))
     .where(or_(_c.expires.is_(None), _c.expires > bindparam("now")))
     .order_by(_c.created)
@@ -32,6 +35,7 @@ class Kind(StrEnum):
     GATEWAY_CODE = "gateway_code"
 
 
+OF_PHONES = {Kind.PHONE, Kind.PHONE_LINK, Kind.PHONE_CODE}
 LIFETIMES = {
     Kind.SESSION: timedelta(minutes=30),  # Since its last use
     Kind.API_TOKEN: timedelta(days=90),
@@ -53,32 +57,58 @@ class Credential:
     username: str | None
     role: str | None
     patient_id: str | None
+    printout: str | None
+    device: str | None
+    last_used: datetime | None
 
     @property
     def label(self) -> str:
         """Enough to tell it from the others, on a page or in the audit log."""
-        return self.hash[:12]
+        return self.hash[:_LABEL_LENGTH]
 
 
 def hashed(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def issue(connection: Connection, kind: Kind, *, username: str | None = None, patient: int | None = None) -> str:
+def label_of(token: str) -> str:
+    """The label of this token's `Credential`."""
+    return hashed(token)[:_LABEL_LENGTH]
+
+
+def issue(
+    connection: Connection,
+    kind: Kind,
+    *,
+    username: str | None = None,
+    patient: int | None = None,
+    printout: str | None = None,
+) -> str:
+    """Makes a secret, and stores its hash. Expired ones are cleared away."""
     now = datetime.now(UTC)
-    secret = secrets.token_urlsafe(32)
-    if kind in _GROUPS:
-        secret = "-".join("".join(secrets.choice(_CODE_LETTERS) for _ in range(4)) for _ in range(_GROUPS[kind]))
-    expires = now + LIFETIMES[kind] if kind in LIFETIMES else None
+    secret = _new_secret(kind)
+    secret_hash = _hash_for(kind, secret)
+    expires = None
+    if kind in LIFETIMES:
+        expires = now + LIFETIMES[kind]
     connection.execute(delete(credentials).where(credentials.c.expires < now))
     row = {"kind": kind.value, "username": username, "patient": patient, "created": now, "expires": expires}
-    connection.execute(insert(credentials).values(hash=_hash_for(kind, secret), **row))
+    connection.execute(insert(credentials).values(hash=secret_hash, printout=printout, **row))
+    if kind in OF_PHONES:
+        _remember_owner(connection, secret_hash, patient)
     return secret
 
 
 def find(connection: Connection, secret: str, *kinds: Kind) -> Credential | None:
     found = _found(connection, _BY_HASH, hash=_hash_for(kinds[0], secret))
     return next((credential for credential in found if credential.kind in kinds), None)
+
+
+def issued_to(connection: Connection, secret: str, kind: Kind) -> str | None:
+    """The id of the patient for whom a phone's link, code or token was made, even if it has since ended."""
+    query = select(patients.c.id).join(phone_secrets).where(phone_secrets.c.hash == _hash_for(kind, secret))
+    patient_id: str | None = connection.scalar(query)
+    return patient_id
 
 
 def spend(connection: Connection, secret: str, kind: Kind) -> Credential | None:
@@ -99,8 +129,28 @@ def extend(connection: Connection, credential: Credential, until: datetime) -> N
     connection.execute(update(credentials).where(credentials.c.hash == credential.hash).values(expires=until))
 
 
+def note_use(connection: Connection, credential: Credential, time: datetime, device: str) -> None:
+    found = update(credentials).where(credentials.c.hash == credential.hash)
+    connection.execute(found.values(last_used=time, device=device))
+
+
 def revoke(connection: Connection, credential: Credential) -> bool:
     return connection.execute(delete(credentials).where(credentials.c.hash == credential.hash)).rowcount == 1
+
+
+def _new_secret(kind: Kind) -> str:
+    if kind not in _GROUPS:
+        return secrets.token_urlsafe(32)
+    groups = []
+    for _ in range(_GROUPS[kind]):
+        groups.append("".join(secrets.choice(_CODE_LETTERS) for _ in range(4)))
+    return "-".join(groups)
+
+
+def _remember_owner(connection: Connection, secret_hash: str, patient: int | None) -> None:
+    """A short code may come up again after years, and is then the later patient's."""
+    row = upsert(connection, phone_secrets).values(hash=secret_hash, patient=patient)
+    connection.execute(row.on_conflict_do_update(index_elements=["hash"], set_={"patient": patient}))
 
 
 def _hash_for(kind: Kind, secret: str) -> str:

@@ -223,7 +223,17 @@ credentials = Table(
     Column("patient", Integer, ForeignKey("patients.number", ondelete="CASCADE")),
     Column("created", Instant, nullable=False),
     Column("expires", Instant),
+    Column("printout", String),  # The same for a QR code, its short code, and the phones that they linked
+    Column("device", String),  # Of a phone
+    Column("last_used", Instant),  # Of a phone
     Index("credentials_by_patient", "patient"),
+)
+
+phone_secrets = Table(  # Every link, code and token that a phone was ever offered, so that a refusal can say why
+    "phone_secrets",
+    metadata,
+    Column("hash", String, primary_key=True),
+    _patient(),
 )
 
 sign_in_attempts = Table(

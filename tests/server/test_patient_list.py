@@ -135,7 +135,7 @@ def test_discharge_unlinks_everything_keeps_the_record_and_can_be_undone(clinic)
         assert "Undo the discharge" in doctor.post(path, data={"do": "discharge"}, follow_redirects=True).text
     assert gateway.post(f"{clinic.api}/epochs", json={"epochs": []}).status_code == 401
     assert phone.get("/me").status_code == 401
-    assert not devices.is_invited(clinic.database, code, "gateway")
+    assert devices.join(clinic.database, code, "gateway") is None
     assert others.post(f"/api/v1/patients/{clinic.other.id}/epochs", json={"epochs": []}).is_success
     assert clinic.sql("SELECT serial FROM phone_bands") == []
     assert (listed(doctor), listed(doctor, show="discharged")) == ([], ["Study 001"])

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from server.services import devices
+from server.services import phones
 from tests.clinic import csrf_in
 from tests.server.test_access import sign_in
 
@@ -53,7 +53,7 @@ def test_a_printout_ends_whole(small_clinic, end):
 
 @pytest.mark.parametrize("limit", ["WRONG_CODES_FROM_AN_ADDRESS", "WRONG_CODES_IN_ALL"])
 def test_wrong_codes_are_throttled_and_lock_no_clinician_out(small_clinic, monkeypatch, limit):
-    monkeypatch.setattr(devices, limit, 3)
+    monkeypatch.setattr(phones, limit, 3)
     monkeypatch.setattr("server.auth.accounts.TRIES_FROM_AN_ADDRESS", 3)
     (_, code), phone = invite(small_clinic), small_clinic.stranger()
     answers = [enter(phone, typed) for typed in ("", "\0", '"><b>', code)]
