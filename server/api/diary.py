@@ -19,3 +19,9 @@ def log_own_answer(database: Db, caller: Phone, patient: PhonesPatient, key: Key
     tapped = medication.tapped_dose(tapped=tap.time, sent=tap.sent, in_doubt=tap.time_in_doubt)
     diary.log_answer(database, caller.name, patient, key, Answer(tapped.time, tap.answer, tapped.time_in_doubt))
     return Done(id=key)
+
+
+@router.delete("/me/diary/{key}")
+def remove_own_answer(database: Db, caller: Phone, patient: PhonesPatient, key: KeyInPath) -> Done:
+    diary.remove_answer(database, caller.name, patient, key)
+    return Done(id=key)

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from fastapi import APIRouter
+from fastapi import APIRouter, HTTPException
 from pydantic import Field
 
 from inference.doses import FROM_MEMORY, MOST_MG, Dose
 from inference.epoch import Instant
 from inference.upload import Message, Words
 from server.auth.access import Db, DoseId, DoseLogger, DoseLoggersPatient, Phone, PhonesPatient
-from server.services import medication
+from server.services import medication, tapped_doses
 
 router = APIRouter(tags=["doses"])
 
@@ -29,6 +29,9 @@ class Tap(Message):
 
 class DoseTapped(Tap):
     from_memory: bool = Field(False, description="`time` is when the patient recalls taking it")
+    seen_doses: list[str] | None = Field(
+        None, description="If given, the answer is 409 when a dose with any other id is within an hour of this one"
+    )
 
 
 class Done(Message):
@@ -48,11 +51,19 @@ def remove_dose(database: Db, caller: DoseLogger, patient: DoseLoggersPatient, d
     return Done(id=dose_id)
 
 
-@router.put("/me/doses/{dose_id}")
+@router.put("/me/doses/{dose_id}", responses={409: {"description": "Not logged: it may be one that is logged already"}})
 def log_own_dose(database: Db, caller: Phone, patient: PhonesPatient, dose_id: DoseId, dose: DoseTapped) -> Done:
     tapped = medication.tapped_dose(tapped=dose.time, sent=dose.sent, in_doubt=dose.time_in_doubt)
-    tapped = replace(tapped, note=FROM_MEMORY) if dose.from_memory else tapped
-    medication.log_dose(database, caller, patient, dose_id, medication.with_scheduled_drug(database, patient, tapped))
+    if dose.from_memory:
+        tapped = replace(tapped, note=FROM_MEMORY)
+    tapped = medication.with_scheduled_drug(database, patient, tapped)
+    if dose.seen_doses is None:
+        medication.log_dose(database, caller, patient, dose_id, tapped)
+        return Done(id=dose_id)
+    try:
+        tapped_doses.log_unless_repeat(database, caller, patient, dose_id, tapped, dose.seen_doses)
+    except tapped_doses.UnseenDose:
+        raise HTTPException(409, "seen_doses: another dose is logged near this one; ask, and send it again") from None
     return Done(id=dose_id)
 
 
