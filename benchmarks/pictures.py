@@ -70,8 +70,8 @@ def clinicians(page, address, username, password, folder):
 
 def patients(page, link, folder):
     page.goto(link)
-    page.get_by_role("button", name="Open my page").click()
-    page.get_by_role("button", name="I took my dose").wait_for()
+    page.get_by_role("button", name="Open my page").press("Enter")
+    page.locator("body.watched:not(.held) #took").wait_for()
     take(page, folder / "page-phone.png", 740)
 
 

@@ -62,6 +62,9 @@ class StandIn:
         await self._bus.request_name("org.bluez")
         self._ticking = asyncio.create_task(self._tick())
 
+    async def switch(self, *, on):
+        self._change(ADAPTER, Powered=on)
+
     async def drop_links(self):
         for device in list(self._links):
             self._disconnect(device)

@@ -34,11 +34,21 @@ class Phone:
         def listed():
             return self._offered and next((d["id"] for d in self._offered["devices"] if serial in d["name"]), None)
 
-        self._offered = None
-        self.page.locator("#collect").tap()
+        self._open_list()
         device = self.until(listed)
         self._cdp.send("DeviceAccess.selectPrompt", {"id": self._offered["id"], "deviceId": device})
         self.until(lambda: self.page.locator("#progress").is_visible() or self.outcomes())
+
+    def pick_none(self, meanwhile):
+        """Opens the list of bands, calls `meanwhile`, and closes it again."""
+        self._open_list()
+        self.until(lambda: self._offered)
+        meanwhile()
+        self._cdp.send("DeviceAccess.cancelPrompt", {"id": self._offered["id"]})
+
+    def _open_list(self):
+        self._offered = None
+        self.page.locator("#collect").evaluate("(button) => button.click()")  # A finger would have to wait.
 
     def hide_for(self, seconds):
         """Android hides the page and then freezes it. Playwright's pages are always in view, so that part is told."""

@@ -10,18 +10,20 @@ import pytest
 from playwright.sync_api import expect
 
 from server.pages import phone as phone_routes
-from server.services import devices, diary, medication
+from server.services import diary, medication, phones
 from server.storage import patients as stored_patients
 from server.storage.credentials import Kind
 from tests.system import test_browser
+from tests.system.hand import choose, control, press, steady, tremble
 from tests.system.test_browser import accessible
 
 pytestmark = pytest.mark.system
 open_page = test_browser.open_page
-PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
+PHONE = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True}
 HOME, HOUR = "Europe/London", 3600
 NOON = datetime(2026, 6, 1, 12, tzinfo=ZoneInfo(HOME))  # Far from midnight, and from any change of the clocks
 SETTABLE_CLOCK = "{ const real = Date.now; Date.now = () => real() + 1000 * (localStorage.skew ?? 0); }"
+LARGE_TEXT = "document.documentElement.style.fontSize = '200%'"
 SPLIT_WORDS = r"""() => {
     const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), range = new Range(), split = [];
     while (walker.nextNode()) for (const word of walker.currentNode.data.matchAll(/\w+/g)) {
@@ -65,14 +67,15 @@ def clocks(monkeypatch):
 
 @pytest.fixture
 def link_phone(small_clinic, open_page, clocks):
-    def link(zone=HOME):
-        page, path = open_page(**PHONE, timezone_id=zone), f"/welcome/{small_clinic.issue(Kind.PHONE_LINK)}"
+    def link(zone=HOME, **options):
+        page = open_page(**PHONE, timezone_id=zone, **options)
+        cookie = {"name": "lidwatch_phone", "value": small_clinic.issue(Kind.PHONE), "url": small_clinic.url}
+        page.context.add_cookies([cookie])
         page.context.add_init_script(SETTABLE_CLOCK)
-        page.goto(path)
+        page.goto("/health/live")  # Any page of ours, on which to set the clock
         clocks.set(page)
-        page.get_by_role("button", name="Open my page").tap()
+        page.goto("/me")
         expect(page.get_by_role("button", name="I took it earlier")).to_be_visible()
-        assert small_clinic.stranger().get(path).status_code == 410
         return page
 
     schedule = {"since": "2026-01-01", "time": "00:01", "medication": "Co-beneldopa dispersible 125 mg"}
@@ -85,19 +88,9 @@ def phone(link_phone):
     return link_phone()
 
 
-def steady(page):
-    expect(page.locator("body.held")).to_have_count(0)
-
-
-def press(page, name):
-    steady(page)
-    page.get_by_role("button", name=name).tap()
-
-
-def tremble(page, box, taps=6):
-    for share in (0.5, 0.9, 0.1, 0.97, 0.3, 0.7)[:taps]:
-        page.touchscreen.tap(box["x"] + box["width"] * share, box["y"] + box["height"] * share)
-        page.wait_for_timeout(100)
+def stored(page, clinic):
+    """All that the page has kept of what was pressed."""
+    return page.evaluate("key => JSON.parse(localStorage[key] ?? '{}')", f"lidwatch-{clinic.patient.id}")
 
 
 def hide(page, hidden):
@@ -141,6 +134,7 @@ def test_a_trembling_press_is_one_dose_and_another_is_asked_about(small_clinic, 
     assert not re.search(r"missed|overdue|late|due", phone.locator("main").inner_text())
     box = phone.locator("#took").bounding_box()
     assert min(box["width"], box["height"]) > 150
+    steady(phone)
     tremble(phone, box)
     expect(phone.locator("#doses li")).to_have_count(1)
     assert phone.locator("#took").bounding_box() == box
@@ -171,10 +165,7 @@ def test_each_of_their_own_doses_can_be_undone(small_clinic, clocks, phone):
         small_clinic.phone().put(f"/api/v1/me/doses/{hours}", json=tap)
     phone.reload()
     expect(phone.locator("#doses li")).to_have_text(["11:50Logged for you", "09:50Undo", "07:50Undo"])
-    press(phone, "I took my dose")
-    press(phone, "No, it is the same")
-    press(phone, "Undo the dose at 09:50")
-    press(phone, "No, keep it")
+    choose(phone, "I took my dose", "No, it is the same", "Undo the dose at 09:50", "No, keep it")
     press(phone, "Undo the dose at 07:50")
     steady(phone)
     tremble(phone, phone.get_by_role("button", name="Yes").bounding_box())
@@ -187,14 +178,12 @@ def test_a_forgotten_dose_is_logged_at_its_time_even_across_midnight(small_clini
     clocks.set(phone, pass_s=13 * HOUR)
     lose_signal(small_clinic, phone)
     then = at_home(clocks.now() - 2 * HOUR)
-    for name in ("I took it earlier", "Longer ago", f"2 hours ago, {then}", "Yes, log it"):
-        press(phone, name)
-    expect(phone.get_by_role("status")).to_contain_text(f"Logged at {then} on")
+    choose(phone, "I took it earlier", "Longer ago", f"2 hours ago, {then}", "Yes, log it")
+    expect(phone.get_by_role("status")).to_contain_text(f"Dose at {then} on")
     regain_signal(small_clinic, phone)
     assert list(map(at_home, doses_become(small_clinic, 1))) == [then]
     assert small_clinic.sql("SELECT note, time_in_doubt FROM doses") == [("Logged later, from memory", 0)]
-    for name in ("I took it earlier", "Longer ago", "2½ hours ago", "No, it is the same", "Undo", "Yes, undo"):
-        press(phone, name)
+    choose(phone, "I took it earlier", "Longer ago", "2½ hours ago", "No, it is the same", "Undo", "Yes, undo")
     doses_become(small_clinic, 0)
     assert small_clinic.sql("SELECT count(*) FROM doses") == [(1,)]
 
@@ -225,7 +214,7 @@ def test_a_wrong_clock_gives_the_true_time_or_a_doubt(small_clinic, clocks, phon
     for step in story.split():
         if step == "tap":
             tapped = clocks.now()
-            press(phone, "I took my dose")
+            choose(phone, "I took my dose")
             expect(phone.get_by_role("status")).to_contain_text("Not sent yet")
             said = phone.get_by_role("status").inner_text()
             assert re.findall(r"\d\d:\d\d", said) == re.findall(r"\d\d:\d\d", phone.locator("#doses").inner_text())
@@ -261,7 +250,7 @@ def test_what_the_first_release_queued_is_sent(small_clinic, clocks, phone):
 
 def test_large_text_on_a_small_screen_breaks_no_word(small_clinic, link_phone, tmp_path):
     def check(name):
-        phone.evaluate("document.documentElement.style.fontSize = '200%'")
+        phone.evaluate(LARGE_TEXT)
         phone.screenshot(path=tmp_path / f"{name}.png", full_page=True)
         assert phone.evaluate(SPLIT_WORDS) == []
         assert phone.evaluate("[...document.querySelectorAll('button')].every((b) => b.scrollHeight <= b.offsetHeight)")
@@ -269,11 +258,20 @@ def test_large_text_on_a_small_screen_breaks_no_word(small_clinic, link_phone, t
 
     diary.switch(small_clinic.database, "doctor", small_clinic.patient, on=True)
     phone = link_phone("Asia/Tokyo")
-    press(phone, "I took my dose")
+    choose(phone, "I took my dose")
     check("page")
-    for name in ("I took it earlier", "15 minutes ago", "No, it is the same"):
-        press(phone, name)
-        check(name)
+    choose(phone, "I took it earlier")
+    check("times")
+    expect(control(phone, "Go back")).not_to_be_in_viewport()
+    steady(phone)
+    phone.get_by_text("More below").tap()
+    expect(control(phone, "Go back")).to_be_in_viewport(ratio=1)
+    expect(phone.get_by_text("More below")).to_be_hidden()
+    control(phone, "15 minutes ago").press("Enter")
+    check("another")
+    expect(control(phone, "Yes, log another dose")).to_be_in_viewport(ratio=1)
+    control(phone, "No, it is the same").press("Enter")
+    check("same")
     small_clinic.sql("DELETE FROM credentials WHERE kind = 'phone'")
     for path in ("/me", f"/welcome/{small_clinic.issue(Kind.PHONE_LINK)}"):
         phone.goto(path)
@@ -283,7 +281,7 @@ def test_large_text_on_a_small_screen_breaks_no_word(small_clinic, link_phone, t
 @pytest.mark.parametrize(("zone", "label"), [("America/New_York", " London time"), ("Europe/Lisbon", "")])
 def test_the_zone_is_named_where_the_phone_keeps_other_hours(link_phone, zone, label):
     phone = link_phone(zone)
-    press(phone, "I took my dose")
+    choose(phone, "I took my dose")
     expect(phone.get_by_role("status")).to_have_text(f"Logged at 12:00{label}.")
     assert ("London time" in phone.get_by_role("heading", name="Schedule").inner_text()) == bool(label)
 
@@ -312,22 +310,43 @@ def test_the_diary_works_with_no_signal_and_a_tremble(small_clinic, clocks, phon
 def test_a_typed_code_sends_what_waits_and_only_to_its_patient(small_clinic, phone):
     def enter(code):
         phone.get_by_label("Your code").fill(code)
-        press(phone, "Open my page")
+        phone.keyboard.press("Enter")
 
+    others = phones.print_out(small_clinic.database, "other-doctor", small_clinic.other)
     small_clinic.sql("DELETE FROM credentials WHERE kind = 'phone'")
-    press(phone, "I took my dose")
-    phone.get_by_role("link", name="Type a code").tap()
+    choose(phone, "I took my dose", "Type a code")
     expect(phone.locator("#waiting")).to_be_visible()
-    enter(devices.code_for_phone(small_clinic.database, "other-doctor", small_clinic.other))
+    enter(others.code)
     expect(phone.get_by_role("alert")).to_contain_text("for someone else")
     accessible(phone)
-    phone.goto(f"/welcome/{small_clinic.issue(Kind.PHONE_LINK, patient=small_clinic.other)}")
+    phone.goto(f"/welcome/{others.link}")
     press(phone, "Open my page")
+    expect(phone.get_by_role("alert")).to_contain_text("not sent yet")
+    accessible(phone)
+    choose(phone, "Leave it unsent, and go on")
     expect(phone.locator("#last-dose")).to_have_text("None yet")
     small_clinic.sql("DELETE FROM credentials WHERE kind = 'phone'")
     phone.reload()
-    enter(devices.code_for_phone(small_clinic.database, "doctor", small_clinic.patient).lower())
+    enter(phones.print_out(small_clinic.database, "doctor", small_clinic.patient).code.lower())
     doses_become(small_clinic, 1)
+    assert small_clinic.sql("SELECT patient FROM doses") == [(small_clinic.patient.number,)]
+
+
+def test_anothers_qr_code_waits_until_this_phones_dose_is_sent(small_clinic, link_phone):
+    phone = link_phone(service_workers="block")
+    link = f"/welcome/{small_clinic.issue(Kind.PHONE_LINK, patient=small_clinic.other)}"
+    phone.route("**/me/doses/*", lambda route: route.abort())
+    choose(phone, "I took my dose")
+    expect(phone.get_by_role("status")).to_contain_text("Not sent yet")
+    phone.goto(link)
+    phone.unroute("**/me/doses/*")
+    press(phone, "Change to the other person")
+    expect(phone.get_by_role("alert")).to_contain_text("not sent yet")
+    control(phone, "Open that page").press("Enter")
+    expect(phone.get_by_role("status")).to_have_text("Logged at 12:00.")
+    phone.goto(link)
+    choose(phone, "Change to the other person")
+    expect(phone.get_by_role("heading", level=1)).to_have_text("Study 002")
     assert small_clinic.sql("SELECT patient FROM doses") == [(small_clinic.patient.number,)]
 
 
@@ -345,8 +364,9 @@ def test_a_dose_with_no_signal_is_sent_later_with_its_true_time(small_clinic, cl
     lose_signal(small_clinic, phone)
     phone.reload()
     expect(phone.get_by_role("alert")).to_contain_text("No signal")
+    steady(phone)
     tapped = clocks.now()
-    phone.get_by_role("button", name="I took my dose").tap()
+    press(phone, "I took my dose")
     expect(phone.get_by_role("status")).to_contain_text("Not sent yet")
     accessible(phone)
     phone.reload()
@@ -359,11 +379,15 @@ def test_a_dose_with_no_signal_is_sent_later_with_its_true_time(small_clinic, cl
 
 
 def test_a_revoked_phone_is_told_so(small_clinic, phone):
+    phone.evaluate(LARGE_TEXT)
     small_clinic.sql("DELETE FROM credentials WHERE kind = 'phone'")
-    phone.get_by_role("button", name="I took my dose").tap()
+    press(phone, "I took my dose")
     expect(phone.get_by_role("alert")).to_contain_text("no longer linked")
+    expect(phone.get_by_role("alert")).to_be_in_viewport(ratio=1)
+    expect(control(phone, "Type a code")).to_be_in_viewport(ratio=1)
+    assert "logged" not in phone.locator("main").inner_text().lower()
     phone.reload()
     expect(phone.get_by_role("heading")).to_have_text("This phone is not linked")
     phone.goto(f"/welcome/{small_clinic.issue(Kind.PHONE_LINK)}")
-    phone.get_by_role("button", name="Open my page").tap()
+    press(phone, "Open my page")
     doses_become(small_clinic, 1)

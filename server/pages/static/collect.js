@@ -1,7 +1,7 @@
 // The patient picks each band, and may then put the phone down.
-import { onPress } from "./phone/controls.js";
 import { element, make, put, showIf } from "./phone/elements.js";
 import { sync } from "./phone/outbox.js";
+import { treatAllAsNew } from "./phone/presses.js";
 import { pause, relay } from "./relay.js";
 
 const RETRY_MS = [4000, 4000, 8000, 15000];
@@ -16,6 +16,10 @@ let wakeLock = null;
 
 function say(words) {
   put(element("doing"), words);
+}
+
+function nameOf(device) {
+  return device.name || "Your band";
 }
 
 // How one band's collection is going, from the server's reports of how much is left.
@@ -87,9 +91,11 @@ async function keepAwake() {
   if (!isLocked && !document.hidden) wakeLock = await navigator.wakeLock?.request("screen").catch(() => null);
 }
 
-async function whyNoneChosen() {
-  if (!(await navigator.bluetooth.getAvailability())) return "Please switch Bluetooth on, and try again.";
-  return "No band was chosen. If yours is not in the list, charge it, put it on and press its button.";
+// A page cannot tell whether Bluetooth is on. With it off, the list is empty, just as if no band were near.
+async function whyNoneChosen(error) {
+  if (error.name !== "NotFoundError") return "The phone did not open its list of bands. Please allow Bluetooth for this page, and try again.";
+  if (!(await navigator.bluetooth.getAvailability())) return "This page cannot use Bluetooth on this phone. Please ask your clinic.";
+  return "No band was chosen. Check that Bluetooth is switched on. If it is, put the band on and press its button.";
 }
 
 async function choose() {
@@ -97,9 +103,10 @@ async function choose() {
   choosing = true;
   try {
     enqueue(await navigator.bluetooth.requestDevice(JSON.parse(chooser)));
-  } catch {
-    if (!queue.length) say(await whyNoneChosen());
+  } catch (error) {
+    if (!queue.length) say(await whyNoneChosen(error));
   }
+  treatAllAsNew(); // The browser's list has gone from under the finger.
   choosing = false;
 }
 
@@ -128,7 +135,7 @@ function showOutcome(device, outcome) {
   const line = element(id);
   line.classList.toggle("warning", outcome.say !== "done");
   if (outcome.say === "done") put(line, `✓ ${outcome.name}: ${outcome.words}`);
-  else put(line, `${device.name}: ${outcome.words}`);
+  else put(line, `${nameOf(device)}: ${outcome.words}`);
 }
 
 async function work() {
@@ -153,7 +160,7 @@ async function collect(device) {
   for (;;) {
     const last = await relay(device, { site, protocols, onProgress });
     if (last.say === "where") {
-      site = await askSite(`${device.name}: ${last.words}`, last.sites);
+      site = await askSite(`${nameOf(device)}: ${last.words}`, last.sites);
       if (!site) return { words: "Left as it was." };
       progress.resume();
     } else if (last.say !== "again") {
@@ -183,7 +190,6 @@ async function askSite(question, sites) {
 // Offers a button for each of `answers`, and gives the key of the one that is pressed.
 async function pick(question, answers) {
   say(question);
-  await pause(700); // So that the last tremble cannot answer this too
   const answer = await new Promise((resolve) => {
     for (const [value, words] of Object.entries(answers)) {
       const onclick = () => resolve(value);
@@ -196,7 +202,7 @@ async function pick(question, answers) {
 }
 
 if (navigator.bluetooth) {
-  onPress(element("collect"), choose);
+  element("collect").addEventListener("click", choose);
   document.addEventListener("visibilitychange", keepAwake);
 } else {
   showIf(element("collect"), false);

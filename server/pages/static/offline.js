@@ -2,8 +2,9 @@
 const CACHE = "lidwatch";
 const STATIC = [
   "site.css", "narrow.css", "phone.css",
-  "phone.js", "phone/clock.js", "phone/controls.js", "phone/diary.js", "phone/doses.js", "phone/elements.js",
-  "phone/outbox.js", "phone/times.js", "collect.js", "relay.js",
+  "phone.js", "collect.js", "relay.js",
+  "phone/clock.js", "phone/diary.js", "phone/doses.js", "phone/elements.js", "phone/more.js", "phone/outbox.js",
+  "phone/presses.js", "phone/questions.js", "phone/times.js",
   "phone.webmanifest", "icon.svg", "icon-180.png", "icon-192.png", "icon-512.png",
 ];
 const FILES = ["/me", ...STATIC.map((name) => `/static/${name}`)];

@@ -1,32 +1,49 @@
 // The patient's page: what it shows of their doses, and of the phone's link to the clinic.
 import { now, within } from "./phone/clock.js";
-import { onPress } from "./phone/controls.js";
 import { showDiary } from "./phone/diary.js";
 import { SAME_DOSE_MS, doses, took, tookEarlier, undo } from "./phone/doses.js";
 import { element, make, put, showIf } from "./phone/elements.js";
-import { link, load, sendingWords, sync } from "./phone/outbox.js";
-import { HOUR_MS, MINUTE_MS, brief, clock, inZone, isToday, timeOf, when, withDoubt, zoneName } from "./phone/times.js";
+import { isCutOff, link, load, sendingWords, sync } from "./phone/outbox.js";
+import { scrollToTop } from "./phone/presses.js";
+import {
+  HOUR_MS, MINUTE_MS, UNDO_WITHIN_MS, brief, clock, inList, inZone, isToday, timeOf, when, withDoubt, zoneName,
+} from "./phone/times.js";
 
+const READY = "I took my dose";
+const LOGGED = "✓ Dose logged";
 const NEWS_SHOWN_MS = 30 * MINUTE_MS;
 const REFUSAL_SHOWN_MS = 48 * HOUR_MS;
 const SHOW_EVERY_MS = 500;
 
 let drawnDoses = "";
 
-function showButton({ tappedAt }) {
-  const justNow = within(tappedAt, SAME_DOSE_MS);
-  element("took").classList.toggle("done", justNow);
-  if (justNow) put(element("took"), "✓ Dose logged");
-  else put(element("took"), "I took my dose");
+// For a moment after a press, the button says how it went. "Logged" always means that the clinic has the dose.
+function buttonWords({ tappedAt, last }, all) {
+  const dose = all.find((each) => each.id === last?.id);
+  if (!dose || !within(tappedAt, SAME_DOSE_MS)) return READY;
+  if (!dose.waiting) return LOGGED;
+  if (isCutOff()) return "Saved, not sent";
+  return "Sending…";
+}
+
+function showButton(state, all) {
+  const words = buttonWords(state, all);
+  put(element("took"), words);
+  element("took").classList.toggle("done", words === LOGGED);
+  element("took").classList.toggle("unsent", words !== LOGGED && words !== READY);
 }
 
 // What came of the last thing that was done about a dose.
-function newsWords(last, all) {
+function newsWords({ last, queue }, all) {
   if (!within(last?.at, NEWS_SHOWN_MS)) return "";
-  if (last.undone) return `Undone: the dose at ${timeOf(last.undone)}.`;
+  if (last.undone) {
+    if (queue.some((item) => item.id === last.id)) return `Undoing the dose at ${timeOf(last.undone)}.`;
+    return `Undone: the dose at ${timeOf(last.undone)}.`;
+  }
   const dose = all.find((each) => each.id === last.id);
   if (!dose) return "";
   if (last.same) return `Nothing added to the dose at ${timeOf(dose)}.`;
+  if (dose.waiting) return `Dose at ${timeOf(dose)}.`;
   return `Logged at ${timeOf(dose)}.`;
 }
 
@@ -37,22 +54,22 @@ function refusalWords(refused) {
   return `${dose} was not accepted. Please tell your clinic.`;
 }
 
-function showNews({ queue, last, refused }, all) {
-  const unsent = queue.filter((item) => !item.answer);
-  const sentences = [newsWords(last, all), sendingWords(unsent), refusalWords(refused)];
+function showNews(state, all) {
+  const unsent = state.queue.filter((item) => !item.answer);
+  const sentences = [newsWords(state, all), sendingWords(unsent), refusalWords(state.refused)];
   put(element("said"), sentences.filter(Boolean).join(" "));
 }
 
 function undoButton(dose) {
-  const button = make("button", { className: "quiet", textContent: "Undo" });
+  const button = make("button", { className: "quiet", textContent: "Undo", onclick: () => undo(dose) });
   button.setAttribute("aria-label", `Undo the dose at ${brief(dose.time)}`);
-  onPress(button, () => undo(dose));
   return button;
 }
 
 function row(dose) {
-  const time = make("span", { className: "figure", textContent: brief(dose.time) });
+  const time = make("span", { className: "figure", textContent: inList(dose.time) });
   if (dose.doubt) time.append(make("small", { textContent: "Time not certain" }));
+  if (dose.waiting) time.append(make("small", { textContent: "Not sent" }));
   const item = make("li");
   item.append(time);
   if (dose.own) item.append(undoButton(dose));
@@ -60,23 +77,22 @@ function row(dose) {
   return item;
 }
 
-// A dose from before midnight is listed while it waits or is news, so that it too can be undone.
-function isListed(dose, last) {
-  const isNews = dose.id === last?.id && within(last.at, NEWS_SHOWN_MS);
-  return isToday(dose.time) || dose.waiting || isNews;
+// Today's doses are listed, and so are last night's, any that waits and the latest, so that they too can be undone.
+function isListed(dose, place) {
+  return isToday(dose.time) || within(dose.time, UNDO_WITHIN_MS) || dose.waiting || place === 0;
 }
 
-function showDoses({ last }, all) {
-  const listed = all.filter((dose) => isListed(dose, last));
-  const looks = JSON.stringify(listed.map((dose) => [dose.id, brief(dose.time), dose.doubt]));
+function showDoses(all) {
+  const listed = all.filter(isListed);
+  const looks = JSON.stringify(listed.map((dose) => [dose.id, inList(dose.time), dose.doubt, dose.waiting]));
   if (looks !== drawnDoses) element("doses").replaceChildren(...listed.map(row)); // Only then, since a finger may be on one
   drawnDoses = looks;
   showIf(element("today"), listed.length > 0);
   showIf(element("before-today"), listed.length === 0);
 }
 
-function lastDoseWords({ queue }, all) {
-  if (all.length) return withDoubt(when(all[0].time), all[0].doubt);
+// For when no dose is recent enough to be listed.
+function lastDoseWords({ queue }) {
   const { lastDose, lastInDoubt } = element("facts").dataset;
   if (!lastDose) return "None yet";
   const time = Date.parse(lastDose);
@@ -93,27 +109,30 @@ function showZone() {
 }
 
 function showLink() {
-  showIf(element("stale"), link === "none" || link === "revoked");
-  showIf(element("relink"), link === "revoked");
   const asOf = inZone(when(Date.parse(element("facts").dataset.asOf)));
-  if (link === "revoked") put(element("stale"), "This phone is no longer linked. Please ask your clinic for a new code.");
-  else put(element("stale"), `No signal. What you see below is from ${asOf}, and may be out of date.`);
+  put(element("stale"), `No signal. What you see below is from ${asOf}, and may be out of date.`);
+  showIf(element("stale"), link === "none");
+
+  const isJustRevoked = link === "revoked" && element("unlinked").hidden;
+  showIf(element("unlinked"), link === "revoked");
+  showIf(element("relink"), link === "revoked");
+  if (isJustRevoked) scrollToTop();
 }
 
 function show() {
   const state = load();
   const all = doses();
-  showButton(state);
+  showButton(state, all);
   showNews(state, all);
-  showDoses(state, all);
-  put(element("last-dose"), lastDoseWords(state, all));
+  showDoses(all);
+  put(element("last-dose"), lastDoseWords(state));
   showDiary();
   showZone();
   showLink();
 }
 
-onPress(element("took"), took);
-onPress(element("earlier"), tookEarlier);
+element("took").addEventListener("click", took);
+element("earlier").addEventListener("click", tookEarlier);
 showIf(element("earlier"), true);
 addEventListener("outbox", show);
 setInterval(show, SHOW_EVERY_MS);

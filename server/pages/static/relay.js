@@ -9,9 +9,24 @@ const BATCH_BYTES = 8192;
 const BATCH_MS = 100;
 const CONNECT_MS = 30 * 1000;
 const SILENCE_MS = 90 * 1000; // A dead signal closes no socket.
-const STOP_MS = 1000;
+const STOP_MS = 3000;
 // Chrome keeps a link for 2 s after it is let go. On that same link, notifications never start again.
 const LINK_ENDS_MS = 4000;
+
+// What the name of a browser's error says about a try that failed. With `say: "again"` it is tried again.
+const OUT_OF_REACH = { say: "again", words: "Bluetooth is off, or the band is out of reach" };
+const NOT_ALLOWED = { say: "refused", words: "The phone did not allow the link. Pick the band again, and agree if it asks to pair." };
+const NOT_UNDERSTOOD = { say: "again", words: "the band did not answer as it should" };
+const OWN_FAULT = { say: "again", words: "this page had a fault" };
+const OUTCOMES = {
+  NetworkError: OUT_OF_REACH,
+  TimeoutError: OUT_OF_REACH,
+  SecurityError: NOT_ALLOWED,
+  NotAllowedError: NOT_ALLOWED,
+  NotFoundError: NOT_UNDERSTOOD,
+  NotSupportedError: NOT_UNDERSTOOD,
+  InvalidStateError: NOT_UNDERSTOOD,
+};
 
 const letGoAt = new Map();
 
@@ -86,6 +101,7 @@ class BandLink {
   // A band takes one call at a time, so each waits for the one before.
   enqueue(message, records) {
     this.calls = this.calls.then(async () => {
+      if (this.signal.aborted) return;
       try {
         records.send(ANSWER, message.call, await this.obey(message, records));
       } catch {
@@ -110,11 +126,19 @@ class BandLink {
     return new TextEncoder().encode(JSON.stringify(about));
   }
 
+  // One at a time, and after the call in hand, since a browser may refuse a call that overlaps another.
+  async stopListening() {
+    await this.calls;
+    for (const each of this.listening) {
+      await each.stopNotifications().catch(() => {}); // Letting the band go stops it too.
+    }
+  }
+
   // Lets the band go, so that it stops sending and the next try starts clean.
   async end() {
     this.ending.abort();
-    const stops = [...this.listening].map((each) => each.stopNotifications());
-    await Promise.race([Promise.allSettled(stops), pause(STOP_MS)]);
+    await Promise.race([this.stopListening(), pause(STOP_MS)]);
+    this.listening.clear(); // So that a stop that comes late cannot fall on the next link
     this.device.gatt.disconnect();
     letGoAt.set(this.device.id, performance.now());
   }
@@ -132,8 +156,8 @@ export async function relay(device, { site, protocols, onProgress }) {
   try {
     await Promise.race([band.connect(), tooLate()]);
     return await lend(band, protocols, onProgress);
-  } catch {
-    return { say: "again", words: "the band is out of reach" };
+  } catch (error) {
+    return OUTCOMES[error.name] ?? OWN_FAULT;
   } finally {
     await band.end();
   }

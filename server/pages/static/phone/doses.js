@@ -1,12 +1,13 @@
 // Logging a dose, and undoing one.
 import { newId, now, stamp, within } from "./clock.js";
-import { ask } from "./controls.js";
 import { element } from "./elements.js";
-import { change, load, sync } from "./outbox.js";
+import { change, load, onPossibleRepeat, sync } from "./outbox.js";
+import { scrollToTop } from "./presses.js";
+import { ask } from "./questions.js";
 import { HOUR_MS, MINUTE_MS, ago, clock, timeOf, zoneName } from "./times.js";
 
 export const SAME_DOSE_MS = 6000; // Taps this close to the one before are one trembling press.
-const ASK_WITHIN_MS = HOUR_MS; // A dose this near another is likelier to be the same one.
+const ASK_WITHIN_MS = HOUR_MS; // A dose this near another is likelier to be the same. tapped_doses.py has the same.
 const CLOCK_SET_MS = 10 * MINUTE_MS; // No choice takes this long, so the clock was put right meanwhile.
 const MINUTES_AGO = [ // A screenful each
   [15, 30, 45, 60],
@@ -28,39 +29,72 @@ export function doses() {
   return [...byId.values()].sort((one, other) => other.time - one.time);
 }
 
-function doseNear(time) {
-  return doses().find((dose) => Math.abs(dose.time - time) < ASK_WITHIN_MS);
+function doseNear(time, among) {
+  return among.find((dose) => Math.abs(dose.time - time) < ASK_WITHIN_MS);
 }
 
 // This phone's last dose, if a clock that was set meanwhile may hide that it was a minute ago.
-function doseHiddenByClock(tap) {
-  const dose = doses().find((each) => each.id === load().last?.id);
+function doseHiddenByClock(tap, among) {
+  const dose = among.find((each) => each.id === load().last?.id);
   if (dose && (tap.doubt || dose.time > tap.time)) return dose;
   return undefined;
 }
 
-function log(tap) {
+// `known` are the doses that the patient has had the chance to be asked about.
+function log(tap, known) {
+  const seen = known.map((dose) => dose.id);
   change((state) => {
     state.last = { id: newId(), at: now() };
-    state.queue.push({ method: "PUT", id: state.last.id, ...tap });
+    state.queue.push({ method: "PUT", id: state.last.id, ...tap, seen, pressedAt: now() });
   });
   navigator.vibrate?.(80);
   sync();
 }
 
-async function isAnother(dose, clearOf) {
-  const question = `A dose is already logged at ${timeOf(dose)}. Did you take another?`;
-  const another = await ask(question, [["No, it is the same dose", false], ["Yes, log another dose", true]], clearOf);
-  if (!another) change((state) => { state.last = { id: dose.id, at: now(), same: true }; });
+// True or false, or undefined if the patient does not answer.
+function askIfAnother(dose) {
+  let fact = `A dose is already logged at ${timeOf(dose)}.`;
+  if (dose.waiting) fact = `A dose at ${timeOf(dose)} is waiting to be sent.`;
+  return ask(`${fact} Did you take another?`, [["No, it is the same dose", false], ["Yes, log another dose", true]]);
+}
+
+function noteSame(state, dose) {
+  state.last = { id: dose.id, at: now(), same: true };
+  state.tappedAt = 0;
+}
+
+async function isAnother(dose) {
+  const another = await askIfAnother(dose);
+  if (!another) change((state) => noteSame(state, dose));
   return another;
+}
+
+// Asks about a dose that the server has held back because another phone logged one near it.
+// The patient has pressed for it, so it is dropped only if they say that it is the same.
+async function askAboutRepeat(item) {
+  const isUndone = !doses().some((dose) => dose.id === item.id);
+  const unseen = doses().filter((dose) => dose.id !== item.id && !item.seen.includes(dose.id));
+  const near = doseNear(item.time, unseen);
+  let another = true;
+  if (near && !isUndone) another = await askIfAnother(near);
+
+  change((state) => {
+    const queued = state.queue.find((each) => each.id === item.id);
+    delete queued?.seen;
+    if (another !== false) return;
+    state.queue = state.queue.filter((each) => each !== queued);
+    state.queue.push({ method: "DELETE", id: item.id, time: item.time }); // Another tab may have sent it meanwhile.
+    noteSame(state, near);
+  });
 }
 
 export async function took() {
   if (!within(load().tappedAt, SAME_DOSE_MS)) {
     const tap = stamp();
-    const near = doseNear(tap.time) ?? doseHiddenByClock(tap);
-    if (near && !(await isAnother(near, element("took")))) return;
-    log(tap);
+    const known = doses();
+    const near = doseNear(tap.time, known) ?? doseHiddenByClock(tap, known);
+    if (near && !(await isAnother(near))) return;
+    log(tap, known);
   }
   change((state) => { state.tappedAt = now(); });
 }
@@ -78,8 +112,8 @@ async function askMinutesAgo(time) {
   }
 }
 
-function isMeant(tap) {
-  const near = doseNear(tap.time);
+function isMeant(tap, known) {
+  const near = doseNear(tap.time, known);
   if (near) return isAnother(near);
   return ask(`Log a dose at ${timeOf(tap)}?`, [["Yes, log it", true], ["No, go back", false]]);
 }
@@ -91,8 +125,9 @@ export async function tookEarlier() {
   const tap = { ...stamp(), fromMemory: true };
   if (within(askedAt, CLOCK_SET_MS)) tap.time = askedAt; // So that it is the time that was on the button
   tap.time -= minutes * MINUTE_MS;
-  if (await isMeant(tap)) log(tap);
-  scrollTo(0, 0);
+  const known = doses();
+  if (await isMeant(tap, known)) log(tap, known);
+  scrollToTop();
 }
 
 export async function undo(dose) {
@@ -103,6 +138,8 @@ export async function undo(dose) {
     state.tappedAt = 0;
     state.queue.push({ method: "DELETE", id: dose.id, time: dose.time });
   });
-  scrollTo(0, 0);
+  scrollToTop();
   sync();
 }
+
+onPossibleRepeat(askAboutRepeat);

@@ -1,11 +1,12 @@
 // A tap is stored on the phone first and sent afterwards, so no signal loses nothing.
 // Each item of the queue is a PUT or a DELETE. It is about the diary if it has an `answer`, and else about a dose.
-import { beginContact, endContact, now, settle } from "./clock.js";
+import { beginContact, endContact, now, settle, within } from "./clock.js";
 import { element } from "./elements.js";
 
 const ANSWER_WITHIN_MS = 10 * 1000;
 const RETRY_MS = 15 * 1000;
 const REFRESH_MS = 60 * 1000;
+const STILL_THERE_MS = 2 * 60 * 1000; // For this long after a press, the patient can be asked about it.
 
 const { patient, csrf } = document.querySelector("main").dataset;
 const key = `lidwatch-${patient}`; // So what waits here can go to nobody else's record
@@ -14,6 +15,7 @@ export let link = "unknown"; // Or "good", "none", "revoked"
 let unsaved = null; // The state, where the browser will not store anything
 let refreshedAt = 0;
 let syncing = false;
+let askAboutRepeat = null;
 
 class Revoked extends Error {}
 
@@ -41,12 +43,23 @@ export function change(edit) {
   announceChange();
 }
 
+// The server holds back a fresh dose if one is near it that is not among its `seen`. Then `ask` is called with the item,
+// and must take away either its `seen` or the item itself.
+export function onPossibleRepeat(ask) {
+  askAboutRepeat = ask;
+}
+
 // What to tell the patient about these items of the queue, if anything.
 export function sendingWords(items) {
-  if (!items.length || link === "good" || link === "unknown") return "";
+  if (!items.length) return "";
+  if (!isCutOff()) return "Sending…";
   if (link === "revoked") return "Not sent. Please tell your clinic.";
   if (unsaved) return "Not sent yet. Keep this page open until it is sent.";
   return "Not sent yet. It is kept on this phone, and will be sent.";
+}
+
+export function isCutOff() {
+  return link === "none" || link === "revoked";
 }
 
 // Whether an item's time has yet to be checked against the server's clock. What the first release queued has no `doubt`.
@@ -58,14 +71,14 @@ function isSame(one, other) {
   return one.id === other.id && one.method === other.method && one.answer === other.answer;
 }
 
-// The server's answer, if it is a yes or a final no. Anything else throws, and is tried again later.
+// The server's answer, if it is a yes, a final no or a question. Anything else throws, and is tried again later.
 async function call(path, options) {
   const limit = new AbortController(); // Older phones have no AbortSignal.timeout.
   setTimeout(() => limit.abort(), ANSWER_WITHIN_MS);
   const response = await fetch(path, { ...options, signal: limit.signal });
   if (response.status === 401) throw new Revoked();
   if (response.status === 403 && path !== "/me") await refresh();
-  if (response.ok || response.status === 422) return response;
+  if (response.ok || response.status === 422 || response.status === 409) return response;
   throw new Error(`the server answered ${response.status}`);
 }
 
@@ -76,13 +89,20 @@ function pathOf(item) {
 
 function bodyOf(item) {
   if (item.method === "DELETE") return undefined;
-  return JSON.stringify({
+  const body = {
     time: new Date(item.time),
     sent: new Date(now()),
     time_in_doubt: item.doubt,
     from_memory: item.fromMemory,
     answer: item.answer,
-  });
+  };
+  if (within(item.pressedAt, STILL_THERE_MS)) body.seen_doses = item.seen;
+  return JSON.stringify(body);
+}
+
+function noteRefusal(state, item) {
+  if (!item.answer) state.refused = { time: item.time, at: now(), undo: item.method === "DELETE" };
+  else if (state.said?.id === item.id) state.said.refused = true;
 }
 
 // Sends one item, and takes it off the queue once the page shows what the server made of it.
@@ -90,11 +110,14 @@ async function deliver(item) {
   const headers = { "Content-Type": "application/json", "X-CSRF-Token": csrf };
   const response = await call(pathOf(item), { method: item.method, headers, body: bodyOf(item) });
   const reply = await response.json(); // A hotel's sign-in page is no answer.
+  if (response.status === 409 && !item.seen) throw new Error("the question is not our server's");
   if (response.ok && reply.id !== item.id) throw new Error("the answer is not our server's");
   await refresh();
+  link = "good";
+  if (response.status === 409) return askAboutRepeat(item);
   change((state) => {
     state.queue = state.queue.filter((other) => !isSame(other, item));
-    if (!response.ok && !item.answer) state.refused = { time: item.time, at: now(), undo: item.method === "DELETE" };
+    if (!response.ok) noteRefusal(state, item);
   });
 }
 

@@ -4,6 +4,7 @@ import { element } from "./elements.js";
 
 export const MINUTE_MS = 60 * 1000;
 export const HOUR_MS = 60 * MINUTE_MS;
+export const UNDO_WITHIN_MS = 12 * HOUR_MS; // Long enough to undo in the morning what was pressed at bedtime
 
 function homeZone() {
   return element("facts").dataset.zone;
@@ -27,6 +28,13 @@ export function isToday(time) {
   return date(time) === date(now());
 }
 
+// Found by steps, since a day may have 23 or 25 hours.
+function yesterday() {
+  let time = now();
+  while (isToday(time)) time -= 12 * HOUR_MS;
+  return date(time);
+}
+
 // "today at 09:30", or "Mon 1 Jun at 09:30"
 export function when(time) {
   if (isToday(time)) return `today at ${clock(time)}`;
@@ -37,6 +45,12 @@ export function when(time) {
 export function brief(time) {
   if (isToday(time)) return clock(time);
   return `${clock(time)} on ${date(time)}`;
+}
+
+// "09:30", "Yesterday 09:30", or "09:30 on Mon 1 Jun"
+export function inList(time) {
+  if (date(time) === yesterday()) return `Yesterday ${clock(time)}`;
+  return brief(time);
 }
 
 // "London time". It is empty while the phone's zone keeps the same hours, whatever its name.
