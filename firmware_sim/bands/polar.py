@@ -21,6 +21,8 @@ OFF_AFTER_US = 600 * US  # With no pulse. SDK mode measures none, so some firmwa
 
 
 class Polar:
+    """The firmware: its power, its commands and its streams."""
+
     name: ClassVar[str] = "Polar Sense"
     service: ClassVar[str] = polar.SERVICE
     characteristics: ClassVar[Mapping[str, tuple[str, ...]]] = {
@@ -41,14 +43,17 @@ class Polar:
         self._framer = Framer(sensor, rate_hz=polar.RATE_HZ, rows=ROWS)
         self._on: set[Type] = set()
         self._indications: list[bytes] = []
-        self._request, self._packets = transfer.Message(), list[bytes]()
+        self._request = transfer.Message()
+        self._packets: list[bytes] = []
         self._trigger: polar.Settings | None = None
-        self._triggered = self._charging = False
+        self._triggered = False
+        self._charging = False
         self._off_at_us: dict[str, int] = {}  # By cause
 
     def is_on(self) -> bool:
         now_us = self.sensor.clock_us()
-        if (off_us := min(self._off_at_us.values(), default=now_us + 1)) <= now_us:
+        off_us = min(self._off_at_us.values(), default=now_us + 1)
+        if off_us <= now_us:
             self.memory.stop(off_us)
             self._on.clear()
         self.memory.record(now_us)
@@ -73,12 +78,15 @@ class Polar:
 
     def set_charging(self, charging: bool) -> None:
         self._charging = charging
-        if charging and (streams := self._on - {Type.SDK_MODE}):
+        streams = self._on - {Type.SDK_MODE}
+        if charging and streams:
             self._indications.append(bytes([polar.STOPPED, *sorted(streams)]))
             self._on -= streams
 
     def read(self, characteristic: str) -> bytes:
-        return FEATURES if characteristic == polar.CONTROL else bytes([self.sensor.battery_percent()])
+        if characteristic == polar.CONTROL:
+            return FEATURES
+        return bytes([self.sensor.battery_percent()])
 
     def write(self, characteristic: str, data: bytes) -> None:
         self.is_on()
@@ -87,31 +95,46 @@ class Polar:
         elif characteristic == transfer.REQUESTS:
             self._request.feed(data)
             if self._request.status is not None or self._request.spoiled:
-                request, self._request = bytes(self._request.data), transfer.Message()
-                answer = self.memory.answer(request)
-                self._packets = (
-                    [transfer.status_packet(answer)] if isinstance(answer, int) else transfer.packets(answer, 244)
-                )
+                self._answer_request()
 
     def notifications(self) -> Mapping[str, list[bytes]]:
-        indications, self._indications, frames = self._indications, [], []
-        packets, self._packets = self._packets, []
-        for frame in self._framer.frames() if self._on & set(FACTORS) else ():
-            gyro_dps = np.zeros_like(frame.acc_mg) if frame.gyro_dps is None else frame.gyro_dps
-            for kind, values in ((Type.ACC, frame.acc_mg / 1000), (Type.GYRO, gyro_dps)):
-                if kind in self._on:
-                    raw = np.clip(np.rint(values / FACTORS[kind]), -32767, 32767).astype(np.int64)
-                    frames.append(polar.encode_frame(kind, int(frame.time_us[-1]) * 1000, raw))
-        return {polar.CONTROL: indications, polar.DATA: frames, transfer.REQUESTS: packets}
+        due = {polar.CONTROL: self._indications, polar.DATA: self._streamed(), transfer.REQUESTS: self._packets}
+        self._indications = []
+        self._packets = []
+        return due
 
     def connected(self) -> None:
         self._off_at_us.pop("SDK mode", None)
 
     def disconnected(self) -> None:
         self._on &= {Type.SDK_MODE}
-        self._indications, self._packets, self._request = [], [], transfer.Message()
+        self._indications = []
+        self._packets = []
+        self._request = transfer.Message()
         if self._on:
             self._off_at_us["SDK mode"] = self.sensor.clock_us() + OFF_AFTER_US
+
+    def _answer_request(self) -> None:
+        answer = self.memory.answer(bytes(self._request.data))
+        self._request = transfer.Message()
+        if isinstance(answer, int):
+            self._packets = [transfer.status_packet(answer)]
+        else:
+            self._packets = transfer.packets(answer, 244)
+
+    def _streamed(self) -> list[bytes]:
+        if not self._on & set(FACTORS):
+            return []
+        frames = []
+        for frame in self._framer.frames():
+            gyro_dps = frame.gyro_dps
+            if gyro_dps is None:
+                gyro_dps = np.zeros_like(frame.acc_mg)
+            for kind, values in ((Type.ACC, frame.acc_mg / 1000), (Type.GYRO, gyro_dps)):
+                if kind in self._on:
+                    raw = np.clip(np.rint(values / FACTORS[kind]), -32767, 32767).astype(np.int64)
+                    frames.append(polar.encode_frame(kind, int(frame.time_us[-1]) * 1000, raw))
+        return frames
 
     def _power_on(self) -> None:
         self._on.clear()
@@ -122,19 +145,24 @@ class Polar:
     def _command(self, data: bytes) -> None:
         if len(data) < 2:
             raise MalformedFrame("a command needs an operation and a type")
-        op, kind, status = data[0], data[1], Status.OK
+        op = data[0]
+        kind = data[1]
+        status = Status.OK
         if op == Op.SET_TRIGGER_MODE:
             self._triggered = kind == 1
         elif op == Op.SET_TRIGGER:
-            self._trigger = polar.decode_settings(data[4:]) if kind else None
+            self._trigger = None
+            if kind:
+                self._trigger = polar.decode_settings(data[4:])
         elif (op, kind) == (Op.START, Type.ACC | polar.OFFLINE):
             status = self._record(polar.decode_settings(data[2:]))
         elif op in list(Op) and kind in list(Type):
             status = self._obey(Op(op), Type(kind), polar.decode_settings(data[2:]))
         else:
             status = Status.BAD_PARAMETER
-        started = (op, status) == (Op.START, Status.OK) and kind in FACTORS
-        settings = polar.encode_settings({Setting.FACTOR: FACTORS[Type(kind)]}) if started else b""
+        settings = b""
+        if op == Op.START and status == Status.OK and kind in FACTORS:
+            settings = polar.encode_settings({Setting.FACTOR: FACTORS[Type(kind)]})
         self._indications.append(Reply(op, kind, status, settings=settings).encode())
 
     def _record(self, settings: polar.Settings) -> Status:
@@ -142,7 +170,9 @@ class Polar:
             return Status.ALREADY
         if self._charging:
             return Status.IN_CHARGER
-        return self.memory.start(settings) if settings.get(Setting.RATE) == polar.OFFLINE_RATE_HZ else Status.BAD_RATE
+        if settings.get(Setting.RATE) != polar.OFFLINE_RATE_HZ:
+            return Status.BAD_RATE
+        return self.memory.start(settings)
 
     def _obey(self, op: Op, kind: Type, settings: polar.Settings) -> Status:
         if kind == Type.ACC and self.memory.folder:

@@ -18,6 +18,8 @@ NOT_EMPTY = 106
 
 
 class Memory:
+    """The files, and the recording that adds to them."""
+
     def __init__(self, sensor: Sensor, capacity_bytes: int) -> None:
         self._sensor = sensor
         self._capacity_bytes = capacity_bytes
@@ -39,19 +41,23 @@ class Memory:
         named_us = self._sensor.clock_us()
         while any(path.startswith(polar_recording.folder_at(named_us)) for path in self.files):
             named_us += 1_000_000  # It overwrites nothing.
-        self.folder, self._parts = polar_recording.folder_at(named_us), 0
+        self.folder = polar_recording.folder_at(named_us)
+        self._parts = 0
         self._header = polar_recording.encode_header(named_us, settings)
         return Status.OK
 
     def stop(self, at_us: int) -> None:
         self.record(at_us)
-        if self.folder and (rest := self._framer.rest()) and rest.time_us[-1] <= at_us:
+        rest = self._framer.rest()
+        if self.folder and rest and rest.time_us[-1] <= at_us:
             self._add(rest)
         self.folder = None
 
     def record(self, until_us: int) -> None:
+        if not self.folder:
+            return
         free_bytes = self.free_bytes
-        for frame in self._framer.frames() if self.folder else ():
+        for frame in self._framer.frames():
             if self.folder and frame.time_us[-1] <= until_us:
                 free_bytes -= self._add(frame)
             if free_bytes < polar_recording.STOPS_AT_BYTES:
@@ -65,23 +71,31 @@ class Memory:
             sizes = FRAGMENT_BYTES, self._capacity_bytes // FRAGMENT_BYTES, self.free_bytes // FRAGMENT_BYTES
             return transfer.encode_fields(list(enumerate(sizes, 1)))
         fields = dict(transfer.decode_fields(request[2:]))
-        path = name.decode() if isinstance(name := fields.get(2), bytes) else ""
+        named = fields.get(2)
+        if not isinstance(named, bytes):
+            return transfer.NO_SUCH_FILE
+        path = named.decode()
         if self.folder and self.busy_while_recording:
             return transfer.BUSY
         inside = {name.removeprefix(path): len(data) for name, data in self.files.items() if name.startswith(path)}
-        if not inside:
-            return b"" if path == polar_recording.ROOT else transfer.NO_SUCH_FILE
+        if not inside and path != polar_recording.ROOT:
+            return transfer.NO_SUCH_FILE
         if fields.get(1) == transfer.REMOVE:
-            return NOT_EMPTY if self.files.pop(path, None) is None else 0
+            if self.files.pop(path, None) is None:
+                return NOT_EMPTY
+            return 0
         if path.endswith("/"):
             return transfer.encode_listing({"".join(name.partition("/")[:2]): size for name, size in inside.items()})
         age_us = self._sensor.clock_us() - (polar_recording.start_of(path.rpartition("/")[0] + "/") or 0)
-        return transfer.NO_SUCH_FILE if 0 <= age_us < polar_recording.APPEARS_WITHIN_US else bytes(self.files[path])
+        if 0 <= age_us < polar_recording.APPEARS_WITHIN_US:
+            return transfer.NO_SUCH_FILE
+        return bytes(self.files[path])
 
     def _add(self, frame: Samples) -> int:
         raw = np.clip(np.rint(frame.acc_mg), -8000, 8000).astype(np.int64)
         data = polar.encode_frame(Type.ACC, int(frame.time_us[-1]) * 1000, raw, polar.DELTA | 1)
         file = self.files.setdefault(f"{self.folder}ACC{self._parts or ''}.REC", bytearray(self._header))
         file += polar_recording.encode_entry(data)
-        self._parts += len(file) >= PART_BYTES
+        if len(file) >= PART_BYTES:
+            self._parts += 1
         return len(data) + 2

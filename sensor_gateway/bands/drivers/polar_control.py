@@ -29,6 +29,8 @@ def refusal(status: int) -> ConnectionError:
 
 
 class Control:
+    """Sends commands, and matches the replies to them."""
+
     def __init__(self, link: Link) -> None:
         self._link = link
         self._replies: asyncio.Queue[Reply] = asyncio.Queue(16)
@@ -39,11 +41,11 @@ class Control:
 
     async def ask(self, command: bytes) -> Reply:
         await self._link.write(polar.CONTROL, command)
-        parts, typed = b"", command[0] in (Op.START, Op.STOP)
+        parts = b""
         async with asyncio.timeout(REPLY_S):
             while True:
                 reply = await self._replies.get()
-                if reply.op == command[0] and not (typed and (reply.kind ^ command[1]) & 0x3F):
+                if _answers(reply, command):
                     parts += reply.settings
                     if not reply.more:
                         return replace(reply, settings=parts)
@@ -55,3 +57,11 @@ class Control:
             else:
                 with suppress(MalformedFrame, asyncio.QueueFull):
                     self._replies.put_nowait(Reply.decode(data))
+
+
+def _answers(reply: Reply, command: bytes) -> bool:
+    if reply.op != command[0]:
+        return False
+    if reply.op in (Op.START, Op.STOP):
+        return reply.kind & polar.TYPE_BITS == command[1] & polar.TYPE_BITS
+    return True

@@ -18,10 +18,12 @@ Listing = dict[str, dict[str, int]]  # Each recording's folder, and the size of 
 
 
 class Busy(ConnectionError):
-    pass
+    """The band will not touch its files just now."""
 
 
 class Files:
+    """Makes one request at a time."""
+
     def __init__(self, link: Link) -> None:
         self._link = link
         self._reply = Message()
@@ -45,7 +47,8 @@ class Files:
         found: Listing = {}
         for day in await self._list(polar_recording.ROOT):
             if re.fullmatch(r"\d{8}/", day):
-                for time in await self._list(parent := f"{polar_recording.ROOT}{day}R/"):
+                parent = f"{polar_recording.ROOT}{day}R/"
+                for time in await self._list(parent):
                     if polar_recording.start_of(parent + time) is not None:
                         found[parent + time] = await self._list(parent + time)
                     if len(found) > MOST_FOLDERS:

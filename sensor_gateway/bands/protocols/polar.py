@@ -17,6 +17,7 @@ DATA = "fb005c82-02e7-f387-1cad-8acd2d8df0c8"
 RATE_HZ = 104
 MIN_MTU = 230
 REPLY, STOPPED = 0xF0, 0x01  # The first byte of what the control point indicates
+TYPE_BITS = 0x3F  # Of a byte that names a type. The other two are flags.
 DELTA = 0x80
 OFFLINE = 0x80  # In a start's type: record, and do not stream.
 OFFLINE_RATE_HZ = 52
@@ -25,6 +26,8 @@ LARGEST_VALUE = 1e6
 
 
 class Op(IntEnum):
+    """The first byte of a command."""
+
     START = 2
     STOP = 3
     SET_TRIGGER_MODE = 8
@@ -32,12 +35,16 @@ class Op(IntEnum):
 
 
 class Type(IntEnum):
+    """What a command starts or stops."""
+
     ACC = 2
     GYRO = 5
     SDK_MODE = 9
 
 
 class Setting(IntEnum):
+    """What a number in a start, or in its reply, stands for."""
+
     RATE = 0
     RESOLUTION = 1
     RANGE = 2
@@ -46,6 +53,8 @@ class Setting(IntEnum):
 
 
 class Status(IntEnum):
+    """How a command went."""
+
     OK = 0
     BAD_PARAMETER = 5
     ALREADY = 6
@@ -70,9 +79,11 @@ def encode_settings(settings: Settings) -> bytes:
 
 def decode_settings(data: bytes) -> Settings:
     """The first value of each. An unknown setting has an unknown length, so reading ends there."""
-    settings, place = {}, 0
+    settings = {}
+    place = 0
     while place + 2 <= len(data) and data[place] in _FORMATS:
-        key, count = Setting(data[place]), data[place + 1]
+        key = Setting(data[place])
+        count = data[place + 1]
         values = struct.Struct(f"<{count}{_FORMATS[key]}")
         if place + 2 + values.size > len(data):
             raise MalformedFrame("a setting is cut short")
@@ -98,6 +109,8 @@ def record_at_power_on(settings: Settings) -> tuple[bytes, bytes]:
 
 @dataclass(frozen=True)
 class Reply:
+    """The band's answer to a command."""
+
     op: int
     kind: int
     status: int
@@ -116,6 +129,8 @@ class Reply:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
+    """Some samples of one sensor, from a stream or a recording."""
+
     kind: Type
     last_ns: int  # The clock at the last sample
     layout: int
@@ -125,15 +140,18 @@ class Frame:
         """In mg or °/s."""
         if self.kind == Type.ACC:
             factor = {DELTA: 1000 * factor, DELTA | 1: factor}.get(self.layout, 1.0)
-        if not np.abs(values := self.raw * factor).max() < LARGEST_VALUE:
+        values = self.raw * factor
+        if not np.abs(values).max() < LARGEST_VALUE:
             raise MalformedFrame("a sample is beyond the sensor's range")
         return values.astype(np.float32)
 
 
 def decode_frame(data: bytes) -> Frame:
-    if len(data) <= 10 or data[0] & 0x3F not in (Type.ACC, Type.GYRO):
+    if len(data) <= 10 or data[0] & TYPE_BITS not in (Type.ACC, Type.GYRO):
         raise MalformedFrame("not a frame of motion")
-    kind, layout, payload = Type(data[0] & 0x3F), data[9], data[10:]
+    kind = Type(data[0] & TYPE_BITS)
+    layout = data[9]
+    payload = data[10:]
     raw: NDArray[np.number]
     if kind == Type.ACC and layout <= 2 and len(payload) % (3 * (layout + 1)) == 0:
         raw = _fields(payload, 8 * (layout + 1), len(payload) // (3 * (layout + 1)))
@@ -158,11 +176,17 @@ def encode_frame(kind: Type, last_ns: int, raw: NDArray[np.int64], layout: int =
 
 
 def _undo_deltas(payload: bytes, reference_bits: int) -> NDArray[np.int64]:
-    rows, place, total = [_fields(payload, reference_bits, 1)], 3 * reference_bits // 8, 1
+    rows = [_fields(payload, reference_bits, 1)]
+    place = 3 * reference_bits // 8
+    total = 1
     while place < len(payload):
-        if place + 2 > len(payload) or payload[place] > 32 or (total := total + payload[place + 1]) > MAX_SAMPLES:
+        if place + 2 > len(payload):
+            raise MalformedFrame("a block of deltas has no header")
+        width = payload[place]
+        count = payload[place + 1]
+        total += count
+        if width > 32 or total > MAX_SAMPLES:
             raise MalformedFrame("a block of deltas has an impossible header")
-        width, count = payload[place : place + 2]
         rows.append(_fields(payload[place + 2 :], width, count))
         place += 2 + -(-3 * width * count // 8)
     return np.concatenate(rows).cumsum(axis=0)

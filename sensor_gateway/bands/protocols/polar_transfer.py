@@ -12,17 +12,28 @@ REQUESTS = "fb005c51-02e7-f387-1cad-8acd2d8df0c8"  # And their replies
 FROM_BAND = "fb005c52-02e7-f387-1cad-8acd2d8df0c8"
 TO_BAND = "fb005c53-02e7-f387-1cad-8acd2d8df0c8"
 
-GET, REMOVE = 0, 3
-GET_TIME, GET_SPACE = 4, 5
-BEGIN, END = b"\x08", b"\x09"
+GET = 0
+REMOVE = 3
+GET_TIME = 4
+GET_SPACE = 5
+BEGIN = b"\x08"
+END = b"\x09"
 QUERY = 0x8000
-NO_SUCH_FILE, BUSY = 103, 202
+NO_SUCH_FILE = 103
+BUSY = 202
 CLOCK_ZERO = datetime(2000, 1, 1, tzinfo=UTC)
+
+# The ways in which protobuf lays a field out
+_VARINT = 0
+_SIZED = 2
+_FIXED_BYTES = {1: 8, 5: 4}
 
 Fields = list[tuple[int, int | bytes]]
 
 
 class Part(IntEnum):
+    """What a packet is to its message."""
+
     STATUS = 0
     LAST = 1
     MORE = 3
@@ -39,11 +50,19 @@ def query(number: int) -> bytes:
 
 def packets(message: bytes, size: int) -> list[bytes]:
     starts = range(0, max(len(message), 1), size - 1)
-    return [
-        bytes([(number > 0) | (Part.LAST if start == starts[-1] else Part.MORE) << 1 | number % 16 << 4])
-        + message[start : start + size - 1]
-        for number, start in enumerate(starts)
-    ]
+    made = []
+    for number, start in enumerate(starts):
+        part = Part.MORE
+        if start == starts[-1]:
+            part = Part.LAST
+        made.append(bytes([_header(number, part)]) + message[start : start + size - 1])
+    return made
+
+
+def _header(number: int, part: Part) -> int:
+    """The first byte of a message's packet of this number."""
+    follows_another = number > 0
+    return follows_another | part << 1 | (number % 16) << 4
 
 
 def status_packet(status: int) -> bytes:
@@ -63,15 +82,17 @@ class Message:
     def feed(self, packet: bytes) -> None:
         if self.status is not None or self.spoiled:
             return
-        part = packet[0] >> 1 & 3 if packet else -1
-        if part not in list(Part) or packet[0] & 0xF1 != (self._packets > 0) | self._packets % 16 << 4:
+        parts = {bytes([_header(self._packets, part)]): part for part in Part}
+        part = parts.get(packet[:1])
+        if part is None:
             self.spoiled = True
         elif part == Part.STATUS:
             self.status = int.from_bytes(packet[1:3], "little")
         else:
             self.data += packet[1:]
             self.size += len(packet) - 1
-            self.status = 0 if part == Part.LAST else None
+            if part == Part.LAST:
+                self.status = 0
         self._packets += 1
 
 
@@ -87,16 +108,16 @@ def decode_listing(data: bytes) -> dict[str, int]:
 
 def encode_time(clock_us: int) -> bytes:
     at = CLOCK_ZERO + timedelta(microseconds=clock_us)
-    parts = (at.year, at.month, at.day), (at.hour, at.minute, at.second, at.microsecond // 1000)
-    return encode_fields([(n, encode_fields(list(enumerate(part, 1)))) for n, part in enumerate(parts, 1)])
+    day = encode_fields([(1, at.year), (2, at.month), (3, at.day)])
+    time = encode_fields([(1, at.hour), (2, at.minute), (3, at.second), (4, at.microsecond // 1000)])
+    return encode_fields([(1, day), (2, time)])
 
 
 def decode_time(data: bytes) -> int:
     """On the clock of its frames."""
     fields = dict(decode_fields(data))
-    day, time = (dict(decode_fields(_bytes(fields.get(number, b"")))) for number in (1, 2))
-    year, month, date = (_number(day.get(number, 0)) for number in (1, 2, 3))
-    hour, minute, second, ms = (_number(time.get(number, 0)) for number in (1, 2, 3, 4))
+    year, month, date = _numbers(fields.get(1, b""), count=3)
+    hour, minute, second, ms = _numbers(fields.get(2, b""), count=4)
     try:
         return clock_us_at(datetime(year, month, date, hour, minute, second, 1000 * ms, UTC))
     except (ValueError, OverflowError):
@@ -108,31 +129,33 @@ def clock_us_at(time: datetime) -> int:
 
 
 def decode_free_bytes(data: bytes) -> int:
-    fields = dict(decode_fields(data))
-    return _number(fields.get(1, 0)) * _number(fields.get(3, 0))  # A fragment's size, and how many are free
+    fragment_bytes, _, free_fragments = _numbers(data, count=3)
+    return fragment_bytes * free_fragments
 
 
 # Four tiny messages of numbers and strings do not earn a protobuf compiler.
 def encode_fields(fields: Fields) -> bytes:
-    return b"".join(
-        _varint(number << 3) + _varint(value)
-        if isinstance(value, int)
-        else _varint(number << 3 | 2) + _varint(len(value)) + value
-        for number, value in fields
-    )
+    encoded = b""
+    for number, value in fields:
+        if isinstance(value, int):
+            encoded += _varint(number << 3 | _VARINT) + _varint(value)
+        else:
+            encoded += _varint(number << 3 | _SIZED) + _varint(len(value)) + value
+    return encoded
 
 
 def decode_fields(data: bytes) -> Iterator[tuple[int, int | bytes]]:
     at = 0
     while at < len(data):
         tag, at = _read_varint(data, at)
-        if tag & 7 in (1, 5):  # Fixed widths, which none of our fields has
-            at += 8 if tag & 7 == 1 else 4
+        layout = tag & 7
+        if layout in _FIXED_BYTES:  # None of our fields is one of these.
+            at += _FIXED_BYTES[layout]
             continue
         value, at = _read_varint(data, at)
-        if tag & 7 == 0:
+        if layout == _VARINT:
             yield tag >> 3, value
-        elif tag & 7 == 2 and at + value <= len(data):
+        elif layout == _SIZED and at + value <= len(data):
             yield tag >> 3, data[at : at + value]
             at += value
         else:
@@ -140,7 +163,9 @@ def decode_fields(data: bytes) -> Iterator[tuple[int, int | bytes]]:
 
 
 def _varint(value: int) -> bytes:
-    return bytes([value]) if value < 0x80 else bytes([value & 0x7F | 0x80]) + _varint(value >> 7)
+    if value < 0x80:
+        return bytes([value])
+    return bytes([value & 0x7F | 0x80]) + _varint(value >> 7)
 
 
 def _read_varint(data: bytes, at: int) -> tuple[int, int]:
@@ -150,6 +175,12 @@ def _read_varint(data: bytes, at: int) -> tuple[int, int]:
         if byte < 0x80:
             return value, at + place + 1
     raise MalformedFrame("a reply is cut short")
+
+
+def _numbers(message: int | bytes, *, count: int) -> list[int]:
+    """A message's first fields, with 0 for any that is left out."""
+    fields = dict(decode_fields(_bytes(message)))
+    return [_number(fields.get(number, 0)) for number in range(1, count + 1)]
 
 
 def _bytes(value: int | bytes) -> bytes:
