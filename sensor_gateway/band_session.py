@@ -21,6 +21,8 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class BandSession:
+    """Connects to a band again and again, and hands what it sends to its intake."""
+
     driver: type[Driver]
     radio: Radio
     intake: Intake
@@ -45,16 +47,19 @@ class BandSession:
 
     async def _stream(self, link: Link, backoff: Backoff) -> None:
         loop = asyncio.get_running_loop()
-        driver = self.driver(link, needs := self.intake.needs())
+        needs = self.intake.needs()
+        driver = self.driver(link, needs)
         try:
             async with asyncio.timeout(CALL_LIMIT_S):
-                if (mtu := await link.mtu()) < driver.min_mtu:
+                mtu = await link.mtu()
+                if mtu < driver.min_mtu:
                     raise LidwatchError(
                         f"the Bluetooth link carries {mtu} bytes and the band needs {driver.min_mtu}; "
                         "use an adapter for Bluetooth 4.2 or later, and on Linux BlueZ 5.62 or later"
                     )
                 await driver.start(band_record(self.intake.spool, self.intake.address).cursor)
-            heard_at, wait_s = loop.time(), CATCH_UP_POLL_S
+            heard_at = loop.time()
+            wait_s = CATCH_UP_POLL_S
             while needs == self.intake.needs():
                 for _ in range(10):  # A band that only streams is losing samples while a dead link goes unseen.
                     if link.connected:
@@ -73,7 +78,9 @@ class BandSession:
                     self._report(None)
                 elif loop.time() - heard_at > max(SILENCE_LIMIT_S, self.poll_s):
                     raise ConnectionError("the band is connected but sends no samples")
-                wait_s = CATCH_UP_POLL_S if delivery.behind else self.poll_s
+                wait_s = self.poll_s
+                if delivery.behind:
+                    wait_s = CATCH_UP_POLL_S
         finally:
             if link.connected:
                 with suppress(OSError, LidwatchError):

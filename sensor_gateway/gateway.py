@@ -27,11 +27,15 @@ from sensor_gateway.uplink.sender import Uplink
 
 @dataclass(frozen=True)
 class Pace:
+    """How often a gateway talks to its bands and to the server."""
+
     poll_s: float = 10  # Each poll of a band is a write to an SD card.
     upload_s: float = 60
 
 
 class Gateway:
+    """One patient's bands, spool and uplink."""
+
     def __init__(
         self,
         folder: Path,
@@ -54,7 +58,9 @@ class Gateway:
         self.uplink = Uplink(
             client, settings.patient_id, self.spool, self.timekeeper, self.status, pace.upload_s, self._take_up
         )
-        raw = RawFiles(folder / "raw" / settings.patient_id) if keep_raw else None
+        raw = None
+        if keep_raw:
+            raw = RawFiles(folder / "raw" / settings.patient_id)
         self.sessions = [
             BandSession(
                 DRIVERS[band.kind],
@@ -86,7 +92,8 @@ class Gateway:
         troubles = [*(session.disk_trouble for session in self.sessions), self._classifier_trouble]
         if self.timekeeper.offset_us() is None:
             troubles.append("the date is not known yet, so samples are kept as they are; connect to the internet")
-        if damaged := kept_aside(self.spool.path):
+        damaged = kept_aside(self.spool.path)
+        if damaged:
             troubles.append(f"the disk damaged {damaged[0].name}, and what it held was not sent; replace the disk")
         return GatewayStatus(
             classifier_version=FORMAT_VERSION,
@@ -120,16 +127,27 @@ class Gateway:
 
     def _band_status(self, session: BandSession) -> BandStatus:
         record = band_record(self.spool, session.intake.address)
-        contact = datetime.fromtimestamp((record.last_contact_us or 0) // US, UTC)
         return BandStatus(
             site=session.intake.site,
             battery_percent=record.battery_percent,
-            last_contact=contact if FIRST_YEAR <= contact.year <= LAST_YEAR else None,
+            last_contact=_instant(record.last_contact_us),
             lost_s=round(record.lost_s, 1),
             malformed_frames=record.malformed_frames,
             trouble=_brief(session.trouble),
         )
 
 
+def _instant(time_us: int | None) -> datetime | None:
+    """A time for the server. None if it is one that the server would refuse."""
+    instant = datetime.fromtimestamp((time_us or 0) // US, UTC)
+    if FIRST_YEAR <= instant.year <= LAST_YEAR:
+        return instant
+    return None
+
+
 def _brief(text: str | None) -> str | None:
-    return text and "".join(c if c.isprintable() else " " for c in text)[:500]
+    """Words as the server takes them: printable, and not too long."""
+    if text is None:
+        return None
+    unprintable = {ord(character): " " for character in text if not character.isprintable()}
+    return text.translate(unprintable)[:500]

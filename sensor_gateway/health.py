@@ -21,6 +21,8 @@ LOW_DISK_BYTES = 50 * 2**20  # About three days of six bands' epochs
 
 
 class Finding(NamedTuple):
+    """One line of `gateway status`."""
+
     well: bool
     words: str
 
@@ -28,23 +30,26 @@ class Finding(NamedTuple):
 def check_health(folder: Path) -> list[Finding]:
     settings = Settings.load(folder)
     findings = []
-    if (free := shutil.disk_usage(folder).free) < LOW_DISK_BYTES:
+    free = shutil.disk_usage(folder).free
+    if free < LOW_DISK_BYTES:
         findings.append(Finding(False, f"The disk is full: {free // 2**20} MB is left. Free some space on it."))
-    try:
-        with sole_gateway(folder, wait_s=0):
-            running = False
-    except AlreadyRunning:
-        running = True
-    words = "The gateway is running." if running else "The gateway is not running. Start it: lidwatch gateway run"
-    findings.append(Finding(running, words))
+    running = _is_running(folder)
+    if running:
+        findings.append(Finding(True, "The gateway is running."))
+    else:
+        findings.append(Finding(False, "The gateway is not running. Start it: lidwatch gateway run"))
     if not settings.bands:
         findings.append(Finding(False, "There are no bands. Add them: lidwatch gateway enrol"))
     with closing(Spool(settings.spool_path(folder))) as spool:
-        health = spool.note("health") if running else {}
-        status = GatewayStatus.model_validate(health["status"]) if health else None
-        if status and status.trouble:
-            findings.append(Finding(False, _sentence(status.trouble)))
-        troubles = {band.site: band.trouble for band in status.bands} if status else {}
+        health = {}
+        if running:
+            health = spool.note("health")
+        troubles = {}
+        if health:
+            status = GatewayStatus.model_validate(health["status"])
+            troubles = {band.site: band.trouble for band in status.bands}
+            if status.trouble:
+                findings.append(Finding(False, _sentence(status.trouble)))
         now_us = health.get("now_us") or time.time_ns() // 1000
         for band in settings.bands:
             findings.append(_band(band, band_record(spool, band.address), troubles.get(band.site), now_us))
@@ -52,27 +57,50 @@ def check_health(folder: Path) -> list[Finding]:
     return findings
 
 
+def _is_running(folder: Path) -> bool:
+    try:
+        with sole_gateway(folder, wait_s=0):
+            return False
+    except AlreadyRunning:
+        return True
+
+
 def _band(band: Band, record: BandRecord, trouble: str | None, now_us: int) -> Finding:
-    name = f"{site_label(band.site)} band"
-    advice = f"{f' ({trouble})' if trouble else ''}. {DRIVERS[band.kind].how_to_wake}"
-    lost = f" {duration(record.lost_s / 60)} could not be recorded in all." if record.lost_s >= 30 else ""
+    well, words = _contact(band, record, trouble, now_us)
+    if record.lost_s >= EPOCH_S:
+        words += f" {duration(record.lost_s / 60)} could not be recorded in all."
+    return Finding(well, f"{site_label(band.site)} band: {words}")
+
+
+def _contact(band: Band, record: BandRecord, trouble: str | None, now_us: int) -> Finding:
+    advice = f". {DRIVERS[band.kind].how_to_wake}"
+    if trouble:
+        advice = f" ({trouble}){advice}"
     if record.last_contact_us is None:
-        return Finding(False, f"{name}: not heard from yet{advice}")
-    if (minutes := (now_us - record.last_contact_us) / US / 60) > QUIET_MINUTES or trouble:
-        return Finding(False, f"{name}: last heard {duration(max(minutes, 0))} ago{advice}{lost}")
+        return Finding(False, f"not heard from yet{advice}")
+    minutes = _minutes_since(record.last_contact_us, now_us)
+    if minutes > QUIET_MINUTES or trouble:
+        return Finding(False, f"last heard {duration(minutes)} ago{advice}")
     if record.battery_percent is None:
-        return Finding(True, f"{name}: in touch.{lost}")
-    low = record.battery_percent <= LOW_BATTERY_PERCENT
-    return Finding(not low, f"{name}: in touch, battery {record.battery_percent}%.{' Charge it.' if low else ''}{lost}")
+        return Finding(True, "in touch.")
+    if record.battery_percent <= LOW_BATTERY_PERCENT:
+        return Finding(False, f"in touch, battery {record.battery_percent}%. Charge it.")
+    return Finding(True, f"in touch, battery {record.battery_percent}%.")
+
+
+def _minutes_since(time_us: int, now_us: int) -> float:
+    return max(now_us - time_us, 0) / US / 60
 
 
 def _uploads(spool: Spool, health: dict[str, Any], now_us: int) -> Iterator[Finding]:
     waiting, refused = spool.counts()
     kept = f"{waiting:,} measurements of {EPOCH_S} s are kept here to be sent."
-    if trouble := health.get("uplink_trouble"):
+    trouble = health.get("uplink_trouble")
+    contact_us = health.get("uplink_contact_us")
+    if trouble:
         yield Finding(False, f"Nothing is reaching the clinic. {_sentence(trouble)} {kept}")
-    elif contact_us := health.get("uplink_contact_us"):
-        yield Finding(True, f"The clinic's server answered {duration(max(now_us - contact_us, 0) / US / 60)} ago.")
+    elif contact_us:
+        yield Finding(True, f"The clinic's server answered {duration(_minutes_since(contact_us, now_us))} ago.")
     elif waiting:
         yield Finding(True, kept)
     if refused:

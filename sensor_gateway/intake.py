@@ -43,6 +43,8 @@ def band_record(spool: Spool, address: str) -> BandRecord:
 
 @dataclass
 class Intake:
+    """The way from one band's driver into the spool."""
+
     address: str
     site: Site
     spool: Spool
@@ -58,7 +60,8 @@ class Intake:
 
     def store(self, delivery: Delivery) -> None:
         """When this returns, the whole delivery is on disk. If it raises, none of it is."""
-        offset_us, now_us = self.timekeeper.offset_us(), self.timekeeper.now_us()
+        offset_us = self.timekeeper.offset_us()
+        now_us = self.timekeeper.now_us()
         with self._record() as record:
             record.cursor = delivery.cursor
             record.malformed_frames += delivery.malformed
@@ -102,7 +105,7 @@ class Intake:
         while done < CATCH_UP_SAMPLES and self.spool.has_untimed(self.address):
             batch = self.spool.take_untimed(self.address, self.timekeeper.clock.boot_id)
             self._take(record, batch, offset_us)
-            done += len(batch.samples) if batch.samples else 100
+            done += len(batch.samples or ()) or 100  # A sighting alone is work too.
 
     def _take(self, record: BandRecord, batch: Batch, offset_us: int) -> None:
         self._follow_gateway_clock(record, offset_us)
@@ -110,8 +113,12 @@ class Intake:
             mark = Mark(batch.sighting.band_us, batch.sighting.monotonic_us + offset_us)
             record.fits.setdefault(batch.boot, ClockFit.starting_at(mark)).observe(mark)
             record.fits = dict(list(record.fits.items())[-BOOTS_REMEMBERED:])
-        if batch.samples and (fit := record.fits.get(batch.boot)):
-            samples = _only_after(batch.samples, fit.anchor.band_us if fit.anchor else -1)
+        fit = record.fits.get(batch.boot)
+        if batch.samples and fit:
+            timed_until_us = -1
+            if fit.anchor:
+                timed_until_us = fit.anchor.band_us
+            samples = _only_after(batch.samples, timed_until_us)
             if len(samples):
                 self._append(record, replace(samples, time_us=fit.assign(samples.time_us)))
         elif batch.samples and record.last_sample_us is None:
@@ -123,7 +130,8 @@ class Intake:
         if record.gateway_boot == self.timekeeper.clock.boot_id and abs(jump_us) > STEP_US:
             for fit in record.fits.values():
                 fit.shift(jump_us)
-        record.gateway_boot, record.offset_us = self.timekeeper.clock.boot_id, offset_us
+        record.gateway_boot = self.timekeeper.clock.boot_id
+        record.offset_us = offset_us
 
     def _append(self, record: BandRecord, samples: Samples) -> None:
         if record.last_sample_us is not None and samples.time_us[0] < record.last_sample_us - 2 * EPOCH_US:
@@ -148,7 +156,8 @@ class Intake:
         self.spool.add_unfinished(self.address, samples[edges[-2] :])
 
     def _close_epoch(self, record: BandRecord, rest: list[Samples]) -> None:
-        if parts := self.spool.take_unfinished(self.address) + rest:
+        parts = self.spool.take_unfinished(self.address) + rest
+        if parts:
             self._measure(record, join(parts))
 
     def _measure(self, record: BandRecord, samples: Samples) -> None:
@@ -160,4 +169,6 @@ class Intake:
 
 def _only_after(samples: Samples, after_us: int) -> Samples:
     fresh = rising(samples.time_us, after_us)
-    return samples if fresh.all() else samples[fresh]
+    if fresh.all():
+        return samples
+    return samples[fresh]

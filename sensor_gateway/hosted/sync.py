@@ -44,6 +44,8 @@ class _Opened(BaseModel):
 
 @dataclass(frozen=True)
 class PhoneGateway:
+    """The gateway that a server hosts for its patients' phones."""
+
     clock: Clock = field(default_factory=PortableClock)
 
     @property
@@ -86,7 +88,8 @@ async def _identify(link: RelayLink) -> tuple[str, str, Site | None]:
     except ValidationError:
         raise InputError("This page is out of date. Please load it again.") from None
     if lidband.STATUS in opened.characteristics:
-        if serial := lidband.Status.decode(await link.read(lidband.STATUS)).serial:
+        serial = lidband.Status.decode(await link.read(lidband.STATUS)).serial
+        if serial:
             return "lidband", serial, opened.site
         raise InputError("This band is too old to use with a phone. Please ask your clinic to update it.")
     named = re.fullmatch(r"Polar Sense (\w{8})", opened.name, re.ASCII)
@@ -99,15 +102,19 @@ async def _empty(driver: Driver, intake: Intake, socket: Socket, keeper: Keeper,
     loop = asyncio.get_running_loop()
     async with asyncio.timeout(CALL_LIMIT_S):
         await driver.start(band_record(intake.spool, BAND).cursor)
-    moved_at, full_at = loop.time(), None
+    moved_at = loop.time()
+    full_at = None
     while True:
         async with asyncio.timeout(CALL_LIMIT_S):
             delivery = await driver.collect()
         intake.store(delivery)
-        record, now = band_record(intake.spool, BAND), _at(intake.timekeeper.now_us())
+        record = band_record(intake.spool, BAND)
+        now = _at(intake.timekeeper.now_us())
         if delivery.room_s is not None:
             full_at = now + timedelta(seconds=min(delivery.room_s, LONGEST_ROOM.total_seconds()))
-        until = _at(record.last_sample_us) if record.last_sample_us else None
+        until = None
+        if record.last_sample_us:
+            until = _at(record.last_sample_us)
         collected = Collected(until, full_at, record.battery_percent, record.lost_s)
         keeper.commit(state_of(intake.spool), take_epochs(intake.spool), collected)
         async with asyncio.timeout(CALL_LIMIT_S):

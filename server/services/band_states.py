@@ -13,6 +13,8 @@ LONG_UNCOLLECTED = timedelta(hours=48)
 
 
 class BandState(NamedTuple):
+    """How one band is, for the patient and the clinic alike."""
+
     name: str
     well: bool
     words: str
@@ -24,7 +26,9 @@ def is_stale(patient: Patient) -> bool:
 
 def band_states(patient: Patient) -> list[BandState]:
     """While the gateway is silent nothing is known, and nothing is called well."""
-    return [_state(band, patient) for band in patient.status.bands] if patient.status else []
+    if patient.status is None:
+        return []
+    return [_state(band, patient) for band in patient.status.bands]
 
 
 def phone_band_states(patient: Patient) -> list[BandState]:
@@ -32,27 +36,39 @@ def phone_band_states(patient: Patient) -> list[BandState]:
 
 
 def phone_band_state(band: PhoneBand, patient: Patient) -> BandState:
-    name, now, zone = site_label(band.site), datetime.now(UTC), patient.zone
+    name = site_label(band.site)
     if band.synced is None:
         return BandState(name, False, "Not collected yet.")
-    until = band.collected_until
-    words = [f"Collected up to {when(until, zone)}." if until else f"Set up {when(band.synced, zone)}."]
+    now = datetime.now(UTC)
+    if band.collected_until:
+        words = [f"Collected up to {when(band.collected_until, patient.zone)}."]
+    else:
+        words = [f"Set up {when(band.synced, patient.zone)}."]
+    well = now - (band.collected_until or band.since) <= LONG_UNCOLLECTED
     if band.full_at:
-        full = when(band.full_at, zone)
-        words.append(
-            f"It will be full {full}." if band.full_at > now else f"Probably full since {full}, and not recording."
-        )
-    if low := band.battery_percent is not None and band.battery_percent <= LOW_BATTERY_PERCENT:
+        words.append(_when_full(band.full_at, now, patient))
+        if band.full_at < now + FULL_SOON:
+            well = False
+    if _is_low(band.battery_percent):
         words.append("Its battery was low.")
-    due = now - (until or band.since) > LONG_UNCOLLECTED or bool(band.full_at and band.full_at < now + FULL_SOON)
-    return BandState(name, not (low or due), " ".join(words))
+        well = False
+    return BandState(name, well, " ".join(words))
+
+
+def _when_full(full_at: datetime, now: datetime, patient: Patient) -> str:
+    if full_at > now:
+        return f"It will be full {when(full_at, patient.zone)}."
+    return f"Probably full since {when(full_at, patient.zone)}, and not recording."
 
 
 def uses_gateway(patient: Patient) -> bool:
-    """Not once the phone has taken over all of its sites."""
+    """Whether a home gateway matters to this patient. It does not once the phone has taken over all of its sites."""
+    if not patient.phone_sync:
+        return True
+    if patient.status is None:
+        return False
     by_phone = {band.site for band in patient.phone_bands}
-    at_home = {band.site for band in patient.status.bands} if patient.status else set()
-    return not patient.phone_sync or not at_home <= by_phone
+    return any(band.site not in by_phone for band in patient.status.bands)
 
 
 def troubles(patient: Patient) -> list[str]:
@@ -60,7 +76,9 @@ def troubles(patient: Patient) -> list[str]:
     found = [f"{state.name}: {state.words}" for state in phone_band_states(patient) if not state.well]
     if patient.phone_sync and not patient.phone_bands:
         found.append("The phone has no bands yet")
-    return found + (_gateway_troubles(patient) if patient.expects_gateway and uses_gateway(patient) else [])
+    if patient.expects_gateway and uses_gateway(patient):
+        found += _gateway_troubles(patient)
+    return found
 
 
 def _gateway_troubles(patient: Patient) -> list[str]:
@@ -73,7 +91,9 @@ def _gateway_troubles(patient: Patient) -> list[str]:
         found.append(f"Gateway: {patient.status.trouble}")
     if patient.status.refused_epochs:
         found.append(f"The gateway has set aside {patient.status.refused_epochs:,} refused epochs")
-    return found if patient.status.bands else [*found, "The gateway has no bands"]
+    if not patient.status.bands:
+        found.append("The gateway has no bands")
+    return found
 
 
 def _state(band: BandStatus, patient: Patient) -> BandState:
@@ -81,11 +101,17 @@ def _state(band: BandStatus, patient: Patient) -> BandState:
     if is_stale(patient):
         return BandState(name, False, "Not known just now.")
     if _quiet(band.last_contact):
-        heard = f"Last heard {when(band.last_contact, patient.zone)}." if band.last_contact else "Not heard yet."
+        heard = "Not heard yet."
+        if band.last_contact:
+            heard = f"Last heard {when(band.last_contact, patient.zone)}."
         return BandState(name, False, f"{heard} It may be flat or out of range.")
-    if band.battery_percent is not None and band.battery_percent <= LOW_BATTERY_PERCENT:
+    if _is_low(band.battery_percent):
         return BandState(name, False, "The battery is low. It needs charging.")
     return BandState(name, True, "Working.")
+
+
+def _is_low(battery_percent: int | None) -> bool:
+    return battery_percent is not None and battery_percent <= LOW_BATTERY_PERCENT
 
 
 def _quiet(last_contact: datetime | None) -> bool:

@@ -46,7 +46,8 @@ def assign(database: Database, actor: str, patient: Patient, serial: str, site: 
         raise InputError(f"site: {site_label(site).lower()} has a band already; remove that one first")
     with database.writing() as connection:
         refuse_if_discharged(connection, patient)
-        if (band := phone_bands.find(connection, serial)) and band.patient == patient.number:
+        band = phone_bands.find(connection, serial)
+        if band and band.patient == patient.number:
             phone_bands.move(connection, serial, site)
         elif not phone_bands.add(connection, patient.number, serial, site, datetime.now(UTC)):
             raise InputError("serial: another patient has that band; have it removed from their set-up first")
@@ -79,7 +80,8 @@ class Keeper:
             if phone_bands.find(connection, serial) is None:
                 self._adopt(connection, patient, serial, site)
             state = phone_bands.lease(connection, patient.number, serial, self._lease)
-            if (band := phone_bands.find(connection, serial)) is None or band.patient != patient.number:
+            band = phone_bands.find(connection, serial)
+            if band is None or band.patient != patient.number:
                 raise InputError("This band is set up for somebody else. Please choose another, or ask your clinic.")
             self._serial = serial
             return Claim(band.site, band.since, state, reports.all_classifiers(connection, patient))
@@ -100,8 +102,9 @@ class Keeper:
     def outcome(self) -> BandState:
         with self.database.reading() as connection:
             patient = self._patient(connection)
-        if band := next((band for band in patient.phone_bands if band.serial == self._serial), None):
-            return phone_band_state(band, patient)
+        for band in patient.phone_bands:
+            if band.serial == self._serial:
+                return phone_band_state(band, patient)
         raise InputError("Your clinic has removed this band.")
 
     def _adopt(self, connection: Connection, patient: Patient, serial: str, site: Site | None) -> None:
@@ -116,7 +119,10 @@ class Keeper:
 
     def _patient(self, connection: Connection) -> Patient:
         credential = credentials.find(connection, self.caller.secret, Kind.PHONE)
-        if not (credential and (patient := patients.find(connection, credential.patient_id or ""))):
+        patient = None
+        if credential:
+            patient = patients.find(connection, credential.patient_id or "")
+        if patient is None:
             raise InputError("This phone is no longer linked. Please ask your clinic for a new QR code.")
         if not patient.phone_sync:
             raise InputError("Your clinic has not turned on collecting by phone.")

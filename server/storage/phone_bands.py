@@ -17,6 +17,8 @@ c = phone_bands.c
 
 @dataclass(frozen=True)
 class PhoneBand:
+    """A band, and what its last collection found."""
+
     patient: int
     serial: str
     site: Site
@@ -33,14 +35,19 @@ _SHOWN = select(*(c[field.name] for field in fields(PhoneBand)))
 
 def of_patients(connection: Connection, patients: Collection[int]) -> dict[int, list[PhoneBand]]:
     found: dict[int, list[PhoneBand]] = defaultdict(list)
-    rows = connection.execute(_SHOWN.where(c.patient.in_(patients))).all() if patients else []
+    if not patients:
+        return found
+    rows = connection.execute(_SHOWN.where(c.patient.in_(patients))).all()
     for row in sorted(rows, key=lambda row: SITES.index(row.site)):
         found[row.patient].append(PhoneBand(*row))
     return found
 
 
 def find(connection: Connection, serial: str) -> PhoneBand | None:
-    return PhoneBand(*row) if (row := connection.execute(_SHOWN.where(c.serial == serial)).first()) else None
+    row = connection.execute(_SHOWN.where(c.serial == serial)).first()
+    if row is None:
+        return None
+    return PhoneBand(*row)
 
 
 def add(connection: Connection, patient: int, serial: str, site: Site, since: datetime) -> bool:
@@ -73,7 +80,8 @@ def lease(connection: Connection, patient: int, serial: str, to: str) -> bytes |
 def keep(connection: Connection, serial: str, lease: str, state: bytes, collected: Collected, now: datetime) -> bool:
     """False if the lease has passed on."""
     values = {"collected_until": collected.until, "battery_percent": collected.battery_percent}
-    values |= {"full_at": collected.full_at} if collected.full_at else {}
+    if collected.full_at:
+        values["full_at"] = collected.full_at
     kept = update(phone_bands).where(c.serial == serial, c.lease == lease)
     return connection.execute(kept.values(state=state, synced=now, lost_s=collected.lost_s, **values)).rowcount == 1
 
