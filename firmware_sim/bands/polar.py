@@ -1,15 +1,17 @@
 """A Polar Verity Sense, as its vendor's SDK describes it. It streams, or records to its memory."""
 
 from collections.abc import Mapping
+from enum import Enum, auto
 from typing import ClassVar
 
 import numpy as np
 
 from firmware_sim.bands.framer import Framer
+from firmware_sim.bands.polar_clock import Clocks
 from firmware_sim.bands.polar_memory import CAPACITY_BYTES, Memory
 from firmware_sim.bands.sensor import Sensor
 from inference.measuring.samples import US
-from sensor_gateway.bands.protocols import battery, polar
+from sensor_gateway.bands.protocols import battery, polar, polar_recording
 from sensor_gateway.bands.protocols import polar_transfer as transfer
 from sensor_gateway.bands.protocols.errors import MalformedFrame
 from sensor_gateway.bands.protocols.polar import Op, Reply, Setting, Status, Type
@@ -18,6 +20,16 @@ FACTORS = {Type.ACC: 1 / 4096, Type.GYRO: 0.07}  # g and °/s for each step, at 
 FEATURES = bytes([0x0F, 0x24, 0x02])
 ROWS = 32  # At any size of movement, a frame then fits in 227 bytes.
 OFF_AFTER_US = 600 * US  # With no pulse. SDK mode measures none, so some firmware counts that too.
+STOP_TAKES_US = 0
+QUESTIONS = (Op.GET_ACTIVITY, Op.GET_SDK_MODE, Op.GET_TRIGGER)  # The commands of one byte
+
+
+class Mode(Enum):
+    """What the wearer chooses with the button, as the band is switched on."""
+
+    HEART = auto()
+    RECORDING = auto()
+    SWIMMING = auto()
 
 
 class Polar:
@@ -36,17 +48,23 @@ class Polar:
     encrypted: ClassVar[bool] = True
     asks_to_pair: ClassVar[bool] = True
 
-    def __init__(self, sensor: Sensor, *, capacity_bytes: int = CAPACITY_BYTES) -> None:
+    def __init__(
+        self, sensor: Sensor, *, capacity_bytes: int = CAPACITY_BYTES, stop_takes_us: int = STOP_TAKES_US
+    ) -> None:
         self.sensor = sensor
         self.serial = "00000003"
-        self.memory = Memory(sensor, capacity_bytes)
+        self.clocks = Clocks(sensor)
+        self.memory = Memory(sensor, self.clocks, capacity_bytes)
+        self._stop_takes_us = stop_takes_us
+        self._stopping_until_us = 0
+        self._mode = Mode.HEART
         self._framer = Framer(sensor, rate_hz=polar.RATE_HZ, rows=ROWS)
         self._on: set[Type] = set()
         self._indications: list[bytes] = []
         self._request = transfer.Message()
         self._packets: list[bytes] = []
         self._trigger: polar.Settings | None = None
-        self._triggered = False
+        self._trigger_mode = 0
         self._charging = False
         self._off_at_us: dict[str, int] = {}  # By cause
 
@@ -57,7 +75,22 @@ class Polar:
             self.memory.stop(off_us)
             self._on.clear()
         self.memory.record(now_us)
+        if self.memory.free_bytes < polar_recording.STOPS_AT_BYTES:
+            self._trigger_mode = 0
         return off_us > now_us
+
+    def switch_off(self) -> None:
+        self._off_at_us["button"] = self.sensor.clock_us()
+        self.is_on()
+
+    def switch_on(self, mode: Mode = Mode.HEART) -> None:
+        self._mode = mode
+        self._on.clear()
+        self._off_at_us.clear()
+        self._stopping_until_us = 0
+        self.clocks.power_on()
+        if self._trigger_mode == polar.AT_POWER_ON and self._trigger:
+            self.memory.start(self._trigger)
 
     def take_off(self) -> None:
         self._off_at_us["no pulse"] = self.sensor.clock_us() + OFF_AFTER_US
@@ -66,15 +99,15 @@ class Polar:
         was_on = self.is_on()
         self._off_at_us.pop("no pulse", None)
         if not was_on:
-            self._power_on()
+            self.switch_on()
 
     def reboot(self) -> None:
         """As after a flat battery."""
         self.is_on()
         self.memory.stop(self.sensor.clock_us())
         self._framer.discard()
-        self.sensor.restart_clock()
-        self._power_on()
+        self.clocks.run_flat()
+        self.switch_on()
 
     def set_charging(self, charging: bool) -> None:
         self._charging = charging
@@ -115,7 +148,8 @@ class Polar:
             self._off_at_us["SDK mode"] = self.sensor.clock_us() + OFF_AFTER_US
 
     def _answer_request(self) -> None:
-        answer = self.memory.answer(bytes(self._request.data))
+        busy = self._mode is not Mode.HEART or Type.SDK_MODE in self._on
+        answer = self.memory.answer(bytes(self._request.data), busy=busy)
         self._request = transfer.Message()
         if isinstance(answer, int):
             self._packets = [transfer.status_packet(answer)]
@@ -133,30 +167,47 @@ class Polar:
             for kind, values in ((Type.ACC, frame.acc_mg / 1000), (Type.GYRO, gyro_dps)):
                 if kind in self._on:
                     raw = np.clip(np.rint(values / FACTORS[kind]), -32767, 32767).astype(np.int64)
-                    frames.append(polar.encode_frame(kind, int(frame.time_us[-1]) * 1000, raw))
+                    frames.append(polar.encode_frame(kind, self.clocks.stamp_ns(int(frame.time_us[-1])), raw))
         return frames
 
-    def _power_on(self) -> None:
-        self._on.clear()
-        self._off_at_us.clear()
-        if self._triggered and self._trigger:
-            self.memory.start(self._trigger)
+    def _seems_to_record(self) -> bool:
+        """Whether it records, or has still to finish stopping."""
+        return self.memory.folder is not None or self.sensor.clock_us() < self._stopping_until_us
+
+    def _tell(self, question: int) -> bytes:
+        if question == Op.GET_SDK_MODE:
+            return bytes([Type.SDK_MODE in self._on])
+        if question == Op.GET_TRIGGER:
+            return bytes([self._trigger_mode]) + polar.encode_trigger(self._trigger)
+        active = [kind | polar.STREAMING for kind in FACTORS if kind in self._on]
+        if self._seems_to_record():
+            active.append(Type.ACC | polar.RECORDING)
+        return bytes(active)
+
+    def _set_trigger(self, op: int, value: int, settings: bytes) -> Status:
+        if value and not self.memory.has_room_to_start:
+            return Status.DISK_FULL
+        if op == Op.SET_TRIGGER_MODE:
+            self._trigger_mode = value
+        elif value:
+            self._trigger = polar.decode_settings(settings)
+        else:
+            self._trigger = None
+        return Status.OK
 
     def _command(self, data: bytes) -> None:
+        if len(data) == 1 and data[0] in QUESTIONS:
+            self._indications.append(Reply(data[0], 0xFF, Status.OK, settings=self._tell(data[0])).encode())
+            return
         if len(data) < 2:
             raise MalformedFrame("a command needs an operation and a type")
         op = data[0]
         kind = data[1]
-        status = Status.OK
-        if op == Op.SET_TRIGGER_MODE:
-            self._triggered = kind == 1
-        elif op == Op.SET_TRIGGER:
-            self._trigger = None
-            if kind:
-                self._trigger = polar.decode_settings(data[4:])
+        if op in (Op.SET_TRIGGER_MODE, Op.SET_TRIGGER):
+            status = self._set_trigger(op, kind, data[4:])
         elif (op, kind) == (Op.START, Type.ACC | polar.OFFLINE):
             status = self._record(polar.decode_settings(data[2:]))
-        elif op in list(Op) and kind in list(Type):
+        elif op in (Op.START, Op.STOP) and kind in list(Type):
             status = self._obey(Op(op), Type(kind), polar.decode_settings(data[2:]))
         else:
             status = Status.BAD_PARAMETER
@@ -166,7 +217,7 @@ class Polar:
         self._indications.append(Reply(op, kind, status, settings=settings).encode())
 
     def _record(self, settings: polar.Settings) -> Status:
-        if self.memory.folder or Type.ACC in self._on:
+        if self._seems_to_record() or Type.ACC in self._on:
             return Status.ALREADY
         if self._charging:
             return Status.IN_CHARGER
@@ -175,13 +226,14 @@ class Polar:
         return self.memory.start(settings)
 
     def _obey(self, op: Op, kind: Type, settings: polar.Settings) -> Status:
-        if kind == Type.ACC and self.memory.folder:
-            if op == Op.START:
+        if kind == Type.ACC and self._seems_to_record():
+            if op == Op.START or not self.memory.folder:
                 return Status.ALREADY
             self.memory.stop(self.sensor.clock_us())
+            self._stopping_until_us = self.sensor.clock_us() + self._stop_takes_us
             return Status.OK
         streaming = bool(self._on & set(FACTORS))
-        if kind == Type.SDK_MODE and streaming:
+        if kind == Type.SDK_MODE and (streaming or self._seems_to_record()):
             return Status.BAD_STATE
         if (kind in self._on) == (op == Op.START):
             return Status.ALREADY

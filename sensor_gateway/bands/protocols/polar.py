@@ -20,6 +20,9 @@ REPLY, STOPPED = 0xF0, 0x01  # The first byte of what the control point indicate
 TYPE_BITS = 0x3F  # Of a byte that names a type. The other two are flags.
 DELTA = 0x80
 OFFLINE = 0x80  # In a start's type: record, and do not stream.
+STREAMING = 0x40  # In the reply to GET_ACTIVITY, beside a type
+RECORDING = 0x80
+AT_POWER_ON = 1  # The trigger's mode. 0 is never.
 OFFLINE_RATE_HZ = 52
 MAX_SAMPLES = 2048  # Blocks of no width could otherwise make one frame minutes long.
 LARGEST_VALUE = 1e6
@@ -30,6 +33,9 @@ class Op(IntEnum):
 
     START = 2
     STOP = 3
+    GET_ACTIVITY = 5
+    GET_SDK_MODE = 6
+    GET_TRIGGER = 7
     SET_TRIGGER_MODE = 8
     SET_TRIGGER = 9
 
@@ -103,8 +109,15 @@ def start_recording(settings: Settings) -> bytes:
 
 def record_at_power_on(settings: Settings) -> tuple[bytes, bytes]:
     """Two commands: what is recorded, and when."""
+    return bytes([Op.SET_TRIGGER]) + encode_trigger(settings), bytes([Op.SET_TRIGGER_MODE, AT_POWER_ON])
+
+
+def encode_trigger(settings: Settings | None) -> bytes:
+    """Whether the trigger records acceleration, and with which settings."""
+    if settings is None:
+        return bytes([False, Type.ACC])
     encoded = encode_settings(settings)
-    return bytes([Op.SET_TRIGGER, 1, Type.ACC, len(encoded)]) + encoded, bytes([Op.SET_TRIGGER_MODE, 1])
+    return bytes([True, Type.ACC, len(encoded)]) + encoded
 
 
 @dataclass(frozen=True)

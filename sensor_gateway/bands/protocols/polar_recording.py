@@ -12,6 +12,7 @@ ROOT = "/U/0/"
 MAGIC = struct.pack("<I", 0x3D7C4C2B)
 DATE_AT = 17
 SETTINGS_AT = 37
+NEEDED_TO_START_BYTES = 2_000_000  # Of free space, to start a recording or to set the trigger
 STOPS_AT_BYTES = 300_000  # Of free space
 APPEARS_WITHIN_US = 300_000_000  # Of its start. Until then a file may be missing or unreadable.
 PART = re.compile(r"ACC(\d{0,4})\.REC")

@@ -106,11 +106,14 @@ def decode_listing(data: bytes) -> dict[str, int]:
     return {_bytes(entry.get(1, b"")).decode(errors="replace"): _number(entry.get(2, 0)) for entry in entries}
 
 
-def encode_time(clock_us: int) -> bytes:
+def encode_time(clock_us: int, zone_minutes: int | None = None) -> bytes:
     at = CLOCK_ZERO + timedelta(microseconds=clock_us)
     day = encode_fields([(1, at.year), (2, at.month), (3, at.day)])
     time = encode_fields([(1, at.hour), (2, at.minute), (3, at.second), (4, at.microsecond // 1000)])
-    return encode_fields([(1, day), (2, time)])
+    fields: Fields = [(1, day), (2, time)]
+    if zone_minutes is not None:
+        fields.append((3, zone_minutes % 2**64))  # Protobuf widens a negative number to 64 bits.
+    return encode_fields(fields)
 
 
 def decode_time(data: bytes) -> int:
