@@ -30,10 +30,13 @@ class Claim:
 
 @dataclass(frozen=True)
 class Collected:
+    """What a sync has found out about its band so far."""
+
     until: datetime | None
     full_at: datetime | None
     battery_percent: int | None
     lost_s: float
+    warning: str | None = None  # A fault or a recent loss, in one line of sentences for the patient
 
 
 class Socket(Protocol):

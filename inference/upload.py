@@ -49,6 +49,7 @@ class BandStatus(Message):
     lost_s: float = Field(ge=0, le=1e12, description="Time for which samples are gone for good")
     malformed_frames: Count
     trouble: Words | None
+    warning: Words | None = Field(default=None, description="A fault or a recent loss, in sentences for the patient")
 
 
 class GatewayStatus(Message):

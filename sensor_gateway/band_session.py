@@ -76,6 +76,8 @@ class BandSession:
                     heard_at = loop.time()
                     backoff.reset()
                     self._report(None)
+                elif delivery.at_work:
+                    heard_at = loop.time()
                 elif loop.time() - heard_at > max(SILENCE_LIMIT_S, self.poll_s):
                     raise ConnectionError("the band is connected but sends no samples")
                 wait_s = self.poll_s

@@ -134,6 +134,7 @@ class Gateway:
             lost_s=round(record.lost_s, 1),
             malformed_frames=record.malformed_frames,
             trouble=_brief(session.trouble),
+            warning=_brief(record.warning_at(self.timekeeper.now_us())),
         )
 
 

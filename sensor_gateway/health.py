@@ -67,6 +67,10 @@ def _is_running(folder: Path) -> bool:
 
 def _band(band: Band, record: BandRecord, trouble: str | None, now_us: int) -> Finding:
     well, words = _contact(band, record, trouble, now_us)
+    warning = record.warning_at(now_us)
+    if warning:
+        well = False
+        words += f" {warning}"
     if record.lost_s >= EPOCH_S:
         words += f" {duration(record.lost_s / 60)} could not be recorded in all."
     return Finding(well, f"{site_label(band.site)} band: {words}")

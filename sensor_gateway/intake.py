@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pydantic import BaseModel, Field
 
-from inference.epoch import Site
+from inference.epoch import EPOCH_S, Site
 from inference.measuring.classifier import Classifier
 from inference.measuring.measure import measure_stream
 from inference.measuring.resample import JITTER_US
 from inference.measuring.samples import EPOCH_US, US, Samples, epoch_edges, join, rising, split_by_epoch
-from sensor_gateway.bands.drivers.seam import Batch, Cursor, Delivery, Needs
+from inference.reporting.wording import duration
+from sensor_gateway.bands.drivers.seam import Batch, Cursor, Delivery, Emptied, Needs
 from sensor_gateway.spool.database import Spool
 from sensor_gateway.spool.raw_files import RawFiles
 from sensor_gateway.timing.clock import Timekeeper
@@ -20,6 +21,18 @@ from sensor_gateway.timing.clock_fit import STEP_US, ClockFit, Mark
 
 BOOTS_REMEMBERED = 8
 CATCH_UP_SAMPLES = 60_000  # For each turn, so that one band's untimed days do not stall the others
+LOSS_SHOWN_US = 86_400 * US
+
+
+class Loss(BaseModel):
+    """Time that faults have lately cost."""
+
+    seconds: float
+    why: str
+    found_us: int
+
+    def is_recent(self, now_us: int) -> bool:
+        return now_us - self.found_us < LOSS_SHOWN_US
 
 
 class BandRecord(BaseModel):
@@ -35,6 +48,24 @@ class BandRecord(BaseModel):
     lost_s: float = 0
     malformed_frames: int = 0
     raw_end: tuple[str, int] | None = None
+    counted_until_us: int | None = None  # What is missing from before this is in `lost_s` already.
+    lost_when_emptied_s: float | None = None
+    loss: Loss | None = None
+    warning: str | None = None  # The driver's latest
+
+    @property
+    def accounted_until_us(self) -> int | None:
+        """The end of the time that has been either received or counted as lost."""
+        return max(self.last_sample_us or 0, self.counted_until_us or 0) or None
+
+    def warning_at(self, now_us: int) -> str | None:
+        """What the patient and the clinic should be told of this band."""
+        sentences = []
+        if self.warning:
+            sentences.append(self.warning)
+        if self.loss and self.loss.is_recent(now_us):
+            sentences.append(f"{duration(self.loss.seconds / 60)} was lost lately. {self.loss.why}")
+        return " ".join(sentences) or None
 
 
 def band_record(spool: Spool, address: str) -> BandRecord:
@@ -64,6 +95,9 @@ class Intake:
         now_us = self.timekeeper.now_us()
         with self._record() as record:
             record.cursor = delivery.cursor
+            record.warning = delivery.warning
+            if record.lost_when_emptied_s is None:
+                record.lost_when_emptied_s = record.lost_s
             record.malformed_frames += delivery.malformed
             if delivery.shows_life:
                 record.last_contact_us = now_us
@@ -77,6 +111,8 @@ class Intake:
                     self._take(record, batch, offset_us)
             if offset_us is not None and queued:
                 self._catch_up(record, offset_us)
+            if delivery.emptied and not self.spool.has_untimed(self.address):
+                _count_missing(record, delivery.emptied, now_us)
 
     def catch_up(self) -> bool:
         """Time some of what waited for the date, while the band is away. True if more can be done now."""
@@ -121,7 +157,7 @@ class Intake:
             samples = _only_after(batch.samples, timed_until_us)
             if len(samples):
                 self._append(record, replace(samples, time_us=fit.assign(samples.time_us)))
-        elif batch.samples and record.last_sample_us is None:
+        elif batch.samples and record.accounted_until_us is None:
             # Samples from a boot that was never seen have no date. After a first sample, their gap is counted.
             record.lost_s += int(batch.samples.time_us[-1] - batch.samples.time_us[0]) / US
 
@@ -138,11 +174,12 @@ class Intake:
             # The clock was far ahead. Waiting for real time to reach it would lose all until then.
             self._close_epoch(record, [])
             record.last_sample_us = None
+            record.counted_until_us = None
         samples = _only_after(samples, max(record.last_sample_us or 0, self.since_us - 1))
         if not len(samples):
             return
         last_us = record.last_sample_us or int(samples.time_us[0])
-        steps_us = np.diff(samples.time_us, prepend=last_us)
+        steps_us = np.diff(samples.time_us, prepend=record.accounted_until_us or last_us)
         record.lost_s += float(steps_us[steps_us > JITTER_US].sum()) / US
         record.last_sample_us = int(samples.time_us[-1])
 
@@ -165,6 +202,22 @@ class Intake:
         if self.raw:
             for epoch in split_by_epoch(samples):
                 record.raw_end = self.raw.append(self.site, epoch, record.raw_end)
+
+
+def _count_missing(record: BandRecord, emptied: Emptied, now_us: int) -> None:
+    """Count what will never come, without waiting for the next sample to show the gap."""
+    missing_us = emptied.until_us - (record.accounted_until_us or 0)
+    if record.accounted_until_us is None:
+        record.counted_until_us = emptied.until_us
+    elif missing_us >= EPOCH_US:  # Less may be only the error of the clock's fit.
+        record.lost_s += missing_us / US
+        record.counted_until_us = emptied.until_us
+    seconds = record.lost_s - (record.lost_when_emptied_s or 0)
+    record.lost_when_emptied_s = record.lost_s
+    if emptied.why_lost and seconds >= EPOCH_S:
+        if record.loss and record.loss.is_recent(now_us):
+            seconds += record.loss.seconds
+        record.loss = Loss(seconds=seconds, why=emptied.why_lost, found_us=now_us)
 
 
 def _only_after(samples: Samples, after_us: int) -> Samples:

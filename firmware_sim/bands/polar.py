@@ -20,7 +20,7 @@ FACTORS = {Type.ACC: 1 / 4096, Type.GYRO: 0.07}  # g and °/s for each step, at 
 FEATURES = bytes([0x0F, 0x24, 0x02])
 ROWS = 32  # At any size of movement, a frame then fits in 227 bytes.
 OFF_AFTER_US = 600 * US  # With no pulse. SDK mode measures none, so some firmware counts that too.
-STOP_TAKES_US = 0
+STOP_TAKES_US = US  # Our guess. The vendor's SDK allows 5 s. Nothing is recorded meanwhile.
 QUESTIONS = (Op.GET_ACTIVITY, Op.GET_SDK_MODE, Op.GET_TRIGGER)  # The commands of one byte
 
 
@@ -106,6 +106,7 @@ class Polar:
         self.is_on()
         self.memory.stop(self.sensor.clock_us())
         self._framer.discard()
+        self.memory.began_us.clear()
         self.clocks.run_flat()
         self.switch_on()
 

@@ -31,8 +31,7 @@ class Memory:
         self.folders = {polar_recording.ROOT}  # Each stays until it is removed, even when it is empty.
         self.folder: str | None = None  # Of the recording under way
         self.phantoms: dict[str, int] = {}  # Files that are listed with these sizes, and always answer 103
-        self.busy_while_recording = False
-        self._began_us: dict[str, int] = {}  # Each recording's start, on the sensor's clock
+        self.began_us: dict[str, int] = {}  # Each recording's start, on the sensor's clock
         self._parts = 0
         self._header = b""
 
@@ -53,7 +52,7 @@ class Memory:
             named_us += US  # It overwrites nothing.
         self.folder = polar_recording.folder_at(named_us)
         self.make_folder(self.folder)
-        self._began_us[self.folder] = self._sensor.clock_us()
+        self.began_us[self.folder] = self._sensor.clock_us()
         self._parts = 0
         self._header = polar_recording.encode_header(named_us, settings)
         return Status.OK
@@ -88,7 +87,7 @@ class Memory:
         if request == transfer.query(transfer.GET_SPACE):
             sizes = FRAGMENT_BYTES, self._capacity_bytes // FRAGMENT_BYTES, self.free_bytes // FRAGMENT_BYTES
             return transfer.encode_fields(list(enumerate(sizes, 1)))
-        if busy or (self.folder and self.busy_while_recording):
+        if busy:
             return transfer.BUSY
         fields = dict(transfer.decode_fields(request[2:]))
         named = fields.get(2)
@@ -119,13 +118,13 @@ class Memory:
             return NOT_EMPTY
         else:
             self.folders.remove(path)
-            self._began_us.pop(path, None)
+            self.began_us.pop(path, None)
         return 0
 
     def _is_young(self, folder: str) -> bool:
-        if folder not in self._began_us:
+        if folder not in self.began_us:
             return False
-        return 0 <= self._sensor.clock_us() - self._began_us[folder] < polar_recording.APPEARS_WITHIN_US
+        return self._sensor.clock_us() - self.began_us[folder] < polar_recording.APPEARS_WITHIN_US
 
     def _add(self, frame: Samples) -> int:
         raw = np.clip(np.rint(frame.acc_mg), -8000, 8000).astype(np.int64)

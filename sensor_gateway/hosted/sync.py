@@ -109,19 +109,19 @@ async def _empty(driver: Driver, intake: Intake, socket: Socket, keeper: Keeper,
             delivery = await driver.collect()
         intake.store(delivery)
         record = band_record(intake.spool, BAND)
-        now = _at(intake.timekeeper.now_us())
+        now_us = intake.timekeeper.now_us()
         if delivery.room_s is not None:
-            full_at = now + timedelta(seconds=min(delivery.room_s, LONGEST_ROOM.total_seconds()))
+            full_at = _at(now_us) + timedelta(seconds=min(delivery.room_s, LONGEST_ROOM.total_seconds()))
         until = None
         if record.last_sample_us:
             until = _at(record.last_sample_us)
-        collected = Collected(until, full_at, record.battery_percent, record.lost_s)
+        collected = Collected(until, full_at, record.battery_percent, record.lost_s, record.warning_at(now_us))
         keeper.commit(state_of(intake.spool), take_epochs(intake.spool), collected)
         async with asyncio.timeout(CALL_LIMIT_S):
             await driver.confirm()
         if not delivery.behind and delivery.left_bytes < NEARLY_EMPTY_BYTES:
             return
-        if delivery.shows_life:
+        if delivery.shows_life or delivery.at_work:
             moved_at = loop.time()
         elif loop.time() - moved_at > STALL_S:
             raise ConnectionError("the band is connected but sends nothing that can be read")

@@ -52,6 +52,9 @@ def phone_band_state(band: PhoneBand, patient: Patient) -> BandState:
     if _is_low(band.battery_percent):
         words.append("Its battery was low.")
         well = False
+    if band.warning:
+        words.insert(0, band.warning)
+        well = False
     return BandState(name, well, " ".join(words))
 
 
@@ -100,13 +103,18 @@ def _state(band: BandStatus, patient: Patient) -> BandState:
     name = site_label(band.site)
     if is_stale(patient):
         return BandState(name, False, "Not known just now.")
+    faults = []
     if _quiet(band.last_contact):
         heard = "Not heard yet."
         if band.last_contact:
             heard = f"Last heard {when(band.last_contact, patient.zone)}."
-        return BandState(name, False, f"{heard} It may be flat or out of range.")
-    if _is_low(band.battery_percent):
-        return BandState(name, False, "The battery is low. It needs charging.")
+        faults.append(f"{heard} It may be flat or out of range.")
+    elif _is_low(band.battery_percent):
+        faults.append("The battery is low. It needs charging.")
+    if band.warning:
+        faults.append(band.warning)
+    if faults:
+        return BandState(name, False, " ".join(faults))
     return BandState(name, True, "Working.")
 
 

@@ -100,9 +100,12 @@ class Keeper:
                 stored_epochs.add(connection, patient.number, source, epochs)
 
     def outcome(self) -> BandState:
+        """How the band is after a sync. One with a warning is an InputError, so that the page shows no tick."""
         with self.database.reading() as connection:
             patient = self._patient(connection)
         for band in patient.phone_bands:
+            if band.serial == self._serial and band.warning:
+                raise InputError(phone_band_state(band, patient).words)
             if band.serial == self._serial:
                 return phone_band_state(band, patient)
         raise InputError("Your clinic has removed this band.")

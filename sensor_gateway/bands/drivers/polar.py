@@ -9,7 +9,7 @@ import numpy as np
 from inference.measuring.resample import JITTER_US
 from inference.measuring.samples import US, Samples, join, rising
 from sensor_gateway.bands.drivers.live_stream import BatteryGauge, Chain, Frame, next_boot
-from sensor_gateway.bands.drivers.polar_control import HOW_TO_WAKE, Control, refusal
+from sensor_gateway.bands.drivers.polar_control import HOW_TO_WAKE, Control
 from sensor_gateway.bands.drivers.seam import Batch, Cursor, Delivery, Needs
 from sensor_gateway.bands.protocols import polar
 from sensor_gateway.bands.protocols.errors import MalformedFrame
@@ -18,6 +18,11 @@ from sensor_gateway.radio.link import Link
 
 RANGES = {Type.ACC: 8, Type.GYRO: 2000}  # g, and °/s
 GYRO_LAG_US = 3 * US  # Rotation comes in frames of its own. Acceleration waits this long for it.
+ADVICE: dict[int, str] = {
+    Status.IN_CHARGER: "it is in its charger",
+    Status.BAD_MTU: "use an adapter for Bluetooth 4.2 or later",
+    Status.BAD_RATE: "check that it is a Verity Sense, and update its firmware",
+}
 
 
 class PolarDriver:
@@ -97,7 +102,8 @@ class PolarDriver:
     async def _start(self, kind: Type, settings: polar.Settings | None) -> polar.Settings:
         reply = await self._control.ask(polar.command(Op.START, kind, settings))
         if reply.status != Status.OK and (kind, reply.status) != (Type.SDK_MODE, Status.ALREADY):
-            raise refusal(reply.status)
+            advice = ADVICE.get(reply.status, "switch it off and on again")
+            raise ConnectionError(f"the band would not start (status {reply.status}); {advice}")
         return polar.decode_settings(reply.settings)
 
     def _receive_data(self, notifications: Sequence[bytes]) -> None:

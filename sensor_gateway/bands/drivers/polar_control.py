@@ -7,25 +7,13 @@ from dataclasses import replace
 
 from sensor_gateway.bands.protocols import polar
 from sensor_gateway.bands.protocols.errors import MalformedFrame
-from sensor_gateway.bands.protocols.polar import Op, Reply, Status
+from sensor_gateway.bands.protocols.polar import Op, Reply
 from sensor_gateway.radio.link import Link
 
 REPLY_S = 10
 HOW_TO_WAKE = (
     "It switches itself off when it finds no pulse. Charge it, put it on, and press its button until it lights."
 )
-ADVICE: dict[int, str] = {
-    Status.IN_CHARGER: "it is in its charger",
-    Status.BAD_MTU: "use an adapter for Bluetooth 4.2 or later",
-    Status.BAD_RATE: "check that it is a Verity Sense, and update its firmware",
-    Status.DISK_FULL: "it is full of recordings that are not ours to take; reset it with Polar's app",
-}
-
-
-def refusal(status: int) -> ConnectionError:
-    return ConnectionError(
-        f"the band would not start (status {status}); {ADVICE.get(status, 'switch it off and on again')}"
-    )
 
 
 class Control:

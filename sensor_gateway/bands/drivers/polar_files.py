@@ -1,24 +1,25 @@
 """Asks a Polar for its time, its space and its files."""
 
 import asyncio
-import re
 from collections.abc import Sequence
+from contextlib import suppress
 
-from sensor_gateway.bands.protocols import polar, polar_recording
+from sensor_gateway.bands.protocols import polar
 from sensor_gateway.bands.protocols import polar_transfer as transfer
 from sensor_gateway.bands.protocols.errors import MalformedFrame
 from sensor_gateway.bands.protocols.polar_transfer import Message
 from sensor_gateway.radio.link import Link
 
 REPLY_S = 30
-LONGEST_REPLY_BYTES = 2**16  # Of anything but a file
-MOST_FOLDERS = 1000
-
-Listing = dict[str, dict[str, int]]  # Each recording's folder, and the size of each file in it
+LONGEST_REPLY_BYTES = 2**19  # Of anything but a file
 
 
 class Busy(ConnectionError):
     """The band will not touch its files just now."""
+
+
+class Refused(ConnectionError):
+    """The band answered a request with an error."""
 
 
 class Files:
@@ -37,23 +38,17 @@ class Files:
     async def close(self) -> None:
         await self._write(transfer.TO_BAND, transfer.END)
 
-    async def clock_us(self) -> int:
-        return transfer.decode_time(await self._ask(transfer.query(transfer.GET_TIME)))
+    async def time(self) -> tuple[int, int]:
+        """The band's local time, and how far it says that this is ahead of UTC, both in microseconds."""
+        answer = await self._ask(transfer.query(transfer.GET_TIME))
+        return transfer.decode_time(answer), transfer.decode_zone_us(answer)
 
     async def free_bytes(self) -> int:
         return transfer.decode_free_bytes(await self._ask(transfer.query(transfer.GET_SPACE)))
 
-    async def recordings(self) -> Listing:
-        found: Listing = {}
-        for day in await self._list(polar_recording.ROOT):
-            if re.fullmatch(r"\d{8}/", day):
-                parent = f"{polar_recording.ROOT}{day}R/"
-                for time in await self._list(parent):
-                    if polar_recording.start_of(parent + time) is not None:
-                        found[parent + time] = await self._list(parent + time)
-                    if len(found) > MOST_FOLDERS:
-                        raise MalformedFrame("the band lists too many recordings; reset it with Polar's app")
-        return found
+    async def entries(self, folder: str) -> dict[str, int]:
+        """The size of each thing in a folder. A folder's name ends with a slash."""
+        return transfer.decode_listing(await self._ask(transfer.request(transfer.GET, folder)))
 
     async def begin_reading(self, path: str) -> Message:
         """It fills as the file comes."""
@@ -62,8 +57,11 @@ class Files:
     async def remove(self, path: str) -> None:
         await self._ask(transfer.request(transfer.REMOVE, path))
 
-    async def _list(self, folder: str) -> dict[str, int]:
-        return transfer.decode_listing(await self._ask(transfer.request(transfer.GET, folder)))
+    async def remove_if_empty(self, folder: str) -> None:
+        """A band may remove a folder with all that is in it, so look first."""
+        if not await self.entries(folder):
+            with suppress(Refused):  # A folder that stays does no harm.
+                await self.remove(folder)
 
     async def _ask(self, message: bytes) -> bytes:
         """Nothing, for a path that is not there."""
@@ -98,4 +96,4 @@ def check(reply: Message) -> None:
     if reply.status == transfer.BUSY:
         raise Busy("the band is busy")
     if reply.status not in (None, 0, transfer.NO_SUCH_FILE):
-        raise ConnectionError(f"the band would not give its files (error {reply.status}); switch it off and on again")
+        raise Refused(f"the band would not give its files (error {reply.status}); switch it off and on again")

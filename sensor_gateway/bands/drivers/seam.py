@@ -27,8 +27,17 @@ class Sighting(NamedTuple):
     monotonic_us: int
 
 
+class Emptied(NamedTuple):
+    """The band has nothing more to give from before `until_us`, in UTC. What has not come by now is lost."""
+
+    until_us: int
+    why_lost: str | None  # A sentence, if a fault has cost some time since the band was last emptied
+
+
 @dataclass(frozen=True)
 class Batch:
+    """Some samples, or a reading of the band's clock, or both."""
+
     boot: int  # Times within one boot share a clock.
     samples: Samples | None  # Timed by the band's clock
     sighting: Sighting | None = None
@@ -36,6 +45,8 @@ class Batch:
 
 @dataclass(frozen=True)
 class Delivery:
+    """All that one call of `collect` has found."""
+
     batches: Sequence[Batch]
     cursor: Cursor
     battery_percent: int | None = None
@@ -43,11 +54,14 @@ class Delivery:
     behind: bool = False  # The band holds more, so ask again soon.
     left_bytes: int = 0  # About how much more
     room_s: float | None = None  # Until a band that stores is full
-    recording: bool = False  # It is well, although it hands its samples over only now and then.
+    resting: bool = False  # It answers as it should, although it hands its samples over only now and then.
+    at_work: bool = False  # The driver has got on with something other than samples.
+    emptied: Emptied | None = None
+    warning: str | None = None  # What is wrong with the band, and its cure, in sentences for the patient
 
     @property
     def shows_life(self) -> bool:
-        return self.recording or any(batch.samples for batch in self.batches)
+        return self.resting or any(batch.samples for batch in self.batches)
 
 
 class Driver(Protocol):

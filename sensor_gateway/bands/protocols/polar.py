@@ -112,6 +112,30 @@ def record_at_power_on(settings: Settings) -> tuple[bytes, bytes]:
     return bytes([Op.SET_TRIGGER]) + encode_trigger(settings), bytes([Op.SET_TRIGGER_MODE, AT_POWER_ON])
 
 
+def activity_of(kind: Type, answer: bytes) -> int:
+    """A type's STREAMING and RECORDING bits, from the reply to GET_ACTIVITY. A type that is left out is idle."""
+    activity = 0
+    for entry in answer:
+        if entry & TYPE_BITS == kind:
+            activity |= entry & ~TYPE_BITS
+    return activity
+
+
+def records_at_power_on(answer: bytes) -> bool:
+    """Whether the reply to GET_TRIGGER says so of acceleration. It gives the mode, and then each type's trigger."""
+    if answer[:1] != bytes([AT_POWER_ON]):
+        return False
+    place = 1
+    while place + 2 < len(answer):
+        enabled, kind, settings_bytes = answer[place : place + 3]
+        if kind & TYPE_BITS == Type.ACC:
+            return bool(enabled)
+        place += 2
+        if enabled:
+            place += 1 + settings_bytes
+    return False
+
+
 def encode_trigger(settings: Settings | None) -> bytes:
     """Whether the trigger records acceleration, and with which settings."""
     if settings is None:

@@ -17,9 +17,15 @@ STOPS_AT_BYTES = 300_000  # Of free space
 APPEARS_WITHIN_US = 300_000_000  # Of its start. Until then a file may be missing or unreadable.
 PART = re.compile(r"ACC(\d{0,4})\.REC")
 
+Listing = dict[str, dict[str, int]]  # Each recording's folder, and the size of each file in it
+
+
+def day_at(clock_us: int) -> str:
+    return f"{ROOT}{CLOCK_ZERO + timedelta(microseconds=clock_us):%Y%m%d}/"
+
 
 def folder_at(clock_us: int) -> str:
-    return f"{ROOT}{CLOCK_ZERO + timedelta(microseconds=clock_us):%Y%m%d/R/%H%M%S}/"
+    return f"{day_at(clock_us)}R/{CLOCK_ZERO + timedelta(microseconds=clock_us):%H%M%S}/"
 
 
 def start_of(folder: str) -> int | None:

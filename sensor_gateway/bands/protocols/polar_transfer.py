@@ -117,7 +117,7 @@ def encode_time(clock_us: int, zone_minutes: int | None = None) -> bytes:
 
 
 def decode_time(data: bytes) -> int:
-    """On the clock of its frames."""
+    """The band's local time, by which it names its folders."""
     fields = dict(decode_fields(data))
     year, month, date = _numbers(fields.get(1, b""), count=3)
     hour, minute, second, ms = _numbers(fields.get(2, b""), count=4)
@@ -125,6 +125,14 @@ def decode_time(data: bytes) -> int:
         return clock_us_at(datetime(year, month, date, hour, minute, second, 1000 * ms, UTC))
     except (ValueError, OverflowError):
         raise MalformedFrame("the band's time is no date") from None
+
+
+def decode_zone_us(data: bytes) -> int:
+    """How far the time in the same reply is ahead of UTC. 0 if the band does not say."""
+    minutes = _number(dict(decode_fields(data)).get(3, 0)) % 2**32
+    if minutes >= 2**31:
+        minutes -= 2**32
+    return minutes * 60_000_000
 
 
 def clock_us_at(time: datetime) -> int:

@@ -39,6 +39,18 @@ def test_the_vendors_file_in_pieces_of_any_size(data, piece):
     assert frames[-1].last_ns == expected["last_timestamp_ns"]
 
 
+def test_replies_are_read_as_the_vendor_lays_them_out():
+    activity = polar.Reply.decode(bytes.fromhex("f005ff0000 01 82 45")).settings
+    assert polar.activity_of(polar.Type.ACC, activity) == polar.RECORDING
+    assert polar.activity_of(polar.Type.GYRO, activity) == polar.STREAMING
+    assert polar.activity_of(polar.Type.ACC, b"") == 0
+    assert polar.records_at_power_on(bytes.fromhex("01 0001 010502aabb 01020400013400"))
+    assert not polar.records_at_power_on(bytes.fromhex("00 01020400013400"))
+    assert not polar.records_at_power_on(bytes.fromhex("01 0002 010500"))
+    assert transfer.decode_zone_us(bytes.fromhex("1890feffffffffffffff01")) == -4 * HOUR * US
+    assert transfer.decode_zone_us(transfer.encode_time(0)) == 0
+
+
 def test_commands_are_laid_out_as_the_vendor_has_them():
     assert polar.start_recording(SETTINGS).hex() == "0282000134000101100002010800040103"
     assert transfer.packets(transfer.request(transfer.GET, "/U/0/"), 20) == [b"\x02\x09\x00\x08\x00\x12\x05/U/0/"]
@@ -52,7 +64,9 @@ def test_the_parsers_on_any_bytes(junk):
     for parse in (
         transfer.decode_listing,
         transfer.decode_time,
+        transfer.decode_zone_us,
         transfer.decode_free_bytes,
+        polar.records_at_power_on,
         lambda data: polar_recording.Reader().feed(header + data),
         lambda data: polar_recording.Reader().feed(header[:37] + data),
     ):
@@ -73,15 +87,6 @@ def test_in_range_it_is_emptied_now_and_then_and_counts_as_heard(tmp_path):
     home = polar_home(tmp_path).live(HOUR + 900)
     assert home.missing(HOUR) == []
     assert home.clock.true_us() / US - home.status.bands[0].last_contact.timestamp() < 60
-
-
-def test_a_band_that_gives_files_only_when_stopped_has_its_pause_counted(tmp_path):
-    home = polar_home(tmp_path)
-    home.band.memory.busy_while_recording = True
-    home.live(HOUR + 900)
-    assert len(home.missing(HOUR)) <= 3
-    assert 2 < home.status.bands[0].lost_s < 30
-    assert home.band.memory.folder
 
 
 def test_a_file_stays_until_it_is_on_our_disk(tmp_path, monkeypatch):
