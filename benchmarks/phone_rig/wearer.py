@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.parts.dial import dial, time_error_s
 from benchmarks.phone_rig.virtual_page import VirtualPage
 from firmware_sim.bands import BANDS
+from firmware_sim.bands.polar import Polar
 from firmware_sim.bands.sensor import Sensor
 from firmware_sim.local_radio import LocalRadio
 from firmware_sim.virtual_time import VirtualClock
@@ -66,6 +67,9 @@ class Bands:
     def at_home(self, seconds):
         """The epochs that a gateway in the house makes of the same movement, with the bands always in range."""
         twins = Bands(self.kinds, self.start_us, drift_ppm=self.drift_ppm)
+        for band in twins.by_site.values():
+            if isinstance(band, Polar):
+                band.stop_takes_us = 0  # So that every epoch is whole, and can be compared
         radio, classifiers = LocalRadio(twins.by_site, interval_s=60), load_model().classifiers
 
         async def live(spool):

@@ -55,7 +55,7 @@ class Polar:
         self.serial = "00000003"
         self.clocks = Clocks(sensor)
         self.memory = Memory(sensor, self.clocks, capacity_bytes)
-        self._stop_takes_us = stop_takes_us
+        self.stop_takes_us = stop_takes_us
         self._stopping_until_us = 0
         self._mode = Mode.HEART
         self._framer = Framer(sensor, rate_hz=polar.RATE_HZ, rows=ROWS)
@@ -231,7 +231,7 @@ class Polar:
             if op == Op.START or not self.memory.folder:
                 return Status.ALREADY
             self.memory.stop(self.sensor.clock_us())
-            self._stopping_until_us = self.sensor.clock_us() + self._stop_takes_us
+            self._stopping_until_us = self.sensor.clock_us() + self.stop_takes_us
             return Status.OK
         streaming = bool(self._on & set(FACTORS))
         if kind == Type.SDK_MODE and (streaming or self._seems_to_record()):
