@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Literal
 
 from inference.epoch import EPOCH_S
@@ -67,7 +67,7 @@ def as_held(ratings: Sequence[Rating]) -> list[Rating]:
     shorter counts as the later, or else the last in `ratings`.
     """
     held: list[Rating] = []
-    for rating in sorted(ratings, key=lambda each: (each.part, each.start, each.start - each.end)):
+    for rating in sorted(ratings, key=_order_of_holding):
         if rating.end <= rating.start:
             continue
         resumed: list[Rating] = []
@@ -79,3 +79,8 @@ def as_held(ratings: Sequence[Rating]) -> list[Rating]:
                 held.append(replace(earlier, end=rating.start))
         held += [rating, *resumed]
     return held
+
+
+def _order_of_holding(rating: Rating) -> tuple[Part, datetime, timedelta]:
+    length = rating.end - rating.start
+    return rating.part, rating.start, -length

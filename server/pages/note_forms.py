@@ -60,7 +60,7 @@ def _note(form: NoteForm, day: date, patient: InCare, stored: Note | None) -> No
         raise InputError("until: fill it in")
     zone = patient.zone_on(day)
     first_day = day
-    if stored:
+    if stored and form.seen:  # A program names the first day in its address.
         first_day = day_of_corrected(stored, day, form.start, form.until, zone)
     start, end = stretch(first_day, form.start, form.until, zone)
     text = " ".join(form.text.split())

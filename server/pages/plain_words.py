@@ -37,6 +37,7 @@ LABELS_AT = {"care": {"username": "Clinician"}, "readings": {"start": "Start", "
 # Nobody types these, so their names would explain nothing.
 UNSEEN = {
     "csrf",
+    "date_is_optional",
     "do",
     "dose_id",
     "key",

@@ -66,13 +66,16 @@ def press(database: Db, caller: Clinician, patient: InCare, key: KeyInPath, form
 
 @router.get("/ratings")
 def agreement_page(
-    request: Request, database: Db, caller: Clinician, patient: InCare, day: DayInQuery = None
+    request: Request, database: Db, caller: Clinician, patient: InCare, day: DayInQuery = None, added: bool = False
 ) -> Response:
     review = ratings.review(database, caller.name, patient)
     shown = day
     if shown not in review.reports:
         shown = max(review.reports, default=None)
     held = as_held(list(review.ratings.values()))
+    new_day = patient.today
+    if added and day:
+        new_day = day  # One rating of a visit is seldom the last to be typed.
     picture = None
     if shown:
         picture = as_picture(draw_visit(review.reports[shown], patient.name, held))
@@ -84,7 +87,7 @@ def agreement_page(
         shown=shown,
         picture=picture,
         rows={key: each for key, each in review.ratings.items() if patient.date_at(each.start) == shown},
-        new_day=day or patient.today,
+        new_day=new_day,
         parts_of_body=PART_WORDS,
         new_id=uuid.uuid4(),
     )
@@ -94,18 +97,21 @@ def agreement_page(
 def change_rating(
     database: Db, caller: Clinician, patient: InCare, key: KeyInPath, form: Annotated[Typed, Form()]
 ) -> Response:
+    address = f"/patients/{patient.id}/ratings?day={form.day}"
     if form.do == "remove":
         ratings.remove(database, caller.name, patient, key, seen=form.seen)
     else:
-        rating = _rating(form, patient, ratings.find(database, patient, key))
-        ratings.put(database, caller.name, patient, key, rating, seen=form.seen)
-    return RedirectResponse(f"/patients/{patient.id}/ratings?day={form.day}#typed", 303)
+        stored = ratings.find(database, patient, key)
+        ratings.put(database, caller.name, patient, key, _rating(form, patient, stored), seen=form.seen)
+        if stored is None:
+            address += "&added=true"
+    return RedirectResponse(f"{address}#typed", 303)
 
 
 @router.get("/fit")
 def fit_page(request: Request, database: Db, caller: Clinician, patient: InCare) -> Response:
     fit = ratings.try_fit(database, caller.name, patient)
-    return page(request, "fit.html", patient=patient, fit=fit, seen=fit.model and ratings.fingerprint(fit.model))
+    return page(request, "fit.html", patient=patient, fit=fit, seen=fit.model and ratings.model_fingerprint(fit.model))
 
 
 @router.post("/fit")

@@ -28,25 +28,32 @@ def stretch(day: date, start: time, until: time, zone: ZoneInfo) -> Stretch:
         return instant(day, start, zone), instant(day, until, zone)
     if not _makes_a_night(start, until):
         raise InputError(
-            "until: it must be after the start, or else in the next morning, within 18 hours of a start after noon; "
-            "split a longer stretch at midnight"
+            "until: it must be after the start. Only a stretch from an afternoon or evening to the next morning "
+            "can pass midnight, and none over 18 hours; split any other at midnight"
         )
     return instant(day, start, zone), instant(day + ONE_DAY, until, zone)
 
 
 def day_of_corrected(stored: Note, day: date, start: time, until: time, zone: ZoneInfo) -> date:
-    """The day on which a note's new times begin. A note across midnight is on two days' pages, so `day` may be either.
+    """The day on which a note's new times begin, when it was corrected on the page of `day`.
 
-    It is the day on which they overlap the old times most. If they overlap on none, it is `day`.
+    A note across midnight is on two days' pages, and its new times go to the day that puts them nearer the old.
+    Any other stays on its day, unless it has been stretched back into the evening before.
     """
     length = _time_between(start, until)
 
     def overlap(first_day: date) -> timedelta:
+        """With the old times. It is negative by as much as they are apart."""
         new_start = datetime.combine(first_day, start, zone)
-        shared = min(new_start + length, stored.end) - max(new_start, stored.start)
-        return max(shared, timedelta())
+        return min(new_start + length, stored.end) - max(new_start, stored.start)
 
-    return max([day, day - ONE_DAY, day + ONE_DAY], key=overlap)
+    old_first_day = stored.start.astimezone(zone).date()
+    old_last_day = (stored.end - timedelta(seconds=1)).astimezone(zone).date()
+    if old_first_day != old_last_day:
+        return max([old_first_day, old_last_day], key=overlap)
+    if overlap(day - ONE_DAY) > max(overlap(day), timedelta()):
+        return day - ONE_DAY
+    return day
 
 
 def with_untouched_kept(typed: Stretch, stored: Rating, zone: ZoneInfo) -> Stretch:

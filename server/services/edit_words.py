@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from inference.doses import Dose, Schedule
+from inference.doses import Dose, Schedule, schedule_on
 from inference.observations import PART_WORDS, Note, Rating
 from inference.reporting import wording
 from server.storage.audit import Change, Subject
@@ -15,12 +15,6 @@ _NAMES = {"dose": "this dose", "note": "this note", "rating": "this rating", "de
 
 def what_happened(subject: Subject, change: Change | None, stored: Stored, patient: Patient, reader: str) -> str:
     """The refusal of a stale form. `change` is the last that the audit log has of the subject."""
-    if isinstance(stored, list):
-        name, now = _changed_schedule(stored, change)
-    else:
-        name = _NAMES[subject.kind]
-        now = _in_words(stored, patient)
-
     who = "somebody"
     when = ""
     if change:
@@ -29,30 +23,41 @@ def what_happened(subject: Subject, change: Change | None, stored: Stored, patie
     if who == reader:
         who = "you"
 
-    if now is None:
-        return f"Nothing was changed, because {who} removed {name}{when}, after this page was loaded."
+    if isinstance(stored, list):
+        deed, now = _of_schedules(stored, change, patient)
+    elif stored is None:
+        return f"Nothing was changed, because {who} removed {_NAMES[subject.kind]}{when}."
+    else:
+        deed = f"saved {_NAMES[subject.kind]}"
+        now = _in_words(stored, patient)
     return (
-        f"Nothing was changed, because {who} saved {name}{when}, after this page was loaded. "
+        f"Nothing was changed, because {who} {deed}{when}, after this form was opened. "
         f"Saved now: {now}. Check that, and press again if you still want your change."
     )
 
 
-def _changed_schedule(history: list[Schedule], change: Change | None) -> tuple[str, str | None]:
-    """The name of the schedule that was changed last, and its words. A deleted one has none."""
-    if change is None:
-        return "a schedule", "see the saved schedules"
-    since = date.fromisoformat(change.key)
-    name = f"the schedule from {wording.long_date(since)}"
-    for schedule in history:
-        if schedule.since == since:
-            return name, wording.schedule_words(schedule)
-    return name, None
+def _of_schedules(history: list[Schedule], change: Change | None, patient: Patient) -> tuple[str, str]:
+    """What was last done to a schedule, and in words that one and all that are in force or still to come."""
+    shown = {each.since for each in history if each.since > patient.today}
+    in_force = schedule_on(history, patient.today)
+    if in_force:
+        shown.add(in_force.since)
+
+    deed = "changed a schedule"
+    if change:
+        since = date.fromisoformat(change.key)
+        shown.add(since)
+        deed = f"removed the schedule from {wording.long_date(since)}"
+        if any(each.since == since for each in history):
+            deed = f"saved the schedule from {wording.long_date(since)}"
+
+    schedules = [each for each in reversed(history) if each.since in shown]
+    words = [f"from {wording.short_date(each.since)}, {wording.schedule_words(each)}" for each in schedules]
+    return deed, "; and ".join(words) or "no schedule"
 
 
-def _in_words(stored: Dose | Note | Rating | Details | None, patient: Patient) -> str | None:
+def _in_words(stored: Dose | Note | Rating | Details, patient: Patient) -> str:
     match stored:
-        case None:
-            return None
         case Dose():
             facts = [_clock(stored.time, patient), wording.drug_words(stored), stored.note]
         case Note():

@@ -88,7 +88,7 @@ def correct_dose(
         edit.refuse_if_stale(seen, stored=stored, wanted=wanted)
         if stored is None:
             raise InputError("dose: it has been removed; add it afresh")
-        if seen is not None:
+        if seen is not None:  # Only our own forms fill in the old amount.
             _refuse_amount_left_behind(wanted, [stored])
         doses.correct(edit.connection, patient.number, dose_id, _not_in_future(wanted))
         edit.record(f"corrected dose {dose_id}")
@@ -164,7 +164,7 @@ def set_schedule(
         shown_day = replaces or offered or since
         if shown_day != since and any(each.since == since for each in history):
             raise InputError(f"since: another schedule begins on {since}; choose another day, or correct that one")
-        if seen is not None:
+        if seen is not None:  # Only our own forms fill in the old amounts.
             earlier_entries = [entry for each in history for entry in each.entries]
             for entry in entries:
                 _refuse_amount_left_behind(entry, earlier_entries)
@@ -193,8 +193,10 @@ def _refuse_amount_left_behind(new: Dose | Entry, earlier: Sequence[Dose | Entry
     in_new_name = drugs.amount_in(new.drug or "")
     if new.amount_mg is None or in_new_name in (None, new.amount_mg):
         return
-    names = {each.drug or "" for each in earlier if each.amount_mg == new.amount_mg}
-    if new.drug not in names and any(drugs.amount_in(name) == new.amount_mg for name in names):
+    earlier_names = [each.drug or "" for each in earlier if each.amount_mg == new.amount_mg]
+    if new.drug in earlier_names:
+        return  # It was saved so before, and is meant.
+    if any(drugs.amount_in(name) == new.amount_mg for name in earlier_names):
         raise InputError(
             f"amount_mg: it is still {new.amount_mg:g}, but the name is now “{new.drug}”; "
             "correct the amount, or begin the name with the number of tablets, as in “2 x”"

@@ -65,18 +65,20 @@ def set_details(
     identifier: str | None = None,
     zone_since: date | None = None,
     *,
+    corrects_date: bool = False,
     seen: str | None = None,
 ) -> None:
     """Saves a patient's name, zone and identifier.
 
     No `identifier` leaves it be, and an empty one removes it. With no `zone_since` the zone is every day's.
+    With `corrects_date`, the zone that the patient has already is given a new first day, even a later one.
     """
     with editing(database, actor, patient, Subject("details")) as edit:
         stored = (patients.find(edit.connection, patient.id) or patient).details
         wanted_identifier = stored.identifier
         if identifier is not None:
             wanted_identifier = _checked_identifier(identifier)
-        zones = _zones(stored.zones, as_zone(zone), zone_since, date_was_shown=seen is not None)
+        zones = _zones(stored.zones, as_zone(zone), zone_since, corrects_date=corrects_date)
         wanted = Details(_checked_name(name), wanted_identifier, zones)
 
         edit.refuse_if_stale(seen, stored=stored, wanted=wanted)
@@ -110,15 +112,12 @@ def _set_care(connection: Connection, actor: str, patient: Patient, username: st
     audit.record(connection, actor, f"{'gave care to' if cares else 'took care from'} {username}", patient.id)
 
 
-def _zones(stored: Zones, zone: ZoneInfo, since: date | None, *, date_was_shown: bool) -> Zones:
-    """A patient's zones, once `zone` holds from `since`.
-
-    The form shows the date of the last move, so a later date corrects it. To a program, a later date is only true too.
-    """
+def _zones(stored: Zones, zone: ZoneInfo, since: date | None, *, corrects_date: bool) -> Zones:
+    """A patient's zones, once `zone` holds from `since`."""
     if since is None:
         return Zones(zone)
     zones = stored
-    if date_was_shown and zone == stored.latest:
+    if corrects_date and zone == stored.latest:
         zones = stored.without_last_move()
     zones = zones.changed(zone, since)
     now = datetime.now(UTC)

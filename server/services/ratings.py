@@ -105,14 +105,14 @@ def try_fit(database: Database, actor: str, patient: Patient) -> Fit:
     return fit(days, base, name, patient.today, by_person=False)
 
 
-def fingerprint(model: Model) -> str:
+def model_fingerprint(model: Model) -> str:
     return hashlib.sha256(repr(model.document()).encode()).hexdigest()
 
 
 def accept_fit(database: Database, actor: str, patient: Patient, seen: str) -> None:
     """Gives the patient the fitted model, if it is the very one whose figures were seen."""
     model = try_fit(database, actor, patient).model
-    if model is None or fingerprint(model) != seen:
+    if model is None or model_fingerprint(model) != seen:
         raise InputError("fit: the ratings, the data or the model have changed since; fit again, and look afresh")
     with database.writing() as connection:
         models.add(connection, patient.number, model)

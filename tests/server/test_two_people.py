@@ -153,6 +153,16 @@ def test_a_patients_undo_makes_the_clinicians_form_stale(clinic):
     assert "because phone " in refusal_in(form.send(note="with food"))
 
 
+@pytest.mark.usefixtures("one_date")
+def test_a_refusal_gives_the_schedule_in_force_though_a_later_one_was_saved_last(clinic, two):
+    first, second = two
+    stale = editor(clinic, second, CASES["schedule"])
+    editor(clinic, first, CASES["schedule"]).send(amount_mg=50)
+    editor(clinic, first, CASES["schedule"]).send(amount_mg=75, since="2199-01-01")
+    refusal = refusal_in(stale.send(amount_mg=125))
+    assert "Sinemet 50 mg (08:00); and from Tue 1 Jan, Sinemet 75 mg" in refusal
+
+
 def test_stopping_a_rating_stops_only_ones_own(clinic, two):
     first, second = two
     first.post(f"{clinic.pages}/rate/x", data={"part": "head", "grade": 2})

@@ -1,6 +1,6 @@
 """A form stores what it showed and what was typed in it, and nothing else."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -33,7 +33,7 @@ def test_an_identifier_can_be_emptied_and_is_kept_by_a_program_that_sends_none(c
     assert stored_patient(clinic).identifier is None
 
 
-def test_the_date_of_a_move_is_shown_kept_and_can_go_either_way(clinic):
+def test_the_date_of_a_move_is_kept_and_can_go_either_way(clinic):
     doctor = clinic.browser()
 
     def save(**typed):
@@ -48,6 +48,8 @@ def test_the_date_of_a_move_is_shown_kept_and_can_go_either_way(clinic):
     assert save(zone_since="2026-03-20") == [to_paris, ("2026-03-20", "Europe/Paris")]
     assert save(zone_since="2026-03-01") == [to_paris, ("2026-03-01", "Europe/Paris")]
     assert stored_patient(clinic).zone == ZoneInfo("Asia/Tokyo")
+    assert save(zone="Europe/Paris")[1] == ("2026-03-01", "Europe/Paris")
+    assert save(zone="UTC", from_the_start="on") == []
 
 
 def test_an_amount_that_the_name_holds_is_shown_and_outlasts_the_name(clinic):
@@ -84,6 +86,7 @@ def test_saving_a_dose_keeps_what_its_form_cannot_show(clinic):
     [
         ({"text": "Party"}, f"{DAY} 22:00", f"{NEXT_DAY} 02:00"),
         ({"start": "00:30"}, f"{NEXT_DAY} 00:30", f"{NEXT_DAY} 02:00"),
+        ({"start": "20:00", "until": "21:00"}, f"{DAY} 20:00", f"{DAY} 21:00"),
         ({"until": "23:30"}, f"{DAY} 22:00", f"{DAY} 23:30"),
         ({"start": "20:00", "until": "01:00"}, f"{DAY} 20:00", f"{NEXT_DAY} 01:00"),
     ],
@@ -97,6 +100,17 @@ def test_a_note_across_midnight_stays_in_its_night_from_either_page(small_clinic
     note = notes.find_note(small_clinic.database, small_clinic.patient, "a")
     assert note.start == at(start)
     assert note.end == at(end)
+
+
+def test_a_note_can_reach_back_into_the_evening_and_a_program_can_move_it_by_a_day(small_clinic):
+    doctor = small_clinic.browser()
+    page = f"{small_clinic.pages}/days/{NEXT_DAY}"
+    form_on(doctor, page, "Add note").send(start="00:30", until="02:00", text="Bus")
+    form = form_on(doctor, page, "Save note")
+    form.send(start="22:00")
+    assert small_clinic.sql("SELECT start FROM notes") == [(at(f"{DAY} 22:00").timestamp() * 1000,)]
+    doctor.post(form.action, data={"start": "22:00", "until": "02:00", "text": "Bus"})
+    assert small_clinic.sql("SELECT start FROM notes") == [(at(f"{NEXT_DAY} 22:00").timestamp() * 1000,)]
 
 
 @pytest.mark.parametrize(
@@ -117,7 +131,7 @@ def test_a_note_may_span_a_night_but_a_slip_is_refused(small_clinic, start, unti
     form = {"start": start, "until": until, "text": "Out"}
     response = small_clinic.browser().post(f"{small_clinic.pages}/days/{DAY}/notes/a", data=form)
     if hours is None:
-        assert "or else in the next morning" in refusal_in(response)
+        assert "to the next morning can pass midnight" in refusal_in(response)
     else:
         assert small_clinic.sql('SELECT "end" - start FROM notes') == [(hours * 3_600_000,)]
 
@@ -171,12 +185,14 @@ def test_a_press_ends_the_one_before_it_for_good(clinic):
 
 
 @pytest.mark.usefixtures("one_date")
-def test_a_new_rating_is_todays_unless_a_day_was_chosen(small_clinic):
+def test_a_new_rating_is_todays_unless_one_was_just_typed_for_another_day(small_clinic):
     doctor = small_clinic.browser()
     ratings.put(small_clinic.database, "doctor", small_clinic.patient, "a", minutes(0, 10, 2))
     page = f"{small_clinic.pages}/ratings"
-    assert date.fromisoformat(form_on(doctor, page, "Add rating").value("day")) == small_clinic.patient.today
-    assert form_on(doctor, f"{page}?day={DAY}", "Add rating").value("day") == DAY
+    form = form_on(doctor, f"{page}?day={DAY}", "Add rating")
+    assert form.value("day") == str(small_clinic.patient.today)
+    added = form.send(day=DAY, start="11:00", until="11:10", part="body", grade=1)
+    assert form_on(doctor, added.headers["location"], "Add rating").value("day") == DAY
 
 
 def test_a_clinician_removes_an_answer_and_a_late_repeat_does_not_bring_it_back(clinic):

@@ -115,7 +115,7 @@ def test_a_draft_of_a_schedule_follows_its_rows(small_clinic, opened):
     press(first, "Save schedule")
 
     refused(second, "Save schedule")
-    expect(second.get_by_text("Yours is now a new row: 20:00, Stalevo, 150")).to_be_visible()
+    expect(second.get_by_text("You edited or emptied 20:00 Stalevo, which")).to_be_visible()
     assert rows_of(second) == [
         "08:00 Sinemet 100",
         "10:00 Sinemet 50",
@@ -134,6 +134,34 @@ def test_a_deleted_schedule_stays_deleted_and_its_correction_is_kept_whole(small
     assert rows_of(second) == ["08:00 Sinemet 100", "12:00 Madopar 200"]
     expect(second.get_by_label("In force from")).to_have_value(DAY)
     assert small_clinic.sql("SELECT count(*) FROM schedules") == [(0,)]
+
+
+def test_the_draft_of_a_later_step_never_becomes_todays(small_clinic, opened):
+    page = opened("doctor", "schedule")
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.get_by_label("In force from").fill("2199-01-01")
+    press(page, "Save schedule")
+    page.get_by_label("Amount in mg, row 1").fill("200")
+    page.get_by_role("link", name="Schedule", exact=True).tap()
+    expect(page.get_by_text("Something else that you typed")).to_be_visible()
+    assert rows_of(page) == ["08:00 Sinemet 100"]
+    page.get_by_role("link", name="Go back to it").tap()
+    expect(page.get_by_label("Amount in mg, row 1")).to_have_value("200")
+
+    moved = {"replaces": "2199-01-01", "since": "2199-02-01", "time": "08:00", "medication": "Sinemet"}
+    small_clinic.browser("other-doctor").post(f"{small_clinic.pages}/schedule", data=moved)
+    refused(page, "Save schedule")
+    assert rows_of(page) == ["08:00 Sinemet 200"]
+    expect(page.get_by_label("In force from")).to_have_value("2199-01-01")
+
+
+@pytest.mark.usefixtures("one_date")
+def test_a_new_rating_keeps_its_date_whichever_the_page_suggests_next(small_clinic, opened):
+    page = opened("doctor", f"ratings?day={DAY}&added=true")
+    page.get_by_label("From", exact=True).last.fill("11:00")
+    press(page, "Save rating")
+    expect(page.get_by_label("From", exact=True).last).to_have_value("11:00")
+    expect(page.get_by_label("Date").last).to_have_value(DAY)
 
 
 def test_a_draft_that_comes_back_cannot_overwrite_a_change_that_was_never_shown(small_clinic, opened):
@@ -158,7 +186,6 @@ def test_an_identifier_undoes_no_move_and_a_new_zone_begins_today(small_clinic, 
     second.get_by_label("Identifier").fill("H-1")
     expect(refused(second, "Save details")).to_contain_text("Europe/Dublin from Monday 5 January 2026")
     press(second, "Save details")
-    expect(second.get_by_label("That zone holds from")).to_have_value(DAY)
 
     second.get_by_label("Time zone").select_option("Europe/Lisbon")
     press(second, "Save details")

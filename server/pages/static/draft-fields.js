@@ -3,6 +3,8 @@
 // A row is what belongs together: one line of a schedule (`data-row`, which names it), or else the rest of a form.
 // What was typed goes back only to the row that it was typed in. If that has gone, the whole row goes to an empty one.
 const NEVER_KEPT = ["password", "hidden", "file"];
+const REST_OF_FORM = "(the rest)";
+const EMPTY_LINE = "";
 
 function fieldsOf(form) {
   const fields = [...form.elements].filter((each) => each.matches("input, select, textarea"));
@@ -13,7 +15,7 @@ function rowsOf(form) {
   const rows = new Map();
   for (const field of fieldsOf(form)) {
     const line = field.closest("[data-row]") ?? form;
-    if (!rows.has(line)) rows.set(line, { line, name: line.dataset.row ?? null, fields: [] });
+    if (!rows.has(line)) rows.set(line, { line, name: line.dataset.row ?? REST_OF_FORM, fields: [] });
     rows.get(line).fields.push(field);
   }
   return [...rows.values()];
@@ -81,23 +83,30 @@ function reads(row, typed) {
 // Puts a whole line of a table in an empty one, and says whether there was room.
 function fillEmptyLine(rows, typed) {
   if (inWords(typed) === "") return true;
-  const empty = rows.filter((row) => row.name === "" && !row.fields.some(isEdited));
+  const empty = rows.filter((row) => row.name === EMPTY_LINE && !row.fields.some(isEdited));
   const chosen = empty.find((row) => row === rows[typed.place]) ?? empty[0];
   if (chosen) fill(chosen, typed, Object.keys(typed.values));
   return Boolean(chosen);
 }
 
-// Puts back only the edited fields, so that a colleague's change to the others shows.
-// Returns the rows that have gone and were put in empty ones (`moved`), and those that found no room (`lost`).
+// Only the edited fields go back, so that a colleague's change to the others shows. But a form that adds something
+// shows nothing that is saved, and the date that it suggests may be another by now.
+function namesToRestore(form, typed) {
+  if (form.dataset.draft && typed.name === REST_OF_FORM) return Object.keys(typed.values);
+  return Object.keys(typed.replaced);
+}
+
+// Puts what was typed back in its form.
+// Returns the edited lines that are no longer in it (`moved`), and those that found no room (`lost`).
 export function restoreEdits(form, typedRows) {
   const rows = rowsOf(form);
-  const unclaimed = new Set(rows.filter((row) => row.name !== ""));
+  const unclaimed = new Set(rows.filter((row) => row.name !== EMPTY_LINE));
   const homeless = [];
   for (const typed of typedRows) {
     const own = [...unclaimed].find((row) => row.name === typed.name);
     if (own) {
       unclaimed.delete(own);
-      fill(own, typed, Object.keys(typed.replaced));
+      fill(own, typed, namesToRestore(form, typed));
     } else if (wasEdited(typed)) {
       homeless.push(typed);
     }
@@ -109,7 +118,7 @@ export function restoreEdits(form, typedRows) {
     const savedAlready = [...unclaimed].some((row) => reads(row, typed));
     if (savedAlready) continue;
     if (!fillEmptyLine(rows, typed)) lost.push(typed);
-    else if (typed.name !== "") moved.push(typed);
+    else if (typed.name !== EMPTY_LINE) moved.push(typed);
   }
   return { moved, lost };
 }
@@ -118,13 +127,13 @@ export function restoreEdits(form, typedRows) {
 export function restoreWhole(form, typedRows) {
   const rows = rowsOf(form);
   const lost = [];
-  const lines = rows.filter((row) => row.name !== null);
+  const lines = rows.filter((row) => row.name !== REST_OF_FORM);
   for (const line of lines) {
     for (const field of line.fields) field.value = "";
   }
   for (const typed of typedRows) {
-    let row = rows.find((each) => each.name === null);
-    if (typed.name !== null) row = lines.shift();
+    let row = rows.find((each) => each.name === REST_OF_FORM);
+    if (typed.name !== REST_OF_FORM) row = lines.shift();
     if (row) fill(row, typed, Object.keys(typed.values));
     else lost.push(typed);
   }

@@ -36,3 +36,12 @@ export function markUnsaved(form, discard) {
   form.append(flag);
   reveal(form);
 }
+
+// Points to a draft whose form is not shown, such as that of another schedule.
+export function pointTo(query) {
+  const link = element("a", "", "Go back to it");
+  link.href = location.pathname + query;
+  const line = element("p", "warning", "Something else that you typed is not saved yet. ");
+  line.append(link);
+  document.querySelector("main").prepend(line);
+}

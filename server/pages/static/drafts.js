@@ -4,18 +4,20 @@
 // A draft that could hide a colleague's change keeps the `seen` that its form came with, so the server still refuses
 // it. Only a refusal that has shown their change lets that go.
 import { hasEdits, inWords, mayHideAChange, readRows, restoreEdits, restoreWhole, wasEdited } from "./draft-fields.js";
-import { markUnsaved, reveal, warn } from "./draft-notices.js";
+import { markUnsaved, pointTo, reveal, warn } from "./draft-notices.js";
 import { forgetAll, load, pageOf, save } from "./draft-store.js";
 
 const NO_ANSWER = "No answer came. Check whether it was saved before you send it again.";
 const CHANGED_BESIDE = "Another part of a row that you edited has been changed since. Check all of it before you save.";
+const CHECK_EVERY_ROW = "Anything that you typed there is now in a row of its own. Check every row before you save.";
 const LAPSED = "Your sign-in had lapsed, so this was not done. Check it, and press again.";
 
 const user = document.querySelector("[data-user]")?.dataset.user;
 const onSignInPage = Boolean(document.getElementById("draft-kept"));
 const refusal = document.querySelector("[data-refusal]");
 const forms = [...document.querySelectorAll("main form")];
-const withOldSeen = new Set(); // Of those forms
+const withOldSeen = new Set(); // The forms that carry the `seen` of their draft
+const notShown = {}; // By name, the drafts of forms that this page shows only with another query
 let leavingOnPurpose = false;
 
 // The address of a form that adds something is new at each load, so such a form has a name of its own.
@@ -32,6 +34,7 @@ function formNamed(name) {
 function draftOf(form) {
   return {
     rows: readRows(form),
+    query: location.search,
     action: form.getAttribute("action"),
     seen: form.elements.seen?.value,
     seenIsOld: withOldSeen.has(form),
@@ -42,8 +45,9 @@ function draftOf(form) {
 // Stores the drafts of these forms in place of the page's earlier ones.
 function keep(keptForms, sending = null) {
   const drafts = load();
-  const edited = keptForms.filter(hasEdits);
-  pageOf(drafts, location.pathname).forms = Object.fromEntries(edited.map((form) => [nameOf(form), draftOf(form)]));
+  const page = pageOf(drafts, location.pathname);
+  page.forms = { ...notShown };
+  for (const form of keptForms.filter(hasEdits)) page.forms[nameOf(form)] = draftOf(form);
   drafts.user = user;
   drafts.sending = sending;
   save(drafts);
@@ -87,13 +91,13 @@ function settle(drafts) {
   }
 }
 
-function listed(rows) {
-  return rows.map(inWords).filter(Boolean).join("; ");
+function sayLost(rows) {
+  const typed = rows.map(inWords).filter(Boolean).join("; ");
+  if (typed) warn(`Not saved, since its row is not on this page any more: ${typed}.`);
 }
 
 // Sees that a restored form does not pass over what has been saved since it was typed.
-function restoreBasis(form, draft) {
-  form.setAttribute("action", draft.action); // With the same id, what was added after all is not added twice.
+function guardAgainstChanges(form, draft) {
   if (draft.seen === form.elements.seen.value) return;
   if (draft.seenIsOld || mayHideAChange(form, draft.rows)) {
     form.elements.seen.value = draft.seen;
@@ -103,51 +107,59 @@ function restoreBasis(form, draft) {
   }
 }
 
-// Puts a draft back in its own form. Returns the rows that found no room.
-function restoreOwn(form, draft, changeWasShown) {
+function fillOwnForm(form, draft) {
   const { moved, lost } = restoreEdits(form, draft.rows);
-  if (!hasEdits(form)) return lost;
-  if (draft.seen && !changeWasShown) restoreBasis(form, draft);
-  if (listed(moved)) {
-    warn(`A row that you edited has since been changed or removed. Yours is now a new row: ${listed(moved)}.`, form);
+  sayLost(lost);
+  if (moved.length > 0) {
+    const names = moved.map((row) => row.name).join("; ");
+    warn(`You edited or emptied ${names}, which has since been changed or removed. ${CHECK_EVERY_ROW}`, form);
   }
-  return lost;
 }
 
-// The empty form that can take a draft whose own has gone, if there is one.
-function spareFor(draft) {
+// Puts back a draft that the server has not refused as stale.
+function restoreUnrefused(name, draft) {
+  const form = formNamed(name);
+  if (form) {
+    fillOwnForm(form, draft);
+    if (!draft.seen || !hasEdits(form)) return;
+    form.setAttribute("action", draft.action); // With the same id, what was added after all is not added twice.
+    guardAgainstChanges(form, draft);
+  } else if (draft.query !== location.search) {
+    notShown[name] = draft;
+    pointTo(draft.query);
+  } else {
+    sayLost(draft.rows.filter(wasEdited));
+  }
+}
+
+// Puts back the draft of a stale form, under the refusal. If its subject has gone, the form that adds one takes it.
+function restoreStale(name, draft, failure) {
+  const own = formNamed(name);
   const spare = formNamed(draft.spare);
-  if (spare && !hasEdits(spare)) return spare;
-  return null;
+  if (own) {
+    fillOwnForm(own, draft);
+    warn(failure, own);
+  } else if (spare && !hasEdits(spare)) {
+    sayLost(restoreWhole(spare, draft.rows));
+    warn(`${failure} What you typed is below, and would be added afresh.`, spare);
+  } else {
+    sayLost(draft.rows.filter(wasEdited));
+    warn(failure);
+  }
 }
 
 function restore(page) {
   const outcome = page.outcome ?? {};
-  const lost = [];
-  const gone = [];
+  const staleDraft = outcome.stale && page.forms[outcome.form];
   for (const [name, draft] of Object.entries(page.forms)) {
-    const form = formNamed(name);
-    if (form) lost.push(...restoreOwn(form, draft, outcome.stale && name === outcome.form));
-    else gone.push([name, draft]);
+    if (draft !== staleDraft) restoreUnrefused(name, draft);
   }
 
-  let sent = formNamed(outcome.form);
-  let failure = outcome.failure;
-  for (const [name, draft] of gone) {
-    const spare = outcome.stale && name === outcome.form && spareFor(draft);
-    if (spare) {
-      lost.push(...restoreWhole(spare, draft.rows));
-      sent = spare;
-      failure += " What you typed is below, in case you want to add it afresh.";
-    } else {
-      lost.push(...draft.rows.filter(wasEdited));
-    }
-  }
-
-  for (const form of postedForms().filter(hasEdits)) markUnsaved(form, () => discard(form));
+  const sent = formNamed(outcome.form);
   if (sent && !sent.closest(".confirm")) reveal(sent); // One dose is seldom the last to be typed.
-  if (listed(lost)) warn(`Not saved, since its row is not on this page any more: ${listed(lost)}.`);
-  if (failure) warn(failure, sent);
+  if (staleDraft) restoreStale(outcome.form, staleDraft, outcome.failure);
+  else if (outcome.failure) warn(outcome.failure, sent);
+  for (const form of postedForms().filter(hasEdits)) markUnsaved(form, () => discard(form));
 }
 
 function arrive() {
@@ -190,6 +202,8 @@ function warnOfUnsaved(event) {
 
 arrive();
 if (user && !onSignInPage) {
+  // The browser's own memory of a form goes by the order of its fields.
+  for (const form of forms.filter((each) => each.elements.seen)) form.autocomplete = "off";
   addEventListener("input", () => keep(postedForms()));
   addEventListener("submit", onSubmit);
   addEventListener("beforeunload", warnOfUnsaved);
