@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from evolution.roc import FALSE_RATES
+from inference.atomic_write import write_whole
 from inference.reporting.report import NOT_A_DEVICE
 
 COLOURS = ("#0d4f2b", "#3b7bbf", "#d1791a", "#6f42a8", "#d22630", "#55616e", "#1a9c9c", "#8a6d1b")
@@ -67,8 +68,8 @@ def write_report(
         figure.savefig(file := io.BytesIO(), format="png")
         return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
 
-    (folder / "report.json").write_text(json.dumps({"version": REPORT_VERSION, **results}, allow_nan=False) + "\n")
+    write_whole(folder / "report.json", json.dumps({"version": REPORT_VERSION, **results}, allow_nan=False) + "\n")
     pictures = {name: inline(figure) for name, figure in figures.items()}
     html = _templates.get_template(template).render(results, pictures=pictures, NOT_A_DEVICE=NOT_A_DEVICE, **words)
-    (folder / "report.html").write_text(html, "utf-8")
+    write_whole(folder / "report.html", html)
     return folder / "report.html"

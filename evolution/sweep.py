@@ -11,6 +11,7 @@ from evolution.inputs import describe
 from evolution.ircgp import Ircgp
 from evolution.runner import Runner
 from evolution.training import Study, classifier_of
+from inference.atomic_write import drafted, write_whole
 
 LEAST_FOR_NOTCH = 10  # Runs. With fewer, the quartiles that a notch is drawn from are noise.
 
@@ -25,7 +26,7 @@ def sweep(study: Study, settings: Mapping[Ircgp, Budget], runner: Runner, folder
         }
     simulated = study.simulated
     document = {"version": figures.REPORT_VERSION, "seed": runner.seed, "simulated_data": simulated, "settings": found}
-    (folder / "sweep.json").write_text(json.dumps(document) + "\n")
+    write_whole(folder / "sweep.json", json.dumps(document) + "\n")
 
     notched = runner.runs >= LEAST_FOR_NOTCH
     figure = figures.new_figure(12, 1.6 + 0.4 * len(found))
@@ -44,5 +45,6 @@ def sweep(study: Study, settings: Mapping[Ircgp, Budget], runner: Runner, folder
     figure.supxlabel(
         note if notched else f"Cannot tell a median's interval from under {LEAST_FOR_NOTCH} runs.", fontsize=9
     )
-    figure.savefig(folder / "sweep.png")
+    with drafted(folder / "sweep.png") as draft:
+        figure.savefig(draft)
     return document

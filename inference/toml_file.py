@@ -9,7 +9,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from inference.atomic_write import put_in_place
+from inference.atomic_write import write_whole
 from inference.errors import InputError
 
 MAX_BYTES = 1_000_000
@@ -111,9 +111,7 @@ def write(path: Path, document: Mapping[str, Any]) -> None:
     """Whole or not at all, so that an interruption never spoils the file that was there."""
     import tomli_w
 
-    draft = path.with_name(f".{path.name}.new")
-    draft.write_text(tomli_w.dumps(document), "utf-8")
-    put_in_place(draft, path)
+    write_whole(path, tomli_w.dumps(document))
 
 
 def name_for(path: Path) -> str:
