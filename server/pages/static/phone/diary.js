@@ -12,7 +12,7 @@ const feelings = document.querySelectorAll("#diary button");
 const undoButton = make("button", { id: "undo-answer", className: "quiet", textContent: "Undo my answer", onclick: undo });
 
 function stands(said, ms) {
-  return within(said?.time, ms) && !said.undone;
+  return within(said?.time, ms) && !said.undone && !said.refused;
 }
 
 function answer(button) {
