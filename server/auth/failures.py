@@ -27,6 +27,19 @@ def as_refusal(error: Exception) -> HTTPException:
     if isinstance(error, OperationalError | InterfaceError | PoolTimeout):
         log.error("The database is not answering: %s", type(getattr(error, "orig", error)).__name__)
         return HTTPException(503, "the database is not answering; try again shortly", _RETRY)
-    # Where, but not the message, which may quote a patient's data.
-    log.error("%s at\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__)))
+    _log_fault(error)
     return HTTPException(500, "something went wrong in the server; tell its administrator")
+
+
+def for_a_patient(error: Exception) -> str:
+    """Why a patient's collection ended in this error, which is logged."""
+    if isinstance(error, DiskFullError):
+        log.error("A collection failed: %s", error)
+        return "the clinic's server is short of disk space"
+    _log_fault(error)
+    return "the clinic's server had a fault"
+
+
+def _log_fault(error: Exception) -> None:
+    """Logs where it happened, but not its message, which may quote a patient's data."""
+    log.error("%s at\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__)))

@@ -1,9 +1,7 @@
 """The socket over which the patient's page lends its radio to the hosted gateway."""
 
 import asyncio
-import logging
 import time
-import traceback
 from collections import Counter
 from collections.abc import Coroutine, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +15,7 @@ from inference.errors import InputError
 from inference.hosting import RELAY_PROTOCOL, HostedGateway, Unassigned
 from inference.reporting.wording import site_label
 from server.auth.access import phone_on
+from server.auth.failures import for_a_patient
 from server.services.phone_sync import Keeper
 
 MOST_MESSAGE_BYTES = 64 * 2**10
@@ -28,7 +27,6 @@ CHECK_EVERY_S = 2
 
 T = TypeVar("T")
 router = APIRouter()
-log = logging.getLogger(__name__)
 
 
 class Syncs:
@@ -123,9 +121,8 @@ async def _run(syncs: Syncs, socket: _Socket, keeper: Keeper) -> dict[str, Any]:
         return {"say": "refused", "words": str(error)}
     except ConnectionError as error:
         return {"say": "again", "words": str(error)}
-    except Exception as error:  # Where, but not the message, which may quote a patient's data.
-        log.error("%s at\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__)))
-        return {"say": "again", "words": "the clinic's server had a fault"}
+    except Exception as error:
+        return {"say": "again", "words": for_a_patient(error)}
     finally:
         watching.cancel()
         socket.end(ConnectionError("the server is stopping"))

@@ -20,7 +20,7 @@ from server.storage.patients import Patient
 DOSE_LEAD = timedelta(minutes=15)  # For a clock that runs fast
 SLOW_REQUEST = timedelta(minutes=1)  # A smaller difference may be the network and not the phone's clock.
 LONGEST_WAIT = timedelta(days=90)
-DOUBT = timedelta(minutes=5)  # A smaller error changes no reading of a dose's effect. phone-clock.js has the same.
+DOUBT = timedelta(minutes=5)  # A smaller error changes no reading of a dose's effect. phone/clock.js has the same.
 RECENT = timedelta(hours=25)  # The longest day
 
 

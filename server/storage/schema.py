@@ -141,6 +141,7 @@ phone_bands = Table(
     Column("full_at", Instant),
     Column("battery_percent", SmallInteger),
     Column("lost_s", Float),
+    Column("warning", String),  # A fault or a recent loss, in sentences for the patient
     UniqueConstraint("patient", "site", name="one_band_a_site"),
 )
 

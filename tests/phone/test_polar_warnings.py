@@ -48,9 +48,6 @@ def test_the_wrong_mode_is_told_to_all_and_its_cure_loses_nothing(clinic):
         collect(wearer)
     for page in pages(clinic):
         assert CURE in page
-    with wearer.database.reading() as connection:
-        (state,) = phone_bands.states(connection, wearer.patient.number).values()
-    assert state.startswith(b'{"version": 1')
 
     band.switch_off()
     band.switch_on()

@@ -15,6 +15,7 @@ from tests.clinic import open_clinic
 from tests.command import refusal, run
 from tests.days import at, stretch
 from tests.inference.recordings.test_zips import csv, zipped
+from tests.phone.test_socket_and_pages import sync, wearing
 
 SHORT_OF_SPACE = "server is short of disk space"
 EPOCHS = stretch(at("2026-06-01 00:00"), ("calm", 500))
@@ -70,6 +71,16 @@ def test_a_full_database_is_not_ready_and_a_gateway_is_told_to_keep_its_epochs(c
     disk.empty()
     assert gateway.get("/health/ready").status_code == 200
     clinic.upload(EPOCHS, gateway)
+
+
+def test_with_a_full_database_a_phone_is_told_why_and_its_band_keeps_everything(clinic_on_disk, disk):
+    clinic = clinic_on_disk
+    wearer = wearing(clinic, 1800)
+    fill_under(clinic, disk)
+    assert SHORT_OF_SPACE in sync(clinic.url, wearer)["words"]
+    disk.empty()
+    assert sync(clinic.url, wearer)["say"] == "done"
+    assert len(wearer.epochs()) >= 59
 
 
 def test_with_a_full_database_an_upload_waits_until_there_is_room(clinic_on_disk, disk):
