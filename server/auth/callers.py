@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Literal, cast
 
-from sqlalchemy.exc import OperationalError
 from starlette.requests import HTTPConnection
 from starlette.responses import Response
 
@@ -14,6 +13,7 @@ from server.auth.user_agent import device_of
 from server.storage import credentials
 from server.storage.credentials import LIFETIMES, Credential, Kind
 from server.storage.database import Database
+from server.storage.disk_space import DiskFullError
 
 Role = Literal["admin", "clinician", "patient", "gateway"]
 
@@ -79,14 +79,16 @@ def set_cookie(response: Response, request: HTTPConnection, name: str, value: st
 
 
 def _keep_alive(database: Database, credential: Credential) -> None:
-    if credential.kind in COOKIES and credential.expires:
-        lifetime = LIFETIMES[credential.kind]
-        until = datetime.now(UTC) + lifetime
-        if credential.kind == Kind.SESSION:
-            until = min(until, credential.created + LONGEST_SESSION)
-        if abs(until - credential.expires) > lifetime / 30:  # Not a write for every request
-            with database.writing() as connection:
-                credentials.extend(connection, credential, until)
+    """Puts off the end of a cookie that is in use."""
+    if credential.kind not in COOKIES or not credential.expires:
+        return
+    lifetime = LIFETIMES[credential.kind]
+    until = datetime.now(UTC) + lifetime
+    if credential.kind == Kind.SESSION:
+        until = min(until, credential.created + LONGEST_SESSION)
+    if abs(until - credential.expires) > lifetime / 30:  # Not a write for every request
+        with suppress(DiskFullError), database.writing() as connection:  # A full disk must not close the page.
+            credentials.extend(connection, credential, until)
 
 
 def _note_use(database: Database, credential: Credential, request: HTTPConnection) -> None:
@@ -97,5 +99,5 @@ def _note_use(database: Database, credential: Credential, request: HTTPConnectio
     if credential.last_used and now - credential.last_used < USE_NOTED_EVERY:
         return
     device = device_of(request.headers.get("user-agent", ""))
-    with suppress(OperationalError), database.writing() as connection:  # A full disk must not close the page.
+    with suppress(DiskFullError), database.writing() as connection:  # A full disk must not close the page.
         credentials.note_use(connection, credential, now, device)

@@ -76,7 +76,10 @@ def test_a_full_database_is_not_ready_and_a_gateway_is_told_to_keep_its_epochs(c
 def test_with_a_full_database_a_phone_is_told_why_and_its_band_keeps_everything(clinic_on_disk, disk):
     clinic = clinic_on_disk
     wearer = wearing(clinic, 1800)
+    phone = clinic.phone()
+    clinic.sql("UPDATE credentials SET last_used = NULL, expires = expires - 1000000000")
     fill_under(clinic, disk)
+    assert phone.get("/me").status_code == 200
     assert SHORT_OF_SPACE in sync(clinic.url, wearer)["words"]
     disk.empty()
     assert sync(clinic.url, wearer)["say"] == "done"
