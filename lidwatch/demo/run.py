@@ -93,7 +93,9 @@ def _save(address: str, clinic: Clinic, faults: Counter[str], out: Path) -> None
     with httpx.Client(headers={"Authorization": f"Bearer {clinic.api_token}"}, timeout=60, trust_env=False) as http:
         summary = http.get(address).raise_for_status().json()
         write_whole(out / "chart.png", http.get(f"{address}/chart.png").raise_for_status().content)
-    write_whole(out / "summary.json", json.dumps(summary | ({"faults": faults} if faults else {})) + "\n")
+    if faults:
+        summary["faults"] = faults
+    write_whole(out / "summary.json", json.dumps(summary) + "\n")
     if faults:
         print(f"Came through {faults.total()} simulated faults.")
     print(f"Saved {out / 'chart.png'} and {out / 'summary.json'}", flush=True)
