@@ -22,7 +22,7 @@ def drafted(path: Path) -> Iterator[Path]:
             draft = folder / path.name
             yield draft
             if target.exists():
-                shutil.copymode(target, draft)
+                _copy_access(target, draft)
             put_in_place(draft, target)
     except OSError as error:
         if error.filename is None or PREFIX in str(error.filename):
@@ -46,6 +46,14 @@ def write_whole(path: Path, content: str | bytes) -> None:
         content = content.encode()
     with drafted(path) as draft:
         draft.write_bytes(content)
+
+
+def _copy_access(old: Path, new: Path) -> None:
+    """Give a file the mode of the one that it replaces, and its owner too if we may."""
+    status = old.stat()
+    with suppress(OSError):
+        os.chown(new, status.st_uid, status.st_gid)
+    shutil.copymode(old, new)
 
 
 def _refuse_existing(path: Path) -> None:

@@ -68,3 +68,12 @@ def test_a_sweep_takes_what_was_left_and_spares_what_is_in_use_or_linked_to(tmp_
         assert in_use.exists()
     assert not in_use.exists()
     assert elsewhere.exists()
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can give a file away")
+def test_a_file_that_is_written_again_keeps_its_owner(tmp_path):
+    path = tmp_path / "summary.json"
+    path.write_text("old")
+    os.chown(path, 1234, 1234)
+    write_whole(path, "new")
+    assert path.stat().st_uid == 1234

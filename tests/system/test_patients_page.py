@@ -327,6 +327,12 @@ def test_a_typed_code_sends_what_waits_and_only_to_its_patient(small_clinic, pho
     expect(phone.locator("#last-dose")).to_have_text("None yet")
     small_clinic.sql("DELETE FROM credentials WHERE kind = 'phone'")
     phone.reload()
+    expect(phone.locator("#waiting")).to_be_hidden()
+    with phone.expect_navigation():
+        enter(phones.print_out(small_clinic.database, "other-doctor", small_clinic.other).code)
+    expect(phone.locator("#last-dose")).to_have_text("None yet")
+    small_clinic.sql("DELETE FROM credentials WHERE kind = 'phone'")
+    phone.reload()
     enter(phones.print_out(small_clinic.database, "doctor", small_clinic.patient).code.lower())
     doses_become(small_clinic, 1)
     assert small_clinic.sql("SELECT patient FROM doses") == [(small_clinic.patient.number,)]

@@ -7,7 +7,7 @@ from server.services import diary
 from server.storage.credentials import Kind
 from tests.system import test_patients_page
 from tests.system.hand import aim, choose, control, steady, stroke, tap_on
-from tests.system.test_patients_page import PHONE, doses_become, stored
+from tests.system.test_patients_page import PHONE, doses_become, hide, stored
 
 pytestmark = pytest.mark.system
 open_page = test_patients_page.open_page
@@ -86,6 +86,39 @@ def test_a_scroll_is_no_press_and_a_slide_is_one(small_clinic, with_diary):
     stroke(page, aim(page, "Good"), (10, -22), (30, 0))
     expect(page.locator("#answered")).to_have_text("Noted at 12:00: Good.")
     stroke(page, aim(page, "I took my dose"), (10, 20), (20, 40))
+    doses_become(small_clinic, 1)
+
+
+def test_a_swipe_up_from_the_large_button_asks_first(small_clinic, phone):
+    stroke(phone, aim(phone, "I took my dose"), (0, -25), (0, -50))
+    expect(phone.get_by_role("dialog")).to_contain_text("Log a dose now?")
+    assert stored(phone, small_clinic) == {}
+    choose(phone, "Yes, log it")
+    doses_become(small_clinic, 1)
+
+
+def test_a_press_that_logs_nothing_says_so_until_one_counts(small_clinic, phone):
+    missed = "That press did not log a dose."
+    point = aim(phone, "I took my dose")
+    stroke(phone, point, (35, 0), (70, 0))
+    expect(phone.get_by_role("status")).to_have_text(missed)
+
+    phone.reload()
+    steady(phone)
+    stroke(phone, point, before_lifting=lambda: hide(phone, False))  # Coming back to the page makes everything new.
+    steady(phone)
+    expect(phone.get_by_role("status")).to_have_text(missed)
+    phone.touchscreen.tap(*point)
+    expect(phone.get_by_role("status")).to_have_text("Logged at 12:00.")
+
+
+def test_calm_second_tries_get_through(small_clinic, phone):
+    choose(phone, "I took my dose", "Undo the dose")
+    phone.set_viewport_size({"width": 360, "height": 240})
+    point = aim(phone, "Yes, undo it")
+    phone.touchscreen.tap(*point)
+    doses_become(small_clinic, 0)
+    tap_on(phone, point, taps=3, gap_ms=2500)
     doses_become(small_clinic, 1)
 
 

@@ -59,6 +59,26 @@ def test_a_second_phone_asks_before_it_logs_a_dose_that_it_has_not_seen(clinic, 
     doses_become(clinic, 5)
 
 
+def test_a_phone_says_so_if_the_same_dose_was_undone_while_it_asked(clinic, link_phone, clocks):
+    page = open_quietly(link_phone)
+    carer = clinic.phone()
+    now = datetime.fromtimestamp(clocks.now(), UTC).isoformat()
+    carer.put("/api/v1/me/doses/a", json={"time": now, "sent": now})
+    choose(page, "I took my dose")
+    expect(page.get_by_role("dialog")).to_be_visible()
+    carer.delete("/api/v1/me/doses/a")
+    choose(page, "No, it is the same dose")
+    expect(page.get_by_role("status")).to_have_text("That dose has been undone, so nothing is logged for it.")
+
+
+def test_a_fault_of_the_servers_is_not_called_a_lack_of_signal(link_phone):
+    page = link_phone(service_workers="block")
+    page.route("**/me/doses/*", lambda route: route.fulfill(status=503))
+    choose(page, "I took my dose")
+    expect(page.locator("#stale")).to_contain_text("The clinic's server has a fault.")
+    expect(page.get_by_role("status")).to_contain_text("Not sent yet")
+
+
 def test_a_dose_is_called_logged_only_once_the_server_has_it(clinic, link_phone):
     page = link_phone(service_workers="block")
     hanging = []

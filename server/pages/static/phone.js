@@ -1,9 +1,9 @@
 // The patient's page: what it shows of their doses, and of the phone's link to the clinic.
 import { now, within } from "./phone/clock.js";
 import { showDiary } from "./phone/diary.js";
-import { SAME_DOSE_MS, doses, took, tookEarlier, undo } from "./phone/doses.js";
+import { SAME_DOSE_MS, doses, missedAt, noteMiss, perhapsTook, took, tookEarlier, undo } from "./phone/doses.js";
 import { element, make, put, showIf } from "./phone/elements.js";
-import { isCutOff, link, load, sendingWords, sync } from "./phone/outbox.js";
+import { isCutOff, link, load, sendingWords, serverFailed, sync } from "./phone/outbox.js";
 import { scrollToTop } from "./phone/presses.js";
 import {
   HOUR_MS, MINUTE_MS, UNDO_WITHIN_MS, brief, clock, inList, inZone, isToday, timeOf, when, withDoubt, zoneName,
@@ -35,12 +35,14 @@ function showButton(state, all) {
 
 // What came of the last thing that was done about a dose.
 function newsWords({ last, queue }, all) {
+  if (within(missedAt, NEWS_SHOWN_MS)) return "That press did not log a dose.";
   if (!within(last?.at, NEWS_SHOWN_MS)) return "";
   if (last.undone) {
     if (queue.some((item) => item.id === last.id)) return `Undoing the dose at ${timeOf(last.undone)}.`;
     return `Undone: the dose at ${timeOf(last.undone)}.`;
   }
   const dose = all.find((each) => each.id === last.id);
+  if (!dose && last.same) return "That dose has been undone, so nothing is logged for it.";
   if (!dose) return "";
   if (last.same) return `Nothing added to the dose at ${timeOf(dose)}.`;
   if (dose.waiting) return `Dose at ${timeOf(dose)}.`;
@@ -110,7 +112,9 @@ function showZone() {
 
 function showLink() {
   const asOf = inZone(when(Date.parse(element("facts").dataset.asOf)));
-  put(element("stale"), `No signal. What you see below is from ${asOf}, and may be out of date.`);
+  let cause = "No signal.";
+  if (serverFailed) cause = "The clinic's server has a fault.";
+  put(element("stale"), `${cause} What you see below is from ${asOf}, and may be out of date.`);
   showIf(element("stale"), link === "none");
 
   const isJustRevoked = link === "revoked" && element("unlinked").hidden;
@@ -132,6 +136,8 @@ function show() {
 }
 
 element("took").addEventListener("click", took);
+element("took").addEventListener("swiped", perhapsTook);
+element("took").addEventListener("refused", noteMiss);
 element("earlier").addEventListener("click", tookEarlier);
 showIf(element("earlier"), true);
 addEventListener("outbox", show);

@@ -16,6 +16,13 @@ const MINUTES_AGO = [ // A screenful each
   [480, 540, 600, 720],
 ];
 
+export let missedAt = null; // When a press last logged nothing, unless another has counted since
+
+export function noteMiss() {
+  const wasJustDone = within(load().last?.at, SAME_DOSE_MS);
+  if (!wasJustDone) missedAt = now();
+}
+
 // The recent doses, the latest first: what the server said, with what this phone has done since.
 // Every time that is shown for a dose comes from here.
 export function doses() {
@@ -89,6 +96,7 @@ async function askAboutRepeat(item) {
 }
 
 export async function took() {
+  missedAt = null;
   if (!within(load().tappedAt, SAME_DOSE_MS)) {
     const tap = stamp();
     const known = doses();
@@ -97,6 +105,14 @@ export async function took() {
     log(tap, known);
   }
   change((state) => { state.tappedAt = now(); });
+}
+
+// For a stroke on the button that may have been meant as a scroll.
+export async function perhapsTook(swipe) {
+  swipe.preventDefault();
+  const meant = await ask("Log a dose now?", [["No, go back", false], ["Yes, log it", true]]);
+  if (meant) await took();
+  if (meant === undefined) noteMiss();
 }
 
 // How many minutes before `time` the dose was taken. It gives nothing if the patient goes back.
@@ -112,13 +128,16 @@ async function askMinutesAgo(time) {
   }
 }
 
-function isMeant(tap, known) {
+async function isMeant(tap, known) {
   const near = doseNear(tap.time, known);
   if (near) return isAnother(near);
-  return ask(`Log a dose at ${timeOf(tap)}?`, [["Yes, log it", true], ["No, go back", false]]);
+  const meant = await ask(`Log a dose at ${timeOf(tap)}?`, [["Yes, log it", true], ["No, go back", false]]);
+  if (meant === undefined) noteMiss();
+  return meant;
 }
 
 export async function tookEarlier() {
+  missedAt = null;
   const askedAt = stamp().time;
   const minutes = await askMinutesAgo(askedAt);
   if (!minutes) return;
@@ -133,6 +152,7 @@ export async function tookEarlier() {
 export async function undo(dose) {
   const meant = await ask(`Undo the dose at ${timeOf(dose)}?`, [["No, keep it", false], ["Yes, undo it", true]]);
   if (!meant) return;
+  missedAt = null;
   change((state) => {
     state.last = { id: dose.id, at: now(), undone: { time: dose.time, doubt: dose.doubt } };
     state.tappedAt = 0;

@@ -12,12 +12,14 @@ const { patient, csrf } = document.querySelector("main").dataset;
 const key = `lidwatch-${patient}`; // So what waits here can go to nobody else's record
 
 export let link = "unknown"; // Or "good", "none", "revoked"
+export let serverFailed = false; // The link is "none" although the server can be reached.
 let unsaved = null; // The state, where the browser will not store anything
 let refreshedAt = 0;
 let syncing = false;
 let askAboutRepeat = null;
 
 class Revoked extends Error {}
+class ServerFault extends Error {}
 
 function announceChange() {
   dispatchEvent(new Event("outbox"));
@@ -33,6 +35,7 @@ export function load() {
 
 export function change(edit) {
   const state = { ...load(), version: 2 };
+  delete state.left; // Its patient is back. See welcome.js.
   edit(state);
   try {
     localStorage.setItem(key, JSON.stringify(state));
@@ -77,6 +80,7 @@ async function call(path, options) {
   setTimeout(() => limit.abort(), ANSWER_WITHIN_MS);
   const response = await fetch(path, { ...options, signal: limit.signal });
   if (response.status === 401) throw new Revoked();
+  if (response.status >= 500) throw new ServerFault();
   if (response.status === 403 && path !== "/me") await refresh();
   if (response.ok || response.status === 422 || response.status === 409) return response;
   throw new Error(`the server answered ${response.status}`);
@@ -169,6 +173,7 @@ export async function sync() {
   } catch (error) {
     if (error instanceof Revoked) link = "revoked";
     else link = "none";
+    serverFailed = error instanceof ServerFault;
   }
   syncing = false;
   announceChange();

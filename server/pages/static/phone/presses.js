@@ -4,23 +4,27 @@
 // - A control that has just appeared or moved waits before it takes a press, and so do all after a press or a scroll.
 // - Each touch starts those waits again. A run of taps, however long, is therefore one press at most.
 // - A short slide is a press, unless it is a scroll.
+// A control gets the event `refused` for a press that did not count. It gets `swiped` for a stroke that was perhaps meant
+// to scroll, though the page does not scroll from there. Unless it cancels that event, the stroke is a press.
 // A keyboard or a screen reader names its control and cannot miss, so it does not wait.
 import { element, showIf } from "./elements.js";
 
 const CONTROLS = "button, a[href]";
 const STEADY_MS = 1200; // Several beats of a tremor, which has 4 to 6 a second
 const SAME_PLACE_MS = 3000; // Where a finger has just been, it may press again to make sure.
+const RETRY_MS = 2000; // A press that comes so long after a refused one is a calm second try.
 const AFTER_SCROLL_MS = 700; // Three beats. Any longer, and it would refuse those who scroll to a button and press it.
 const MOVED_PX = 4;
 const FINGER_PX = 30; // How far a finger reaches, each side of the point that it touches
 const SCROLL_PX = 15; // Chrome begins to scroll at this distance.
+const SWIPE_PX = 30;
 const SLIDE_PX = 60; // A finger that goes further meant no press.
 
 // For each control that can be reached: its `box` on the screen, the time `until` which it waits, how long a touch on it
 // makes it wait again (`ms`), and whether it waits because it `isNew` there.
 const watched = new Map();
 let lastTouch = null; // The `top` and `bottom` of what was last touched, and when (`at`)
-let lastPressed = null;
+let lastPressed = null; // The control whose run of taps is still going on
 let coastingUntil = 0;
 let mouseDownAt = null;
 let keyIsActing = false;
@@ -96,6 +100,7 @@ function showWaits() {
     } else {
       watch.isNew = false;
       watch.ms = STEADY_MS;
+      if (control === lastPressed) lastPressed = null;
     }
     control.classList.toggle("new", watch.isNew);
   }
@@ -105,11 +110,11 @@ function showWaits() {
   else showIf(element("lift"), false);
 }
 
-// Starts again each wait that a touch has fallen into. The control that it touched starts its whole wait again.
+// Starts again each wait that a touch has fallen into.
 function prolongWaits(touched, beganAt) {
   for (const [control, watch] of watched) {
     if (watch.until <= beganAt) continue;
-    if (control === touched) makeWait(watch, watch.ms);
+    if (control === touched) makeWait(watch, Math.min(watch.ms, RETRY_MS));
     else makeWait(watch, STEADY_MS);
   }
   showWaits();
@@ -142,7 +147,10 @@ function judgeTap(control, beganAt, y) {
     return true;
   }
   const isExtraTap = control === lastPressed && !watch?.isNew;
-  if (watch && !isExtraTap) askToLift();
+  if (watch && !isExtraTap) {
+    askToLift();
+    control.dispatchEvent(new Event("refused"));
+  }
   prolongWaits(control, beganAt);
   return false;
 }
@@ -172,6 +180,7 @@ class Stroke {
     this.panned = visualViewport.offsetLeft;
     this.furthest = 0;
     this.rise = 0;
+    this.drift = 0;
 
     // On the target itself, since no event would reach the window once that had left the page
     this.ended = new AbortController();
@@ -186,7 +195,8 @@ class Stroke {
     const touch = [...event.changedTouches].find((each) => each.identifier === this.first.identifier);
     if (!touch) return false;
     this.rise = this.first.screenY - touch.screenY;
-    this.furthest = Math.max(this.furthest, Math.hypot(this.first.screenX - touch.screenX, this.rise));
+    this.drift = this.first.screenX - touch.screenX;
+    this.furthest = Math.max(this.furthest, Math.hypot(this.drift, this.rise));
     return true;
   }
 
@@ -197,15 +207,30 @@ class Stroke {
     return this.canScroll && Math.abs(this.rise) >= SCROLL_PX;
   }
 
+  // Straight up, as to see what is below
+  isSwipe() {
+    return this.rise >= SWIPE_PX && this.rise > 2 * Math.abs(this.drift);
+  }
+
+  press() {
+    if (this.isSwipe()) {
+      const wasTaken = !this.control.dispatchEvent(new Event("swiped", { cancelable: true }));
+      if (wasTaken) return;
+    }
+    this.control.click();
+  }
+
   end(event) {
     if (!this.follow(event)) return;
     this.ended.abort();
     if (this.control && event.cancelable) event.preventDefault(); // Or the browser would add a click of its own
     if (event.type === "touchcancel" || this.isScroll()) {
+      if (!this.canScroll) this.control?.dispatchEvent(new Event("refused"));
+      lastPressed = null;
       prolongWaits(null, this.beganAt);
       waitForScroll();
     } else if (judgeTap(this.control, this.beganAt, this.first.clientY)) {
-      this.control.click();
+      this.press();
     }
   }
 }
