@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
+from inference.drugs import amount_in
 from inference.reporting import answer, dose_words, report, rough, wording
 from server.charts.sheet import Sheet
 from server.services.edits import fingerprint
@@ -24,6 +25,7 @@ _templates.globals.update(
     wording=wording,
     answer_words=answer,
     dose_words=dose_words,
+    amount_in=amount_in,
     about=rough.about,
     when=wording.when,
     fingerprint=fingerprint,

@@ -242,6 +242,21 @@ def test_a_dose_whose_answer_was_lost_is_not_added_twice(small_clinic, opened):
     assert small_clinic.sql("SELECT count(*) FROM doses") == [(2,)]
 
 
+@pytest.mark.usefixtures("one_date")
+def test_an_amount_follows_the_number_in_its_name_and_outlasts_the_name(opened):
+    page = opened("doctor", "schedule")
+    fill_row(page, 1, "08:00", "levodopa 100 mg", "")
+    press(page, "Save schedule")
+    name = page.get_by_label("Medication, row 1")
+    name.fill("levodopa 62.5 mg")
+    assert rows_of(page) == ["08:00 levodopa 62.5 mg 62.5"]
+    name.fill("Sinemet")
+    assert rows_of(page) == ["08:00 Sinemet 100"]
+    page.get_by_label("Amount in mg, row 1").fill("150")
+    name.fill("levodopa 50 mg")
+    assert rows_of(page) == ["08:00 levodopa 50 mg 150"]
+
+
 def test_an_old_tab_signs_out(small_clinic, opened):
     old = opened("doctor", "schedule")
     new = old.context.new_page()
