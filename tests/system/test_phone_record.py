@@ -32,8 +32,11 @@ def open_quietly(link_phone):
 def test_a_second_phone_asks_before_it_logs_a_dose_that_it_has_not_seen(clinic, link_phone, clocks):
     page = open_quietly(link_phone)
     carer = clinic.phone()
+    outbox = f"lidwatch-{clinic.patient.id}"
 
     def press_after_the_carer(dose_id):
+        # Or the page's own look at the server, after its last dose, could show it the carer's.
+        page.wait_for_function("key => !JSON.parse(localStorage[key] ?? '{}').queue?.length", arg=outbox)
         now = datetime.fromtimestamp(clocks.now(), UTC).isoformat()
         carer.put(f"/api/v1/me/doses/{dose_id}", json={"time": now, "sent": now}).raise_for_status()
         choose(page, "I took my dose")

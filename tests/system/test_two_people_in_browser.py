@@ -207,7 +207,7 @@ def test_a_schedule_outlasts_a_cut_in_the_network(small_clinic, opened, back_whi
         page.get_by_role("button", name="Save schedule").tap()
     if back_while_cut:
         with page.expect_event("load"):
-            page.evaluate("history.back()")
+            page.evaluate("setTimeout(() => history.back(), 100)")
     small_clinic.serve()
     if back_while_cut:
         page.goto(f"{small_clinic.pages}/days")
