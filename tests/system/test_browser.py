@@ -90,7 +90,8 @@ def test_a_clinicians_visit(small_clinic, open_page):
         page.get_by_label("Time, row 1").fill("12:00")
         page.get_by_label("Medication, row 1").fill(medication)
         page.get_by_label("In force from").fill(since)
-        page.get_by_role("button", name="Save schedule").click()
+        with page.expect_navigation():
+            page.get_by_role("button", name="Save schedule").click()
     accessible(page)
     page.get_by_role("link", name="Compare").click()
     expect(page.get_by_role("row", name="Dyskinesia at grade 3 or more").get_by_role("cell")).to_contain_text(

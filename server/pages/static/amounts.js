@@ -14,10 +14,16 @@ function amountFor(name, amount) {
 
 for (const amount of document.querySelectorAll("[data-from-name]")) {
   const name = amount.closest("tr").querySelector("[name=drug], [name=medication]");
-  let followed = amountFor(name, amount);
-  name.addEventListener("input", () => {
+  let followed = amount.defaultValue;
+
+  function follow() {
     if (Number(amount.value) !== Number(followed)) return;
     followed = amountFor(name, amount);
     amount.value = followed;
-  });
+  }
+
+  // A draft that has come back stays as it was typed. Any other name may have been typed while the page was loading.
+  if (amount.form.querySelector(".unsaved")) followed = amountFor(name, amount);
+  else follow();
+  name.addEventListener("input", follow);
 }
