@@ -67,6 +67,13 @@ def identify(database: Database, request: HTTPConnection) -> Caller | None:
     return None
 
 
+def address_of(request: HTTPConnection) -> str:
+    """The caller's IP address, by which wrong passwords and codes are counted. It is empty if it is not known."""
+    if request.client is None:
+        return ""
+    return request.client.host
+
+
 def set_cookie(response: Response, request: HTTPConnection, name: str, value: str, *, lasting: bool = False) -> None:
     response.set_cookie(
         name,

@@ -11,7 +11,7 @@ from inference.hosting import RELAY_PROTOCOL
 from inference.observations import FEELING_WORDS
 from server.auth.access import Db, Phone, PhonesPatient
 from server.auth.accounts import THROTTLE_WINDOW, Throttled
-from server.auth.callers import PHONE_COOKIE, Caller, set_cookie
+from server.auth.callers import PHONE_COOKIE, Caller, address_of, set_cookie
 from server.pages.rendering import page
 from server.pages.sign_in import Text, form_page, from_form_page
 from server.services import medication, phones
@@ -65,11 +65,8 @@ def ask_for_code(request: Request, database: Db) -> Response:
 @router.post("/me/link", dependencies=[Depends(from_form_page)])
 def link_by_code(request: Request, database: Db, code: Text = "", waiting_for: Text = "") -> Response:
     applicant = Applicant(_token(request), waiting_for.split())
-    address = ""
-    if request.client:
-        address = request.client.host
     try:
-        token = phones.join_by_code(database, code, applicant, address)
+        token = phones.join_by_code(database, code, applicant, address_of(request))
     except NotLinked as refusal:
         if refusal.reason == Reason.ALREADY_THEIRS:
             return RedirectResponse("/me", 303)

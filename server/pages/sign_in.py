@@ -10,7 +10,7 @@ from fastapi.responses import RedirectResponse
 from inference.errors import InputError
 from server.auth import accounts
 from server.auth.access import Db, Staff, StaffInAnyTab, check_csrf
-from server.auth.callers import SESSION_COOKIE, set_cookie
+from server.auth.callers import SESSION_COOKIE, address_of, set_cookie
 from server.pages.rendering import page
 
 FORM_COOKIE = "lidwatch_form"  # Before sign-in there is no session for the CSRF token to follow from.
@@ -84,11 +84,8 @@ def change_password(request: Request, database: Db, caller: Staff, password: Tex
 
 def _refusal(request: Request, database: Db, username: str, password: str) -> tuple[int, str] | None:
     """The status and the words with which a password is refused, or None if it is right."""
-    address = ""
-    if request.client:
-        address = request.client.host
     try:
-        if accounts.check_password(database, username, password, address):
+        if accounts.check_password(database, username, password, address_of(request)):
             return None
     except accounts.Throttled as error:
         return 429, str(error)

@@ -23,7 +23,7 @@ class StaleForm(InputError):
     """What a form was about has changed since its page was made."""
 
 
-def fingerprint(stored: Stored = None) -> str:
+def fingerprint(stored: Stored) -> str:
     """What a form gives as `seen`. A form that adds something has seen nothing."""
     return hashlib.sha256(repr(stored).encode()).hexdigest()[:16]
 
