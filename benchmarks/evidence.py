@@ -29,7 +29,7 @@ from evolution.training import Study, classifier_of
 from inference import load_classifier
 from inference.recordings.sheets.label_file import read_labels
 from inference.recordings.source import ReadOptions
-from inference.reporting.summary import csv_text
+from inference.reporting.csv_text import csv_text
 from lidwatch.commands.simulate.simulated_files import write_tapping_cohort
 
 SEEDS = (1, 2, 3)  # Each is another split of the people.

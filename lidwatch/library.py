@@ -20,7 +20,8 @@ from inference.recordings.times.written import parse_time
 from inference.recordings.typed_options import read_options, renamed
 from inference.reporting import wording
 from inference.reporting.report import Report
-from inference.reporting.summary import GRADE_2_BASIS, answer_of, grade_basis, summarise, usual_dose_row
+from inference.reporting.shared_columns import GRADE_2_BASIS, grade_basis
+from inference.reporting.summary import answer_of, summarise, usual_dose_row
 from inference.scratch import scratch_folder
 from lidwatch.analysis import analyse_inputs, model_and_classifiers
 from lidwatch.in_memory import ArrayRecording, is_frame, write_frame

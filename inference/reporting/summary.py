@@ -1,8 +1,7 @@
-"""A report as plain data: the summary's JSON, and its epochs as CSV."""
+"""A report as plain data: the summary, which is written as JSON."""
 
 import math
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -10,7 +9,7 @@ from inference.concluding.usual_doses import Timing, UsualDose
 from inference.epoch import Site, slot_start
 from inference.interpreting.day import ENOUGH_DAYS, Day, minutes_in
 from inference.interpreting.episodes import Episode
-from inference.interpreting.lanes import Reason, Rules, State
+from inference.interpreting.lanes import Reason, State
 from inference.interpreting.track import NOT_RUN
 from inference.reporting import answer
 from inference.reporting.dose_pattern import dose_pattern
@@ -19,13 +18,7 @@ from inference.reporting.patterns import hour_of, hours_of
 from inference.reporting.report import Report, share_of_assessed
 
 FORMAT_VERSION = 1
-# A sheet's last column. `grade_basis` may say "calibrated", which is never true of grade 2.
-GRADE_2_BASIS = {"grade_2_basis": "estimated"}
 _AS_IN_VERSION_1 = {State.ACTIVE: State.WALKING, State.LEFT_OUT: State.UNRELIABLE}
-# A spreadsheet that splits on semicolons or tabs ignores a quote that follows a comma. So a cell may begin after
-# any of those, or after a line's end, even within quotes. Some spreadsheets run the full-width signs too.
-_BEFORE_A_FORMULA = re.compile(r'(^|[;\t\r\n])([^\S\t\r\n]|")*(?=[-=+@\uff0d\uff1d\uff0b\uff20])')
-_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def summarise(report: Report) -> dict[str, Any]:
@@ -169,51 +162,6 @@ def diary_rows(report: Report) -> list[dict[str, Any]]:
 
 def note_rows(report: Report) -> list[dict[str, Any]]:
     return [vars(note) | {"start": iso(note.start), "end": iso(note.end)} for note in report.notes]
-
-
-def epochs_csv(report: Report) -> str:
-    names = sorted({name for day in report.days for track in day.tracks.values() for name in track.scores})
-    basis = grade_basis(report)
-    rows = (_with_score_columns(row) | basis | GRADE_2_BASIS for row in epoch_rows(report))
-    first = ["start", "site", "state", "grade", *(f"score_{name}" for name in names), "clipped", *basis]
-    return csv_text([*first, "active", "level", "still", "left_out", "reason", *GRADE_2_BASIS], rows)
-
-
-def _with_score_columns(row: dict[str, Any]) -> dict[str, Any]:
-    return row | {f"score_{name}": score for name, score in row["scores"].items()}
-
-
-def grade_basis(report: Report) -> dict[str, str]:
-    """The columns that say how far to trust a grade. Every row has them, since rows get copied out alone."""
-    basis = "estimated: uncalibrated model"
-    if report.model.calibrated:
-        basis = "calibrated"
-    if Rules.FIRST in report.rules and report.model.rules == Rules.CURRENT:
-        basis += "; all or part by the old rules"
-    return {"model": report.model.name, "grade_basis": basis}
-
-
-def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
-    """These columns of the rows, as CSV."""
-    lines = [",".join(_csv_cell(column) for column in columns)]
-    for row in rows:
-        lines.append(",".join(_csv_cell(row.get(column)) for column in columns))
-    return "\n".join(lines) + "\n"
-
-
-def _csv_cell(value: object) -> str:
-    """A value as CSV, with an apostrophe before any text that a spreadsheet would run.
-
-    The `csv` module will not do, since it cannot be made to quote only the cells that hold another separator.
-    """
-    if value is None:
-        return ""
-    if not isinstance(value, str):
-        return str(value)
-    text = _BEFORE_A_FORMULA.sub(r"\g<0>'", value)
-    if _NEEDS_QUOTES.search(text):
-        return '"' + text.replace('"', '""') + '"'
-    return text
 
 
 def iso(time: datetime) -> str:

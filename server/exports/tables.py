@@ -4,18 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from inference.interpreting.day import Day
+from inference.reporting.csv_text import csv_text
+from inference.reporting.epochs_csv import epochs_csv
 from inference.reporting.report import Report, assessed_minutes
-from inference.reporting.summary import (
-    GRADE_2_BASIS,
-    csv_text,
-    diary_rows,
-    dose_rows,
-    epochs_csv,
-    grade_basis,
-    later_figures,
-    nine_kinds,
-    note_rows,
-)
+from inference.reporting.shared_columns import GRADE_2_BASIS, grade_basis
+from inference.reporting.summary import diary_rows, dose_rows, later_figures, nine_kinds, note_rows
 from server.storage.patients import Patient
 
 

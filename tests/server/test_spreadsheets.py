@@ -14,7 +14,7 @@ from inference.doses import Dose
 from inference.observations import Note
 from inference.recordings.sheets.dose_file import read_doses
 from inference.recordings.sheets.typed_times import TypedTimes
-from inference.reporting.summary import csv_text
+from inference.reporting.csv_text import csv_text
 from server.exports.tables import TABLES
 from server.services import patients
 from server.storage import doses, observations

@@ -16,7 +16,8 @@ from inference.recordings.sheets.dose_times import Entry, RowError, dose_times, 
 from inference.recordings.sheets.sheet import Row, Sheet, Warn, read_sheet
 from inference.recordings.sheets.typed_times import TypedTimes, parts_of
 from inference.recordings.sheets.unread_columns import holds_times, unread_columns
-from inference.reporting.summary import csv_text, iso
+from inference.reporting.csv_text import csv_text
+from inference.reporting.summary import iso
 
 LONGEST_NOTE = 500
 MOST_DOSES = 20_000  # Over five years at ten a day

@@ -23,7 +23,8 @@ def analyse(
     import json
 
     from inference.recordings.typed_options import read_options
-    from inference.reporting.summary import epochs_csv, summarise
+    from inference.reporting.epochs_csv import epochs_csv
+    from inference.reporting.summary import summarise
     from lidwatch.analysis import analyse_inputs, model_and_classifiers
     from lidwatch.commands.analyse import report_output
     from lidwatch.console import say

@@ -20,7 +20,7 @@ from inference.measuring.samples import US, Samples
 from inference.recordings.formats import native
 from inference.recordings.sheets.dose_file import doses_csv
 from inference.recordings.times.written import parse_time
-from inference.reporting.summary import csv_text
+from inference.reporting.csv_text import csv_text
 from lidwatch.console import progress
 
 

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from inference.interpreting.decision import EVENT_INPUTS, INPUTS, Decision, DecisionTable, inputs_read_by
 from inference.interpreting.lanes import Reason
 from inference.reporting import reasons
-from inference.reporting.summary import epochs_csv, summarise
+from inference.reporting.epochs_csv import epochs_csv
+from inference.reporting.summary import summarise
 from inference.spans import medians_around
 from tests import signals
 from tests.days import at, old, report_of, stretch

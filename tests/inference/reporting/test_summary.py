@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from inference.reporting.dose_pattern import dose_pattern
+from inference.reporting.epochs_csv import epochs_csv
 from inference.reporting.patterns import hours_of, typical_day
-from inference.reporting.summary import epochs_csv, summarise
+from inference.reporting.summary import summarise
 from tests.days import at, report_of, stretch
 from tests.signals import MODEL
 
