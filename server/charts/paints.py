@@ -1,0 +1,83 @@
+"""How each kind of thing looks, on the screen and on paper alike. A chart's description names these."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+INK = "#1c2530"
+MUTED = "#55616e"
+RULE = "#d5dae0"
+WASH = "#f1f3f5"
+DOSE_RED = "#d22630"
+WARNING = "#8a3b00"
+
+
+@dataclass(frozen=True)
+class Paint:
+    """What fills an area."""
+
+    fill: str
+    edge: str = "none"
+    hatch: str | None = None  # One of matplotlib's signs. The more often it is repeated, the closer the lines.
+    hatch_colour: str = "#98a2ad"
+
+
+@dataclass(frozen=True)
+class Pen:
+    """What draws a line. Its lengths are in points."""
+
+    colour: str
+    width: float
+    dashes: tuple[float, float] | None = None  # A dash, and the gap after it
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """What marks a point. Its size is in points."""
+
+    shape: Literal["o", "D", "s", "^", "v"]  # As matplotlib names them
+    colour: str
+    size: float
+    hollow: bool = False
+
+
+# Each differs from its neighbours in lightness, place or hatching too, so greyscale loses nothing.
+PAINTS = {
+    "grade_4": Paint("#0d4f2b"),
+    "grade_3": Paint("#7cc47f"),
+    "grade_2": Paint("#c9e9c4", "#2f8547", "\\\\\\\\\\\\", "#1d6b36"),
+    "grade_1": Paint("#dff1db", hatch="\\\\\\", hatch_colour="#7cc47f"),
+    "below_3": Paint("#b4c2d0"),
+    "still": Paint("#6b4a2b"),
+    "active": Paint("#f3d9e6", hatch="||||||", hatch_colour="#b0306f"),
+    "walking": Paint("#3b7bbf"),
+    "tremor": Paint("#e8a33d"),
+    "asleep": Paint("#6f42a8"),
+    "left_out": Paint("#e6e6e6", hatch="++++", hatch_colour="#8c8c8c"),
+    "not_worn": Paint("white", RULE, "...."),
+    "unreliable": Paint("#fdf0e6", RULE, "xxxx", "#b9744a"),
+    "no_data": Paint("white", RULE, "////"),
+    # Backgrounds
+    "blank": Paint("white"),
+    "wash": Paint(WASH),
+    "volunteers": Paint("#e9eef6"),
+    "sleep_shade": Paint("#6f42a81a"),
+}
+
+PENS = {
+    "curve": Pen(INK, 0.8),
+    "rough_curve": Pen(INK, 0.8, (2, 1.2)),
+    "base": Pen(MUTED, 0.6),
+    "grid": Pen(RULE, 0.5),
+    "scale": Pen(RULE, 0.5, (1, 2)),
+    "dose": Pen(DOSE_RED, 0.7, (0.7, 1.2)),
+}
+
+SYMBOLS = {
+    "levodopa": Symbol("o", DOSE_RED, 9),
+    "levodopa_due": Symbol("o", DOSE_RED, 8, hollow=True),
+    "other_drug": Symbol("D", MUTED, 6.5),
+    "other_drug_due": Symbol("D", MUTED, 5.5, hollow=True),
+    "too_much_movement": Symbol("^", "#2f8547", 8),
+    "good": Symbol("s", MUTED, 6),
+    "stiff_or_slow": Symbol("v", PAINTS["still"].fill, 8),
+}
