@@ -5,7 +5,8 @@ from inference.reporting.comparison import PERIODS, Comparison
 from inference.reporting.patterns import typical_day
 from inference.reporting.report import NO_THERMOMETER
 from server.charts import level_axis, medication_notes, profiles, remarks
-from server.charts.sheet import HEADLINE_TOP, INK, MARGIN, MUTED, WIDTH, Sheet, bands_in_brief, notes_for, top_of
+from server.charts.paints import INK, MUTED
+from server.charts.sheet import HEADLINE_TOP, MARGIN, WIDTH, Sheet, bands_in_brief, notes_for, top_of
 
 COLUMNS = (MARGIN, 230, 410, 590, 690)
 TABLE_TOP = HEADLINE_TOP + 42

@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from inference.interpreting.movement import VOLUNTEERS_MG
 from inference.reporting.patterns import LEAST_LEVEL_MG
-from server.charts.sheet import MUTED, Box, Paint, Sheet
+from server.charts.paints import MUTED, Paint
+from server.charts.sheet import Box, Sheet
 
 MOST_MG = 700
 VOLUNTEERS = Paint("#e9eef6")

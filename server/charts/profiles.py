@@ -11,7 +11,8 @@ from inference.reporting.patterns import Floats, TypicalDay, typical_day
 from inference.reporting.report import Report
 from inference.spans import spans
 from server.charts import level_axis
-from server.charts.sheet import DOSE_RED, INK, MARGIN, MUTED, PAINTS, WIDTH, Box, Paint, Point, Sheet
+from server.charts.paints import DOSE_RED, INK, MUTED, PAINTS, Paint
+from server.charts.sheet import MARGIN, WIDTH, Box, Point, Sheet
 
 PAINTED = {"dyskinesia": Paint("#2f8547")} | {
     key: PAINTS[key] for key in ("grade_2", "grade_1", "active", "still", "tremor")

@@ -6,7 +6,8 @@ from inference.epoch import EPOCH_S
 from inference.observations import Rating
 from inference.reporting import wording
 from inference.reporting.report import Report
-from server.charts.sheet import INK, PAINTS, Paint, Sheet
+from server.charts.paints import INK, PAINTS, Paint
+from server.charts.sheet import Sheet
 from server.charts.time_axis import LEFT, View, around
 from server.charts.timeline import TOP, draw_timeline
 

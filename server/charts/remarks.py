@@ -7,7 +7,8 @@ from inference.observations import FEELING_WORDS, Answer, Feeling
 from inference.reporting import wording
 from inference.reporting.report import Report
 from server.charts.lettering import width_in_ems
-from server.charts.sheet import INK, MARGIN, MUTED, PAINTS, Box, Point, Sheet
+from server.charts.paints import INK, MUTED, PAINTS
+from server.charts.sheet import MARGIN, Box, Point, Sheet
 from server.charts.time_axis import View
 
 DIARY_KEY_WIDTH = 190

@@ -52,7 +52,12 @@ class _RowDrawing:
     """The drawing of one row."""
 
     def __init__(
-        self, chart: Chart, row: ChartRow, name: str, widths_ems: dict[str, float], ticks: dict[str, list[placing.Placed]]
+        self,
+        chart: Chart,
+        row: ChartRow,
+        name: str,
+        widths_ems: dict[str, float],
+        ticks: dict[str, list[placing.Placed]],
     ) -> None:
         self._axis = chart.axis
         self._row = row

@@ -14,22 +14,8 @@ from inference.reporting.medication import Medication, medication_of
 from inference.reporting.patterns import changed_within, changes, hour_of, hours_of
 from inference.reporting.report import Report, share_of_assessed
 from server.charts import medication_notes, profiles, remarks
-from server.charts.sheet import (
-    DOSE_RED,
-    INK,
-    MARGIN,
-    MUTED,
-    PAINTS,
-    WARNING,
-    WIDTH,
-    Box,
-    Paint,
-    Point,
-    Sheet,
-    bands_in_brief,
-    notes_for,
-    top_of,
-)
+from server.charts.paints import DOSE_RED, INK, MUTED, PAINTS, WARNING, Paint
+from server.charts.sheet import MARGIN, WIDTH, Box, Point, Sheet, bands_in_brief, notes_for, top_of
 
 MAP_LEFT = MARGIN + 58
 MAP_TOP = 160

@@ -5,7 +5,6 @@ import re
 import textwrap
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -25,6 +24,7 @@ from inference.reporting.report import NO_THERMOMETER, NOT_A_DEVICE, WHAT_GRADES
 from inference.reporting.wording import site_list
 from server.charts import lettering
 from server.charts.labels import Align, Label
+from server.charts.paints import INK, MUTED, RULE, WARNING, WASH, Paint
 
 Format = Literal["png", "svg", "pdf"]
 Box = tuple[float, float, float, float]  # left, top, right, bottom
@@ -32,8 +32,6 @@ Point = tuple[float, float]
 
 WIDTH, HEIGHT = 842, 595  # A4, on its side
 MARGIN, DPI = 36, 150
-INK, MUTED, RULE, WASH = "#1c2530", "#55616e", "#d5dae0", "#f1f3f5"
-DOSE_RED, WARNING = "#d22630", "#8a3b00"
 TITLE_EMS = 29
 ANSWER_TOP = 59
 ANSWER_LEAD_SIZE = 11.5
@@ -52,33 +50,6 @@ FOOT = 580
 
 # The warning would put a name's letters in the log.
 warnings.filterwarnings("ignore", "Glyph .* missing from")
-
-
-@dataclass(frozen=True)
-class Paint:
-    fill: str
-    edge: str = "none"
-    hatch: str | None = None
-    hatch_colour: str = "#98a2ad"
-
-
-# Each differs from the rest in lightness, place or hatching too, so greyscale loses nothing.
-PAINTS = {
-    "grade_4": Paint("#0d4f2b"),
-    "grade_3": Paint("#7cc47f"),
-    "grade_2": Paint("#c9e9c4", "#2f8547", "\\\\\\\\\\\\", "#1d6b36"),
-    "grade_1": Paint("#dff1db", hatch="\\\\\\", hatch_colour="#7cc47f"),
-    "below_3": Paint("#b4c2d0"),
-    "still": Paint("#6b4a2b"),
-    "active": Paint("#f3d9e6", hatch="||||||", hatch_colour="#b0306f"),
-    "walking": Paint("#3b7bbf"),
-    "tremor": Paint("#e8a33d"),
-    "asleep": Paint("#6f42a8"),
-    "left_out": Paint("#e6e6e6", hatch="++++", hatch_colour="#8c8c8c"),
-    "not_worn": Paint("white", RULE, "...."),
-    "unreliable": Paint("#fdf0e6", RULE, "xxxx", "#b9744a"),
-    "no_data": Paint("white", RULE, "////"),
-}
 
 
 class _Figure(Figure):

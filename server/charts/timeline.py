@@ -19,7 +19,8 @@ from inference.reporting.wording import UNMEASURED
 from inference.spans import Mask, running_median, spans
 from server.charts import level_axis, medication_notes, remarks
 from server.charts.marks import MARKS, draw_key, kinds_in
-from server.charts.sheet import DOSE_RED, INK, MARGIN, MUTED, PAINTS, WASH, Box, Paint, Sheet, notes_for, top_of
+from server.charts.paints import DOSE_RED, INK, MUTED, PAINTS, WASH, Paint
+from server.charts.sheet import MARGIN, Box, Sheet, notes_for, top_of
 from server.charts.time_axis import LEFT, RIGHT, View, lane_in, recorded_part, ticks_in, view_of
 
 DOSE_Y = 160

@@ -10,7 +10,8 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
 from inference.drugs import amount_in
-from inference.reporting import answer, dose_words, report, rough, wording
+from inference.reporting import answer, dose_words, overview, report, rough, wording
+from server.charts import screen
 from server.charts.sheet import Sheet
 from server.services.edits import fingerprint
 
@@ -27,6 +28,8 @@ _templates.globals.update(
     dose_words=dose_words,
     amount_in=amount_in,
     about=rough.about,
+    caution=overview.caution,
+    screen=screen,
     when=wording.when,
     fingerprint=fingerprint,
     assessed_minutes=report.assessed_minutes,
