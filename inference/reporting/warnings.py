@@ -15,7 +15,6 @@ from inference.zones import Zones
 OLD_WEAKNESS = "which can draw rough dyskinesia as calm, and housework as dyskinesia"
 SAME_RATE = 0.1  # Clocks differ a little.
 STRAY_SHARE = 0.02  # Of epochs. One that lost samples seems to have another rate.
-MOST_SLIPS_NAMED = 3
 
 
 def of_left_out(days: Sequence[Day]) -> Iterator[str]:
@@ -61,7 +60,7 @@ def of_unknown_drugs(doses: Sequence[Dose]) -> Iterator[str]:
     unknown = dict.fromkeys(dose.drug for dose in doses if dose.drug and not generic_name(dose.drug))
     if unknown:
         printable = "".join(filter(str.isprintable, ", ".join(unknown)))
-        yield f'Not known as levodopa, so not followed: {printable:.60}. If it is, add "levodopa" to its name.'
+        yield f'Not known as levodopa, so not followed: {printable}. If it is, add "levodopa" to its name.'
 
 
 def of_slips(doses: Sequence[Dose], zones: Zones, *, with_dates: bool) -> Iterator[str]:
@@ -74,12 +73,8 @@ def of_slips(doses: Sequence[Dose], zones: Zones, *, with_dates: bool) -> Iterat
         local = dose.time.astimezone(zones.at(dose.time))
         entries.append(Entry(local.strftime(form), dose.drug or "", dose.amount_mg))
     slips = likely_slips(entries)
-    if not slips:
-        return
-    named = ", ".join(slips[:MOST_SLIPS_NAMED])
-    if len(slips) > MOST_SLIPS_NAMED:
-        named += " and more"
-    yield f"Check the levodopa logged: {named}."
+    if slips:
+        yield f"Check the levodopa logged: {', '.join(slips)}."
 
 
 def of_clock(doses: Sequence[Dose], diary: Sequence[Answer]) -> Iterator[str]:

@@ -70,7 +70,7 @@ def get_summary(report: Period) -> Response:
 
 @router.get(PERIOD + "/chart.{format}", response_class=Response)
 def get_chart(patient: InCare, format: Format, report: Period) -> Response:
-    """One A4 page."""
+    """An A4 page. What does not fit follows on further pages of a PDF, and makes a picture longer."""
     return _named(charts.render(report, patient.name, format), MEDIA_TYPES[format], patient, report, f"chart.{format}")
 
 

@@ -3,44 +3,43 @@
 from inference.reporting import what_changed, wording
 from inference.reporting.comparison import PERIODS, Comparison
 from inference.reporting.patterns import typical_day
-from inference.reporting.report import NO_THERMOMETER
-from server.charts import level_axis, medication_notes, profiles, remarks
+from server.charts import level_axis, profiles, record_words
+from server.charts.canvas import MARGIN, WIDTH
+from server.charts.foot import Foot, foot_of
+from server.charts.head import HEADLINE_TOP, bands_in_brief
 from server.charts.paints import INK, MUTED
-from server.charts.sheet import HEADLINE_TOP, MARGIN, WIDTH, Sheet, bands_in_brief, notes_for, top_of
+from server.charts.sheet import Sheet
 
 COLUMNS = (MARGIN, 230, 410, 590, 690)
 TABLE_TOP = HEADLINE_TOP + 42
 ROW = 13.5
+HIGHEST_FOOT = 420
 LINE_STYLES = ((0, (1, 1.5)), "solid")  # Before, and after
 LEAST_CURVE_HEIGHT = 85  # With many doses and notes, the tables leave no room for the typical days.
 VOLUNTEERS_HEIGHT = 120  # With less, the names of the volunteers' bands would overlap.
 
 
 def draw_comparison(comparison: Comparison, title: str) -> Sheet:
-    notes = _notes(comparison)
+    foot = _foot(comparison)
     subtitle = f"Dyskinesia before and after: the mean day. Local times, in {comparison.after.zone.key}"
-    sheet = Sheet(comparison.before, title, subtitle, notes)
+    sheet = Sheet(comparison.before, title, subtitle, foot)
     sheet.answer(what_changed.sentences(comparison))
     _periods(sheet, comparison)
     if comparison.refusal:
         return sheet
-    bottom = top_of(notes) - 4
+    bottom = foot.top - 4
     end = _differences(sheet, comparison, bottom)
     if bottom - end >= LEAST_CURVE_HEIGHT:
         _typical_days(sheet, comparison, end + 12, bottom)
     return sheet
 
 
-def _notes(comparison: Comparison) -> list[tuple[str, str]]:
-    lead = []
+def _foot(comparison: Comparison) -> Foot:
+    record = []
     for name, report in zip(PERIODS, comparison.reports, strict=True):
-        lead += medication_notes.schedules(report, f"{name}: schedule")
-        if report.notes:
-            lead.append(f"{name}: {remarks.notes_line(report)}")
-    notes = notes_for(comparison.before, lead, comparison.cautions)
-    if comparison.after.may_mistake_a_band_put_down and not comparison.before.may_mistake_a_band_put_down:
-        notes.append((NO_THERMOMETER, "plain"))
-    return notes
+        for listing in record_words.of_several_days(report):
+            record.append(listing._replace(heading=f"{name}. {listing.heading}"))
+    return foot_of(comparison.reports, record, HIGHEST_FOOT, comparison.cautions)
 
 
 def _periods(sheet: Sheet, comparison: Comparison) -> None:

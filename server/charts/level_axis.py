@@ -5,8 +5,9 @@ from numpy.typing import NDArray
 
 from inference.interpreting.movement import VOLUNTEERS_MG
 from inference.reporting.patterns import LEAST_LEVEL_MG
+from server.charts.canvas import Box
 from server.charts.paints import MUTED, Paint
-from server.charts.sheet import Box, Sheet
+from server.charts.sheet import Sheet
 
 MOST_MG = 700
 VOLUNTEERS = Paint("#e9eef6")

@@ -11,8 +11,9 @@ from inference.reporting.report import Report
 from inference.reporting.wording import UNMEASURED
 from inference.spans import Mask
 from server.charts import level_axis, remarks
+from server.charts.canvas import MARGIN, key_width
 from server.charts.paints import MUTED, PAINTS, WARNING
-from server.charts.sheet import MARGIN, Sheet, key_width
+from server.charts.sheet import Sheet
 from server.charts.time_axis import RIGHT
 
 # The top and bottom of each kind's mark, as shares of a lane's height

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from server.charts import placing
+from server.charts.canvas import Box, Canvas, Point
 from server.charts.description import (
     Areas,
     Axis,
@@ -29,7 +30,6 @@ from server.charts.description import (
 from server.charts.labels import Align
 from server.charts.lettering import width_in_ems
 from server.charts.paints import INK, MUTED, PAINTS, PENS, SYMBOLS
-from server.charts.sheet import Box, Point, Sheet
 
 # All in points
 LINE = 11
@@ -73,7 +73,7 @@ class _Plot:
         return list(zip(self.x(times).tolist(), self.y(values).tolist(), strict=True))
 
 
-def draw(sheet: Sheet, chart: Chart, box: Box, *, names_at: float | None = None) -> list[Box]:
+def draw(sheet: Canvas, chart: Chart, box: Box, *, names_at: float | None = None) -> list[Box]:
     """Draw the rows in a box, with their names to its left, and give each row's own box."""
     boxes = _boxes_of(chart.rows, box)
     for row, row_box in zip(chart.rows, boxes, strict=True):
@@ -101,7 +101,7 @@ def key_lines(entries: Iterable[KeyEntry], width: float) -> list[list[KeyEntry]]
     return lines
 
 
-def draw_key(sheet: Sheet, lines: Sequence[Sequence[KeyEntry]], left: float, top: float) -> None:
+def draw_key(sheet: Canvas, lines: Sequence[Sequence[KeyEntry]], left: float, top: float) -> None:
     for number, line in enumerate(lines):
         x = left
         y = top + KEY_LINE * (number + 0.5)
@@ -132,7 +132,7 @@ def _boxes_of(rows: Sequence[ChartRow], box: Box) -> list[Box]:
     return boxes
 
 
-def _draw_mark(sheet: Sheet, plot: _Plot, mark: Element) -> None:
+def _draw_mark(sheet: Canvas, plot: _Plot, mark: Element) -> None:
     match mark:
         case Bars():
             _bars(sheet, plot, mark)
@@ -157,7 +157,7 @@ def _draw_mark(sheet: Sheet, plot: _Plot, mark: Element) -> None:
             assert_never(mark)
 
 
-def _bars(sheet: Sheet, plot: _Plot, bars: Bars) -> None:
+def _bars(sheet: Canvas, plot: _Plot, bars: Bars) -> None:
     starts, ends, lows, highs = np.reshape(bars.blocks, (-1, 4)).T
     lefts = plot.x(starts)
     rights = plot.x(ends)
@@ -166,7 +166,7 @@ def _bars(sheet: Sheet, plot: _Plot, bars: Bars) -> None:
     sheet.boxes(zip(lefts, plot.y(highs), rights, plot.y(lows), strict=True), PAINTS[bars.paint])
 
 
-def _areas(sheet: Sheet, plot: _Plot, areas: Areas) -> None:
+def _areas(sheet: Canvas, plot: _Plot, areas: Areas) -> None:
     _, _, _, foot = plot.box
     shapes = []
     for curve in areas.curves:
@@ -178,7 +178,7 @@ def _areas(sheet: Sheet, plot: _Plot, areas: Areas) -> None:
         sheet.shapes(shapes, PAINTS[areas.paint])
 
 
-def _stroke(sheet: Sheet, pen_name: str, lines: Sequence[Sequence[Point]]) -> None:
+def _stroke(sheet: Canvas, pen_name: str, lines: Sequence[Sequence[Point]]) -> None:
     if not lines:
         return
     pen = PENS[pen_name]
@@ -189,13 +189,13 @@ def _stroke(sheet: Sheet, pen_name: str, lines: Sequence[Sequence[Point]]) -> No
     sheet.lines(lines, pen.colour, pen.width, linestyles=[(0, dashes)])
 
 
-def _grid(sheet: Sheet, plot: _Plot) -> None:
+def _grid(sheet: Canvas, plot: _Plot) -> None:
     _, top, _, bottom = plot.box
     places = plot.x([tick.at for tick in placing.ticks_that_fit(plot.axis, plot.width_ems)])
     _stroke(sheet, "grid", [[(x, top), (x, bottom)] for x in places])
 
 
-def _captions(sheet: Sheet, plot: _Plot, mark: Captions) -> None:
+def _captions(sheet: Canvas, plot: _Plot, mark: Captions) -> None:
     colour = INK
     if mark.muted:
         colour = MUTED
@@ -204,14 +204,14 @@ def _captions(sheet: Sheet, plot: _Plot, mark: Captions) -> None:
 
 
 def _write(
-    sheet: Sheet, plot: _Plot, labels: Iterable[placing.Placed], y: float, colour: str, *, plate: bool = False
+    sheet: Canvas, plot: _Plot, labels: Iterable[placing.Placed], y: float, colour: str, *, plate: bool = False
 ) -> None:
     for label in labels:
         x = float(plot.x_of_share(label.share))
         sheet.text(x, y, label.text, CAPTION_SIZE, colour, ha=ALIGNS[label.anchor], plate=plate)
 
 
-def _label_scale(sheet: Sheet, plot: _Plot) -> None:
+def _label_scale(sheet: Canvas, plot: _Plot) -> None:
     left, top, _, bottom = plot.box
     for tick in plot.scale.ticks:
         y = np.clip(plot.y(tick.at), top + SCALE_SIZE / 2, bottom - SCALE_SIZE / 2)

@@ -11,8 +11,9 @@ from inference.reporting.patterns import Floats, TypicalDay, typical_day
 from inference.reporting.report import Report
 from inference.spans import spans
 from server.charts import level_axis
+from server.charts.canvas import MARGIN, WIDTH, Box, Point
 from server.charts.paints import DOSE_RED, INK, MUTED, PAINTS, Paint
-from server.charts.sheet import MARGIN, WIDTH, Box, Point, Sheet
+from server.charts.sheet import Sheet
 
 PAINTED = {"dyskinesia": Paint("#2f8547")} | {
     key: PAINTS[key] for key in ("grade_2", "grade_1", "active", "still", "tremor")

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 
 from inference.epoch import EPOCH_S
 from inference.observations import FEELING_WORDS, Answer, Feeling
-from inference.reporting import wording
 from inference.reporting.report import Report
+from server.charts.canvas import MARGIN, Box, Point
 from server.charts.lettering import width_in_ems
 from server.charts.paints import INK, MUTED, PAINTS
-from server.charts.sheet import MARGIN, Box, Point, Sheet
+from server.charts.sheet import Sheet
 from server.charts.time_axis import View
 
 DIARY_KEY_WIDTH = 190
@@ -17,15 +17,6 @@ MARKERS: dict[Feeling, tuple[str, str]] = {
     "good": ("s", MUTED),
     "stiff_or_slow": ("v", PAINTS["still"].fill),
 }
-
-
-def notes_line(report: Report) -> str:
-    each = [
-        f"{wording.moment(report, note.start)} to {wording.clock_time(report, note.end)}"
-        f"{', left out' * note.left_out}: {note.text:.80}"
-        for note in report.notes
-    ]
-    return f"Notes. {'; '.join(each)}." if each else ""
 
 
 def draw_notes(sheet: Sheet, report: Report, view: View, plot: Box) -> None:

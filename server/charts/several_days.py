@@ -11,11 +11,14 @@ from inference.interpreting.lanes import minutes_of
 from inference.observations import Answer
 from inference.reporting import answer, wording
 from inference.reporting.medication import Medication, medication_of
-from inference.reporting.patterns import changed_within, changes, hour_of, hours_of
+from inference.reporting.patterns import changes, hour_of, hours_of
 from inference.reporting.report import Report, share_of_assessed
-from server.charts import medication_notes, profiles, remarks
+from server.charts import profiles, record_words, remarks
+from server.charts.canvas import MARGIN, WIDTH, Box, Point
+from server.charts.foot import foot_of
+from server.charts.head import bands_in_brief
 from server.charts.paints import DOSE_RED, INK, MUTED, PAINTS, WARNING, Paint
-from server.charts.sheet import MARGIN, WIDTH, Box, Point, Sheet, bands_in_brief, notes_for, top_of
+from server.charts.sheet import Sheet
 
 MAP_LEFT = MARGIN + 58
 MAP_TOP = 160
@@ -26,33 +29,19 @@ COLUMNS = {"Grade 3+": 54, wording.GRADE_2: 110, "Hardly moving": 168, "Tremor":
 HEADING_LETTERS = 13
 MAX_ROWS = 62  # More would be thinner than a printer's line.
 PROFILES_HEIGHT = 135
+HIGHEST_FOOT = 403
 
 
 def draw_several_days(report: Report, title: str) -> Sheet:
-    lead = [*medication_notes.schedules(report), _changes_line(report), remarks.notes_line(report)]
-    notes = notes_for(report, lead)
-    sheet = Sheet(report, title, f"{wording.period_label(report)}. Bands: {bands_in_brief(report.sites)}", notes)
-    bottom = top_of(notes) - 4
+    foot = foot_of([report], record_words.of_several_days(report), HIGHEST_FOOT)
+    sheet = Sheet(report, title, f"{wording.period_label(report)}. Bands: {bands_in_brief(report.sites)}", foot)
+    bottom = foot.top - 4
     sheet.answer(answer.sentences(report.conclusion, elapsed=report.elapsed))
     _headline(sheet, report)
     end = _map(sheet, report, bottom - PROFILES_HEIGHT - 34)
     _key(sheet, report, end + 12)
     profiles.draw_profiles(sheet, report, end + 36, bottom)
     return sheet
-
-
-def _changes_line(report: Report) -> str:
-    """What changed on which days, or nothing."""
-    by_day = changes(report)
-    if not by_day:
-        return ""
-    each = [f"{wording.day_label(report, day)}: {', '.join(what)}" for day, what in by_day.items()]
-    line = f"► Changed on {'; '.join(each)}."
-    if changed_within(report):
-        line += f" {wording.MIXED}"
-    if any("model" in what for what in by_day.values()):
-        line += f" Model {report.model.name} judges every day here."
-    return line
 
 
 def _headline(sheet: Sheet, report: Report) -> None:

@@ -9,7 +9,7 @@ from inference.interpreting.day import DAY_EPOCHS
 from inference.interpreting.lanes import EPOCH_MINUTES, Lane
 from inference.reporting.report import Report
 from inference.spans import Mask, spans
-from server.charts.sheet import MARGIN, WIDTH, Box
+from server.charts.canvas import MARGIN, WIDTH, Box
 
 LEFT, RIGHT = MARGIN + 76, WIDTH - MARGIN
 ZOOM_EPOCHS = DAY_EPOCHS // 6  # Under four hours of recording is drawn at a scale of its own.

@@ -17,15 +17,18 @@ from inference.reporting.medication import medication_of
 from inference.reporting.report import Report, share_of_assessed
 from inference.reporting.wording import UNMEASURED
 from inference.spans import Mask, running_median, spans
-from server.charts import level_axis, medication_notes, remarks
+from server.charts import level_axis, record_words, remarks
+from server.charts.canvas import MARGIN, Box
+from server.charts.foot import Foot, foot_of
 from server.charts.marks import MARKS, draw_key, kinds_in
 from server.charts.paints import DOSE_RED, INK, MUTED, PAINTS, WASH, Paint
-from server.charts.sheet import MARGIN, Box, Sheet, notes_for, top_of
+from server.charts.sheet import Sheet
 from server.charts.time_axis import LEFT, RIGHT, View, lane_in, recorded_part, ticks_in, view_of
 
 DOSE_Y = 160
 RIBBON_TOP = 169
 TOP = 188  # Of the curve
+HIGHEST_FOOT = 358  # With no bands' lanes. A higher foot would leave the curve too low to read.
 ROW = 11  # The height of a row under the curve
 LANE = 11.5  # And of a band's own lane
 LABELLED_WIDTH = 66  # A stretch that is wider has room for its name.
@@ -38,7 +41,7 @@ FILLS["walking"] = Paint("#cfe0f2", hatch="-----", hatch_colour=PAINTS["walking"
 class Layout:
     """From the top down. The curve takes all the room that the rest leaves."""
 
-    notes: list[tuple[str, str]]
+    foot: Foot
     plot: Box
     bottom: float  # Of the rows under the curve
     lanes_top: float
@@ -46,8 +49,8 @@ class Layout:
 
 
 def layout_of(report: Report) -> Layout:
-    notes = notes_for(report, [*medication_notes.of_days(report), remarks.notes_line(report)])
-    key_y = top_of(notes) - 32
+    foot = foot_of([report], record_words.of_one_day(report), HIGHEST_FOOT + LANE * len(report.sites))
+    key_y = foot.top - 32
     lanes_top = key_y - 12
     if len(report.sites) > 1:
         lanes_top -= LANE * len(report.sites)
@@ -56,14 +59,14 @@ def layout_of(report: Report) -> Layout:
     if report.diary:
         rows = 3
     plot = (LEFT, TOP, RIGHT, bottom - rows * ROW - 2)
-    return Layout(notes, plot, bottom, lanes_top, key_y)
+    return Layout(foot, plot, bottom, lanes_top, key_y)
 
 
 def draw_timeline(report: Report, title: str, part: View | None = None) -> Sheet:
     """The sheet of a day, or of a part of it."""
     layout = layout_of(report)
     view = part or view_of(report)
-    sheet = Sheet(report, title, _subtitle(report, part), layout.notes)
+    sheet = Sheet(report, title, _subtitle(report, part), layout.foot)
     if not part:
         sheet.answer(answer.sentences(report.conclusion, elapsed=report.elapsed))
     timeline = lane_in(report, view, None)

@@ -116,7 +116,7 @@ def _disagreement(connection: Connection, patient: Patient, winners: dict[Site, 
     places = f"{len(winners)} sites"
     if len(winners) == 1:
         places = f"the {site_list(winners)}"
-    return f"Sources disagree at {places}. Where they overlap, only the later is shown: {printable:.60}."
+    return f"Sources disagree at {places}. Where they overlap, only the later is shown: {printable}."
 
 
 def given_models(connection: Connection, patient: Patient) -> list[Model]:

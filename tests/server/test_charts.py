@@ -10,7 +10,7 @@ from PIL import Image
 
 from inference.observations import Note
 from server.charts import draw, fits_one_timeline, render, time_axis, timeline
-from server.charts.sheet import WIDTH
+from server.charts.canvas import WIDTH
 from tests.days import at, report_of, stretch
 
 MIDNIGHT = at("2026-06-01")

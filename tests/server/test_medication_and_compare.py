@@ -97,7 +97,7 @@ def test_another_drug_that_was_not_logged_is_no_missed_levodopa(small_clinic):
     week = text(doctor.get(f"{small_clinic.pages}/weeks/2026-06-01"))
     assert ("1 not logged" in week, "2 not logged" in week) == (True, False)
     chart = doctor.get(f"{small_clinic.api}/days/2026-06-01/chart.svg").text
-    assert (chart.count(">not logged<"), "Not logged: 08:00, 09:00 Azilect." in chart) == (1, True)
+    assert (chart.count(">not logged<"), "Not logged: 08:00; 09:00 Azilect." in chart) == (1, True)
 
 
 def test_a_week_across_a_change_of_schedule_says_that_it_mixes_them(small_clinic):

@@ -1,0 +1,134 @@
+"""The words under a sheet's chart, and which of them must follow on further pages for want of room."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from inference.reporting import answer
+from inference.reporting.report import NO_THERMOMETER, WHAT_GRADES_ARE, Report
+from server.charts import lettering
+from server.charts.canvas import MARGIN, WIDTH, Canvas
+from server.charts.paints import INK, WARNING, WASH, Paint
+from server.charts.record_words import Listing
+from server.charts.wrapping import cut, wrapped
+
+BOTTOM = 580
+PADDING = 4.5  # Above the first line, and below the last
+LEFT = MARGIN + 8
+LINE_WIDTH = WIDTH - 2 * LEFT
+SIZE = 7.3
+LINE_HEIGHT = 9.6
+NO_FONT = f'Letters that the fonts on this machine lack are printed as "{lettering.UNPRINTABLE}".'
+
+
+class Line(NamedTuple):
+    """One line of a foot."""
+
+    words: str
+    colour: str = INK
+    weight: str = "normal"
+
+
+@dataclass(frozen=True)
+class Foot:
+    """The lines under the chart, and the listings that follow the first page."""
+
+    lines: Sequence[Line]
+    later: Sequence[Listing]
+
+    @property
+    def top(self) -> float:
+        return BOTTOM - 2 * PADDING - LINE_HEIGHT * len(self.lines)
+
+    def draw(self, canvas: Canvas) -> None:
+        canvas.boxes([(MARGIN, self.top, WIDTH - MARGIN, BOTTOM)], Paint(WASH))
+        for number, line in enumerate(self.lines):
+            y = self.top + PADDING + LINE_HEIGHT * (number + 0.5)
+            canvas.text(LEFT, y, line.words, SIZE, line.colour, weight=line.weight)
+
+
+def foot_of(
+    reports: Sequence[Report], record: Sequence[Listing], highest: float, warnings: Sequence[str] | None = None
+) -> Foot:
+    """The foot of a sheet about some reports, which were judged alike. Its top is no higher than `highest`.
+
+    The standing cautions always have their place. The warnings come next, and the record has the room that is left.
+    The warnings are those of the first report, unless others are given.
+    """
+    report = reports[0]
+    if warnings is None:
+        warnings = [*answer.caveats_of(report), *report.warnings]
+    if not all(_can_be_printed(listing) for listing in record):
+        warnings = [*warnings, NO_FONT]
+    standing = _standing_cautions(reports)
+    room = int((BOTTOM - 2 * PADDING - highest) / LINE_HEIGHT) - len(standing)
+    cautions = [Line(report.model_notice, INK, "bold")]
+    cautions += [Line(words, WARNING, "bold") for words in warnings]
+    cautions.append(Line(report.model_basis))
+
+    foot = _filled(cautions, record, room)
+    if not foot.later:
+        return Foot([*foot.lines, *standing], [])
+    foot = _filled(cautions, record, room - 1)
+    return Foot([_what_follows(foot.later), *foot.lines, *standing], foot.later)
+
+
+def _can_be_printed(listing: Listing) -> bool:
+    return lettering.families_for(lettering.without_controls(listing.in_a_line)) is not None
+
+
+def _standing_cautions(reports: Sequence[Report]) -> list[Line]:
+    cautions = [WHAT_GRADES_ARE, answer.HOW_COUNTED, *reports[0].cannot_see]
+    if any(report.may_mistake_a_band_put_down for report in reports):
+        cautions.append(NO_THERMOMETER)
+    return [line for words in cautions for line in _wrapped(Line(words))]
+
+
+def _filled(cautions: Sequence[Line], record: Sequence[Listing], room: int) -> Foot:
+    """As much as `room` lines hold. A listing is never split: it is here or it follows, whole."""
+    caution_lines, not_whole = _cautions_in(cautions, room)
+    room -= len(caution_lines)
+    later = []
+    if not_whole:
+        later.append(Listing("Warnings and cautions in full", not_whole))
+    lines: list[Line] = []
+    for listing in record:
+        its_lines = _wrapped(Line(listing.in_a_line))
+        if len(lines) + len(its_lines) <= room:
+            lines += its_lines
+        else:
+            later.append(listing)
+    return Foot([*lines, *caution_lines], later)
+
+
+def _cautions_in(cautions: Sequence[Line], room: int) -> tuple[list[Line], list[str]]:
+    """The lines of some cautions, and the words of those that are not whole in them.
+
+    Each has its first line before any has a second, so that one long warning cannot push out the others.
+    """
+    with_a_line = cautions[: max(room, 0)]
+    spare = room - len(with_a_line)
+    lines = []
+    not_whole = []
+    for caution in with_a_line:
+        its_lines = _wrapped(caution)
+        if len(its_lines) - 1 <= spare:
+            lines += its_lines
+            spare -= len(its_lines) - 1
+        else:
+            lines.append(caution._replace(words=cut(caution.words, LINE_WIDTH, SIZE, caution.weight)))
+            not_whole.append(caution.words)
+    not_whole += [caution.words for caution in cautions[len(with_a_line) :]]
+    return lines, not_whole
+
+
+def _what_follows(later: Sequence[Listing]) -> Line:
+    words = f"More follows: {'; '.join(listing.heading for listing in later)}."
+    if len(wrapped(words, LINE_WIDTH, SIZE, "bold")) > 1:
+        words = cut(words, LINE_WIDTH, SIZE, "bold")
+    return Line(words, INK, "bold")
+
+
+def _wrapped(paragraph: Line) -> list[Line]:
+    lines = wrapped(paragraph.words, LINE_WIDTH, SIZE, paragraph.weight)
+    return [paragraph._replace(words=words) for words in lines]

@@ -1,0 +1,187 @@
+"""What people recorded, in words, to go with a chart: doses, schedules, changes, notes and the patient's word."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import NamedTuple
+
+from inference import drugs
+from inference.doses import Dose
+from inference.observations import FEELING_WORDS
+from inference.reporting import wording
+from inference.reporting.medication import Due, Medication, medication_of
+from inference.reporting.patterns import changed_within, changes
+from inference.reporting.report import Report
+
+IN_DOUBT = " (time in doubt)"
+DIARY_HEADING = "Patient's word"
+
+
+class Listing(NamedTuple):
+    """Some entries of one kind, under their heading."""
+
+    heading: str
+    entries: Sequence[str]
+    remarks: Sequence[str] = ()  # Sentences about them all
+
+    @property
+    def in_a_line(self) -> str:
+        words = f"{self.heading}: {'; '.join(self.entries)}"
+        if not words.endswith((".", "!", "?")):
+            words += "."
+        return " ".join([words, *self.remarks])
+
+
+def of_one_day(report: Report) -> list[Listing]:
+    """The record of a day or a night, each part in the order of time."""
+    listings = [
+        Listing("Notes", _notes(report)),
+        *_doses_of_one_day(report),
+        *_schedules(report),
+        Listing(DIARY_HEADING, _diary_of_one_day(report)),
+    ]
+    return [listing for listing in listings if listing.entries]
+
+
+def of_several_days(report: Report) -> list[Listing]:
+    """The record of a longer period. Doses of one drug are said together, and so are like answers."""
+    listings = [
+        *_schedules(report),
+        _changes(report),
+        Listing("Notes", _notes(report)),
+        Listing("Doses logged", _doses_by_drug(report)),
+        Listing("Not logged", _missing_by_drug(report)),
+        Listing(DIARY_HEADING, _diary_by_feeling(report)),
+    ]
+    return [listing for listing in listings if listing.entries]
+
+
+def _notes(report: Report) -> list[str]:
+    entries = []
+    for note in report.notes:
+        when = f"{wording.moment(report, note.start)} to {wording.clock_time(report, note.end)}"
+        if note.left_out:
+            when += ", left out"
+        entries.append(f"{when}: {note.text}")
+    return entries
+
+
+def _schedules(report: Report) -> list[Listing]:
+    return [
+        Listing(f"Schedule from {wording.short_date(schedule.since)}", [wording.schedule_words(schedule)])
+        for schedule in report.schedules_in_force
+    ]
+
+
+def _changes(report: Report) -> Listing:
+    """What changed on which days, and what that means for the figures."""
+    by_day = changes(report)
+    entries = [f"{' and '.join(what)} on {wording.day_label(report, day)}" for day, what in by_day.items()]
+    remarks = []
+    if changed_within(report):
+        remarks.append(wording.MIXED)
+    if any("model" in what for what in by_day.values()):
+        remarks.append(f"Model {report.model.name} judges every day here.")
+    return Listing("► Changed", entries, remarks)
+
+
+def _doses_of_one_day(report: Report) -> list[Listing]:
+    totals = []
+    logged = []
+    missing = []
+    for day in report.days:
+        medication = medication_of(report, day)
+        total = wording.levodopa_words(medication)
+        if len(report.days) > 1:
+            total += f" on {wording.day_label(report, day.date)}"
+        totals.append(total)
+        logged += [_logged(report, medication, dose) for dose in medication.doses]
+        missing += [_missing(report, due) for due in medication.not_logged]
+    return [
+        Listing("Doses logged", logged, [f"Levodopa: {'; '.join(totals)}."]),
+        Listing("Not logged", list(dict.fromkeys(missing))),
+    ]
+
+
+def _logged(report: Report, medication: Medication, dose: Dose) -> str:
+    words = f"{wording.clock_time(report, dose.time)} {wording.drug_words(dose)}".rstrip()
+    if not drugs.is_levodopa(dose.drug):
+        words += " (◆, not levodopa)"
+    return words + _remarks_on(medication, dose)
+
+
+def _remarks_on(medication: Medication, dose: Dose) -> str:
+    """What we noticed about a dose, and its own note."""
+    words = ""
+    if dose in medication.late_minutes:
+        words += f" ({wording.duration(medication.late_minutes[dose])} late)"
+    if dose in medication.likely_repeats:
+        words += " (logged twice?)"
+    if dose.time_in_doubt:
+        words += IN_DOUBT
+    if dose.note:
+        words += f" (“{dose.note}”)"
+    return words
+
+
+def _missing(report: Report, due: Due) -> str:
+    time = wording.clock_time(report, due.time)
+    if drugs.is_levodopa(due.entry.drug):
+        return time
+    return f"{time} {due.entry.drug}"
+
+
+def _diary_of_one_day(report: Report) -> list[str]:
+    entries = []
+    for answer in report.diary:
+        words = f"{wording.clock_time(report, answer.time)} {FEELING_WORDS[answer.feeling].lower()}"
+        if answer.time_in_doubt:
+            words += IN_DOUBT
+        entries.append(words)
+    return entries
+
+
+class _Logged(NamedTuple):
+    """Something that happened, or was due, at one time."""
+
+    what: str
+    time: datetime
+    remarks: str = ""
+
+
+def _doses_by_drug(report: Report) -> list[str]:
+    logged = []
+    for day in report.days:
+        medication = medication_of(report, day)
+        for dose in medication.doses:
+            what = wording.drug_words(dose) or "drug not named"
+            logged.append(_Logged(what, dose.time, _remarks_on(medication, dose)))
+    return _grouped(report, logged)
+
+
+def _missing_by_drug(report: Report) -> list[str]:
+    missing = [due for day in report.days for due in medication_of(report, day).not_logged]
+    return _grouped(report, [_Logged(wording.drug_words(due.entry), due.time) for due in missing])
+
+
+def _diary_by_feeling(report: Report) -> list[str]:
+    answers = []
+    for answer in report.diary:
+        remarks = ""
+        if answer.time_in_doubt:
+            remarks = IN_DOUBT
+        answers.append(_Logged(FEELING_WORDS[answer.feeling].lower(), answer.time, remarks))
+    return _grouped(report, answers)
+
+
+def _grouped(report: Report, logged: Sequence[_Logged]) -> list[str]:
+    """An entry for each thing, with its times day by day."""
+    times: dict[str, dict[date, list[str]]] = {}
+    for each in logged:
+        by_day = times.setdefault(each.what, {})
+        on_its_day = by_day.setdefault(report.local(each.time).date(), [])
+        on_its_day.append(wording.clock_time(report, each.time) + each.remarks)
+    entries = []
+    for what, by_day in times.items():
+        days = [f"{wording.day_label(report, day)} {', '.join(at)}" for day, at in by_day.items()]
+        entries.append(f"{what} on {' · '.join(days)}")
+    return entries

@@ -1,0 +1,98 @@
+"""Turns what is on a canvas into a PNG, an SVG, the pages of a PDF, or a notebook's figure."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterable
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.figure import Figure
+from matplotlib.transforms import Affine2D, Transform
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
+
+from server.charts.canvas import WIDTH, Canvas
+from server.charts.labels import POINTS_PER_INCH
+
+DPI = 150
+NOTEBOOK_DPI = 100
+
+# The warning would put a name's letters in the log.
+warnings.filterwarnings("ignore", "Glyph .* missing from")
+
+
+class _NotebookFigure(Figure):
+    """A figure that shows itself. A notebook shows a plain one only once pyplot has been loaded."""
+
+    def _repr_png_(self) -> bytes:
+        file = io.BytesIO()
+        self.savefig(file, format="png", dpi=NOTEBOOK_DPI)
+        return file.getvalue()
+
+
+def as_figure(canvas: Canvas) -> Figure:
+    figure = _without_words(canvas)
+    points = _in_points(figure, canvas)
+    for label in canvas.labels:
+        figure.text(label.x, label.y, label.text, transform=points, zorder=len(canvas.strokes), **label.style())
+    return figure
+
+
+def as_pdf(pages: Iterable[Canvas], description: str) -> bytes:
+    file = io.BytesIO()
+    with PdfPages(file, metadata={"Subject": description, "CreationDate": None}) as pdf:
+        for page in pages:
+            pdf.savefig(as_figure(page))
+    return file.getvalue()
+
+
+def as_svg(canvas: Canvas, description: str) -> bytes:
+    file = io.BytesIO()
+    _without_words(canvas).savefig(file, format="svg", dpi=DPI, metadata={"Description": description, "Date": None})
+    words = "".join(label.svg() for label in canvas.labels)
+    return _without_css(file.getvalue()).replace(b"</svg>", f"{words}</svg>".encode())
+
+
+def as_png(canvas: Canvas, description: str) -> bytes:
+    figure = _without_words(canvas)
+    figure.set_dpi(DPI)
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+    image = Image.frombytes("RGB", size, pixels, "raw", "RGBX")
+    for label in canvas.labels:
+        label.stamp(image, DPI)
+    about = PngInfo()
+    about.add_text("Description", description)
+    file = io.BytesIO()
+    image.save(file, "png", pnginfo=about, dpi=(DPI, DPI), compress_level=2)
+    return file.getvalue()
+
+
+def _without_words(canvas: Canvas) -> Figure:
+    inches = (WIDTH / POINTS_PER_INCH, canvas.height / POINTS_PER_INCH)
+    figure = _NotebookFigure(figsize=inches, facecolor="white")
+    points = _in_points(figure, canvas)
+    for layer, stroke in enumerate(canvas.strokes):
+        artist = stroke.make_artist()
+        artist.set_transform(Affine2D().translate(0, stroke.moved_down) + points)
+        artist.set_zorder(layer)
+        figure.add_artist(artist)
+    return figure
+
+
+def _in_points(figure: Figure, canvas: Canvas) -> Transform:
+    """From a canvas's points, which run downward, to the figure's own places."""
+    shares = Affine2D().scale(1 / WIDTH, -1 / canvas.height).translate(0, 1)
+    return shares + figure.transFigure
+
+
+def _without_css(svg: bytes) -> bytes:
+    """The SVG with its inline styles as plain attributes, which a strict content security policy lets through."""
+    svg = re.sub(rb' style="([^"<>]*)"', _as_attributes, svg)
+    svg = re.sub(rb"<style .*?</style>", b"", svg)
+    return svg.replace(b"<svg ", b'<svg stroke-linejoin="round" ', 1)
+
+
+def _as_attributes(style: re.Match[bytes]) -> bytes:
+    properties = re.findall(rb"([a-z-]+): ([^;]+)", style[1])
+    return b"".join(b' %s="%s"' % name_and_value for name_and_value in properties)
