@@ -20,6 +20,7 @@ from server.auth.guard import Guard
 from server.metrics import Metrics
 from server.pages import (
     admin,
+    compare,
     details,
     discharge,
     dose_forms,
@@ -35,6 +36,7 @@ from server.pages import (
     schedule,
     set_up,
     sign_in,
+    week,
 )
 from server.pages.error_responses import problem
 from server.services.refresher import Refresher
@@ -46,6 +48,8 @@ PAGES = (
     patient_list,
     discharge,
     periods,
+    week,
+    compare,
     details,
     dose_forms,
     dose_sheets,

@@ -1,0 +1,42 @@
+"""Seven days together."""
+
+from datetime import timedelta
+
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.responses import RedirectResponse
+
+from inference.reporting.medication import medication_of
+from inference.reporting.patterns import changed_within, changes
+from server import charts
+from server.auth.access import Clinician, DayInPath, Db, InCare
+from server.pages.periods import ONE_DAY, DayInQuery, ahead_of_the_list
+from server.pages.rendering import as_picture, page
+from server.services import audited_reports
+
+WEEK = timedelta(7)
+
+router = APIRouter(prefix="/patients/{patient_id}", dependencies=[Depends(ahead_of_the_list)])
+
+
+@router.get("/weeks")
+def go_to_week(database: Db, patient: InCare, day: DayInQuery = None) -> Response:
+    day = day or audited_reports.latest_date(database, patient)
+    return RedirectResponse(f"/patients/{patient.id}/weeks/{day}", 303)
+
+
+@router.get("/weeks/{day}")
+def week_page(request: Request, database: Db, caller: Clinician, patient: InCare, day: DayInPath) -> Response:
+    """The seven days that end on `day`."""
+    report = audited_reports.view(database, caller, patient, day - WEEK + ONE_DAY, day, what="week")
+    return page(
+        request,
+        "week.html",
+        patient=patient,
+        report=report,
+        day=day,
+        step=WEEK,
+        picture=as_picture(charts.draw(report, patient.name)),
+        changes=changes(report),
+        mixed=changed_within(report),
+        medication=[medication_of(report, each) for each in report.days],
+    )
