@@ -39,7 +39,9 @@ from server.pages import (
     week,
 )
 from server.pages.error_responses import problem
+from server.services.day_filler import DayFiller
 from server.services.refresher import Refresher
+from server.services.traffic import Traffic
 from server.storage.database import Database
 
 API = (gateway, doses, diary, results)
@@ -69,7 +71,9 @@ PAGES = (
 @asynccontextmanager
 async def _refreshing(app: FastAPI) -> AsyncIterator[None]:
     app.state.refresher.start()
+    app.state.day_filler.start()
     yield
+    await asyncio.to_thread(app.state.day_filler.stop)
     await asyncio.to_thread(app.state.refresher.stop)
 
 
@@ -84,12 +88,15 @@ def create_app(database: Database, gateway_for_phones: HostedGateway | None = No
         lifespan=_refreshing,
         dependencies=[Depends(check_declared_length)],
     )
+    traffic = Traffic()
     app.state.refresher = Refresher(database)
+    app.state.day_filler = DayFiller(database, traffic)
     app.state.database, app.state.metrics = database, Metrics()
     app.state.syncs = phone_socket.Syncs(gateway_for_phones) if gateway_for_phones else None
     app.state.readers = asyncio.Semaphore(recordings.READERS_AT_ONCE)
     scratch.sweep(Path(gettempdir()))
     app.add_middleware(Guard, database=database, metrics=app.state.metrics, problem=problem)
+    app.add_middleware(traffic.counting)
     for error in (HTTPException, RequestValidationError, InputError):
         app.add_exception_handler(error, problem)
     for module in API:

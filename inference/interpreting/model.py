@@ -1,10 +1,11 @@
 """A model: its decision, its classifiers, the thresholds by part of the body, and where those came from."""
 
+import hashlib
 import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -112,6 +113,11 @@ class Model:
     format_version: int = FORMAT_VERSION  # Of its file
     own_decision: Decision | None = None
     fitted_to: FittedTo | None = None  # Whose ratings on a server it was fitted to
+
+    @cached_property
+    def key(self) -> str:
+        """A short hash of all that it holds. It tells apart two models of one name."""
+        return hashlib.sha256(repr(self.document()).encode()).hexdigest()[:16]
 
     @property
     def decision(self) -> Decision:

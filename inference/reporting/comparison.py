@@ -145,7 +145,7 @@ def _flags_of(report: Report) -> list[str]:
 
 
 def _about_method(report: Report) -> list[str]:
-    return [*warnings.of_model(report.model, report.rules, report.days), *warnings.of_unknown_drugs(report.doses)]
+    return [*report.model_warnings, *warnings.of_unknown_drugs(report.doses)]
 
 
 def _figures(report: Report, figure: DayFigure) -> list[float]:

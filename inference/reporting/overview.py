@@ -39,7 +39,7 @@ def warnings_about(report: Report) -> list[str]:
     """What is particular to this patient, and is not in the answer itself."""
     found = [*answer.caveats(report.conclusion), *report.warnings]
     if Doubt.LEFT_OUT in report.conclusion.doubts:
-        said_already = list(warnings.of_left_out(report.days))
+        said_already = list(warnings.of_left_out(sum(day.minutes["left_out"] for day in report.days)))
         found = [words for words in found if words not in said_already]
     if report.conclusion.is_one_day and report.conclusion.kind != Kind.CANNOT_TELL:
         found.append("This is one day, which is too little to show a pattern.")

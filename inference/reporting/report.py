@@ -264,13 +264,19 @@ class Report:
         by_start = {schedule.since: schedule for schedule in each_day if schedule}
         return list(by_start.values())
 
+    @property
+    def model_warnings(self) -> list[str]:
+        """Where the model, or the rules that judged its days, may not suit them."""
+        rates = (warnings.sample_rates(self.model, day) for day in self.days)
+        return list(warnings.of_model(self.model, self.rules, rates))
+
     @cached_property
     def warnings(self) -> list[str]:
         """What weakens this report in particular."""
         return [
             *self.cautions,
-            *warnings.of_left_out(self.days),
-            *warnings.of_model(self.model, self.rules, self.days),
+            *warnings.of_left_out(sum(day.minutes["left_out"] for day in self.days)),
+            *self.model_warnings,
             *warnings.of_unknown_drugs(self.doses),
             *warnings.of_slips(self.doses, self.zones, with_dates=len(self.days) != 1),
             *warnings.of_clock(self.doses, self.diary),
@@ -298,11 +304,7 @@ class Report:
         """How many of a day's last epochs are still in the future. They are not missing data."""
         if self.as_of is None:
             return 0
-        begun = int(self.as_of.timestamp()) // EPOCH_S - day.first_slot
-        measured = np.flatnonzero(day.timeline.state != State.NO_DATA)
-        if len(measured):
-            begun = max(begun, int(measured[-1]) + 1)  # A band's clock may run fast.
-        return len(day) - min(max(begun, 0), len(day))
+        return epochs_to_come(day.first_slot, len(day), epochs_to_last_measured(day), self.as_of)
 
     def minutes_so_far(self, day: Day) -> dict[str, float]:
         """A day's minutes of each kind, without the hours that are still to come."""
@@ -332,6 +334,21 @@ class Report:
                 else:
                     merged.append(episode)
         return merged
+
+
+def epochs_to_last_measured(day: Day) -> int:
+    """How many epochs a day has, up to the last with any data."""
+    measured = np.flatnonzero(day.timeline.state != State.NO_DATA)
+    if not len(measured):
+        return 0
+    return int(measured[-1]) + 1
+
+
+def epochs_to_come(first_slot: int, epochs: int, to_last_measured: int, now: datetime) -> int:
+    """How many of a day's epochs are still in the future."""
+    by_the_clock = int(now.timestamp()) // EPOCH_S - first_slot
+    begun = max(by_the_clock, to_last_measured)  # A band's clock may run fast.
+    return max(epochs - begun, 0)
 
 
 def _as_one(earlier: Episode, later: Episode) -> Episode:

@@ -1,6 +1,8 @@
 """What weakens one report in particular, in words. The cautions that hold for every report are in `report`."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,13 +19,30 @@ SAME_RATE = 0.1  # Clocks differ a little.
 STRAY_SHARE = 0.02  # Of epochs. One that lost samples seems to have another rate.
 
 
-def of_left_out(days: Sequence[Day]) -> Iterator[str]:
-    minutes = sum(day.minutes["left_out"] for day in days)
+@dataclass(frozen=True)
+class SampleRates:
+    """A day's epochs, counted by whether they were sampled at a rate that its model was fitted at."""
+
+    as_fitted: int
+    others: dict[int, int]  # By their rate, in whole Hz
+
+
+def sample_rates(model: Model, day: Day) -> SampleRates:
+    by_track = [track.context["rate_hz"] for track in day.tracks.values()]
+    rates_hz = np.concatenate([np.empty(0), *by_track])
+    rates_hz = rates_hz[np.isfinite(rates_hz)]
+    as_fitted = (np.abs(rates_hz[:, None] / np.array(model.rates_hz) - 1) <= SAME_RATE).any(axis=1)
+    others_hz, counts = np.unique(np.rint(rates_hz[~as_fitted]), return_counts=True)
+    others = {int(hz): int(count) for hz, count in zip(others_hz, counts, strict=True)}
+    return SampleRates(int(as_fitted.sum()), others)
+
+
+def of_left_out(minutes: float) -> Iterator[str]:
     if minutes:
         yield f"A clinician left {minutes:g} min of worn time out of these figures."
 
 
-def of_model(model: Model, rules: Rules, days: Sequence[Day]) -> Iterator[str]:
+def of_model(model: Model, rules: Rules, rates: Iterable[SampleRates]) -> Iterator[str]:
     """Where the model, or the rules that judged these days, may not suit them."""
     from_older = f"is from an older lidwatch, and is estimated by the old rules, {OLD_WEAKNESS}."
     if model.rules == Rules.FIRST:
@@ -35,23 +54,22 @@ def of_model(model: Model, rules: Rules, days: Sequence[Day]) -> Iterator[str]:
     if model.was_fitted_under_other_rules:
         yield f"Model {model.name} was fitted under an older lidwatch's rules. Fit it again from the ratings."
     if model.depends_on_rate:
-        yield from _of_rate(model, days)
+        yield from _of_rate(model, rates)
 
 
-def _of_rate(model: Model, days: Sequence[Day]) -> Iterator[str]:
-    by_track = [track.context["rate_hz"] for day in days for track in day.tracks.values()]
-    rates_hz = np.concatenate([np.empty(0), *by_track])
-    rates_hz = rates_hz[np.isfinite(rates_hz)]
-    fitted_hz = np.array(model.rates_hz)
-    as_fitted = (np.abs(rates_hz[:, None] / fitted_hz - 1) <= SAME_RATE).any(axis=1)
-    others_hz = rates_hz[~as_fitted]
-    if len(others_hz) <= STRAY_SHARE * len(rates_hz):
+def _of_rate(model: Model, rates: Iterable[SampleRates]) -> Iterator[str]:
+    as_fitted = 0
+    others: Counter[int] = Counter()
+    for day in rates:
+        as_fitted += day.as_fitted
+        others.update(day.others)
+    if others.total() <= STRAY_SHARE * (as_fitted + others.total()):
         return
     fitted_at = "does not say at which it was fitted"
-    if len(fitted_hz):
-        listed = ", ".join(f"{hz:g}" for hz in fitted_hz)
+    if model.rates_hz:
+        listed = ", ".join(f"{hz:g}" for hz in model.rates_hz)
         fitted_at = f"was fitted at {listed} Hz"
-    usual_hz = np.percentile(others_hz, 50, method="nearest")
+    usual_hz = np.percentile(list(others.elements()), 50, method="nearest")
     here = f"This is at {usual_hz:.0f} Hz, so its grades may be wrong."
     yield f"This model depends on the sample rate, and {fitted_at}. {here}"
 

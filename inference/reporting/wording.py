@@ -200,14 +200,22 @@ def midnight_note(report: Report, episode: Episode) -> str:
 
 def why_not_averaged(report: Report, day: Day) -> str:
     """The reason that a day is not in the averages. It is empty for one that is."""
-    if not report.is_over(day):
-        return "Not over"
-    if day.is_mostly_left_out:
-        return "Mostly left out"
-    if not day.enough_wear:
-        return "Too little wear"
-    if report.lacks_a_band(day):
+    unfit = why_unfit_to_average(
+        is_over=report.is_over(day), is_mostly_left_out=day.is_mostly_left_out, enough_wear=day.enough_wear
+    )
+    if not unfit and report.lacks_a_band(day):
         return "A band was missing"
+    return unfit
+
+
+def why_unfit_to_average(*, is_over: bool, is_mostly_left_out: bool, enough_wear: bool) -> str:
+    """The reason that lies in a day itself, whatever it is compared with. It is empty if there is none."""
+    if not is_over:
+        return "Not over"
+    if is_mostly_left_out:
+        return "Mostly left out"
+    if not enough_wear:
+        return "Too little wear"
     return ""
 
 

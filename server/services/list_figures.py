@@ -6,23 +6,21 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from importlib.metadata import version
 from math import inf
-from pathlib import Path
 from typing import Literal, NamedTuple
 
-from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
+from pydantic import TypeAdapter, ValidationError, with_config
 from sqlalchemy import Connection
 from sqlalchemy.exc import IntegrityError
 
-import inference
 from inference.concluding.digest import Digest, digest_of
 from inference.concluding.record import RatingCheck
 from inference.epoch import EPOCH_S, slot_start
 from inference.interpreting.day import DAY_EPOCHS, MARGIN_EPOCHS, dates_between, slots_of
 from inference.reporting.burden import Burden, burden_of
 from inference.reporting.change import EARLIER_DAYS, Change, change_of
-from server.services import reports
+from server.services import code_hash, reports
+from server.services.day_cache import BYTES_AS_TEXT
 from server.storage import epochs, list_figures, patients, stamps
 from server.storage.database import Database
 from server.storage.list_figures import Standing
@@ -34,25 +32,6 @@ MOST_BEHIND_EPOCHS = 3600 // EPOCH_S
 REACH_EPOCHS = (EARLIER_DAYS + 3) * DAY_EPOCHS + MARGIN_EPOCHS
 
 
-def _digest_of_code() -> str:
-    """A hash of the code, so that nobody has to raise a number when a rule changes.
-
-    It reads only sources, so two builds of a release agree.
-    """
-    digest = hashlib.sha256(version("lidwatch").encode())  # A wheel holds no sources of its kernels.
-    for folder in (Path(inference.__file__).parent, Path(__file__).parent, Path(epochs.__file__).parent):
-        for path in sorted(folder.rglob("*")):
-            if path.suffix in (".py", ".toml", ".pyx", ".h"):
-                digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
-CODE = _digest_of_code()  # On import, since an upgrade replaces the files under a running server
-
-
-_BYTES_AS_TEXT = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
-
-
 @dataclass(frozen=True)
 class LatestDays:
     """All that the answer needs of a patient's latest days, but for their doses and schedules."""
@@ -61,7 +40,7 @@ class LatestDays:
     rating_check: RatingCheck
 
 
-@with_config(_BYTES_AS_TEXT)
+@with_config(BYTES_AS_TEXT)
 @dataclass(frozen=True)
 class _Shown:
     """What a row of the list shows, with the stamps of the epochs that it was made from."""
@@ -75,7 +54,7 @@ class _Shown:
     version: Literal[2] = 2
 
 
-@with_config(_BYTES_AS_TEXT)
+@with_config(BYTES_AS_TEXT)
 @dataclass(frozen=True)
 class _EarlierDay:
     """A day's figures, with the first and last hour that bear on them, and the stamp of those."""
@@ -202,7 +181,7 @@ def _stamp(stamped: dict[int, int], hours: tuple[int, int]) -> int:
 def _bases(connection: Connection, numbers: Collection[int]) -> dict[int, str]:
     """For each patient, a hash of all that their figures rest on, but for the epochs."""
     found = list_figures.settings(connection, numbers)
-    return {number: hashlib.sha256(f"{CODE} {each}".encode()).hexdigest() for number, each in found.items()}
+    return {number: hashlib.sha256(f"{code_hash.CODE} {each}".encode()).hexdigest() for number, each in found.items()}
 
 
 def _checked(standing: Standing, basis: str) -> Figures:

@@ -1,4 +1,7 @@
-"""Interprets what is stored, afresh. Whatever else comes to bear on a state goes in `storage.list_figures.settings`."""
+"""Interprets what is stored, afresh.
+
+Whatever else comes to bear on a state goes in `day_basis`, and in `storage.list_figures.settings`.
+"""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -8,6 +11,7 @@ from sqlalchemy import Connection
 
 from inference.concluding.digest import digest_of
 from inference.concluding.record import LEAST_RATED_GRADE, NOT_RATED, RatingCheck, check_ratings
+from inference.doses import Dose
 from inference.epoch import Site, slot_start
 from inference.interpreting import overlaps
 from inference.interpreting.day import dates_between, slots_needed, slots_of
@@ -35,30 +39,49 @@ def report_for(
     rating_check: RatingCheck = NOT_RATED,
 ) -> Report:
     """The report of these days. With `sites`, it is as if no other band had been worn."""
-    needed = slots_needed(first, last, patient.zones)
-    shown = slots_of(first, last, patient.zones)
-    tracks, cautions = _one_track_a_site(connection, patient, needed, shown)
-    if sites:
-        tracks = {site: track for site, track in tracks.items() if site in sites}
-    if model is None:
-        model = _able_model(given_models(connection, patient), [track.between(*shown) for track in tracks.values()])
-
-    logged = list(doses.between(connection, patient.number, *map(slot_start, needed)).values())
-    notes = observations.notes_between(connection, patient.number, *map(slot_start, needed)).values()
-    left_out = [note.slots for note in notes if note.left_out]
-    report = make_report(tracks, logged, model, patient.zones, dates=dates_between(first, last), left_out=left_out)
-    start, end = map(slot_start, shown)
+    start, end = map(slot_start, slots_of(first, last, patient.zones))
+    logged = doses_around(connection, patient, first, last)
+    report, shown_sources = interpreted(connection, patient, first, last, logged, model, sites)
     return replace(
         report,
-        cautions=cautions,
+        cautions=disagreements(connection, patient, shown_sources),
         identifier=patient.identifier or patient.id,
         schedules=schedules.history(connection, patient.number),
         models_given=[patient.date_at(time) for time in models.times_given(connection, patient.number)],
-        notes=[note for note in notes if note.end > start and note.start < end],
+        notes=list(observations.notes_between(connection, patient.number, start, end).values()),
         diary=list(diary.between(connection, patient.number, start, end).values()),
         as_of=datetime.now(UTC),
         rating_check=rating_check,
     )
+
+
+def interpreted(
+    connection: Connection,
+    patient: Patient,
+    first: date,
+    last: date,
+    logged: Sequence[Dose] = (),
+    model: Model | None = None,
+    sites: Collection[Site] = (),
+) -> tuple[Report, dict[Site, int]]:
+    """The bare report of these days, and the source that is shown at each site where sources disagree."""
+    needed = slots_needed(first, last, patient.zones)
+    shown = slots_of(first, last, patient.zones)
+    tracks, shown_sources = _one_track_a_site(connection, patient, needed, shown)
+    if sites:
+        tracks = {site: track for site, track in tracks.items() if site in sites}
+    if model is None:
+        model = _able_model(given_models(connection, patient), [track.between(*shown) for track in tracks.values()])
+    notes = observations.notes_between(connection, patient.number, *map(slot_start, needed)).values()
+    left_out = [note.slots for note in notes if note.left_out]
+    report = make_report(tracks, logged, model, patient.zones, dates=dates_between(first, last), left_out=left_out)
+    return report, shown_sources
+
+
+def doses_around(connection: Connection, patient: Patient, first: date, last: date) -> list[Dose]:
+    """The doses of these days, with those of the hours before and after."""
+    start, end = map(slot_start, slots_needed(first, last, patient.zones))
+    return list(doses.between(connection, patient.number, start, end).values())
 
 
 def latest_period(connection: Connection, patient: Patient, until: date | None = None) -> tuple[date, date] | None:
@@ -93,8 +116,8 @@ def rating_check_of(connection: Connection, patient: Patient) -> RatingCheck:
 
 def _one_track_a_site(
     connection: Connection, patient: Patient, needed: tuple[int, int], shown: tuple[int, int]
-) -> tuple[dict[Site, Track], list[str]]:
-    """Each site's epochs in the slots that are needed, and a caution if sources disagree in those that are shown."""
+) -> tuple[dict[Site, Track], dict[Site, int]]:
+    """Each site's epochs in the slots that are needed, and the source that wins where some disagree in those shown."""
     start, end = shown
     tracks = {}
     winners = {}
@@ -103,20 +126,20 @@ def _one_track_a_site(
         in_view = [clash for clash in clashes if clash.first < end and clash.last >= start]
         if in_view:
             winners[site] = list(by_source)[in_view[-1].shown]
+    return tracks, winners
+
+
+def disagreements(connection: Connection, patient: Patient, winners: dict[Site, int]) -> list[str]:
+    """The caution that names the source that is shown at each site, if sources disagree at any."""
     if not winners:
-        return tracks, []
-    return tracks, [_disagreement(connection, patient, winners)]
-
-
-def _disagreement(connection: Connection, patient: Patient, winners: dict[Site, int]) -> str:
-    """The caution that names the source that is shown at each site."""
+        return []
     known = sources.of_patient(connection, patient.number)
     labels = dict.fromkeys(known.get(number, sources.unknown(number)).label for number in winners.values())
     printable = "".join(filter(str.isprintable, ", ".join(labels)))
     places = f"{len(winners)} sites"
     if len(winners) == 1:
         places = f"the {site_list(winners)}"
-    return f"Sources disagree at {places}. Where they overlap, only the later is shown: {printable}."
+    return [f"Sources disagree at {places}. Where they overlap, only the later is shown: {printable}."]
 
 
 def given_models(connection: Connection, patient: Patient) -> list[Model]:

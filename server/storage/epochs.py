@@ -1,12 +1,13 @@
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from sqlalchemy import Column, ColumnElement, Connection, LargeBinary, String, cast, delete, func, select
 
 from inference.epoch import Epoch, Site
 from inference.interpreting.track import PackedGroup, Track, pack, unpack
-from server.storage import stamps
+from server.storage import per_span, stamps
+from server.storage.per_span import PatientSpan
 from server.storage.schema import epochs
 
 _CONTENT = ("coverage", "context", "scores", "classifiers")  # In the order that ranks two versions
@@ -20,6 +21,7 @@ _INTO = f"INSERT INTO epochs (patient, source, slot, site, {', '.join(_CONTENT)}
 _SQLITE = f"{_INTO} VALUES (?, ?, ?, ?, ?, ?, ?, ?) {_ON_CONFLICT}"
 _POSTGRESQL = f"""{_INTO} SELECT * FROM unnest(
     %b::int[], %b::int[], %b::int[], %b::text[], %b::smallint[], %b::bytea[], %b::bytea[], %b::text[]) {_ON_CONFLICT}"""
+_ANY = "EXISTS (SELECT 1 FROM epochs WHERE patient = span.patient AND slot >= span.low AND slot < span.high)"
 
 
 def add(connection: Connection, patient: int, source: int, batch: Iterable[Epoch]) -> None:
@@ -79,9 +81,17 @@ def extents(connection: Connection, patient: int, first: int = 0, last: int = 2*
     return [Extent(*row) for row in connection.execute(query.where(c.patient == patient, c.slot.between(first, last)))]
 
 
+def any_in(connection: Connection, spans: Sequence[PatientSpan]) -> list[bool]:
+    """For each span of slots, whether it has an epoch. That takes one look in the index, however many it has."""
+    return [bool(found) for found in per_span.ask(connection, _ANY, spans)]
+
+
 def remove(connection: Connection, patient: int, source: int) -> int:
-    stamps.note_removal(connection, patient, source)
-    return connection.execute(delete(epochs).where(epochs.c.patient == patient, epochs.c.source == source)).rowcount
+    """Remove a source's epochs, and say how many there were. Their hours are stamped, even those that never were."""
+    of_source = (epochs.c.patient == patient) & (epochs.c.source == source)
+    hours = connection.scalars(select(epochs.c.slot // stamps.HOUR_EPOCHS).where(of_source).distinct()).all()
+    stamps.renew(connection, patient, source, [stamps.REMOVAL, *hours])
+    return connection.execute(delete(epochs).where(of_source)).rowcount
 
 
 def last_slot(connection: Connection, patient: int, before: int | None = None) -> int | None:

@@ -117,6 +117,16 @@ list_figures = Table(  # A cache
     Column("days", String, nullable=False),
 )
 
+day_facts = Table(  # A cache
+    "day_facts",
+    metadata,
+    _patient(primary_key=True),
+    Column("date", Date, primary_key=True),
+    Column("basis", String, nullable=False),  # A hash of all that it was made from
+    Column("made", Instant, nullable=False),
+    Column("facts", String),  # JSON, with a version inside. Null if the day could not be worked out.
+)
+
 readings = Table(  # Uploaded files that have been measured, and wait for a clinician's word
     "readings",
     metadata,

@@ -4,21 +4,27 @@ While the sum over some hours is the same, so are their epochs. Each source has 
 """
 
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from sqlalchemy import Connection, delete, func, select
+from sqlalchemy import Connection, func, select
 
 from inference.epoch import EPOCH_S
+from server.storage import per_span
+from server.storage.per_span import PatientSpan
 from server.storage.schema import stamps
 
-REMOVAL = -1  # The hour under which a source's removal is stamped
+HOUR_EPOCHS = 3600 // EPOCH_S
+REMOVAL = -1  # The hour under which a source's removal is stamped, besides those that it had epochs in
 
 _INTO = "INSERT INTO stamps (patient, source, stamp, hour)"
 _ON_CONFLICT = "ON CONFLICT (patient, hour, source) DO UPDATE SET stamp = excluded.stamp"
+_SUM = """
+    SELECT coalesce(sum(stamp), 0) FROM stamps WHERE patient = span.patient AND hour >= span.low AND hour < span.high
+"""
 
 
 def hour_of(slot: int) -> int:
-    return slot * EPOCH_S // 3600
+    return slot // HOUR_EPOCHS
 
 
 def renew(connection: Connection, patient: int, source: int, hours: Iterable[int]) -> None:
@@ -28,9 +34,10 @@ def renew(connection: Connection, patient: int, source: int, hours: Iterable[int
     connection.exec_driver_sql(f"{_INTO} VALUES ({marks}) {_ON_CONFLICT}", rows)
 
 
-def note_removal(connection: Connection, patient: int, source: int) -> None:
-    connection.execute(delete(stamps).where(stamps.c.patient == patient, stamps.c.source == source))
-    renew(connection, patient, source, [REMOVAL])
+def of_slots(connection: Connection, spans: Sequence[PatientSpan]) -> list[int]:
+    """One stamp for each span of slots. It is 0 for epochs from before there were stamps, until one of them changes."""
+    hours = [PatientSpan(span.patient, hour_of(span.first), hour_of(span.end - 1) + 1) for span in spans]
+    return per_span.ask(connection, _SUM, hours)
 
 
 def by_hour(connection: Connection, patient: int, first_hour: int) -> dict[int, int]:

@@ -10,7 +10,7 @@ import pytest
 from inference.interpreting.model import load_model
 from inference.observations import Note
 from inference.reporting.change import EARLIER_DAYS
-from server.services import list_figures, notes, patients, ratings, refresher, reports, sources
+from server.services import code_hash, list_figures, notes, patients, ratings, refresher, reports, sources
 from server.storage import epochs
 from server.storage import sources as stored_sources
 from server.storage.database import open_database
@@ -57,7 +57,7 @@ def test_whatever_bears_on_a_figure_withdraws_it_on_every_server(one_day, monkey
         (lambda: ratings.withdraw_model(*who, "own"), 30),
         (lambda: patients.set_details(*who, "A", "Europe/Paris"), 30),
         (lambda: patients.set_details(*who, "A", "Europe/Paris"), None),
-        (lambda: monkeypatch.setattr(list_figures, "CODE", "a later release"), 30),
+        (lambda: monkeypatch.setattr(code_hash, "CODE", "a later release"), 30),
         (lambda: clinic.sql("UPDATE list_figures SET shown = '{}'"), 30),
         (lambda: clinic.sql("DELETE FROM stamps"), 30),
         (lambda: clinic.sql("DELETE FROM list_figures"), 30),

@@ -1,0 +1,85 @@
+"""What the overview, the list and the months need of one day. It is small enough to cache.
+
+It knows nothing of doses, nor of the present time, so neither can outdate it.
+"""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from inference.concluding.digest import Digest, digest_of
+from inference.epoch import Site, slot_start
+from inference.interpreting.lanes import EPOCH_MINUTES, Rules
+from inference.reporting import warnings, wording
+from inference.reporting.burden import Burden, burden_of
+from inference.reporting.report import Report, epochs_to_come, epochs_to_last_measured
+from inference.reporting.warnings import SampleRates
+
+
+@dataclass(frozen=True)
+class DayFacts:
+    """One day that has data, without its lanes and tracks."""
+
+    digest: Digest
+    burden: Burden
+    minutes: dict[str, float]  # As `Day.minutes`, so `no_data` includes any hours that are still to come
+    findings: dict[str, float]  # As `Day.findings`
+    sites: tuple[Site, ...]  # As `Day.sites`: worn for at least half of the time that any band was
+    sites_with_data: tuple[Site, ...]
+    model_name: str
+    model_key: str  # Its `Model.key`, since two models may share a name
+    rules: Rules  # That judged any of the day
+    seeks_grade_2: bool  # Whether it was looked for throughout the day
+    is_mostly_left_out: bool
+    may_mistake_a_band_put_down: bool
+    epochs_to_last_measured: int
+    sample_rates: SampleRates
+    shown_sources: dict[Site, int]  # At each site where sources disagree, the number of the one that is shown
+
+    @property
+    def date(self) -> date:
+        return self.digest.date
+
+    @property
+    def by_old_rules(self) -> bool:
+        """Whether the first release's rules judged any of the day."""
+        return Rules.FIRST in self.rules
+
+    def is_over(self, now: datetime) -> bool:
+        return slot_start(self.digest.first_slot + self.digest.epochs) <= now
+
+    def is_counted(self, now: datetime) -> bool:
+        """Whether the day goes into averages."""
+        return self.digest.enough_wear and self.is_over(now)
+
+    def why_not_averaged(self, now: datetime) -> str:
+        """The reason that the day is not in the averages. It is empty for one that is."""
+        return wording.why_unfit_to_average(
+            is_over=self.is_over(now), is_mostly_left_out=self.is_mostly_left_out, enough_wear=self.digest.enough_wear
+        )
+
+    def minutes_to_come(self, now: datetime) -> float:
+        """How much of the day's end is still in the future. It is not missing data."""
+        digest = self.digest
+        return EPOCH_MINUTES * epochs_to_come(digest.first_slot, digest.epochs, self.epochs_to_last_measured, now)
+
+
+def facts_of(report: Report, shown_sources: dict[Site, int]) -> DayFacts:
+    """The facts in the report of one day."""
+    (day,) = report.days
+    return DayFacts(
+        digest=digest_of(day, report.model),
+        burden=burden_of(report, *report.slots),
+        minutes=day.minutes,
+        findings=day.findings,
+        sites=day.sites,
+        sites_with_data=report.sites,
+        model_name=report.model.name,
+        model_key=report.model.key,
+        rules=report.rules,
+        seeks_grade_2=report.seeks_grade(2, day.timeline),
+        is_mostly_left_out=day.is_mostly_left_out,
+        may_mistake_a_band_put_down=report.may_mistake_a_band_put_down,
+        epochs_to_last_measured=epochs_to_last_measured(day),
+        sample_rates=warnings.sample_rates(report.model, day),
+        shown_sources=shown_sources,
+    )

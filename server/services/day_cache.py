@@ -1,0 +1,172 @@
+"""The cache of each day's facts. A day is kept with its basis, and checked against that whenever it is read.
+
+Nothing ever has to clear it, so no change can be missed, whichever server made it. It audits nothing.
+"""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from math import inf
+from typing import Literal
+
+from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
+from sqlalchemy import Connection
+from sqlalchemy.exc import IntegrityError, SQLAlchemyError
+
+from inference.interpreting.model import Model, default_model
+from inference.reporting.day_facts import DayFacts, facts_of
+from inference.reporting.report import Report
+from server.services import reports
+from server.services.day_basis import bases_of
+from server.services.faults import log_fault
+from server.storage import day_facts
+from server.storage.database import Database
+from server.storage.day_facts import StoredDay
+from server.storage.disk_space import DiskFullError
+from server.storage.patients import Patient
+
+FEW_DAYS = 31  # A page works out so many itself,
+PAGE_WAIT_S = 2  # for so long at most.
+RETRY_AFTER = timedelta(minutes=10)  # For a day that could not be worked out, in case the cause has passed
+
+BYTES_AS_TEXT = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64")
+
+
+@with_config(BYTES_AS_TEXT)
+@dataclass(frozen=True)
+class _StoredFacts:
+    """What a row's JSON holds."""
+
+    facts: DayFacts
+    version: Literal[1] = 1
+
+
+_STORED_FACTS = TypeAdapter(_StoredFacts)
+
+
+@dataclass(frozen=True)
+class CachedDays:
+    """What is known of some days at one moment. A day with no data is in none of these."""
+
+    facts: dict[date, DayFacts]  # In order
+    waiting: list[date]  # Not worked out yet
+    failed: list[date]  # Could not be worked out
+    models: dict[str, Model]  # By `DayFacts.model_key`
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every day with data has its facts. Nothing may be concluded until it has."""
+        return not self.waiting and not self.failed
+
+    @property
+    def days_with_data(self) -> int:
+        return len(self.facts) + len(self.waiting) + len(self.failed)
+
+
+class DayReader:
+    """Reads a patient's days within one snapshot, and works out those that are missing."""
+
+    def __init__(self, connection: Connection, patient: Patient) -> None:
+        self.connection = connection
+        self.new_rows: dict[date, StoredDay] = {}
+        self._patient = patient
+        self._models = [*reports.given_models(connection, patient), default_model()]
+        self._bases: dict[date, str] = {}
+        self._found: dict[date, DayFacts | None] = {}  # None for a day that could not be worked out
+
+    def read(self, dates: Sequence[date]) -> CachedDays:
+        """What is known of these days. It interprets nothing."""
+        self._look_up([day for day in dates if day not in self._bases])
+        facts = {}
+        waiting = []
+        failed = []
+        for day in sorted(self._bases.keys() & dates):
+            found = self._found.get(day)
+            if found:
+                facts[day] = found
+            elif day in self._found:
+                failed.append(day)
+            else:
+                waiting.append(day)
+        return CachedDays(facts, waiting, failed, {model.key: model for model in self._models})
+
+    def fill(self, dates: Sequence[date], deadline: float = inf) -> CachedDays:
+        """These days, with the missing ones worked out until a monotonic deadline. One always is, the latest first."""
+        for day in reversed(self.read(dates).waiting):
+            self._try_to_work_out(day)
+            if time.monotonic() >= deadline:
+                break
+        return self.read(dates)
+
+    def fill_for_a_page(self, dates: Sequence[date]) -> CachedDays:
+        """These days, with the missing ones worked out if they are few.
+
+        Of many, just one is. So a page that waits always gains, and hears of a fault such as a full disk.
+        """
+        if len(self.read(dates).waiting) > FEW_DAYS:
+            return self.fill(dates, -inf)
+        return self.fill(dates, time.monotonic() + PAGE_WAIT_S)
+
+    def interpret(self, day: date) -> Report:
+        """The whole report of one day, without the record. Its facts are cached, if it has data."""
+        self.read([day])
+        report, shown_sources = reports.interpreted(self.connection, self._patient, day, day)
+        if day in self._bases and not self._found.get(day):
+            facts = facts_of(report, shown_sources)
+            self._keep(day, facts, _STORED_FACTS.dump_json(_StoredFacts(facts)).decode())
+        return report
+
+    def _try_to_work_out(self, day: date) -> None:
+        """One day's fault marks it as failed, and leaves the others alone. A fault of the database is raised."""
+        try:
+            self.interpret(day)
+        except (SQLAlchemyError, DiskFullError):
+            raise
+        except Exception as error:
+            log_fault("A day could not be worked out", error)
+            self._keep(day, None, None)
+
+    def _keep(self, day: date, facts: DayFacts | None, text: str | None) -> None:
+        self._found[day] = facts
+        self.new_rows[day] = StoredDay(self._bases[day], datetime.now(UTC), text)
+
+    def _look_up(self, dates: Sequence[date]) -> None:
+        """Find the bases of these days, and the rows that are still true."""
+        bases = bases_of(self.connection, self._patient, dates, self._models)
+        if not bases:
+            return
+        self._bases |= bases
+        rows = day_facts.between(self.connection, self._patient.number, min(bases), max(bases))
+        for day, row in rows.items():
+            if row.basis != bases.get(day):
+                continue
+            if row.facts is not None:
+                with suppress(ValidationError):
+                    self._found[day] = _STORED_FACTS.validate_json(row.facts).facts
+            elif datetime.now(UTC) - row.made < RETRY_AFTER:
+                self._found[day] = None
+
+
+@contextmanager
+def reading(database: Database, patient: Patient) -> Iterator[DayReader]:
+    """A patient's days at one moment. Those that are worked out meanwhile are stored when the block ends."""
+    with database.snapshot() as connection:
+        reader = DayReader(connection, patient)
+        yield reader
+    if reader.new_rows:
+        with suppress(IntegrityError), database.writing() as connection:  # The patient may have been erased meanwhile.
+            day_facts.put(connection, patient.number, reader.new_rows)
+
+
+def for_a_page(database: Database, patient: Patient, dates: Sequence[date]) -> CachedDays:
+    """These days, for somebody who is waiting. If they are not complete, the page shows `pages.waiting` instead."""
+    with reading(database, patient) as reader:
+        return reader.fill_for_a_page(dates)
+
+
+def work_out(database: Database, patient: Patient, dates: Sequence[date]) -> CachedDays:
+    """These days, with all the missing ones worked out, however long that takes."""
+    with reading(database, patient) as reader:
+        return reader.fill(dates)
