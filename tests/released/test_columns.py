@@ -1,0 +1,25 @@
+"""Every released column of a table keeps its name and its place. `v3/columns.txt` has a line for each table."""
+
+from pathlib import Path
+
+import lidwatch
+from tests import signals
+from tests.days import at, stretch
+
+LINES = (Path(__file__).with_name("v3") / "columns.txt").read_text().splitlines()
+RELEASED = {table: columns for table, *columns in map(str.split, LINES)}
+
+
+def test_the_servers_files(small_clinic):
+    small_clinic.upload(stretch(at("2026-06-01 12:00"), ("calm", 1)))
+    doctor = small_clinic.browser()
+    for table in ("days", "doses", "diary", "notes", "epochs"):
+        text = doctor.get(f"{small_clinic.api}/days/2026-06-01/{table}.csv").content.decode("utf-8-sig")
+        columns = text.splitlines()[0].split(",")
+        assert columns[: len(RELEASED[table])] == RELEASED[table]
+
+
+def test_the_librarys_tables():
+    summary = lidwatch.analyse(signals.chorea(60), rate_hz=100, start=signals.NOON)
+    for table, columns in {"Summary.days": summary.days, "Summary.epochs": summary.epochs}.items():
+        assert list(columns)[: len(RELEASED[table])] == RELEASED[table]
