@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 # A spreadsheet that splits on semicolons or tabs ignores a quote that follows a comma. So a cell may begin after
@@ -11,23 +12,28 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
-    """These columns of the rows, as CSV."""
-    lines = [",".join(_csv_cell(column) for column in columns)]
+    """These columns of the rows, as CSV. A cell that is None, or that its row lacks, is empty."""
+    text_cell = cache(_text_cell)  # A month of epochs has millions of cells, which repeat a few texts.
+    lines = [",".join(map(text_cell, columns))]
     for row in rows:
-        lines.append(",".join(_csv_cell(row.get(column)) for column in columns))
+        cells = []
+        for value in map(row.get, columns):
+            if value is None:
+                cells.append("")
+            elif isinstance(value, str):
+                cells.append(text_cell(value))
+            else:
+                cells.append(str(value))
+        lines.append(",".join(cells))
     return "\n".join(lines) + "\n"
 
 
-def _csv_cell(value: object) -> str:
-    """A value as CSV, with an apostrophe before any text that a spreadsheet would run.
+def _text_cell(text: str) -> str:
+    """Text as a cell, with an apostrophe before anything that a spreadsheet would run.
 
     The `csv` module will not do, since it cannot be made to quote only the cells that hold another separator.
     """
-    if value is None:
-        return ""
-    if not isinstance(value, str):
-        return str(value)
-    text = _BEFORE_A_FORMULA.sub(r"\g<0>'", value)
-    if _NEEDS_QUOTES.search(text):
-        return '"' + text.replace('"', '""') + '"'
-    return text
+    safe = _BEFORE_A_FORMULA.sub(r"\g<0>'", text)
+    if _NEEDS_QUOTES.search(safe):
+        return '"' + safe.replace('"', '""') + '"'
+    return safe
