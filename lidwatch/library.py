@@ -19,9 +19,11 @@ from inference.recordings.source import ReadOptions
 from inference.recordings.times.written import parse_time
 from inference.recordings.typed_options import read_options, renamed
 from inference.reporting import wording
+from inference.reporting.day_columns import day_columns_in
+from inference.reporting.epochs_csv import with_score_columns
 from inference.reporting.report import Report
-from inference.reporting.shared_columns import GRADE_2_BASIS, grade_basis
-from inference.reporting.summary import answer_of, summarise, usual_dose_row
+from inference.reporting.shared_columns import GRADE_2_BASIS, LOCAL_EPOCH_COLUMNS, grade_basis, local_cells
+from inference.reporting.summary import answer_of, day_figures, epoch_rows, summarise, usual_dose_row
 from inference.scratch import scratch_folder
 from lidwatch.analysis import analyse_inputs, model_and_classifiers
 from lidwatch.in_memory import ArrayRecording, is_frame, write_frame
@@ -66,7 +68,7 @@ class Summary:
     @property
     def usual_doses(self) -> dict[str, list[Any]]:
         """A row for each time of day at which levodopa is usually logged."""
-        return self._columns([usual_dose_row(dose) for dose in self._report.conclusion.usual_doses])
+        return self._with_basis([usual_dose_row(dose) for dose in self._report.conclusion.usual_doses])
 
     def to_dict(self) -> dict[str, Any]:
         """What `lidwatch analyse --format json` prints."""
@@ -79,25 +81,31 @@ class Summary:
 
     @property
     def epochs(self) -> dict[str, list[Any]]:
-        """A row for each band and 30 s."""
-        rows = self.to_dict()["epochs"]
-        for row in rows:
-            row["start"] = datetime.fromisoformat(row["start"])
-            row |= {f"score_{name}": score for name, score in row.pop("scores").items()}
-        return self._columns(rows)
+        """A row for each band and 30 s. `start` is in UTC, and `local_start` is what the wearer's clock showed."""
+        rows = []
+        local_times = []
+        for epoch in epoch_rows(self._report):
+            rows.append(with_score_columns(epoch) | {"start": datetime.fromisoformat(epoch["start"])})
+            local_times.append(local_cells(self._report, epoch["start"], LOCAL_EPOCH_COLUMNS))
+        return self._with_basis(rows) | _as_columns(local_times)
 
     @property
     def days(self) -> dict[str, list[Any]]:
         """A row for each local day.
 
-        `walking_minutes` includes `active_minutes`, and `below_3_minutes` includes `grade_2_minutes`.
+        The columns that begin with `whole_day_` add up to `day_length_minutes`. Others overlap: `walking_minutes`
+        includes `active_minutes`, and `below_3_minutes` includes `grade_2_minutes`.
         """
-        rows = self.to_dict()["days"]
-        for row in rows:
-            del row["sites"], row["minutes_by_hour"]
-            row["date"] = date.fromisoformat(row["date"])
-            row |= {f"{kind}_minutes": minutes for kind, minutes in row.pop("minutes").items()}
-        return self._columns(rows)
+        rows = []
+        whole_days = []
+        for day in self._report.days:
+            row = day_figures(self._report, day)
+            row["date"] = day.date
+            for kind, minutes in row.pop("minutes").items():
+                row[f"{kind}_minutes"] = minutes
+            rows.append(row)
+            whole_days.append(day_columns_in(self._report, day))
+        return self._with_basis(rows) | _as_columns(whole_days)
 
     def figure(self, day: date | str | None = None) -> "Figure":
         """The chart of the whole recording. With `day`, that day's chart."""
@@ -111,11 +119,16 @@ class Summary:
                 return draw(self._report.of_day(each), self._title).figure
         raise InputError(f"day: the recording has no {day}; choose from {every[0].date} to {every[-1].date}")
 
-    def _columns(self, rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
-        names = dict.fromkeys(name for row in rows for name in row)
+    def _with_basis(self, rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+        """The rows' columns, and then those that say how far to trust a grade."""
         in_every_row = grade_basis(self._report) | GRADE_2_BASIS
         basis = {name: [value] * len(rows) for name, value in in_every_row.items()}
-        return {name: [row.get(name) for row in rows] for name in names} | basis
+        return _as_columns(rows) | basis
+
+
+def _as_columns(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [row.get(name) for row in rows] for name in names}
 
 
 def analyse(

@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 
+from inference.interpreting.day import Day
 from inference.reporting import wording
+from inference.reporting.report import Report
 
 # For each kind of time, a column that is named for its row on the page. No other column begins with `whole_day_`.
 WHOLE_DAY_COLUMNS = {
@@ -47,3 +49,13 @@ def day_columns(
         "day_length_minutes": sum(minutes.values()),
         **{column: shown[kind] for kind, column in WHOLE_DAY_COLUMNS.items()},
     }
+
+
+def day_columns_in(report: Report, day: Day) -> dict[str, float | bool | str | None]:
+    """The `day_columns` of one of a report's days."""
+    return day_columns(
+        day.minutes,
+        minutes_to_come=report.minutes_to_come(day),
+        why_not_averaged=wording.why_not_averaged(report, day),
+        by_old_rules=report.is_old(day),
+    )

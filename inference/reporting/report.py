@@ -19,7 +19,7 @@ from inference.epoch import EPOCH_S, SITES, Site, slot_start
 from inference.interpreting import wear
 from inference.interpreting.day import Day, dates_covered, interpret, minutes_in
 from inference.interpreting.episodes import DoseResponse, Episode
-from inference.interpreting.lanes import Lane, Rules, State, minutes_of
+from inference.interpreting.lanes import EPOCH_MINUTES, Lane, Rules, State, minutes_of
 from inference.interpreting.model import Model
 from inference.interpreting.track import Track
 from inference.observations import Answer, Note
@@ -305,6 +305,10 @@ class Report:
         if self.as_of is None:
             return 0
         return epochs_to_come(day.first_slot, len(day), epochs_to_last_measured(day), self.as_of)
+
+    def minutes_to_come(self, day: Day) -> float:
+        """The part of a day's `no_data` that is still in the future."""
+        return self.epochs_to_come(day) * EPOCH_MINUTES
 
     def minutes_so_far(self, day: Day) -> dict[str, float]:
         """A day's minutes of each kind, without the hours that are still to come."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
+from operator import itemgetter
 from typing import Any
 
 from inference.concluding.usual_doses import Timing, UsualDose
@@ -11,7 +12,7 @@ from inference.interpreting.day import ENOUGH_DAYS, Day, minutes_in
 from inference.interpreting.episodes import Episode
 from inference.interpreting.lanes import Reason, State
 from inference.interpreting.track import NOT_RUN
-from inference.reporting import answer
+from inference.reporting import answer, wording
 from inference.reporting.dose_pattern import dose_pattern
 from inference.reporting.medication import medication_of
 from inference.reporting.patterns import hour_of, hours_of
@@ -19,6 +20,8 @@ from inference.reporting.report import Report, share_of_assessed
 
 FORMAT_VERSION = 1
 _AS_IN_VERSION_1 = {State.ACTIVE: State.WALKING, State.LEFT_OUT: State.UNRELIABLE}
+_STATE_WORDS = {state: _AS_IN_VERSION_1.get(state, state).name.lower() for state in State}
+_REASON_WORDS = {reason: reason.name.lower() for reason in Reason}
 
 
 def summarise(report: Report) -> dict[str, Any]:
@@ -33,7 +36,7 @@ def summarise(report: Report) -> dict[str, Any]:
         "elapsed_time": report.elapsed,
         "answer": answer_of(report),
         "usual_doses": [usual_dose_row(dose) for dose in report.conclusion.usual_doses],
-        "days": [_day(report, day) for day in report.days],
+        "days": [day_figures(report, day) | _day_details(report, day) for day in report.days],
         "average": _average(report),
         "follows_doses": {"stands_out": pattern.stands_out, "p": pattern.p, "doses": pattern.doses},
         "episodes": [_episode(episode) for episode in report.episodes],
@@ -81,34 +84,41 @@ def nine_kinds(minutes: Mapping[str, float]) -> dict[str, float]:
 def epoch_rows(report: Report) -> Iterator[dict[str, Any]]:
     """Each band's epochs, in order of time and then of site."""
     for day in report.days:
-        rows = [row for site in day.tracks for row in _epochs_at(day, site)]
-        yield from sorted(rows, key=lambda epoch: str(epoch["start"]))
+        slots = {slot for track in day.tracks.values() for slot in track.slot.tolist()}
+        starts = {slot: iso(slot_start(slot)) for slot in slots}
+        rows = [row for site in day.tracks for row in _epochs_at(day, site, starts)]
+        yield from sorted(rows, key=itemgetter("start"))
 
 
-def _epochs_at(day: Day, site: Site) -> Iterator[dict[str, Any]]:
+def _epochs_at(day: Day, site: Site, starts: Mapping[int, str]) -> Iterator[dict[str, Any]]:
+    """One band's epochs. Each array becomes a list first, which is far quicker to read an item at a time."""
     track = day.tracks[site]
     lane = day.lanes[site]
+    in_day = track.slot - day.first_slot
     scores = {name: column.tolist() for name, column in track.scores.items()}
     clipped = (track.context["clipped_share"] > 0).tolist()
-    levels = lane.level_mg[track.slot - day.first_slot].round(2).tolist()
+    states = lane.state[in_day].tolist()
+    grades = lane.grade[in_day].tolist()
+    levels = lane.level_mg[in_day].round(2).tolist()
+    still = lane.still[in_day].tolist()
+    reasons = lane.reason[in_day].tolist()
     for row, slot in enumerate(track.slot.tolist()):
-        in_day = slot - day.first_slot
-        state = State(lane.state[in_day])
+        state = states[row]
         grade = None
         if state == State.ASSESSED:
-            grade = int(lane.grade[in_day])
+            grade = grades[row]
         yield {
-            "start": iso(slot_start(slot)),
+            "start": starts[slot],
             "site": site,
-            "state": _AS_IN_VERSION_1.get(state, state).name.lower(),
+            "state": _STATE_WORDS[state],
             "active": state == State.ACTIVE,
             "grade": grade,
             "scores": {name: _unless_nan(column[row]) for name, column in scores.items() if column[row] != NOT_RUN},
             "clipped": clipped[row],
             "level": _unless_nan(levels[row]),
-            "still": bool(lane.still[in_day]),
+            "still": still[row],
             "left_out": state == State.LEFT_OUT,
-            "reason": Reason(lane.reason[in_day]).name.lower(),
+            "reason": _REASON_WORDS[reasons[row]],
         }
 
 
@@ -186,7 +196,8 @@ def later_figures(report: Report, day: Day) -> dict[str, Any]:
     }
 
 
-def _day(report: Report, day: Day) -> dict[str, Any]:
+def day_figures(report: Report, day: Day) -> dict[str, Any]:
+    """A day's totals."""
     return {
         "date": day.date.isoformat(),
         "zone": day.zone.key,
@@ -195,9 +206,19 @@ def _day(report: Report, day: Day) -> dict[str, Any]:
         "grade_3_or_more_percent_of_assessed": _percent(day.minutes),
         "enough_wear": day.enough_wear,
         "clipped_minutes": day.clipped_minutes,
-        "sites": {site: nine_kinds(minutes_in(lane)) for site, lane in day.lanes.items()},
         **later_figures(report, day),
+    }
+
+
+def _day_details(report: Report, day: Day) -> dict[str, Any]:
+    """What the summary has of a day beside its totals."""
+    why_not_averaged = wording.why_not_averaged(report, day)
+    return {
+        "sites": {site: nine_kinds(minutes_in(lane)) for site, lane in day.lanes.items()},
         "minutes_by_hour": _by_hour(report, day),
+        "still_to_come_minutes": report.minutes_to_come(day),
+        "in_averages": not why_not_averaged,
+        "why_not_averaged": why_not_averaged or None,
     }
 
 

@@ -26,7 +26,7 @@ class SummaryMinutes(BaseModel):
     asleep: Minutes
     not_worn: Minutes
     unreliable: Minutes = Field(description="Includes time that a clinician left out")
-    no_data: Minutes
+    no_data: Minutes = Field(description="Includes hours that are still to come")
 
 
 class SummaryHours(BaseModel):
@@ -45,7 +45,7 @@ class SummaryDay(BaseModel):
     minutes: SummaryMinutes
     active_minutes: Minutes = Field(description="Part of `minutes.walking`")
     grade_3_or_more_percent_of_assessed: Percent | None = Field(description="Null if nothing was assessed")
-    enough_wear: bool = Field(description="Whether the day counts toward the average")
+    enough_wear: bool = Field(description="A day needs this to count toward the average. See `in_averages`")
     clipped_minutes: Minutes
     sites: dict[Site, SummaryMinutes]
     still_minutes: Minutes = Field(description="Assessed and hardly moving; part of `minutes.below_3`")
@@ -59,10 +59,13 @@ class SummaryDay(BaseModel):
     doses_late: int
     doses_not_logged: int
     minutes_by_hour: SummaryHours
+    still_to_come_minutes: Minutes = Field(description="Part of `minutes.no_data`")
+    in_averages: bool = Field(description="Whether the day counts toward the average")
+    why_not_averaged: str | None = Field(description="Null if it counts. For people to read: its words may change")
 
 
 class SummaryAverage(BaseModel):
-    """The mean of the days with enough wear. Its figures are null if there is none."""
+    """The mean of the days that are `in_averages`. Its figures are null if there is none."""
 
     days_counted: int
     enough_days: bool

@@ -184,8 +184,22 @@ def _day(report: Report, day: Day, estimated: str) -> Resource:
                 "valueQuantity": _minutes(day.minutes["active"]),
             },
             *later,
+            {
+                "code": _code("still_to_come", "Still to come; part of no data"),
+                "valueQuantity": _minutes(report.minutes_to_come(day)),
+            },
+            *_whether_averaged(report, day),
         ],
     }
+
+
+def _whether_averaged(report: Report, day: Day) -> list[Resource]:
+    """The parts that say whether a day is in the averages, and if it is not, why."""
+    reason = wording.why_not_averaged(report, day)
+    parts: list[Resource] = [{"code": _code("in_averages", "In the averages"), "valueBoolean": not reason}]
+    if reason:
+        parts.append({"code": _code("why_not_averaged", "Why it is not in the averages"), "valueString": reason})
+    return parts
 
 
 def _episode(episode: Episode, estimated: str) -> Resource:

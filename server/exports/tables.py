@@ -1,15 +1,23 @@
-"""Spreadsheets. Every row names its patient or model, since rows get copied out without their header."""
+"""Spreadsheets. Every row names its patient, since rows get copied out without their header.
+
+Programs find a column by its place as well as by its name, so a new one goes last.
+"""
 
 from collections.abc import Callable
 from typing import Any
 
 from inference.interpreting.day import Day
 from inference.reporting.csv_text import csv_text
+from inference.reporting.day_columns import day_columns_in
 from inference.reporting.epochs_csv import epochs_csv
 from inference.reporting.report import Report, assessed_minutes
-from inference.reporting.shared_columns import GRADE_2_BASIS, grade_basis
+from inference.reporting.shared_columns import GRADE_2_BASIS, LOCAL_TIME_COLUMNS, grade_basis, local_cells
 from inference.reporting.summary import diary_rows, dose_rows, later_figures, nine_kinds, note_rows
 from server.storage.patients import Patient
+
+# A note may span a change of clocks or of zone.
+_NOTE_START_COLUMNS = ("local_start", "start_zone", "start_utc_offset")
+_NOTE_END_COLUMNS = ("local_end", "end_zone", "end_utc_offset")
 
 
 def _days(report: Report, patient: Patient) -> str:
@@ -18,7 +26,7 @@ def _days(report: Report, patient: Patient) -> str:
 
 
 def _day_row(report: Report, patient: Patient, day: Day) -> dict[str, Any]:
-    """A day's cells, in the order of the columns. A new one goes last, so that no column moves."""
+    """A day's cells, in the order of the columns."""
     return {
         "patient": patient.name,
         "date": day.date,
@@ -31,26 +39,49 @@ def _day_row(report: Report, patient: Patient, day: Day) -> dict[str, Any]:
         **later_figures(report, day),
         "identifier": report.identifier,
         **GRADE_2_BASIS,
+        **day_columns_in(report, day),
     }
 
 
 def _doses(report: Report, patient: Patient) -> str:
+    basis = grade_basis(report)
     columns = ["patient", "time", "note", "already_present", "onset_minutes", "onset_seen", "grade_3_or_more_minutes"]
-    columns += ["assessed_minutes", "window_minutes", *grade_basis(report), "drug", "amount_mg", "levodopa"]
+    columns += ["assessed_minutes", "window_minutes", *basis, "drug", "amount_mg", "levodopa"]
     columns += ["late_minutes", "still_minutes", "any_tremor_minutes", "identifier", "time_in_doubt"]
-    columns += ["grade_2_minutes", *GRADE_2_BASIS]
-    in_every_row = {"patient": patient.name, "identifier": report.identifier, **grade_basis(report), **GRADE_2_BASIS}
-    return csv_text(columns, (in_every_row | row for row in dose_rows(report)))
+    columns += ["grade_2_minutes", *GRADE_2_BASIS, *LOCAL_TIME_COLUMNS]
+    in_every_row = _patient_cells(report, patient) | basis | GRADE_2_BASIS
+    rows = []
+    for dose in dose_rows(report):
+        local = local_cells(report, dose["time"], LOCAL_TIME_COLUMNS)
+        rows.append(dose | local | in_every_row)
+    return csv_text(columns, rows)
 
 
 def _diary(report: Report, patient: Patient) -> str:
-    rows = ({"patient": patient.name} | row for row in diary_rows(report))
-    return csv_text(["patient", "time", "answer", "time_in_doubt"], rows)
+    columns = ["patient", "time", "answer", "time_in_doubt", *LOCAL_TIME_COLUMNS, "identifier"]
+    rows = []
+    for answer in diary_rows(report):
+        local = local_cells(report, answer["time"], LOCAL_TIME_COLUMNS)
+        rows.append(answer | local | _patient_cells(report, patient))
+    return csv_text(columns, rows)
 
 
 def _notes(report: Report, patient: Patient) -> str:
-    rows = ({"patient": patient.name} | row for row in note_rows(report))
-    return csv_text(["patient", "start", "end", "text", "left_out"], rows)
+    columns = ["patient", "start", "end", "text", "left_out", *_NOTE_START_COLUMNS, *_NOTE_END_COLUMNS, "identifier"]
+    rows = []
+    for note in note_rows(report):
+        start = local_cells(report, note["start"], _NOTE_START_COLUMNS)
+        end = local_cells(report, note["end"], _NOTE_END_COLUMNS)
+        rows.append(note | start | end | _patient_cells(report, patient))
+    return csv_text(columns, rows)
+
+
+def _epochs(report: Report, patient: Patient) -> str:
+    return epochs_csv(report, _patient_cells(report, patient))
+
+
+def _patient_cells(report: Report, patient: Patient) -> dict[str, str]:
+    return {"patient": patient.name, "identifier": report.identifier}
 
 
 TABLES: dict[str, Callable[[Report, Patient], str]] = {
@@ -58,5 +89,5 @@ TABLES: dict[str, Callable[[Report, Patient], str]] = {
     "doses": _doses,
     "diary": _diary,
     "notes": _notes,
-    "epochs": lambda report, _: epochs_csv(report),
+    "epochs": _epochs,
 }

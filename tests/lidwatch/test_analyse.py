@@ -32,6 +32,7 @@ def test_a_recording_with_no_date_begins_at_a_stated_midnight_or_at_start(tmp_pa
     assert "2000-01-01" in result.stderr
     dated = run("analyse", path, "--format", "csv", "--start", "2026-06-01T09:00", "--tz", "Europe/London")
     assert "2026-06-01T08:00:00Z" in dated.stdout
+    assert dated.stdout.endswith(",2026-06-01 09:00:00,Europe/London,UTC+01:00\n")
 
 
 def test_simulated_files_are_read_back_with_their_sites_and_doses(tmp_path):

@@ -97,6 +97,22 @@ def test_the_tables_and_the_figure(path):
     assert any("not a certified" in text.get_text() for text in figure.texts)
 
 
+@pytest.mark.parametrize("library", [pandas, pl])
+def test_the_tables_have_local_times_and_days_that_add_up(path, library):
+    summary = lidwatch.analyse(path, **OPTIONS)
+    epochs = library.DataFrame(summary.epochs)
+    assert epochs["local_start"][0] == datetime.fromisoformat("2026-06-01 13:00")
+    assert epochs["utc_offset"][0] == "UTC+01:00"
+    days = library.DataFrame(summary.days)
+    assert sum(days[column].sum() for column in days.columns if column.startswith("whole_day_")) == 1440
+    assert days["why_not_averaged"][0] == "Too little wear"
+
+
+def test_a_recording_with_no_date_has_no_local_time():
+    epochs = lidwatch.analyse(ACC, rate_hz=100, **OPTIONS).epochs
+    assert set(epochs["local_start"]) == {None}
+
+
 @pytest.mark.parametrize(
     ("recording", "options", "words"),
     [

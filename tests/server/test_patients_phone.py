@@ -85,7 +85,7 @@ def test_a_time_in_doubt_is_marked_everywhere_until_a_clinician_settles_it(clini
     assert marks() == {True}
     assert clinic.sql("SELECT drug FROM doses") == [(None,)]
     assert doctor.get(api).json()["diary"][0]["time_in_doubt"]
-    assert doctor.get(f"{api}/diary.csv").text.endswith("good,True\n")
+    assert doctor.get(f"{api}/diary.csv").text.count(",good,True,") == 1
     form = {"do": "correct", "time": "09:00", "drug": "levodopa"}
     doctor.post(f"{page}/doses/a", data=form)
     assert marks() == {True}

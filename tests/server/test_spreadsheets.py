@@ -86,6 +86,7 @@ def test_every_export_keeps_text_as_text_and_its_doses_can_be_read_again(clinic,
         assert formulas_in(text) == [], name
     for name in ("days", "doses", "notes"):
         assert rows_of(exports[name])[1][0] == "x;'=1+1;"
+    assert rows_of(exports["epochs"])[1][-2:] == ["x;'=1+1;", "x;'=1+1;"]
 
     path = tmp_path / "doses.csv"
     path.write_text(exports["doses"])
