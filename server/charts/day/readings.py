@@ -1,0 +1,152 @@
+"""What the day's chart says at each time that is pointed at. The page's script only looks these words up."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from inference.epoch import EPOCH_S, Site
+from inference.interpreting.lanes import Lane, Reason, State
+from inference.observations import FEELING_WORDS
+from inference.reporting import reasons, wording
+from inference.reporting.report import Report
+from server.charts.day import recorded
+from server.charts.day.chart import DayChart
+from server.charts.day.view import View, clock_seconds, lane_in, slot_of, to_come
+
+STATE_WORDS = {
+    State.NO_DATA: wording.LABELS["no_data"],
+    State.NOT_WORN: wording.LABELS["not_worn"],
+    State.UNRELIABLE: wording.LABELS["unreliable"],
+    State.ASSESSED: "Assessed, no dyskinesia graded",
+    State.ASLEEP: wording.LABELS["asleep"],
+    State.TREMOR: wording.LABELS["tremor"],
+    State.ACTIVE: wording.LABELS["active"],
+    State.WALKING: "Walking, not assessed",
+    State.LEFT_OUT: wording.LABELS["left_out"],
+}
+
+
+class Phrase(NamedTuple):
+    """The words for one epoch."""
+
+    what: str
+    where: str  # The bands that show it
+    why: str
+
+
+class _Found(NamedTuple):
+    """All that an epoch's phrase rests on, as numbers."""
+
+    state: int
+    grade: int
+    reason: int
+    still: int
+    tremor: int
+    to_come: int
+    bands: int  # A bit for each band that shows it
+
+
+def readings_of(report: Report, chart: DayChart) -> dict[str, Any]:
+    """The words of a chart, for JSON. Times are counted in epochs from the chart's left edge.
+
+    `lanes` are the timeline's and then each band's. Each is a list of runs: a first epoch, and a place in `phrases`.
+    `clock` has the first epoch of each even run of the clock, with its time of day in seconds.
+    """
+    view = chart.view
+    bands = {site: lane_in(report, view, site) for site in report.sites}
+    lanes = [_runs(report, view, lane_in(report, view), bands)]
+    if chart.bands:
+        lanes += [_runs(report, view, lane, {site: lane}) for site, lane in bands.items()]
+    phrases = dict.fromkeys(phrase for runs in lanes for _, phrase in runs)
+    places = {phrase: place for place, phrase in enumerate(phrases)}
+    return {
+        "firstSlot": view.first,
+        "epochs": len(view),
+        "epochSeconds": EPOCH_S,
+        "zoomEpochs": chart.main.zoom_span,
+        "start": _start(report, view),
+        "clock": _clock(report, view),
+        "phrases": [phrase._asdict() for phrase in phrases],
+        "lanes": [[(first, places[phrase]) for first, phrase in runs] for runs in lanes],
+        "events": [_event(view, *each) for each in _events(report, view)],
+    }
+
+
+def _runs(report: Report, view: View, lane: Lane, bands: Mapping[Site, Lane]) -> list[tuple[int, Phrase]]:
+    """The first epoch of each run that has one phrase, with that phrase."""
+    showing = np.zeros(len(lane), dtype=np.int64)
+    for bit, band in enumerate(bands.values()):
+        showing += ((band.state == lane.state) & (band.grade == lane.grade)) * 2**bit
+    future = view.within(to_come(report))
+    table = np.column_stack([lane.state, lane.grade, lane.reason, lane.still, lane.tremor, future, showing])
+    changes = np.flatnonzero((table[1:] != table[:-1]).any(axis=1)) + 1
+    firsts = [0, *changes.tolist()]
+    found = [_Found(*row) for row in table[firsts].tolist()]
+    phrases = {each: _phrase(report, each, list(bands)) for each in set(found)}
+    return [(first, phrases[each]) for first, each in zip(firsts, found, strict=True)]
+
+
+def _phrase(report: Report, found: _Found, sites: Sequence[Site]) -> Phrase:
+    if found.to_come:
+        return Phrase(wording.STILL_TO_COME, "", "")
+    showing = [site for bit, site in enumerate(sites) if found.bands & 2**bit]
+    where = ""
+    if len(showing) == len(sites) > 2:
+        where = f"All {len(sites)} bands"
+    elif showing:
+        where = wording.site_list(showing).capitalize()
+    return Phrase(_what(report, found), where, reasons.IN_WORDS[Reason(found.reason)])
+
+
+def _what(report: Report, found: _Found) -> str:
+    words = STATE_WORDS[State(found.state)]
+    if found.grade >= 3:
+        words = f"Dyskinesia, grade {found.grade}{wording.estimated(report)}"
+    elif found.grade:
+        words = f"Dyskinesia, grade {found.grade}, estimated"
+    elif found.still:
+        words = f"{wording.STILL}, no dyskinesia graded"
+    if found.tremor and found.state != State.TREMOR:
+        words += "; tremor too"
+    return words
+
+
+def _start(report: Report, view: View) -> int:
+    """The epoch at which reading starts if none was pointed at: the first of the highest grade, or the first awake."""
+    timeline = lane_in(report, view)
+    if timeline.grade.any():
+        return int(timeline.grade.argmax())
+    return int(timeline.awake.argmax())
+
+
+def _clock(report: Report, view: View) -> list[tuple[int, int]]:
+    seconds = clock_seconds(report, view)[:-1]
+    jumps = np.flatnonzero(np.diff(seconds) != EPOCH_S) + 1
+    return [(first, int(seconds[first])) for first in (0, *jumps.tolist())]
+
+
+def _events(report: Report, view: View) -> Iterator[tuple[datetime, datetime, str]]:
+    """The start, end and words of all else that can lie at a time."""
+
+    def clock(time: datetime) -> str:
+        return wording.clock_time(report, time)
+
+    doses = recorded.doses_in(report, view)
+    for dose in doses.logged:
+        yield dose.time, dose.time, f"Dose at {clock(dose.time)}: {wording.drug_words(dose) or 'drug not stated'}"
+    for due in doses.not_logged:
+        yield due.time, due.time, f"Due at {clock(due.time)}, and not logged: {wording.drug_words(due.entry)}"
+    for answer in report.diary:
+        yield answer.time, answer.time, f"Patient's word at {clock(answer.time)}: {FEELING_WORDS[answer.feeling]}"
+    for episode in report.episodes:
+        times = f"{clock(episode.start)} to {clock(episode.end)}"
+        length = wording.duration(episode.minutes)
+        yield episode.start, episode.end, f"Episode {times}: {length}, peak grade {episode.peak_grade}"
+    for note in report.notes:
+        yield note.start, note.end, f"Note: {note.text}"
+
+
+def _event(view: View, start: datetime, end: datetime, words: str) -> dict[str, Any]:
+    return {"start": slot_of(start) - view.first, "end": slot_of(end) - view.first, "words": words}

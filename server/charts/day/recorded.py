@@ -1,0 +1,174 @@
+"""The rows of the day's chart that show what people recorded: doses, notes, the patient's word and ratings."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from inference import drugs
+from inference.doses import Dose
+from inference.observations import FEELING_WORDS, PART_WORDS, Rating
+from inference.reporting import wording
+from inference.reporting.medication import Due, medication_of
+from inference.reporting.report import Report
+from server.charts.day.measured import HEIGHTS
+from server.charts.day.view import View, slot_of
+from server.charts.description import Bars, Caption, Captions, ChartRow, Dots, Element, Grid
+
+MOST_CAPTION_LETTERS = 26  # The page, and the foot of a sheet, have the whole of a longer one.
+# Heights in a row that has captions over its marks
+CAPTION_LINE = 0.76
+MARK_LINE = 0.28
+CAPTIONED_ROW_LINES = 2.2
+RATED_PAINTS = ("below_3", "grade_1", "grade_2", "grade_3", "grade_4")  # By grade
+
+
+class DosesInView(NamedTuple):
+    """The doses on a chart."""
+
+    logged: list[Dose]
+    late: set[Dose]
+    not_logged: list[Due]
+
+    @property
+    def levodopa(self) -> list[Dose]:
+        return [dose for dose in self.logged if drugs.is_levodopa(dose.drug)]
+
+
+def doses_in(report: Report, view: View) -> DosesInView:
+    found = DosesInView([], set(), [])
+    for day in report.days:
+        medication = medication_of(report, day)
+        found.logged.extend(dose for dose in medication.doses if view.holds(dose.time))
+        found.late.update(medication.late_minutes)
+        found.not_logged.extend(due for due in medication.not_logged if view.holds(due.time))
+    return found
+
+
+def dose_rows(report: Report, view: View, doses: DosesInView) -> list[ChartRow]:
+    """Levodopa's row. Other drugs have a row above it, so that none is hidden under a dose taken with it."""
+    return [*_other_drugs_row(report, doses), _levodopa_row(report, view, doses)]
+
+
+def note_rows(report: Report, view: View) -> list[ChartRow]:
+    """A row with the notes in view, if there are any."""
+    blocks = defaultdict(list)
+    captions = []
+    for note in report.notes:
+        start = max(slot_of(note.start), view.first)
+        end = min(slot_of(note.end), view.last)
+        if start >= end:
+            continue
+        paint = "noted"
+        if note.left_out:
+            paint = "left_out"
+        blocks[paint].append((start, end, 0.55, 0.9))
+        captions.append(Caption((start + end) / 2, _shortened(note.text)))
+    if not captions:
+        return []
+    bars = [Bars(paint, each, always_seen=True) for paint, each in blocks.items()]
+    return [ChartRow("Notes", 1.9, [Grid(), *bars, Captions(0.25, captions)])]
+
+
+def diary_rows(report: Report, view: View) -> list[ChartRow]:
+    """A row with the patient's answers in view, if there are any. One whose time is in doubt has a question mark."""
+    answers = [answer for answer in report.diary if view.holds(answer.time)]
+    if not answers:
+        return []
+    marks: list[Element] = [Grid()]
+    for feeling in FEELING_WORDS:
+        times = [answer.time for answer in answers if answer.feeling == feeling]
+        marks.append(_dots(feeling, times))
+    doubts = [Caption(slot_of(answer.time), "?") for answer in answers if answer.time_in_doubt]
+    marks.append(Captions(CAPTION_LINE, doubts))
+    return [ChartRow("Patient's word", 1.8, marks)]
+
+
+def rating_rows(ratings: Sequence[Rating]) -> list[ChartRow]:
+    """A row for each part of the body that was rated. A rating looks as our own grade would, under its number."""
+    rows = []
+    for part in dict.fromkeys(rating.part for rating in ratings):
+        blocks = defaultdict(list)
+        captions = []
+        for rating in ratings:
+            if rating.part != part:
+                continue
+            start = slot_of(rating.start)
+            end = slot_of(rating.end)
+            paint = RATED_PAINTS[rating.grade]
+            _, height = HEIGHTS[paint]
+            blocks[paint].append((start, end, 0, 0.6 * height))
+            captions.append(Caption((start + end) / 2, f"Rated {rating.grade}", span=end - start))
+            captions.append(Caption((start + end) / 2, f"{rating.grade}"))
+        bars = [Bars(paint, each, always_seen=True) for paint, each in blocks.items()]
+        rows.append(ChartRow(f"Rated: {PART_WORDS[part].lower()}", 2.8, [Grid(), *bars, Captions(0.8, captions)]))
+    return rows
+
+
+def _levodopa_row(report: Report, view: View, doses: DosesInView) -> ChartRow:
+    """A dot for each dose, which is hollow if it was due and not logged."""
+    due_times = [due.time for due in doses.not_logged if drugs.is_levodopa(due.entry.drug)]
+    captions = []
+    for together in _by_minute(doses.levodopa):
+        captions.append(Caption(slot_of(together[0].time), _time_words(report, together, doses.late)))
+    captions += [Caption(slot_of(time), "not logged") for time in due_times]
+    marks: list[Element] = [
+        _dots("levodopa_due", due_times),
+        _dots("levodopa", [dose.time for dose in doses.levodopa]),
+        Captions(CAPTION_LINE, captions),
+    ]
+    if not captions:
+        words = "None logged"
+        if any(drugs.is_levodopa(dose.drug) for dose in report.doses):
+            words = "None in the time shown"
+        marks.append(Captions(0.5, [Caption(view.first, words)], muted=True))
+    return ChartRow("Levodopa", CAPTIONED_ROW_LINES, marks)
+
+
+def _other_drugs_row(report: Report, doses: DosesInView) -> list[ChartRow]:
+    """A row with a diamond for each dose of another drug, if there are any. Its name is given where there is room."""
+    logged = [dose for dose in doses.logged if not drugs.is_levodopa(dose.drug)]
+    due_times = [due.time for due in doses.not_logged if not drugs.is_levodopa(due.entry.drug)]
+    if not logged and not due_times:
+        return []
+    names = []
+    times = []
+    for together in _by_minute(logged):
+        at = slot_of(together[0].time)
+        names.append(Caption(at, _shortened(", ".join(dose.drug or "" for dose in together))))
+        times.append(Caption(at, _time_words(report, together, doses.late)))
+    marks: list[Element] = [
+        _dots("other_drug_due", due_times),
+        _dots("other_drug", [dose.time for dose in logged]),
+        Captions(CAPTION_LINE, [*names, *times]),
+    ]
+    return [ChartRow("Other drugs", CAPTIONED_ROW_LINES, marks)]
+
+
+def _dots(symbol: str, times: Sequence[datetime]) -> Dots:
+    return Dots(symbol, [(slot_of(time), MARK_LINE) for time in times])
+
+
+def _by_minute(doses: Sequence[Dose]) -> list[list[Dose]]:
+    """The doses, with those of one minute together, since they share a mark."""
+    groups = defaultdict(list)
+    for dose in doses:
+        groups[dose.time.timestamp() // 60].append(dose)
+    return list(groups.values())
+
+
+def _time_words(report: Report, together: Sequence[Dose], late: set[Dose]) -> str:
+    words = wording.clock_time(report, together[0].time)
+    if any(dose.time_in_doubt for dose in together):
+        words += "?"
+    if len(together) > 1:
+        words += f" ({len(together)})"
+    if late.intersection(together):
+        words += " late"
+    return words
+
+
+def _shortened(text: str) -> str:
+    if len(text) <= MOST_CAPTION_LETTERS:
+        return text
+    return text[: MOST_CAPTION_LETTERS - 1] + "…"
