@@ -18,6 +18,7 @@ from inference.zones import UNDATED_START, undated_start
 
 NOT_JUDGED = "Not judged"
 NOT_ASSESSED = "Not assessed"
+STILL_TO_COME = "Still to come"
 GRADE_2 = "Grade 2, estimated"  # Whatever the model
 STILL = "Awake and hardly moving"
 VOLUNTEERS_STILL_HOURS = "4 to 5"  # The medians of `python -m benchmarks.answer`, on each half of the people

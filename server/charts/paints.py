@@ -56,8 +56,11 @@ PAINTS = {
     "not_worn": Paint("white", RULE, "...."),
     "unreliable": Paint("#fdf0e6", RULE, "xxxx", "#b9744a"),
     "no_data": Paint("white", RULE, "////"),
+    "active_bursts": Paint("#c65a93"),  # In a row of its own. A short burst would fall between stripes.
+    "noted": Paint(MUTED),
     # Backgrounds
     "blank": Paint("white"),
+    "walking_shade": Paint("#cfe0f2", hatch="-----", hatch_colour="#3b7bbf"),
     "wash": Paint(WASH),
     "volunteers": Paint("#e9eef6"),
     "sleep_shade": Paint("#6f42a81a"),

@@ -33,7 +33,7 @@ from server.charts.paints import PAINTS, PENS, SYMBOLS
 WIDTHS_EMS = {"tiny": 12, "small": 24, "medium": 44, "wide": 72}
 LINE_EMS = 1.25
 UNITS = 28_800  # Across a row and down it. Paths are in whole units, which are ten to an epoch of a day.
-ABOVE_SCALE_TICK = 0.85  # A label of a tick that is higher than this share of its row hangs below it.
+EDGE_SHARE = 0.05  # The label of a scale's tick that is this near the top or the foot is moved into the row.
 
 
 def rows_of(chart: Chart, name: str) -> list[Markup]:
@@ -169,9 +169,12 @@ class _RowDrawing:
         """The scale's labels. They lie within the row, to leave a phone's whole width to the chart."""
         labels = []
         for tick in self._row.scale.ticks:
-            shift = "-0.6em"
-            if self._row.scale.share(tick.at) > ABOVE_SCALE_TICK:
+            share = self._row.scale.share(tick.at)
+            shift = "0"
+            if share > 1 - EDGE_SHARE:
                 shift = "0.6em"
+            elif share < EDGE_SHARE:
+                shift = "-0.6em"
             labels.append(f'<text x="2" y="{self._y_percent(tick.at)}" dy="{shift}">{escape(tick.label)}</text>')
         return f'<g class="faint">{"".join(labels)}</g>'
 

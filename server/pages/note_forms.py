@@ -5,23 +5,28 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Response
 from fastapi.responses import RedirectResponse
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
+from inference.epoch import slot_start
 from inference.errors import InputError
 from inference.observations import Note
 from inference.upload import Words
 from server.auth.access import KEY_PATTERN, Clinician, DayInPath, Db, InCare, KeyInPath
-from server.pages.form_fields import TimeOfDay
-from server.pages.typed_times import day_of_corrected, stretch
+from server.pages.form_fields import MAY_BE_BLANK, TimeOfDay
+from server.pages.typed_times import Stretch, day_of_corrected, reads_as, stretch
 from server.services import diary, notes
 
 router = APIRouter(prefix="/patients/{patient_id}")
+
+Slot = Annotated[Annotated[int, Field(ge=0, lt=2**31)] | None, MAY_BE_BLANK]
 
 
 class NoteForm(BaseModel):
     do: Literal["save", "remove"] = "save"
     start: TimeOfDay | None = None  # Removing needs neither.
     until: TimeOfDay | None = None
+    start_slot: Slot = None  # Of a stretch that was dragged over on the chart
+    until_slot: Slot = None
     text: Words = ""
     left_out: bool = False
     seen: str | None = None
@@ -59,9 +64,23 @@ def _note(form: NoteForm, day: date, patient: InCare, stored: Note | None) -> No
     if form.until is None:
         raise InputError("until: fill it in")
     zone = patient.zone_on(day)
+    text = " ".join(form.text.split())
+    exact = _offered(form, day, patient, stored)
+    if exact and reads_as(exact, form.start, form.until, zone):
+        return Note(*exact, text, form.left_out)
     first_day = day
     if stored and form.seen:  # A program names the first day in its address.
         first_day = day_of_corrected(stored, day, form.start, form.until, zone)
     start, end = stretch(first_day, form.start, form.until, zone)
-    text = " ".join(form.text.split())
     return Note(start, end, text, form.left_out)
+
+
+def _offered(form: NoteForm, day: date, patient: InCare, stored: Note | None) -> Stretch | None:
+    """The stretch that the page put into the form. Its times of day cannot say which of a repeated hour it is in."""
+    if form.start_slot is not None and form.until_slot is not None:
+        start = slot_start(form.start_slot)
+        if patient.date_at(start) == day:
+            return start, slot_start(form.until_slot)
+    if stored and form.seen:
+        return stored.start, stored.end
+    return None

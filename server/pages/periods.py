@@ -10,10 +10,10 @@ from fastapi.responses import RedirectResponse
 from inference.interpreting.day import DAY_EPOCHS
 from inference.observations import FEELING_WORDS
 from inference.reporting.medication import medication_of
-from server import charts
 from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, DayInPath, Db, InCare
-from server.charts import time_axis, timeline
-from server.pages.rendering import as_picture, page
+from server.charts.day.chart import whole_day
+from server.charts.day.readings import readings_of
+from server.pages.rendering import page
 from server.services import audited_reports, diary, medication, notes
 from server.services.band_states import troubles
 
@@ -38,7 +38,7 @@ def go_to_day(database: Db, patient: InCare, day: DayInQuery = None) -> Response
 def day_page(request: Request, database: Db, caller: Clinician, patient: InCare, day: DayInPath) -> Response:
     report = audited_reports.view(database, caller, patient, day, day, what="day")
     (today,) = report.days
-    view = time_axis.view_of(report)
+    day_chart = whole_day(report)
     return page(
         request,
         "day.html",
@@ -46,9 +46,8 @@ def day_page(request: Request, database: Db, caller: Clinician, patient: InCare,
         report=report,
         day=day,
         step=ONE_DAY,
-        picture=as_picture(charts.draw(report, patient.name)),
-        episodes=[(episode, view.x_at(episode.start), view.x_at(episode.end)) for episode in report.episodes],
-        plot=(timeline.RIBBON_TOP, timeline.layout_of(report).plot[3]),
+        day_chart=day_chart,
+        readings=readings_of(report, day_chart),
         medication=medication_of(report, today),
         doses=medication.doses_of(database, patient, today),
         notes=notes.notes_of(database, patient, today),

@@ -10,10 +10,11 @@ from pydantic import BaseModel, Field
 
 from inference.observations import GRADE_WORDS, PART_WORDS, Part, Rating, as_held
 from server.auth.access import FIRST_DATE, LAST_DATE, Clinician, Db, InCare, KeyInPath
-from server.charts.rated_visit import draw_visit
+from server.charts.day.chart import rated_visit
+from server.charts.day.readings import readings_of
 from server.pages.form_fields import TimeOfDay
 from server.pages.periods import DayInQuery
-from server.pages.rendering import as_picture, page
+from server.pages.rendering import page
 from server.pages.typed_times import stretch, with_untouched_kept
 from server.services import ratings
 
@@ -76,16 +77,19 @@ def agreement_page(
     new_day = patient.today
     if added and day:
         new_day = day  # One rating of a visit is seldom the last to be typed.
-    picture = None
+    day_chart = None
+    readings = None
     if shown:
-        picture = as_picture(draw_visit(review.reports[shown], patient.name, held))
+        day_chart = rated_visit(review.reports[shown], held)
+        readings = readings_of(review.reports[shown], day_chart)
     return page(
         request,
         "ratings.html",
         patient=patient,
         review=review,
         shown=shown,
-        picture=picture,
+        day_chart=day_chart,
+        readings=readings,
         rows={key: each for key, each in review.ratings.items() if patient.date_at(each.start) == shown},
         new_day=new_day,
         parts_of_body=PART_WORDS,

@@ -11,7 +11,7 @@ from starlette.responses import HTMLResponse
 
 from inference.drugs import amount_in
 from inference.reporting import answer, dose_words, overview, report, rough, wording
-from server.charts import screen
+from server.charts import level_scale, screen
 from server.charts.sheet import Sheet
 from server.services.edits import fingerprint
 
@@ -37,6 +37,7 @@ _templates.globals.update(
     WHAT_GRADES_ARE=report.WHAT_GRADES_ARE,
     NO_THERMOMETER=report.NO_THERMOMETER,
     NOT_A_DEVICE=report.NOT_A_DEVICE,
+    CURVE_EXPLAINED=level_scale.EXPLAINED,
 )
 
 

@@ -56,6 +56,12 @@ def day_of_corrected(stored: Note, day: date, start: time, until: time, zone: Zo
     return day
 
 
+def reads_as(exact: Stretch, start: time, until: time, zone: ZoneInfo) -> bool:
+    """Whether a form would show a stretch with these times of day."""
+    shown = [moment.astimezone(zone).time() for moment in exact]
+    return shown == [start, until]
+
+
 def with_untouched_kept(typed: Stretch, stored: Rating, zone: ZoneInfo) -> Stretch:
     """The typed stretch, with each end that still reads as it was shown exactly as it is stored.
 

@@ -67,7 +67,7 @@ def _describe(report: Report, shown: View, counted: View, *, scope: str, ratings
     related_to_doses = [
         *recorded.rating_rows(ratings),
         measured.dyskinesia_row(shown, kinds, is_counted),
-        *measured.thin_rows(shown, {"Active": ("active", kinds["active"])}),
+        *measured.thin_rows(shown, {"Active": ("active_bursts", kinds["active"])}),
         measured.movement_row(report, shown, axis, timeline, kinds),
     ]
     other_time = {
@@ -85,8 +85,7 @@ def _describe(report: Report, shown: View, counted: View, *, scope: str, ratings
     ]
 
     counted_timeline = lane_in(report, counted)
-    key = keys.of_kinds([counted_timeline], [*measured.IN_DYSKINESIA_ROW, "active"])
-    key += [*keys.of_symbols(rows), level_scale.VOLUNTEERS_KEY]
+    key = [*keys.of_timeline(counted_timeline), *keys.of_symbols(rows), level_scale.VOLUNTEERS_KEY]
     zoom_span = None
     if len(shown) > 2 * HOUR_EPOCHS:
         zoom_span = HOUR_EPOCHS

@@ -7,7 +7,7 @@ from inference.interpreting.lanes import Lane
 from inference.observations import FEELING_WORDS
 from inference.reporting import wording
 from inference.reporting.report import Report
-from server.charts.day.measured import HEIGHTS, kinds_in
+from server.charts.day.measured import HEIGHTS, IN_DYSKINESIA_ROW, kinds_in
 from server.charts.description import ChartRow, Dots, KeyEntry
 
 MILD_GRADES = {"grade_2": 2, "grade_1": 1}
@@ -22,6 +22,14 @@ def of_kinds(lanes: Sequence[Lane], kinds: Sequence[str]) -> list[KeyEntry]:
     """The key to those of some kinds of time that are in any of the lanes."""
     present = _present_in(lanes)
     return [_entry(kind, LABELS[kind]) for kind in kinds if kind in present or kind in ALWAYS_IN_KEY]
+
+
+def of_timeline(timeline: Lane) -> list[KeyEntry]:
+    """The key to the row of dyskinesia, and to the active time that could hide some. Other rows need only a name."""
+    entries = of_kinds([timeline], IN_DYSKINESIA_ROW)
+    if kinds_in(timeline)["active"].any():
+        entries.append(KeyEntry.of_paint("active_bursts", LABELS["active"]))
+    return entries
 
 
 def of_symbols(rows: Sequence[ChartRow]) -> list[KeyEntry]:

@@ -13,7 +13,19 @@ from inference.reporting.wording import UNMEASURED
 from inference.spans import Mask, running_median, spans
 from server.charts import level_scale
 from server.charts.day.view import View, lane_in, to_come
-from server.charts.description import Areas, Axis, Bars, Caption, Captions, ChartRow, Detail, Element, Floats, Grid, Lines
+from server.charts.description import (
+    Areas,
+    Axis,
+    Bars,
+    Caption,
+    Captions,
+    ChartRow,
+    Detail,
+    Element,
+    Floats,
+    Grid,
+    Lines,
+)
 
 # The foot and the top of each kind's mark, as shares of a lane's height. A higher grade is taller as well as darker.
 HEIGHTS = {
@@ -43,7 +55,7 @@ UNDER_THE_CURVE = {
     "left_out": "left_out",
 }
 MOST_KNOTS = 720  # Of the curve, unless it is zoomed. More would only blur it.
-CAPTION_MG = 250  # Where a long stretch's name stands in the curve's row
+CAPTION_MG = 30  # Where a long stretch's name stands in the curve's row
 LANE_TOP = 0.85  # Of a thin row. The rest parts it from the row above.
 
 Kinds = Mapping[str, Mask]

@@ -34,6 +34,7 @@ class Phrase(NamedTuple):
     what: str
     where: str  # The bands that show it
     why: str
+    grade: int
 
 
 class _Found(NamedTuple):
@@ -90,14 +91,14 @@ def _runs(report: Report, view: View, lane: Lane, bands: Mapping[Site, Lane]) ->
 
 def _phrase(report: Report, found: _Found, sites: Sequence[Site]) -> Phrase:
     if found.to_come:
-        return Phrase(wording.STILL_TO_COME, "", "")
+        return Phrase(wording.STILL_TO_COME, "", "", 0)
     showing = [site for bit, site in enumerate(sites) if found.bands & 2**bit]
     where = ""
     if len(showing) == len(sites) > 2:
         where = f"All {len(sites)} bands"
     elif showing:
         where = wording.site_list(showing).capitalize()
-    return Phrase(_what(report, found), where, reasons.IN_WORDS[Reason(found.reason)])
+    return Phrase(_what(report, found), where, reasons.IN_WORDS[Reason(found.reason)], found.grade)
 
 
 def _what(report: Report, found: _Found) -> str:

@@ -110,7 +110,10 @@ def _levodopa_row(report: Report, view: View, doses: DosesInView) -> ChartRow:
     due_times = [due.time for due in doses.not_logged if drugs.is_levodopa(due.entry.drug)]
     captions = []
     for together in _by_minute(doses.levodopa):
-        captions.append(Caption(slot_of(together[0].time), _time_words(report, together, doses.late)))
+        time = together[0].time
+        captions.append(Caption(slot_of(time), _time_words(report, together, doses.late)))
+        if not any(dose.time_in_doubt for dose in together):
+            captions.append(Caption(slot_of(time), wording.clock_time(report, time)))  # If that has no room
     captions += [Caption(slot_of(time), "not logged") for time in due_times]
     marks: list[Element] = [
         _dots("levodopa_due", due_times),
