@@ -85,6 +85,7 @@ class Dots:
 
     symbol: str
     points: Sequence[tuple[float, float]]
+    size: float = 1  # As a share of the symbol's own
 
 
 class Caption(NamedTuple):
@@ -102,6 +103,21 @@ class Captions:
     value: float
     captions: Sequence[Caption]
     muted: bool = False
+
+
+class Hint(NamedTuple):
+    """What a stretch of a row holds, in words."""
+
+    start: float
+    end: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Hints:
+    """Words that a page shows to someone who points at a stretch. Pressing one follows the row's link."""
+
+    hints: Sequence[Hint]
 
 
 @dataclass(frozen=True)
@@ -122,7 +138,7 @@ class Detail:
     zoomed: Sequence["Element"]
 
 
-Element = Bars | Lines | Areas | Dots | Captions | Grid | TickLabels | Detail
+Element = Bars | Lines | Areas | Dots | Captions | Hints | Grid | TickLabels | Detail
 
 
 @dataclass(frozen=True)

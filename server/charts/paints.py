@@ -44,6 +44,7 @@ class Symbol:
 PAINTS = {
     "grade_4": Paint("#0d4f2b"),
     "grade_3": Paint("#7cc47f"),
+    "dyskinesia": Paint("#2f8547"),  # Grades 3 and 4 together, so it is neither's green.
     "grade_2": Paint("#c9e9c4", "#2f8547", "\\\\\\\\\\\\", "#1d6b36"),
     "grade_1": Paint("#dff1db", hatch="\\\\\\", hatch_colour="#7cc47f"),
     "below_3": Paint("#b4c2d0"),
@@ -58,7 +59,9 @@ PAINTS = {
     "no_data": Paint("white", RULE, "////"),
     "active_bursts": Paint("#c65a93"),  # In a row of its own. A short burst would fall between stripes.
     "noted": Paint(MUTED),
+    "assessed": Paint("#8795a3"),
     # Backgrounds
+    "spread": Paint("#c9d0d8"),
     "blank": Paint("white"),
     "walking_shade": Paint("#cfe0f2", hatch="-----", hatch_colour="#3b7bbf"),
     "wash": Paint(WASH),
@@ -69,6 +72,10 @@ PAINTS = {
 PENS = {
     "curve": Pen(INK, 0.8),
     "rough_curve": Pen(INK, 0.8, (2, 1.2)),
+    "profile": Pen(INK, 1.3),
+    "earlier_profile": Pen("#1f66c1", 1.3, (1.3, 1.3)),
+    "chance": Pen(INK, 0.6, (1.8, 1.2)),
+    "change": Pen(WARNING, 0.9, (3.6, 1.8)),
     "base": Pen(MUTED, 0.6),
     "grid": Pen(RULE, 0.5),
     "scale": Pen(RULE, 0.5, (1, 2)),

@@ -22,6 +22,7 @@ from server.charts.description import (
     Element,
     Floats,
     Grid,
+    Hints,
     KeyEntry,
     Lines,
     Scale,
@@ -142,9 +143,12 @@ def _draw_mark(sheet: Canvas, plot: _Plot, mark: Element) -> None:
             _areas(sheet, plot, mark)
         case Dots():
             symbol = SYMBOLS[mark.symbol]
-            sheet.dots(plot.points(mark.points), symbol.colour, symbol.size, symbol.shape, hollow=symbol.hollow)
+            size = mark.size * symbol.size
+            sheet.dots(plot.points(mark.points), symbol.colour, size, symbol.shape, hollow=symbol.hollow)
         case Captions():
             _captions(sheet, plot, mark)
+        case Hints():
+            pass  # Nobody can point at paper.
         case Grid():
             _grid(sheet, plot)
         case TickLabels():

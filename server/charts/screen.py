@@ -5,6 +5,7 @@ widths, and `chart.css` shows those that suit. To zoom, a script has only to wid
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import count
 from typing import assert_never
 
@@ -24,6 +25,7 @@ from server.charts.description import (
     Dots,
     Element,
     Grid,
+    Hints,
     Lines,
     TickLabels,
 )
@@ -85,6 +87,8 @@ class _RowDrawing:
                 return self._dots(mark)
             case Captions():
                 return self._captions(mark)
+            case Hints():
+                return self._hints(mark)
             case Grid():
                 return self._at_each_size(self._grid)
             case TickLabels():
@@ -140,7 +144,8 @@ class _RowDrawing:
     def _dots(self, dots: Dots) -> str:
         if not dots.points:
             return ""
-        symbol = svg_looks.symbol(SYMBOLS[dots.symbol])
+        look = SYMBOLS[dots.symbol]
+        symbol = svg_looks.symbol(replace(look, size=dots.size * look.size))
         each = []
         for time, value in dots.points:
             x = _percent(float(self._axis.share(time)))
@@ -156,6 +161,18 @@ class _RowDrawing:
         if mark.muted:
             return f'<g class="faint">{self._at_each_size(at_size)}</g>'
         return self._at_each_size(at_size)
+
+    def _hints(self, mark: Hints) -> str:
+        """A clear box over each stretch, with its words as a title, which a browser shows with no script."""
+        each = []
+        for hint in mark.hints:
+            start, end = self._axis.share([hint.start, hint.end])
+            place = f'x="{_percent(start)}" width="{_percent(end - start)}" height="100%"'
+            each.append(f"<rect {place}><title>{escape(hint.text)}</title></rect>")
+        boxes = f'<g class="hints">{"".join(each)}</g>'
+        if self._row.link:
+            return f'<a href="{escape(self._row.link)}" tabindex="-1">{boxes}</a>'
+        return boxes
 
     def _grid(self, size: str) -> str:
         places = self._x([tick.at for tick in self._ticks[size]])
