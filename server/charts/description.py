@@ -102,7 +102,7 @@ class Captions:
 
     value: float
     captions: Sequence[Caption]
-    muted: bool = False
+    muted: bool = False  # They name the background that they lie on.
 
 
 class Hint(NamedTuple):

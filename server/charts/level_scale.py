@@ -9,7 +9,7 @@ SCALE = Scale(LEAST_LEVEL_MG, MOST_MG, [Tick(level, f"{level}") for level in (10
 VOLUNTEERS_KEY = KeyEntry.of_paint("volunteers", "Volunteers at rest, and in hand work")
 EXPLAINED = (
     "The curve is movement that is kept up, in thousandths of g on a log scale. "
-    "Shaded: the middle half of 16 volunteers without Parkinson's, at the wrist (public data)."
+    "Shaded: the middle half of 16 volunteers without Parkinson's, at rest and in hand work (wrist, public data)."
 )
 
 

@@ -204,7 +204,7 @@ def _captions(sheet: Canvas, plot: _Plot, mark: Captions) -> None:
     if mark.muted:
         colour = MUTED
     shown = placing.captions_that_fit(mark.captions, plot.axis, plot.width_ems)
-    _write(sheet, plot, shown, float(plot.y(mark.value)), colour, plate=True)
+    _write(sheet, plot, shown, float(plot.y(mark.value)), colour, plate=mark.muted)
 
 
 def _write(

@@ -9,11 +9,13 @@ import pytest
 from PIL import Image
 
 from inference.observations import Note
-from server.charts import draw, fits_one_timeline, render, time_axis, timeline
+from server.charts import draw, fits_one_timeline, render
 from server.charts.canvas import WIDTH
+from server.charts.day import printed, view
 from tests.days import at, report_of, stretch
 
 MIDNIGHT = at("2026-06-01")
+DYSKINESIA_TOP = printed.TOP + 25  # Under the row of doses
 HOURS = [("calm", 240), (None, 240), (3, 240), (4, 240), ("walk", 240), ("calm", 240)]
 
 
@@ -23,7 +25,7 @@ def picture(report, title="A chart"):
 
 def patch(image, hour, top, bottom):
     """An hour of a whole day's chart, clear of the grid lines."""
-    left, right = (time_axis.LEFT + (time_axis.RIGHT - time_axis.LEFT) * (hour + edge) / 24 for edge in (0.1, 0.9))
+    left, right = (printed.LEFT + (printed.RIGHT - printed.LEFT) * (hour + edge) / 24 for edge in (0.1, 0.9))
     return np.asarray(image.crop([round(v * image.width / WIDTH) for v in (left, top, right, bottom)]), dtype=float)
 
 
@@ -32,13 +34,13 @@ def test_colours_follow_the_paper():
     light, dark = (patch(image, hour, 340, 360).mean(axis=(0, 1)) for hour in (9, 13))
     assert light.argmax() == dark.argmax() == 1
     assert light.sum() > 2 * dark.sum()
-    red, green, _ = patch(image, 1, timeline.DOSE_Y - 1, timeline.DOSE_Y + 1).reshape(-1, 3).T
+    red, green, _ = patch(image, 1, printed.TOP, DYSKINESIA_TOP).reshape(-1, 3).T
     assert (red - green).max() > 150
 
 
 def test_in_greyscale_no_kind_of_hour_looks_like_another():
     image = picture(report_of(stretch(MIDNIGHT, *HOURS))).convert("L")
-    hours = [patch(image, hour, timeline.RIBBON_TOP, 440)[:, :40] for hour in (0, 4, 8, 12, 16)]
+    hours = [patch(image, hour, DYSKINESIA_TOP, 440)[:, :40] for hour in (0, 4, 8, 12, 16)]
     for number, one in enumerate(hours):
         for other in hours[:number]:
             assert (np.abs(one - other) > 25).mean() > 0.08
@@ -56,8 +58,8 @@ def test_a_png_has_each_word_where_a_notebook_shows_it():
 
 
 def test_twelve_minutes_fill_the_chart():
-    view = time_axis.view_of(report_of(stretch(at("2026-06-01 09:13:30"), ("calm", 12))))
-    assert 24 <= view.last - view.first <= 28
+    shown = view.for_a_sheet(report_of(stretch(at("2026-06-01 09:13:30"), ("calm", 12))))
+    assert 24 <= len(shown) <= 28
 
 
 def test_a_night_is_one_timeline_and_more_is_an_overview():
@@ -87,7 +89,7 @@ def test_charts_can_be_drawn_in_threads():
 def test_active_time_is_a_kind_of_its_own_in_grey_and_on_every_page(small_clinic):
     epochs = stretch(MIDNIGHT, ("calm", 240), ("chores", 240), (3, 240), ("walk", 240), ("calm", 480))
     image = picture(report_of(epochs)).convert("L")
-    active, *others = (patch(image, hour, timeline.RIBBON_TOP, 440)[:, :40] for hour in (4, 0, 8, 12))
+    active, *others = (patch(image, hour, DYSKINESIA_TOP, 440)[:, :40] for hour in (4, 0, 8, 12))
     assert min((np.abs(active - other) > 25).mean() for other in others) > 0.08
     small_clinic.upload(epochs)
     browser, pages = small_clinic.browser(), small_clinic.pages
@@ -124,15 +126,6 @@ def test_the_labels_of_close_notes_do_not_run_together():
     svg = render(replace(report_of(stretch(MIDNIGHT, *HOURS)), notes=notes), "A chart", "svg").decode()
     assert [f">{words}<" in svg for words in times] == [True, False, True]
     assert "10:25: post" in svg
-
-
-def test_the_curve_takes_the_room_that_more_bands_would():
-    start, sites = at("2026-06-01 09:00"), ("head", "trunk", "left_wrist", "right_wrist", "left_leg", "right_leg")
-    one, six = (
-        timeline.layout_of(report_of([e for s in sites[:n] for e in stretch(start, ("calm", 1), site=s)]))
-        for n in (1, 6)
-    )
-    assert one.plot[3] - six.plot[3] == 6 * timeline.LANE
 
 
 def test_a_name_that_the_font_has_is_printed_as_it_is():

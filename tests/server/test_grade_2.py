@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 
 from inference.reporting.report import NO_THERMOMETER
-from server.charts import draw, profiles, render, timeline
+from server.charts import draw, profiles, render
 from server.services import list_figures, patients
 from server.storage import epochs
 from tests.clinic import open_clinic
 from tests.days import at, old, report_of, stretch
 from tests.mild_days import MILD_MINUTES, mild_day, mild_stretch
-from tests.server.test_charts import patch, picture
+from tests.server.test_charts import DYSKINESIA_TOP, patch, picture
 from tests.signals import MODEL
 
 OLD_DAY = "2026-06-01"
@@ -82,9 +82,9 @@ def test_old_days_do_not_thin_its_bars_in_the_profiles(monkeypatch):
 def test_in_grey_it_looks_like_no_other_hour():
     others = stretch(at("2026-06-01"), ("calm", 240), (3, 240), ("chores", 240), (None, 240))
     image = picture(report_of(others + mild_stretch(at("2026-06-01 16:00"), 240))).convert("L")
-    mild = patch(image, 18, timeline.RIBBON_TOP, 400)[:, :40]
+    mild = patch(image, 18, DYSKINESIA_TOP, 400)[:, :40]
     for hour in (2, 6, 10, 14):
-        other = patch(image, hour, timeline.RIBBON_TOP, 400)[:, :40]
+        other = patch(image, hour, DYSKINESIA_TOP, 400)[:, :40]
         assert (np.abs(mild - other) > 25).mean() > 0.15, hour
 
 
