@@ -186,7 +186,7 @@ def test_a_stretch_that_was_dragged_in_the_repeated_hour_is_kept_there(small_cli
 
     doctor.post(f"{page}/notes/a", data={"start": "01:10", "until": "01:40", "text": "Up", **dragged})
     assert stored("a") == (start, end)
-    assert form_on(doctor, page, "Save note").send("Save note", text="Up for tea").status_code == 303
+    assert form_on(doctor, page, "Save note").send(text="Up for tea").status_code == 303
     assert stored("a") == (start, end)
     doctor.post(f"{page}/notes/b", data={"start": "09:00", "until": "09:30", "text": "Typed over", **dragged})
     assert stored("b") == (at("2026-10-25 09:00"), at("2026-10-25 09:30"))

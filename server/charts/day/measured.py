@@ -51,6 +51,7 @@ UNDER_THE_CURVE = {
     "grade_2": "grade_2",
     "grade_3": "grade_3",
     "grade_4": "grade_4",
+    "active": "active",
     "walking": "walking_shade",
     "left_out": "left_out",
 }
