@@ -9,7 +9,6 @@ from server.charts.lettering import width_in_ems
 
 Anchor = Literal["start", "middle", "end"]
 
-WIDEST_LETTERS = 1.1  # Of the usual estimate, since a page cannot know its reader's font
 CAPTION_GAP_EMS = 0.4
 TICK_GAP_EMS = 1.0
 
@@ -54,7 +53,7 @@ def ticks_that_fit(axis: Axis, width_ems: float) -> list[Placed]:
 
 def _placed(text: str, at: float, axis: Axis, width_ems: float) -> Placed:
     share = min(max((at - axis.first) / (axis.last - axis.first), 0), 1)
-    text_ems = WIDEST_LETTERS * width_in_ems(text)
+    text_ems = width_in_ems(text)  # In the sheets' font, which is wider than a browser's usual ones
     left_ems = share * width_ems - text_ems / 2
     if left_ems < 0:
         return Placed(text, at, 0, "start", 0, text_ems)
