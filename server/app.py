@@ -89,7 +89,7 @@ def create_app(database: Database, gateway_for_phones: HostedGateway | None = No
         dependencies=[Depends(check_declared_length)],
     )
     traffic = Traffic()
-    app.state.refresher = Refresher(database)
+    app.state.refresher = Refresher(database, traffic)
     app.state.day_filler = DayFiller(database, traffic)
     app.state.database, app.state.metrics = database, Metrics()
     app.state.syncs = phone_socket.Syncs(gateway_for_phones) if gateway_for_phones else None

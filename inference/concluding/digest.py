@@ -4,14 +4,17 @@ import zlib
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import IntEnum
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from inference.epoch import SITES
-from inference.interpreting.day import Day
+from inference.interpreting.day import Day, slots_of
+from inference.interpreting.episodes import FOLLOWED_EPOCHS
 from inference.interpreting.lanes import Lane, Rules, State
 from inference.interpreting.model import Model
+from inference.zones import Zones
 
 Marks = NDArray[np.int8]
 
@@ -57,8 +60,8 @@ class Digest:
 
     def as_unmeasured(self) -> "Digest":
         """The same day, as if no band had been worn."""
-        marks = np.full_like(self.marks, Mark.UNMEASURED)
-        return replace(self, packed_marks=zlib.compress(marks.tobytes()), daytime_wear_minutes=0, enough_wear=False)
+        packed = _packed_unmeasured(self.epochs)
+        return replace(self, packed_marks=packed, daytime_wear_minutes=0, enough_wear=False)
 
 
 def digest_of(day: Day, model: Model) -> Digest:
@@ -73,6 +76,26 @@ def digest_of(day: Day, model: Model) -> Digest:
         by_old_rules=Rules.FIRST in day.timeline.judged_by,
         seeks_grade_2=any(2 in model.thresholds_at(site).all_grades for site in day.lanes or SITES),
     )
+
+
+def digest_of_no_data(day: date, zones: Zones) -> Digest:
+    """A day with no epochs. No model judged it, so it casts no doubt on what was looked for."""
+    first, end = slots_of(day, day, zones)
+    return Digest(
+        date=day,
+        first_slot=first,
+        epochs=end - first,
+        packed_marks=_packed_unmeasured(end - first),
+        daytime_wear_minutes=0,
+        enough_wear=False,
+        by_old_rules=False,
+        seeks_grade_2=True,
+    )
+
+
+@cache
+def _packed_unmeasured(epochs: int) -> bytes:
+    return zlib.compress(np.full(epochs + FOLLOWED_EPOCHS, Mark.UNMEASURED, dtype=np.int8).tobytes())
 
 
 def _marks_of(lane: Lane) -> Marks:

@@ -116,7 +116,7 @@ class Model:
 
     @cached_property
     def key(self) -> str:
-        """A short hash of all that it holds. It tells apart two models of one name."""
+        """A short hash of all that it holds. A withdrawn model's name may be given to another."""
         return hashlib.sha256(repr(self.document()).encode()).hexdigest()[:16]
 
     @property

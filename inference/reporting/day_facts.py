@@ -3,16 +3,18 @@
 It knows nothing of doses, nor of the present time, so neither can outdate it.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from inference.concluding.digest import Digest, digest_of
+from inference.concluding.digest import Digest, digest_of, digest_of_no_data
 from inference.epoch import Site, slot_start
 from inference.interpreting.lanes import EPOCH_MINUTES, Rules
 from inference.reporting import warnings, wording
 from inference.reporting.burden import Burden, burden_of
 from inference.reporting.report import Report, epochs_to_come, epochs_to_last_measured
 from inference.reporting.warnings import SampleRates
+from inference.zones import Zones
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class DayFacts:
     sites: tuple[Site, ...]  # As `Day.sites`: worn for at least half of the time that any band was
     sites_with_data: tuple[Site, ...]
     model_name: str
-    model_key: str  # Its `Model.key`, since two models may share a name
+    model_key: str  # Its `Model.key`
     rules: Rules  # That judged any of the day
     seeks_grade_2: bool  # Whether it was looked for throughout the day
     is_mostly_left_out: bool
@@ -83,3 +85,14 @@ def facts_of(report: Report, shown_sources: dict[Site, int]) -> DayFacts:
         sample_rates=warnings.sample_rates(report.model, day),
         shown_sources=shown_sources,
     )
+
+
+def digests_of(dates: Sequence[date], facts: Mapping[date, DayFacts], zones: Zones) -> list[Digest]:
+    """A digest for each of these days. One that has no facts has no data."""
+    digests = []
+    for day in dates:
+        if day in facts:
+            digests.append(facts[day].digest)
+        else:
+            digests.append(digest_of_no_data(day, zones))
+    return digests

@@ -8,52 +8,76 @@ from inference.concluding.usual_doses import UsualDose
 from inference.drugs import is_levodopa
 from inference.reporting import answer, warnings, wording
 from inference.reporting.burden import NOTABLE_MINUTES
-from inference.reporting.report import NOT_A_DEVICE, Report
+from inference.reporting.recent_days import RecentDays
+from inference.reporting.report import NOT_A_DEVICE, UNDER_DOSED, Report
 from inference.reporting.rough import about
 
 MOST_SITES_NAMED = 2
 LEAST_DIARY_ANSWERS = 2  # One may be a slip of the finger.
 
 
-def period_words(report: Report) -> str:
+def period_words(days: RecentDays) -> str:
     """The dates and the bands, with how many of those days have data if some do not."""
-    with_data = len(report.conclusion.days_worn)
-    bands = f"{len(report.sites)} bands"
-    if len(report.sites) <= MOST_SITES_NAMED:
-        bands = wording.site_list(report.sites)
-    words = f"{wording.dates_label(report)}, {bands}"
-    if with_data < len(report.days):
+    with_data = len(days.conclusion.days_worn)
+    bands = f"{len(days.sites)} bands"
+    if len(days.sites) <= MOST_SITES_NAMED:
+        bands = wording.site_list(days.sites)
+    words = f"{wording.dates_from_to(days.first, days.last)}, {bands}"
+    if with_data < len(days.dates):
         words += f", worn on {wording.counted(with_data, 'day')}"
     return words
 
 
-def caution(report: Report) -> str:
+def caution(judged: Report | RecentDays) -> str:
     """The standing caution, in brief."""
     estimates = "Grades (0 to 4) are estimates."
-    if report.model.calibrated:
+    if judged.is_calibrated:
         estimates = "Grade 2 (of 4) is an estimate."
     return f"{estimates} OFF is not measured. {NOT_A_DEVICE}"
 
 
-def warnings_about(report: Report) -> list[str]:
+def warnings_about(days: RecentDays) -> list[str]:
     """What is particular to this patient, and is not in the answer itself."""
-    found = [*answer.caveats(report.conclusion), *report.warnings]
-    if Doubt.LEFT_OUT in report.conclusion.doubts:
-        said_already = list(warnings.of_left_out(sum(day.minutes["left_out"] for day in report.days)))
-        found = [words for words in found if words not in said_already]
-    if report.conclusion.is_one_day and report.conclusion.kind != Kind.CANNOT_TELL:
+    conclusion = days.conclusion
+    found = [*answer.caveats(conclusion), *days.cautions]
+    if Doubt.LEFT_OUT not in conclusion.doubts:  # Or the answer has said it already
+        found += warnings.of_left_out(sum(day.minutes["left_out"] for day in days.facts.values()))
+    found += _of_models(days)
+    found += warnings.of_record(days.doses, days.diary, days.record.zones, with_dates=len(days.dates) != 1)
+    if conclusion.is_one_day and conclusion.kind != Kind.CANNOT_TELL:
         found.append("This is one day, which is too little to show a pattern.")
-    reported = sum(said.feeling == "too_much_movement" for said in report.diary)
-    if report.conclusion.kind != Kind.DYSKINESIA and reported >= LEAST_DIARY_ANSWERS:
+    reported = sum(said.feeling == "too_much_movement" for said in days.diary)
+    if conclusion.kind != Kind.DYSKINESIA and reported >= LEAST_DIARY_ANSWERS:
         found.append(f"The patient reported too much movement {reported} times.")
     return found
 
 
-def paragraph(report: Report) -> str:
+def _of_models(days: RecentDays) -> list[str]:
+    """That the days were judged by different models, if they were, and where a model may not suit its days."""
+    found = []
+    judged = "This"
+    if len(days.by_judge) > 1:
+        judged = warnings.PART_OF_THIS
+        each = [f"{judge.model.name} on {wording.counted(len(own), 'day')}" for judge, own in days.by_judge]
+        found.append(f"Different models judged these days ({', '.join(each)}), which can pass for a change.")
+    for judge, own in days.by_judge:
+        found += warnings.of_model(judge.model, judge.rules, [day.sample_rates for day in own], judged=judged)
+    return list(dict.fromkeys(found))
+
+
+def cannot_see(days: RecentDays) -> list[str]:
+    """What a low figure does not prove, and then what is missed or mistaken. Where models differ, each is named."""
+    judges = days.judges
+    if len({judge.limits for judge in judges}) == 1:
+        return [UNDER_DOSED, judges[0].limits]
+    return [UNDER_DOSED, *(f"With model {judge.model.name}: {judge.limits}" for judge in judges)]
+
+
+def paragraph(days: RecentDays) -> str:
     """The answer for a clinician's notes, with all that must go with it."""
-    source = f"lidwatch, {period_words(report)}:"
-    parts = [source, answer.of_report(report), answer.schedule_change(report.since_change)]
-    parts += [*warnings_about(report), caution(report)]
+    source = f"lidwatch, {period_words(days)}:"
+    parts = [source, answer.sentence(days.conclusion), answer.schedule_change(days.since_change)]
+    parts += [*warnings_about(days), caution(days)]
     return " ".join(filter(None, parts))
 
 
@@ -75,9 +99,9 @@ def day_words(conclusion: Conclusion, day: DayAmounts) -> str:
     return "None seen"
 
 
-def levodopa_amounts(report: Report, dose: UsualDose) -> str:
+def levodopa_amounts(days: RecentDays, dose: UsualDose) -> str:
     """The levodopa that was logged at a usual time, or nothing if any of it has no amount."""
-    levodopa = [each for each in report.doses if is_levodopa(each.drug)]
+    levodopa = [each for each in days.doses if is_levodopa(each.drug)]
     totals = set()
     for occasion in dose.occasions:
         first = occasion.sitting.dose.time

@@ -24,6 +24,7 @@ from inference.interpreting.model import Model
 from inference.interpreting.track import Track
 from inference.observations import Answer, Note
 from inference.reporting import warnings
+from inference.reporting.judge import Judge
 from inference.spans import Mask
 from inference.zones import Zones
 
@@ -96,30 +97,25 @@ class Report:
     def local(self, time: datetime) -> datetime:
         return time.astimezone(self.zones.at(time))
 
+    @cached_property
+    def judge(self) -> Judge:
+        return Judge(self.model, self.rules, self.sites)
+
+    @property
+    def is_calibrated(self) -> bool:
+        return self.model.calibrated
+
     @property
     def model_notice(self) -> str:
-        """The model's name, and which of its grades are estimates."""
-        named = f"Model {self.model.name}"
-        has_grade_2 = 2 in self.mild_grades
-        if self.model.fitted_to == "patient" and has_grade_2:
-            return f"{named} is fitted to this patient's ratings. What was not rated is estimated, and so is grade 2."
-        if self.model.fitted_to == "patient":
-            return f"{named} is fitted to this patient's ratings. What was not rated is estimated."
-        if self.model.calibrated and has_grade_2:
-            return f"{named}, calibrated on rated patients. Grade 2 is still an estimate."
-        if self.model.calibrated:
-            return f"{named}, calibrated on rated patients."
-        return f"{named} is not calibrated on rated patients, so all grades are estimated."
+        return self.judge.notice
 
     @property
     def model_basis(self) -> str:
-        return f"It was fitted on: {self.model.basis}"
+        return self.judge.basis
 
     @property
     def mild_grades(self) -> list[int]:
-        """The grades under 3 for which the model has a threshold."""
-        by_part = self.model.thresholds.values()
-        return [grade for grade in (2, 1) if any(grade in thresholds.all_grades for thresholds in by_part)]
+        return self.judge.mild_grades
 
     @property
     def sites(self) -> tuple[Site, ...]:
@@ -128,36 +124,7 @@ class Report:
     @property
     def cannot_see(self) -> tuple[str, str]:
         """What a low figure does not prove, and then what is missed or mistaken."""
-        limits = [self._not_graded]
-        if Rules.CURRENT in self.rules:
-            limits.append(
-                "Chorea that twists the limb, or comes in housework, is missed: if large, it shows as active."
-            )
-        limits.append(self._mistaken)
-        if any(4 not in thresholds.grades for thresholds in self.model.thresholds.values()):
-            limits.append("This model shows grade 4 as 3.")
-        return UNDER_DOSED, " ".join(limits)
-
-    @property
-    def _not_graded(self) -> str:
-        hidden = "dyskinesia while walking"
-        if Rules.CURRENT in self.rules:
-            hidden += " or active"
-        lacking = [grade for grade in (1, 2) if not self._can_give(grade)]
-        if not lacking:
-            return f"Not graded: {hidden}."
-        if len(lacking) == 1:
-            return f"Not graded: grade {lacking[0]}, and {hidden}."
-        return f"Not graded: grades 1 and 2, and {hidden}."
-
-    @property
-    def _mistaken(self) -> str:
-        if self.rules == Rules.FIRST:
-            return "Housework can pass for dyskinesia."
-        mistaken = "Hand work, sport, uneven walking and perhaps a ride in a vehicle can pass for dyskinesia"
-        if self._can_give(2):
-            return f"{mistaken}, grade 2 above all."
-        return f"{mistaken}."
+        return UNDER_DOSED, self.judge.limits
 
     @cached_property
     def may_mistake_a_band_put_down(self) -> bool:
@@ -206,19 +173,13 @@ class Report:
 
     def seeks_grade(self, grade: int, lane: Lane) -> bool:
         """Whether grade 1 or 2 was looked for throughout a lane."""
-        return self._can_give(grade) and not self.too_old_for_mild_grades(lane).any()
+        return self.judge.can_give(grade) and not self.too_old_for_mild_grades(lane).any()
 
     def too_old_for_mild_grades(self, lane: Lane) -> Mask:
         """The epochs that fell to the first release's default model, which has no grade under 3."""
         if self.model.rules == Rules.FIRST:
             return np.zeros(len(lane), dtype=bool)  # Such a model judges every epoch itself.
         return np.isin(lane.rules, (Rules.FIRST, Rules.BOTH))
-
-    def _can_give(self, grade: int) -> bool:
-        """Whether grade 1 or 2 could be given to any of the report's epochs."""
-        if self.rules == Rules.FIRST and self.model.rules == Rules.CURRENT:
-            return False
-        return any(grade in self.model.thresholds_at(site).all_grades for site in self.sites or SITES)
 
     def mild_minutes(self, grade: int, lane: Lane) -> float | None:
         """A lane's time at grade 1 or 2. It is None if there was none, but it was not looked for throughout."""
@@ -277,9 +238,7 @@ class Report:
             *self.cautions,
             *warnings.of_left_out(sum(day.minutes["left_out"] for day in self.days)),
             *self.model_warnings,
-            *warnings.of_unknown_drugs(self.doses),
-            *warnings.of_slips(self.doses, self.zones, with_dates=len(self.days) != 1),
-            *warnings.of_clock(self.doses, self.diary),
+            *warnings.of_record(self.doses, self.diary, self.zones, with_dates=len(self.days) != 1),
         ]
 
     @property
@@ -321,11 +280,11 @@ class Report:
     @property
     def mean_minutes(self) -> dict[str, float] | None:
         """The mean day, over the days with enough wear."""
-        return _mean([day.minutes for day in self.counted_days])
+        return mean_of_each([day.minutes for day in self.counted_days])
 
     @property
     def mean_findings(self) -> dict[str, float] | None:
-        return _mean([day.findings for day in self.counted_days])
+        return mean_of_each([day.findings for day in self.counted_days])
 
     @property
     def episodes(self) -> list[Episode]:
@@ -369,7 +328,8 @@ def _lacks_thermometer(track: Track) -> bool:
     return bool(track.is_measured.any() and np.isnan(wear.temperatures_c(track.context)).all())
 
 
-def _mean(each: Sequence[Mapping[str, float]]) -> dict[str, float] | None:
+def mean_of_each(each: Sequence[Mapping[str, float]]) -> dict[str, float] | None:
+    """The mean of each figure over some days. None if there are no days."""
     if not each:
         return None
     return {key: sum(day[key] for day in each) / len(each) for key in each[0]}

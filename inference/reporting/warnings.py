@@ -15,6 +15,7 @@ from inference.observations import Answer
 from inference.zones import Zones
 
 OLD_WEAKNESS = "which can draw rough dyskinesia as calm, and housework as dyskinesia"
+PART_OF_THIS = "Part of this"
 SAME_RATE = 0.1  # Clocks differ a little.
 STRAY_SHARE = 0.02  # Of epochs. One that lost samples seems to have another rate.
 
@@ -42,22 +43,22 @@ def of_left_out(minutes: float) -> Iterator[str]:
         yield f"A clinician left {minutes:g} min of worn time out of these figures."
 
 
-def of_model(model: Model, rules: Rules, rates: Iterable[SampleRates]) -> Iterator[str]:
-    """Where the model, or the rules that judged these days, may not suit them."""
+def of_model(model: Model, rules: Rules, rates: Iterable[SampleRates], *, judged: str = "This") -> Iterator[str]:
+    """Where the model, or the rules that judged some days, may not suit them. `judged` names those days."""
     from_older = f"is from an older lidwatch, and is estimated by the old rules, {OLD_WEAKNESS}."
     if model.rules == Rules.FIRST:
-        yield f"This is judged by the old rules, {OLD_WEAKNESS}."
+        yield f"{judged} is judged by the old rules, {OLD_WEAKNESS}."
     elif rules == Rules.FIRST:
-        yield f"This {from_older}"
+        yield f"{judged} {from_older}"
     elif rules == Rules.BOTH:
-        yield f"Part of this {from_older}"
+        yield f"{PART_OF_THIS} {from_older}"
     if model.was_fitted_under_other_rules:
         yield f"Model {model.name} was fitted under an older lidwatch's rules. Fit it again from the ratings."
     if model.depends_on_rate:
-        yield from _of_rate(model, rates)
+        yield from _of_rate(model, rates, judged)
 
 
-def _of_rate(model: Model, rates: Iterable[SampleRates]) -> Iterator[str]:
+def _of_rate(model: Model, rates: Iterable[SampleRates], judged: str) -> Iterator[str]:
     as_fitted = 0
     others: Counter[int] = Counter()
     for day in rates:
@@ -70,8 +71,15 @@ def _of_rate(model: Model, rates: Iterable[SampleRates]) -> Iterator[str]:
         listed = ", ".join(f"{hz:g}" for hz in model.rates_hz)
         fitted_at = f"was fitted at {listed} Hz"
     usual_hz = np.percentile(list(others.elements()), 50, method="nearest")
-    here = f"This is at {usual_hz:.0f} Hz, so its grades may be wrong."
+    here = f"{judged} is at {usual_hz:.0f} Hz, so its grades may be wrong."
     yield f"This model depends on the sample rate, and {fitted_at}. {here}"
+
+
+def of_record(doses: Sequence[Dose], diary: Sequence[Answer], zones: Zones, *, with_dates: bool) -> Iterator[str]:
+    """What is doubtful in the doses and diary answers of some days."""
+    yield from of_unknown_drugs(doses)
+    yield from of_slips(doses, zones, with_dates=with_dates)
+    yield from of_clock(doses, diary)
 
 
 def of_unknown_drugs(doses: Sequence[Dose]) -> Iterator[str]:

@@ -166,8 +166,10 @@ def clock_time(report: Report, time: datetime) -> str:
 
 
 def dates_label(report: Report) -> str:
-    first = report.days[0].date
-    last = report.days[-1].date
+    return dates_from_to(report.days[0].date, report.days[-1].date)
+
+
+def dates_from_to(first: date, last: date) -> str:
     if first == last:
         return long_date(first)
     return f"{short_date(first)} to {short_date(last)} {last.year}"

@@ -3,18 +3,21 @@
 from datetime import date, time, timedelta
 from typing import NamedTuple
 
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Request, Response
 
 from inference.concluding import usual_day
 from inference.concluding.dose_times import DAY_MINUTES
 from inference.concluding.usual_day import Shade, Stretch
+from inference.drugs import is_levodopa
 from inference.reporting import overview
-from inference.reporting.report import Report
+from inference.reporting.recent_days import RecentDays
 from server.auth.access import Clinician, Db, InCare
-from server.pages.periods import DayInQuery, ahead_of_the_list
+from server.pages.periods import DayInQuery
 from server.pages.rendering import page
+from server.pages.waiting import waiting_page
 from server.services import audited_reports
 from server.services.band_states import troubles
+from server.services.day_cache import CachedDays
 
 SHADES: dict[Shade, str] = {
     "severe": "Grade 3 or 4: hinders tasks",
@@ -24,7 +27,7 @@ SHADES: dict[Shade, str] = {
 }
 LABEL_MINUTES = 180  # Doses that are closer have their times on two lines.
 
-router = APIRouter(prefix="/patients/{patient_id}", dependencies=[Depends(ahead_of_the_list)])
+router = APIRouter(prefix="/patients/{patient_id}")
 
 
 class DoseMark(NamedTuple):
@@ -54,27 +57,25 @@ def overview_page(
     until: DayInQuery = None,
 ) -> Response:
     """The latest two weeks that have data. `until` makes them earlier ones, and `since` leaves out their first days."""
-    period = audited_reports.latest_period(database, patient, until)
-    if period is None:
+    days = audited_reports.overview(database, caller, patient, since=since, until=until)
+    if days is None:
         return page(request, "no_data.html", patient=patient, until=until, troubles=troubles(patient))
-    first, last = period
-    if since and first < since <= last:
-        first = since
-    report = audited_reports.view(database, caller, patient, first, last, what="overview")
-    earlier = audited_reports.latest_period(database, patient, first - timedelta(1))
+    if isinstance(days, CachedDays):
+        return waiting_page(request, patient, days, tab="Overview")
+    conclusion = days.conclusion
     return page(
         request,
         "overview.html",
         patient=patient,
-        report=report,
+        days=days,
         overview=overview,
-        earlier=earlier,
-        is_latest=last == audited_reports.latest_date(database, patient),
+        earlier=audited_reports.latest_period(database, patient, days.first - timedelta(1)),
+        is_latest=days.last == audited_reports.latest_date(database, patient),
         troubles=troubles(patient),
-        shades={shade: SHADES[shade] for shade in usual_day.shades_of(report.conclusion)},
-        half_hours=usual_day.typical_day(report.conclusion),
-        dose_marks=_dose_marks([dose.time for dose in report.conclusion.usual_doses]),
-        day_rows=_day_rows(report),
+        shades={shade: SHADES[shade] for shade in usual_day.shades_of(conclusion)},
+        half_hours=usual_day.typical_day(conclusion),
+        dose_marks=_dose_marks([dose.time for dose in conclusion.usual_doses]),
+        day_rows=_day_rows(days),
     )
 
 
@@ -89,17 +90,18 @@ def _dose_marks(times: list[time]) -> list[DoseMark]:
     return marks
 
 
-def _day_rows(report: Report) -> list[DayRow]:
+def _day_rows(days: RecentDays) -> list[DayRow]:
     """The latest first."""
-    conclusion = report.conclusion
+    conclusion = days.conclusion
     period = conclusion.period
     by_shade = {"seen": usual_day.stretches_by_day(conclusion, period.awake)}
     for shade, mask in usual_day.shades_of(conclusion).items():
         by_shade[shade] = usual_day.stretches_by_day(conclusion, mask)
+    levodopa_rows = [period.row_at(dose.time) for dose in days.doses if is_levodopa(dose.drug)]
     rows = []
-    for day, amounts in zip(report.days, conclusion.days, strict=True):
+    for day, amounts in zip(period.digests, conclusion.days, strict=True):
         stretches = {shade: by_day[day.date] for shade, by_day in by_shade.items()}
-        midnight = day.first_slot - period.first_slot
-        doses = [(period.row_at(each.dose.time) - midnight) / len(day) for each in day.responses if each.followed]
+        own = period.rows_of(day)
+        doses = [(row - own.start) / day.epochs for row in levodopa_rows if own.start <= row < own.stop]
         rows.append(DayRow(day.date, overview.day_words(conclusion, amounts), stretches, doses))
     return rows[::-1]

@@ -9,9 +9,11 @@ from inference.interpreting.day import slots_of
 from inference.interpreting.lanes import Rules
 from inference.interpreting.model import Model, default_model, first_default
 from inference.reporting.comparison import Comparison, shared_sites, usual_sites
+from inference.reporting.recent_days import RecentDays
 from inference.reporting.report import Report
 from server.auth.callers import Caller
-from server.services import reports
+from server.services import day_cache, recent_days, reports
+from server.services.day_cache import CachedDays
 from server.storage import audit, epochs, schedules
 from server.storage.database import Database
 from server.storage.patients import Patient
@@ -29,6 +31,20 @@ def view(database: Database, caller: Caller, patient: Patient, first: date, last
     with database.reading() as connection:
         check = reports.rating_check_of(connection, patient)
         return reports.report_for(connection, patient, first, last, rating_check=check)
+
+
+def overview(
+    database: Database, caller: Caller, patient: Patient, *, since: date | None, until: date | None
+) -> RecentDays | CachedDays | None:
+    """The latest two weeks with data, up to `until` and from `since`. None if there is no data.
+
+    If some days are not ready, it gives how far they have got instead, and no look is audited.
+    """
+    with day_cache.reading(database, patient) as reader:
+        days = recent_days.read(reader, since=since, until=until)
+    if isinstance(days, RecentDays):
+        _record_look(database, caller, patient, days.first, days.last, what="overview")
+    return days
 
 
 def _record_look(database: Database, caller: Caller, patient: Patient, first: date, last: date, *, what: str) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
+from functools import cached_property
 from math import inf
 from typing import Literal
 
@@ -15,13 +16,15 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
 from sqlalchemy import Connection
 from sqlalchemy.exc import IntegrityError, SQLAlchemyError
 
+from inference.concluding.record import RatingCheck, check_ratings
 from inference.interpreting.model import Model, default_model
-from inference.reporting.day_facts import DayFacts, facts_of
+from inference.observations import Rating
+from inference.reporting.day_facts import DayFacts, digests_of, facts_of
 from inference.reporting.report import Report
 from server.services import reports
 from server.services.day_basis import bases_of
 from server.services.faults import log_fault
-from server.storage import day_facts
+from server.storage import day_facts, observations, patients
 from server.storage.database import Database
 from server.storage.day_facts import StoredDay
 from server.storage.disk_space import DiskFullError
@@ -71,14 +74,15 @@ class DayReader:
     def __init__(self, connection: Connection, patient: Patient) -> None:
         self.connection = connection
         self.new_rows: dict[date, StoredDay] = {}
-        self._patient = patient
+        self.patient = patient
         self._models = [*reports.given_models(connection, patient), default_model()]
-        self._bases: dict[date, str] = {}
+        self._looked_up: set[date] = set()
+        self._bases: dict[date, str] = {}  # Of the days that have data
         self._found: dict[date, DayFacts | None] = {}  # None for a day that could not be worked out
 
     def read(self, dates: Sequence[date]) -> CachedDays:
         """What is known of these days. It interprets nothing."""
-        self._look_up([day for day in dates if day not in self._bases])
+        self._look_up(sorted(set(dates) - self._looked_up))
         facts = {}
         waiting = []
         failed = []
@@ -95,7 +99,7 @@ class DayReader:
     def fill(self, dates: Sequence[date], deadline: float = inf) -> CachedDays:
         """These days, with the missing ones worked out until a monotonic deadline. One always is, the latest first."""
         for day in reversed(self.read(dates).waiting):
-            self._try_to_work_out(day)
+            self.interpret(day)
             if time.monotonic() >= deadline:
                 break
         return self.read(dates)
@@ -109,51 +113,75 @@ class DayReader:
             return self.fill(dates, -inf)
         return self.fill(dates, time.monotonic() + PAGE_WAIT_S)
 
-    def interpret(self, day: date) -> Report:
-        """The whole report of one day, without the record. Its facts are cached, if it has data."""
-        self.read([day])
-        report, shown_sources = reports.interpreted(self.connection, self._patient, day, day)
-        if day in self._bases and not self._found.get(day):
-            facts = facts_of(report, shown_sources)
-            self._keep(day, facts, _STORED_FACTS.dump_json(_StoredFacts(facts)).decode())
-        return report
+    def interpret(self, day: date) -> Report | None:
+        """The bare report of one day, made afresh, or None if it cannot be. Its facts are cached on the way.
 
-    def _try_to_work_out(self, day: date) -> None:
-        """One day's fault marks it as failed, and leaves the others alone. A fault of the database is raised."""
+        One day's fault leaves the others alone. A fault of the database is raised.
+        """
+        self.read([day])
         try:
-            self.interpret(day)
+            report, shown_sources = reports.interpreted(self.connection, self.patient, day, day)
+            facts = facts_of(report, shown_sources)
         except (SQLAlchemyError, DiskFullError):
             raise
         except Exception as error:
             log_fault("A day could not be worked out", error)
-            self._keep(day, None, None)
+            self._keep(day, None)
+            return None
+        self._keep(day, facts)
+        return report
 
-    def _keep(self, day: date, facts: DayFacts | None, text: str | None) -> None:
+    @property
+    def rated_dates(self) -> list[date]:
+        """The days that the check against ratings needs."""
+        return reports.checked_dates(self.patient, self._ratings)
+
+    def rating_check(self, days: CachedDays) -> RatingCheck:
+        """How much we found of the dyskinesia that the clinic last rated. `days` must include `rated_dates`."""
+        return check_ratings(self._ratings, digests_of(self.rated_dates, days.facts, self.patient.zones))
+
+    @cached_property
+    def _ratings(self) -> list[Rating]:
+        return list(observations.ratings_of(self.connection, self.patient.number).values())
+
+    def _keep(self, day: date, facts: DayFacts | None) -> None:
+        """Note a day's facts, or that it failed, unless it has no data or is cached already."""
+        if day not in self._bases or self._found.get(day):
+            return
         self._found[day] = facts
+        text = None
+        if facts:
+            text = _STORED_FACTS.dump_json(_StoredFacts(facts)).decode()
         self.new_rows[day] = StoredDay(self._bases[day], datetime.now(UTC), text)
 
     def _look_up(self, dates: Sequence[date]) -> None:
         """Find the bases of these days, and the rows that are still true."""
-        bases = bases_of(self.connection, self._patient, dates, self._models)
+        self._looked_up.update(dates)
+        bases = bases_of(self.connection, self.patient, dates, self._models)
         if not bases:
             return
         self._bases |= bases
-        rows = day_facts.between(self.connection, self._patient.number, min(bases), max(bases))
+        rows = day_facts.of_dates(self.connection, self.patient.number, list(bases))
         for day, row in rows.items():
-            if row.basis != bases.get(day):
+            if row.basis != bases[day]:
                 continue
             if row.facts is not None:
                 with suppress(ValidationError):
                     self._found[day] = _STORED_FACTS.validate_json(row.facts).facts
-            elif datetime.now(UTC) - row.made < RETRY_AFTER:
+            elif not is_time_to_retry(row.made):
                 self._found[day] = None
+
+
+def is_time_to_retry(failed_at: datetime) -> bool:
+    return datetime.now(UTC) - failed_at >= RETRY_AFTER
 
 
 @contextmanager
 def reading(database: Database, patient: Patient) -> Iterator[DayReader]:
     """A patient's days at one moment. Those that are worked out meanwhile are stored when the block ends."""
     with database.snapshot() as connection:
-        reader = DayReader(connection, patient)
+        present = patients.find(connection, patient.id) or patient  # Their zone may have changed.
+        reader = DayReader(connection, present)
         yield reader
     if reader.new_rows:
         with suppress(IntegrityError), database.writing() as connection:  # The patient may have been erased meanwhile.

@@ -5,15 +5,22 @@ import threading
 import time
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
 from server.services import day_cache
 from server.services.faults import log_fault
 from server.services.traffic import Traffic
-from server.storage import patients
 from server.storage.database import Database
 from server.storage.patients import Patient
 
 MOST_WAIT_SHARE = 4  # Of the time that a day took. So a server that is never idle still gives it a fifth of its time.
+
+
+class _Backlog(NamedTuple):
+    """The days that are asked for of one patient."""
+
+    patient: Patient
+    dates: list[date]
 
 
 class DayFiller:
@@ -22,7 +29,7 @@ class DayFiller:
     def __init__(self, database: Database, traffic: Traffic) -> None:
         self._database = database
         self._traffic = traffic
-        self._asked: dict[str, list[date]] = {}  # By patient's id, in the order of their turns
+        self._asked: dict[int, _Backlog] = {}  # By patient, in the order of their turns
         self._changed = threading.Condition()
         self._is_stopped = False
         self._thread: threading.Thread | None = None
@@ -43,21 +50,18 @@ class DayFiller:
         """Somebody is waiting for these days. They go before any that were asked for earlier of the same patient."""
         shuffled = random.sample(dates, len(dates))  # So that two servers seldom take the same day at once
         with self._changed:
-            earlier = self._asked.get(patient.id, [])
-            self._asked[patient.id] = list(dict.fromkeys([*shuffled, *earlier]))
+            earlier = self._asked.get(patient.number, _Backlog(patient, [])).dates
+            self._asked[patient.number] = _Backlog(patient, list(dict.fromkeys([*shuffled, *earlier])))
             self._changed.notify()
 
     def step(self) -> None:
         """Work out one day of the patient whose turn it is. There must be one."""
         with self._changed:
-            patient_id = next(iter(self._asked))
-            day, *rest = self._asked.pop(patient_id)
+            patient, dates = self._asked.pop(next(iter(self._asked)))
+            day, *rest = dates
             if rest:
-                self._asked[patient_id] = rest
-        with self._database.reading() as connection:
-            patient = patients.find(connection, patient_id)
-        if patient:
-            day_cache.work_out(self._database, patient, [day])
+                self._asked[patient.number] = _Backlog(patient, rest)
+        day_cache.work_out(self._database, patient, [day])
 
     def _run(self) -> None:
         while self._wait_for_work():

@@ -1,11 +1,15 @@
-"""The figures in the list of patients. Each is kept with what it was made from, and checked against that when read."""
+"""The figures in the list of patients. Each is kept with what it was made from, and checked against that when read.
+
+They are put together from the cache of days, so that a long list need read only one row for each patient.
+"""
 
 import hashlib
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
+from itertools import islice
 from math import inf
 from typing import Literal, NamedTuple
 
@@ -13,23 +17,27 @@ from pydantic import TypeAdapter, ValidationError, with_config
 from sqlalchemy import Connection
 from sqlalchemy.exc import IntegrityError
 
-from inference.concluding.digest import Digest, digest_of
+from inference.concluding.digest import Digest
 from inference.concluding.record import RatingCheck
-from inference.epoch import EPOCH_S, slot_start
-from inference.interpreting.day import DAY_EPOCHS, MARGIN_EPOCHS, dates_between, slots_of
+from inference.epoch import slot_start
+from inference.interpreting.day import DAY_EPOCHS, MARGIN_EPOCHS, dates_between, slots_needed
 from inference.reporting.burden import Burden, burden_of
 from inference.reporting.change import EARLIER_DAYS, Change, change_of
-from server.services import code_hash, reports
-from server.services.day_cache import BYTES_AS_TEXT
-from server.storage import epochs, list_figures, patients, stamps
+from inference.reporting.day_facts import digests_of
+from server.services import code_hash, day_cache, reports
+from server.services.day_cache import BYTES_AS_TEXT, DayReader
+from server.storage import epochs, list_figures, stamps
 from server.storage.database import Database
 from server.storage.list_figures import Standing
 from server.storage.patients import Patient
+from server.storage.per_span import PatientSpan
+from server.storage.stamps import HOUR_EPOCHS
 
 # A live gateway outdates a figure within a minute. One that is so little behind is still shown, and says that it is.
-MOST_BEHIND_EPOCHS = 3600 // EPOCH_S
+MOST_BEHIND_EPOCHS = HOUR_EPOCHS
 # The latest 24 hours, the rest of the day that they begin in, the earlier days, and a day for changes of zone
 REACH_EPOCHS = (EARLIER_DAYS + 3) * DAY_EPOCHS + MARGIN_EPOCHS
+LAST_SLOT = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -42,49 +50,49 @@ class LatestDays:
 
 @with_config(BYTES_AS_TEXT)
 @dataclass(frozen=True)
-class _Shown:
-    """What a row of the list shows, with the stamps of the epochs that it was made from."""
+class Figures:
+    """What the list knows of one patient's data. It has a burden, a change and latest days, or none of the three."""
 
-    burden: Burden
-    change: Change | None
-    latest_days: LatestDays | None
-    made: datetime
-    settled_stamp: int
-    live_stamp: int
-    version: Literal[2] = 2
+    last_data: datetime | None
+    burden: Burden | None = None
+    change: Change | None = None
+    latest_days: LatestDays | None = None
+    behind_since: datetime | None = None  # When it was made, if live epochs have come since
+    has_failed: bool = False  # Some day could not be worked out.
+
+    @property
+    def ready(self) -> bool:
+        """Whether there is nothing to wait for."""
+        return self.last_data is None or self.latest_days is not None or self.has_failed
 
 
 @with_config(BYTES_AS_TEXT)
 @dataclass(frozen=True)
-class _EarlierDay:
-    """A day's figures, with the first and last hour that bear on them, and the stamp of those."""
+class _Shown:
+    """A patient's figures, with the stamps of the epochs that they were made from."""
 
-    burden: Burden
-    digest: Digest
-    hours: tuple[int, int]
-    stamp: int
+    figures: Figures
+    made: datetime
+    last_slot: int
+    spans: list[PatientSpan]  # The live hours come last.
+    stamps: list[int]  # One for each span
+    version: Literal[3] = 3
 
 
 _SHOWN = TypeAdapter(_Shown)
-_DAYS = TypeAdapter(dict[date, _EarlierDay])
 
 
-class Figures(NamedTuple):
-    """What the list knows of one patient's data."""
+class _Dates(NamedTuple):
+    """The days that a patient's figures are made from."""
 
-    last_data: datetime | None
-    burden: Burden | None = None  # None if there is no data, or it is not ready
-    change: Change | None = None
-    behind_since: datetime | None = None  # When it was made, if live epochs have come since
-    latest_days: LatestDays | None = None  # None until it is ready
+    latest: list[date]  # Those that the latest 24 hours touch
+    earlier: list[date]  # Those that a change is told from
+    answered: list[date]
+    rated: list[date]
 
     @property
-    def ready(self) -> bool:
-        return self.last_data is None or self.latest_days is not None
-
-    @property
-    def lacks_burden(self) -> bool:
-        return self.last_data is not None and self.burden is None
+    def besides_latest(self) -> list[date]:
+        return sorted({*self.earlier, *self.answered, *self.rated} - set(self.latest))
 
 
 def read(database: Database, numbers: Collection[int]) -> dict[int, Figures]:
@@ -92,90 +100,18 @@ def read(database: Database, numbers: Collection[int]) -> dict[int, Figures]:
     with database.snapshot() as connection:
         bases = _bases(connection, numbers)
         standings = list_figures.standings(connection, numbers)
-    return {number: _checked(standing, bases[number]) for number, standing in standings.items()}
-
-
-def work_out(
-    database: Database, patient: Patient, deadline: float = inf, pause: Callable[[], None] = lambda: None
-) -> None:
-    """Fill the cache: the latest 24 hours, and then earlier days, each after a `pause`, until a monotonic deadline."""
-    number = patient.number
-    with database.snapshot() as connection:
-        current = patients.find(connection, patient.id)
-        last = epochs.last_slot(connection, number)
-        if current is None or last is None:
-            return
-        answered = dates_between(*reports.period_ending_at(connection, current, last))
-        basis = _bases(connection, [number])[number]
-        first_hour = stamps.hour_of(last - REACH_EPOCHS)
-        stamped = stamps.by_hour(connection, number, first_hour)
-        first = last + 1 - DAY_EPOCHS
-        first_date = current.date_at(slot_start(first))
-        last_date = current.date_at(slot_start(last))
-        report = reports.report_for(connection, current, first_date, last_date)
-        rating_check = reports.rating_check_of(connection, current)
-        kept = list_figures.days_of(connection, number, basis)
-
-    burden = burden_of(report, first, last + 1)
-    wanted = [first_date - timedelta(back + 1) for back in range(EARLIER_DAYS)]
-    if not burden.enough:  # Then no change can be told, and only the answer needs earlier days.
-        wanted = [day for day in wanted if day in answered]
-    days = _unchanged(kept, stamped, wanted)
-    for day in wanted:
-        if day in days or time.monotonic() >= deadline:
-            continue
-        pause()  # With no snapshot open, since one would hold up an erasure and all who write after it
-        found = _earlier_day(database, current, day, basis, stamped)
-        if found:
-            days[day] = found
-
-    change = None
-    latest_days = None
-    if len(days) == len(wanted):
-        change = change_of(burden, {day: each.burden for day, each in days.items()})
-        digests = {day: each.digest for day, each in days.items()}
-        digests |= {day.date: digest_of(day, report.model) for day in report.days}
-        latest_days = LatestDays(tuple(digests[day] for day in answered), rating_check)
-    live_hour = stamps.hour_of(last - MOST_BEHIND_EPOCHS)
-    settled_stamp = _stamp(stamped, (first_hour, live_hour - 1))
-    live_stamp = sum(stamped.values()) - settled_stamp
-    shown = _Shown(burden, change, latest_days, datetime.now(UTC), settled_stamp, live_stamp)
-    shown_text = _SHOWN.dump_json(shown).decode()
-    days_text = _DAYS.dump_json(days).decode()
-    with suppress(IntegrityError), database.writing() as connection:  # The patient may have been erased meanwhile.
-        list_figures.put(connection, number, (first_hour, live_hour), basis, shown_text, days_text)
-
-
-def _unchanged(kept: str | None, stamped: dict[int, int], wanted: list[date]) -> dict[date, _EarlierDay]:
-    """The wanted days that are in the cache, and whose epochs are still the same."""
-    try:
-        days = _DAYS.validate_json(kept or "{}")
-    except ValidationError:
-        return {}
-    return {day: days[day] for day in wanted if day in days and days[day].stamp == _stamp(stamped, days[day].hours)}
-
-
-def _earlier_day(
-    database: Database, patient: Patient, day: date, basis: str, stamped: dict[int, int]
-) -> _EarlierDay | None:
-    """One day's figures, or None if what they are made from has changed since `basis` and `stamped` were read."""
-    first, end = slots_of(day, day, patient.zones)
-    first_hour = stamps.hour_of(first - MARGIN_EPOCHS)
-    hours = first_hour, stamps.hour_of(end + MARGIN_EPOCHS)
-    with database.snapshot() as connection:
-        if _bases(connection, [patient.number]).get(patient.number) != basis:
-            return None
-        report = reports.report_for(connection, patient, day, day)
-        stamp = _stamp(stamps.by_hour(connection, patient.number, first_hour), hours)
-    if stamp != _stamp(stamped, hours):
-        return None
-    return _EarlierDay(burden_of(report, first, end), digest_of(report.days[0], report.model), hours, stamp)
-
-
-def _stamp(stamped: dict[int, int], hours: tuple[int, int]) -> int:
-    """One stamp for the hours from a first to a last."""
-    first, last = hours
-    return sum(stamp for hour, stamp in stamped.items() if first <= hour <= last)
+        rows = _with_basis(standings, bases)
+        all_stamps = iter(stamps.of_slots(connection, [span for shown in rows.values() for span in shown.spans]))
+    present = {number: list(islice(all_stamps, len(shown.spans))) for number, shown in rows.items()}
+    figures = {}
+    for number, standing in standings.items():
+        if standing.last_slot is None:
+            figures[number] = Figures(None)
+        elif number in rows:
+            figures[number] = _checked(rows[number], standing.last_slot, present[number])
+        else:
+            figures[number] = _not_ready(standing.last_slot)
+    return figures
 
 
 def _bases(connection: Connection, numbers: Collection[int]) -> dict[int, str]:
@@ -184,22 +120,119 @@ def _bases(connection: Connection, numbers: Collection[int]) -> dict[int, str]:
     return {number: hashlib.sha256(f"{code_hash.CODE} {each}".encode()).hexdigest() for number, each in found.items()}
 
 
-def _checked(standing: Standing, basis: str) -> Figures:
+def _with_basis(standings: Mapping[int, Standing], bases: Mapping[int, str]) -> dict[int, _Shown]:
+    """The rows that still have their basis, and can be read."""
+    rows = {}
+    for number, standing in standings.items():
+        if standing.shown and standing.basis == bases[number]:
+            with suppress(ValidationError):
+                rows[number] = _SHOWN.validate_json(standing.shown)
+    return rows
+
+
+def _checked(shown: _Shown, last_slot: int, present_stamps: list[int]) -> Figures:
     """The cached figures, if they are still true or only a little behind."""
-    if standing.last_slot is None:
-        return Figures(None)
-    end = standing.last_slot + 1
-    not_ready = Figures(slot_start(end))
-    if standing.basis != basis:
-        return not_ready
-    try:
-        shown = _SHOWN.validate_json(standing.shown or "")
-    except ValidationError:
-        return not_ready
-    ahead = end - shown.burden.end_slot
-    if shown.settled_stamp != standing.settled_stamp or not 0 <= ahead <= MOST_BEHIND_EPOCHS:
-        return not_ready
-    behind_since = None
-    if ahead or shown.live_stamp != standing.live_stamp:
-        behind_since = shown.made
-    return Figures(slot_start(end), shown.burden, shown.change, behind_since, shown.latest_days)
+    *settled_then, live_then = shown.stamps
+    *settled_now, live_now = present_stamps
+    ahead = last_slot - shown.last_slot
+    if settled_now != settled_then or not 0 <= ahead <= MOST_BEHIND_EPOCHS:
+        return _not_ready(last_slot)
+    if shown.figures.has_failed and day_cache.is_time_to_retry(shown.made):
+        return _not_ready(last_slot)
+    if ahead or live_now != live_then:
+        return replace(shown.figures, last_data=slot_start(last_slot + 1), behind_since=shown.made)
+    return shown.figures
+
+
+def _not_ready(last_slot: int) -> Figures:
+    return Figures(last_data=slot_start(last_slot + 1))
+
+
+def work_out(
+    database: Database, patient: Patient, deadline: float = inf, pause: Callable[[], None] = lambda: None
+) -> None:
+    """Work out a patient's missing days, each after a `pause`, and then their figures.
+
+    At a monotonic deadline it stops, and leaves the figures not ready. The days that are done stay cached.
+    """
+    for day in _missing_days(database, patient):
+        if time.monotonic() >= deadline:
+            return
+        pause()  # With no snapshot open, since one would hold up an erasure and all who write after it
+        day_cache.work_out(database, patient, [day])
+    _put_together(database, patient)
+
+
+def _missing_days(database: Database, patient: Patient) -> list[date]:
+    """The days that are not cached, but for those of the latest 24 hours, which are always interpreted afresh."""
+    with day_cache.reading(database, patient) as reader:
+        last_slot = epochs.last_slot(reader.connection, patient.number)
+        if last_slot is None:
+            return []
+        return reader.read(_dates(reader, last_slot).besides_latest).waiting
+
+
+def _put_together(database: Database, patient: Patient) -> None:
+    """Make a patient's row from one snapshot, and store it."""
+    number = patient.number
+    with day_cache.reading(database, patient) as reader:
+        last_slot = epochs.last_slot(reader.connection, number)
+        if last_slot is None:
+            return
+        first_hour = stamps.hour_of(last_slot - REACH_EPOCHS)
+        live_hour = stamps.hour_of(last_slot - MOST_BEHIND_EPOCHS)
+        dates = _dates(reader, last_slot)
+        figures = _figures(reader, dates, last_slot)
+        spans = _spans(reader.patient, dates, first_hour * HOUR_EPOCHS, live_hour * HOUR_EPOCHS)
+        shown = _Shown(figures, datetime.now(UTC), last_slot, spans, stamps.of_slots(reader.connection, spans))
+        basis = _bases(reader.connection, [number])[number]
+    text = _SHOWN.dump_json(shown).decode()
+    with suppress(IntegrityError), database.writing() as connection:  # The patient may have been erased meanwhile.
+        list_figures.put(connection, number, first_hour=first_hour, live_hour=live_hour, basis=basis, shown=text)
+
+
+def _dates(reader: DayReader, last_slot: int) -> _Dates:
+    patient = reader.patient
+    first = patient.date_at(slot_start(last_slot + 1 - DAY_EPOCHS))
+    last = patient.date_at(slot_start(last_slot))
+    return _Dates(
+        latest=dates_between(first, last),
+        earlier=dates_between(first - timedelta(EARLIER_DAYS), first - timedelta(1)),
+        answered=dates_between(*reports.period_ending_at(reader.connection, patient, last_slot)),
+        rated=reader.rated_dates,
+    )
+
+
+def _figures(reader: DayReader, dates: _Dates, last_slot: int) -> Figures:
+    last_data = slot_start(last_slot + 1)
+    burden = _latest_burden(reader, dates.latest, last_slot + 1)
+    days = reader.fill([*dates.besides_latest, *dates.latest])
+    if burden is None or not days.is_complete:
+        return Figures(last_data, has_failed=True)
+    earlier = {day: facts.burden for day, facts in days.facts.items() if day in dates.earlier}
+    digests = digests_of(dates.answered, days.facts, reader.patient.zones)
+    latest_days = LatestDays(tuple(digests), reader.rating_check(days))
+    return Figures(last_data, burden, change_of(burden, earlier), latest_days)
+
+
+def _latest_burden(reader: DayReader, dates: list[date], end: int) -> Burden | None:
+    """The burden of the 24 hours before a slot, judged by one model. None if they cannot be worked out."""
+    each_day = list(filter(None, map(reader.interpret, dates)))
+    if len(each_day) < len(dates):
+        return None
+    report = replace(each_day[-1], days=[day for each in each_day for day in each.days])
+    if any(each.model is not report.model for each in each_day):
+        report, _ = reports.interpreted(reader.connection, reader.patient, dates[0], dates[-1])
+    return burden_of(report, end - DAY_EPOCHS, end)
+
+
+def _spans(patient: Patient, dates: _Dates, first_slot: int, live_slot: int) -> list[PatientSpan]:
+    """The slots that bear on the figures: those of days rated long ago, the settled ones, and last the live ones."""
+    spans = []
+    for day in dates.rated:
+        start, end = slots_needed(day, day, patient.zones)
+        if start < first_slot:
+            spans.append(PatientSpan(patient.number, start, min(end, first_slot)))
+    spans.append(PatientSpan(patient.number, first_slot, live_slot))
+    spans.append(PatientSpan(patient.number, live_slot, LAST_SLOT))
+    return spans

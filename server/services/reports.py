@@ -18,6 +18,7 @@ from inference.interpreting.day import dates_between, slots_needed, slots_of
 from inference.interpreting.model import Model, default_model, first_default, is_former_default
 from inference.interpreting.track import Track
 from inference.measuring.classifier import FORMAT_VERSION, Classifier, of_movement
+from inference.observations import Rating
 from inference.reporting.report import Report, make_report
 from inference.reporting.wording import site_list
 from inference.spans import Mask
@@ -106,12 +107,17 @@ def period_ending_at(connection: Connection, patient: Patient, last_slot: int) -
 def rating_check_of(connection: Connection, patient: Patient) -> RatingCheck:
     """How much we found of the dyskinesia that the clinic last rated, whichever days are asked about."""
     ratings = list(observations.ratings_of(connection, patient.number).values())
-    dates = {patient.date_at(rating.start) for rating in ratings if rating.grade >= LEAST_RATED_GRADE}
     digests = []
-    for day in sorted(dates)[-CHECKED_DAYS:]:
+    for day in checked_dates(patient, ratings):
         report = report_for(connection, patient, day, day)
         digests.append(digest_of(report.days[0], report.model))
     return check_ratings(ratings, digests)
+
+
+def checked_dates(patient: Patient, ratings: Sequence[Rating]) -> list[date]:
+    """The days that are set against the ratings."""
+    dates = {patient.date_at(rating.start) for rating in ratings if rating.grade >= LEAST_RATED_GRADE}
+    return sorted(dates)[-CHECKED_DAYS:]
 
 
 def _one_track_a_site(

@@ -27,10 +27,10 @@ class Traffic:
 
         return counted
 
-    def wait_for_a_lull(self, most_s: float) -> None:
-        """Wait until no request is being answered, but for no longer than this."""
+    def wait_for_a_lull(self, most_s: float) -> bool:
+        """Wait until no request is being answered, but for no longer than this, and say whether it came to that."""
         with self._changed:
-            self._changed.wait_for(lambda: not self._requests, most_s)
+            return self._changed.wait_for(lambda: not self._requests, most_s)
 
     def _add(self, requests: int) -> None:
         with self._changed:

@@ -1,6 +1,6 @@
 """The cache of each day's facts. Any row may be deleted at any time."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -20,8 +20,8 @@ class StoredDay(NamedTuple):
     facts: str | None  # None if the day could not be worked out
 
 
-def between(connection: Connection, patient: int, first: date, last: date) -> dict[date, StoredDay]:
-    query = select(c.date, c.basis, c.made, c.facts).where(c.patient == patient, c.date.between(first, last))
+def of_dates(connection: Connection, patient: int, dates: Sequence[date]) -> dict[date, StoredDay]:
+    query = select(c.date, c.basis, c.made, c.facts).where(c.patient == patient, c.date.in_(dates))
     return {day: StoredDay(basis, made, facts) for day, basis, made, facts in connection.execute(query).all()}
 
 

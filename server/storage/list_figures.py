@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, ScalarSelect, func, select
+from sqlalchemy import Connection, Select, func, select
 
 from server.storage.database import upsert
 from server.storage.schema import epochs, list_figures, models, notes, patients, ratings, sources, stamps
@@ -11,60 +11,45 @@ from server.storage.stamps import REMOVAL
 
 c = list_figures.c
 
+_RATED = (ratings.c.start, ratings.c.end, ratings.c.part, ratings.c.grade)
+# Each query gives the patient's number first. Sources count, so that no figure is ever behind by more than live epochs.
+_SETTINGS: dict[str, Select[*tuple[Any, ...]]] = {
+    "zones": select(patients.c.number, patients.c.zone, patients.c.earlier_zones),
+    "model": select(models.c.patient, models.c.number).where(models.c.withdrawn.is_(None)),
+    "left out": select(notes.c.patient, notes.c.start, notes.c.end).where(notes.c.left_out, notes.c.removed.is_(None)),
+    "rating": select(ratings.c.patient, *_RATED).where(ratings.c.removed.is_(None)),
+    "source": select(sources.c.patient, sources.c.number),
+    "removal": select(stamps.c.patient, stamps.c.stamp).where(stamps.c.hour == REMOVAL),
+}
+
 
 class Standing(NamedTuple):
-    """A patient's row, beside the epochs as they are at present."""
+    """A patient's row, if they have one, beside their last epoch at present."""
 
     last_slot: int | None
     basis: str | None
     shown: str | None
-    settled_stamp: int  # Of the row's hours before its `live_hour`
-    live_stamp: int  # Of all hours from that on
 
 
 def standings(connection: Connection, numbers: Collection[int]) -> dict[int, Standing]:
-    def stamp(*hours: ColumnElement[bool]) -> ScalarSelect[int]:
-        total = select(func.coalesce(func.sum(stamps.c.stamp), 0))
-        return total.where(stamps.c.patient == c.patient, *hours).scalar_subquery()
-
-    hour = stamps.c.hour
-    query = select(
-        patients.c.number,
-        select(func.max(epochs.c.slot)).where(epochs.c.patient == patients.c.number).scalar_subquery(),
-        c.basis,
-        c.shown,
-        stamp(hour >= c.first_hour, hour < c.live_hour),
-        stamp(hour >= c.live_hour),
-    )
-    rows = connection.execute(query.select_from(patients.outerjoin(list_figures)).where(patients.c.number.in_(numbers)))
-    return {row[0]: Standing(row[1], row[2], row[3], int(row[4]), int(row[5])) for row in rows}
+    last_slot = select(func.max(epochs.c.slot)).where(epochs.c.patient == patients.c.number).scalar_subquery()
+    query = select(patients.c.number, last_slot, c.basis, c.shown).select_from(patients.outerjoin(list_figures))
+    rows = connection.execute(query.where(patients.c.number.in_(numbers)))
+    return {number: Standing(*values) for number, *values in rows}
 
 
 def settings(connection: Connection, numbers: Collection[int]) -> dict[int, list[str]]:
     """Whatever bears on a day's states and grades, or on the check against ratings, but for the epochs and the code."""
-    rated = [ratings.c.start, ratings.c.end, ratings.c.part, ratings.c.grade]
-    asked: list[tuple[Any, list[Any], list[ColumnElement[bool]]]] = [
-        (patients.c.number, [patients.c.zone, patients.c.earlier_zones], []),
-        (models.c.patient, [models.c.number], [models.c.withdrawn.is_(None)]),
-        (notes.c.patient, [notes.c.start, notes.c.end], [notes.c.left_out, notes.c.removed.is_(None)]),
-        (ratings.c.patient, rated, [ratings.c.removed.is_(None)]),
-        (sources.c.patient, [sources.c.number], []),
-        (stamps.c.patient, [stamps.c.stamp], [stamps.c.hour == REMOVAL]),
-    ]
     found: dict[int, list[str]] = {number: [] for number in numbers}
-    for owner, columns, conditions in asked:
-        for number, *values in connection.execute(select(owner, *columns).where(owner.in_(numbers), *conditions)):
-            found[number].append(f"{owner.table.name} {values}")
+    for name, query in _SETTINGS.items():
+        owner = query.selected_columns[0]
+        for number, *values in connection.execute(query.where(owner.in_(numbers))):
+            found[number].append(f"{name} {values}")
     return {number: sorted(each) for number, each in found.items()}
 
 
-def days_of(connection: Connection, patient: int, basis: str) -> str | None:
-    days: str | None = connection.scalar(select(c.days).where(c.patient == patient, c.basis == basis))
-    return days
-
-
-def put(connection: Connection, patient: int, hours: tuple[int, int], basis: str, shown: str, days: str) -> None:
-    """A row says what it was made from, so it does no harm if an older one overwrites a newer."""
-    values = {"first_hour": hours[0], "live_hour": hours[1], "basis": basis, "shown": shown, "days": days}
+def put(connection: Connection, patient: int, *, first_hour: int, live_hour: int, basis: str, shown: str) -> None:
+    """Store a row. It says what it was made from, so it does no harm if an older one overwrites a newer."""
+    values = {"first_hour": first_hour, "live_hour": live_hour, "basis": basis, "shown": shown}
     row = upsert(connection, list_figures).values(patient=patient, **values)
     connection.execute(row.on_conflict_do_update(index_elements=["patient"], set_=values))

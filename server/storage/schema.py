@@ -114,7 +114,6 @@ list_figures = Table(  # A cache
     Column("live_hour", Integer, nullable=False),
     Column("basis", String, nullable=False),  # A digest of the code and the patient's settings
     Column("shown", String, nullable=False),  # JSON, with a version inside
-    Column("days", String, nullable=False),
 )
 
 day_facts = Table(  # A cache

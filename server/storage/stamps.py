@@ -6,12 +6,11 @@ While the sum over some hours is the same, so are their epochs. Each source has 
 import secrets
 from collections.abc import Iterable, Sequence
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection
 
 from inference.epoch import EPOCH_S
 from server.storage import per_span
 from server.storage.per_span import PatientSpan
-from server.storage.schema import stamps
 
 HOUR_EPOCHS = 3600 // EPOCH_S
 REMOVAL = -1  # The hour under which a source's removal is stamped, besides those that it had epochs in
@@ -38,9 +37,3 @@ def of_slots(connection: Connection, spans: Sequence[PatientSpan]) -> list[int]:
     """One stamp for each span of slots. It is 0 for epochs from before there were stamps, until one of them changes."""
     hours = [PatientSpan(span.patient, hour_of(span.first), hour_of(span.end - 1) + 1) for span in spans]
     return per_span.ask(connection, _SUM, hours)
-
-
-def by_hour(connection: Connection, patient: int, first_hour: int) -> dict[int, int]:
-    c = stamps.c
-    query = select(c.hour, func.sum(c.stamp)).where(c.patient == patient, c.hour >= first_hour).group_by(c.hour)
-    return {hour: int(stamp) for hour, stamp in connection.execute(query)}

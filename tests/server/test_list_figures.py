@@ -9,25 +9,14 @@ import pytest
 
 from inference.interpreting.model import load_model
 from inference.observations import Note
-from inference.reporting.change import EARLIER_DAYS
 from server.services import code_hash, list_figures, notes, patients, ratings, refresher, reports, sources
+from server.services.traffic import Traffic
 from server.storage import epochs
-from server.storage import sources as stored_sources
 from server.storage.database import open_database
 from tests.days import at, stretch
+from tests.stored import figures, store
 
 END = at("2026-06-05 20:00")
-
-
-def store(clinic, batch, key="a"):
-    with clinic.database.writing() as connection:
-        source = stored_sources.number_of(connection, clinic.patient.number, "upload", key, key)
-        epochs.add(connection, clinic.patient.number, source, batch)
-    return source
-
-
-def figures(clinic, database=None):
-    return list_figures.read(database or clinic.database, [clinic.patient.number])[clinic.patient.number]
 
 
 def fresh(clinic, deadline=inf):
@@ -91,7 +80,7 @@ def test_live_epochs_leave_a_figure_in_view_for_an_hour_and_it_says_so(one_day, 
     monkeypatch.setattr("server.services.patient_list.FEW_ROWS", 0)
     assert "at 21:00; newer data not counted yet" in clinic.browser().get("/").text
     monkeypatch.setattr(refresher, "LIVE_REFRESH", timedelta())
-    running = refresher.Refresher(clinic.database)
+    running = refresher.Refresher(clinic.database, Traffic())
     running.round()
     assert (figures(clinic).burden.dyskinesia, figures(clinic).behind_since) == (25, None)
     store(clinic, stretch(END, (3, 1), site="leg"))
@@ -102,41 +91,53 @@ def test_live_epochs_leave_a_figure_in_view_for_an_hour_and_it_says_so(one_day, 
 
 @pytest.mark.parametrize("erased", [False, True])
 def test_a_change_while_a_figure_is_being_worked_out(one_day, monkeypatch, erased):
-    clinic, report_for = one_day, reports.report_for
+    clinic = one_day
+    interpreted = reports.interpreted
 
     def interrupted(*arguments):
         if erased:
             clinic.sql(f"DELETE FROM patients WHERE number = {clinic.patient.number}")
         else:
             store(clinic, stretch(END - timedelta(hours=6), (3, 10)))
-        return report_for(*arguments)
+        return interpreted(*arguments)
 
-    monkeypatch.setattr(reports, "report_for", interrupted)
+    monkeypatch.setattr(reports, "interpreted", interrupted)
+    clinic.sql("DELETE FROM day_facts")
     list_figures.work_out(clinic.database, clinic.patient)
     if erased:
-        assert clinic.sql("SELECT patient FROM list_figures UNION SELECT patient FROM stamps") == []
+        assert clinic.sql("SELECT patient FROM list_figures UNION SELECT patient FROM day_facts") == []
     else:
         assert not figures(clinic).ready
 
 
 def test_only_the_earlier_days_that_changed_are_worked_out_again(small_clinic, monkeypatch):
-    clinic, report_for, asked = small_clinic, reports.report_for, []
+    clinic = small_clinic
     clinic.app.state.refresher.stop()
     for day, minutes in ((1, 20), (2, 20), (3, 20), (5, 200)):
         store(clinic, stretch(at(f"2026-06-0{day} 08:00"), (3, minutes), ("calm", 630 - minutes)))
-    hurried = fresh(clinic, -inf)
-    assert (hurried.burden.dyskinesia, hurried.ready) == (200, False)
-    assert (fresh(clinic).change.verdict, figures(clinic).change.usual) == ("more", 20)
-    monkeypatch.setattr(reports, "report_for", lambda *given: asked.append(given[2].day) or report_for(*given))
+    assert not fresh(clinic, -inf).ready
+    assert fresh(clinic).change.verdict == "more"
+    assert figures(clinic).change.usual == 20
+
+    interpreted = reports.interpreted
+    asked = []
+    monkeypatch.setattr(reports, "interpreted", lambda *given: asked.append(given[2].day) or interpreted(*given))
     store(clinic, stretch(at("2026-06-01 19:00"), (3, 90)))
     assert not figures(clinic).ready
-    assert (fresh(clinic).change.verdict, figures(clinic).change.usual, asked) == ("unclear", 50, [4, 2, 1])
+    assert fresh(clinic).change.verdict == "unclear"
+    assert figures(clinic).change.usual == 50
+    assert asked == [1, 2, 4, 5]  # The latest 24 hours always are.
+
+
+def store_mornings(clinic):
+    for day in range(1, 6):
+        store(clinic, stretch(at(f"2026-06-0{day} 08:00"), ("calm", 30)))
 
 
 def test_the_refresher_waits_while_a_clinician_reads_charts_but_not_for_ever(small_clinic, monkeypatch):
     clinic, waits = small_clinic, []
     (running := clinic.app.state.refresher).stop()
-    store(clinic, stretch(at("2026-06-05 08:00"), ("calm", 630)))
+    store_mornings(clinic)
     monkeypatch.setattr(refresher, "REST_SHARE", 0)
     monkeypatch.setattr(refresher, "CHART_S", 3600)
     monkeypatch.setattr(running._stopped, "wait", lambda seconds: waits.append(round(seconds)) or True)
@@ -145,24 +146,24 @@ def test_the_refresher_waits_while_a_clinician_reads_charts_but_not_for_ever(sma
     assert figures(clinic).ready
     assert set(waits) == {0}
     clinic.sql("DELETE FROM list_figures")
+    clinic.sql("DELETE FROM day_facts")
     assert clinic.browser().get(f"/patients/{clinic.patient.id}/days/2026-06-05").status_code == 200
     running.round()
     assert figures(clinic).ready
-    assert waits.count(refresher.MOST_WAIT_S) > EARLIER_DAYS
+    assert waits.count(refresher.MOST_WAIT_S) > 3  # One for each earlier day, and one for the patient
 
 
-def test_a_pause_holds_no_snapshot_and_a_change_during_one_is_not_mixed_in(small_clinic):
-    clinic, idle = small_clinic, []
+def test_a_pause_holds_no_snapshot_and_a_change_during_one_is_counted(small_clinic):
+    clinic = small_clinic
     clinic.app.state.refresher.stop()
-    store(clinic, stretch(at("2026-06-05 08:00"), ("calm", 630)))
+    store_mornings(clinic)
+    idle = []
 
     def pause():
         idle.append(clinic.database.engine.pool.checkedout() == 0)
-        if len(idle) == 1:
-            store(clinic, stretch(at("2026-06-01 08:00"), (3, 630)))
+        if len(idle) == 3:
+            store(clinic, stretch(at("2026-06-01 12:00"), (3, 60)))
 
     list_figures.work_out(clinic.database, clinic.patient, pause=pause)
-    assert idle == [True] * EARLIER_DAYS
-    ((days,),) = clinic.sql("SELECT days FROM list_figures")
-    assert ("2026-05-25" in days, "2026-06-01" in days, figures(clinic).ready) == (True, False, False)
-    assert fresh(clinic).ready
+    assert idle == [True] * 3
+    assert (figures(clinic).latest_days.digests[0].marks == 3).sum() == 120

@@ -57,11 +57,12 @@ def test_a_cold_list_says_so_and_warms_itself_though_one_patient_fails(small_cli
     small_clinic.sql(f"UPDATE epochs SET scores = x'00' WHERE patient = {damaged.number}")
     assert "worked out for 2 patients" in doctor.get("/?show=burden").text
     for _ in range(600):
-        if "worked out for 1 patient," in (text := doctor.get("/").text):
+        text = doctor.get("/").text
+        if "still being worked out" not in text:
             break
         time.sleep(0.1)
     assert text.count("only 5 min could be assessed") == 1
-    assert text.count('"flag">Not ready') == 1
+    assert text.count("Cannot tell: a day could not be worked out") == 1
 
 
 def test_each_look_is_audited_and_each_patient_once_in_a_sitting(clinic):

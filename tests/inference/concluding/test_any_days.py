@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from inference.concluding import usual_day
 from inference.concluding.conclusion import Kind
 from inference.reporting import answer, dose_words, overview
+from inference.reporting.day_facts import facts_of
+from inference.reporting.recent_days import RecentDays
 from tests.days import at, report_of, stretch
 
 KINDS = st.sampled_from(["calm", "still", "walk", "chores", "tremor", 2, 3, 4, None])
@@ -17,13 +19,18 @@ DOSE_MINUTES = st.lists(st.integers(-300, 3000), max_size=10)
 STARTS = st.sampled_from(["2026-06-01 07:00", "2026-06-01 23:50", "2026-03-28 20:00", "2026-10-24 20:00"])
 
 
+def as_recent_days(report):
+    facts = {day.date: facts_of(report.of_day(day), {}) for day in report.days}
+    return RecentDays(min(facts), max(facts), facts, {report.model.key: report.model}, report.conclusion.record)
+
+
 @settings(max_examples=150)
 @given(STARTS, PARTS, DOSE_MINUTES)
 def test_the_answer_agrees_with_its_rows(start, parts, dose_minutes):
     doses = sorted(at(start) + timedelta(minutes=minute) for minute in dose_minutes)
     report = report_of(stretch(at(start), ("calm", 1), *parts), doses, zone="Europe/London")
     conclusion = report.conclusion
-    assert answer.of_report(report) in overview.paragraph(report)
+    assert answer.of_report(report) in overview.paragraph(as_recent_days(report))
     assert answer.of_report(report).startswith("Cannot tell") == (conclusion.kind == Kind.CANNOT_TELL)
     for dose in conclusion.usual_doses:
         assert len(dose.affected) + dose.days_cannot_tell <= len(dose.occasions)

@@ -1,0 +1,51 @@
+"""Puts an overview's days together from the cache and the record."""
+
+from datetime import date
+
+from inference.concluding.record import Record
+from inference.epoch import Site, slot_start
+from inference.interpreting.day import dates_between, slots_of
+from inference.reporting.recent_days import RecentDays
+from server.services import reports
+from server.services.day_cache import CachedDays, DayReader
+from server.storage import diary, schedules
+
+
+def read(reader: DayReader, *, since: date | None, until: date | None) -> RecentDays | CachedDays | None:
+    """The latest two weeks with data, or else how far their days have got. None if there is no data."""
+    period = reports.latest_period(reader.connection, reader.patient, until)
+    if period is None:
+        return None
+    first, last = period
+    if since and first < since <= last:
+        first = since
+    cached = reader.fill_for_a_page([*dates_between(first, last), *reader.rated_dates])
+    if not cached.is_complete:
+        return cached
+    return _with_record(reader, cached, first, last)
+
+
+def _with_record(reader: DayReader, cached: CachedDays, first: date, last: date) -> RecentDays:
+    connection = reader.connection
+    patient = reader.patient
+    facts = {day: each for day, each in cached.facts.items() if first <= day <= last}
+    shown_sources: dict[Site, int] = {}
+    for day in facts.values():
+        shown_sources |= day.shown_sources
+    record = Record(
+        zones=patient.zones,
+        doses=reports.doses_around(connection, patient, first, last),
+        schedules=schedules.history(connection, patient.number),
+        rating_check=reader.rating_check(cached),
+        today=patient.today,
+    )
+    start, end = map(slot_start, slots_of(first, last, patient.zones))
+    return RecentDays(
+        first=first,
+        last=last,
+        facts=facts,
+        models=cached.models,
+        record=record,
+        diary=list(diary.between(connection, patient.number, start, end).values()),
+        cautions=reports.disagreements(connection, patient, shown_sources),
+    )
