@@ -32,6 +32,7 @@ def hours_of(day: Day) -> dict[str, Floats]:
         "length": np.ones(len(day), dtype=bool),
         "worn": lane.worn,
         "awake": lane.awake,
+        "walking": lane.state == State.WALKING,
         "asleep": lane.state == State.ASLEEP,
         "left_out": lane.state == State.LEFT_OUT,
     }

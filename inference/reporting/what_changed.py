@@ -42,8 +42,8 @@ class DoseChange(NamedTuple):
         return self.verdict in (LESS, MORE)
 
 
-def sentences(comparison: Comparison) -> list[str]:
-    """What changed. It describes, and never advises."""
+def sentences(comparison: Comparison, doses: Sequence[DoseChange]) -> list[str]:
+    """What changed, given the comparison's `dose_changes`. It describes, and never advises."""
     if comparison.refusal:
         return ["No comparison.", comparison.refusal]
     before = comparison.before.conclusion
@@ -57,7 +57,7 @@ def sentences(comparison: Comparison) -> list[str]:
     for name, one in zip(PERIODS, (before, after), strict=True):
         if one.may_be_hidden:
             hidden.append(f"There may be more {name.lower()}: {cause(one, one.doubts[0])}.")
-    return [_in_all(before, after), *_by_dose(dose_changes(comparison)), *hidden, *_other_side(comparison)]
+    return [_in_all(before, after), *_by_dose(doses), *hidden, *_other_side(comparison)]
 
 
 def dose_changes(comparison: Comparison) -> list[DoseChange]:

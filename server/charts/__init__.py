@@ -3,7 +3,7 @@
 from inference.reporting.report import Report
 from server.charts.day.printed import draw_day
 from server.charts.day.view import fits_one_timeline
-from server.charts.several_days import draw_several_days
+from server.charts.several_days.printed import draw_several_days
 from server.charts.sheet import Format, Sheet
 
 __all__ = ["draw", "fits_one_timeline", "render"]

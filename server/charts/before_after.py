@@ -1,102 +1,155 @@
-"""Two periods on one page: each difference with its interval, and the two typical days."""
+"""The sheet of two periods: each difference with its interval, and the two typical days."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from inference.reporting import what_changed, wording
 from inference.reporting.comparison import PERIODS, Comparison
-from inference.reporting.patterns import typical_day
-from server.charts import level_axis, profiles, record_words
-from server.charts.canvas import MARGIN, WIDTH
-from server.charts.foot import Foot, foot_of
+from inference.reporting.what_changed import DoseChange
+from server.charts import paper, record_words
+from server.charts.canvas import MARGIN, WIDTH, Canvas
+from server.charts.foot import foot_of
 from server.charts.head import HEADLINE_TOP, bands_in_brief
-from server.charts.paints import INK, MUTED
+from server.charts.paints import MUTED
+from server.charts.record_words import Listing
+from server.charts.several_days import profiles
 from server.charts.sheet import Sheet
+from server.charts.wrapping import wrapped
 
-COLUMNS = (MARGIN, 230, 410, 590, 690)
+RIGHT = WIDTH - MARGIN
+
+
+class _Column(NamedTuple):
+    """A column of the table, by its edges."""
+
+    left: float
+    right: float
+
+
+NAME = _Column(MARGIN, 225)
+BEFORE = _Column(230, 405)
+AFTER = _Column(410, 585)
+CHANGE = _Column(590, 685)
+INTERVAL = _Column(690, RIGHT)
 TABLE_TOP = HEADLINE_TOP + 42
-ROW = 13.5
-HIGHEST_FOOT = 420
-LINE_STYLES = ((0, (1, 1.5)), "solid")  # Before, and after
-LEAST_CURVE_HEIGHT = 85  # With many doses and notes, the tables leave no room for the typical days.
-VOLUNTEERS_HEIGHT = 120  # With less, the names of the volunteers' bands would overlap.
+CELL_SIZE = 7.5
+CELL_LINE = 9
+CELL_PADDING = 1
+LEAST_CHART_HEIGHT = 130
+MOST_CHART_HEIGHT = 220
+NAMES_WIDTH = 76
+HIGHEST_FOOT = 340  # Warnings may take the chart's place, but they leave the table's.
+MORE_HEIGHT = 12
 
 
 def draw_comparison(comparison: Comparison, title: str) -> Sheet:
-    foot = _foot(comparison)
-    subtitle = f"Dyskinesia before and after: the mean day. Local times, in {comparison.after.zone.key}"
+    doses = what_changed.dose_changes(comparison)
+    table = _table_rows(comparison, doses)
+    wanted = TABLE_TOP + sum(row.height for row in table) + LEAST_CHART_HEIGHT
+    foot = foot_of(comparison.reports, _record(comparison), HIGHEST_FOOT, comparison.cautions, wanted=wanted)
+    subtitle = (
+        f"Before and after: {wording.dates_label(comparison.before)}, and {wording.dates_label(comparison.after)}. "
+        f"Times in {comparison.after.zone.key}"
+    )
     sheet = Sheet(comparison.before, title, subtitle, foot)
-    sheet.answer(what_changed.sentences(comparison))
-    _periods(sheet, comparison)
+    sheet.answer(what_changed.sentences(comparison, doses))
+    _draw_periods(sheet, comparison)
     if comparison.refusal:
         return sheet
-    bottom = foot.top - 4
-    end = _differences(sheet, comparison, bottom)
-    if bottom - end >= LEAST_CURVE_HEIGHT:
-        _typical_days(sheet, comparison, end + 12, bottom)
+
+    _draw_headings_of_change(sheet, HEADLINE_TOP)
+    end = _draw_table(sheet, table, foot.top - MORE_HEIGHT)
+    if foot.top >= wanted:
+        sheet.paste(_typical_days(comparison, min(foot.top - end, MOST_CHART_HEIGHT)), end)
+    else:
+        sheet.text(MARGIN, end + MORE_HEIGHT / 2, "The rest of the comparison follows.", CELL_SIZE, weight="bold")
+        sheet.continue_with(_typical_days(comparison, MOST_CHART_HEIGHT))
     return sheet
 
 
-def _foot(comparison: Comparison) -> Foot:
+def _record(comparison: Comparison) -> list[Listing]:
+    """Both periods' records. Each part of the one lies beside the same part of the other."""
     record = []
-    for name, report in zip(PERIODS, comparison.reports, strict=True):
-        for listing in record_words.of_several_days(report):
-            record.append(listing._replace(heading=f"{name}. {listing.heading}"))
-    return foot_of(comparison.reports, record, HIGHEST_FOOT, comparison.cautions)
+    for part in (record_words.schedules, record_words.changes_and_notes, record_words.logged):
+        for name, report in zip(PERIODS, comparison.reports, strict=True):
+            record += [listing._replace(heading=f"{listing.heading} ({name.lower()})") for listing in part(report)]
+    return record
 
 
-def _periods(sheet: Sheet, comparison: Comparison) -> None:
-    """The heads of the two periods' columns."""
-    periods = zip(COLUMNS[1:3], PERIODS, comparison.reports, comparison.worn, strict=True)
-    for x, name, report, worn in periods:
+def _draw_periods(sheet: Sheet, comparison: Comparison) -> None:
+    """Draw the heads of the two periods' columns."""
+    periods = zip((BEFORE, AFTER), PERIODS, comparison.reports, comparison.worn, strict=True)
+    for column, name, report, worn in periods:
         lines = (
             wording.dates_label(report),
             f"{len(report.counted_days)} of {len(report.days)} days counted. Bands: {bands_in_brief(worn)}",
-            f"Model {report.model.name:.24}",
+            f"Model {report.model.name}",
         )
-        sheet.text(x, HEADLINE_TOP + 4, name, 10, weight="bold")
+        sheet.text(column.left, HEADLINE_TOP + 4, name, 10, weight="bold")
         for number, line in enumerate(lines):
-            sheet.text(x, HEADLINE_TOP + 16 + 9 * number, line, 7.3, MUTED)
+            top = HEADLINE_TOP + 12 + CELL_LINE * number
+            sheet.text_in((column.left, top, column.right, top + CELL_LINE), line, 7.3, MUTED)
 
 
-def _differences(sheet: Sheet, comparison: Comparison, lowest: float) -> float:
-    """Draw the table, with the doses first, and give where it ends."""
-    sheet.text(COLUMNS[3], HEADLINE_TOP + 4, "Change", 10, weight="bold")
-    sheet.text(COLUMNS[4], HEADLINE_TOP + 4, "95% interval", 10, weight="bold")
-    sheet.text(COLUMNS[4], HEADLINE_TOP + 16, "from how much the days differ", 7.3, MUTED)
+def _draw_headings_of_change(canvas: Canvas, top: float) -> None:
+    canvas.text(CHANGE.left, top + 4, "Change", 10, weight="bold")
+    canvas.text(INTERVAL.left, top + 4, "95% interval", 10, weight="bold")
+    canvas.text(INTERVAL.left, top + 16, "from how much the days differ", 7.3, MUTED)
+
+
+def _table_rows(comparison: Comparison, doses: Sequence[DoseChange]) -> list[Canvas]:
+    """A strip for each row of the table, with the doses first."""
     rows = []
-    for dose in what_changed.dose_changes(comparison):
-        rows.append(((f"After the {dose.time} dose", dose.before, dose.after, dose.verdict, ""), dose.is_clear))
+    for dose in doses:
+        cells = {NAME: f"After the {dose.time} dose", BEFORE: dose.before, AFTER: dose.after, CHANGE: dose.verdict}
+        rows.append(_table_row(cells, is_clear=dose.is_clear))
     for each in comparison.differences:
         before, after = each.means
-        rows.append(((each.label, before, after, each.verdict, each.range), each.is_clear))
-
-    height = min(ROW, (lowest - TABLE_TOP) / len(rows))
-    y = float(TABLE_TOP)
-    for cells, is_clear in rows:
-        sheet.lines([[(MARGIN, y), (WIDTH - MARGIN, y)]])
-        for x, words in zip(COLUMNS, cells, strict=True):
-            weight = "normal"
-            if x == COLUMNS[3] and is_clear:
-                weight = "bold"
-            sheet.text(x, y + height / 2, words, min(7.8, 0.8 * height), weight=weight)
-        y += height
-    return y
+        cells = {NAME: each.label, BEFORE: before, AFTER: after, CHANGE: each.verdict, INTERVAL: each.range}
+        rows.append(_table_row(cells, is_clear=each.is_clear))
+    return rows
 
 
-def _typical_days(sheet: Sheet, comparison: Comparison, top: float, bottom: float) -> None:
-    plot = (MARGIN + 76, top + 12, WIDTH - MARGIN - 12, bottom - 26)
-    left, _, right, base = plot
-    sheet.text(MARGIN, top, "The typical day's movement, while awake and not walking", 9.5, weight="bold")
-    has_room = bottom - top >= VOLUNTEERS_HEIGHT
-    level_axis.draw_axis(sheet, plot, volunteers=has_room)
-    for x, name, report, style in zip((620, 710), PERIODS, comparison.reports, LINE_STYLES, strict=True):
-        median_mg = typical_day(report.counted_days).level_mg[1]
-        profiles.curve(sheet, plot, median_mg, None, linestyles=[style])
-        sheet.lines([[(x, top), (x + 26, top)]], INK, 1.3, linestyles=[style])
-        sheet.text(x + 31, top, name, 8)
-    sheet.lines([[(left, base), (right, base)]], MUTED, 0.6)
-    ticks = profiles.hours_of_day()
-    for number, tick in enumerate(ticks):
-        sheet.text(left + (right - left) * number / (len(ticks) - 1), base + 8, tick, 7.5, ha="center")
-    key = "In thousandths of g, on a log scale."
-    if has_room:
-        key = level_axis.VOLUNTEERS_KEY
-    sheet.text(MARGIN, base + 20, key, 7, MUTED)
+def _table_row(cells: dict[_Column, str], *, is_clear: bool) -> Canvas:
+    """One row, which is as high as its longest cell needs."""
+    row = Canvas(0)
+    row.lines([[(MARGIN, 0), (RIGHT, 0)]])
+    for column, words in cells.items():
+        weight = "normal"
+        if column == CHANGE and is_clear:
+            weight = "bold"
+        lines = wrapped(words, column.right - column.left, CELL_SIZE, weight)
+        for number, line in enumerate(lines):
+            row.text(column.left, CELL_PADDING + CELL_LINE * (number + 0.5), line, CELL_SIZE, weight=weight)
+        row.height = max(row.height, CELL_LINE * len(lines) + 2 * CELL_PADDING)
+    return row
+
+
+def _draw_table(sheet: Sheet, rows: Sequence[Canvas], lowest: float) -> float:
+    """Draw the rows that fit, and give where they end. The rest follow the first page, under their own headings."""
+    top = float(TABLE_TOP)
+    waiting = list(rows)
+    while waiting and top + waiting[0].height <= lowest:
+        row = waiting.pop(0)
+        sheet.paste(row, top)
+        top += row.height
+    if waiting:
+        headings = Canvas(30)
+        for column, name in zip((BEFORE, AFTER), PERIODS, strict=True):
+            headings.text(column.left, 12, name, 10, weight="bold")
+        _draw_headings_of_change(headings, 8)
+        for strip in (headings, *waiting):
+            sheet.continue_with(strip)
+    return top
+
+
+def _typical_days(comparison: Comparison, height: float) -> Canvas:
+    profile = profiles.of_both_periods(comparison)
+    key = paper.key_lines(profile.chart.key, RIGHT - MARGIN)
+    key_top = height - 12 - paper.KEY_LINE * len(key)
+    strip = Canvas(height)
+    strip.text(MARGIN, 10, profile.title, 9.5, weight="bold")
+    paper.draw(strip, profile.chart, (MARGIN + NAMES_WIDTH, 18, RIGHT, key_top), names_at=MARGIN)
+    paper.draw_key(strip, key, MARGIN, key_top)
+    strip.text(MARGIN, height - 7, profile.explained, 7, MUTED)
+    return strip

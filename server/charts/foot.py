@@ -48,12 +48,17 @@ class Foot:
 
 
 def foot_of(
-    reports: Sequence[Report], record: Sequence[Listing], highest: float, warnings: Sequence[str] | None = None
+    reports: Sequence[Report],
+    record: Sequence[Listing],
+    highest: float,
+    warnings: Sequence[str] | None = None,
+    *,
+    wanted: float = 0,
 ) -> Foot:
     """The foot of a sheet about some reports, which were judged alike. Its top is no higher than `highest`.
 
-    The standing cautions always have their place. The warnings come next, and the record has the room that is left.
-    The warnings are those of the first report, unless others are given.
+    The standing cautions always have their place. The warnings come next, and the record has the room that is left,
+    but none of what the chart has `wanted`. The warnings are those of the first report, unless others are given.
     """
     report = reports[0]
     if warnings is None:
@@ -61,16 +66,21 @@ def foot_of(
     if not all(_can_be_printed(listing) for listing in record):
         warnings = [*warnings, NO_FONT]
     standing = _standing_cautions(reports)
-    room = int((BOTTOM - 2 * PADDING - highest) / LINE_HEIGHT) - len(standing)
+    room = _lines_under(highest) - len(standing)
+    record_room = min(room, _lines_under(wanted) - len(standing))
     cautions = [Line(report.model_notice, INK, "bold")]
     cautions += [Line(words, WARNING, "bold") for words in warnings]
     cautions.append(Line(report.model_basis))
 
-    foot = _filled(cautions, record, room)
+    foot = _filled(cautions, record, room, record_room)
     if not foot.later:
         return Foot([*foot.lines, *standing], [])
-    foot = _filled(cautions, record, room - 1)
+    foot = _filled(cautions, record, room - 1, record_room - 1)
     return Foot([_what_follows(foot.later), *foot.lines, *standing], foot.later)
+
+
+def _lines_under(top: float) -> int:
+    return int((BOTTOM - 2 * PADDING - top) / LINE_HEIGHT)
 
 
 def _can_be_printed(listing: Listing) -> bool:
@@ -84,17 +94,19 @@ def _standing_cautions(reports: Sequence[Report]) -> list[Line]:
     return [line for words in cautions for line in _wrapped(Line(words))]
 
 
-def _filled(cautions: Sequence[Line], record: Sequence[Listing], room: int) -> Foot:
-    """As much as `room` lines hold. A listing is never split: it is here or it follows, whole."""
+def _filled(cautions: Sequence[Line], record: Sequence[Listing], room: int, record_room: int) -> Foot:
+    """The cautions in at most `room` lines, and each listing that keeps the whole within `record_room`.
+
+    A listing is never split: it is here or it follows, whole.
+    """
     caution_lines, not_whole = _cautions_in(cautions, room)
-    room -= len(caution_lines)
     later = []
     if not_whole:
         later.append(Listing("Warnings and cautions in full", not_whole))
     lines: list[Line] = []
     for listing in record:
         its_lines = _wrapped(Line(listing.in_a_line))
-        if len(lines) + len(its_lines) <= room:
+        if len(caution_lines) + len(lines) + len(its_lines) <= record_room:
             lines += its_lines
         else:
             later.append(listing)

@@ -33,25 +33,41 @@ class Listing(NamedTuple):
 
 def of_one_day(report: Report) -> list[Listing]:
     """The record of a day or a night, each part in the order of time."""
-    listings = [
+    return _with_entries(
         Listing("Notes", _notes(report)),
         *_doses_of_one_day(report),
-        *_schedules(report),
+        *schedules(report),
         Listing(DIARY_HEADING, _diary_of_one_day(report)),
-    ]
-    return [listing for listing in listings if listing.entries]
+    )
 
 
 def of_several_days(report: Report) -> list[Listing]:
-    """The record of a longer period. Doses of one drug are said together, and so are like answers."""
-    listings = [
-        *_schedules(report),
-        _changes(report),
-        Listing("Notes", _notes(report)),
+    """The record of a longer period, with what matters most first."""
+    return [*schedules(report), *changes_and_notes(report), *logged(report)]
+
+
+def schedules(report: Report) -> list[Listing]:
+    """The schedules that were in force. They are one listing, so that no page shows an old one without the new."""
+    entries = []
+    for schedule in report.schedules_in_force:
+        entries.append(f"from {wording.short_date(schedule.since)}, {wording.schedule_words(schedule)}")
+    return _with_entries(Listing("Schedule", entries))
+
+
+def changes_and_notes(report: Report) -> list[Listing]:
+    return _with_entries(_changes(report), Listing("Notes", _notes(report)))
+
+
+def logged(report: Report) -> list[Listing]:
+    """The doses and the patient's word of several days. Those of one drug are said together, as are like answers."""
+    return _with_entries(
         Listing("Doses logged", _doses_by_drug(report)),
         Listing("Not logged", _missing_by_drug(report)),
         Listing(DIARY_HEADING, _diary_by_feeling(report)),
-    ]
+    )
+
+
+def _with_entries(*listings: Listing) -> list[Listing]:
     return [listing for listing in listings if listing.entries]
 
 
@@ -65,13 +81,6 @@ def _notes(report: Report) -> list[str]:
     return entries
 
 
-def _schedules(report: Report) -> list[Listing]:
-    return [
-        Listing(f"Schedule from {wording.short_date(schedule.since)}", [wording.schedule_words(schedule)])
-        for schedule in report.schedules_in_force
-    ]
-
-
 def _changes(report: Report) -> Listing:
     """What changed on which days, and what that means for the figures."""
     by_day = changes(report)
@@ -81,12 +90,12 @@ def _changes(report: Report) -> Listing:
         remarks.append(wording.MIXED)
     if any("model" in what for what in by_day.values()):
         remarks.append(f"Model {report.model.name} judges every day here.")
-    return Listing("► Changed", entries, remarks)
+    return Listing("Changed", entries, remarks)
 
 
 def _doses_of_one_day(report: Report) -> list[Listing]:
     totals = []
-    logged = []
+    taken = []
     missing = []
     for day in report.days:
         medication = medication_of(report, day)
@@ -94,15 +103,15 @@ def _doses_of_one_day(report: Report) -> list[Listing]:
         if len(report.days) > 1:
             total += f" on {wording.day_label(report, day.date)}"
         totals.append(total)
-        logged += [_logged(report, medication, dose) for dose in medication.doses]
+        taken += [_dose_words(report, medication, dose) for dose in medication.doses]
         missing += [_missing(report, due) for due in medication.not_logged]
     return [
-        Listing("Doses logged", logged, [f"Levodopa: {'; '.join(totals)}."]),
+        Listing("Doses logged", taken, [f"Levodopa: {'; '.join(totals)}."]),
         Listing("Not logged", list(dict.fromkeys(missing))),
     ]
 
 
-def _logged(report: Report, medication: Medication, dose: Dose) -> str:
+def _dose_words(report: Report, medication: Medication, dose: Dose) -> str:
     words = f"{wording.clock_time(report, dose.time)} {wording.drug_words(dose)}".rstrip()
     if not drugs.is_levodopa(dose.drug):
         words += " (◆, not levodopa)"
@@ -140,7 +149,7 @@ def _diary_of_one_day(report: Report) -> list[str]:
     return entries
 
 
-class _Logged(NamedTuple):
+class _Timed(NamedTuple):
     """Something that happened, or was due, at one time."""
 
     what: str
@@ -149,18 +158,18 @@ class _Logged(NamedTuple):
 
 
 def _doses_by_drug(report: Report) -> list[str]:
-    logged = []
+    taken = []
     for day in report.days:
         medication = medication_of(report, day)
         for dose in medication.doses:
             what = wording.drug_words(dose) or "drug not named"
-            logged.append(_Logged(what, dose.time, _remarks_on(medication, dose)))
-    return _grouped(report, logged)
+            taken.append(_Timed(what, dose.time, _remarks_on(medication, dose)))
+    return _grouped(report, taken)
 
 
 def _missing_by_drug(report: Report) -> list[str]:
     missing = [due for day in report.days for due in medication_of(report, day).not_logged]
-    return _grouped(report, [_Logged(wording.drug_words(due.entry), due.time) for due in missing])
+    return _grouped(report, [_Timed(wording.drug_words(due.entry), due.time) for due in missing])
 
 
 def _diary_by_feeling(report: Report) -> list[str]:
@@ -169,14 +178,14 @@ def _diary_by_feeling(report: Report) -> list[str]:
         remarks = ""
         if answer.time_in_doubt:
             remarks = IN_DOUBT
-        answers.append(_Logged(FEELING_WORDS[answer.feeling].lower(), answer.time, remarks))
+        answers.append(_Timed(FEELING_WORDS[answer.feeling].lower(), answer.time, remarks))
     return _grouped(report, answers)
 
 
-def _grouped(report: Report, logged: Sequence[_Logged]) -> list[str]:
+def _grouped(report: Report, timed: Sequence[_Timed]) -> list[str]:
     """An entry for each thing, with its times day by day."""
     times: dict[str, dict[date, list[str]]] = {}
-    for each in logged:
+    for each in timed:
         by_day = times.setdefault(each.what, {})
         on_its_day = by_day.setdefault(report.local(each.time).date(), [])
         on_its_day.append(wording.clock_time(report, each.time) + each.remarks)

@@ -6,11 +6,12 @@ from fastapi import APIRouter, Depends, Request, Response
 
 from inference.reporting import what_changed
 from inference.reporting.comparison import PERIODS, Comparison
-from server import charts
 from server.auth.access import Clinician, Db, InCare
 from server.charts.before_after import draw_comparison
+from server.charts.several_days import profiles
 from server.pages.periods import DayInQuery, ahead_of_the_list
-from server.pages.rendering import as_picture, page
+from server.pages.rendering import page
+from server.pages.several_days import key_to, shown_days
 from server.services import audited_reports
 
 router = APIRouter(prefix="/patients/{patient_id}", dependencies=[Depends(ahead_of_the_list)])
@@ -33,23 +34,21 @@ Compared = Annotated[Comparison, Depends(_comparison)]
 
 @router.get("/compare")
 def compare_page(request: Request, patient: InCare, comparison: Compared) -> Response:
-    periods = [
-        {
-            "label": label,
-            "report": report,
-            "worn": worn,
-            "picture": as_picture(charts.draw(report, f"{label}: {patient.name}")),
-        }
-        for label, report, worn in zip(PERIODS, comparison.reports, comparison.worn, strict=True)
-    ]
+    doses = what_changed.dose_changes(comparison)
+    shown = [shown_days(patient, report) for report in comparison.reports]
+    periods = []
+    for label, days, worn in zip(PERIODS, shown, comparison.worn, strict=True):
+        periods.append({"label": label, "report": days.report, "worn": worn, "shown": days})
     return page(
         request,
         "compare.html",
         patient=patient,
         comparison=comparison,
         periods=periods,
-        sentences=what_changed.sentences(comparison),
-        doses=what_changed.dose_changes(comparison),
+        sentences=what_changed.sentences(comparison, doses),
+        doses=doses,
+        key=key_to(shown),
+        typical_days=profiles.of_both_periods(comparison),
     )
 
 

@@ -5,12 +5,11 @@ from datetime import timedelta
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import RedirectResponse
 
-from inference.reporting.medication import medication_of
-from inference.reporting.patterns import changed_within, changes
-from server import charts
+from inference.reporting.patterns import changed_within
 from server.auth.access import Clinician, DayInPath, Db, InCare
 from server.pages.periods import ONE_DAY, DayInQuery, ahead_of_the_list
-from server.pages.rendering import as_picture, page
+from server.pages.rendering import page
+from server.pages.several_days import key_to, shown_days
 from server.services import audited_reports
 
 WEEK = timedelta(7)
@@ -28,6 +27,7 @@ def go_to_week(database: Db, patient: InCare, day: DayInQuery = None) -> Respons
 def week_page(request: Request, database: Db, caller: Clinician, patient: InCare, day: DayInPath) -> Response:
     """The seven days that end on `day`."""
     report = audited_reports.view(database, caller, patient, day - WEEK + ONE_DAY, day, what="week")
+    shown = shown_days(patient, report)
     return page(
         request,
         "week.html",
@@ -35,8 +35,7 @@ def week_page(request: Request, database: Db, caller: Clinician, patient: InCare
         report=report,
         day=day,
         step=WEEK,
-        picture=as_picture(charts.draw(report, patient.name)),
-        changes=changes(report),
+        shown=shown,
+        key=key_to([shown]),
         mixed=changed_within(report),
-        medication=[medication_of(report, each) for each in report.days],
     )

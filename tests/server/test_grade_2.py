@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 from inference.reporting.report import NO_THERMOMETER
-from server.charts import draw, profiles, render
+from server.charts import draw, render
+from server.charts.several_days import profiles
 from server.services import list_figures, patients
 from server.storage import epochs
 from tests.clinic import open_clinic
@@ -65,18 +66,12 @@ def test_each_row_of_the_overview_has_its_own_figure():
     assert b"on 2 days judged for it" in svg
 
 
-def test_old_days_do_not_thin_its_bars_in_the_profiles(monkeypatch):
-    drawn = []
-    stacked = profiles.stacked
-
-    def watched(shares, box, zero):
-        drawn.append(shares["grade_2"])
-        return stacked(shares, box, zero)
-
-    monkeypatch.setattr(profiles, "stacked", watched)
+@pytest.mark.parametrize("profile_of", [profiles.of_typical_day, profiles.after_levodopa])
+def test_old_days_do_not_thin_its_bars_in_the_profiles(profile_of):
     doses = [at(f"2026-06-0{day} 12:00") for day in (1, 2, 3)]
-    draw(report_of(old(mild_day(1)) + mild_day(2) + mild_day(3), doses), "A chart")
-    assert {share for share in drawn if share > 0} == {1}
+    _, bars_row, _ = profile_of(report_of(old(mild_day(1)) + mild_day(2) + mild_day(3), doses)).chart.rows
+    (bars,) = [mark for mark in bars_row.marks if getattr(mark, "paint", "") == "grade_2"]
+    assert {high - low for _, _, low, high in bars.blocks} == {1}
 
 
 def test_in_grey_it_looks_like_no_other_hour():

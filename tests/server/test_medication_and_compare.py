@@ -26,7 +26,9 @@ def test_a_band_that_moved_from_wrist_to_leg_is_not_compared(small_clinic):
     wear(small_clinic, (4, 5, 6), "left_leg", (30, 40, 35))
     doctor, pages = small_clinic.browser(), small_clinic.pages
     page = text(doctor.get(f"{pages}/compare?{SPANS}"))
-    assert ("share no band: left wrist before, and left leg after" in page, "2 h 25 min" in page) == (True, False)
+    compared, _ = page.split("Before, by itself")
+    assert "share no band: left wrist before, and left leg after" in compared
+    assert "2 h 25 min" not in compared
     assert b"/Count 1" in doctor.get(f"{pages}/compare.pdf?{SPANS}").content
     assert "Thu 4 Jun Changed: bands" in text(doctor.get(f"{pages}/weeks/2026-06-06"))
 

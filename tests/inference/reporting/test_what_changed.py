@@ -20,7 +20,7 @@ def compared(before, after):
 
 
 def said(comparison):
-    return " ".join(what_changed.sentences(comparison))
+    return " ".join(what_changed.sentences(comparison, what_changed.dose_changes(comparison)))
 
 
 def test_the_dose_that_changed_is_named():
