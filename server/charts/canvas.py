@@ -13,7 +13,7 @@ from matplotlib.path import Path
 
 from server.charts import lettering
 from server.charts.labels import Align, Label
-from server.charts.paints import INK, RULE, WASH, Paint
+from server.charts.paints import INK, RULE, Paint
 
 Box = tuple[float, float, float, float]  # left, top, right, bottom
 Point = tuple[float, float]
@@ -22,7 +22,6 @@ Point = tuple[float, float]
 WIDTH = 842
 HEIGHT = 595
 MARGIN = 36
-KEY_SIZE = 7.3
 
 
 class Stroke(NamedTuple):
@@ -85,27 +84,12 @@ class Canvas:
         x, y = zip(*points, strict=True)
         self.strokes.append(Stroke(partial(Line2D, x, y, **style)))
 
-    def key(self, y: float, entries: Iterable[tuple[Paint, tuple[float, float], str]], x: float = MARGIN) -> float:
-        """Draw a row of marks, each filling its square from one share of its height to another. Gives where it ends."""
-        top = y - 5
-        for paint, (high, low), label in entries:
-            self.boxes([(x, top, x + 11, top + 10)], Paint(WASH))
-            self.boxes([(x, top + 10 * high, x + 11, top + 10 * low)], paint)
-            self.text(x + 14, y, label, KEY_SIZE)
-            x += key_width(label)
-        return x
-
     def paste(self, other: "Canvas", top: float) -> None:
         """Draw all that is on another canvas, with its top edge at `top`."""
         for stroke in other.strokes:
             self.strokes.append(Stroke(stroke.make_artist, stroke.moved_down + top))
         for label in other.labels:
             self.labels.append(label._replace(y=label.y + top))
-
-
-def key_width(label: str) -> float:
-    """The room that a mark and its label take in a key."""
-    return 23 + KEY_SIZE * lettering.width_in_ems(label)
 
 
 def _one_path(polygons: Sequence[Sequence[Point]]) -> Path:

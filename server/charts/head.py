@@ -10,6 +10,7 @@ from inference.reporting.report import NOT_A_DEVICE
 from inference.reporting.wording import site_list
 from server.charts import lettering
 from server.charts.canvas import MARGIN, WIDTH, Box, Canvas
+from server.charts.description import Headline
 from server.charts.labels import Align
 from server.charts.paints import INK, MUTED
 from server.charts.wrapping import LINE_SPACING, fitted
@@ -73,7 +74,7 @@ def draw_answer(canvas: Canvas, sentences: Sequence[str]) -> list[str]:
     return were_cut
 
 
-def draw_headline(canvas: Canvas, figures: Sequence[tuple[str, str, str]]) -> list[str]:
+def draw_headline(canvas: Canvas, figures: Sequence[Headline]) -> list[str]:
     """Draw large figures in a row, each with its name above it and its footing below."""
     were_cut = []
     top = HEADLINE_TOP

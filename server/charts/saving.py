@@ -5,6 +5,8 @@ import re
 import warnings
 from collections.abc import Iterable
 
+from matplotlib import rc_context
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
@@ -25,6 +27,11 @@ warnings.filterwarnings("ignore", "Glyph .* missing from")
 class _NotebookFigure(Figure):
     """A figure that shows itself. A notebook shows a plain one only once pyplot has been loaded."""
 
+    def draw(self, renderer: RendererBase) -> None:
+        """Draw it with letters as wide as they were measured. Hinting would push a full line off the page."""
+        with rc_context({"text.hinting": "no_hinting"}):
+            super().draw(renderer)
+
     def _repr_png_(self) -> bytes:
         file = io.BytesIO()
         self.savefig(file, format="png", dpi=NOTEBOOK_DPI)
@@ -32,18 +39,14 @@ class _NotebookFigure(Figure):
 
 
 def as_figure(canvas: Canvas) -> Figure:
-    figure = _without_words(canvas)
-    points = _in_points(figure, canvas)
-    for label in canvas.labels:
-        figure.text(label.x, label.y, label.text, transform=points, zorder=len(canvas.strokes), **label.style())
-    return figure
+    return _with_words(canvas, _NotebookFigure)
 
 
 def as_pdf(pages: Iterable[Canvas], description: str) -> bytes:
     file = io.BytesIO()
     with PdfPages(file, metadata={"Subject": description, "CreationDate": None}) as pdf:
         for page in pages:
-            pdf.savefig(as_figure(page))
+            pdf.savefig(_with_words(page))
     return file.getvalue()
 
 
@@ -68,9 +71,17 @@ def as_png(canvas: Canvas, description: str) -> bytes:
     return file.getvalue()
 
 
-def _without_words(canvas: Canvas) -> Figure:
+def _with_words(canvas: Canvas, kind: type[Figure] = Figure) -> Figure:
+    figure = _without_words(canvas, kind)
+    points = _in_points(figure, canvas)
+    for label in canvas.labels:
+        figure.text(label.x, label.y, label.text, transform=points, zorder=len(canvas.strokes), **label.style())
+    return figure
+
+
+def _without_words(canvas: Canvas, kind: type[Figure] = Figure) -> Figure:
     inches = (WIDTH / POINTS_PER_INCH, canvas.height / POINTS_PER_INCH)
-    figure = _NotebookFigure(figsize=inches, facecolor="white")
+    figure = kind(figsize=inches, facecolor="white")
     points = _in_points(figure, canvas)
     for layer, stroke in enumerate(canvas.strokes):
         artist = stroke.make_artist()

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from inference.reporting.report import NOT_A_DEVICE, Report
 from server.charts import further_pages, head, saving
 from server.charts.canvas import Box, Canvas
+from server.charts.description import Headline
 from server.charts.foot import Foot
 from server.charts.paints import INK
 from server.charts.record_words import Listing
@@ -23,7 +24,6 @@ class Sheet(Canvas):
 
     def __init__(self, report: Report, title: str, subtitle: str, foot: Foot) -> None:
         super().__init__()
-        self.headline_figures: Sequence[tuple[str, str, str]] = ()
         self._description = " ".join([report.model_notice, *report.warnings, *report.cannot_see, NOT_A_DEVICE])
         self._listings = foot.later
         self._more_of_the_chart: list[Canvas] = []
@@ -37,9 +37,8 @@ class Sheet(Canvas):
         self._were_cut += head.draw_answer(self, sentences)
         self._description = " ".join([*sentences, self._description])
 
-    def headline(self, figures: Sequence[tuple[str, str, str]]) -> None:
+    def headline(self, figures: Sequence[Headline]) -> None:
         """Write the large figures under the answer. Each has a name, the figure itself, and a footing."""
-        self.headline_figures = figures
         self._were_cut += head.draw_headline(self, figures)
 
     def text_in(self, box: Box, words: str, size: float, colour: str = INK, *, weight: str = "normal") -> None:

@@ -35,7 +35,7 @@ Compared = Annotated[Comparison, Depends(_comparison)]
 @router.get("/compare")
 def compare_page(request: Request, patient: InCare, comparison: Compared) -> Response:
     doses = what_changed.dose_changes(comparison)
-    shown = [shown_days(patient, report) for report in comparison.reports]
+    shown = [shown_days(patient.id, report) for report in comparison.reports]
     periods = []
     for label, days, worn in zip(PERIODS, shown, comparison.worn, strict=True):
         periods.append({"label": label, "report": days.report, "worn": worn, "shown": days})

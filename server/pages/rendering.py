@@ -1,9 +1,6 @@
 """Fills in the templates. Everything is escaped unless a template says otherwise."""
 
-import base64
-from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.requests import Request
@@ -12,7 +9,6 @@ from starlette.responses import HTMLResponse
 from inference.drugs import amount_in
 from inference.reporting import answer, dose_words, overview, report, rough, wording
 from server.charts import level_scale, screen
-from server.charts.sheet import Sheet
 from server.services.edits import fingerprint
 
 _templates = Environment(
@@ -39,16 +35,6 @@ _templates.globals.update(
     NOT_A_DEVICE=report.NOT_A_DEVICE,
     CURVE_EXPLAINED=level_scale.EXPLAINED,
 )
-
-
-class Picture(NamedTuple):
-    source: str
-    headline: Sequence[tuple[str, str, str]]  # For a screen that is too narrow to show it in the chart
-
-
-def as_picture(sheet: Sheet) -> Picture:
-    """In the page itself, so that the chart and the figures beside it come from one reading."""
-    return Picture("data:image/svg+xml;base64," + base64.b64encode(sheet.save("svg")).decode(), sheet.headline_figures)
 
 
 def fragment(template: str, /, **values: object) -> str:

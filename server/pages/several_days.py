@@ -11,7 +11,6 @@ from server.charts import record_words
 from server.charts.description import AXIS_ROW, Chart, Headline, KeyEntry
 from server.charts.record_words import Listing
 from server.charts.several_days import days, figures, profiles, share_bars
-from server.storage.patients import Patient
 
 
 @dataclass(frozen=True)
@@ -45,8 +44,8 @@ def key_to(periods: Sequence[ShownDays]) -> ShownKey:
     return ShownKey(share_bars.key_to(rows, days.MAIN_KEY), share_bars.key_to(rows, days.REST_OF_KEY), days.EXPLAINED)
 
 
-def shown_days(patient: Patient, report: Report) -> ShownDays:
-    day_pages = f"/patients/{patient.id}/days"
+def shown_days(patient_id: str, report: Report) -> ShownDays:
+    day_pages = f"/patients/{patient_id}/days"
     chart = days.describe(report, day_pages)
     return ShownDays(
         report=report,

@@ -27,7 +27,7 @@ def go_to_week(database: Db, patient: InCare, day: DayInQuery = None) -> Respons
 def week_page(request: Request, database: Db, caller: Clinician, patient: InCare, day: DayInPath) -> Response:
     """The seven days that end on `day`."""
     report = audited_reports.view(database, caller, patient, day - WEEK + ONE_DAY, day, what="week")
-    shown = shown_days(patient, report)
+    shown = shown_days(patient.id, report)
     return page(
         request,
         "week.html",

@@ -5,18 +5,20 @@ import html
 import io
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from inference.reporting.report import NO_THERMOMETER
-from server.charts import draw, render
+from server.charts import render
 from server.charts.several_days import profiles
 from server.services import list_figures, patients
 from server.storage import epochs
 from tests.clinic import open_clinic
 from tests.days import at, old, report_of, stretch
 from tests.mild_days import MILD_MINUTES, mild_day, mild_stretch
+from tests.printed import lines_in_svg
 from tests.server.test_charts import DYSKINESIA_TOP, patch, picture
 from tests.signals import MODEL
 
@@ -41,7 +43,9 @@ def words_on(clinic, path):
 
 
 def headline_of(report):
-    return {name: figure for name, figure, _ in draw(report, "A chart").headline_figures}
+    """Each line on a report's sheet, and the line after its first appearance. A headline's figure follows its name."""
+    lines = lines_in_svg(render(report, "A chart", "svg"))
+    return dict(reversed(list(pairwise(lines))))
 
 
 @pytest.mark.parametrize("calibrated", [False, True])

@@ -10,8 +10,10 @@ import pytest
 from inference.doses import Entry
 from inference.observations import Answer, Note, Rating
 from inference.reporting import wording
-from server.charts import draw, render
+from server.charts import render
 from server.charts.before_after import draw_comparison
+from server.charts.day.chart import as_recorded
+from server.charts.several_days import figures
 from server.services import audited_reports, list_figures, medication, notes, patients, ratings
 from server.storage import diary, doses, epochs
 from tests.days import at, report_of, stretch
@@ -138,7 +140,7 @@ def test_the_patients_word_stands_beside_none_seen(small_clinic):
 def test_hours_still_to_come_are_not_unmeasured():
     morning = report_of(stretch(at("2026-06-01 00:00"), ("calm", 540)))
     report = replace(morning, as_of=at("2026-06-01 09:00"))
-    assert draw(report, "A").headline_figures[-1] == ("Assessed", "9 h", "of 9 h so far; 0 min unmeasured")
+    assert as_recorded(report).headline[-1] == ("Assessed", "9 h", "of 9 h so far; 0 min unmeasured")
     assert b"Still to come" in render(report, "A", "svg")
     assert b"No data" not in render(report, "A", "svg")
     assert b"No data" in render(morning, "A", "svg")
@@ -192,7 +194,7 @@ def test_with_a_band_missing_for_a_day_the_table_and_the_chart_agree(small_clini
     comparison = compare(small_clinic, patient, (1, 3), (4, 6))
     in_the_table = comparison.differences[0].means[0]
     assert in_the_table == "5 h 20 min"
-    assert draw(comparison.before, "A").headline_figures[0][1] == in_the_table
+    assert figures.headline(comparison.before)[0].figure == in_the_table
     assert b"A band was missing" in render(comparison.before, "A", "svg")
 
 

@@ -7,7 +7,9 @@ from datetime import date, timedelta
 from functools import cache
 from itertools import combinations
 
+import numpy as np
 import pytest
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from inference.doses import Dose, Entry, Schedule
@@ -15,10 +17,12 @@ from inference.observations import FEELING_WORDS, Answer, Note
 from inference.reporting import answer, what_changed, wording
 from inference.reporting.comparison import Comparison
 from inference.reporting.report import WHAT_GRADES_ARE
-from server.charts import draw, saving
+from server.charts import draw
 from server.charts.before_after import draw_comparison
 from server.charts.canvas import HEIGHT, MARGIN, WIDTH
 from server.charts.foot import NO_FONT
+from server.charts.labels import SHARE_BEFORE
+from server.charts.lettering import width_in_ems
 from server.charts.wrapping import wrapped
 from tests.days import at, report_of, stretch
 from tests.printed import lines_in_pdf, lines_in_svg, squeezed
@@ -26,6 +30,8 @@ from tests.signals import MODEL
 from tests.weeks import DOSE_MINUTES, FIRST_MIDNIGHT, at_the_peak, days_of, doses_on, week_of
 
 ALPHABETS = ("abcdefghijklmnopqrstuvwxyz", "WM", "ШЩЖЮФ", "ωψφμ", "<&>$\\()%@")
+KINDS = ("day", "days", "comparison")
+SEEDS = range(4)
 DOSE_TIMES = ("07:30", "12:00", "16:00", "20:00")
 A4_PIXELS = (1754, 1239)
 NOT_DYSKINESIA = "She was dancing at her granddaughter's wedding for most of the afternoon, but this was NOT dyskinesia"
@@ -76,6 +82,7 @@ def must_be_printed(report):
     return wanted
 
 
+@cache
 def random_sheet(kind, seed):
     """A sheet, and all the words that it must have."""
     rng = random.Random(seed)
@@ -95,16 +102,16 @@ def lost(wanted, lines):
     return [text for text in wanted if squeezed(text) not in printed]
 
 
-@pytest.mark.parametrize("kind", ["day", "days", "comparison"])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", SEEDS)
 def test_an_svg_has_every_word(kind, seed):
     sheet, wanted = random_sheet(kind, seed)
     assert lost(wanted, lines_in_svg(sheet.save("svg"))) == []
 
 
-@pytest.mark.parametrize("kind", ["day", "days", "comparison"])
+@pytest.mark.parametrize("kind", KINDS)
 def test_a_pdf_has_every_word(kind):
-    sheet, wanted = random_sheet(kind, seed=10)
+    sheet, wanted = random_sheet(kind, 0)
     first, *further = lines_in_pdf(sheet.save("pdf"))
     on_every_page = set(first).intersection(*further)
     lines = list(first)
@@ -113,18 +120,36 @@ def test_a_pdf_has_every_word(kind):
     assert lost(wanted, lines) == []
 
 
-@pytest.mark.parametrize("kind", ["day", "days", "comparison"])
-def test_no_words_run_off_the_sheet_or_into_each_other(kind):
-    sheet, _ = random_sheet(kind, seed=20)
-    figure = sheet.figure
-    figure.set_dpi(saving.DPI)
-    scale = saving.DPI / 72
-    boxes = {text: text.get_window_extent() for text in figure.texts if text.get_text()}
-    assert min(box.x0 for box in boxes.values()) / scale > MARGIN - 4
-    assert max(box.x1 for box in boxes.values()) / scale < WIDTH - MARGIN + 4
-    assert min(box.y0 for box in boxes.values()) > 0
-    cores = {text: box.expanded(0.98, 0.6) for text, box in boxes.items()}
-    assert [(a, b) for a, b in combinations(cores, 2) if cores[a].overlaps(cores[b])] == []
+def has_clear_edges(png):
+    """Whether nothing is drawn in the outer part of a picture's side margins."""
+    pixels = np.asarray(Image.open(io.BytesIO(png)).convert("L"))
+    edge = round(pixels.shape[1] * (MARGIN - 5) / WIDTH)
+    return pixels[:, :edge].min() == pixels[:, -edge:].min() == 255
+
+
+def box_of(label):
+    width = label.size * width_in_ems(label.text, label.weight)
+    left = label.x - SHARE_BEFORE[label.align] * width
+    return Bbox.from_bounds(left, label.y - 0.45 * label.size, width, 0.9 * label.size)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_words_run_off_the_sheet(kind):
+    sheet, _ = random_sheet(kind, 0)
+    assert has_clear_edges(sheet.save("png"))
+
+
+def test_no_words_run_off_a_notebooks_figure():
+    sheet = draw(replace(week_of(days=1), cautions=["i" * 500, "W" * 200, "ш " * 200]), "A")
+    assert has_clear_edges(sheet.figure._repr_png_())
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_words_of_the_first_page_run_into_each_other(kind, seed):
+    sheet, _ = random_sheet(kind, seed)
+    boxes = {label: box_of(label) for label in sheet.labels}
+    assert [(a.text, b.text) for a, b in combinations(boxes, 2) if boxes[a].overlaps(boxes[b])] == []
 
 
 def with_an_ordinary_record(report):
@@ -149,11 +174,11 @@ def test_an_ordinary_sheet_is_one_a4_page(days):
 
 @pytest.fixture(scope="module")
 def much_noted():
-    """A day with 60 notes, one short warning and one that is longer than a page."""
-    starts = [at("2026-06-01 08:00") + timedelta(minutes=10 * number) for number in range(60)]
-    notes = [Note(start, start + timedelta(minutes=5), "Tea", False) for start in starts]
+    """A day with 45 notes, one short warning and one that is too long for any foot."""
+    starts = [at("2026-06-01 08:00") + timedelta(minutes=10 * number) for number in range(45)]
+    notes = [Note(start, start + timedelta(minutes=5), NOT_DYSKINESIA, False) for start in starts]
     report = week_of(days=1)
-    return draw(replace(report, identifier="H-17", notes=notes, cautions=["Long. " * 700, "Short."]), "Ann Example")
+    return draw(replace(report, identifier="H-17", notes=notes, cautions=["Long. " * 800, "Short."]), "Ann Example")
 
 
 @pytest.fixture(scope="module")

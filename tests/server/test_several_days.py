@@ -139,7 +139,7 @@ def test_a_page_draws_the_days_itself_and_loses_no_words(small_clinic, monkeypat
     doctor.post(f"{pages}/days/2026-06-04/doses/a", data={"do": "add", "time": "09:10", "note": "with tea"})
     note = Note(at("2026-06-04 14:00"), at("2026-06-04 15:00"), NOTE, False)
     notes.put_note(small_clinic.database, "doctor", small_clinic.patient, "note", note)
-    monkeypatch.delattr(saving, "_NotebookFigure")  # No sheet can be drawn.
+    monkeypatch.delattr(saving, "_without_words")  # No sheet can be drawn.
 
     page = doctor.get(f"{pages}/{path}").raise_for_status().text
     assert "data:image" not in page

@@ -12,13 +12,13 @@ from tests.system.test_browser import WCAG_22_AA, open_page  # noqa: F401
 pytestmark = pytest.mark.system
 WIDTHS, TEXT_PX = (390, 820, 1280), (16, 32)
 
-# Only a chart may scroll sideways. Everything else must be on the screen, and whole.
+# Nothing may scroll sideways. Everything must be on the screen, and whole.
 FAULTS = """() => {
   const faults = [], root = document.documentElement, rem = parseFloat(getComputedStyle(root).fontSize);
   const shown = (selector) => [...document.querySelectorAll(selector)].filter((each) => each.checkVisibility());
   const fault = (words, each) => faults.push(`${words}: ${each.outerHTML.slice(0, 110)}`);
   if (root.scrollWidth > root.clientWidth) faults.push("the page scrolls sideways");
-  for (const each of shown(".card:not(.chart), button, .button, th, td"))
+  for (const each of shown(".card, button, .button, th, td"))
     if (each.scrollWidth > each.clientWidth + 1) fault("it overflows", each);
   for (const each of shown("a, button, summary, input, select")) {
     const box = each.getBoundingClientRect();
@@ -26,13 +26,6 @@ FAULTS = """() => {
   }
   for (const each of shown("input:not([type], [size])"))
     if (each.offsetWidth < 8.5 * rem) fault("too narrow to read", each);
-  for (const chart of shown(".chart")) {
-    if (7.3 * chart.firstElementChild.getBoundingClientRect().width / 842 < 0.56 * rem) fault("too small", chart);
-    if (chart.scrollWidth <= chart.clientWidth) continue;
-    if (getComputedStyle(chart).overflowX !== "auto") fault("it cannot be scrolled", chart);
-    if (!shown(".headline, .periods").length) fault("no figures in text", chart);
-    if (!document.body.innerText.includes("under-dosed")) fault("no cautions in text", chart);
-  }
   return faults;
 }"""
 OPEN_ALL = "open => document.querySelectorAll('details.confirm, .menu').forEach((each) => { each.open = open })"
