@@ -53,5 +53,13 @@ def likely_slips(entries: Sequence[Entry]) -> list[str]:
     return [*dict.fromkeys(odd), *(f"{count} entries at {time}" for (time, _), count in alike.items() if count > 1)]
 
 
+def total_mg(doses: Sequence[Dose | Entry]) -> float | None:
+    """The sum of some doses. It is None if there are none, or if any has no amount."""
+    amounts = [dose.amount_mg for dose in doses]
+    if not amounts or None in amounts:
+        return None
+    return sum(filter(None, amounts))
+
+
 def schedule_on(schedules: Sequence[Schedule], day: date) -> Schedule | None:
     return max((each for each in schedules if each.since <= day), key=lambda each: each.since, default=None)

@@ -70,7 +70,7 @@ def digest_of(day: Day, model: Model) -> Digest:
         date=day.date,
         first_slot=day.first_slot,
         epochs=len(day),
-        packed_marks=zlib.compress(_marks_of(lane).tobytes()),
+        packed_marks=zlib.compress(marks_of(lane).tobytes()),
         daytime_wear_minutes=day.daytime_wear_minutes,
         enough_wear=day.enough_wear,
         by_old_rules=Rules.FIRST in day.timeline.judged_by,
@@ -98,7 +98,8 @@ def _packed_unmeasured(epochs: int) -> bytes:
     return zlib.compress(np.full(epochs + FOLLOWED_EPOCHS, Mark.UNMEASURED, dtype=np.int8).tobytes())
 
 
-def _marks_of(lane: Lane) -> Marks:
+def marks_of(lane: Lane) -> Marks:
+    """The mark of each epoch of the patient's timeline."""
     marks = np.where(lane.assessed, lane.grade, Mark.UNMEASURED).astype(np.int8)
     marks[lane.still] = Mark.STILL
     for state, mark in _MARK_OF_STATE.items():

@@ -39,6 +39,7 @@ class Day:
     zones: Zones
     first_slot: int
     timeline: Lane
+    earlier_hours: Lane  # The timeline before its start, in which a spell may have begun
     next_hours: Lane  # The timeline after its end, as far as a late dose is followed
     lanes: Mapping[Site, Lane]
     tracks: Mapping[Site, Track]
@@ -140,12 +141,18 @@ def slot_at(day: date, hour: int, zone: ZoneInfo) -> int:
     return int(datetime.combine(day, time(hour), zone).timestamp()) // EPOCH_S
 
 
-def local_half_hours(first_slot: int, epochs: int, zone: ZoneInfo) -> NDArray[np.intp]:
-    """For each epoch of a day, its half hour by the local clock, from 0 to 47."""
+def local_minutes(first_slot: int, epochs: int, zone: ZoneInfo) -> NDArray[np.intp]:
+    """For each epoch of a day, its minute by the local clock, from 0 to 1439."""
     quarters = range(first_slot, first_slot + epochs, _QUARTER_HOUR_EPOCHS)
     local = [slot_start(slot).astimezone(zone) for slot in quarters]
-    numbers = np.array([2 * each.hour + each.minute // 30 for each in local], dtype=np.intp)
-    return np.repeat(numbers, _QUARTER_HOUR_EPOCHS)[:epochs]
+    starts = np.array([60 * each.hour + each.minute for each in local], dtype=np.intp)
+    within = np.arange(_QUARTER_HOUR_EPOCHS) * EPOCH_S // 60
+    return (starts[:, None] + within).ravel()[:epochs]
+
+
+def local_half_hours(first_slot: int, epochs: int, zone: ZoneInfo) -> NDArray[np.intp]:
+    """For each epoch of a day, its half hour by the local clock, from 0 to 47."""
+    return local_minutes(first_slot, epochs, zone) // 30
 
 
 def slots_of(first: date, last: date, zones: Zones) -> tuple[int, int]:
@@ -210,6 +217,7 @@ def interpret(
         zones=zones,
         first_slot=start,
         timeline=timeline[today].copy(),
+        earlier_hours=timeline[today.start - FOLLOWED_EPOCHS : today.start].copy(),
         next_hours=timeline[today.stop : today.stop + FOLLOWED_EPOCHS].copy(),
         lanes={site: lane[today].copy() for site, lane in lanes.items()},
         tracks={site: tracks[site].between(start, end) for site in sites},

@@ -38,9 +38,7 @@ def sentence(conclusion: Conclusion, *, elapsed: bool = False) -> str:
 def sentences(conclusion: Conclusion, *, elapsed: bool = False) -> list[str]:
     """The answer's parts. The first can stand alone."""
     if conclusion.kind == Kind.DYSKINESIA:
-        parts = [_how_much(conclusion), *when(conclusion)]
-        if conclusion.may_be_hidden:
-            parts.append(f"There may be more: {cause(conclusion, conclusion.doubts[0], elapsed=elapsed)}.")
+        parts = [_how_much(conclusion), *when(conclusion), *_may_be_more(conclusion, elapsed=elapsed)]
     elif conclusion.kind == Kind.NONE_SEEN:
         parts = _none_seen(conclusion)
     else:
@@ -49,6 +47,13 @@ def sentences(conclusion: Conclusion, *, elapsed: bool = False) -> list[str]:
     if elapsed and names_times:
         parts.append("Times count from the start of the recording, which has no date.")
     return parts
+
+
+def in_brief(conclusion: Conclusion) -> list[str]:
+    """The answer's first sentence, with the warning that there may be more dyskinesia, if there may."""
+    if conclusion.kind == Kind.DYSKINESIA:
+        return [_how_much(conclusion), *_may_be_more(conclusion)]
+    return sentences(conclusion)[:1]
 
 
 def caveats(conclusion: Conclusion, *, elapsed: bool = False) -> list[str]:
@@ -91,6 +96,12 @@ def _how_much(conclusion: Conclusion) -> str:
     if 0 < len(affected) < len(seen) / 2:  # A mean would describe none of the days.
         return f"About {about(fmean(affected))} of dyskinesia on {len(affected)} of {len(seen)} days, {grades}."
     return f"About {about(conclusion.amounts.dyskinesia)} of dyskinesia a day, {grades}."
+
+
+def _may_be_more(conclusion: Conclusion, *, elapsed: bool = False) -> list[str]:
+    if not conclusion.may_be_hidden:
+        return []
+    return [f"There may be more: {cause(conclusion, conclusion.doubts[0], elapsed=elapsed)}."]
 
 
 def _none_seen(conclusion: Conclusion) -> list[str]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from inference.concluding.digest import Digest, digest_of, digest_of_no_data
+from inference.concluding.glance import Glance, glance_of
 from inference.epoch import Site, slot_start
 from inference.interpreting.lanes import EPOCH_MINUTES, Rules
 from inference.reporting import warnings, wording
@@ -22,6 +23,7 @@ class DayFacts:
     """One day that has data, without its lanes and tracks."""
 
     digest: Digest
+    glance: Glance
     burden: Burden
     minutes: dict[str, float]  # As `Day.minutes`, so `no_data` includes any hours that are still to come
     findings: dict[str, float]  # As `Day.findings`
@@ -68,8 +70,10 @@ class DayFacts:
 def facts_of(report: Report, shown_sources: dict[Site, int]) -> DayFacts:
     """The facts in the report of one day."""
     (day,) = report.days
+    digest = digest_of(day, report.model)
     return DayFacts(
-        digest=digest_of(day, report.model),
+        digest=digest,
+        glance=glance_of(day, digest),
         burden=burden_of(report, *report.slots),
         minutes=day.minutes,
         findings=day.findings,

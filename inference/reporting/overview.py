@@ -42,7 +42,7 @@ def warnings_about(days: RecentDays) -> list[str]:
     found = [*answer.caveats(conclusion), *days.cautions]
     if Doubt.LEFT_OUT not in conclusion.doubts:  # Or the answer has said it already
         found += warnings.of_left_out(sum(day.minutes["left_out"] for day in days.facts.values()))
-    found += _of_models(days)
+    found += of_models(days)
     found += warnings.of_record(days.doses, days.diary, days.record.zones, with_dates=len(days.dates) != 1)
     if conclusion.is_one_day and conclusion.kind != Kind.CANNOT_TELL:
         found.append("This is one day, which is too little to show a pattern.")
@@ -52,7 +52,7 @@ def warnings_about(days: RecentDays) -> list[str]:
     return found
 
 
-def _of_models(days: RecentDays) -> list[str]:
+def of_models(days: RecentDays) -> list[str]:
     """That the days were judged by different models, if they were, and where a model may not suit its days."""
     found = []
     judged = "This"

@@ -26,7 +26,7 @@ class RecentDays:
 
     first: date
     last: date
-    facts: Mapping[date, DayFacts]  # Of every day that has data, in order. The last day has some.
+    facts: Mapping[date, DayFacts]  # Of every day that has data, in order.
     models: Mapping[str, Model]  # By their keys
     record: Record
     diary: Sequence[Answer] = ()

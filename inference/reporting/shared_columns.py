@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from inference.interpreting.lanes import Rules
+from inference.interpreting.model import Model
 from inference.reporting.report import Report
 
 # `grade_basis` may say "calibrated", which is never true of grade 2.
@@ -14,12 +15,17 @@ LOCAL_EPOCH_COLUMNS = ("local_start", "zone", "utc_offset")
 
 def grade_basis(report: Report) -> dict[str, str]:
     """The columns that say how far to trust a grade. Every row has them, since rows get copied out alone."""
+    return model_cells(report.model, report.rules)
+
+
+def model_cells(model: Model, rules: Rules) -> dict[str, str]:
+    """Those columns, for days that a model judged under some rules."""
     basis = "estimated: uncalibrated model"
-    if report.model.calibrated:
+    if model.calibrated:
         basis = "calibrated"
-    if Rules.FIRST in report.rules and report.model.rules == Rules.CURRENT:
+    if Rules.FIRST in rules and model.rules == Rules.CURRENT:
         basis += "; all or part by the old rules"
-    return {"model": report.model.name, "grade_basis": basis}
+    return {"model": model.name, "grade_basis": basis}
 
 
 def local_cells(report: Report, utc_time: str, columns: Sequence[str]) -> dict[str, datetime | str | None]:

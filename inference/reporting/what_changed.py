@@ -103,15 +103,15 @@ def _verdict(before: UsualDose, after: UsualDose) -> str:
         return NONE_IN_EITHER
     earlier = [each for each in before.occasions if each.is_judged]
     later = [each for each in after.occasions if each.is_judged]
-    in_length = _direction([each.minutes for each in earlier], [each.minutes for each in later])
+    in_length = direction([each.minutes for each in earlier], [each.minutes for each in later])
     if in_length != NO_CLEAR_CHANGE:
         return in_length
     severe_before = [each.grades.minutes_from(3) for each in earlier]
     severe_after = [each.grades.minutes_from(3) for each in later]
-    return _direction(severe_before, severe_after)
+    return direction(severe_before, severe_after)
 
 
-def _direction(before: Sequence[float], after: Sequence[float]) -> str:
+def direction(before: Sequence[float], after: Sequence[float]) -> str:
     """The verdict on some minutes, given for each day of each period."""
     difference = Difference("", before, after)
     if difference.change is None or difference.interval is None:
@@ -143,8 +143,8 @@ def _in_all(before: Conclusion, after: Conclusion) -> str:
     amounts = f"{_amount(before)} before, and {_amount(after)} after"
     earlier = [day.amounts for day in before.days if day.is_counted]
     later = [day.amounts for day in after.days if day.is_counted]
-    in_length = _direction([day.dyskinesia for day in earlier], [day.dyskinesia for day in later])
-    in_grade = _direction([day.severe for day in earlier], [day.severe for day in later])
+    in_length = direction([day.dyskinesia for day in earlier], [day.dyskinesia for day in later])
+    in_grade = direction([day.severe for day in earlier], [day.severe for day in later])
     if in_length == TOO_FEW_DAYS:
         return f"Too few days to tell whether dyskinesia changed: {amounts}."
     if in_length == LESS and _shows_less(after, before):

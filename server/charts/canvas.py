@@ -65,6 +65,8 @@ class Canvas:
         style: dict[str, Any] = {"facecolor": paint.fill, "edgecolor": paint.edge, "linewidth": 0.4}
         if paint.hatch:
             style |= {"hatch": paint.hatch, "hatchcolor": paint.hatch_colour, "hatch_linewidth": 0.5}
+        if paint.hatch and paint.edge == "none":
+            style |= {"edgecolor": paint.fill, "linewidth": 0}  # In a PDF, hatching is as clear as its shape's edge.
         self.strokes.append(Stroke(partial(PathPatch, _one_path(corners), snap=False, **style)))
 
     def lines(self, lines: Iterable[Sequence[Point]], colour: str = RULE, width: float = 0.5, **style: Any) -> None:

@@ -63,15 +63,21 @@ def foot_of(
     report = reports[0]
     if warnings is None:
         warnings = [*answer.caveats_of(report), *report.warnings]
-    if not all(_can_be_printed(listing) for listing in record):
-        warnings = [*warnings, NO_FONT]
-    standing = _standing_cautions(reports)
-    room = _lines_under(highest) - len(standing)
-    record_room = min(room, _lines_under(wanted) - len(standing))
     cautions = [Line(report.model_notice, INK, "bold")]
     cautions += [Line(words, WARNING, "bold") for words in warnings]
     cautions.append(Line(report.model_basis))
+    return fitted_foot(cautions, _standing_cautions(reports), record, highest=highest, wanted=wanted)
 
+
+def fitted_foot(
+    cautions: Sequence[Line], limits: Sequence[str], record: Sequence[Listing], *, highest: float, wanted: float
+) -> Foot:
+    """A foot with all the limits. The cautions may raise its top to `highest`, and the record to `wanted`."""
+    if not all(_can_be_printed(listing) for listing in record):
+        cautions = [*cautions, Line(NO_FONT, WARNING, "bold")]
+    standing = [line for words in limits for line in _wrapped(Line(words))]
+    room = _lines_under(highest) - len(standing)
+    record_room = min(room, _lines_under(wanted) - len(standing))
     foot = _filled(cautions, record, room, record_room)
     if not foot.later:
         return Foot([*foot.lines, *standing], [])
@@ -87,11 +93,11 @@ def _can_be_printed(listing: Listing) -> bool:
     return lettering.families_for(lettering.without_controls(listing.in_a_line)) is not None
 
 
-def _standing_cautions(reports: Sequence[Report]) -> list[Line]:
+def _standing_cautions(reports: Sequence[Report]) -> list[str]:
     cautions = [WHAT_GRADES_ARE, answer.HOW_COUNTED, *reports[0].cannot_see]
     if any(report.may_mistake_a_band_put_down for report in reports):
         cautions.append(NO_THERMOMETER)
-    return [line for words in cautions for line in _wrapped(Line(words))]
+    return cautions
 
 
 def _filled(cautions: Sequence[Line], record: Sequence[Listing], room: int, record_room: int) -> Foot:

@@ -60,6 +60,15 @@ PAINTS = {
     "active_bursts": Paint("#c65a93"),  # In a row of its own. A short burst would fall between stripes.
     "noted": Paint(MUTED),
     "assessed": Paint("#8795a3"),
+    # The months' strips and trend, which are too thin for most hatching
+    "milder": Paint("#c9e9c4"),
+    "no_spell": Paint("white", "#aab4bf"),
+    "sleep_strip": Paint("#a78bd0"),
+    "not_judged": Paint("#9db4cc"),
+    "unmeasured": Paint("#e2e6ea", hatch="////", hatch_colour="#b4bdc7"),
+    "not_averaged": Paint("#dde1e6"),
+    "dose": Paint(DOSE_RED),
+    "levodopa": Paint("#efb0b4"),
     # Backgrounds
     "spread": Paint("#c9d0d8"),
     "blank": Paint("white"),
@@ -79,6 +88,7 @@ PENS = {
     "base": Pen(MUTED, 0.6),
     "grid": Pen(RULE, 0.5),
     "scale": Pen(RULE, 0.5, (1, 2)),
+    "average": Pen(INK, 1.5),
     "dose": Pen(DOSE_RED, 0.7, (0.7, 1.2)),
 }
 

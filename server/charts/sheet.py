@@ -1,11 +1,10 @@
 """A printed chart: its first page, and whatever follows that. No word is dropped for want of room."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, Protocol
 
 from matplotlib.figure import Figure
 
-from inference.reporting.report import NOT_A_DEVICE, Report
 from server.charts import further_pages, head, saving
 from server.charts.canvas import Box, Canvas
 from server.charts.description import Headline
@@ -16,19 +15,31 @@ from server.charts.record_words import Listing
 Format = Literal["png", "svg", "pdf"]
 
 
+class Shown(Protocol):
+    """What a sheet needs to know of the days that it shows. A `Report` is one."""
+
+    @property
+    def identifier(self) -> str:
+        """The patient's."""
+
+    @property
+    def notices(self) -> Sequence[str]:
+        """All the words that must go with its figures."""
+
+
 class Sheet(Canvas):
     """An A4 page with its head and its foot. A chart draws the rest.
 
     What does not fit goes on further pages of a PDF. A picture grows downward instead.
     """
 
-    def __init__(self, report: Report, title: str, subtitle: str, foot: Foot) -> None:
+    def __init__(self, shown: Shown, title: str, subtitle: str, foot: Foot) -> None:
         super().__init__()
-        self._description = " ".join([report.model_notice, *report.warnings, *report.cannot_see, NOT_A_DEVICE])
+        self._description = " ".join(shown.notices)
         self._listings = foot.later
         self._more_of_the_chart: list[Canvas] = []
         self._title = Canvas()
-        self._were_cut = head.draw_title(self._title, title, subtitle, report.identifier)
+        self._were_cut = head.draw_title(self._title, title, subtitle, shown.identifier)
         self.paste(self._title, 0)
         foot.draw(self)
 

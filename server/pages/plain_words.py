@@ -33,7 +33,11 @@ LABELS = {
     "zone_since": "That zone holds from",
 }
 # By the last part of the address that the form is sent to
-LABELS_AT = {"care": {"username": "Clinician"}, "readings": {"start": "Start", "name": "File name"}}
+LABELS_AT = {
+    "months": {"since": "First day", "until": "Last day"},
+    "care": {"username": "Clinician"},
+    "readings": {"start": "Start", "name": "File name"},
+}
 # Nobody types these, so their names would explain nothing.
 UNSEEN = {
     "csrf",

@@ -1,5 +1,6 @@
 """Puts an overview's days together from the cache and the record."""
 
+from dataclasses import replace
 from datetime import date
 
 from inference.concluding.record import Record
@@ -19,6 +20,16 @@ def read(reader: DayReader, *, since: date | None, until: date | None) -> Recent
     first, last = period
     if since and first < since <= last:
         first = since
+    days = between(reader, first, last)
+    if isinstance(days, CachedDays):
+        return days
+    start, end = map(slot_start, slots_of(first, last, reader.patient.zones))
+    answers = diary.between(reader.connection, reader.patient.number, start, end)
+    return replace(days, diary=list(answers.values()))
+
+
+def between(reader: DayReader, first: date, last: date) -> RecentDays | CachedDays:
+    """Some days without their diary, or else how far they have got."""
     cached = reader.fill_for_a_page([*dates_between(first, last), *reader.rated_dates])
     if not cached.is_complete:
         return cached
@@ -39,13 +50,11 @@ def _with_record(reader: DayReader, cached: CachedDays, first: date, last: date)
         rating_check=reader.rating_check(cached),
         today=patient.today,
     )
-    start, end = map(slot_start, slots_of(first, last, patient.zones))
     return RecentDays(
         first=first,
         last=last,
         facts=facts,
         models=cached.models,
         record=record,
-        diary=list(diary.between(connection, patient.number, start, end).values()),
         cautions=reports.disagreements(connection, patient, shown_sources),
     )

@@ -45,8 +45,10 @@ def remove(connection: Connection, patient: int, dose_id: str) -> None:
 
 def between(connection: Connection, patient: int, start: datetime, end: datetime) -> dict[str, Dose]:
     c = doses.c
-    query = select(doses).where(c.patient == patient, c.time >= start, c.time < end, c.removed.is_(None))
-    return {row.id: _dose(row) for row in connection.execute(query.order_by(c.time, c.id))}
+    # By place and not by name, which is twice as quick over a year of doses
+    query = select(c.id, c.time, c.note, c.drug, c.amount_mg, c.time_in_doubt)
+    query = query.where(c.patient == patient, c.time >= start, c.time < end, c.removed.is_(None))
+    return {dose_id: Dose(*cells) for dose_id, *cells in connection.execute(query.order_by(c.time, c.id)).all()}
 
 
 def around_list_figures(connection: Connection, patients: Collection[int]) -> dict[int, list[Dose]]:

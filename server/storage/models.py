@@ -27,6 +27,12 @@ def times_given(connection: Connection, patient: int) -> list[datetime]:
     return [time for time in connection.scalars(select(models.c.given).where(_held_by(patient))) if time]
 
 
+def with_times_given(connection: Connection, patient: int) -> list[tuple[datetime, Model]]:
+    """The models that the patient holds, in the order in which they were given. The first release kept no time."""
+    query = select(models.c.given, models.c.document).where(_held_by(patient), models.c.given.is_not(None))
+    return [(given, _parsed(document)) for given, document in connection.execute(query.order_by(models.c.number))]
+
+
 def withdraw_newest(connection: Connection, patient: int) -> None:
     newest = connection.scalar(select(func.max(models.c.number)).where(_held_by(patient)))
     connection.execute(update(models).where(models.c.number == newest).values(withdrawn=datetime.now(UTC)))

@@ -40,6 +40,7 @@ RULES = [
             for rest in ("/overview", "/days", DAY, "/weeks", "/weeks/{day}", "/compare", "/compare.pdf")
         ],
     ),
+    ({"clinician"}, [f"GET {P}/months{ending}" for ending in ("", ".pdf", ".csv")]),
     ({"clinician"}, [f"GET {P}/schedule", f"GET {P}/set-up", f"POST {P}{DAY}/doses/{{dose_id}}"]),
     ({"clinician"}, [f"POST {P}{rest}" for rest in ("/schedule", "/details", "/invitations", "/revocations")]),
     ({"clinician"}, [f"POST {P}{rest}" for rest in ("/schedule-removals", "/phone-sync", "/bands", "/band-removals")]),

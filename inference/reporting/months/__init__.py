@@ -1,0 +1,1 @@
+"""A month to two years of one patient, from the cached facts of each day."""

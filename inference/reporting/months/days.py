@@ -1,0 +1,111 @@
+"""A recorded day among months of others: its doses, and whether its figure may go into an average."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from datetime import date, timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+from inference.concluding.occasions import HIDING_MINUTES
+from inference.doses import Dose
+from inference.drugs import is_levodopa
+from inference.interpreting.day import ENOUGH_ASSESSED_MINUTES
+from inference.reporting.day_facts import DayFacts
+from inference.reporting.months.changes import BandsWorn, Sites
+from inference.reporting.recent_days import RecentDays
+from inference.reporting.rough import about
+from inference.reporting.wording import why_unfit_to_average
+
+# Why a whole day is in none of the months' averages
+HIDDEN_BY_MOVEMENT = "Large movement could hide dyskinesia"
+LITTLE_ASSESSED = "Too little assessed"
+OLD_RULES = "The old rules could have missed dyskinesia"
+RATINGS = "Cannot tell, since lidwatch missed what the clinic rated"
+OTHER_BANDS = "Not the usual bands"
+
+
+class RecordedDay(NamedTuple):
+    """A day on which a band was worn."""
+
+    date: date
+    facts: DayFacts
+    is_whole: bool  # It is over, and had enough wear.
+    why_not_judged: str  # Empty for a day that is in the averages
+    may_miss: bool  # By the old rules, or against the clinic's ratings, finding nothing proves nothing.
+    levodopa: Sequence[Dose]
+
+    @property
+    def is_judged(self) -> bool:
+        return not self.why_not_judged
+
+    @property
+    def may_hide_dyskinesia(self) -> bool:
+        """Whether it is whole, and yet its figure could be far too low."""
+        return self.is_whole and self.why_not_judged not in ("", OTHER_BANDS)
+
+    @property
+    def words(self) -> str:
+        """What the day showed, and how far that can be relied on."""
+        glance = self.facts.glance
+        said = []
+        if glance.severe:
+            said.append(f"{about(glance.dyskinesia)} of dyskinesia, {about(glance.severe)} at grade 3 or 4")
+        elif glance.dyskinesia:
+            said.append(f"{about(glance.dyskinesia)} of milder dyskinesia")
+        elif self.is_judged:
+            said.append("None seen")
+        if glance.large_movement:
+            said.append(f"{about(glance.large_movement)} of large movement not judged")
+        if not self.is_judged:
+            said.append(f"{self.why_not_judged}, so not in the averages")
+        return ". ".join(said) + "."
+
+
+def recorded_days(days: RecentDays, worn: Sequence[DayFacts], bands: Sequence[BandsWorn]) -> list[RecordedDay]:
+    record = days.record
+    levodopa = levodopa_by_date(days)
+    ratings_show_a_miss = record.rating_check.shows_a_miss
+    recorded = []
+    for day in worn:
+        unfit = why_unfit_to_average(
+            is_over=record.is_over(day.date),
+            is_mostly_left_out=day.is_mostly_left_out,
+            enough_wear=day.digest.enough_wear,
+        )
+        why_not_judged = unfit or _doubt_about(day, _sites_on(day.date, bands), ratings_show_a_miss)
+        may_miss = day.by_old_rules or ratings_show_a_miss
+        recorded.append(RecordedDay(day.date, day, not unfit, why_not_judged, may_miss, levodopa[day.date]))
+    return recorded
+
+
+def levodopa_by_date(days: RecentDays) -> dict[date, list[Dose]]:
+    """The levodopa that was logged on each date. The record's doses must be in order."""
+    levodopa = [dose for dose in days.record.doses if is_levodopa(dose.drug)]
+    times = [dose.time.timestamp() for dose in levodopa]
+    dates = days.dates
+    midnights = [days.record.zones.midnight(day).timestamp() for day in [*dates, days.last + timedelta(1)]]
+    firsts = [bisect_left(times, midnight) for midnight in midnights]
+    return {day: levodopa[first:end] for day, (first, end) in zip(dates, pairwise(firsts), strict=True)}
+
+
+def _sites_on(day: date, bands: Sequence[BandsWorn]) -> Sites:
+    for worn in reversed(bands):
+        if worn.since <= day:
+            return worn.sites
+    return ()
+
+
+def _doubt_about(day: DayFacts, usual_sites: Sites, ratings_show_a_miss: bool) -> str:
+    """The weightiest reason that a whole day's figure cannot stand beside the others. It is empty if there is none."""
+    glance = day.glance
+    if glance.large_movement >= HIDING_MINUTES and glance.large_movement > glance.dyskinesia:
+        return HIDDEN_BY_MOVEMENT
+    if glance.assessed < ENOUGH_ASSESSED_MINUTES:
+        return LITTLE_ASSESSED
+    if not glance.dyskinesia and day.by_old_rules:
+        return OLD_RULES
+    if not glance.dyskinesia and ratings_show_a_miss:
+        return RATINGS
+    if day.sites != usual_sites:
+        return OTHER_BANDS
+    return ""

@@ -1,0 +1,214 @@
+"""The trend: a bar for each day's dyskinesia, each panel's average, the changes, and the levodopa that was logged."""
+
+from calendar import MONDAY
+from collections.abc import Mapping, Sequence
+from datetime import date
+from math import ceil
+
+import numpy as np
+
+from inference.doses import total_mg
+from inference.reporting.months.days import HIDDEN_BY_MOVEMENT, RecordedDay
+from inference.reporting.months.panels import Gap, Panel
+from inference.reporting.months.view import Months
+from inference.reporting.wording import counted
+from inference.spans import spans
+from server.charts.description import (
+    Axis,
+    Bars,
+    Caption,
+    Captions,
+    Chart,
+    ChartRow,
+    Element,
+    Floats,
+    KeyEntry,
+    Lines,
+    Scale,
+    Tick,
+)
+from server.charts.lettering import width_in_ems
+from server.charts.months.columns import PlacedPart, left_of, placed_parts
+from server.charts.months.strips import DYSKINESIA_KEY
+
+LEAST_TOP_HOURS = 2  # So that a few stray minutes do not fill the row
+MOST_SCALE_STEPS = 4
+FOOT_SHARE = 0.03  # Of the scale, for the mark under each day that was judged
+MOST_PARTED_COLUMNS = 130  # With more, there is no room for a space between two bars.
+BAR_INSET = 0.08
+STACK = ("grade_4", "grade_3", "milder", "active")  # From the foot up
+SHORT_UNITS = {"day": "d", "week": "wk", "month": "mo"}
+GAP_CAPTION_HEIGHTS = (0.64, 0.52, 0.4)  # Of the scale
+SCALE_ROOM = 0.035  # Of the trend, so that the scale's labels do not lie on the first days
+CLOSE_SHARE = 0.03  # Of the trend
+LEVODOPA_HEADROOM = 1.7  # So that the label of the highest bar lies above it
+
+KEY = (
+    *DYSKINESIA_KEY,
+    KeyEntry.of_pen("average", "Average"),
+    KeyEntry.of_paint("assessed", "Day judged", high=0.25),
+    KeyEntry.of_paint("not_averaged", "Not in the averages"),
+    KeyEntry.of_paint("no_data", "No recording"),
+)
+
+DayAt = tuple[float, RecordedDay]  # With the left of its column
+
+
+def trend_of(months: Months) -> Chart:
+    placed = placed_parts(months.parts)
+    days = []
+    for each in placed:
+        if isinstance(each.part, Panel):
+            days += [(each.left_of(day.date), day) for day in each.part.recorded]
+    numbers = {left_of(day, placed): number for day, number in months.change_numbers.items()}
+
+    rows = [_dyskinesia_row(placed, days, list(numbers)), _dates_row(placed)]
+    if numbers:
+        rows.insert(0, _flags_row(numbers, placed[-1].right))
+    whole_days = [(x, day) for x, day in days if day.is_whole]
+    if any(total_mg(day.levodopa) for _, day in whole_days):
+        rows.append(_levodopa_row(placed, whole_days, list(numbers)))
+    width = placed[-1].right
+    return Chart(Axis(-SCALE_ROOM * width, width, ()), rows, KEY)
+
+
+def _dyskinesia_row(placed: Sequence[PlacedPart], days: Sequence[DayAt], changes: Sequence[float]) -> ChartRow:
+    """A day that could not be judged has no bar, unless it is of the large movement that kept it from that."""
+    with_bars = [(x, day) for x, day in days if day.is_judged or day.why_not_judged == HIDDEN_BY_MOVEMENT]
+    lefts = [x for x, _ in with_bars]
+    levels = np.array([_levels(day) for _, day in with_bars]).reshape(-1, len(STACK) + 1)
+    scale = _hours_scale(float(levels.max(initial=0)))
+
+    marks: list[Element] = [
+        Bars("no_data", _unrecorded(placed, scale)),
+        Bars("not_averaged", _blocks([x for x, day in days if not day.is_judged], scale.foot, scale.top, inset=0)),
+        Lines("scale", [[(0, tick.at), (placed[-1].right, tick.at)] for tick in scale.ticks]),
+        Bars("assessed", _blocks([x for x, day in days if day.is_judged], scale.foot, 0, _inset(placed))),
+    ]
+    for number, paint in enumerate(STACK):
+        marks.append(Bars(paint, _blocks(lefts, levels[:, number], levels[:, number + 1], _inset(placed))))
+    marks.append(_averages(placed))
+    marks.append(_change_lines(changes, scale))
+    marks += _gap_captions(placed, scale)
+    return ChartRow("Dyskinesia", 9, marks, scale, grows=True)
+
+
+def _levels(day: RecordedDay) -> tuple[float, ...]:
+    """The minutes at which each of the STACK begins, and at which the last ends."""
+    glance = day.facts.glance
+    return 0, glance.grade_4, glance.severe, glance.dyskinesia, glance.dyskinesia + glance.large_movement
+
+
+def _hours_scale(most_minutes: float) -> Scale:
+    hours = max(ceil(most_minutes / 60), LEAST_TOP_HOURS)
+    step = ceil(hours / MOST_SCALE_STEPS)
+    top_hours = step * ceil(hours / step)
+    ticks = [Tick(60 * hour, f"{hour} h") for hour in range(step, top_hours + 1, step)]
+    return Scale(-FOOT_SHARE * 60 * top_hours, 60 * top_hours, ticks)
+
+
+def _inset(placed: Sequence[PlacedPart]) -> float:
+    if placed[-1].right > MOST_PARTED_COLUMNS:
+        return 0
+    return BAR_INSET
+
+
+def _blocks(lefts: Sequence[float], lows: Floats | float, highs: Floats | float, inset: float) -> Floats:
+    """A block in each of some columns, but for those that would have no height."""
+    starts = np.array(lefts)
+    blocks = np.column_stack(np.broadcast_arrays(starts + inset, starts + 1 - inset, lows, highs))
+    return np.asarray(blocks[blocks[:, 3] > blocks[:, 2]])
+
+
+def _unrecorded(placed: Sequence[PlacedPart], scale: Scale) -> list[tuple[float, float, float, float]]:
+    """The gaps, and the single days on which no band was worn."""
+    blocks = []
+    for part, left, right in placed:
+        if isinstance(part, Gap):
+            blocks.append((left, right, scale.foot, scale.top))
+            continue
+        unworn = np.ones(len(part), dtype=bool)
+        unworn[part.rows] = False
+        blocks += [(left + first, left + last, scale.foot, scale.top) for first, last in spans(unworn)]
+    return blocks
+
+
+def _averages(placed: Sequence[PlacedPart]) -> Lines:
+    curves = []
+    for part, left, right in placed:
+        if isinstance(part, Panel) and part.average is not None:
+            curves.append([(left, part.average), (right, part.average)])
+    return Lines("average", curves)
+
+
+def _change_lines(changes: Sequence[float], scale: Scale) -> Lines:
+    return Lines("change", [[(x, scale.foot), (x, scale.top)] for x in changes])
+
+
+def _gap_captions(placed: Sequence[PlacedPart], scale: Scale) -> list[Captions]:
+    """Each gap's length, with its number over its unit so that a narrow gap has room."""
+    headings = []
+    numbers = []
+    units = []
+    for each in placed:
+        if isinstance(each.part, Gap):
+            number, unit = counted(*each.part.rough_length).split()
+            short_unit = SHORT_UNITS[unit.removesuffix("s")]
+            room = each.right - each.left
+            # A number is no use without its unit, so it asks for as much room.
+            room_for_number = room * min(width_in_ems(number) / width_in_ems(short_unit), 1)
+            headings.append(Caption(each.middle, "No recording", room))
+            numbers.append(Caption(each.middle, number, room_for_number))
+            units += [Caption(each.middle, unit, room), Caption(each.middle, short_unit, room)]
+    lines = zip(GAP_CAPTION_HEIGHTS, (headings, numbers, units), strict=True)
+    return [Captions(height * scale.top, captions) for height, captions in lines]
+
+
+def _flags_row(numbers: Mapping[float, int], width: float) -> ChartRow:
+    """The changes' numbers, by their places. Those that lie close together share a flag, and the latest come first."""
+    groups: list[list[float]] = []
+    for x in numbers:
+        if groups and x - groups[-1][0] < CLOSE_SHARE * width:
+            groups[-1].append(x)
+        else:
+            groups.append([x])
+    flags = []
+    for group in reversed(groups):
+        ends = dict.fromkeys([numbers[group[0]], numbers[group[-1]]])
+        flags.append(Caption((group[0] + group[-1]) / 2, "\N{EN DASH}".join(map(str, ends))))
+    return ChartRow("", 0.9, [Captions(0.5, flags)])
+
+
+def _dates_row(placed: Sequence[PlacedPart]) -> ChartRow:
+    """The first day of each panel, and Mondays if there is room. Each year's first has the first claim."""
+    with_years = []
+    starts = []
+    mondays = []
+    year = None
+    panels = [each for each in placed if isinstance(each.part, Panel)]
+    for each in panels:
+        first = each.part.first
+        if first.year == year:
+            starts.append(Caption(each.left, _day_and_month(first)))
+        else:
+            with_years.append(Caption(each.left, f"{_day_and_month(first)} {first.year}"))
+        year = first.year
+        if placed[-1].right <= MOST_PARTED_COLUMNS:
+            its_mondays = [day for day in each.part.dates if day.weekday() == MONDAY]
+            mondays += [Caption(each.left_of(day) + 0.5, _day_and_month(day)) for day in its_mondays]
+    ticks = Lines("base", [[(each.left, 1), (each.left, 0.8)] for each in panels])
+    return ChartRow("", 1.3, [ticks, Captions(0.42, [*with_years, *starts, *mondays])])
+
+
+def _day_and_month(day: date) -> str:
+    return f"{day.day} {day:%b}"
+
+
+def _levodopa_row(placed: Sequence[PlacedPart], days: Sequence[DayAt], changes: Sequence[float]) -> ChartRow:
+    """A day with a dose of no known amount has no bar, since its total would look like a cut."""
+    amounts_mg = np.array([total_mg(day.levodopa) or 0 for _, day in days], dtype=np.float64)
+    most_mg = float(amounts_mg.max())
+    scale = Scale(0, LEVODOPA_HEADROOM * most_mg, [Tick(most_mg, f"{most_mg:g} mg")])
+    bars = Bars("levodopa", _blocks([x for x, _ in days], 0, amounts_mg, _inset(placed)))
+    base = Lines("base", [[(0, 0), (placed[-1].right, 0)]])
+    return ChartRow("Levodopa logged", 2.4, [bars, base, _change_lines(changes, scale)], scale)

@@ -1,0 +1,97 @@
+"""The months as a spreadsheet, with a row for every date, recorded or not."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import Any
+
+from inference.doses import Dose
+from inference.interpreting.day import minutes_in, slots_of
+from inference.interpreting.lanes import EPOCH_MINUTES, Lane
+from inference.reporting.csv_text import csv_text
+from inference.reporting.day_columns import day_columns
+from inference.reporting.day_facts import DayFacts
+from inference.reporting.medication import Medication
+from inference.reporting.months.days import RecordedDay, levodopa_by_date
+from inference.reporting.months.view import Months
+from inference.reporting.report import epochs_to_come
+from inference.reporting.shared_columns import GRADE_2_BASIS, model_cells
+from inference.reporting.wording import site_list, why_unfit_to_average
+from server.storage.patients import Patient
+
+Cells = dict[str, Any]
+
+SPELL_COLUMNS = ("spell_minutes", "spell_grade_3_or_more_minutes", "spell_grade_4_minutes", "large_movement_minutes")
+
+
+def months_csv(months: Months, patient: Patient, now: datetime) -> str:
+    facts = months.days.facts
+    recorded = {day.date: day for day in months.recorded}
+    levodopa = levodopa_by_date(months.days)
+    rows = []
+    for day in months.dates.dates:
+        rows.append(
+            {
+                "patient": patient.name,
+                "identifier": patient.identifier or patient.id,
+                "date": day,
+                "zone": months.days.record.zones.on(day).key,
+                **_trend_cells(recorded.get(day)),
+                **_levodopa_cells(levodopa[day]),
+                "changes": months.changes_on(day),
+                **_basis_cells(months, facts.get(day)),
+                **_whole_day_cells(months, day, facts.get(day), now),
+            }
+        )
+    return csv_text(list(rows[0]), rows)
+
+
+def _trend_cells(day: RecordedDay | None) -> Cells:
+    """A day of which nothing was assessed has no minutes of dyskinesia, not even 0."""
+    cells: Cells = dict.fromkeys(SPELL_COLUMNS)
+    if day is None:
+        return cells | {"in_trend": False, "why_not_in_trend": "No band worn"}
+    glance = day.facts.glance
+    if glance.assessed:
+        cells["spell_minutes"] = glance.dyskinesia
+        cells["spell_grade_3_or_more_minutes"] = glance.severe
+        cells["spell_grade_4_minutes"] = glance.grade_4
+    if glance.large_movement or not day.facts.by_old_rules:
+        cells["large_movement_minutes"] = glance.large_movement
+    return cells | {"in_trend": day.is_judged, "why_not_in_trend": day.why_not_judged}
+
+
+def _levodopa_cells(doses: Sequence[Dose]) -> Cells:
+    taken = Medication(doses, late_minutes={}, not_logged=(), continuous=(), likely_repeats=())
+    return {
+        "levodopa_mg": taken.levodopa_mg,
+        "levodopa_doses": len(doses),
+        "levodopa_doses_without_amount": taken.without_amount,
+    }
+
+
+def _basis_cells(months: Months, facts: DayFacts | None) -> Cells:
+    """The bands and the model. A day with no data had neither."""
+    cells: Cells = dict.fromkeys(["bands", "model", "grade_basis", *GRADE_2_BASIS])
+    if facts is None:
+        return cells
+    if facts.sites:
+        cells["bands"] = site_list(facts.sites)
+    return cells | model_cells(months.days.models[facts.model_key], facts.rules) | GRADE_2_BASIS
+
+
+def _whole_day_cells(months: Months, day: date, facts: DayFacts | None, now: datetime) -> Cells:
+    if facts is not None:
+        return day_columns(
+            facts.minutes,
+            minutes_to_come=facts.minutes_to_come(now),
+            why_not_averaged=facts.why_not_averaged(now),
+            by_old_rules=facts.by_old_rules,
+        )
+    first, end = slots_of(day, day, months.days.record.zones)
+    why = why_unfit_to_average(is_over=months.days.record.is_over(day), is_mostly_left_out=False, enough_wear=False)
+    return day_columns(
+        minutes_in(Lane.empty(end - first)),
+        minutes_to_come=EPOCH_MINUTES * epochs_to_come(first, end - first, 0, now),
+        why_not_averaged=why,
+        by_old_rules=False,
+    )
