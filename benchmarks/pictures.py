@@ -58,6 +58,8 @@ def clinicians(page, address, username, password, folder):
     (folder / "week.png").write_bytes(page.request.get(f"{api}/days/{first}/chart.png?days=7").body())
     page.goto(address)
     take(page, folder / "page-day.png", 1420)
+    page.get_by_role("link", name="Week", exact=True).click()
+    take(page, folder / "page-week.png", 1300)
     until(lambda: "Not ready" not in page.goto(server).text())
     take(page, folder / "page-list.png", 1000)
     page.get_by_role("link", name="Simulated patient D", exact=True).click()

@@ -14,6 +14,7 @@ from inference.reporting.burden import NOTABLE_MINUTES
 from inference.reporting.comparison import PERIODS, Comparison
 from inference.reporting.difference import Difference
 from inference.reporting.dose_words import CANNOT_TELL, days_affected
+from inference.reporting.report import Report
 from inference.reporting.rough import about, in_a_row, number_word
 
 SAME_DOSE_MINUTES = 60  # A dose that was moved by more is taken for another.
@@ -58,6 +59,14 @@ def sentences(comparison: Comparison, doses: Sequence[DoseChange]) -> list[str]:
         if one.may_be_hidden:
             hidden.append(f"There may be more {name.lower()}: {cause(one, one.doubts[0])}.")
     return [_in_all(before, after), *_by_dose(doses), *hidden, *_other_side(comparison)]
+
+
+def doubts_about(comparison: Comparison, report: Report) -> list[str]:
+    """What weakens one of the periods, and is not among the comparison's own cautions."""
+    doubts = answer.caveats_of(report)
+    if comparison.refusal:
+        doubts += report.warnings
+    return doubts
 
 
 def dose_changes(comparison: Comparison) -> list[DoseChange]:

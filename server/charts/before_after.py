@@ -46,7 +46,7 @@ def draw_comparison(comparison: Comparison, title: str) -> Sheet:
     doses = what_changed.dose_changes(comparison)
     table = _table_rows(comparison, doses)
     wanted = TABLE_TOP + sum(row.height for row in table) + LEAST_CHART_HEIGHT
-    foot = foot_of(comparison.reports, _record(comparison), HIGHEST_FOOT, comparison.cautions, wanted=wanted)
+    foot = foot_of(comparison.reports, _record(comparison), HIGHEST_FOOT, _warnings(comparison), wanted=wanted)
     subtitle = (
         f"Before and after: {wording.dates_label(comparison.before)}, and {wording.dates_label(comparison.after)}. "
         f"Times in {comparison.after.zone.key}"
@@ -65,6 +65,13 @@ def draw_comparison(comparison: Comparison, title: str) -> Sheet:
         sheet.text(MARGIN, end + MORE_HEIGHT / 2, "The rest of the comparison follows.", CELL_SIZE, weight="bold")
         sheet.continue_with(_typical_days(comparison, MOST_CHART_HEIGHT))
     return sheet
+
+
+def _warnings(comparison: Comparison) -> list[str]:
+    warnings = list(comparison.cautions)
+    for name, report in zip(PERIODS, comparison.reports, strict=True):
+        warnings += [f"{name}: {words}" for words in what_changed.doubts_about(comparison, report)]
+    return warnings
 
 
 def _record(comparison: Comparison) -> list[Listing]:

@@ -94,10 +94,12 @@ def _can_be_printed(listing: Listing) -> bool:
 
 
 def _standing_cautions(reports: Sequence[Report]) -> list[str]:
-    cautions = [WHAT_GRADES_ARE, answer.HOW_COUNTED, *reports[0].cannot_see]
+    cautions = [WHAT_GRADES_ARE, answer.HOW_COUNTED]
+    for report in reports:
+        cautions += report.cannot_see
     if any(report.may_mistake_a_band_put_down for report in reports):
         cautions.append(NO_THERMOMETER)
-    return cautions
+    return list(dict.fromkeys(cautions))
 
 
 def _filled(cautions: Sequence[Line], record: Sequence[Listing], room: int, record_room: int) -> Foot:

@@ -38,7 +38,8 @@ def compare_page(request: Request, patient: InCare, comparison: Compared) -> Res
     shown = [shown_days(patient.id, report) for report in comparison.reports]
     periods = []
     for label, days, worn in zip(PERIODS, shown, comparison.worn, strict=True):
-        periods.append({"label": label, "report": days.report, "worn": worn, "shown": days})
+        doubts = what_changed.doubts_about(comparison, days.report)
+        periods.append({"label": label, "report": days.report, "worn": worn, "shown": days, "doubts": doubts})
     return page(
         request,
         "compare.html",

@@ -232,6 +232,12 @@ def test_a_comparison_of_many_doses_keeps_its_rows_and_its_chart():
     assert lost([*wanted, "The typical day"], [line for page in (first, *further) for line in page]) == []
 
 
+def test_a_refused_comparison_still_has_each_periods_warnings():
+    before = replace(report_of(movement((1, 2))), cautions=["Sources disagree."])
+    comparison = Comparison(before, report_of(movement((3, 4))), (["wrist"], ["trunk"]))
+    assert "Before: Sources disagree." in lines_in_svg(draw_comparison(comparison, "A").save("svg"))
+
+
 def test_a_warning_names_every_slip_and_every_unknown_drug():
     unknown = [f"the {colour} tablet from the chemist" for colour in ("yellow", "orange", "little white")]
     doses = [Dose(at(f"2026-06-01 {hour}:00"), "", "levodopa", 1000) for hour in range(10, 15)]
