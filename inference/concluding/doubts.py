@@ -23,7 +23,7 @@ def doubts_about(
 ) -> list[Doubt]:
     """All the doubts that hold, but for that of a look-alike."""
     doubts = []
-    if record.rating_check.shows_a_miss:
+    if record.rating_check.shows_a_miss and period.own_minutes(period.worn):
         doubts.append(Doubt.RATINGS)
     if _much_large_movement(period, mean) or hidden_doses(doses):
         doubts.append(Doubt.LARGE_MOVEMENT)

@@ -57,7 +57,10 @@ PAINTS = {
     "not_worn": Paint("white", RULE, "...."),
     "unreliable": Paint("#fdf0e6", RULE, "xxxx", "#b9744a"),
     "no_data": Paint("white", RULE, "////"),
-    "active_bursts": Paint("#c65a93"),  # In a row of its own. A short burst would fall between stripes.
+    # The day's unjudged time has level stripes, since a short burst would fall between upright ones.
+    "not_judged_stripes": Paint("#f7efdf", hatch="----", hatch_colour="#c9a66b"),
+    "active_stripes": Paint("#edbfd6", hatch="--------", hatch_colour="#b0306f"),
+    "walking_stripes": Paint("#bcd5ee", hatch="-----", hatch_colour="#2a68a8"),
     "noted": Paint(MUTED),
     "assessed": Paint("#8795a3"),
     # The months' strips and trend, which are too thin for most hatching
@@ -72,7 +75,6 @@ PAINTS = {
     # Backgrounds
     "spread": Paint("#c9d0d8"),
     "blank": Paint("white"),
-    "walking_shade": Paint("#cfe0f2", hatch="-----", hatch_colour="#3b7bbf"),
     "wash": Paint(WASH),
     "volunteers": Paint("#e9eef6"),
     "sleep_shade": Paint("#6f42a81a"),

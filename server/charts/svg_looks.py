@@ -31,6 +31,8 @@ def filling(paint: Paint, *, always_seen: bool) -> str:
     edge = paint.edge
     if always_seen and edge == "none":
         edge = paint.fill
+        if paint.hatch:
+            edge = paint.hatch_colour
     return f'fill="{paint.fill}" stroke="{edge}" stroke-width="{LEAST_BAR_PIXELS}"'
 
 

@@ -9,11 +9,12 @@ from pydantic import BaseModel, Field
 
 from inference.epoch import slot_start
 from inference.errors import InputError
+from inference.interpreting.day import slots_of
 from inference.observations import Note
 from inference.upload import Words
 from server.auth.access import KEY_PATTERN, Clinician, DayInPath, Db, InCare, KeyInPath
 from server.pages.form_fields import MAY_BE_BLANK, TimeOfDay
-from server.pages.typed_times import Stretch, day_of_corrected, reads_as, stretch
+from server.pages.typed_times import ONE_DAY, Stretch, day_of_corrected, nearest_to, stretch
 from server.services import diary, notes
 
 router = APIRouter(prefix="/patients/{patient_id}")
@@ -65,9 +66,12 @@ def _note(form: NoteForm, day: date, patient: InCare, stored: Note | None) -> No
         raise InputError("until: fill it in")
     zone = patient.zone_on(day)
     text = " ".join(form.text.split())
-    exact = _offered(form, day, patient, stored)
-    if exact and reads_as(exact, form.start, form.until, zone):
-        return Note(*exact, text, form.left_out)
+    midnight, end_of_day = map(slot_start, slots_of(day, day, patient.zones))
+    offered = _offered(form, stored)
+    if offered and end_of_day - midnight > ONE_DAY:
+        meant = nearest_to(offered, form.start, form.until, (midnight, end_of_day), zone)
+        if meant:
+            return Note(*meant, text, form.left_out)
     first_day = day
     if stored and form.seen:  # A program names the first day in its address.
         first_day = day_of_corrected(stored, day, form.start, form.until, zone)
@@ -75,12 +79,10 @@ def _note(form: NoteForm, day: date, patient: InCare, stored: Note | None) -> No
     return Note(start, end, text, form.left_out)
 
 
-def _offered(form: NoteForm, day: date, patient: InCare, stored: Note | None) -> Stretch | None:
+def _offered(form: NoteForm, stored: Note | None) -> Stretch | None:
     """The stretch that the page put into the form. Its times of day cannot say which of a repeated hour it is in."""
     if form.start_slot is not None and form.until_slot is not None:
-        start = slot_start(form.start_slot)
-        if patient.date_at(start) == day:
-            return start, slot_start(form.until_slot)
+        return slot_start(form.start_slot), slot_start(form.until_slot)
     if stored and form.seen:
         return stored.start, stored.end
     return None

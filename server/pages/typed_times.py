@@ -1,6 +1,7 @@
 """Times of day that a clinician types, in the patient's zone."""
 
 from datetime import UTC, date, datetime, time, timedelta
+from itertools import product
 from zoneinfo import ZoneInfo
 
 from inference.errors import InputError
@@ -56,10 +57,30 @@ def day_of_corrected(stored: Note, day: date, start: time, until: time, zone: Zo
     return day
 
 
-def reads_as(exact: Stretch, start: time, until: time, zone: ZoneInfo) -> bool:
-    """Whether a form would show a stretch with these times of day."""
-    shown = [moment.astimezone(zone).time() for moment in exact]
-    return shown == [start, until]
+def nearest_to(offered: Stretch, start: time, until: time, day: Stretch, zone: ZoneInfo) -> Stretch | None:
+    """The stretch that two times of day mean, in a form that a page had filled in with another. None if there is none.
+
+    A long day shows some times twice. Each end is the showing in `day` that is nearest the offered end.
+    """
+    new_start = _nearest_showing(start, offered[0], day, zone)
+    new_end = _nearest_showing(until, offered[1], day, zone)
+    if new_start is None or new_end is None or new_end <= new_start:
+        return None
+    return new_start, new_end
+
+
+def _nearest_showing(at: time, offered: datetime, day: Stretch, zone: ZoneInfo) -> datetime | None:
+    """When the clock shows a time in a day. An offered moment that reads so is kept, even from another day."""
+    if offered.astimezone(zone).time() == at:
+        return offered
+    midnight, end = day
+    first_date = midnight.astimezone(zone).date()
+    showings = []
+    for each_date, fold in product([first_date, first_date + ONE_DAY], [0, 1]):
+        moment = datetime.combine(each_date, at, zone).replace(fold=fold).astimezone(UTC)
+        if midnight <= moment <= end:
+            showings.append(moment)
+    return min(showings, key=lambda moment: abs(moment - offered), default=None)
 
 
 def with_untouched_kept(typed: Stretch, stored: Rating, zone: ZoneInfo) -> Stretch:

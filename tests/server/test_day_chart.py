@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from html import unescape
 from xml.etree import ElementTree
+from zoneinfo import ZoneInfo
 
 import pytest
 from hypothesis import given
@@ -15,13 +16,18 @@ from inference.doses import Dose
 from inference.epoch import EPOCH_S
 from inference.observations import Answer, Note, Rating
 from inference.reporting import reasons
+from inference.reporting.report import make_report
+from inference.zones import Zones
 from server.charts import placing, render, screen
 from server.charts.day import chart
 from server.charts.day.readings import readings_of
 from server.charts.description import Axis, Bars, Caption, Captions, Dots
+from server.charts.paints import PAINTS
 from server.services import notes
+from tests import full_record
 from tests.days import at, report_of, stretch
 from tests.forms import form_on
+from tests.signals import MODEL
 
 MORNING = at("2026-06-01 08:00")
 BUSY = [("calm", 60), (3, 60), ("chores", 60), ("walk", 60), ("tremor", 60), (4, 60), ("calm", 60)]
@@ -54,8 +60,27 @@ def test_doses_and_dyskinesia_come_first_and_other_time_has_rows_of_its_own():
     described = chart.whole_day(report_of(stretch(MORNING, *BUSY))).main
     names = [each.name for each in described.rows if each.name]
     assert names == ["Levodopa", "Dyskinesia", "Active", "Movement", "Walking", "Hardly moving", "Tremor"]
-    assert not blocks(row(described, "Dyskinesia"), "active")
-    assert not blocks(row(described, "Dyskinesia"), "walking")
+
+
+def test_no_time_in_the_row_of_dyskinesia_is_left_bare():
+    day_chart = chart.whole_day(report_of(stretch(MORNING, *BUSY)))
+    dyskinesia = row(day_chart.main, "Dyskinesia")
+    marked = set()
+    for paint in set(PAINTS) - {"wash"}:
+        for start, end, _, _ in blocks(dyskinesia, paint):
+            marked.update(range(start, end))
+    assert len(marked) == len(day_chart.view)
+    assert blocks(dyskinesia, "not_judged_stripes")
+
+
+def test_only_a_brief_grade_that_stands_alone_is_widened():
+    report = report_of(stretch(MORNING, ("calm", 240)))
+    grades = report.days[0].timeline.grade
+    grades[1000] = 4
+    grades[1100:1200:2] = 4
+    marks = row(chart.whole_day(report).main, "Dyskinesia").marks
+    (widened,) = [each for mark in marks if isinstance(mark, Bars) and mark.always_seen for each in mark.blocks]
+    assert widened[0] == report.days[0].first_slot + 1000
 
 
 def test_the_marks_add_up_to_the_days_figures():
@@ -117,6 +142,22 @@ def test_pointing_gives_the_state_the_grade_the_band_and_the_reason():
     at_the_trunk = phrase_at(readings, 9.5, lane=1 + report.sites.index("trunk"))
     assert at_the_trunk["grade"] == 0
     assert at_the_trunk["where"] == "Trunk"
+
+
+def test_pointing_names_the_band_that_has_the_tremor():
+    epochs = stretch(MORNING, ("tremor", 60), site="left_wrist") + stretch(MORNING, ("calm", 60), site="right_wrist")
+    report = report_of(epochs)
+    assert phrase_at(readings_of(report, chart.whole_day(report)), 8.5)["what"].endswith("; tremor at the left wrist")
+
+
+def test_a_day_that_a_move_west_made_long_keeps_its_own_clock_and_says_so():
+    zones = Zones(ZoneInfo("Asia/Tokyo")).changed(ZoneInfo("America/Los_Angeles"), date(2026, 6, 2))
+    report = make_report({}, [], MODEL, zones, dates=[date(2026, 6, 1)])
+    day_chart = chart.whole_day(report)
+    assert day_chart.main.axis.tick_sets[-1][-1] == (day_chart.view.last, "16:00")
+    assert day_chart.remarks == ["The clock or the time zone changed, so Mon 1 Jun has 40 h."]
+    (repeated,) = readings_of(report, day_chart)["events"]
+    assert repeated["start"] * EPOCH_S == 24 * 3600
 
 
 def test_hours_to_come_are_not_read_as_missing():
@@ -188,5 +229,14 @@ def test_a_stretch_that_was_dragged_in_the_repeated_hour_is_kept_there(small_cli
     assert stored("a") == (start, end)
     assert form_on(doctor, page, "Save note").send(text="Up for tea").status_code == 303
     assert stored("a") == (start, end)
+    form_on(doctor, page, "Save note").send(until="01:45")
+    assert stored("a") == (start, at("2026-10-25 01:45"))
     doctor.post(f"{page}/notes/b", data={"start": "09:00", "until": "09:30", "text": "Typed over", **dragged})
     assert stored("b") == (at("2026-10-25 09:00"), at("2026-10-25 09:30"))
+
+
+def test_a_day_with_no_data_is_not_put_down_to_missed_ratings(small_clinic):
+    full_record.fill(small_clinic)
+    doctor = small_clinic.browser()
+    assert "lidwatch missed" in doctor.get(f"{small_clinic.pages}/days/{full_record.DAY}").text
+    assert "lidwatch missed" not in doctor.get(f"{small_clinic.pages}/days/2026-02-01").text

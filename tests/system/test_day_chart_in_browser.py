@@ -132,6 +132,26 @@ def test_the_keys_read_zoom_and_choose(open_day):
     assert after("Home", "ArrowLeft").startswith("00:00 No data")
 
 
+def test_the_keys_stop_at_dyskinesia_that_is_shorter_than_their_step(open_day, small_clinic):
+    small_clinic.upload(stretch(at("2026-01-07 00:00"), ("calm", 6), (4, 3), ("calm", 20), site="trunk"))
+    chart = open_day(day="2026-01-07").get_by_role("slider")
+    for key in ("Home", "ArrowRight", "ArrowRight"):
+        chart.press(key)
+    assert "00:06 Dyskinesia" in chart.get_attribute("aria-valuetext")
+
+
+def test_print_has_whole_notes_and_the_limits(open_day, small_clinic):
+    text = "Large and flowing movement of both arms while she conducted a choir, but this was NOT dyskinesia"
+    note = {"start": "14:00", "until": "15:00", "text": text}
+    small_clinic.browser().post(f"{small_clinic.pages}/days/{DAY}/notes/a", data=note)
+    page = open_day()
+    page.emulate_media(media="print")
+    printed = page.locator("main").inner_text()
+    assert text in printed
+    assert "under-dosed" in printed
+    assert "Save note" not in printed
+
+
 def test_a_stretch_that_is_dragged_over_can_be_left_out(open_day):
     page = open_day()
     drag(page, 15 / 24, 14 / 24)
@@ -151,6 +171,8 @@ def test_a_drag_to_the_end_of_a_day_of_25_hours_is_noted_as_it_was_shown(open_da
     expect(page.locator(".chosen-stretch")).to_contain_text("01:30 to 24:00")
     page.get_by_role("button", name="Note it").click()
     page.keyboard.type("Away")
+    page.reload()
+    page.get_by_label("What it was").focus()
     key = page.locator("[data-draft=new-note]").get_attribute("action").rpartition("/")[2]
     with page.expect_navigation():
         page.keyboard.press("Enter")

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from inference.interpreting.day import DAY_EPOCHS
+from inference.interpreting.lanes import EPOCH_MINUTES
 from inference.observations import Rating
 from inference.reporting import wording
 from inference.reporting.report import Report
@@ -24,7 +26,7 @@ class DayChart:
     headline: list[Headline]
     main: Chart
     bands: Chart | None  # Each band's own row, if there are several
-    remarks: list[str]  # On how far the curve can be trusted
+    remarks: list[str]  # On its clock, and on how far its curve can be trusted
 
 
 def whole_day(report: Report) -> DayChart:
@@ -67,7 +69,7 @@ def _describe(report: Report, shown: View, counted: View, *, scope: str, ratings
     related_to_doses = [
         *recorded.rating_rows(ratings),
         measured.dyskinesia_row(shown, kinds, is_counted),
-        *measured.thin_rows(shown, {"Active": ("active_bursts", kinds["active"])}),
+        *measured.thin_rows(shown, {"Active": ("active", kinds["active"])}),
         measured.movement_row(report, shown, axis, timeline, kinds),
     ]
     other_time = {
@@ -85,7 +87,8 @@ def _describe(report: Report, shown: View, counted: View, *, scope: str, ratings
     ]
 
     counted_timeline = lane_in(report, counted)
-    key = [*keys.of_timeline(counted_timeline), *keys.of_symbols(rows), level_scale.VOLUNTEERS_KEY]
+    key = keys.of_kinds([counted_timeline], measured.IN_DYSKINESIA_ROW)
+    key += [*keys.of_symbols(rows), level_scale.VOLUNTEERS_KEY]
     zoom_span = None
     if len(shown) > 2 * HOUR_EPOCHS:
         zoom_span = HOUR_EPOCHS
@@ -105,11 +108,15 @@ def _with_dose_lines(row: ChartRow, dose_slots: Sequence[float]) -> ChartRow:
 
 def _bands_key(report: Report, counted: View, *, besides: Sequence[KeyEntry]) -> list[KeyEntry]:
     lanes = [lane_in(report, counted, site) for site in report.sites]
-    return [entry for entry in keys.of_kinds(lanes, list(measured.HEIGHTS)) if entry not in besides]
+    return [entry for entry in keys.of_kinds(lanes, measured.IN_A_BANDS_ROW) if entry not in besides]
 
 
 def _remarks(report: Report) -> list[str]:
     remarks = []
+    for day in report.days:
+        if len(day) != DAY_EPOCHS:
+            length = wording.duration(len(day) * EPOCH_MINUTES)
+            remarks.append(f"The clock or the time zone changed, so {wording.short_date(day.date)} has {length}.")
     if report.has_old_epochs:
         remarks.append("A dashed curve is approximate.")
     clipped_minutes = sum(day.clipped_minutes for day in report.days)

@@ -7,12 +7,17 @@ from inference.interpreting.lanes import Lane
 from inference.observations import FEELING_WORDS
 from inference.reporting import wording
 from inference.reporting.report import Report
-from server.charts.day.measured import HEIGHTS, IN_DYSKINESIA_ROW, kinds_in
+from server.charts.day.measured import HEIGHTS, IN_A_BANDS_ROW, kinds_in, paint_of
 from server.charts.description import ChartRow, Dots, KeyEntry
 
 MILD_GRADES = {"grade_2": 2, "grade_1": 1}
 # Under a mild grade's mark, that of "mild or none" cannot be seen. So it shows only where there is no grade.
-LABELS = wording.LABELS | {"grade_2": wording.GRADE_2, "grade_1": "Grade 1, estimated", "below_3": "None graded"}
+LABELS = wording.LABELS | {
+    "grade_2": wording.GRADE_2,
+    "grade_1": "Grade 1, estimated",
+    "below_3": "None graded",
+    "not_judged": "Not judged, could hide dyskinesia",
+}
 SYMBOL_LABELS: dict[str, str] = {"levodopa_due": "Due, not logged", "other_drug_due": "Due, not logged"}
 ALWAYS_IN_KEY = ("grade_4", "grade_3")
 ON_EVERY_SHEET = ("grade_4", "grade_3", "below_3", "active")
@@ -22,14 +27,6 @@ def of_kinds(lanes: Sequence[Lane], kinds: Sequence[str]) -> list[KeyEntry]:
     """The key to those of some kinds of time that are in any of the lanes."""
     present = _present_in(lanes)
     return [_entry(kind, LABELS[kind]) for kind in kinds if kind in present or kind in ALWAYS_IN_KEY]
-
-
-def of_timeline(timeline: Lane) -> list[KeyEntry]:
-    """The key to the row of dyskinesia, and to the active time that could hide some. Other rows need only a name."""
-    entries = of_kinds([timeline], IN_DYSKINESIA_ROW)
-    if kinds_in(timeline)["active"].any():
-        entries.append(KeyEntry.of_paint("active_bursts", LABELS["active"]))
-    return entries
 
 
 def of_symbols(rows: Sequence[ChartRow]) -> list[KeyEntry]:
@@ -44,7 +41,7 @@ def with_times(report: Report, timeline: Lane, bands: Sequence[Lane]) -> list[Ke
     minutes = findings_in(timeline) | minutes_in(timeline)
     at_a_band = _present_in(bands)
     entries = []
-    for kind in dict.fromkeys(["grade_4", "grade_3", "below_3", *HEIGHTS]):
+    for kind in dict.fromkeys(["grade_4", "grade_3", "below_3", *IN_A_BANDS_ROW]):
         label = wording.LABELS.get(kind, LABELS[kind])
         if kind in at_a_band and not minutes[kind]:
             entries.append(_entry(kind, f"{label} (a band)"))
@@ -54,6 +51,8 @@ def with_times(report: Report, timeline: Lane, bands: Sequence[Lane]) -> list[Ke
             entries.append(_entry(kind, f"of it, grade {grade}: {time}, estimated"))
         elif minutes[kind] or kind in ON_EVERY_SHEET:
             entries.append(_entry(kind, f"{label}: {wording.time_in(report, minutes, kind)}"))
+    if kinds_in(timeline)["not_judged"].any():
+        entries.append(_entry("not_judged", wording.NOT_JUDGED))
     return entries
 
 
@@ -63,4 +62,4 @@ def _present_in(lanes: Sequence[Lane]) -> set[str]:
 
 def _entry(kind: str, label: str) -> KeyEntry:
     low, high = HEIGHTS[kind]
-    return KeyEntry.of_paint(kind, label, low, max(high, 0.2))
+    return KeyEntry.of_paint(paint_of(kind), label, low, max(high, 0.2))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from inference.interpreting.lanes import Lane
 from inference.reporting import wording
 from inference.reporting.report import Report
 from inference.reporting.wording import UNMEASURED
-from inference.spans import Mask, running_median, spans
+from inference.spans import Mask, bridged, running_median, spans, without_short
 from server.charts import level_scale
 from server.charts.day.view import View, lane_in, to_come
 from server.charts.description import (
@@ -34,6 +35,7 @@ HEIGHTS = {
     "grade_2": (0, 0.5),
     "grade_1": (0, 0.3),
     "below_3": (0, 0.12),
+    "not_judged": (0, 1),
     "active": (0, 1),
     "walking": (0.6, 1),
     "tremor": (0.75, 1),
@@ -44,17 +46,12 @@ HEIGHTS = {
     "no_data": (0, 1),
 }
 # The patient's other kinds of time have rows of their own, so that a busy day does not bury its dyskinesia.
-IN_DYSKINESIA_ROW = ("grade_4", "grade_3", "grade_2", "grade_1", "below_3", "asleep", "left_out", *UNMEASURED)
+IN_DYSKINESIA_ROW = tuple(kind for kind in HEIGHTS if kind not in ("active", "walking", "tremor"))
+IN_A_BANDS_ROW = tuple(kind for kind in HEIGHTS if kind != "not_judged")
+UNDER_THE_CURVE = ("grade_1", "grade_2", "grade_3", "grade_4", "active", "walking", "left_out")
+STRIPED = {"not_judged": "not_judged_stripes", "active": "active_stripes", "walking": "walking_stripes"}
 ALWAYS_SEEN = ("grade_4", "grade_3")
-UNDER_THE_CURVE = {
-    "grade_1": "grade_1",
-    "grade_2": "grade_2",
-    "grade_3": "grade_3",
-    "grade_4": "grade_4",
-    "active": "active",
-    "walking": "walking_shade",
-    "left_out": "left_out",
-}
+ALONE_EPOCHS = 20  # Ten minutes, which is two or three pixels on a phone
 MOST_KNOTS = 720  # Of the curve, unless it is zoomed. More would only blur it.
 CAPTION_MG = 30  # Where a long stretch's name stands in the curve's row
 LANE_TOP = 0.85  # Of a thin row. The rest parts it from the row above.
@@ -64,7 +61,13 @@ Kinds = Mapping[str, Mask]
 
 def kinds_in(lane: Lane) -> dict[str, Mask]:
     """The epochs of each kind that a lane can mark."""
-    return findings_of(lane) | masks_of(lane)
+    masks = masks_of(lane)
+    not_judged = masks["active"] | masks["walking"] | masks["tremor"]
+    return findings_of(lane) | masks | {"not_judged": not_judged}
+
+
+def paint_of(kind: str) -> str:
+    return STRIPED.get(kind, kind)
 
 
 def shown_kinds(lane: Lane, counted: Mask) -> dict[str, Mask]:
@@ -81,16 +84,16 @@ def band_rows(report: Report, view: View, counted: Mask) -> list[ChartRow]:
     rows = []
     for site in report.sites:
         kinds = shown_kinds(lane_in(report, view, site), counted)
-        rows.append(ChartRow(wording.site_label(site), 1.3, _lane(view, kinds, counted, HEIGHTS, top=LANE_TOP)))
+        rows.append(ChartRow(wording.site_label(site), 1.3, _lane(view, kinds, counted, IN_A_BANDS_ROW, top=LANE_TOP)))
     return rows
 
 
 def thin_rows(view: View, masks: Mapping[str, tuple[str, Mask]]) -> list[ChartRow]:
-    """A row for each name that has any time, in its paint."""
+    """A row for each name that has any time. Each name has its kind and its epochs."""
     rows = []
-    for name, (paint, mask) in masks.items():
+    for name, (kind, mask) in masks.items():
         if mask.any():
-            rows.append(ChartRow(name, 1.05, [Grid(), _bars(view, paint, mask, 0.15, LANE_TOP)]))
+            rows.append(ChartRow(name, 1.05, [Grid(), _bars(view, kind, mask, 0.15, LANE_TOP)]))
     return rows
 
 
@@ -121,12 +124,20 @@ def _lane(view: View, kinds: Kinds, counted: Mask, marked: Iterable[str], *, top
     for kind in reversed(list(marked)):
         low, high = HEIGHTS[kind]
         marks.append(_bars(view, kind, kinds[kind], top * low, top * high))
+        if kind in ALWAYS_SEEN:
+            alone = _bars(view, kind, _brief_and_alone(kinds[kind]), top * low, top * high)
+            marks.append(replace(alone, always_seen=True))
     return marks
 
 
-def _bars(view: View, paint: str, mask: Mask, low: float, high: float) -> Bars:
-    blocks = [(first, last, low, high) for first, last in view.stretches(mask)]
-    return Bars(paint, blocks, always_seen=paint in ALWAYS_SEEN)
+def _brief_and_alone(mask: Mask) -> Mask:
+    """The epochs that could vanish on a small screen. To widen those of a crowd too would swell it."""
+    crowds = bridged(mask, longest=ALONE_EPOCHS, over=~mask)
+    return mask & ~without_short(crowds, shortest=ALONE_EPOCHS)
+
+
+def _bars(view: View, kind: str, mask: Mask, low: float, high: float) -> Bars:
+    return Bars(paint_of(kind), [(first, last, low, high) for first, last in view.stretches(mask)])
 
 
 def _curve(view: View, timeline: Lane, kinds: Kinds, approximate: Mask, stride: int) -> list[Element]:
@@ -136,7 +147,7 @@ def _curve(view: View, timeline: Lane, kinds: Kinds, approximate: Mask, stride: 
     def pieces(mask: Mask) -> list[Floats]:
         return [_piece(view, level_mg, first, last, stride) for first, last in spans(mask)]
 
-    marks: list[Element] = [Areas(paint, pieces(kinds[kind])) for kind, paint in UNDER_THE_CURVE.items()]
+    marks: list[Element] = [Areas(paint_of(kind), pieces(kinds[kind])) for kind in UNDER_THE_CURVE]
     marks.append(Lines("curve", pieces(timeline.worn & ~approximate)))
     marks.append(Lines("rough_curve", pieces(timeline.worn & approximate)))
     return marks

@@ -9,12 +9,12 @@ from server.charts.canvas import MARGIN, WIDTH
 from server.charts.day import keys
 from server.charts.day.chart import DayChart, as_recorded
 from server.charts.day.view import lane_in
-from server.charts.description import AXIS_ROW, Chart, KeyEntry
+from server.charts.description import AXIS_ROW, Chart, ChartRow, KeyEntry
 from server.charts.foot import foot_of
 from server.charts.paints import MUTED, WARNING
 from server.charts.sheet import Sheet
 
-LEAST_CURVE_LINES = 5
+LEAST_CURVE_LINES = 6
 
 # All in points
 TOP = 144
@@ -59,6 +59,7 @@ def _for_paper(day: DayChart) -> Chart:
         else:
             rows.append(row)
     if day.bands:
+        rows.append(ChartRow("", 0.6, []))
         rows += [row for row in day.bands.rows if row is not AXIS_ROW]
     return replace(day.main, rows=rows)
 

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from inference.epoch import EPOCH_S, Site
+from inference.epoch import EPOCH_S, Site, slot_start
 from inference.interpreting.lanes import Lane, Reason, State
 from inference.observations import FEELING_WORDS
 from inference.reporting import reasons, wording
 from inference.reporting.report import Report
+from inference.spans import Mask
 from server.charts.day import recorded
 from server.charts.day.chart import DayChart
 from server.charts.day.view import View, clock_seconds, lane_in, slot_of, to_come
@@ -44,9 +45,10 @@ class _Found(NamedTuple):
     grade: int
     reason: int
     still: int
-    tremor: int
     to_come: int
-    bands: int  # A bit for each band that shows it
+    # A bit for each band
+    showing: int
+    shaking: int
 
 
 def readings_of(report: Report, chart: DayChart) -> dict[str, Any]:
@@ -78,10 +80,12 @@ def readings_of(report: Report, chart: DayChart) -> dict[str, Any]:
 def _runs(report: Report, view: View, lane: Lane, bands: Mapping[Site, Lane]) -> list[tuple[int, Phrase]]:
     """The first epoch of each run that has one phrase, with that phrase."""
     showing = np.zeros(len(lane), dtype=np.int64)
+    shaking = np.zeros(len(lane), dtype=np.int64)
     for bit, band in enumerate(bands.values()):
         showing += ((band.state == lane.state) & (band.grade == lane.grade)) * 2**bit
+        shaking += band.tremor * 2**bit
     future = view.within(to_come(report))
-    table = np.column_stack([lane.state, lane.grade, lane.reason, lane.still, lane.tremor, future, showing])
+    table = np.column_stack([lane.state, lane.grade, lane.reason, lane.still, future, showing, shaking])
     changes = np.flatnonzero((table[1:] != table[:-1]).any(axis=1)) + 1
     firsts = [0, *changes.tolist()]
     found = [_Found(*row) for row in table[firsts].tolist()]
@@ -92,26 +96,30 @@ def _runs(report: Report, view: View, lane: Lane, bands: Mapping[Site, Lane]) ->
 def _phrase(report: Report, found: _Found, sites: Sequence[Site]) -> Phrase:
     if found.to_come:
         return Phrase(wording.STILL_TO_COME, "", "", 0)
-    showing = [site for bit, site in enumerate(sites) if found.bands & 2**bit]
+    what = _what(report, found)
+    if found.shaking and found.state != State.TREMOR:
+        what += f"; tremor at the {wording.site_list(_sites_of(found.shaking, sites))}"
+    showing = _sites_of(found.showing, sites)
     where = ""
     if len(showing) == len(sites) > 2:
         where = f"All {len(sites)} bands"
     elif showing:
         where = wording.site_list(showing).capitalize()
-    return Phrase(_what(report, found), where, reasons.IN_WORDS[Reason(found.reason)], found.grade)
+    return Phrase(what, where, reasons.IN_WORDS[Reason(found.reason)], found.grade)
+
+
+def _sites_of(bits: int, sites: Sequence[Site]) -> list[Site]:
+    return [site for bit, site in enumerate(sites) if bits & 2**bit]
 
 
 def _what(report: Report, found: _Found) -> str:
-    words = STATE_WORDS[State(found.state)]
     if found.grade >= 3:
-        words = f"Dyskinesia, grade {found.grade}{wording.estimated(report)}"
-    elif found.grade:
-        words = f"Dyskinesia, grade {found.grade}, estimated"
-    elif found.still:
-        words = f"{wording.STILL}, no dyskinesia graded"
-    if found.tremor and found.state != State.TREMOR:
-        words += "; tremor too"
-    return words
+        return f"Dyskinesia, grade {found.grade}{wording.estimated(report)}"
+    if found.grade:
+        return f"Dyskinesia, grade {found.grade}, estimated"
+    if found.still:
+        return f"{wording.STILL}, no dyskinesia graded"
+    return STATE_WORDS[State(found.state)]
 
 
 def _start(report: Report, view: View) -> int:
@@ -147,6 +155,16 @@ def _events(report: Report, view: View) -> Iterator[tuple[datetime, datetime, st
         yield episode.start, episode.end, f"Episode {times}: {length}, peak grade {episode.peak_grade}"
     for note in report.notes:
         yield note.start, note.end, f"Note: {note.text}"
+    for first, last in view.stretches(_repeated(report, view)):
+        yield slot_start(first), slot_start(last), "The clock shows this time for the second time"
+
+
+def _repeated(report: Report, view: View) -> Mask:
+    """The epochs in view whose time of day the clock has shown before."""
+    _, first_showings = np.unique(clock_seconds(report, view)[:-1], return_index=True)
+    repeated = np.ones(len(view), dtype=bool)
+    repeated[first_showings] = False
+    return repeated
 
 
 def _event(view: View, start: datetime, end: datetime, words: str) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from inference import drugs
@@ -16,6 +16,8 @@ from server.charts.day.view import View, slot_of
 from server.charts.description import Bars, Caption, Captions, ChartRow, Dots, Element, Grid
 
 MOST_CAPTION_LETTERS = 26  # The page, and the foot of a sheet, have the whole of a longer one.
+SAME_DOT = timedelta(minutes=1)
+SAME_DIAMOND = timedelta(minutes=15)  # Closer ones overlap on a whole day's chart.
 # Heights in a row that has captions over its marks
 CAPTION_LINE = 0.76
 MARK_LINE = 0.28
@@ -47,7 +49,7 @@ def doses_in(report: Report, view: View) -> DosesInView:
 
 def dose_rows(report: Report, view: View, doses: DosesInView) -> list[ChartRow]:
     """Levodopa's row. Other drugs have a row above it, so that none is hidden under a dose taken with it."""
-    return [*_other_drugs_row(report, doses), _levodopa_row(report, view, doses)]
+    return [*_other_drugs_row(doses), _levodopa_row(report, view, doses)]
 
 
 def note_rows(report: Report, view: View) -> list[ChartRow]:
@@ -109,7 +111,7 @@ def _levodopa_row(report: Report, view: View, doses: DosesInView) -> ChartRow:
     """A dot for each dose, which is hollow if it was due and not logged."""
     due_times = [due.time for due in doses.not_logged if drugs.is_levodopa(due.entry.drug)]
     captions = []
-    for together in _by_minute(doses.levodopa):
+    for together in _taken_together(doses.levodopa, within=SAME_DOT):
         time = together[0].time
         captions.append(Caption(slot_of(time), _time_words(report, together, doses.late)))
         if not any(dose.time_in_doubt for dose in together):
@@ -128,22 +130,22 @@ def _levodopa_row(report: Report, view: View, doses: DosesInView) -> ChartRow:
     return ChartRow("Levodopa", CAPTIONED_ROW_LINES, marks)
 
 
-def _other_drugs_row(report: Report, doses: DosesInView) -> list[ChartRow]:
+def _other_drugs_row(doses: DosesInView) -> list[ChartRow]:
     """A row with a diamond for each dose of another drug, if there are any. Its name is given where there is room."""
     logged = [dose for dose in doses.logged if not drugs.is_levodopa(dose.drug)]
     due_times = [due.time for due in doses.not_logged if not drugs.is_levodopa(due.entry.drug)]
     if not logged and not due_times:
         return []
-    names = []
-    times = []
-    for together in _by_minute(logged):
+    captions = []
+    for together in _taken_together(logged, within=SAME_DIAMOND):
         at = slot_of(together[0].time)
-        names.append(Caption(at, _shortened(", ".join(dose.drug or "" for dose in together))))
-        times.append(Caption(at, _time_words(report, together, doses.late)))
+        names = ", ".join(_shortened(dose.drug or "") for dose in together)
+        captions.append(Caption(at, names))
+        captions.append(Caption(at, wording.counted(len(together), "drug")))  # If that has no room
     marks: list[Element] = [
         _dots("other_drug_due", due_times),
         _dots("other_drug", [dose.time for dose in logged]),
-        Captions(CAPTION_LINE, [*names, *times]),
+        Captions(CAPTION_LINE, captions),
     ]
     return [ChartRow("Other drugs", CAPTIONED_ROW_LINES, marks)]
 
@@ -152,12 +154,15 @@ def _dots(symbol: str, times: Sequence[datetime]) -> Dots:
     return Dots(symbol, [(slot_of(time), MARK_LINE) for time in times])
 
 
-def _by_minute(doses: Sequence[Dose]) -> list[list[Dose]]:
-    """The doses, with those of one minute together, since they share a mark."""
-    groups = defaultdict(list)
+def _taken_together(doses: Sequence[Dose], *, within: timedelta) -> list[list[Dose]]:
+    """Doses that are in order of time, in groups that share a caption."""
+    groups: list[list[Dose]] = []
     for dose in doses:
-        groups[dose.time.timestamp() // 60].append(dose)
-    return list(groups.values())
+        if groups and dose.time - groups[-1][0].time < within:
+            groups[-1].append(dose)
+        else:
+            groups.append([dose])
+    return groups
 
 
 def _time_words(report: Report, together: Sequence[Dose], late: set[Dose]) -> str:

@@ -116,6 +116,7 @@ def clock_seconds(report: Report, view: View) -> NDArray[np.int64]:
     local = [report.local(slot_start(int(slot))) for slot in quarters]
     quarter_seconds = np.array([3600 * time.hour + 60 * time.minute for time in local])
     seconds = quarter_seconds[quarter_of_slot] + slots % QUARTER_EPOCHS * EPOCH_S
+    seconds[-1] = seconds[-2] + EPOCH_S  # The next day may keep another zone's clock.
     return np.asarray(seconds % (24 * 3600))
 
 
@@ -124,14 +125,16 @@ def axis_of(report: Report, view: View) -> Axis:
     seconds = clock_seconds(report, view)
     tick_sets = []
     for step_minutes in TICK_STEPS_MINUTES:
-        slots = view.first + np.flatnonzero(seconds % (60 * step_minutes) == 0)
-        if 2 <= len(slots) <= MOST_TICKS:
-            tick_sets.append([_tick(report, view, slot) for slot in slots.tolist()])
+        edges = np.flatnonzero(seconds % (60 * step_minutes) == 0).tolist()
+        if 2 <= len(edges) <= MOST_TICKS:
+            tick_sets.append([_tick(report, view, view.first + edge, int(seconds[edge])) for edge in edges])
     return Axis(view.first, view.last, tick_sets)
 
 
-def _tick(report: Report, view: View, slot: int) -> Tick:
-    label = wording.clock_time(report, slot_start(slot))
-    if slot == view.last and label == "00:00":
-        label = "24:00"
-    return Tick(slot, label)
+def _tick(report: Report, view: View, slot: int, seconds: int) -> Tick:
+    if report.elapsed:
+        return Tick(slot, wording.clock_time(report, slot_start(slot)))
+    if slot == view.last and seconds == 0:
+        return Tick(slot, "24:00")
+    hours, minutes = divmod(seconds // 60, 60)
+    return Tick(slot, f"{hours:02}:{minutes:02}")

@@ -4,8 +4,8 @@ import { clockAt, readings, stretchWords } from "./readings.js";
 
 const bar = figure.querySelector(".chosen-stretch");
 const form = document.querySelector("[data-draft=new-note]");
-let chosen = null;
 
+export let chosen = null;
 export const canChoose = Boolean(bar);
 
 // Takes null to choose nothing.
@@ -25,9 +25,11 @@ function fillForm({ leftOut }) {
   const fields = form.elements;
   fields.start.value = timeForForm(chosen.start);
   fields.until.value = timeForForm(chosen.end);
-  // A time of day does not say which is meant of an hour that the clocks repeat.
-  fields.start_slot.value = readings.firstSlot + chosen.start;
-  fields.until_slot.value = readings.firstSlot + chosen.end;
+  if (fields.start_slot) {
+    // On this day the clock shows some times twice.
+    fields.start_slot.value = readings.firstSlot + chosen.start;
+    fields.until_slot.value = readings.firstSlot + chosen.end;
+  }
   fields.left_out.checked = leftOut;
   fields.start.dispatchEvent(new Event("input", { bubbles: true })); // So that it is kept as a draft
   form.closest("details").open = true;

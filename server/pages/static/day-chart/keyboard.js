@@ -2,10 +2,9 @@
 import { canChoose, choose } from "./choosing.js";
 import { charts, rest, settle, settled, toggleZoom } from "./place.js";
 import { isZoomed } from "./plots.js";
-import { MINUTE_EPOCHS, clamp, readings } from "./readings.js";
+import { MINUTE_EPOCHS, ROUND_EPOCHS, clamp, phraseAt, readings } from "./readings.js";
 
 const HOUR_EPOCHS = 60 * MINUTE_EPOCHS;
-const ROUND_EPOCHS = 5 * MINUTE_EPOCHS;
 
 let anchor = null; // Where the stretch that is being chosen began
 
@@ -29,6 +28,21 @@ function epochAfter(event, epoch) {
   return byKey[event.key];
 }
 
+// Where a step from the settled point ends. It stops short at a grade that it would otherwise pass over.
+function stopOnTheWay(lane, target) {
+  const goal = clamp(target, 0, readings.epochs - 1);
+  const gradeAt = (epoch) => phraseAt(lane, epoch).grade;
+  const direction = Math.sign(goal - settled.epoch);
+  let stop = goal;
+  let highest = Math.max(gradeAt(settled.epoch), gradeAt(goal));
+  for (let epoch = settled.epoch; epoch !== goal; epoch += direction) {
+    if (gradeAt(epoch) <= highest) continue;
+    stop = epoch;
+    highest = gradeAt(epoch);
+  }
+  return stop;
+}
+
 // The settled point, as it would be in a chart. Only the second chart has a choice of lanes.
 function pointIn(chart, laneStep = 0) {
   let lane = 0;
@@ -45,6 +59,17 @@ function chooseUpTo(epoch) {
   else choose(null);
 }
 
+function move(event, point, epoch) {
+  if (event.shiftKey && canChoose) {
+    chooseUpTo(epoch);
+    settle({ ...point, epoch });
+    return;
+  }
+  anchor = null;
+  if (event.key.startsWith("Arrow")) settle({ ...point, epoch: stopOnTheWay(point.lane, epoch) });
+  else settle({ ...point, epoch });
+}
+
 function goBack() {
   anchor = null;
   choose(null);
@@ -58,9 +83,7 @@ function onKey(event) {
   const epoch = epochAfter(event, settled.epoch);
   const laneStep = { ArrowUp: -1, ArrowDown: 1 }[event.key];
   if (epoch !== undefined) {
-    if (event.shiftKey && canChoose) chooseUpTo(epoch);
-    else anchor = null;
-    settle({ ...pointIn(chart), epoch });
+    move(event, pointIn(chart), epoch);
   } else if (laneStep && chart !== charts[0]) {
     settle(pointIn(chart, laneStep));
   } else if (event.key === "Enter") {

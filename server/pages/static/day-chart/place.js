@@ -1,9 +1,8 @@
 // The point that the reader has settled on by a press or a key, and the zoom that follows it.
 import { drawCursor, figure, isZoomed, show, shown } from "./plots.js";
-import { MINUTE_EPOCHS, clamp, clockAt, readings, stretchWords } from "./readings.js";
+import { ROUND_EPOCHS, clamp, clockAt, readings, stretchWords } from "./readings.js";
 import { hideReadout, linesAt, say } from "./readout.js";
 
-const ROUND_EPOCHS = 5 * MINUTE_EPOCHS;
 export const charts = [...figure.querySelectorAll(".chart-rows")];
 const zoomButton = figure.querySelector("#zoom");
 const earlierButton = figure.querySelector("#earlier");

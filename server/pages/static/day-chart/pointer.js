@@ -1,8 +1,8 @@
 // The mouse and the finger: point to read, press to settle, drag to choose a stretch, press twice to zoom.
-import { canChoose, choose } from "./choosing.js";
+import { canChoose, choose, chosen } from "./choosing.js";
 import { charts, rest, settle, toggleZoom } from "./place.js";
 import { drawChosen, epochsPerPixel, isZoomed, shown, timeAt } from "./plots.js";
-import { MINUTE_EPOCHS, clamp, gradedNear, readings, stretchWords } from "./readings.js";
+import { MINUTE_EPOCHS, ROUND_EPOCHS, clamp, gradedNear, readings, stretchWords } from "./readings.js";
 import { linesAt, say } from "./readout.js";
 
 const LEAST_DRAG_PIXELS = 10;
@@ -31,7 +31,7 @@ function pointOf(event) {
 // The stretch from where the press began, in round minutes. It is null unless the pointer is being dragged.
 function draggedTo(clientX) {
   if (!canChoose || pressedX === null || Math.abs(clientX - pressedX) < LEAST_DRAG_PIXELS) return null;
-  let step = 5 * MINUTE_EPOCHS;
+  let step = ROUND_EPOCHS;
   if (isZoomed()) step = MINUTE_EPOCHS;
   const ends = [pressedX, clientX].map((x) => step * Math.round(timeAt(x) / step));
   const start = Math.min(...ends);
@@ -49,7 +49,7 @@ function onPress(event) {
 function onMove(event) {
   const point = pointOf(event);
   const stretch = draggedTo(event.clientX);
-  if (pressedX !== null) drawChosen(stretch);
+  drawChosen(stretch ?? chosen);
   if (stretch) say(point, [stretchWords(stretch), ...linesAt(point)]);
   else say(point);
 }
@@ -64,7 +64,7 @@ function onRelease(event) {
 // The browser took the touch, to scroll the page.
 function onCancel() {
   pressedX = null;
-  choose(null);
+  drawChosen(chosen);
   rest();
 }
 

@@ -1,6 +1,7 @@
 // Looks up what the chart says at a time. Times are epochs from the chart's left edge. See charts/day/readings.py.
 export const readings = JSON.parse(document.querySelector("[data-readings]").dataset.readings);
 export const MINUTE_EPOCHS = 60 / readings.epochSeconds;
+export const ROUND_EPOCHS = 5 * MINUTE_EPOCHS;
 
 export function clamp(value, least, most) {
   return Math.min(Math.max(value, least), most);
