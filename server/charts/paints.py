@@ -61,6 +61,8 @@ PAINTS = {
     "not_judged_stripes": Paint("#f7efdf", hatch="----", hatch_colour="#c9a66b"),
     "active_stripes": Paint("#edbfd6", hatch="--------", hatch_colour="#b0306f"),
     "walking_stripes": Paint("#bcd5ee", hatch="-----", hatch_colour="#2a68a8"),
+    "look_alike": Paint("#e3f3e5", hatch="//////", hatch_colour="#2f8547"),
+    "unseen": Paint("#e2e6ea"),
     "noted": Paint(MUTED),
     "assessed": Paint("#8795a3"),
     # The months' strips and trend, which are too thin for most hatching
