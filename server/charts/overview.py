@@ -1,6 +1,7 @@
 """Describes the overview's charts: the typical day, and a strip for each day. They show what the answer speaks of."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, time
 
 from inference.concluding import usual_day
@@ -22,8 +23,10 @@ from server.charts.description import (
     Scale,
     Tick,
 )
-from server.charts.several_days.hours import AXIS, HOURS
+from server.charts.several_days import hours
 
+HOURS = hours.HOURS
+AXIS = replace(hours.AXIS, tick_sets=hours.AXIS.tick_sets[:2])  # No finer than six hours, for few words
 # The paint and the words of each shade
 SHADES: dict[Shade, tuple[str, str]] = {
     "severe": ("dyskinesia", "Grade 3 or 4: hinders tasks"),

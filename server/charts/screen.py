@@ -95,7 +95,7 @@ class _RowDrawing:
                 return self._at_each_size(lambda size: _texts(self._ticks[size], "50%"))
             case Detail():
                 whole = f'<g class="whole">{self._marks(mark.whole)}</g>'
-                return f'{whole}<g class="size zoomed">{self._marks(mark.zoomed)}</g>'
+                return f"{whole}{_for_size('zoomed', self._marks(mark.zoomed))}"
             case _:
                 assert_never(mark)
 
@@ -180,7 +180,7 @@ class _RowDrawing:
 
     def _at_each_size(self, drawn_at: Callable[[str], str]) -> str:
         drawings = {size: drawn_at(size) for size in self._widths_ems}
-        return "".join(f'<g class="size {size}">{drawing}</g>' for size, drawing in drawings.items() if drawing)
+        return "".join(_for_size(size, drawing) for size, drawing in drawings.items() if drawing)
 
     def _scale(self) -> str:
         """The scale's labels. They lie within the row, to leave a phone's whole width to the chart."""
@@ -200,6 +200,11 @@ def _each_row(form: str, *columns: NDArray[np.int64]) -> str:
     """A form, filled in for each row of some columns. One call for them all is several times quicker."""
     table = np.column_stack(columns)
     return (form * len(table)) % tuple(table.ravel().tolist())
+
+
+def _for_size(size: str, drawing: str) -> str:
+    """What is shown at one size. It is no `g`, since Chromium lays out the words of a hidden one."""
+    return f'<svg class="size {size}">{drawing}</svg>'
 
 
 def _stretched(shape: str) -> str:
