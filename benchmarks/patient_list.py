@@ -4,7 +4,7 @@ python -m benchmarks.patient_list
 
 Each patient has the same simulated 24 hours of six bands, and the doses and stamps of 17 days: the page reads stamps
 and not epochs. The first has all of those days' epochs too, which shows what working out an answer costs. To save
-waiting, the cache is then warmed with that patient's days for everyone.
+waiting, the cache is then warmed with that patient's figures for everyone.
 """
 
 import http.client
@@ -13,9 +13,7 @@ import threading
 import time
 from contextlib import ExitStack, closing
 from datetime import UTC, datetime, timedelta
-from functools import cache
 from itertools import count
-from math import inf
 from unittest.mock import patch
 
 import numpy as np
@@ -29,7 +27,7 @@ from inference.epoch import EPOCH_S, slot_start
 from inference.interpreting.day import DAY_EPOCHS
 from inference.upload import BandStatus, GatewayStatus
 from server.auth import accounts
-from server.services import list_figures, reports
+from server.services import list_figures
 from server.storage import credentials, doses, epochs, patients, sources, stamps
 from server.storage.database import open_database
 
@@ -88,24 +86,25 @@ def load_list(port, token):
     return took, int(found[1]) if (found := re.search(r"worked out for (\d+)", text)) else 0
 
 
-def seconds_for(database, patient, deadline):
+def seconds_for(database, patient):
     began = time.perf_counter()
-    list_figures.work_out(database, patient, deadline)
+    list_figures.work_out(database, patient)
     return time.perf_counter() - began
 
 
 def warm_up(database, enrolled):
-    first = enrolled[0][0]
-    report_for = reports.report_for
-    with database.reading() as connection:
-        days = cache(lambda *dates: report_for(connection, first, *dates))
-        period = reports.latest_period(connection, first)
-        with (
-            patch.object(reports, "report_for", lambda _, __, *dates: days(*dates)),
-            patch.object(reports, "period_ending_at", lambda *_: period),
-        ):
-            for patient, _ in enrolled:
-                list_figures.work_out(database, patient)
+    """Give everyone the first patient's figures, under their own stamps."""
+    figures = list_figures._figures
+    of_the_first = []
+
+    def borrowed(*arguments):
+        if not of_the_first:
+            of_the_first.append(figures(*arguments))
+        return of_the_first[0]
+
+    with patch.object(list_figures, "_figures", borrowed):
+        for patient, _ in enrolled:
+            list_figures.work_out(database, patient)
 
 
 def spread(times):
@@ -121,8 +120,8 @@ def main():
         accounts.add_user(database, "study", "doctor", "clinician", accounts.new_password())
         token = accounts.issue_token(database, "study", "doctor")
         fill(database, enrolled, day, end)
-        afresh = np.median([seconds_for(database, enrolled[0][0], -inf) for _ in range(5)])
-        whole = seconds_for(database, enrolled[0][0], inf)
+        whole = seconds_for(database, enrolled[0][0])
+        afresh = np.median([seconds_for(database, enrolled[0][0]) for _ in range(5)])
         print(f"One patient: {afresh:.2f} s for the latest 24 hours, {whole:.2f} s with the earlier days", flush=True)
 
         server = stack.enter_context(start_server(url, port := free_port()))
