@@ -20,7 +20,7 @@ from server.charts.months.columns import placed_parts
 from server.charts.months.sheet import draw_months
 from server.charts.months.trend import trend_of
 from server.exports.months_table import months_csv
-from server.pages.periods import DayInQuery, ahead_of_the_list
+from server.pages.periods import DayInQuery
 from server.pages.rendering import page
 from server.pages.waiting import waiting_page
 from server.services import audited_reports, months
@@ -31,7 +31,7 @@ MOST_ROOMY_DAYS = 125  # With more strips than this they are thin, and only Mond
 PRINTED_ACROSS = {1: 1, 4: 2, 9: 3, 16: 4, 48: 6}  # Up to so many panels are printed so many to a row,
 MOST_PRINTED_ACROSS = 10  # and any more like this. `months.css` has a class for each.
 
-router = APIRouter(prefix="/patients/{patient_id}", dependencies=[Depends(ahead_of_the_list)])
+router = APIRouter(prefix="/patients/{patient_id}")
 
 
 class DayLink(NamedTuple):

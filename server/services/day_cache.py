@@ -99,7 +99,8 @@ class DayReader:
     def fill(self, dates: Sequence[date], deadline: float = inf) -> CachedDays:
         """These days, with the missing ones worked out until a monotonic deadline. One always is, the latest first."""
         for day in reversed(self.read(dates).waiting):
-            self.interpret(day)
+            if not self.interpret([day]):
+                self._keep(day, None)
             if time.monotonic() >= deadline:
                 break
         return self.read(dates)
@@ -113,23 +114,25 @@ class DayReader:
             return self.fill(dates, -inf)
         return self.fill(dates, time.monotonic() + PAGE_WAIT_S)
 
-    def interpret(self, day: date) -> Report | None:
-        """The bare report of one day, made afresh, or None if it cannot be. Its facts are cached on the way.
+    def interpret(self, dates: Sequence[date]) -> list[Report]:
+        """The bare report of each of a few days in a row, made afresh. Their facts are cached on the way.
 
-        One day's fault leaves the others alone. A fault of the database is raised.
+        It is empty if any cannot be worked out. A fault of the database is raised.
         """
-        self.read([day])
+        self.read(dates)
+        each_day = []
         try:
-            report, shown_sources = reports.interpreted(self.connection, self.patient, day, day)
-            facts = facts_of(report, shown_sources)
+            loaded = reports.load(self.connection, self.patient, dates[0], dates[-1])
+            for day in dates:
+                report, shown_sources = reports.interpreted(self.connection, self.patient, day, day, loaded)
+                self._keep(day, facts_of(report, shown_sources))
+                each_day.append(report)
         except (SQLAlchemyError, DiskFullError):
             raise
         except Exception as error:
             log_fault("A day could not be worked out", error)
-            self._keep(day, None)
-            return None
-        self._keep(day, facts)
-        return report
+            return []
+        return each_day
 
     @property
     def rated_dates(self) -> list[date]:

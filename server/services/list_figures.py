@@ -217,12 +217,12 @@ def _figures(reader: DayReader, dates: _Dates, last_slot: int) -> Figures:
 
 def _latest_burden(reader: DayReader, dates: list[date], end: int) -> Burden | None:
     """The burden of the 24 hours before a slot, judged by one model. None if they cannot be worked out."""
-    each_day = list(filter(None, map(reader.interpret, dates)))
-    if len(each_day) < len(dates):
+    each_day = reader.interpret(dates)
+    if not each_day:
         return None
     report = replace(each_day[-1], days=[day for each in each_day for day in each.days])
     if any(each.model is not report.model for each in each_day):
-        report, _ = reports.interpreted(reader.connection, reader.patient, dates[0], dates[-1])
+        report = reports.report_for(reader.connection, reader.patient, dates[0], dates[-1])
     return burden_of(report, end - DAY_EPOCHS, end)
 
 

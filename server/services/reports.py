@@ -29,6 +29,8 @@ SCORED_SHARE = 0.98  # A few epochs with no rotation do not unseat a model. They
 LATEST_DAYS = 14  # What the overview and the list answer for
 CHECKED_DAYS = 3  # The latest on which the clinic rated dyskinesia
 
+BySource = dict[Site, dict[int, Track]]
+
 
 def report_for(
     connection: Connection,
@@ -42,7 +44,8 @@ def report_for(
     """The report of these days. With `sites`, it is as if no other band had been worn."""
     start, end = map(slot_start, slots_of(first, last, patient.zones))
     logged = doses_around(connection, patient, first, last)
-    report, shown_sources = interpreted(connection, patient, first, last, logged, model, sites)
+    loaded = load(connection, patient, first, last)
+    report, shown_sources = interpreted(connection, patient, first, last, loaded, logged, model, sites)
     return replace(
         report,
         cautions=disagreements(connection, patient, shown_sources),
@@ -56,19 +59,28 @@ def report_for(
     )
 
 
+def load(connection: Connection, patient: Patient, first: date, last: date) -> BySource:
+    """The epochs that bear on these days."""
+    return epochs.tracks(connection, patient.number, *slots_needed(first, last, patient.zones))
+
+
 def interpreted(
     connection: Connection,
     patient: Patient,
     first: date,
     last: date,
+    loaded: BySource,
     logged: Sequence[Dose] = (),
     model: Model | None = None,
     sites: Collection[Site] = (),
 ) -> tuple[Report, dict[Site, int]]:
-    """The bare report of these days, and the source that is shown at each site where sources disagree."""
+    """The bare report of these days, and the source that is shown at each site where sources disagree.
+
+    `loaded` may hold the epochs of other days too, which change nothing.
+    """
     needed = slots_needed(first, last, patient.zones)
     shown = slots_of(first, last, patient.zones)
-    tracks, shown_sources = _one_track_a_site(connection, patient, needed, shown)
+    tracks, shown_sources = _one_track_a_site(loaded, needed, shown)
     if sites:
         tracks = {site: track for site, track in tracks.items() if site in sites}
     if model is None:
@@ -121,13 +133,17 @@ def checked_dates(patient: Patient, ratings: Sequence[Rating]) -> list[date]:
 
 
 def _one_track_a_site(
-    connection: Connection, patient: Patient, needed: tuple[int, int], shown: tuple[int, int]
+    loaded: BySource, needed: tuple[int, int], shown: tuple[int, int]
 ) -> tuple[dict[Site, Track], dict[Site, int]]:
     """Each site's epochs in the slots that are needed, and the source that wins where some disagree in those shown."""
     start, end = shown
     tracks = {}
     winners = {}
-    for site, by_source in epochs.tracks(connection, patient.number, *needed).items():
+    for site, all_sources in loaded.items():
+        in_reach = {source: track.between(*needed) for source, track in all_sources.items()}
+        by_source = {source: track for source, track in in_reach.items() if len(track)}
+        if not by_source:
+            continue
         tracks[site], clashes = overlaps.resolve(list(by_source.values()))
         in_view = [clash for clash in clashes if clash.first < end and clash.last >= start]
         if in_view:

@@ -25,7 +25,7 @@ VISIT = at("2026-04-20 10:00")  # Rated, and far beyond the days that the list a
 MIDNIGHTS = [at(f"2026-06-0{day} 23:00") for day in (1, 2, 3)]
 DATES = dates_between(date(2026, 4, 18), date(2026, 6, 7))
 ZONES = ["Europe/London", "Europe/Paris", "America/New_York", "Asia/Kolkata"]
-PAGES = ["overview"]
+PAGES = ["overview", "months", "months.csv"]
 
 
 class Changes:
@@ -155,11 +155,15 @@ def begin(clinic, changes):
 
 
 def fresh_facts(clinic):
-    """Each day that has an epoch, interpreted as the day's page does."""
+    """Each day that has an epoch, interpreted by itself."""
     with clinic.database.snapshot() as connection:
         patient = stored_patients.find(connection, clinic.patient.id)
         days = {patient.date_at(epoch.start) for _, epoch in epochs.everything(connection, patient.number)}
-        return {day: facts_of(*reports.interpreted(connection, patient, day, day)) for day in days}
+        facts = {}
+        for day in days:
+            loaded = reports.load(connection, patient, day, day)
+            facts[day] = facts_of(*reports.interpreted(connection, patient, day, day, loaded))
+    return facts
 
 
 @contextmanager

@@ -181,10 +181,10 @@ def test_work_in_the_background_waits_while_a_request_is_answered(cold, monkeypa
 def test_a_day_that_cannot_be_worked_out_is_named_and_tried_again_later(cold, monkeypatch, caplog):
     interpreted = reports.interpreted
 
-    def faulty(connection, patient, first, last):
+    def faulty(connection, patient, first, *rest):
         if first.day == 3:
             raise ValueError("a patient's words")
-        return interpreted(connection, patient, first, last)
+        return interpreted(connection, patient, first, *rest)
 
     doctor = cold.browser()
     with monkeypatch.context() as fault:
