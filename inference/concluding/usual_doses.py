@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import time
 from enum import StrEnum, auto
+from functools import cached_property
 from statistics import median
 
 import numpy as np
@@ -97,7 +98,7 @@ class UsualDose:
             return None
         return median(onsets)
 
-    @property
+    @cached_property
     def timing(self) -> Timing | None:
         """Its usual timing. None if there is too little dyskinesia after it to have one."""
         if not self.is_followed and not Recurrence(len(self.affected), self.days_judged).is_usual:

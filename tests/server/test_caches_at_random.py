@@ -1,7 +1,7 @@
 """Whatever changes, and whenever, the caches give what a fresh calculation gives. All of the data is simulated."""
 
 import random
-from contextlib import closing, contextmanager
+from contextlib import closing
 from datetime import date, timedelta
 from itertools import count
 from unittest.mock import patch
@@ -166,66 +166,48 @@ def fresh_facts(clinic):
     return facts
 
 
-@contextmanager
-def emptied(clinic):
-    """With empty caches. They are put back as they were."""
-    tables = ("day_facts", "list_figures")
-    for table in tables:
-        clinic.sql(f"CREATE TABLE kept_{table} AS SELECT * FROM {table}")
-        clinic.sql(f"DELETE FROM {table}")
-    yield
-    for table in tables:
-        clinic.sql(f"DELETE FROM {table}")
-        clinic.sql(f"INSERT INTO {table} SELECT * FROM kept_{table}")
-        clinic.sql(f"DROP TABLE kept_{table}")
-
-
 def shown(clinic, doctor):
-    """The list's figures, and each page that is made from the cache."""
+    """The list's figures, each day's facts, and each page that is made from the cache."""
     if not figures(clinic).ready:
         list_figures.work_out(clinic.database, clinic.patient)
     pages = {path: doctor.get(f"{clinic.pages}/{path}") for path in PAGES}
     assert {response.status_code for response in pages.values()} == {200}
-    return {"list": figures(clinic)} | {path: response.text for path, response in pages.items()}
+    days = day_cache.work_out(clinic.database, clinic.patient, DATES).facts
+    return {"list": figures(clinic), "days": days} | {path: response.text for path, response in pages.items()}
 
 
-def while_filling(clinic, change, fill):
-    """Make the change after a day's epochs have been read, and before its facts are stored."""
+def while_filling(clinic, change):
+    """Make the change while the caches are filled: after the first epochs are read, and before anything is stored."""
     interpreted = reports.interpreted
     to_make = [change]
 
     def interrupted(*arguments):
-        report = interpreted(*arguments)
         if to_make:
             to_make.pop()()
-        return report
+        return interpreted(*arguments)
 
     clinic.sql("DELETE FROM day_facts")
-    clinic.sql("DELETE FROM list_figures")
     with patch.object(reports, "interpreted", interrupted):
-        fill()
+        list_figures._put_together(clinic.database, clinic.patient)
     assert not to_make
 
 
-@pytest.mark.parametrize(("seed", "race"), [(1, None), (2, "days"), (3, "list")])
-def test_no_change_leaves_a_stale_figure(clinic, monkeypatch, seed, race):
+@pytest.mark.parametrize("seed", [1, pytest.param(2, marks=pytest.mark.system)])
+def test_no_change_leaves_a_stale_figure(clinic, monkeypatch, seed):
     monkeypatch.setattr(day_cache, "PAGE_WAIT_S", 600)
-    fills = {
-        "days": lambda: day_cache.work_out(clinic.database, clinic.patient, DATES),
-        "list": lambda: list_figures._put_together(clinic.database, clinic.patient),
-    }
     doctor = clinic.browser()
     with closing(open_database(clinic.database_url)) as second_server:
         changes = Changes(clinic, second_server, seed, monkeypatch)
         begin(clinic, changes)
         shown(clinic, doctor)
         for change in changes.in_any_order():
-            if race and change != changes.upgrade:  # No server changes its code while it runs.
-                while_filling(clinic, change, fills[race])
+            races = changes.random.random() < 0.4
+            if races and change != changes.upgrade:  # No server changes its code while it runs.
+                while_filling(clinic, change)
             else:
                 change()
-            with emptied(clinic):
-                fresh = shown(clinic, doctor)
-            assert shown(clinic, doctor) == fresh, change.__name__
-            cached = day_cache.work_out(clinic.database, clinic.patient, DATES)
-            assert cached.facts == fresh_facts(clinic), change.__name__
+            cached = shown(clinic, doctor)
+            clinic.sql("DELETE FROM day_facts")
+            clinic.sql("DELETE FROM list_figures")
+            assert cached == shown(clinic, doctor), change.__name__
+    assert shown(clinic, doctor)["days"] == fresh_facts(clinic)
