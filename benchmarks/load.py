@@ -77,7 +77,7 @@ def page_ms(port, patient, token):
     with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
         for _ in range(63):
             began = time.perf_counter()
-            assert b"image/svg+xml" in call(connection, "GET", f"/patients/{patient.id}/days/{DAY}", token)
+            assert b"<svg" in call(connection, "GET", f"/patients/{patient.id}/days/{DAY}", token)
             times.append(1000 * (time.perf_counter() - began))
     return np.percentile(times[3:], (50, 95)).round()
 

@@ -23,8 +23,8 @@ from inference.epoch import Epoch
 from server.pages.waiting import REFRESH_S
 
 YEAR_DAYS = 365
-ROUNDS = 30
-PAUSE_S = 0.2  # Between another person's requests. With none, the cache would hardly get a turn.
+ROUNDS = 16
+PAUSE_S = 0.5  # Between another person's requests. With none, the cache would hardly get a turn.
 DAY_PAGE = "The day's page"
 
 Loads = Mapping[str, Callable[[], Reply]]

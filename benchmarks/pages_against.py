@@ -21,9 +21,9 @@ from benchmarks.same_results import checkout, sides
 from inference.epoch import Epoch
 
 DAYS = 17  # All that the list reads
-LISTED = 60
+LISTED = 30  # More than a list works out while its clinician waits
 LISTED_HOURS = (12, 13)  # Each of those patients wears one band for so long, since a warm list reads no epochs.
-ROUNDS = 30
+ROUNDS = 20
 LONG_LIST = f"The list of {LISTED}, with a warm cache"
 
 
@@ -52,7 +52,7 @@ def loads_of(clinic: TimedClinic, day: Sequence[Epoch]) -> dict[str, Callable[[]
 def seconds_until_ready(load_list: Callable[[], Reply]) -> float:
     began = time.perf_counter()
     while "still being worked out" in load_list().text:
-        time.sleep(1)
+        time.sleep(2)
     return time.perf_counter() - began
 
 

@@ -112,7 +112,7 @@ list_figures = Table(  # A cache
     _patient(primary_key=True),
     Column("first_hour", Integer, nullable=False),
     Column("live_hour", Integer, nullable=False),
-    Column("basis", String, nullable=False),  # A digest of the code and the patient's settings
+    Column("basis", String, nullable=False),  # A hash of the code and the patient's settings
     Column("shown", String, nullable=False),  # JSON, with a version inside
 )
 

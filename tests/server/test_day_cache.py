@@ -2,6 +2,7 @@
 
 import re
 import threading
+from contextlib import closing
 from datetime import date, timedelta
 
 import pytest
@@ -11,7 +12,8 @@ from inference.observations import Note, Rating
 from server.services import day_cache, notes, patients, ratings, reports, sources
 from server.services.day_filler import DayFiller
 from server.services.traffic import Traffic
-from server.storage import epochs
+from server.storage import backup, epochs
+from server.storage.database import open_database
 from tests.days import at, old, stretch
 from tests.server.test_overview import words_in
 from tests.stored import store, stricter_model
@@ -103,6 +105,16 @@ def test_epochs_from_before_stamps_are_found_and_their_removal_is_seen(clinic):
     (after,) = day_cache.work_out(clinic.database, clinic.patient, JUNE).facts.values()
     assert before.findings["dyskinesia"] == 10
     assert after.findings["dyskinesia"] == 0
+
+
+def test_a_restored_backup_has_the_same_days_cached(clinic, tmp_path):
+    store(clinic, noons([3]))
+    made = day_cache.work_out(clinic.database, clinic.patient, JUNE)
+    backup.back_up(clinic.database, tmp_path / "backup", "boss")
+    with backup.opened(tmp_path / "backup") as saved, closing(open_database(f"sqlite:///{tmp_path}/new.db")) as new:
+        backup.restore(new, saved, "boss")
+        with day_cache.reading(new, clinic.patient) as reader:
+            assert reader.read(JUNE) == made
 
 
 def test_a_row_that_cannot_be_read_is_worked_out_again(warm):
