@@ -91,7 +91,7 @@ def likely_repeats(doses: Sequence[Dose], due: Sequence[Due]) -> list[Dose]:
     for number, dose in enumerate(ordered):
         just_before = [each for each in ordered[:number] if dose.time - each.time <= REPEAT]
         alike = sum(_may_be_the_same(dose, each) for each in just_before)
-        if alike >= max(_due_together(dose, due), 1):
+        if alike and alike >= _due_together(dose, due):
             repeats.append(dose)
     return repeats
 
