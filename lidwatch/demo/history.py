@@ -13,7 +13,7 @@ from multiprocessing import parent_process
 from pathlib import Path
 from typing import NamedTuple
 
-from firmware_sim.routine import DAY_MINUTES, SIX_SITES, Activity, Routine, plan
+from firmware_sim.routine import DAY_MINUTES, SIX_SITES, USUAL_DOSES, Activity, Routine, plan
 from firmware_sim.virtual_time import VirtualClock
 from firmware_sim.visit import rated_visit
 from firmware_sim.wearer import Wearer
@@ -37,6 +37,7 @@ SEVERE_DOSES = ((7.5, 4), (12.0, 4), (16.0, 4), (20.0, 4))
 DIPHASIC_DOSES = ((7.5, 3), (12.0, 3), (16.0, 3), (20.0, 3))
 LIVE_DAYS = 7
 PLAIN_DAYS = 5
+CHANGED_DAYS_BEFORE = 40  # A recording's last day
 
 
 class PlainPatient(NamedTuple):
@@ -53,6 +54,23 @@ PLAIN_PATIENTS = (
     PlainPatient("Simulated patient E", DIPHASIC_DOSES, diphasic=True),
     PlainPatient("Simulated patient F", SEVERE_DOSES, "left_wrist"),  # The simulator's chorea twists that wrist.
     PlainPatient("Simulated patient G", HARMLESS_DOSES),
+)
+
+
+class Recording(NamedTuple):
+    """Some days of the patient who is recorded every few months."""
+
+    days_back: int  # Of its last day
+    amount_mg: float
+    doses: tuple[tuple[float, int], ...]
+    site: Site
+
+
+RECORDINGS = (
+    Recording(273, 75, NOON_DOSE_ALONE, "right_wrist"),
+    Recording(182, 100, USUAL_DOSES, "right_wrist"),
+    Recording(91, 100, USUAL_DOSES, "right_leg"),
+    Recording(0, 75, LOWER_DOSES, "right_leg"),
 )
 
 
@@ -73,6 +91,7 @@ def fill_in(url: str, database_url: str, clinic: Clinic, day: date, seed: int, f
         threading.Thread(target=_stay_live, args=(client, clinic.patient_id, live, minute, folder)).start()
         for wearer in earlier:
             _upload(client, clinic.patient_id, wearer, SIX_SITES, DAY_MINUTES)
+        _patient_with_months(url, database_url, day, seed + 3 + len(PLAIN_PATIENTS))
         threading.Event().wait()
 
 
@@ -96,8 +115,7 @@ def _second_patient(url: str, database_url: str, day: date, seed: int) -> None:
             past = day - timedelta(back)
             routine = plan(seed, past)
             if past >= lowered:
-                routine = plan(seed, past, doses=LOWER_DOSES)
-                routine = replace(routine, doses=[replace(dose, amount_mg=75) for dose in routine.doses])
+                routine = _with_amounts(plan(seed, past, doses=LOWER_DOSES), 75)
             minutes = {0: 21 * 60, 5: 11 * 60}.get(back, DAY_MINUTES)
             _upload(client, patient.id, Wearer(routine, seed), ["right_wrist"], minutes)
         flat_at = datetime(day.year, day.month, day.day, 21, tzinfo=UTC)
@@ -141,6 +159,27 @@ def _plain_patient(url: str, database_url: str, day: date, seed: int, kind: Plai
         for back in range(PLAIN_DAYS):
             routine = plan(seed, day - timedelta(back), doses=kind.doses, diphasic=kind.diphasic)
             _upload(client, patient.id, Wearer(routine, seed), [kind.site], DAY_MINUTES)
+
+
+def _patient_with_months(url: str, database_url: str, day: date, seed: int) -> None:
+    """Five days every three months. The dose goes up and comes down again, and the band moves to a leg."""
+    with closing(open_database(database_url)) as database:
+        patient = patients.add(database, ACTOR, "Simulated patient H", "UTC", [CLINICIAN])
+        for recording in RECORDINGS:
+            prescribe(
+                database, patient, day - timedelta(recording.days_back + CHANGED_DAYS_BEFORE), recording.amount_mg
+            )
+        code = devices.invite(database, ACTOR, patient, "gateway")
+    with closing(Client(url)) as client:
+        client.enrol(code, Replay(name="simulated logger", fingerprint="0" * 64))
+        for recording, back in product(RECORDINGS, range(PLAIN_DAYS)):
+            routine = plan(seed, day - timedelta(recording.days_back + back), doses=recording.doses)
+            wearer = Wearer(_with_amounts(routine, recording.amount_mg), seed)
+            _upload(client, patient.id, wearer, [recording.site], DAY_MINUTES)
+
+
+def _with_amounts(routine: Routine, amount_mg: float) -> Routine:
+    return replace(routine, doses=[replace(dose, amount_mg=amount_mg) for dose in routine.doses])
 
 
 def _feeling(routine: Routine, minute: int) -> Feeling:

@@ -5,10 +5,11 @@ from datetime import date
 from sqlalchemy import Connection
 
 from inference.epoch import slot_start
+from inference.errors import InputError
 from inference.interpreting.day import slots_of
 from inference.reporting.months import ranges
 from inference.reporting.months.changes import GivenModel
-from inference.reporting.months.panels import DateRange
+from inference.reporting.months.panels import DateRange, date_words
 from inference.reporting.months.view import Months, months_of
 from server.auth.callers import Caller
 from server.services import audited_reports, day_cache, recent_days, reports
@@ -19,12 +20,20 @@ from server.storage.patients import Patient
 
 
 def dates_for(database: Database, patient: Patient, since: date | None, until: date | None) -> DateRange:
-    """The dates that were asked for. By default they hold every recording of the latest two years with any data."""
-    last = until or audited_reports.latest_date(database, patient)
-    if since and not until:
-        last = max(last, since)
-    if since:
-        return ranges.checked(since, last)
+    """The dates that were asked for, without any that are still to come. They end with the latest data by default."""
+    latest = audited_reports.latest_date(database, patient)
+    last = min(until or latest, max(patient.today, latest))
+    if since is None:
+        return _holding_every_recording(database, patient, last)
+    if since > patient.today and since > latest:
+        raise InputError(f"since: {date_words(since)} is still to come; choose an earlier day")
+    if until is None and since > latest:
+        last = patient.today
+    return ranges.checked(since, last)
+
+
+def _holding_every_recording(database: Database, patient: Patient, last: date) -> DateRange:
+    """From the first data of the two years that end on a day. It is at least a month."""
     earliest, _ = slots_of(ranges.months_up_to(last, ranges.MOST_MONTHS).first, last, patient.zones)
     with database.reading() as connection:
         first_slot = epochs.first_slot(connection, patient.number, earliest)

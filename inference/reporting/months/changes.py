@@ -34,6 +34,7 @@ class MarkedChange(NamedTuple):
     date: date
     topic: Topic
     words: str
+    divides: bool = True  # The days before it and those after must not be averaged together.
 
     @property
     def sentence(self) -> str:
@@ -117,7 +118,7 @@ def _of_model(days: Sequence[DayFacts], models_given: Sequence[GivenModel]) -> I
         words = f"{given.name} was given"
         if any(day.model_name == given.name for day in days if day.date < given.date):
             words += ", and judges earlier days too"
-        yield MarkedChange(given.date, Topic.MODEL, words)
+        yield MarkedChange(given.date, Topic.MODEL, words, divides=False)
 
 
 def judge_of(day: DayFacts) -> tuple[str, bool]:

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
+from inference.concluding.conclude import LONG_MINUTES, SEVERE_MINUTES
 from inference.concluding.occasions import HIDING_MINUTES
 from inference.doses import Dose
 from inference.drugs import is_levodopa
@@ -48,7 +49,9 @@ class RecordedDay(NamedTuple):
         """What the day showed, and how far that can be relied on."""
         glance = self.facts.glance
         said = []
-        if glance.severe:
+        if 0 < glance.dyskinesia < LONG_MINUTES and glance.severe < SEVERE_MINUTES:  # A meal can give as much.
+            said.append(f"{about(glance.dyskinesia)} that may be dyskinesia")
+        elif glance.severe:
             said.append(f"{about(glance.dyskinesia)} of dyskinesia, {about(glance.severe)} at grade 3 or 4")
         elif glance.dyskinesia:
             said.append(f"{about(glance.dyskinesia)} of milder dyskinesia")

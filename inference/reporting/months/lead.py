@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from statistics import fmean
 from typing import Literal, NamedTuple
 
@@ -15,9 +15,9 @@ from inference.reporting.burden import NOTABLE_MINUTES
 from inference.reporting.day_facts import digests_of
 from inference.reporting.months.changes import judge_of
 from inference.reporting.months.days import RecordedDay
-from inference.reporting.months.panels import DateRange, Panel, judged, large_movement_a_day
+from inference.reporting.months.panels import DateRange, Panel, date_words, judged, large_movement_a_day
 from inference.reporting.recent_days import RecentDays
-from inference.reporting.rough import about
+from inference.reporting.rough import about, in_a_row
 from inference.reporting.what_changed import LESS, LESS_SEEN, MORE, direction
 
 FORTNIGHT = timedelta(14)
@@ -34,7 +34,7 @@ class Lead(NamedTuple):
     earlier: Panel | None
 
 
-def lead_of(stretches: Sequence[Sequence[RecordedDay]], days: RecentDays) -> Lead:
+def lead_of(stretches: Sequence[Sequence[RecordedDay]], change_dates: Sequence[date], days: RecentDays) -> Lead:
     """The lead, from the recorded days of each stretch that has no gap or change. There must be one."""
     latest = _latest(stretches)
     earlier = _earlier(stretches, latest)
@@ -45,6 +45,9 @@ def lead_of(stretches: Sequence[Sequence[RecordedDay]], days: RecentDays) -> Lea
         sentences.append(_against(earlier, latest, conclusion))
     sentences += others
     caveats = [f"{latest.label}: {_in_a_sentence(caveat)}" for caveat in answer.caveats(conclusion)]
+    within = [date_words(day) for day in dict.fromkeys(change_dates) if latest.first < day <= latest.last]
+    if within:
+        caveats.append(f"{latest.label} mixes the days before and after what changed on {in_a_row(within)}.")
     return Lead(sentences, caveats, conclusion.kind, latest, earlier)
 
 

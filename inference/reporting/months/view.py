@@ -18,7 +18,7 @@ from inference.reporting.wording import counted, site_list
 
 
 class Opening(NamedTuple):
-    """A panel, with the gap that it ends and the changes that came in that gap or on its first day."""
+    """A panel, with the gap that it ends and the changes that came in either."""
 
     panel: Panel
     gap: Gap | None
@@ -73,8 +73,10 @@ class Months:
             if isinstance(part, Gap):
                 before = part
                 continue
-            since = (before or part).first
-            change_dates = [day for day in self.change_numbers if since <= day <= part.first]
+            since = part.first
+            if before is not None:
+                since = before.first
+            change_dates = [day for day in self.change_numbers if since <= day <= part.last]
             openings.append(Opening(part, before, change_dates))
             before = None
         return openings
@@ -88,11 +90,12 @@ def months_of(days: RecentDays, models_given: Sequence[GivenModel] = ()) -> Mont
     recorded = recorded_days(days, worn, bands)
     by_date = {day.date: day for day in recorded}
     changes = [change for change in changes_in(worn, record, bands, models_given) if change.date in dates]
+    dividing_dates = [change.date for change in changes if change.divides]
     gaps = panels.gaps_in(dates, by_date)
 
     parts: list[Panel | Gap] = list(gaps)
     days_by_stretch = []
-    for stretch in panels.steady_stretches(dates, gaps, [change.date for change in changes]):
+    for stretch in panels.steady_stretches(dates, gaps, dividing_dates):
         its_panels = list(panels.panels_of(stretch, by_date))
         parts += its_panels
         its_days = [day for panel in its_panels for day in panel.recorded]
@@ -102,5 +105,5 @@ def months_of(days: RecentDays, models_given: Sequence[GivenModel] = ()) -> Mont
 
     lead = None
     if days_by_stretch:
-        lead = lead_of(days_by_stretch, days)
+        lead = lead_of(days_by_stretch, dividing_dates, days)
     return Months(dates, days, recorded, parts, changes, lead)

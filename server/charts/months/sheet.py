@@ -19,7 +19,7 @@ from server.charts.sheet import Sheet
 # All in points
 RIGHT = WIDTH - MARGIN
 TREND_BOX = (MARGIN + 112, 92, RIGHT, 204)
-HIGHEST_FOOT = 440
+HIGHEST_FOOT = 395  # It has room for some thirty changes.
 COLUMN_GAP = 10
 HOURS_HEIGHT = 10
 HEADING_LINE = 9.5
