@@ -69,6 +69,6 @@ def two_full_years():
     return months(("some", 300), ("hidden", 20), ("much", 380), ("on a leg", 31), schedules=schedules)
 
 
-def one_day_in_four():
+def one_day_in_eight():
     """Two years with as many gaps as there can be."""
-    return months(*[("some", 1), (None, 3)] * 182)
+    return months(*[("some", 1), (None, 7)] * 91)

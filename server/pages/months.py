@@ -12,6 +12,7 @@ from inference.reporting.months import ranges
 from inference.reporting.months.cautions import cautions_about
 from inference.reporting.months.panels import DateRange, Gap, Panel, date_words
 from inference.reporting.months.view import Months
+from inference.reporting.report import UNDER_DOSED
 from server.auth.access import Clinician, Db, InCare
 from server.charts import screen
 from server.charts.description import Axis, Chart
@@ -89,6 +90,7 @@ def months_page(request: Request, database: Db, caller: Clinician, patient: InCa
         printed_across=_printed_across(len(view.panels)),
         most_compared_days=audited_reports.MOST_DAYS,
         date_words=date_words,
+        UNDER_DOSED=UNDER_DOSED,
     )
 
 

@@ -54,12 +54,12 @@ def test_the_trend_has_no_low_bar_for_a_day_that_was_not_judged():
 
 
 def test_gaps_take_little_room_and_no_average_crosses_one():
-    view = made.months(*[("some", 7), (None, 84)] * 3, ("some", 7))
+    view = made.months(*[("some", 7), (None, 84)] * 3, ("some", 3), (None, 1), ("some", 3))
     trend = trend_of(view)
     gaps = blocks_of(trend.rows[0], "no_data")
     assert sum(gaps[:, 1] - gaps[:, 0]) < 0.15 * trend.axis.last
     [averages] = [mark for mark in trend.rows[0].marks if isinstance(mark, Lines) and mark.pen == "average"]
-    assert [right - left for (left, _), (right, _) in averages.curves] == pytest.approx([7] * 4)
+    assert [right - left for (left, _), (right, _) in averages.curves] == pytest.approx([7, 7, 7, 3, 3])
 
 
 def test_one_day_does_not_fill_the_trend():
@@ -82,7 +82,7 @@ def test_a_day_of_the_old_rules_is_not_drawn_as_calm():
     assert blocks_of(row, "not_judged")[:, :2].tolist() == [[7, 23.5]]
 
 
-@pytest.mark.parametrize("make", [made.two_full_years, made.one_day_in_four, lambda: made.months(("calm", 1))])
+@pytest.mark.parametrize("make", [made.two_full_years, made.one_day_in_eight, lambda: made.months(("calm", 1))])
 def test_the_sheet_is_one_page_with_every_panel_and_change(make):
     view = make()
     [lines] = lines_in_pdf(draw_months(view, view.lead, "Study 001", "a1").save("pdf"))

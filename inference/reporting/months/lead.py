@@ -105,9 +105,9 @@ def _against(earlier: Panel, latest: Panel, conclusion: Conclusion) -> str:
     if conclusion.kind == Kind.CANNOT_TELL or latest.average is None:
         return f"It cannot be told whether that is a change from {then}."
     if len({day.facts.sites for day in [*before, *after]}) > 1:
-        return f"The bands have changed since {then}, so use Compare, which judges both alike."
+        return f"The bands have changed since {then}, so the two figures cannot be compared."
     if len({judge_of(day.facts) for day in [*before, *after]}) > 1:
-        return f"The model has changed since {then}, so use Compare, which judges both alike."
+        return f"The model has changed since {then}. Compare judges both by one model."
 
     in_length = direction(_minutes(before, "dyskinesia"), _minutes(after, "dyskinesia"))
     in_grade = direction(_minutes(before, "severe"), _minutes(after, "severe"))

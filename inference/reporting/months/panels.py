@@ -14,7 +14,7 @@ from inference.reporting.months.days import RecordedDay
 from inference.reporting.rough import about
 from inference.reporting.wording import counted
 
-LEAST_GAP_DAYS = 3  # Fewer days without a band keep their strips, which show nothing measured.
+LEAST_GAP_DAYS = 7  # Fewer days without a band keep their strips, which show nothing measured.
 MOST_PANEL_DAYS = 31  # A longer stretch is divided by calendar month.
 DAYS_IN_A_MONTH = 365.25 / 12
 LEAST_DAYS_SAID_IN_WEEKS = 14

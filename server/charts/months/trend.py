@@ -12,7 +12,7 @@ from inference.reporting.months.days import HIDDEN_BY_MOVEMENT, RecordedDay
 from inference.reporting.months.panels import Gap, Panel
 from inference.reporting.months.view import Months
 from inference.reporting.wording import counted
-from inference.spans import spans
+from inference.spans import Mask, spans
 from server.charts.description import (
     Axis,
     Bars,
@@ -127,17 +127,22 @@ def _unrecorded(placed: Sequence[PlacedPart], scale: Scale) -> list[tuple[float,
         if isinstance(part, Gap):
             blocks.append((left, right, scale.foot, scale.top))
             continue
-        unworn = np.ones(len(part), dtype=bool)
-        unworn[part.rows] = False
-        blocks += [(left + first, left + last, scale.foot, scale.top) for first, last in spans(unworn)]
+        blocks += [(left + first, left + last, scale.foot, scale.top) for first, last in spans(~_worn(part))]
     return blocks
 
 
+def _worn(panel: Panel) -> Mask:
+    return np.isin(np.arange(len(panel)), panel.rows)
+
+
 def _averages(placed: Sequence[PlacedPart]) -> Lines:
+    """A level line over each panel. It breaks at any day on which no band was worn."""
     curves = []
-    for part, left, right in placed:
+    for part, left, _ in placed:
         if isinstance(part, Panel) and part.average is not None:
-            curves.append([(left, part.average), (right, part.average)])
+            curves += [
+                [(left + first, part.average), (left + last, part.average)] for first, last in spans(_worn(part))
+            ]
     return Lines("average", curves)
 
 

@@ -1,5 +1,5 @@
 // Pointing at the months. A mouse opens a day at once. A finger is wider than a strip, so it first shows which it hit.
-import { dateAlongTrend, dateOf, linkOf, wordsAbout } from "./months/calendar.js";
+import { dateAlongTrend, dateOf, linkOf, links, wordsAbout } from "./months/calendar.js";
 import * as choosing from "./months/choosing.js";
 import * as readout from "./months/readout.js";
 
@@ -104,6 +104,8 @@ addEventListener("pointerup", end);
 addEventListener("pointercancel", cancel);
 addEventListener("scroll", () => showTip(null));
 
+// The Tab key stops once at each panel, and the arrows go from day to day.
+for (const link of links) link.tabIndex = -1;
 for (const panel of document.querySelectorAll(".panel")) {
   const strips = panel.querySelector(".strips");
   strips.tabIndex = 0;

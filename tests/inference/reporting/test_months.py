@@ -24,16 +24,16 @@ def changes_of(view):
 
 
 @pytest.mark.parametrize(
-    ("days", "words"), [(3, "3 days"), (13, "13 days"), (77, "11 weeks"), (119, "17 weeks"), (365, "12 months")]
+    ("days", "words"), [(7, "7 days"), (13, "13 days"), (77, "11 weeks"), (119, "17 weeks"), (365, "12 months")]
 )
 def test_a_gap_says_its_length(days, words):
     [gap] = months(("some", 3), (None, days), ("some", 3)).gaps
     assert gap.words == f"No recording for {words}"
 
 
-def test_two_days_without_a_band_are_no_gap():
-    [panel] = months(("some", 3), (None, 2), ("some", 3)).parts
-    assert panel.footing == "6 of 8 days judged"
+def test_under_a_week_without_a_band_is_no_gap():
+    [panel] = months(("some", 3), (None, 6), ("some", 3)).parts
+    assert panel.footing == "6 of 12 days judged"
 
 
 def test_a_long_recording_is_divided_by_calendar_month():
