@@ -21,6 +21,7 @@ from playwright.sync_api import sync_playwright
 from benchmarks.parts.peak import LIDWATCH
 from firmware_sim.routine import SIX_SITES
 from inference.interpreting.day import DAY_EPOCHS
+from lidwatch.demo.history import PLAIN_DAYS, RECORDINGS
 
 
 @contextmanager
@@ -68,6 +69,17 @@ def clinicians(page, address, username, password, folder):
     page.get_by_role("link", name="Simulated patient B", exact=True).click()
     page.get_by_role("link", name="Compare", exact=True).click()
     take(page, folder / "page-compare.png", 1010)
+    months(page, server, folder)
+
+
+def months(page, server, folder):
+    until(lambda: "Simulated patient H" in page.goto(server).text())
+    page.get_by_role("link", name="Simulated patient H", exact=True).click()
+    page.get_by_role("link", name="Months", exact=True).click()
+    until(lambda: f"worn on {len(RECORDINGS) * PLAIN_DAYS} days" in page.reload().text())
+    time.sleep(10)  # The last day may still be on its way.
+    page.reload()
+    take(page, folder / "page-months.png", 1500)
 
 
 def patients(page, link, folder):

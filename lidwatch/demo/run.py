@@ -65,7 +65,8 @@ def run_demo(out: Path, *, seed: int, once: bool, with_faults: bool) -> None:
             f"\nOpen       {url}{page}\nUsername   {CLINICIAN}\nPassword   {clinic.password}\n\n"
             f"The patient's own page, once: {url}/welcome/{clinic.phone_link}\n"
             "More patients, one for each kind of answer, and a week of history are being filled in. The default\n"
-            "grades patient C's small dyskinesia too low: open Ratings, and fit to them.\n"
+            "grades patient C's small dyskinesia too low: open Ratings, and fit to them. Patient H comes last, and\n"
+            "has nine months of recordings: open Months.\n"
             "Ctrl-C stops it all, and keeps nothing.",
             flush=True,
         )
