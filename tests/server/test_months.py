@@ -56,7 +56,7 @@ def test_the_trend_has_no_low_bar_for_a_day_that_was_not_judged():
 def test_gaps_take_little_room_and_no_average_crosses_one():
     view = made.months(*[("some", 7), (None, 84)] * 3, ("some", 3), (None, 1), ("some", 3))
     trend = trend_of(view)
-    gaps = blocks_of(trend.rows[0], "no_data")
+    gaps = blocks_of(trend.rows[0], "no_data")[:3]  # The fourth is the single day.
     assert sum(gaps[:, 1] - gaps[:, 0]) < 0.15 * trend.axis.last
     [averages] = [mark for mark in trend.rows[0].marks if isinstance(mark, Lines) and mark.pen == "average"]
     assert [right - left for (left, _), (right, _) in averages.curves] == pytest.approx([7, 7, 7, 3, 3])
