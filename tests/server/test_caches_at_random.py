@@ -63,9 +63,9 @@ class Changes:
     def near_a_midnight(self):
         return self.random.choice(MIDNIGHTS) + timedelta(minutes=self.random.randrange(-60, 60))
 
-    def add(self, start, key="a", site=None):
+    def add(self, start, key="a", site=None, kinds=(3, 4, "walk", "chores")):
         site = site or self.random.choice(["leg", "trunk", "head"])
-        batch = stretch(start, (self.random.choice([3, 4, "walk", "chores"]), 20), site=site)
+        batch = stretch(start, (self.random.choice(kinds), 20), site=site)
         if self.random.random() < 0.2:
             batch = old(batch)
         with self.database.writing() as connection:
@@ -79,7 +79,8 @@ class Changes:
         self.add(self.near_a_midnight() + timedelta(hours=self.random.choice([-12, -3, 3, 12])))
 
     def add_epochs_to_the_visit(self):
-        self.add(VISIT + timedelta(minutes=self.random.randrange(100)))
+        """A walk, which takes time out of the check against ratings whatever the model."""
+        self.add(VISIT + timedelta(minutes=self.random.randrange(100)), kinds=["walk"])
 
     def add_a_source(self):
         self.add(self.near_a_midnight(), f"file {next(self.numbers)}", "wrist")
@@ -122,8 +123,9 @@ class Changes:
         patients.set_details(*self.who, "A", self.random.choice(ZONES), zone_since=since)
 
     def rate(self):
-        start = self.near_a_midnight()
-        ratings.put(*self.who, "at home", Rating(start, start + timedelta(minutes=20), "body", 3))
+        """For long enough that some of it is neither left out nor a walk."""
+        start = self.near_a_midnight() - timedelta(hours=1)
+        ratings.put(*self.who, "at home", Rating(start, start + timedelta(hours=2), "body", 3))
 
     def log_a_dose(self):
         with self.database.writing() as connection:

@@ -206,6 +206,7 @@ def test_a_day_that_cannot_be_worked_out_is_named_and_tried_again_later(cold, mo
     assert response.status_code == 500
     assert "refresh" not in response.headers
     assert "Not worked out: Wednesday 3 June 2026." in words_in(response.text)
+    assert "/days/2026-06-06" in response.text
     assert caplog.text.count("A day could not be worked out: ValueError") == 1
     assert "a patient's words\n" not in caplog.text
     assert doctor.get(f"{cold.pages}/overview").status_code == 500
