@@ -29,8 +29,9 @@ from server.services.day_cache import CachedDays
 
 TAB = "Months"
 MOST_ROOMY_DAYS = 125  # With more strips than this they are thin, and only Mondays are named.
-PRINTED_ACROSS = {1: 1, 4: 2, 9: 3, 16: 4, 48: 6}  # Up to so many panels are printed so many to a row,
-MOST_PRINTED_ACROSS = 10  # and any more like this. `months.css` has a class for each.
+# How many panels are printed side by side, by the most that there may be in all. `months.css` has a class for each.
+PRINTED_ACROSS = {1: 1, 4: 2, 9: 3, 16: 4, 48: 6}
+MOST_PRINTED_ACROSS = 10
 
 router = APIRouter(prefix="/patients/{patient_id}")
 

@@ -23,6 +23,7 @@ HIGHEST_FOOT = 395  # It has room for some thirty changes.
 COLUMN_GAP = 10
 HOURS_HEIGHT = 10
 HEADING_LINE = 9.5
+HEADING_LINES = 1.15  # With the space above it
 HEADING_SIZE = 7.5
 NAMES_WIDTH = 27
 NAME_SIZE = 6
@@ -86,7 +87,9 @@ def _draw_panels(sheet: Sheet, months: Months, key_top: float, bottom: float) ->
     for number, openings in enumerate(columns.openings):
         left = MARGIN + number * step
         right = left + step - COLUMN_GAP
-        strips_left = left + NAMES_WIDTH * columns.is_roomy
+        strips_left = left
+        if columns.is_roomy:
+            strips_left += NAMES_WIDTH
         paper.draw(sheet, strips.HOURS_CHART, (strips_left, top, right, top + HOURS_HEIGHT))
         y = top + HOURS_HEIGHT
         for opening in openings:
@@ -125,7 +128,9 @@ def _poured(openings: Sequence[Opening], strip: float, room: float) -> Columns:
 
 
 def _height(opening: Opening, columns: Columns) -> float:
-    lines = 1.15 + (opening.gap is not None)
+    lines = HEADING_LINES
+    if opening.gap is not None:
+        lines += 1
     return lines * columns.line + len(opening.panel) * columns.strip
 
 

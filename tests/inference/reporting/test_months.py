@@ -11,7 +11,6 @@ from inference.concluding.record import RatingCheck
 from inference.doses import Entry, Schedule
 from inference.reporting.months import medication_words, ranges
 from inference.reporting.months.changes import GivenModel
-from inference.reporting.months.panels import Gap
 from tests.months import IN_UTC, KINDS, day, months, schedule
 
 QUARTER = (None, 77)
@@ -54,8 +53,8 @@ def test_every_date_is_shown_once_and_no_average_hides_a_gap_or_a_change(runs, c
         assert len(panel) <= 31
         assert len({(facts.sites, facts.by_old_rules) for facts in averaged}) <= 1
         assert not any(panel.first < change.date <= panel.last for change in view.changes)
-    for part in view.parts:
-        assert isinstance(part, Gap) <= all(each not in view.days.facts for each in part.dates)
+    for gap in view.gaps:
+        assert not view.days.facts.keys() & gap.dates
 
 
 @pytest.mark.parametrize(
