@@ -11,6 +11,7 @@ from tests import months as made
 from tests.system.test_browser import accessible, open_page  # noqa: F401
 
 pytestmark = pytest.mark.system
+WITHIN_LETTER_MARGINS = {"width": 740, "height": 980}
 
 
 @pytest.fixture
@@ -93,3 +94,10 @@ def test_pointing_opens_a_day_or_compares_two_stretches(open_months):
 def test_two_years_print_as_one_page(open_months):
     page = open_months(made.two_full_years())
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == 1
+
+    # One page must not mean that the rest was cut off.
+    page.emulate_media(media="print")
+    page.set_viewport_size(WITHIN_LETTER_MARGINS)
+    last = page.locator(".strips").last.bounding_box()
+    assert last["y"] + last["height"] <= WITHIN_LETTER_MARGINS["height"]
+    assert last["height"] >= 20
