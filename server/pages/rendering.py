@@ -7,7 +7,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
 from inference.drugs import amount_in
-from inference.reporting import answer, dose_words, overview, report, rough, wording
+from inference.reporting import answer, dose_words, limits, overview, report, rough, wording
 from server.charts import level_scale, screen
 from server.services.edits import fingerprint
 
@@ -25,6 +25,7 @@ _templates.globals.update(
     amount_in=amount_in,
     about=rough.about,
     caution=overview.caution,
+    limits=limits,
     screen=screen,
     when=wording.when,
     fingerprint=fingerprint,

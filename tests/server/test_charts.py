@@ -1,4 +1,5 @@
 import io
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import date
@@ -9,9 +10,10 @@ import pytest
 from PIL import Image
 
 from inference.observations import Note
-from server.charts import draw, fits_one_timeline, render
-from server.charts.canvas import WIDTH
+from server.charts import draw, fits_one_timeline, render, saving
+from server.charts.canvas import WIDTH, Canvas
 from server.charts.day import printed, view
+from server.charts.paints import PAINTS
 from tests.days import at, report_of, stretch
 
 MIDNIGHT = at("2026-06-01")
@@ -132,3 +134,12 @@ def test_a_name_that_the_font_has_is_printed_as_it_is():
     report = replace(report_of(stretch(MIDNIGHT, ("calm", 1))), identifier="H-17")
     svg = render(report, "Ζωή Müller", "svg").decode()
     assert ("Ζωή Müller" in svg, "Patient H-17" in svg, "ID H-17" in svg) == (True, False, True)
+
+
+def test_hatching_is_not_clear_in_a_pdf():
+    canvas = Canvas()
+    for paint in PAINTS.values():
+        if paint.hatch:
+            canvas.boxes([(10, 10, 50, 50)], paint)
+    stroke_opacities = set(re.findall(rb"/CA ([\d.]+) /ca 1", saving.as_pdf([canvas], "Hatching")))
+    assert stroke_opacities == {b"1"}
