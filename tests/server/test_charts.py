@@ -1,5 +1,4 @@
 import io
-import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import date
@@ -141,5 +140,6 @@ def test_hatching_is_not_clear_in_a_pdf():
     for paint in PAINTS.values():
         if paint.hatch:
             canvas.boxes([(10, 10, 50, 50)], paint)
-    stroke_opacities = set(re.findall(rb"/CA ([\d.]+) /ca 1", saving.as_pdf([canvas], "Hatching")))
-    assert stroke_opacities == {b"1"}
+    pdf = saving.as_pdf([canvas], "Hatching")
+    assert b"/PatternType" in pdf
+    assert b"/CA 0 " not in pdf  # The opacity of strokes, which hatching takes too
