@@ -32,7 +32,7 @@ class Judge:
 
     @property
     def basis(self) -> str:
-        return f"It was fitted on: {self.model.basis}"
+        return f"The model was fitted on: {self.model.basis}"
 
     @property
     def mild_grades(self) -> list[int]:

@@ -148,5 +148,5 @@ def test_a_page_draws_the_days_itself_and_loses_no_words(small_clinic, monkeypat
     ids = re.findall(r' id="([^"]+)"', page)
     assert len(ids) == len(set(ids))
     words = html.unescape(page)
-    wanted = [NOTE, "Madopar (08:00)", "09:10", "with tea", "Days averaged", "under-dosed", "It was fitted on"]
+    wanted = [NOTE, "Madopar (08:00)", "09:10", "with tea", "Days averaged", "under-dosed", "was fitted on"]
     assert [text for text in wanted if text not in words] == []

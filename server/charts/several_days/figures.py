@@ -8,6 +8,8 @@ from server.charts.description import Headline
 
 NO_FIGURE = "no figure"
 
+REASON_ENDS_IN = "Tremor"  # The last of the columns that a day which is not averaged leaves free
+
 
 def headline(report: Report) -> list[Headline]:
     """The figures of the mean day."""
@@ -51,7 +53,7 @@ def of_day(report: Report, day: Day) -> dict[str, str]:
     reason = wording.why_not_averaged(report, day)
     found = day.findings
     if reason:
-        figures["Tremor"] = f"{reason}; not in the averages"
+        figures[REASON_ENDS_IN] = f"{reason}; not in the averages"
     elif found["assessed"]:
         figures["Grade 3+"] = wording.duration(found["dyskinesia"])
         figures[wording.GRADE_2] = wording.mild_time(report, 2, day.timeline)
