@@ -4,7 +4,7 @@ Shapes stretch with the page, while letters, symbols and hatching keep their siz
 widths, and `chart.css` shows those that suit. To zoom, a script has only to widen and shift each row's `pan`.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import assert_never
@@ -80,9 +80,9 @@ class _RowDrawing:
             case Bars():
                 return self._filled(self._bars_path(mark), mark.paint, always_seen=mark.always_seen)
             case Lines():
-                return _stroked("".join(f"M{self._points(curve)}" for curve in mark.curves), mark.pen)
+                return _stroked(self._curves_path(mark.curves), mark.pen)
             case Areas():
-                return self._filled("".join(self._area_path(curve) for curve in mark.curves), mark.paint)
+                return self._filled(self._curves_path(mark.curves, down_to_foot=True), mark.paint)
             case Dots():
                 return self._dots(mark)
             case Captions():
@@ -108,15 +108,26 @@ class _RowDrawing:
     def _y_percent(self, value: float) -> str:
         return _percent(1 - float(self._row.scale.share(value)))
 
-    def _points(self, curve: Curve) -> str:
-        times, values = np.reshape(curve, (-1, 2)).T
-        return _each_row("%d %d ", self._x(times), self._y(values))
-
-    def _area_path(self, curve: Curve) -> str:
-        start, _ = curve[0]
-        return f"M{self._x(start)} {UNITS} {self._points(curve)}V{UNITS}z"
+    def _curves_path(self, curves: Sequence[Curve], *, down_to_foot: bool = False) -> str:
+        """One path for them all. A busy day has hundreds, so their points are placed together."""
+        if not curves:
+            return ""
+        times, values = np.concatenate(curves).T
+        places = np.column_stack([self._x(times), self._y(values)]).tolist()
+        parts = []
+        first = 0
+        for curve in curves:
+            own = places[first : first + len(curve)]
+            first += len(curve)
+            parts.append("M" + " ".join(f"{x} {y}" for x, y in own))
+            if down_to_foot:
+                left, _ = own[0]
+                parts.append(f"V{UNITS}H{left}z")
+        return "".join(parts)
 
     def _bars_path(self, bars: Bars) -> str:
+        if not len(bars.blocks):
+            return ""
         starts, ends, lows, highs = np.reshape(bars.blocks, (-1, 4)).T
         left = self._x(starts)
         return _each_row("M%d %dH%dV%dH%dz", left, self._y(lows), self._x(ends), self._y(highs), left)
