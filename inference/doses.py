@@ -61,5 +61,10 @@ def total_mg(doses: Sequence[Dose | Entry]) -> float | None:
     return sum(filter(None, amounts))
 
 
+def known_mg(doses: Sequence[Dose]) -> float | None:
+    """The sum of the doses that have an amount, or None if none has."""
+    return total_mg([dose for dose in doses if dose.amount_mg is not None])
+
+
 def schedule_on(schedules: Sequence[Schedule], day: date) -> Schedule | None:
     return max((each for each in schedules if each.since <= day), key=lambda each: each.since, default=None)

@@ -4,7 +4,7 @@ from statistics import fmean
 
 from inference.concluding.conclusion import Conclusion, Doubt, Kind
 from inference.concluding.since_change import SinceChange
-from inference.reporting.answer_doubts import cannot_tell, cause
+from inference.reporting.answer_doubts import MAY_BE_SEVERE, cannot_tell, cause
 from inference.reporting.answer_phrases import a_day, named_doses
 from inference.reporting.answer_when import when
 from inference.reporting.report import Report
@@ -50,10 +50,15 @@ def sentences(conclusion: Conclusion, *, elapsed: bool = False) -> list[str]:
 
 
 def in_brief(conclusion: Conclusion) -> list[str]:
-    """The answer's first sentence, with the warning that there may be more dyskinesia, if there may."""
+    """The answer's first sentence, with its warnings of dyskinesia that could not be counted."""
     if conclusion.kind == Kind.DYSKINESIA:
         return [_how_much(conclusion), *_may_be_more(conclusion)]
-    return sentences(conclusion)[:1]
+    first, *_ = sentences(conclusion)
+    if conclusion.kind == Kind.NONE_SEEN:
+        return [first, *_seldom_judged(conclusion)]
+    if conclusion.doubts[0] == Doubt.LARGE_MOVEMENT:
+        return [first, MAY_BE_SEVERE]
+    return [first]
 
 
 def caveats(conclusion: Conclusion, *, elapsed: bool = False) -> list[str]:
@@ -87,13 +92,25 @@ def grades_in_words(usual: int, worst: int) -> str:
     return f"mostly grade {usual}"
 
 
+def is_on_few_days(conclusion: Conclusion) -> bool:
+    """Whether under half of the days had dyskinesia. A mean would then describe none of them."""
+    affected, seen = _affected_and_seen(conclusion)
+    return 0 < len(affected) < len(seen) / 2
+
+
+def _affected_and_seen(conclusion: Conclusion) -> tuple[list[float], list[float]]:
+    """The minutes of dyskinesia on each day with more than stray ones, and on each day that could show any."""
+    seen = [day.amounts.dyskinesia for day in conclusion.days if day.is_well_seen or day.amounts.dyskinesia]
+    affected = [minutes for minutes in seen if minutes >= VOLUNTEERS_STRAY_MINUTES]
+    return affected, seen
+
+
 def _how_much(conclusion: Conclusion) -> str:
     grades = grades_in_words(conclusion.grades.usual, conclusion.worst_grade)
     if conclusion.is_one_day:
         return f"About {about(conclusion.amounts.dyskinesia)} of dyskinesia, {grades}."
-    seen = [day.amounts.dyskinesia for day in conclusion.days if day.is_well_seen or day.amounts.dyskinesia]
-    affected = [minutes for minutes in seen if minutes >= VOLUNTEERS_STRAY_MINUTES]
-    if 0 < len(affected) < len(seen) / 2:  # A mean would describe none of the days.
+    if is_on_few_days(conclusion):
+        affected, seen = _affected_and_seen(conclusion)
         return f"About {about(fmean(affected))} of dyskinesia on {len(affected)} of {len(seen)} days, {grades}."
     return f"About {about(conclusion.amounts.dyskinesia)} of dyskinesia a day, {grades}."
 
@@ -116,7 +133,11 @@ def _none_seen(conclusion: Conclusion) -> list[str]:
     if conclusion.amounts.graded >= 1:
         stray = f"Only stray minutes were graded ({a_day(conclusion, conclusion.amounts.graded)})"
         said.append(f"{stray}; people without Parkinson's have as many as {VOLUNTEERS_STRAY_MINUTES} a day.")
+    return [*said, *_seldom_judged(conclusion)]
+
+
+def _seldom_judged(conclusion: Conclusion) -> list[str]:
     unjudged = [dose for dose in conclusion.usual_doses if dose.is_mostly_unjudged]
-    if unjudged:
-        said.append(f"The time after {named_doses(conclusion, unjudged)} could seldom be judged.")
-    return said
+    if not unjudged:
+        return []
+    return [f"The time after {named_doses(conclusion, unjudged)} could seldom be judged."]

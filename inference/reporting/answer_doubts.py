@@ -10,6 +10,7 @@ from inference.reporting.rough import about
 from inference.reporting.wording import counted, duration, short_date
 
 STRAY_SHARE = 0.03  # Of assessed time. Volunteers without Parkinson's seldom have more of it graded.
+MAY_BE_SEVERE = "It may be severe dyskinesia, or housework."
 WOULD_SETTLE = {
     Doubt.RATINGS: "Fitting lidwatch to those ratings, or a band on the part that moves, would settle it.",
     Doubt.LARGE_MOVEMENT: "Asking what the patient was doing, or seeing them then, would settle it.",
@@ -25,7 +26,7 @@ def cannot_tell(conclusion: Conclusion, *, elapsed: bool) -> list[str]:
     doubt = conclusion.doubts[0]
     reason = f"Cannot tell: {cause(conclusion, doubt, elapsed=elapsed)}."
     if doubt == Doubt.LARGE_MOVEMENT:
-        return [reason, "It may be severe dyskinesia, or housework.", WOULD_SETTLE[doubt]]
+        return [reason, MAY_BE_SEVERE, WOULD_SETTLE[doubt]]
     if doubt != Doubt.LITTLE_ASSESSED:
         return [reason, WOULD_SETTLE[doubt]]
     said = [reason]

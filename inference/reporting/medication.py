@@ -7,7 +7,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from inference import drugs
-from inference.doses import EARLIEST, LATEST, Dose, Entry, Schedule, schedule_on
+from inference.doses import EARLIEST, LATEST, Dose, Entry, Schedule, known_mg, schedule_on
 from inference.interpreting.day import Day
 from inference.reporting.report import Report
 
@@ -51,10 +51,7 @@ class Medication:
     @property
     def levodopa_mg(self) -> float | None:
         """The sum of the logged doses that have an amount, or None if none has."""
-        amounts = [dose.amount_mg for dose in self.levodopa if dose.amount_mg is not None]
-        if not amounts:
-            return None
-        return sum(amounts)
+        return known_mg(self.levodopa)
 
 
 def medication_of(report: Report, day: Day) -> Medication:

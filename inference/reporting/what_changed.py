@@ -53,12 +53,12 @@ def sentences(comparison: Comparison, doses: Sequence[DoseChange]) -> list[str]:
         each = [f"{name}, {_in_brief(one)}." for name, one in zip(PERIODS, (before, after), strict=True)]
         return ["Cannot tell whether dyskinesia changed.", *each]
     if before.kind == after.kind == Kind.NONE_SEEN:
-        return ["No dyskinesia was seen in either period.", *_other_side(comparison)]
+        return ["No dyskinesia was seen in either period.", *other_side(comparison.differences)]
     hidden = []
     for name, one in zip(PERIODS, (before, after), strict=True):
         if one.may_be_hidden:
             hidden.append(f"There may be more {name.lower()}: {cause(one, one.doubts[0])}.")
-    return [_in_all(before, after), *_by_dose(doses), *hidden, *_other_side(comparison)]
+    return [_in_all(before, after), *_by_dose(doses), *hidden, *other_side(comparison.differences)]
 
 
 def doubts_about(comparison: Comparison, report: Report) -> list[str]:
@@ -195,10 +195,10 @@ def _by_dose(changes: Sequence[DoseChange]) -> list[str]:
     return said
 
 
-def _other_side(comparison: Comparison) -> list[str]:
+def other_side(differences: Sequence[Difference]) -> list[str]:
     """A clear rise in stillness or tremor. Less dyskinesia can be the price of too little levodopa."""
     said = []
-    for row in comparison.differences:
+    for row in differences:
         if row.label in OTHER_SIDE and row.is_clear and row.change is not None and row.change >= NOTABLE_MINUTES:
             said.append(f"{OTHER_SIDE[row.label]} rose by about {about(row.change)} a day.")
     return said

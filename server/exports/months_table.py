@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Any
 
-from inference.doses import Dose
+from inference.doses import Dose, known_mg
 from inference.interpreting.day import minutes_in, slots_of
 from inference.interpreting.lanes import EPOCH_MINUTES, Lane
 from inference.reporting.csv_text import csv_text
 from inference.reporting.day_columns import day_columns
 from inference.reporting.day_facts import DayFacts
-from inference.reporting.medication import Medication
 from inference.reporting.months.days import RecordedDay, levodopa_by_date
 from inference.reporting.months.view import Months
 from inference.reporting.report import epochs_to_come
@@ -61,11 +60,10 @@ def _trend_cells(day: RecordedDay | None) -> Cells:
 
 
 def _levodopa_cells(doses: Sequence[Dose]) -> Cells:
-    taken = Medication(doses, late_minutes={}, not_logged=(), continuous=(), likely_repeats=())
     return {
-        "levodopa_mg": taken.levodopa_mg,
+        "levodopa_mg": known_mg(doses),
         "levodopa_doses": len(doses),
-        "levodopa_doses_without_amount": taken.without_amount,
+        "levodopa_doses_without_amount": sum(dose.amount_mg is None for dose in doses),
     }
 
 

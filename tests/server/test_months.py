@@ -11,11 +11,13 @@ import pytest
 from inference.doses import Entry
 from inference.interpreting.day import dates_between
 from inference.reporting.day_columns import WHOLE_DAY_COLUMNS
-from server.charts.description import Bars, Lines
+from server.charts.description import Bars, Captions, Lines
 from server.charts.months.columns import placed_parts
 from server.charts.months.sheet import draw_months
 from server.charts.months.strips import strips_of
 from server.charts.months.trend import trend_of
+from server.charts.placing import captions_that_fit
+from server.charts.screen import WIDTHS_EMS
 from server.services import day_cache, medication
 from server.storage import doses, models
 from tests import months as made
@@ -43,14 +45,48 @@ def rows_in(response):
     return list(csv.DictReader(io.StringIO(response.content.decode("utf-8-sig"))))
 
 
-def test_the_trend_has_no_low_bar_for_a_day_that_was_not_judged():
+def test_the_trend_draws_what_was_seen_and_greys_a_day_that_was_not_judged():
     view = made.months(("some", 3), ("short", 1), ("hidden", 1), (None, 1), ("calm", 1), ("some", 1), today=made.day(7))
     row = trend_of(view).rows[0]
-    assert columns_with(row, "grade_3") == [0, 1, 2]
-    assert columns_with(row, "active") == [4]
+    assert columns_with(row, "grade_3") == [0, 1, 2, 7]
+    assert columns_with(row, "active_stripes") == [4]
     assert columns_with(row, "assessed") == [0, 1, 2, 6]
     assert columns_with(row, "not_averaged") == [3, 4, 7]
     assert columns_with(row, "no_data") == [5]
+
+
+@pytest.mark.parametrize(("kind", "paint"), [("short, with grade 4", "grade_4"), ("on a leg", "grade_3")])
+def test_dyskinesia_on_a_day_that_was_not_judged_has_its_bar(kind, paint):
+    row = trend_of(made.months(("calm", 3), (kind, 1), ("calm", 3))).rows[0]
+    assert columns_with(row, paint) == [3]
+    assert columns_with(row, "not_averaged") == [3]
+
+
+def words_of(trend, row, size):
+    [mark] = [mark for mark in trend.rows[row].marks if isinstance(mark, Captions)]
+    return [each.text for each in captions_that_fit(mark.captions, trend.axis, WIDTHS_EMS[size])]
+
+
+@pytest.mark.parametrize("days_before", [1, 4, 6, 8, 12])
+def test_a_change_of_medication_keeps_its_flag_beside_another(days_before):
+    schedules = [made.schedule(0, 100), made.schedule(60 - days_before, 50)]
+    trend = trend_of(made.months(("some", 60), ("on a leg", 60), schedules=schedules))
+    assert words_of(trend, 0, "tiny")[0].startswith("1")
+
+
+def test_the_trends_dates_stand_apart_and_a_gap_is_named_on_one_line():
+    trend = trend_of(made.months(("some", 7), (None, 83), ("some", 7)))  # The second week begins on a Sunday.
+    assert words_of(trend, 1, "wide") == ["1 Jan 2024", "31 Mar"]
+    assert words_of(trend, 2, "wide") == ["No recording for 12 weeks"]
+    assert words_of(trend, 2, "tiny") == ["12 wk gap"]
+
+
+def test_a_crowded_sheet_keeps_each_footing_and_names_each_paint_once():
+    view = made.months(("some", 16), ("short", 15), ("some", 335))
+    [lines] = lines_in_pdf(draw_months(view, view.lead, "Study 001", "a1").save("pdf"))
+    printed = squeezed(*lines)
+    assert squeezed("16/31 judged") in printed
+    assert printed.count(squeezed("Large movement, not judged")) == 1
 
 
 def test_gaps_take_little_room_and_no_average_crosses_one():

@@ -57,7 +57,8 @@ def test_pointing_opens_a_day_or_compares_two_stretches(open_months):
     drag(page, (bars["x"] + 1, y), (bars["x"] + bars["width"] / 2, y))
     expect(status).to_contain_text("Compare takes up to 31 days, so only the last of those are kept.")
     page.get_by_role("button", name="Close").click()
-    page.get_by_role("button", name="Choose 17 to 23 Jul 2024").click()
+    page.get_by_role("button", name="Choose 17 to 23 Jul 2024").click(click_count=2)
+    expect(status).to_contain_text("Now choose another stretch")
     drag(page, middle_of(strip(page, "2024-02-03")), middle_of(strip(page, "2024-02-16")))
     expect(status).to_have_text("Before: 3 Feb 2024 to 16 Feb 2024. After: 17 Jul 2024 to 23 Jul 2024.")
     page.locator("#readout").get_by_role("button", name="Compare").click()
@@ -77,6 +78,13 @@ def test_pointing_opens_a_day_or_compares_two_stretches(open_months):
     expect(page.locator("#readout [role=status]")).to_contain_text("Sat 30 Mar 2024: 5 h 15 min of dyskinesia")
     page.keyboard.press("Enter")
     page.wait_for_url("**/days/2024-03-30")
+
+    page = open_months(view)
+    page.get_by_role("group", name="The days of March 2024").press("ArrowDown")
+    page.get_by_role("group", name="The days of April 2024").press("Enter")
+    expect(page.locator("#readout [role=status]")).to_contain_text("Mon 1 Apr 2024")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/days/2024-04-01")
 
     page = open_months(view, viewport={"width": 390, "height": 800}, has_touch=True)
     strip(page, "2024-01-10").tap()
@@ -101,3 +109,4 @@ def test_two_years_print_as_one_page(open_months):
     last = page.locator(".strips").last.bounding_box()
     assert last["y"] + last["height"] <= WITHIN_LETTER_MARGINS["height"]
     assert last["height"] >= 20
+    expect(page.get_by_text(re.compile(r"\d+/\d+ judged")).first).to_be_visible()

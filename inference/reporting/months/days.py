@@ -17,7 +17,7 @@ from inference.reporting.recent_days import RecentDays
 from inference.reporting.rough import about
 from inference.reporting.wording import why_unfit_to_average
 
-# Why a whole day is in none of the months' averages
+# Why a whole day is not judged
 HIDDEN_BY_MOVEMENT = "Large movement could hide dyskinesia"
 LITTLE_ASSESSED = "Too little assessed"
 OLD_RULES = "The old rules could have missed dyskinesia"
@@ -31,7 +31,7 @@ class RecordedDay(NamedTuple):
     date: date
     facts: DayFacts
     is_whole: bool  # It is over, and had enough wear.
-    why_not_judged: str  # Empty for a day that is in the averages
+    why_not_judged: str  # Empty for a day that is judged
     may_miss: bool  # By the old rules, or against the clinic's ratings, finding nothing proves nothing.
     levodopa: Sequence[Dose]
 
@@ -60,7 +60,7 @@ class RecordedDay(NamedTuple):
         if glance.large_movement:
             said.append(f"{about(glance.large_movement)} of large movement not judged")
         if not self.is_judged:
-            said.append(f"{self.why_not_judged}, so not in the averages")
+            said.append(f"{self.why_not_judged}, so the day is not judged")
         return ". ".join(said) + "."
 
 

@@ -3,59 +3,115 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from statistics import fmean
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from inference.concluding.conclude import conclude
 from inference.concluding.conclusion import Conclusion, Kind
 from inference.concluding.record import Record
+from inference.concluding.since_change import since_schedule_change
 from inference.interpreting.day import ENOUGH_DAYS
 from inference.reporting import answer
-from inference.reporting.burden import NOTABLE_MINUTES
 from inference.reporting.day_facts import digests_of
-from inference.reporting.months.changes import judge_of
+from inference.reporting.months import against
+from inference.reporting.months.changes import MarkedChange, Topic
 from inference.reporting.months.days import RecordedDay
-from inference.reporting.months.panels import DateRange, Panel, date_words, judged, large_movement_a_day
+from inference.reporting.months.panels import DateRange, Panel, date_words
 from inference.reporting.recent_days import RecentDays
-from inference.reporting.rough import about, in_a_row
-from inference.reporting.what_changed import LESS, LESS_SEEN, MORE, direction
+from inference.reporting.rough import in_a_row
+from inference.reporting.wording import counted
 
 FORTNIGHT = timedelta(14)
 MARGIN = timedelta(1)  # The doses of a neighbouring day bear on the answer.
+MOST_LATER_CHANGES = 2  # That are put into words
+
+Stretches = Sequence[Sequence[RecordedDay]]  # The recorded days of each stretch that has no gap or change
 
 
 class Lead(NamedTuple):
-    """The words, and the days that they speak of."""
+    """The words, and the two stretches that are offered for comparing."""
 
     sentences: list[str]
     caveats: list[str]
     kind: Kind
-    latest: Panel
-    earlier: Panel | None
+    before: Panel | None
+    after: Panel
 
 
-def lead_of(stretches: Sequence[Sequence[RecordedDay]], change_dates: Sequence[date], days: RecentDays) -> Lead:
-    """The lead, from the recorded days of each stretch that has no gap or change. There must be one."""
+def lead_of(stretches: Stretches, changes: Sequence[MarkedChange], days: RecentDays) -> Lead:
+    """The lead of one stretch or more. `changes` include those that came after the last day."""
     latest = _latest(stretches)
-    earlier = _earlier(stretches, latest)
+    earlier = next(iter(_earlier(stretches, latest)), None)
     conclusion = conclude(digests_of(latest.dates, days.facts, days.record.zones), _around(latest, days.record))
-    first, *others = answer.in_brief(conclusion)
-    sentences = [f"{latest.label}: {_in_a_sentence(first)}"]
-    if earlier is not None:
-        sentences.append(_against(earlier, latest, conclusion))
-    sentences += others
+    sentences = [*_answer(latest, earlier, conclusion), *_passed_over(stretches, earlier, latest)]
+
+    within = [change for change in changes if change.divides and latest.first < change.date <= latest.last]
     caveats = [f"{latest.label}: {_in_a_sentence(caveat)}" for caveat in answer.caveats(conclusion)]
-    within = [date_words(day) for day in dict.fromkeys(change_dates) if latest.first < day <= latest.last]
+    caveats += _of_mixing(latest, within, conclusion)
+    caveats += _since_then(latest, changes, days.record.today)
+
+    after = latest
     if within:
-        caveats.append(f"{latest.label} mixes the days before and after what changed on {in_a_row(within)}.")
-    return Lead(sentences, caveats, conclusion.kind, latest, earlier)
+        after = _last_fortnight(stretches[-1])
+    comparable = [panel for panel in _earlier(stretches, after) if _share_a_band(panel, after)]
+    return Lead(sentences, caveats, conclusion.kind, next(iter(comparable), None), after)
+
+
+def _answer(latest: Panel, earlier: Panel | None, conclusion: Conclusion) -> list[str]:
+    first, *warnings = answer.in_brief(conclusion)
+    first = f"{latest.label}: {_in_a_sentence(first)}"
+    if earlier is None:
+        return [first, *warnings]
+    change = against.change_in_dyskinesia(earlier, latest, conclusion)
+    under_dosing = against.signs_of_under_dosing(earlier, latest)
+    if conclusion.kind == Kind.CANNOT_TELL:
+        return [first, *warnings, change, *under_dosing]
+    return [first, change, *warnings, *under_dosing]
+
+
+def _passed_over(stretches: Stretches, earlier: Panel | None, latest: Panel) -> list[str]:
+    """That there are days nearer to the latest than `earlier`, which had no average to set against them."""
+    ends = [_last_fortnight(stretch) for stretch in stretches]
+    passed = [day for end in ends if end.last < latest.first for day in end.recorded]
+    which = "earlier recording"
+    if earlier is not None:
+        passed = [day for day in passed if day.date > earlier.last]
+        which = "recording in between"
+    if not passed:
+        return []
+    return [f"The {which}, of {_panel_of(passed).label}, could not be judged."]
+
+
+def _of_mixing(latest: Panel, within: Sequence[MarkedChange], conclusion: Conclusion) -> list[str]:
+    """The warnings that the latest days hold a change. That of a schedule is the overview's."""
+    said = []
+    since = since_schedule_change(conclusion)
+    if since is not None:
+        said.append(answer.schedule_change(since))
+        within = [change for change in within if (change.date, change.topic) != (since.day, Topic.MEDICATION)]
+    dates = list(dict.fromkeys(date_words(change.date) for change in within))
+    if dates:
+        said.append(f"{latest.label} mixes the days before and after what changed on {in_a_row(dates)}.")
+    return said
+
+
+def _since_then(latest: Panel, changes: Sequence[MarkedChange], today: date | None) -> list[str]:
+    """The changes of medication or model since the last day, of which the figures know nothing."""
+    later = [change for change in changes if latest.last < change.date <= (today or date.max)]
+    later = [change for change in later if change.topic in (Topic.MEDICATION, Topic.MODEL)]
+    if not later:
+        return []
+    said = [f"{each.words} ({each.topic.lower()}, {date_words(each.date)})" for each in later[-MOST_LATER_CHANGES:]]
+    words = f"Since then: {'; '.join(said)}"
+    if len(later) > len(said):
+        words += f", after {counted(len(later) - len(said), 'other change')}"
+    return [f"{words}."]
 
 
 def _in_a_sentence(words: str) -> str:
     return words[0].lower() + words[1:]
 
 
-def _latest(stretches: Sequence[Sequence[RecordedDay]]) -> Panel:
+def _latest(stretches: Stretches) -> Panel:
     """The latest two weeks, as on the overview. It is only the days since a change, once there are enough of those."""
     since_change = _last_fortnight(stretches[-1])
     if sum(day.is_whole for day in since_change.recorded) >= ENOUGH_DAYS:
@@ -63,14 +119,16 @@ def _latest(stretches: Sequence[Sequence[RecordedDay]]) -> Panel:
     return _last_fortnight([day for stretch in stretches for day in stretch])
 
 
-def _earlier(stretches: Sequence[Sequence[RecordedDay]], latest: Panel) -> Panel | None:
-    """The last days with an average before the latest gap or change, or else the first days of all."""
+def _earlier(stretches: Stretches, latest: Panel) -> list[Panel]:
+    """The days with an average that came before, the best first: the end of each stretch, and then its start."""
     candidates = [_last_fortnight(stretch) for stretch in reversed(stretches)]
     candidates += [_first_fortnight(stretch) for stretch in stretches]
-    for panel in candidates:
-        if panel.last < latest.first and panel.average is not None:
-            return panel
-    return None
+    return [panel for panel in candidates if panel.last < latest.first and panel.average is not None]
+
+
+def _share_a_band(one: Panel, other: Panel) -> bool:
+    sites = {site for day in one.recorded for site in day.facts.sites}
+    return any(sites.intersection(day.facts.sites) for day in other.recorded)
 
 
 def _first_fortnight(days: Sequence[RecordedDay]) -> Panel:
@@ -92,44 +150,3 @@ def _around(dates: DateRange, record: Record) -> Record:
     start = record.zones.midnight(dates.first - MARGIN)
     end = record.zones.midnight(dates.last + 2 * MARGIN)
     return replace(record, doses=[dose for dose in record.doses if start <= dose.time < end])
-
-
-def _against(earlier: Panel, latest: Panel, conclusion: Conclusion) -> str:
-    """How the latest days stand to the earlier ones. It claims a change only where the two can be compared."""
-    had = "no spells"
-    if earlier.average:
-        had = f"about {about(earlier.average)} a day"
-    then = f"{earlier.label} ({had})"
-    before = judged(earlier.recorded)
-    after = judged(latest.recorded)
-    if conclusion.kind == Kind.CANNOT_TELL or latest.average is None:
-        return f"It cannot be told whether that is a change from {then}."
-    if len({day.facts.sites for day in [*before, *after]}) > 1:
-        return f"The bands have changed since {then}, so the two figures cannot be compared."
-    if len({judge_of(day.facts) for day in [*before, *after]}) > 1:
-        return f"The model has changed since {then}. Compare judges both by one model."
-
-    in_length = direction(_minutes(before, "dyskinesia"), _minutes(after, "dyskinesia"))
-    in_grade = direction(_minutes(before, "severe"), _minutes(after, "severe"))
-    if in_length == LESS and (conclusion.may_be_hidden or _shows_less(latest, earlier)):
-        return f"Less was counted than on {then}, but less could be judged."
-    if in_length == MORE and _shows_less(earlier, latest):
-        return f"More was counted than on {then}, but more could be judged."
-    words = f"That is no clear change from {then}"
-    if in_length in (LESS, MORE):
-        words = f"That is {in_length.lower()} than on {then}"
-    if in_grade in (LESS, MORE) and in_grade != in_length:
-        words += f", but {in_grade.lower()} of it is at grade 3 or more"
-    return f"{words}."
-
-
-def _minutes(days: Sequence[RecordedDay], kind: Literal["dyskinesia", "severe", "awake"]) -> list[float]:
-    return [getattr(day.facts.glance, kind) for day in days]
-
-
-def _shows_less(one: Panel, other: Panel) -> bool:
-    """Whether some days could have a lower figure than others only because less of them could be judged."""
-    if large_movement_a_day(one.recorded) - large_movement_a_day(other.recorded) >= NOTABLE_MINUTES:
-        return True
-    awake = fmean(_minutes(judged(one.recorded), "awake"))
-    return awake < LESS_SEEN * fmean(_minutes(judged(other.recorded), "awake"))

@@ -1,11 +1,12 @@
 """What changed from one schedule to the next, in a few words."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 
 from inference.doses import Entry, Schedule, total_mg
 from inference.drugs import kind_of
-from inference.reporting.wording import counted, schedule_words
+from inference.reporting.wording import schedule_words
 
 
 def what_changed(before: Schedule, after: Schedule) -> str:
@@ -18,7 +19,7 @@ def what_changed(before: Schedule, after: Schedule) -> str:
             clauses.append(f"started {_in_full(later[drug])}")
         elif drug not in later:
             clauses.append(f"stopped {drug}")
-        elif earlier[drug] != later[drug]:
+        elif Counter(earlier[drug]) != Counter(later[drug]):
             clauses.append(_of_one_drug(drug, earlier[drug], later[drug]))
     return "; ".join(clauses)
 
@@ -31,30 +32,53 @@ def _by_drug(schedule: Schedule) -> dict[str, list[Entry]]:
 
 
 def _of_one_drug(drug: str, before: Sequence[Entry], after: Sequence[Entry]) -> str:
-    """Its day's amount and number of doses, if either changed. Otherwise its times, or else all of it."""
-    said = []
+    """Its day's amount, if that changed, and each dose that did. Doses that all changed alike need no naming."""
+    dropped = _not_among(before, after)
+    added = _not_among(after, before)
+    if _were_only_moved(dropped, added):
+        return f"{drug} at {_times(added)} (was {_times(dropped)})"
     was_mg = total_mg(before)
     now_mg = total_mg(after)
-    if was_mg and now_mg and was_mg != now_mg:
-        said.append(f"from {was_mg:g} to {now_mg:g} mg a day")
-    was_at = _times(before)
-    now_at = _times(after)
-    if was_at and now_at and len(was_at) != len(now_at):
-        said.append(f"in {counted(len(now_at), 'dose')} (was {len(was_at)})")
-    elif was_at and now_at and was_at != now_at:
-        moved_to = ", ".join(time for time in now_at if time not in was_at)
-        moved_from = ", ".join(time for time in was_at if time not in now_at)
-        said.append(f"at {moved_to} (was {moved_from})")
-    amounts_are_known = bool(was_mg and now_mg)
-    if said and amounts_are_known and _preparations(before) == _preparations(after):
-        return f"{drug} {', '.join(said)}"
-    if said:
-        return f"{drug} {', '.join(said)}, now {_in_full(after)}"
-    return f"now {_in_full(after)}, in place of {_in_full(before)}"
+    if not was_mg or not now_mg or was_mg == now_mg:
+        return _dose_by_dose(dropped, added)
+    in_a_day = f"{drug} from {was_mg:g} to {now_mg:g} mg a day"
+    if _changed_alike(before, after):
+        return in_a_day
+    return f"{in_a_day}, {_dose_by_dose(dropped, added)}"
 
 
-def _times(entries: Sequence[Entry]) -> list[str]:
-    return sorted({entry.time for entry in entries if entry.time})
+def _not_among(entries: Sequence[Entry], others: Sequence[Entry]) -> list[Entry]:
+    """The entries that the others lack, in the order of the day."""
+    lacking = Counter(entries) - Counter(others)
+    return sorted(lacking.elements(), key=lambda entry: entry.time or "")
+
+
+def _were_only_moved(dropped: Sequence[Entry], added: Sequence[Entry]) -> bool:
+    """Whether the same tablets are taken in the same order."""
+    was = [(entry.drug, entry.amount_mg) for entry in dropped]
+    now = [(entry.drug, entry.amount_mg) for entry in added]
+    return was == now
+
+
+def _changed_alike(before: Sequence[Entry], after: Sequence[Entry]) -> bool:
+    """Whether every dose of one preparation went from one amount to another, and kept its time."""
+    if Counter(entry.time for entry in before) != Counter(entry.time for entry in after):
+        return False
+    if len(_preparations([*before, *after])) > 1:
+        return False
+    return all(len({entry.amount_mg for entry in entries}) == 1 for entries in (before, after))
+
+
+def _dose_by_dose(dropped: Sequence[Entry], added: Sequence[Entry]) -> str:
+    if not dropped:
+        return f"added {_in_full(added)}"
+    if not added:
+        return f"dropped {_in_full(dropped)}"
+    return f"now {_in_full(added)}, in place of {_in_full(dropped)}"
+
+
+def _times(entries: Sequence[Entry]) -> str:
+    return ", ".join(entry.time or "all day" for entry in entries)
 
 
 def _preparations(entries: Sequence[Entry]) -> set[str]:

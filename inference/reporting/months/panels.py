@@ -73,7 +73,7 @@ class Gap(DateRange):
 
 @dataclass(frozen=True)
 class Panel(DateRange):
-    """Up to a month of days, whose strips are drawn together."""
+    """Up to about a month of days, whose strips are drawn together."""
 
     recorded: Sequence[RecordedDay]
 
@@ -84,17 +84,35 @@ class Panel(DateRange):
 
     @cached_property
     def average(self) -> float | None:
-        return average_of(self.recorded)
+        """The mean minutes of dyskinesia a day, or None if too few days could be judged to be typical.
+
+        What was seen on a day that was not judged can raise it, and never lowers it.
+        """
+        if len(judged(self.recorded)) < ENOUGH_DAYS or is_mostly_hidden(self.recorded):
+            return None
+        with_spells = [day for day in self.recorded if day.is_judged or day.facts.glance.dyskinesia]
+        return max(_dyskinesia_a_day(judged(self.recorded)), _dyskinesia_a_day(with_spells))
+
+    @property
+    def is_lower_bound(self) -> bool:
+        """Whether days that were not judged have raised its figure. They may have had more than was seen."""
+        if self.average is None:
+            return False
+        return about(self.average) != about(_dyskinesia_a_day(judged(self.recorded)))
 
     @property
     def figure(self) -> str:
         """Its average in a few words."""
+        if not self.recorded:
+            return "No recording"
         if self.average is None and is_mostly_hidden(self.recorded):
             return "Cannot tell"
         if self.average is None:
             return "Too few days"
         if not self.average:
             return "None seen"
+        if self.is_lower_bound:
+            return f"At least {about(self.average)} a day"
         return f"{about(self.average)} a day"
 
     @property
@@ -105,6 +123,14 @@ class Panel(DateRange):
         if large_minutes >= NOTABLE_MINUTES:
             said += f"; {about(large_minutes)} a day of large movement"
         return said
+
+    @property
+    def short_footing(self) -> str:
+        """For where the footing has no room. It is empty if every day was judged."""
+        days_judged = len(judged(self.recorded))
+        if days_judged == len(self):
+            return ""
+        return f"{days_judged}/{len(self)} judged"
 
 
 def date_words(day: date) -> str:
@@ -128,12 +154,8 @@ def large_movement_a_day(days: Sequence[RecordedDay]) -> float:
     return fmean(day.facts.glance.large_movement for day in whole)
 
 
-def average_of(days: Sequence[RecordedDay]) -> float | None:
-    """The mean minutes of dyskinesia on the days that could be judged, or None if they are too few to be typical."""
-    counted_days = judged(days)
-    if len(counted_days) < ENOUGH_DAYS or is_mostly_hidden(days):
-        return None
-    return fmean(day.facts.glance.dyskinesia for day in counted_days)
+def _dyskinesia_a_day(days: Sequence[RecordedDay]) -> float:
+    return fmean(day.facts.glance.dyskinesia for day in days)
 
 
 def gaps_in(whole: DateRange, recorded: Collection[date]) -> list[Gap]:
@@ -161,5 +183,10 @@ def panels_of(stretch: DateRange, recorded: Mapping[date, RecordedDay]) -> Itera
     pieces = [stretch.dates]
     if len(stretch) > MOST_PANEL_DAYS:
         pieces = [list(dates) for _, dates in groupby(stretch.dates, key=lambda day: day.month)]
+        # A day or two at either end could have no average, so they join their neighbour.
+        if len(pieces[0]) < ENOUGH_DAYS:
+            pieces[:2] = [pieces[0] + pieces[1]]
+        if len(pieces[-1]) < ENOUGH_DAYS:
+            pieces[-2:] = [pieces[-2] + pieces[-1]]
     for dates in pieces:
         yield Panel(dates[0], dates[-1], [recorded[day] for day in dates if day in recorded])

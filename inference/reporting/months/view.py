@@ -89,7 +89,8 @@ def months_of(days: RecentDays, models_given: Sequence[GivenModel] = ()) -> Mont
     bands = usual_bands(worn)
     recorded = recorded_days(days, worn, bands)
     by_date = {day.date: day for day in recorded}
-    changes = [change for change in changes_in(worn, record, bands, models_given) if change.date in dates]
+    every_change = changes_in(worn, record, bands, models_given)
+    changes = [change for change in every_change if change.date in dates]
     dividing_dates = [change.date for change in changes if change.divides]
     gaps = panels.gaps_in(dates, by_date)
 
@@ -105,5 +106,5 @@ def months_of(days: RecentDays, models_given: Sequence[GivenModel] = ()) -> Mont
 
     lead = None
     if days_by_stretch:
-        lead = lead_of(days_by_stretch, dividing_dates, days)
+        lead = lead_of(days_by_stretch, every_change, days)
     return Months(dates, days, recorded, parts, changes, lead)

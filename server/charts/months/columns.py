@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from inference.reporting.months.panels import Gap, Panel
 
-GAP_SHARE = 0.045  # Of the trend, for one gap. It has room for "11 wk" on a desk's screen.
+GAP_SHARE = 0.045  # Of the trend, for one gap
 MOST_GAPS_SHARE = 0.27
 LEAST_COLUMNS = 28  # With fewer days, the gaps take up the rest, so that one day does not fill the trend.
 

@@ -11,7 +11,7 @@ from server.charts.canvas import MARGIN, WIDTH, Box
 from server.charts.foot import Line, fitted_foot
 from server.charts.lettering import width_in_ems
 from server.charts.months import strips
-from server.charts.months.trend import trend_of
+from server.charts.months.trend import KEY, trend_of
 from server.charts.paints import INK, MUTED, WARNING
 from server.charts.record_words import Listing
 from server.charts.sheet import Sheet
@@ -81,7 +81,8 @@ def draw_months(months: Months, lead: Lead, title: str, identifier: str) -> Shee
 def _draw_panels(sheet: Sheet, months: Months, key_top: float, bottom: float) -> None:
     top = key_top + paper.KEY_LINE + 2
     columns = _fitted(months.openings(), bottom - top - HOURS_HEIGHT)
-    key = strips.key_of(is_thin=not columns.is_roomy)
+    in_the_trend = {entry.label for entry in KEY}
+    key = [entry for entry in strips.key_of(is_thin=not columns.is_roomy) if entry.label not in in_the_trend]
     paper.draw_key(sheet, paper.key_lines(key, RIGHT - MARGIN), MARGIN, key_top)
     step = (RIGHT - MARGIN + COLUMN_GAP) / len(columns.openings)
     for number, openings in enumerate(columns.openings):
@@ -144,6 +145,8 @@ def _draw_heading(sheet: Sheet, months: Months, opening: Opening, box: Box) -> N
     in_full = f"{figure} ({opening.panel.footing})"
     if HEADING_SIZE * width_in_ems(f"{dates}  {in_full}", "bold") <= right - left:
         figure = in_full
+    elif opening.panel.short_footing:
+        figure += f" ({opening.panel.short_footing})"
     ems = width_in_ems(dates, "bold") + width_in_ems(f"  {figure}")
     size = min(HEADING_SIZE * (bottom - top) / HEADING_LINE, (right - left) / ems)
     sheet.text(left, y, dates, size, weight="bold")

@@ -33,7 +33,7 @@ LOOKS = {
     Tone.UNMEASURED: ("unmeasured", (0, 1)),
     Tone.NOT_JUDGED: ("not_judged", SLIM),
     Tone.ASLEEP: ("sleep_strip", SLIM),
-    Tone.LARGE_MOVEMENT: ("active", FULL),
+    Tone.LARGE_MOVEMENT: ("active_stripes", FULL),
     Tone.MILDER: ("milder", FULL),
     Tone.GRADE_3: ("grade_3", FULL),
     Tone.GRADE_4: ("grade_4", FULL),
@@ -42,7 +42,7 @@ DYSKINESIA_KEY = (
     KeyEntry.of_paint("grade_4", "Grade 4"),
     KeyEntry.of_paint("grade_3", "Grade 3"),
     KeyEntry.of_paint("milder", "Milder"),
-    KeyEntry.of_paint("active", "Large movement, not judged"),
+    KeyEntry.of_paint("active_stripes", "Large movement, not judged"),
 )
 HOURS = Axis(0, 24, [[Tick(hour, f"{hour:02}:00") for hour in range(0, 25, step)] for step in (12, 6, 3)])
 HOURS_CHART = Chart(HOURS, [AXIS_ROW])

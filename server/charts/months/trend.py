@@ -1,17 +1,17 @@
 """The trend: a bar for each day's dyskinesia, each panel's average, the changes, and the levodopa that was logged."""
 
 from calendar import MONDAY
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from math import ceil
 
 import numpy as np
 
 from inference.doses import total_mg
-from inference.reporting.months.days import HIDDEN_BY_MOVEMENT, RecordedDay
+from inference.reporting.months.changes import Topic
+from inference.reporting.months.days import RecordedDay
 from inference.reporting.months.panels import Gap, Panel
 from inference.reporting.months.view import Months
-from inference.reporting.wording import counted
 from inference.spans import Mask, spans
 from server.charts.description import (
     Axis,
@@ -27,7 +27,6 @@ from server.charts.description import (
     Scale,
     Tick,
 )
-from server.charts.lettering import width_in_ems
 from server.charts.months.columns import PlacedPart, left_of, placed_parts
 from server.charts.months.strips import DYSKINESIA_KEY
 
@@ -36,18 +35,18 @@ MOST_SCALE_STEPS = 4
 FOOT_SHARE = 0.03  # Of the scale, for the mark under each day that was judged
 MOST_PARTED_COLUMNS = 130  # With more, there is no room for a space between two bars.
 BAR_INSET = 0.08
-STACK = ("grade_4", "grade_3", "milder", "active")  # From the foot up
+STACK = ("grade_4", "grade_3", "milder", "active_stripes")  # From the foot up
 SHORT_UNITS = {"day": "d", "week": "wk", "month": "mo"}
-GAP_CAPTION_HEIGHTS = (0.64, 0.52, 0.4)  # Of the scale
 SCALE_ROOM = 0.035  # Of the trend, so that the scale's labels do not lie on the first days
-CLOSE_SHARE = 0.03  # Of the trend
+CLOSE_SHARE = 0.05  # Of the trend. On a phone, two flags need so much room.
+LEAST_COLUMNS_BETWEEN_DATES = 3
 LEVODOPA_HEADROOM = 1.7  # So that the label of the highest bar lies above it
 
 KEY = (
     *DYSKINESIA_KEY,
     KeyEntry.of_pen("average", "Average"),
     KeyEntry.of_paint("assessed", "Day judged", high=0.25),
-    KeyEntry.of_paint("not_averaged", "Not in the averages"),
+    KeyEntry.of_paint("not_averaged", "Day not judged"),
     KeyEntry.of_paint("no_data", "No recording"),
 )
 
@@ -64,7 +63,10 @@ def trend_of(months: Months) -> Chart:
 
     rows = [_dyskinesia_row(placed, days, list(numbers)), _dates_row(placed)]
     if numbers:
-        rows.insert(0, _flags_row(numbers, placed[-1].right))
+        of_medication = {left_of(each.date, placed) for each in months.changes if each.topic == Topic.MEDICATION}
+        rows.insert(0, _flags_row(numbers, of_medication, placed[-1].right))
+    if months.gaps:
+        rows.append(_gaps_row(placed))
     whole_days = [(x, day) for x, day in days if day.is_whole]
     if any(total_mg(day.levodopa) for _, day in whole_days):
         rows.append(_levodopa_row(placed, whole_days, list(numbers)))
@@ -73,10 +75,9 @@ def trend_of(months: Months) -> Chart:
 
 
 def _dyskinesia_row(placed: Sequence[PlacedPart], days: Sequence[DayAt], changes: Sequence[float]) -> ChartRow:
-    """A day that could not be judged has no bar, unless it is of the large movement that kept it from that."""
-    with_bars = [(x, day) for x, day in days if day.is_judged or day.why_not_judged == HIDDEN_BY_MOVEMENT]
-    lefts = [x for x, _ in with_bars]
-    levels = np.array([_levels(day) for _, day in with_bars]).reshape(-1, len(STACK) + 1)
+    """A bar of what was seen on each day. One that was not judged stands on grey, since there may have been more."""
+    lefts = [x for x, _ in days]
+    levels = np.array([_levels(day) for _, day in days]).reshape(-1, len(STACK) + 1)
     scale = _hours_scale(float(levels.max(initial=0)))
 
     marks: list[Element] = [
@@ -89,7 +90,6 @@ def _dyskinesia_row(placed: Sequence[PlacedPart], days: Sequence[DayAt], changes
         marks.append(Bars(paint, _blocks(lefts, levels[:, number], levels[:, number + 1], _inset(placed))))
     marks.append(_averages(placed))
     marks.append(_change_lines(changes, scale))
-    marks += _gap_captions(placed, scale)
     return ChartRow("Dyskinesia", 9, marks, scale, grows=True)
 
 
@@ -150,33 +150,29 @@ def _change_lines(changes: Sequence[float], scale: Scale) -> Lines:
     return Lines("change", [[(x, scale.foot), (x, scale.top)] for x in changes])
 
 
-def _gap_captions(placed: Sequence[PlacedPart], scale: Scale) -> list[Captions]:
-    """Each gap's length, with its number over its unit so that a narrow gap has room."""
-    headings = []
-    numbers = []
-    units = []
+def _gaps_row(placed: Sequence[PlacedPart]) -> ChartRow:
+    """Each gap's length. It has a line of its own, since a gap is too narrow for words and may hold a change."""
+    captions = []
     for each in placed:
         if isinstance(each.part, Gap):
-            number, unit = counted(*each.part.rough_length).split()
-            short_unit = SHORT_UNITS[unit.removesuffix("s")]
-            room = each.right - each.left
-            # A number is no use without its unit, so it asks for as much room.
-            room_for_number = room * min(width_in_ems(number) / width_in_ems(short_unit), 1)
-            headings.append(Caption(each.middle, "No recording", room))
-            numbers.append(Caption(each.middle, number, room_for_number))
-            units += [Caption(each.middle, unit, room), Caption(each.middle, short_unit, room)]
-    lines = zip(GAP_CAPTION_HEIGHTS, (headings, numbers, units), strict=True)
-    return [Captions(height * scale.top, captions) for height, captions in lines]
+            number, unit = each.part.rough_length
+            captions.append(Caption(each.middle, each.part.words, each.right - each.left))
+            captions.append(Caption(each.middle, f"{number} {SHORT_UNITS[unit]} gap"))
+    return ChartRow("", 1, [Captions(0.5, captions, muted=True)])
 
 
-def _flags_row(numbers: Mapping[float, int], width: float) -> ChartRow:
-    """The changes' numbers, by their places. Those that lie close together share a flag, and the latest come first."""
+def _flags_row(numbers: Mapping[float, int], of_medication: Collection[float], width: float) -> ChartRow:
+    """The changes' numbers, by their places. Those that lie close together share a flag.
+
+    Changes of medication have the first claim to room, and then the latest.
+    """
     groups: list[list[float]] = []
     for x in numbers:
         if groups and x - groups[-1][0] < CLOSE_SHARE * width:
             groups[-1].append(x)
         else:
             groups.append([x])
+    groups.sort(key=lambda group: any(x in of_medication for x in group))
     flags = []
     for group in reversed(groups):
         ends = dict.fromkeys([numbers[group[0]], numbers[group[-1]]])
@@ -202,7 +198,16 @@ def _dates_row(placed: Sequence[PlacedPart]) -> ChartRow:
             its_mondays = [day for day in each.part.dates if day.weekday() == MONDAY]
             mondays += [Caption(each.left_of(day) + 0.5, _day_and_month(day)) for day in its_mondays]
     ticks = Lines("base", [[(each.left, 1), (each.left, 0.8)] for each in panels])
-    return ChartRow("", 1.3, [ticks, Captions(0.42, [*with_years, *starts, *mondays])])
+    return ChartRow("", 1.3, [ticks, Captions(0.42, _set_apart([*with_years, *starts, *mondays]))])
+
+
+def _set_apart(dates: Sequence[Caption]) -> list[Caption]:
+    """The dates, but for any that is within a day or two of one with a better claim."""
+    kept: list[Caption] = []
+    for caption in dates:
+        if all(abs(caption.at - other.at) >= LEAST_COLUMNS_BETWEEN_DATES for other in kept):
+            kept.append(caption)
+    return kept
 
 
 def _day_and_month(day: date) -> str:
@@ -213,7 +218,8 @@ def _levodopa_row(placed: Sequence[PlacedPart], days: Sequence[DayAt], changes: 
     """A day with a dose of no known amount has no bar, since its total would look like a cut."""
     amounts_mg = np.array([total_mg(day.levodopa) or 0 for _, day in days], dtype=np.float64)
     most_mg = float(amounts_mg.max())
-    scale = Scale(0, LEVODOPA_HEADROOM * most_mg, [Tick(most_mg, f"{most_mg:g} mg")])
+    scale = Scale(0, LEVODOPA_HEADROOM * most_mg)
+    label = Captions((most_mg + scale.top) / 2, [Caption(0, f"Up to {most_mg:g} mg")], muted=True)
     bars = Bars("levodopa", _blocks([x for x, _ in days], 0, amounts_mg, _inset(placed)))
     base = Lines("base", [[(0, 0), (placed[-1].right, 0)]])
-    return ChartRow("Levodopa logged", 2.4, [bars, base, _change_lines(changes, scale)], scale)
+    return ChartRow("Levodopa logged", 2.4, [bars, base, _change_lines(changes, Scale(0, most_mg)), label], scale)

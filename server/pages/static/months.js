@@ -82,11 +82,15 @@ function showTip(date, event) {
 function key(event) {
   const strips = event.currentTarget;
   const pointed = readout.pointedLink();
-  if (event.key === "Enter" && pointed) location.assign(pointed.href);
+  const isPointedHere = strips.contains(pointed);
+  if (event.key === "Enter" && event.target === strips) {
+    if (isPointedHere) location.assign(pointed.href);
+    else readout.showDay(dateOf(strips.querySelector("a")));
+  }
   if (event.key === "Escape") readout.close();
   if (!(event.key in STEPS)) return;
   event.preventDefault();
-  if (strips.contains(pointed)) readout.step(STEPS[event.key]);
+  if (isPointedHere) readout.step(STEPS[event.key]);
   else readout.showDay(dateOf(strips.querySelector("a")));
   const now = readout.pointedLink();
   now.parentElement.focus({ preventScroll: true });

@@ -7,7 +7,8 @@ const MOST_DAYS = Number(form.dataset.mostDays);
 
 let chosen = []; // Up to two stretches, each with its first and last date
 
-// Choose the days between two dates, in either order. A third choice begins afresh.
+// Choose the days between two dates, in either order. A third choice begins afresh, and so does one that
+// shares a day with the first.
 export function choose(one, other) {
   const shown = shownBetween(one, other);
   if (!shown.length) {
@@ -17,12 +18,13 @@ export function choose(one, other) {
   }
   const last = shown.at(-1);
   const first = shown.find((date) => date > daysLater(last, -MOST_DAYS));
-  if (chosen.length === 2) chosen = [];
+  const overlaps = chosen.some((other) => other.first <= last && first <= other.last);
+  if (chosen.length === 2 || overlaps) chosen = [];
   chosen.push({ first, last });
   chosen.sort((a, b) => daysApart(b.first, a.first));
   shade(chosen);
 
-  let words = `Chosen: ${inFull(chosen[0])}. Now choose the stretch to compare it with.`;
+  let words = `Chosen: ${inFull(chosen[0])}. Now choose another stretch to compare it with.`;
   if (chosen.length === 2) {
     fillIn("before", chosen[0]);
     fillIn("after", chosen[1]);
