@@ -85,7 +85,7 @@ def test_a_crowded_sheet_keeps_each_footing_and_names_each_paint_once():
     view = made.months(("some", 16), ("short", 15), ("some", 335))
     [lines] = lines_in_pdf(draw_months(view, view.lead, "Study 001", "a1").save("pdf"))
     printed = squeezed(*lines)
-    assert squeezed("16/31 judged") in printed
+    assert squeezed("16 of 31 days judged") in printed
     assert printed.count(squeezed("Large movement, not judged")) == 1
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from inference.reporting.months.cautions import cautions_about
 from inference.reporting.months.lead import Lead
+from inference.reporting.months.panels import Panel
 from inference.reporting.months.view import Months, Opening
 from server.charts import paper
 from server.charts.canvas import MARGIN, WIDTH, Box
@@ -25,6 +26,7 @@ HOURS_HEIGHT = 10
 HEADING_LINE = 9.5
 HEADING_LINES = 1.15  # With the space above it
 HEADING_SIZE = 7.5
+FOOTING_SIZE = 6.5
 NAMES_WIDTH = 27
 NAME_SIZE = 6
 THICKEST_STRIP = 11
@@ -96,7 +98,11 @@ def _draw_panels(sheet: Sheet, months: Months, key_top: float, bottom: float) ->
         for opening in openings:
             end = y + _height(opening, columns)
             y = end - columns.strip * len(opening.panel)
-            _draw_heading(sheet, months, opening, (left, y - columns.line, right, y))
+            heading_bottom = y
+            if opening.panel.short_footing:
+                heading_bottom -= columns.line
+                _draw_footing(sheet, opening.panel, (left, heading_bottom, right, y))
+            _draw_heading(sheet, months, opening, (left, heading_bottom - columns.line, right, heading_bottom))
             _draw_strips(sheet, months, opening, (strips_left, y, right, end), is_thin=not columns.is_roomy)
             y = end
 
@@ -132,6 +138,8 @@ def _height(opening: Opening, columns: Columns) -> float:
     lines = HEADING_LINES
     if opening.gap is not None:
         lines += 1
+    if opening.panel.short_footing:
+        lines += 1
     return lines * columns.line + len(opening.panel) * columns.strip
 
 
@@ -143,16 +151,25 @@ def _draw_heading(sheet: Sheet, months: Months, opening: Opening, box: Box) -> N
     dates = f"{numbers}{opening.panel.label}"
     figure = opening.panel.figure
     in_full = f"{figure} ({opening.panel.footing})"
-    if HEADING_SIZE * width_in_ems(f"{dates}  {in_full}", "bold") <= right - left:
+    has_room = HEADING_SIZE * width_in_ems(f"{dates}  {in_full}", "bold") <= right - left
+    if has_room and not opening.panel.short_footing:
         figure = in_full
-    elif opening.panel.short_footing:
-        figure += f" ({opening.panel.short_footing})"
     ems = width_in_ems(dates, "bold") + width_in_ems(f"  {figure}")
     size = min(HEADING_SIZE * (bottom - top) / HEADING_LINE, (right - left) / ems)
     sheet.text(left, y, dates, size, weight="bold")
     sheet.text(right, y, figure, size, ha="right")
     if opening.gap is not None:
         sheet.text(left, y - (bottom - top), opening.gap.words, size, MUTED)
+
+
+def _draw_footing(sheet: Sheet, panel: Panel, box: Box) -> None:
+    """The line under the heading of a panel in which some days were not judged."""
+    left, top, right, bottom = box
+    size = FOOTING_SIZE * (bottom - top) / HEADING_LINE
+    words = panel.footing
+    if size * width_in_ems(words) > right - left:
+        words = panel.short_footing
+    sheet.text(right, (top + bottom) / 2, words, size, ha="right")
 
 
 def _draw_strips(sheet: Sheet, months: Months, opening: Opening, box: Box, *, is_thin: bool) -> None:

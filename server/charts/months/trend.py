@@ -40,7 +40,7 @@ SHORT_UNITS = {"day": "d", "week": "wk", "month": "mo"}
 SCALE_ROOM = 0.035  # Of the trend, so that the scale's labels do not lie on the first days
 CLOSE_SHARE = 0.05  # Of the trend. On a phone, two flags need so much room.
 LEAST_COLUMNS_BETWEEN_DATES = 3
-LEVODOPA_HEADROOM = 1.7  # So that the label of the highest bar lies above it
+LEVODOPA_HEADROOM = 2.2  # So that the label of the highest bar lies above it
 
 KEY = (
     *DYSKINESIA_KEY,
@@ -222,4 +222,4 @@ def _levodopa_row(placed: Sequence[PlacedPart], days: Sequence[DayAt], changes: 
     label = Captions((most_mg + scale.top) / 2, [Caption(0, f"Up to {most_mg:g} mg")], muted=True)
     bars = Bars("levodopa", _blocks([x for x, _ in days], 0, amounts_mg, _inset(placed)))
     base = Lines("base", [[(0, 0), (placed[-1].right, 0)]])
-    return ChartRow("Levodopa logged", 2.4, [bars, base, _change_lines(changes, Scale(0, most_mg)), label], scale)
+    return ChartRow("Levodopa logged", 2.7, [bars, base, _change_lines(changes, Scale(0, most_mg)), label], scale)
