@@ -28,6 +28,8 @@ def change_in_dyskinesia(earlier: Panel, latest: Panel, conclusion: Conclusion) 
     in_length = direction(_dyskinesia(earlier), _dyskinesia(latest))
     if in_length != _direction_as_stated(earlier, latest, conclusion):
         return f"{untold}."
+    if in_length == NO_CLEAR_CHANGE and _figures_differ(earlier, conclusion):
+        return f"{untold}, since the days differ so much."
     if in_length == LESS and (conclusion.may_be_hidden or _shows_less(latest, earlier)):
         return f"Less was counted than on {then}, but less could be judged."
     if in_length == MORE and _shows_less(earlier, latest):
@@ -83,15 +85,28 @@ def _leaves_out_dyskinesia(panel: Panel) -> bool:
 
 def _direction_as_stated(earlier: Panel, latest: Panel, conclusion: Conclusion) -> str:
     """The verdict on the figures that the reader is given. The answer's can rest on more days than were judged."""
-    stated = 0.0
-    if conclusion.kind == Kind.DYSKINESIA:
-        stated = conclusion.amounts.dyskinesia
+    stated = _stated_minutes(conclusion)
     before = _dyskinesia(earlier)
     if about(stated) == about(fmean(before)):
         return NO_CLEAR_CHANGE
     after = _dyskinesia(latest)
     shift = stated - fmean(after)
     return direction(before, [minutes + shift for minutes in after])
+
+
+def _figures_differ(earlier: Panel, conclusion: Conclusion) -> bool:
+    """Whether "no clear change" would read as if it denied the two figures."""
+    before = fmean(_dyskinesia(earlier))
+    stated = _stated_minutes(conclusion)
+    if stated and not before:
+        return True
+    return abs(stated - before) >= NOTABLE_MINUTES
+
+
+def _stated_minutes(conclusion: Conclusion) -> float:
+    if conclusion.kind == Kind.DYSKINESIA:
+        return conclusion.amounts.dyskinesia
+    return 0
 
 
 def _shows_less(one: Panel, other: Panel) -> bool:

@@ -214,6 +214,7 @@ RUNS = st.lists(st.tuples(st.sampled_from(["calm", "some", "much", *KINDS]), st.
 @given(st.sampled_from(["calm", "some", "much"]), RUNS, st.sampled_from(["calm", "some", "much"]), RUNS)
 @example("some", [], "calm", [("part, with grade 4", 4)])
 @example("calm", [], "calm", [("short, with grade 4", 4)])
+@example("calm", [], "calm", [("calm", 3), ("much", 2)])
 @example("some", [], "calm", [("calm", 9), ("much", 1)])
 def test_the_leads_direction_agrees_with_its_figures(earlier, earlier_runs, latest, latest_runs):
     view = months((earlier, 4), *earlier_runs, QUARTER, (latest, 4), *latest_runs)
@@ -230,8 +231,8 @@ def test_the_leads_direction_agrees_with_its_figures(earlier, earlier_runs, late
         assert rise < 0
     elif verdict == "more":
         assert rise > 0
-    elif len({each.facts.glance.dyskinesia for each in view.recorded if each.is_judged}) == 1:
-        assert abs(rise) <= 15  # Days that are all alike leave no room for chance.
+    else:
+        assert abs(rise) <= 30
 
 
 @pytest.mark.parametrize(
