@@ -32,7 +32,6 @@ class DayFacts:
     model_name: str
     model_key: str  # Its `Model.key`
     rules: Rules  # That judged any of the day
-    seeks_grade_2: bool  # Whether it was looked for throughout the day
     is_mostly_left_out: bool
     may_mistake_a_band_put_down: bool
     epochs_to_last_measured: int
@@ -50,10 +49,6 @@ class DayFacts:
 
     def is_over(self, now: datetime) -> bool:
         return slot_start(self.digest.first_slot + self.digest.epochs) <= now
-
-    def is_counted(self, now: datetime) -> bool:
-        """Whether the day goes into averages."""
-        return self.digest.enough_wear and self.is_over(now)
 
     def why_not_averaged(self, now: datetime) -> str:
         """The reason that the day is not in the averages. It is empty for one that is."""
@@ -82,7 +77,6 @@ def facts_of(report: Report, shown_sources: dict[Site, int]) -> DayFacts:
         model_name=report.model.name,
         model_key=report.model.key,
         rules=report.rules,
-        seeks_grade_2=report.seeks_grade(2, day.timeline),
         is_mostly_left_out=day.is_mostly_left_out,
         may_mistake_a_band_put_down=report.may_mistake_a_band_put_down,
         epochs_to_last_measured=epochs_to_last_measured(day),

@@ -23,7 +23,7 @@ from server.charts.months.trend import trend_of
 from server.exports.months_table import months_csv
 from server.pages.periods import DayInQuery
 from server.pages.rendering import page
-from server.pages.waiting import waiting_page
+from server.pages.waiting import waiting_for_a_file, waiting_page
 from server.services import audited_reports, months
 from server.services.day_cache import CachedDays
 
@@ -99,7 +99,7 @@ def months_page(request: Request, database: Db, caller: Clinician, patient: InCa
 def months_sheet(request: Request, database: Db, caller: Clinician, patient: InCare, dates: Dates) -> Response:
     view = months.view(database, caller, patient, dates, what="months' sheet")
     if isinstance(view, CachedDays):
-        return waiting_page(request, patient, view, tab=TAB)
+        return waiting_for_a_file(request, patient, view, tab=TAB, its_page=_page_of(dates))
     if not view.lead:
         raise InputError(f"there is no recording from {dates.label}, and so nothing to print; choose other dates")
     sheet = draw_months(view, view.lead, patient.name, patient.identifier or patient.id)
@@ -111,10 +111,14 @@ def months_sheet(request: Request, database: Db, caller: Clinician, patient: InC
 def months_table(request: Request, database: Db, caller: Clinician, patient: InCare, dates: Dates) -> Response:
     view = months.view(database, caller, patient, dates, what="months' table")
     if isinstance(view, CachedDays):
-        return waiting_page(request, patient, view, tab=TAB)
+        return waiting_for_a_file(request, patient, view, tab=TAB, its_page=_page_of(dates))
     text = "\ufeff" + months_csv(view, patient, datetime.now(UTC))  # Without that mark, Excel misreads names.
     headers = {"Content-Disposition": f'attachment; filename="{_file_name(patient, dates)}.csv"'}
     return Response(text, headers=headers, media_type="text/csv")
+
+
+def _page_of(dates: DateRange) -> str:
+    return f"months?since={dates.first}&until={dates.last}"
 
 
 def _file_name(patient: InCare, dates: DateRange) -> str:

@@ -25,3 +25,13 @@ def waiting_page(request: Request, patient: InCare, days: CachedDays, *, tab: st
     response = page(request, "waiting.html", 202, patient=patient, days=days, tab=tab)
     response.headers["Refresh"] = str(REFRESH_S)
     return response
+
+
+def waiting_for_a_file(request: Request, patient: InCare, days: CachedDays, *, tab: str, its_page: str) -> Response:
+    """The same, with a status that no program takes for the file. A browser goes back to the page that offers it."""
+    response = waiting_page(request, patient, days, tab=tab)
+    if not days.failed:
+        response.status_code = 503
+        response.headers["Retry-After"] = str(REFRESH_S)
+        response.headers["Refresh"] = f"{REFRESH_S}; url={its_page}"
+    return response

@@ -191,12 +191,6 @@ def reading(database: Database, patient: Patient) -> Iterator[DayReader]:
             day_facts.put(connection, patient.number, reader.new_rows)
 
 
-def for_a_page(database: Database, patient: Patient, dates: Sequence[date]) -> CachedDays:
-    """These days, for somebody who is waiting. If they are not complete, the page shows `pages.waiting` instead."""
-    with reading(database, patient) as reader:
-        return reader.fill_for_a_page(dates)
-
-
 def work_out(database: Database, patient: Patient, dates: Sequence[date]) -> CachedDays:
     """These days, with all the missing ones worked out, however long that takes."""
     with reading(database, patient) as reader:

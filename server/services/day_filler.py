@@ -52,6 +52,7 @@ class DayFiller:
         with self._changed:
             earlier = self._asked.get(patient.number, _Backlog(patient, [])).dates
             self._asked[patient.number] = _Backlog(patient, list(dict.fromkeys([*shuffled, *earlier])))
+            self._traffic.days_are_awaited = True
             self._changed.notify()
 
     def step(self) -> None:
@@ -61,6 +62,7 @@ class DayFiller:
             day, *rest = dates
             if rest:
                 self._asked[patient.number] = _Backlog(patient, rest)
+            self._traffic.days_are_awaited = bool(self._asked)
         day_cache.work_out(self._database, patient, [day])
 
     def _run(self) -> None:
@@ -70,7 +72,15 @@ class DayFiller:
                 self.step()
             except Exception as error:  # The page that waits meets the same fault, and shows it.
                 log_fault("A day was not cached", error)
-            self._traffic.wait_for_a_lull(MOST_WAIT_SHARE * (time.monotonic() - began))
+            self._give_way(MOST_WAIT_SHARE * (time.monotonic() - began))
+
+    def _give_way(self, most_s: float) -> None:
+        """Wait for requests, and for a list that somebody is waiting for."""
+        if not self._traffic.list_is_awaited:
+            self._traffic.wait_for_a_lull(most_s)
+            return
+        with self._changed:
+            self._changed.wait_for(lambda: self._is_stopped, most_s)
 
     def _wait_for_work(self) -> bool:
         """Wait until a day is asked for. It is False once the thread is to stop."""

@@ -61,6 +61,7 @@ class Refresher:
         """Somebody is waiting for these patients' figures, so they go first."""
         with self._lock:
             self._asked.update(numbers)
+            self._traffic.list_is_awaited = True
         self._woken.set()
 
     def stand_back(self) -> None:
@@ -82,6 +83,7 @@ class Refresher:
         with self._lock:
             if not self._woken.is_set():
                 self._asked.clear()
+                self._traffic.list_is_awaited = False
         self._fill_ahead(wanted)
 
     @property
@@ -117,18 +119,20 @@ class Refresher:
         for patient in wanted:
             if time.monotonic() - self._filled_ahead_at.get(patient.number, -inf) < AHEAD_EVERY_S:
                 continue
-            if not self._may_go_on(deadline):
+            if not self._rest_then_may_go_on(deadline):
                 return
             for day in reversed(_missing_ahead(self._database, patient)):
-                if not self._may_go_on(deadline):
+                if not self._rest_then_may_go_on(deadline):
                     return
                 day_cache.work_out(self._database, patient, [day])
             self._filled_ahead_at[patient.number] = time.monotonic()
 
-    def _may_go_on(self, deadline: float) -> bool:
+    def _rest_then_may_go_on(self, deadline: float) -> bool:
         """Give way, and then say whether work that nobody waits for may take another step."""
         self._give_way(until=self._woken)
-        return not self._is_interrupted and time.monotonic() < deadline
+        if self._is_interrupted or self._traffic.days_are_awaited:
+            return False
+        return time.monotonic() < deadline
 
     def _give_way(self, until: threading.Event | None = None) -> None:
         """Rest after a step, and wait for those who read charts. It ends at an event, by default that of stopping."""

@@ -6,9 +6,14 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 
 class Traffic:
-    """The requests that this server is answering at present."""
+    """The requests that this server is answering at present, and the background work that people are waiting for.
+
+    Requests go first, then a list that is awaited, then days that are awaited, and last what nobody has asked for.
+    """
 
     def __init__(self) -> None:
+        self.list_is_awaited = False
+        self.days_are_awaited = False
         self._requests = 0
         self._changed = threading.Condition()
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, delete, select
 
 from server.storage.database import upsert
 from server.storage.schema import day_facts
@@ -31,3 +31,7 @@ def put(connection: Connection, patient: int, days: Mapping[date, StoredDay]) ->
         values = days[day]._asdict()
         row = upsert(connection, day_facts).values(patient=patient, date=day, **values)
         connection.execute(row.on_conflict_do_update(index_elements=["patient", "date"], set_=values))
+
+
+def remove(connection: Connection, patient: int, first: date, last: date) -> None:
+    connection.execute(delete(day_facts).where(c.patient == patient, c.date.between(first, last)))

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Select, func, select
+from sqlalchemy import Connection, Select, delete, func, select
 
 from server.storage.database import upsert
 from server.storage.schema import epochs, list_figures, models, notes, patients, ratings, sources, stamps
@@ -53,3 +53,7 @@ def put(connection: Connection, patient: int, *, first_hour: int, live_hour: int
     values = {"first_hour": first_hour, "live_hour": live_hour, "basis": basis, "shown": shown}
     row = upsert(connection, list_figures).values(patient=patient, **values)
     connection.execute(row.on_conflict_do_update(index_elements=["patient"], set_=values))
+
+
+def remove(connection: Connection, patient: int) -> None:
+    connection.execute(delete(list_figures).where(c.patient == patient))

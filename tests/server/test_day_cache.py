@@ -11,6 +11,7 @@ from inference.interpreting.day import dates_between
 from inference.observations import Note, Rating
 from server.services import day_cache, notes, patients, ratings, reports, sources
 from server.services.day_filler import DayFiller
+from server.services.refresher import Refresher
 from server.services.traffic import Traffic
 from server.storage import backup, epochs
 from server.storage.database import open_database
@@ -52,7 +53,7 @@ def test_only_days_with_data_are_worked_out_and_they_come_back_the_same(clinic):
     store(clinic, stretch(at("2026-06-05 08:00"), (3, 20), ("calm", 40)))
     store(clinic, stretch(at("2026-06-20 22:50"), ("calm", 20)))
     assert waiting(clinic) == [5, 20, 21]
-    made = day_cache.for_a_page(clinic.database, clinic.patient, JUNE)
+    made = day_cache.work_out(clinic.database, clinic.patient, JUNE)
     assert made.is_complete
     assert made.facts[date(2026, 6, 5)].findings["dyskinesia"] == 20
     assert read(clinic) == made
@@ -181,6 +182,41 @@ def test_those_who_wait_take_turns_and_asking_again_gains_nothing(cold):
     assert len(waiting(cold)) == 4
 
 
+def test_nothing_is_filled_ahead_while_somebody_waits_for_days(cold):
+    store(cold, stretch(at("2026-01-10 11:00"), (3, 10)))
+    state = cold.app.state
+    refresher = Refresher(cold.database, state.day_filler._traffic)
+
+    def january_is_cached():
+        return bool(cold.sql("SELECT 1 FROM day_facts WHERE date = '2026-01-10'"))
+
+    state.day_filler.ask_for(cold.patient, JUNE[:1])
+    refresher.round()
+    assert not january_is_cached()
+    state.day_filler.step()
+    refresher.round()
+    assert january_is_cached()
+
+
+def test_the_list_is_awaited_from_the_asking_until_its_figures_are_ready(cold):
+    traffic = Traffic()
+    refresher = Refresher(cold.database, traffic)
+    refresher.ask_for([cold.patient.number])
+    assert traffic.list_is_awaited
+    refresher.round()
+    assert not traffic.list_is_awaited
+
+
+def test_a_removed_source_leaves_no_results_behind(warm):
+    source = store(warm, noons([20, 21]), "somebody else's file")
+    Refresher(warm.database, Traffic()).round()
+    assert warm.sql("SELECT count(*) FROM day_facts") == [(8,)]
+    assert warm.sql("SELECT count(*) FROM list_figures") == [(1,)]
+    sources.remove(warm.database, "doctor", warm.patient, source)
+    assert warm.sql("SELECT count(*) FROM day_facts") == [(6,)]
+    assert warm.sql("SELECT count(*) FROM list_figures") == [(0,)]
+
+
 def test_work_in_the_background_waits_while_a_request_is_answered(cold, monkeypatch):
     traffic = cold.app.state.day_filler._traffic
     lulls = []
@@ -207,6 +243,7 @@ def test_a_day_that_cannot_be_worked_out_is_named_and_tried_again_later(cold, mo
     assert "refresh" not in response.headers
     assert "Not worked out: Wednesday 3 June 2026." in words_in(response.text)
     assert "/days/2026-06-06" in response.text
+    assert 'href="?since=2026-06-04&amp;until=2026-06-06"' in response.text
     assert caplog.text.count("A day could not be worked out: ValueError") == 1
     assert "a patient's words\n" not in caplog.text
     assert doctor.get(f"{cold.pages}/overview").status_code == 500

@@ -204,14 +204,14 @@ def test_a_new_model_is_marked_and_days_to_come_are_no_gap(small_clinic):
     assert rows[-1]["changes"] == "Model: strict was given, and judges earlier days too."
 
 
-@pytest.mark.parametrize("ending", ["", ".csv", ".pdf"])
-def test_a_cold_cache_gives_progress_and_no_figures(small_clinic, ending):
+@pytest.mark.parametrize(("ending", "status"), [("", 202), (".csv", 503), (".pdf", 503)])
+def test_a_cold_cache_gives_progress_and_no_figures(small_clinic, ending, status):
     small_clinic.app.state.refresher.stop()
     small_clinic.app.state.day_filler.stop()
     for day in dates_between(date(2026, 1, 1), date(2026, 2, 19)):
         store(small_clinic, stretch(at(f"{day} 11:00"), (3, 1)))
     response = small_clinic.browser().get(f"{small_clinic.pages}/months{ending}")
-    assert response.status_code == 202
+    assert response.status_code == status
     assert "of 50 days ready" in words_in(response.text)
 
 
