@@ -8,7 +8,6 @@ from server.charts.wrapping import wrapped
 
 TOP = 62  # Under the title that every page has
 BOTTOM = 572
-PAGE_ROOM = BOTTOM - TOP
 SIZE = 8.5
 LINE_HEIGHT = 11.5
 HEADING_HEIGHT = 22
