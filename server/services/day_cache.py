@@ -9,7 +9,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
-from math import inf
 from typing import Literal
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError, with_config
@@ -78,7 +77,8 @@ class DayReader:
         self._models = [*reports.given_models(connection, patient), default_model()]
         self._looked_up: set[date] = set()
         self._bases: dict[date, str] = {}  # Of the days that have data
-        self._found: dict[date, DayFacts | None] = {}  # None for a day that could not be worked out
+        self._facts: dict[date, DayFacts] = {}
+        self._failed: set[date] = set()
 
     def read(self, dates: Sequence[date]) -> CachedDays:
         """What is known of these days. It interprets nothing."""
@@ -87,32 +87,32 @@ class DayReader:
         waiting = []
         failed = []
         for day in sorted(self._bases.keys() & dates):
-            found = self._found.get(day)
-            if found:
-                facts[day] = found
-            elif day in self._found:
+            if day in self._facts:
+                facts[day] = self._facts[day]
+            elif day in self._failed:
                 failed.append(day)
             else:
                 waiting.append(day)
         return CachedDays(facts, waiting, failed, {model.key: model for model in self._models})
 
-    def fill(self, dates: Sequence[date], deadline: float = inf) -> CachedDays:
-        """These days, with the missing ones worked out until a monotonic deadline. One always is, the latest first."""
+    def fill(self, dates: Sequence[date]) -> CachedDays:
+        """These days, with all the missing ones worked out."""
         for day in reversed(self.read(dates).waiting):
-            if not self.interpret([day]):
-                self._keep(day, None)
-            if time.monotonic() >= deadline:
-                break
+            self._work_out(day)
         return self.read(dates)
 
     def fill_for_a_page(self, dates: Sequence[date]) -> CachedDays:
-        """These days, with the missing ones worked out if they are few.
+        """These days, with as many of the missing ones worked out as a page can wait for, the latest first.
 
         Of many, just one is. So a page that waits always gains, and hears of a fault such as a full disk.
         """
-        if len(self.read(dates).waiting) > FEW_DAYS:
-            return self.fill(dates, -inf)
-        return self.fill(dates, time.monotonic() + PAGE_WAIT_S)
+        waiting = self.read(dates).waiting
+        deadline = time.monotonic() + PAGE_WAIT_S
+        for day in reversed(waiting):
+            self._work_out(day)
+            if len(waiting) > FEW_DAYS or time.monotonic() >= deadline:
+                break
+        return self.read(dates)
 
     def interpret(self, dates: Sequence[date]) -> list[Report]:
         """The bare report of each of a few days in a row, made afresh. Their facts are cached on the way.
@@ -147,14 +147,19 @@ class DayReader:
     def _ratings(self) -> list[Rating]:
         return list(observations.ratings_of(self.connection, self.patient.number).values())
 
-    def _keep(self, day: date, facts: DayFacts | None) -> None:
-        """Note a day's facts, or that it failed, unless it has no data or is cached already."""
-        if day not in self._bases or self._found.get(day):
+    def _work_out(self, day: date) -> None:
+        """Cache a missing day, or else that it could not be worked out."""
+        if self.interpret([day]):
             return
-        self._found[day] = facts
-        text = None
-        if facts:
-            text = _STORED_FACTS.dump_json(_StoredFacts(facts)).decode()
+        self._failed.add(day)
+        self.new_rows[day] = StoredDay(self._bases[day], datetime.now(UTC), None)
+
+    def _keep(self, day: date, facts: DayFacts) -> None:
+        """Cache a day's facts, unless it has no data or is cached already."""
+        if day not in self._bases or day in self._facts:
+            return
+        text = _STORED_FACTS.dump_json(_StoredFacts(facts)).decode()
+        self._facts[day] = facts
         self.new_rows[day] = StoredDay(self._bases[day], datetime.now(UTC), text)
 
     def _look_up(self, dates: Sequence[date]) -> None:
@@ -170,9 +175,9 @@ class DayReader:
                 continue
             if row.facts is not None:
                 with suppress(ValidationError):
-                    self._found[day] = _STORED_FACTS.validate_json(row.facts).facts
+                    self._facts[day] = _STORED_FACTS.validate_json(row.facts).facts
             elif not is_time_to_retry(row.made):
-                self._found[day] = None
+                self._failed.add(day)
 
 
 def is_time_to_retry(failed_at: datetime) -> bool:
