@@ -21,7 +21,7 @@ LINE_HEIGHT = 9.6
 NO_FONT = f'Letters that the fonts on this machine lack are printed as "{lettering.UNPRINTABLE}".'
 
 
-class Line(NamedTuple):
+class FootLine(NamedTuple):
     """One line of a foot."""
 
     words: str
@@ -33,7 +33,7 @@ class Line(NamedTuple):
 class Foot:
     """The lines under the chart, and the listings that follow the first page."""
 
-    lines: Sequence[Line]
+    lines: Sequence[FootLine]
     later: Sequence[Listing]
 
     @property
@@ -63,19 +63,19 @@ def foot_of(
     report = reports[0]
     if warnings is None:
         warnings = [*answer.caveats_of(report), *report.warnings]
-    cautions = [Line(report.model_notice, INK, "bold")]
-    cautions += [Line(words, WARNING, "bold") for words in warnings]
-    cautions.append(Line(report.model_basis))
+    cautions = [FootLine(report.model_notice, INK, "bold")]
+    cautions += [FootLine(words, WARNING, "bold") for words in warnings]
+    cautions.append(FootLine(report.model_basis))
     return fitted_foot(cautions, _standing_cautions(reports), record, highest=highest, wanted=wanted)
 
 
 def fitted_foot(
-    cautions: Sequence[Line], limits: Sequence[str], record: Sequence[Listing], *, highest: float, wanted: float
+    cautions: Sequence[FootLine], limits: Sequence[str], record: Sequence[Listing], *, highest: float, wanted: float
 ) -> Foot:
     """A foot with all the limits. The cautions may raise its top to `highest`, and the record to `wanted`."""
     if not all(_can_be_printed(listing) for listing in record):
-        cautions = [*cautions, Line(NO_FONT, WARNING, "bold")]
-    standing = [line for words in limits for line in _wrapped(Line(words))]
+        cautions = [*cautions, FootLine(NO_FONT, WARNING, "bold")]
+    standing = [line for words in limits for line in _wrapped(FootLine(words))]
     room = _lines_under(highest) - len(standing)
     record_room = min(room, _lines_under(wanted) - len(standing))
     foot = _filled(cautions, record, room, record_room)
@@ -102,7 +102,7 @@ def _standing_cautions(reports: Sequence[Report]) -> list[str]:
     return list(dict.fromkeys(cautions))
 
 
-def _filled(cautions: Sequence[Line], record: Sequence[Listing], room: int, record_room: int) -> Foot:
+def _filled(cautions: Sequence[FootLine], record: Sequence[Listing], room: int, record_room: int) -> Foot:
     """The cautions in at most `room` lines, and each listing that keeps the whole within `record_room`.
 
     A listing is never split: it is here or it follows, whole.
@@ -111,9 +111,9 @@ def _filled(cautions: Sequence[Line], record: Sequence[Listing], room: int, reco
     later = []
     if not_whole:
         later.append(Listing("Warnings and cautions in full", not_whole))
-    lines: list[Line] = []
+    lines: list[FootLine] = []
     for listing in record:
-        its_lines = _wrapped(Line(listing.in_a_line))
+        its_lines = _wrapped(FootLine(listing.in_a_line))
         if len(caution_lines) + len(lines) + len(its_lines) <= record_room:
             lines += its_lines
         else:
@@ -121,7 +121,7 @@ def _filled(cautions: Sequence[Line], record: Sequence[Listing], room: int, reco
     return Foot([*lines, *caution_lines], later)
 
 
-def _cautions_in(cautions: Sequence[Line], room: int) -> tuple[list[Line], list[str]]:
+def _cautions_in(cautions: Sequence[FootLine], room: int) -> tuple[list[FootLine], list[str]]:
     """The lines of some cautions, and the words of those that are not whole in them.
 
     Each has its first line before any has a second, so that one long warning cannot push out the others.
@@ -142,13 +142,13 @@ def _cautions_in(cautions: Sequence[Line], room: int) -> tuple[list[Line], list[
     return lines, not_whole
 
 
-def _what_follows(later: Sequence[Listing]) -> Line:
+def _what_follows(later: Sequence[Listing]) -> FootLine:
     words = f"More follows: {'; '.join(listing.heading for listing in later)}."
     if len(wrapped(words, LINE_WIDTH, SIZE, "bold")) > 1:
         words = cut(words, LINE_WIDTH, SIZE, "bold")
-    return Line(words, INK, "bold")
+    return FootLine(words, INK, "bold")
 
 
-def _wrapped(paragraph: Line) -> list[Line]:
+def _wrapped(paragraph: FootLine) -> list[FootLine]:
     lines = wrapped(paragraph.words, LINE_WIDTH, SIZE, paragraph.weight)
     return [paragraph._replace(words=words) for words in lines]

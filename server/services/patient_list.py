@@ -61,7 +61,7 @@ class Row:
         return self.figures.last_data is None or datetime.now(UTC) - self.figures.last_data > LONG_AGO
 
 
-class Listing(NamedTuple):
+class ListedPatients(NamedTuple):
     """The rows that a search and a filter leave, in order."""
 
     rows: list[Row]
@@ -112,7 +112,9 @@ FILTERS: dict[Show, Callable[[Row], bool]] = {
 }
 
 
-def listing(database: Database, refresher: Refresher, clinician: str, search: str, show: Show, order: Order) -> Listing:
+def listing(
+    database: Database, refresher: Refresher, clinician: str, search: str, show: Show, order: Order
+) -> ListedPatients:
     """A clinician's list. That they saw it is recorded."""
     with database.reading() as connection:
         theirs = sorted(patients.in_care_of(connection, clinician), key=lambda patient: names.sort_key(patient.name))
@@ -136,7 +138,7 @@ def listing(database: Database, refresher: Refresher, clinician: str, search: st
         ids = [row.patient.id for row in shown]
         audit.record_for_each(connection, clinician, "saw the patient in their list", ids, unless_within=ONE_LOOK)
         audit.record(connection, clinician, "saw their list")
-    return Listing(shown, counts, sum(not row.figures.ready for row in among))
+    return ListedPatients(shown, counts, sum(not row.figures.ready for row in among))
 
 
 def _rows(

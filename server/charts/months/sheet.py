@@ -9,7 +9,7 @@ from inference.reporting.months.panels import Panel
 from inference.reporting.months.view import Months, Opening
 from server.charts import paper
 from server.charts.canvas import MARGIN, WIDTH, Box
-from server.charts.foot import Line, fitted_foot
+from server.charts.foot import FootLine, fitted_foot
 from server.charts.lettering import width_in_ems
 from server.charts.months import strips
 from server.charts.months.trend import KEY, trend_of
@@ -63,10 +63,14 @@ def draw_months(months: Months, lead: Lead, title: str, identifier: str) -> Shee
     if months.changes:
         entries = [f"({number}) {months.change_words(day)}" for day, number in months.change_numbers.items()]
         listings.append(Listing("Changes", [entry.removesuffix(".") for entry in entries]))
-    warnings = [Line(words, WARNING, "bold") for words in cautions.warnings]
+    warnings = [FootLine(words, WARNING, "bold") for words in cautions.warnings]
     limits = [" ".join(cautions.limits)]
     foot = fitted_foot(
-        [Line(cautions.in_brief, INK, "bold"), *warnings], limits, listings, highest=HIGHEST_FOOT, wanted=HIGHEST_FOOT
+        [FootLine(cautions.in_brief, INK, "bold"), *warnings],
+        limits,
+        listings,
+        highest=HIGHEST_FOOT,
+        wanted=HIGHEST_FOOT,
     )
     shown = _Shown(identifier, [cautions.in_brief, *cautions.warnings, *cautions.limits])
     sheet = Sheet(shown, title, months.period_words, foot)
