@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from bleak import BleakClient, BleakScanner
 from bleak.backends.device import BLEDevice
 from bleak.backends.scanner import AdvertisementData
-from bleak.exc import BleakBluetoothNotAvailableError, BleakError, BleakGATTProtocolError
+from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError, BleakError, BleakGATTProtocolError
 
 from sensor_gateway.radio.host import Host, PlainHost, RadioError
 
@@ -23,6 +23,7 @@ CALL_S = 20
 RENEW_SCAN_S = 300  # A scan can die with its adapter, and nothing says so.
 REBUFFS = 4  # A weak signal also ends a new link, but seldom so many in a row.
 PAIR_FIRST = (0x05, 0x0C, 0x0F)  # ATT's errors for too little authentication, key size and encryption
+ALREADY_PAIRED = "org.bluez.Error.AlreadyExists"
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
@@ -115,8 +116,13 @@ class BleakLink:
     async def pair(self) -> None:
         self._paired = True
         async with _limited(CONNECT_S, "pairing"):
-            with suppress(NotImplementedError):  # macOS pairs by itself, at the first encrypted read.
+            try:
                 await self._client.pair()
+            except NotImplementedError:
+                pass  # macOS pairs by itself, at the first encrypted read.
+            except BleakDBusError as error:
+                if error.dbus_error != ALREADY_PAIRED:  # A Polar asks to pair too, and may be done first.
+                    raise
 
     async def _call(self, doing: str, call: Callable[[], Awaitable[T]]) -> T:
         async with self._calling(doing):

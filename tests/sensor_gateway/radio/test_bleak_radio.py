@@ -12,6 +12,7 @@ from bleak.backends.service import BleakGATTService, BleakGATTServiceCollection
 from bleak.exc import (
     BleakBluetoothNotAvailableError,
     BleakBluetoothNotAvailableReason,
+    BleakDBusError,
     BleakError,
     BleakGATTProtocolError,
 )
@@ -166,6 +167,18 @@ def test_six_bands_share_one_scanner_and_connect_one_at_a_time(stack):
 
 def test_a_scan_lists_each_band_once(stack):
     assert sorted(heard.device.address for heard in stack.run(stack.radio.scan(5))) == BANDS
+
+
+def test_a_band_that_has_just_paired_by_itself_is_used(stack):
+    stack.errors = {"pair": BleakDBusError("org.bluez.Error.AlreadyExists", ["Already Paired"])}
+    stack.run(stack.use())
+    assert stack.calls[-5:] == ["pair", "read", "write", "subscribe", "disconnect"]
+
+
+def test_any_other_refusal_to_pair_is_a_failure(stack):
+    stack.errors = {"pair": BleakDBusError("org.bluez.Error.AuthenticationFailed", [])}
+    with pytest.raises(ConnectionError, match="pairing failed"):
+        stack.run(stack.use())
 
 
 def test_a_dead_client_is_still_disconnected(stack):
