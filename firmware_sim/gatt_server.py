@@ -21,6 +21,17 @@ HANG_UP_S = 5
 BLUETOOTH_BASE = "-0000-1000-8000-00805f9b34fb"
 
 
+async def _rest() -> None:
+    """Wait for the next round, unless the task has been cancelled.
+
+    bumble awaits its controller with `wait_for`, which in Python 3.11 loses a cancellation that comes with the reply.
+    """
+    task = asyncio.current_task()
+    if task and task.cancelling():
+        raise asyncio.CancelledError
+    await asyncio.sleep(SEND_INTERVAL_S)
+
+
 class GattServer:
     """One band on one controller. It takes one central at a time, and keeps its bonds in memory."""
 
@@ -67,7 +78,7 @@ class GattServer:
         while self._arrivals.empty():
             if (on := self.band.is_on()) != self._device.is_advertising:
                 await (self._advertise() if on else self._device.stop_advertising())
-            await asyncio.sleep(SEND_INTERVAL_S)
+            await _rest()
         return self._arrivals.get_nowait()
 
     async def _advertise(self) -> None:
@@ -103,7 +114,7 @@ class GattServer:
         if self.band.asks_to_pair and not self.bonds.all_keys:
             connection.request_pairing()
         while True:
-            await asyncio.sleep(SEND_INTERVAL_S)
+            await _rest()
             if not self.band.is_on():
                 return await connection.disconnect()
             # bumble checks no permission before it notifies.

@@ -16,7 +16,7 @@ from bumble.transport import open_transport
 
 from firmware_sim.bands import BANDS
 from firmware_sim.bands.sensor import Sensor
-from firmware_sim.gatt_server import SEND_INTERVAL_S
+from firmware_sim.gatt_server import HANG_UP_S, SEND_INTERVAL_S
 from firmware_sim.live import movement_from
 from inference.measuring.samples import PERIOD_US, US
 from sensor_gateway.bands.protocols import lidband, lidband2, polar
@@ -36,7 +36,7 @@ async def in_range(server):
     serving = asyncio.create_task(server.serve())
     yield
     serving.cancel()
-    await asyncio.wait([serving])
+    await asyncio.wait([serving], timeout=2 * HANG_UP_S)
     assert serving.cancelled()
 
 
@@ -134,6 +134,16 @@ async def test_a_bought_band_has_a_battery_service(kind):
         (level,) = service.characteristics
         assert level.uuid == gatt.GATT_BATTERY_LEVEL_CHARACTERISTIC
         assert await level.read_value() == bytes([100])
+
+
+@in_loop
+async def test_a_band_stops_whenever_it_is_cancelled():
+    """The first turns of the loop are those in which it waits for its controller."""
+    for turns in range(20):
+        server, _ = await band_and_central()
+        async with in_range(server):
+            for _ in range(turns):
+                await asyncio.sleep(0)
 
 
 @in_loop
