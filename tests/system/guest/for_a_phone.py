@@ -16,7 +16,7 @@ from benchmarks.phone_rig.wearer import Bands
 from inference.hosting import Claim
 from sensor_gateway.radio.bleak_radio import BleakRadio, system_host
 from tests.air import Air, Chip, quieten
-from tests.system.guest.commands import OUT
+from tests.system.guest.commands import OUT, until
 
 KINDS = {"left_wrist": "lidband", "right_wrist": "polar-offline"}
 ADDRESSES = ("C0:00:00:00:00:A0", "C0:00:00:00:00:A1")  # They end with the serial numbers that the host knows.
@@ -50,6 +50,12 @@ def carry(port):
             data = outside.read(65536)
 
 
+async def bond(radio, server):
+    """Pair with a band, or let it pair if it asks to. Two requests at once can stall until they time out."""
+    async with radio.connect(server.address, pair=not server.band.asks_to_pair):
+        await until(f"{server.address} is bonded", lambda: server.bonds.all_keys)
+
+
 async def main(bands):
     air, vhci = Air(), await open_transport("vhci")
     Chip("adapter", vhci.source, vhci.sink, air, "00:11:22:33:44:55")
@@ -58,8 +64,7 @@ async def main(bands):
     await asyncio.sleep(5)
     radio = BleakRadio(system_host())
     for server in servers:  # Android pairs on demand, and Chromium on Linux does not.
-        async with radio.connect(server.address, pair=True):
-            pass
+        await bond(radio, server)
     for port in Path("/dev").glob("vport*"):
         threading.Thread(target=carry, args=(port,), daemon=True).start()
     (OUT / "ready").touch()
