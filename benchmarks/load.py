@@ -20,7 +20,7 @@ from firmware_sim.wearer import Wearer
 from inference.interpreting.model import load_model
 from inference.interpreting.track import pack
 from inference.measuring.measure import measure_stream
-from server.auth import accounts
+from server.auth import accounts, passwords
 from server.services.patients import set_care
 from server.storage import epochs as stored
 from server.storage.database import open_database
@@ -112,7 +112,7 @@ def main():
         )
 
         database, patient = stack.enter_context(closing(open_database(url))), patients[0][0]
-        accounts.add_user(database, "study", "doctor", "clinician", accounts.new_password())
+        accounts.add_user(database, "study", "doctor", "clinician", passwords.made_up())
         set_care(database, "study", patient, "doctor", cares=True)
         token = accounts.issue_token(database, "study", "doctor")
         for days, offsets in ((3, (-1, 1)), (30, range(-28, -1))):

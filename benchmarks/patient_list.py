@@ -26,7 +26,7 @@ from inference.doses import Dose
 from inference.epoch import EPOCH_S, slot_start
 from inference.interpreting.day import DAY_EPOCHS
 from inference.upload import BandStatus, GatewayStatus
-from server.auth import accounts
+from server.auth import accounts, passwords
 from server.services import list_figures
 from server.storage import credentials, doses, epochs, patients, sources, stamps
 from server.storage.database import open_database
@@ -117,7 +117,7 @@ def main():
     with ExitStack() as stack:
         url = stack.enter_context(running_postgresql())()
         enrolled, database = enrolled_patients(url, PATIENTS), stack.enter_context(closing(open_database(url)))
-        accounts.add_user(database, "study", "doctor", "clinician", accounts.new_password())
+        accounts.add_user(database, "study", "doctor", "clinician", passwords.made_up())
         token = accounts.issue_token(database, "study", "doctor")
         fill(database, enrolled, day, end)
         whole = seconds_for(database, enrolled[0][0])

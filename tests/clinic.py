@@ -10,7 +10,7 @@ import httpx
 
 from sensor_gateway.hosted.sync import PhoneGateway
 from server.app import create_app
-from server.auth import accounts
+from server.auth import passwords
 from server.services import patients
 from server.storage import credentials, users
 from server.storage.credentials import Kind
@@ -19,7 +19,7 @@ from server.web_server import in_background, listen
 
 HOME_ZONE = ZoneInfo("Europe/London")  # Of `Clinic.patient`
 PASSWORD = "a long test password"
-PASSWORD_HASH = accounts._hash(PASSWORD)
+PASSWORD_HASH = passwords.hashed(PASSWORD)
 _NO_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)  # Loading the usual certificates for each client is slow.
 
 

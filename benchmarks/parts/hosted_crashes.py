@@ -24,7 +24,7 @@ from inference.interpreting.track import pack
 from inference.measuring.measure import measure_stream
 from inference.measuring.samples import PERIOD_US, Samples
 from inference.recordings.formats import native
-from server.auth import accounts
+from server.auth import accounts, passwords
 from server.services.patients import set_care
 from server.storage import epochs
 from server.storage.database import open_database
@@ -45,7 +45,7 @@ class Clinic:
         self.url, self.port, self.rng = url, free_port(), random.Random(2)
         self.wearer = add_wearer(database, Bands({SITE: "lidband"}, ago(backlog_s)))
         ((self.patient, _),) = enrolled_patients(url)
-        accounts.add_user(database, "study", "doctor", "clinician", accounts.new_password())
+        accounts.add_user(database, "study", "doctor", "clinician", passwords.made_up())
         set_care(database, "study", self.patient, "doctor", cares=True)
         token, self.address = accounts.issue_token(database, "study", "doctor"), f"http://127.0.0.1:{self.port}"
         self.http = httpx.Client(

@@ -1,6 +1,7 @@
 """A server in a process of its own, with simulated patients, for timing its pages over loopback."""
 
 import http.client
+import secrets
 import subprocess
 import sys
 import time
@@ -55,7 +56,7 @@ class TimedClinic:
 
     def add_clinician(self, username: str) -> str:
         """Add a clinician, and give their token."""
-        accounts.add_user(self._database, "study", username, "clinician", accounts.new_password())
+        accounts.add_user(self._database, "study", username, "clinician", secrets.token_hex())
         return accounts.issue_token(self._database, "study", username)
 
     def add_patient(self, clinician: str, day: Sequence[Epoch], days: int) -> Enrolled:

@@ -47,11 +47,13 @@ def _patient(url: str, patient_id: str) -> Iterator[tuple["Database", "Patient"]
 
 
 def _password(ask: bool) -> str:
-    from server.auth.accounts import new_password
+    from server.auth import passwords
 
-    if ask and sys.stdin.isatty():
+    if not ask:
+        return passwords.made_up()
+    if sys.stdin.isatty():
         return str(prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
-    return sys.stdin.readline().rstrip("\r\n") if ask else new_password()
+    return sys.stdin.readline().rstrip("\r\n")
 
 
 @app.command()
@@ -67,7 +69,10 @@ def add_user(
     password = _password(ask)
     with _opened(database, may_create=True) as opened:
         accounts.add_user(opened, ACTOR, username, role, password)
-    print("Added." if ask else password)
+    if ask:
+        print("Added.")
+    else:
+        print(password)
 
 
 @app.command()
@@ -78,7 +83,10 @@ def set_password(username: str, ask: OwnPassword = False, database: DatabaseUrl 
     password = _password(ask)
     with _opened(database) as opened:
         accounts.set_password(opened, ACTOR, username, password)
-    print("Set." if ask else password)
+    if ask:
+        print("Set.")
+    else:
+        print(password)
 
 
 @app.command()
@@ -110,8 +118,10 @@ def token(
     from server.auth import accounts
 
     with _opened(database) as opened:
-        made = (accounts.revoke_tokens if revoke else accounts.issue_token)(opened, ACTOR, username)
-    print(made)
+        if revoke:
+            print(f"Revoked {accounts.revoke_tokens(opened, ACTOR, username)}.")
+        else:
+            print(accounts.issue_token(opened, ACTOR, username))
 
 
 @app.command()

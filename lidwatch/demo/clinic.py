@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from firmware_sim.routine import USUAL_DOSES
 from inference.doses import Entry
-from server.auth import accounts
+from server.auth import accounts, passwords
 from server.services import devices, medication, patients
 from server.storage.database import Database
 from server.storage.patients import Patient
@@ -29,7 +29,7 @@ def prescribe(database: Database, patient: Patient, since: date, amount_mg: floa
 
 
 def open_clinic(database: Database, day: date) -> Clinic:
-    password = accounts.new_password()
+    password = passwords.made_up()
     accounts.add_user(database, ACTOR, CLINICIAN, "clinician", password)
     patient = patients.add(database, ACTOR, "Simulated patient A", "UTC", [CLINICIAN])
     prescribe(database, patient, day - timedelta(30), 100)

@@ -14,7 +14,8 @@ from server.storage import patients
 from server.storage.database import Database
 from server.storage.patients import Patient
 
-FIRST_DATE, LAST_DATE = date(1980, 1, 1), date(2200, 1, 1)
+FIRST_DATE = date(1980, 1, 1)
+LAST_DATE = date(2200, 1, 1)
 KEY_PATTERN = r"^[A-Za-z0-9-]{1,64}$"  # Of an id that its sender chooses
 
 _in_openapi = HTTPBearer(auto_error=False, description="A gateway's token, or one from `lidwatch admin token`")
@@ -31,24 +32,38 @@ DoseId = Annotated[str, Path(pattern=KEY_PATTERN)]
 KeyInPath = DoseId
 
 
+def is_same_secret(given: str, expected: str) -> bool:
+    """Compares in a time that tells nothing of the secret. An empty secret matches nothing."""
+    if not expected:
+        return False
+    return hmac.compare_digest(given.encode(errors="replace"), expected.encode())
+
+
 async def check_csrf(request: Request, expected: str) -> None:
-    """Browsers add cookies by themselves, so a change must also carry what only our own page knows."""
+    """Refuses a change that lacks what only our own page knows. Browsers add cookies by themselves."""
     given = request.headers.get("x-csrf-token")
     if given is None and not request.scope["path"].startswith("/api/"):
         given = str((await request.form()).get("csrf"))
     ours = request.headers.get("sec-fetch-site", "none") in ("same-origin", "none")
-    if not (ours and expected and hmac.compare_digest((given or "").encode(errors="replace"), expected.encode())):
+    if not (ours and is_same_secret(given or "", expected)):
         raise HTTPException(403, "csrf: the form has expired or came from another site; load its page again")
 
 
 def phone_on(socket: WebSocket) -> Caller | None:
-    """Any site can open a socket with our cookies. Only our page has our origin, and offers its CSRF token too."""
-    caller, origin = identify(socket.app.state.database, socket), socket.headers.get("origin", "")
-    scheme = "https" if socket.url.scheme == "wss" else "http"
-    if caller is None or caller.role != "patient" or origin != f"{scheme}://{socket.headers.get('host')}":
+    """The phone that opened this socket from our own page, if one did.
+
+    Any site can open a socket with our cookies. Only our page has our origin, and offers its CSRF token too.
+    """
+    caller = identify(socket.app.state.database, socket)
+    if caller is None or caller.role != "patient":
         return None
-    offered = (each.encode(errors="replace") for each in socket.scope["subprotocols"])
-    return caller if any(hmac.compare_digest(each, caller.csrf.encode()) for each in offered) else None
+    scheme = socket.url.scheme.replace("ws", "http")
+    if socket.headers.get("origin") != f"{scheme}://{socket.headers.get('host')}":
+        return None
+    for offered in socket.scope["subprotocols"]:
+        if is_same_secret(offered, caller.csrf):
+            return caller
+    return None
 
 
 def allow(*roles: Role, any_own_page: bool = False) -> Callable[..., Awaitable[Caller]]:
@@ -59,9 +74,7 @@ def allow(*roles: Role, any_own_page: bool = False) -> Callable[..., Awaitable[C
 
     async def allowed(request: Request, _: Annotated[object, Depends(_in_openapi)]) -> Caller:
         caller: Caller | None = request.state.caller
-        # A phone that strays onto a staff page is asked to sign in, and so is staff on the phone's page.
-        on_a_page = not request.scope["path"].startswith("/api/")
-        if caller is None or (on_a_page and (caller.role == "patient") != ("patient" in roles)):
+        if caller is None or _has_strayed(request, caller, roles):
             raise HTTPException(401, "Ask your clinic for a new QR code.", {"WWW-Authenticate": "Bearer"})
         if caller.role not in roles:
             raise HTTPException(403, f"this is for the role {' or '.join(roles)}, and yours is {caller.role}")
@@ -71,6 +84,15 @@ def allow(*roles: Role, any_own_page: bool = False) -> Callable[..., Awaitable[C
         return caller
 
     return allowed
+
+
+def _has_strayed(request: Request, caller: Caller, roles: tuple[Role, ...]) -> bool:
+    """Whether a phone is on a page of the staff's, or staff on the phone's page. Either is asked to sign in."""
+    if request.scope["path"].startswith("/api/"):
+        return False
+    is_phone = caller.role == "patient"
+    is_for_phones = "patient" in roles
+    return is_phone != is_for_phones
 
 
 Admin = Annotated[Caller, Depends(allow("admin"))]

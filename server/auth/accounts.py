@@ -1,42 +1,27 @@
 """Staff accounts: making them, their passwords, and signing in."""
 
-import secrets
-import threading
-from datetime import UTC, datetime, timedelta
-from functools import cache
-
-from argon2 import PasswordHasher
-from argon2.exceptions import VerificationError
 from sqlalchemy import Connection
 
-from inference.errors import InputError, LidwatchError
+from inference.errors import InputError
+from server.auth import passwords, throttle
 from server.auth.callers import Caller
-from server.storage import audit, credentials, users
+from server.storage import attempts, audit, credentials, users
 from server.storage.credentials import Kind
 from server.storage.database import Database
 from server.storage.users import User
 
-SHORTEST_PASSWORD = 12
-THROTTLE_WINDOW = timedelta(minutes=15)
-TRIES_FOR_A_NAME = 5
-TRIES_FROM_AN_ADDRESS = 30  # A whole clinic may share one.
-
-_hasher = PasswordHasher()
-_hashing = threading.Semaphore(4)  # Each hash takes 64 MB.
-
-
-class Throttled(LidwatchError):
-    pass
-
-
-def new_password() -> str:
-    return "-".join(secrets.token_hex(3) for _ in range(4))
+WRONG_PASSWORDS = throttle.Limit(
+    throttle.QUARTER_HOUR,
+    at_target=5,
+    from_address=30,  # A whole clinic may share one.
+    words="Too many attempts. Wait 15 minutes and try again.",
+)
 
 
 def add_user(database: Database, actor: str, username: str, role: str, password: str) -> None:
     if not users.USERNAME.fullmatch(username):
         raise InputError(f"username: {username!r} will not do; use small letters, digits and . _ @ -")
-    user = User(username, role, _hash(password))
+    user = User(username, role, passwords.hashed(password))
     with database.writing() as connection:
         if not users.add(connection, user):
             raise InputError(f"username: {username} exists already; choose another")
@@ -44,20 +29,26 @@ def add_user(database: Database, actor: str, username: str, role: str, password:
 
 
 def known_user(connection: Connection, username: str, role: str | None = None) -> User:
-    if (user := users.find(connection, username)) and role in (None, user.role):
-        return user
-    raise InputError(f"username: there is no {role or 'user'} {username!r}; see lidwatch admin users")
+    """The user of this name, who must have `role` if one is given."""
+    user = users.find(connection, username)
+    if user is None or role not in (None, user.role):
+        raise InputError(f"username: there is no {role or 'user'} {username!r}; see lidwatch admin users")
+    return user
 
 
 def set_password(database: Database, actor: str, username: str, password: str | None) -> None:
-    """None disables the account. Either way, its sessions and tokens end."""
+    """Gives a user a password, and ends their sessions and tokens. None disables them."""
     with database.writing() as connection:
         known_user(connection, username)
-        users.set_password_hash(connection, username, None if password is None else _hash(password))
-        users.forget_attempts(connection, credentials.hashed(username))
+        if password is None:
+            users.set_password_hash(connection, username, None)
+            audit.record(connection, actor, f"disabled {username}")
+        else:
+            users.set_password_hash(connection, username, passwords.hashed(password))
+            audit.record(connection, actor, f"set the password of {username}")
+        attempts.forget_at(connection, credentials.hashed(username))
         for credential in credentials.of_user(connection, username):
             credentials.revoke(connection, credential)
-        audit.record(connection, actor, f"{'disabled' if password is None else 'set the password of'} {username}")
 
 
 def issue_token(database: Database, actor: str, username: str) -> str:
@@ -68,36 +59,33 @@ def issue_token(database: Database, actor: str, username: str) -> str:
         return credentials.issue(connection, Kind.API_TOKEN, username=username)
 
 
-def revoke_tokens(database: Database, actor: str, username: str) -> str:
+def revoke_tokens(database: Database, actor: str, username: str) -> int:
+    """Ends all of a user's API tokens, and returns how many there were."""
     with database.writing() as connection:
         known_user(connection, username)
         tokens = [each for each in credentials.of_user(connection, username) if each.kind == Kind.API_TOKEN]
         for credential in tokens:
             credentials.revoke(connection, credential)
         audit.record(connection, actor, f"revoked the tokens of {username}")
-    return f"Revoked {len(tokens)}."
+    return len(tokens)
 
 
 def check_password(database: Database, username: str, password: str, address: str) -> bool:
-    """An attempt is stored before it is judged, so that many at once cannot slip under the limit."""
-    now, name_hash = datetime.now(UTC), credentials.hashed(username)
-    with database.writing() as connection:
-        attempt = users.add_attempt(connection, now, name_hash, address)
-    with database.writing() as connection:
-        tries = users.count_attempts(connection, since=now - THROTTLE_WINDOW, name_hash=name_hash, address=address)
-        if throttled := tries[0] > TRIES_FOR_A_NAME or tries[1] > TRIES_FROM_AN_ADDRESS:
-            users.forget_attempt(connection, attempt)
+    """Whether this is the user's password. Wrong ones are audited, and too many raise Throttled."""
+    target = credentials.hashed(username)
+    throttle.count_try(database, [WRONG_PASSWORDS], target=target, address=address)
+    with database.reading() as connection:
         user = users.find(connection, username)
-    if throttled:
-        raise Throttled(f"Too many attempts. Wait {THROTTLE_WINDOW.seconds // 60} minutes and try again.")
-    # An unknown name takes as long as a known one.
-    right = _matches((user and user.password_hash) or _decoy(), password)
+    if user is None:
+        user = User("(unknown)", "", None)
+
+    is_right = passwords.matches(user.password_hash, password)
     with database.writing() as connection:
-        if right:
-            users.forget_attempts(connection, name_hash)
+        if is_right:
+            attempts.forget_at(connection, target)
         else:
-            audit.record(connection, user.username if user else "(unknown)", "gave a wrong password")
-    return right
+            audit.record(connection, user.username, "gave a wrong password")
+    return is_right
 
 
 def start_session(database: Database, username: str) -> str:
@@ -110,23 +98,3 @@ def end_session(database: Database, caller: Caller) -> None:
     with database.writing() as connection:
         credentials.revoke(connection, caller.credential)
         audit.record(connection, caller.name, "signed out")
-
-
-def _hash(password: str) -> str:
-    if len(password) < SHORTEST_PASSWORD:
-        raise InputError(f"password: too short; use {SHORTEST_PASSWORD} characters or more")
-    with _hashing:
-        return _hasher.hash(password.encode(errors="replace"))
-
-
-def _matches(password_hash: str, password: str) -> bool:
-    try:
-        with _hashing:
-            return _hasher.verify(password_hash, password.encode(errors="replace"))
-    except VerificationError:
-        return False
-
-
-@cache
-def _decoy() -> str:
-    return _hash(new_password())

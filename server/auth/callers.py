@@ -17,7 +17,8 @@ from server.storage.disk_space import DiskFullError
 
 Role = Literal["admin", "clinician", "patient", "gateway"]
 
-SESSION_COOKIE, PHONE_COOKIE = "lidwatch_session", "lidwatch_phone"
+SESSION_COOKIE = "lidwatch_session"
+PHONE_COOKIE = "lidwatch_phone"
 COOKIES = {Kind.SESSION: SESSION_COOKIE, Kind.PHONE: PHONE_COOKIE}
 LONGEST_SESSION = timedelta(hours=12)
 USE_NOTED_EVERY = timedelta(minutes=5)  # Not a write for every request
@@ -25,12 +26,18 @@ USE_NOTED_EVERY = timedelta(minutes=5)  # Not a write for every request
 
 @dataclass(frozen=True)
 class Caller:
+    """Whoever sent a request with a valid secret."""
+
     credential: Credential
     secret: str
 
     @property
     def role(self) -> Role:
-        return cast(Role, self.credential.role or ("patient" if self.credential.kind == Kind.PHONE else "gateway"))
+        if self.credential.role:
+            return cast(Role, self.credential.role)
+        if self.credential.kind == Kind.PHONE:
+            return "patient"
+        return "gateway"
 
     @property
     def name(self) -> str:
@@ -48,23 +55,32 @@ class Caller:
 
 
 def identify(database: Database, request: HTTPConnection) -> Caller | None:
-    scheme, _, token = request.headers.get("authorization", "").partition(" ")
-    offers: list[tuple[str, tuple[Kind, ...]]] = [
-        (request.cookies.get(name, ""), (kind,)) for kind, name in COOKIES.items()
-    ]
-    if scheme.lower() == "bearer":
-        offers = [(token.strip(), (Kind.API_TOKEN, Kind.GATEWAY))]
-    elif "me" in request.scope["path"].removeprefix("/api/v1").split("/")[1:2]:
-        offers.reverse()  # One browser can hold both cookies, as it does in the demo.
-    for secret, kinds in offers:
-        if secret:
-            with database.reading() as connection:
-                credential = credentials.find(connection, secret, *kinds)
-            if credential:
-                _keep_alive(database, credential)
-                _note_use(database, credential, request)
-                return Caller(credential, secret)
+    """The holder of the first valid secret in a request."""
+    for secret, kinds in _offered_secrets(request):
+        if not secret:
+            continue
+        with database.reading() as connection:
+            credential = credentials.find(connection, secret, *kinds)
+        if credential:
+            _keep_alive(database, credential)
+            _note_use(database, credential, request)
+            return Caller(credential, secret)
     return None
+
+
+def _offered_secrets(request: HTTPConnection) -> list[tuple[str, list[Kind]]]:
+    """Each secret that a request may hold, with the kinds that it may be, in the order in which to try them."""
+    scheme, _, token = request.headers.get("authorization", "").partition(" ")
+    if scheme.lower() == "bearer":
+        return [(token.strip(), [Kind.API_TOKEN, Kind.GATEWAY])]
+
+    # One browser can hold both cookies, as it does in the demo.
+    session = (request.cookies.get(SESSION_COOKIE, ""), [Kind.SESSION])
+    phone = (request.cookies.get(PHONE_COOKIE, ""), [Kind.PHONE])
+    path = request.scope["path"].removeprefix("/api/v1")
+    if path == "/me" or path.startswith("/me/"):
+        return [phone, session]
+    return [session, phone]
 
 
 def address_of(request: HTTPConnection) -> str:
@@ -75,14 +91,12 @@ def address_of(request: HTTPConnection) -> str:
 
 
 def set_cookie(response: Response, request: HTTPConnection, name: str, value: str, *, lasting: bool = False) -> None:
-    response.set_cookie(
-        name,
-        value,
-        max_age=int(LIFETIMES[Kind.PHONE].total_seconds()) if lasting else None,
-        secure=request.url.scheme == "https",
-        httponly=True,
-        samesite="lax",
-    )
+    """Sets a cookie that no script can read. It goes when the browser closes, unless it is `lasting`."""
+    max_age = None
+    if lasting:
+        max_age = int(LIFETIMES[Kind.PHONE].total_seconds())
+    is_https = request.url.scheme == "https"
+    response.set_cookie(name, value, max_age=max_age, secure=is_https, httponly=True, samesite="lax")
 
 
 def _keep_alive(database: Database, credential: Credential) -> None:

@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections.abc import Sequence
+from typing import Any
 from urllib.parse import urlencode
 
 from fastapi.exceptions import RequestValidationError
@@ -15,42 +17,75 @@ from server.pages.phone import code_page
 from server.pages.rendering import page
 from server.services.edits import StaleForm
 
+_MOST_FAULTS = 20
 _HEADINGS = {403: "Not allowed", 404: "Not found", 409: "Nothing was changed", 422: "Nothing was changed"}
 
 
 def problem(request: Request, error: Exception) -> Response:
-    status, headers = (error.status_code, error.headers) if isinstance(error, HTTPException) else (422, None)
-    if isinstance(error, StaleForm):
-        status = 409
-    message = error.detail if isinstance(error, HTTPException) else str(error)
-    faults = error.errors()[:20] if isinstance(error, RequestValidationError) else []
+    """The answer to a request that was refused."""
     path = request.scope["path"]
+    refusal = _as_http(error)
     if path.startswith(("/api/", "/metrics", "/health")):
-        # Without the values, which may be NaN, huge or private.
-        detail = [{"loc": fault["loc"], "msg": fault["msg"], "type": fault["type"]} for fault in faults] or message
-        return Response(json.dumps({"detail": detail}), status, headers, "application/json")
-    if status == 401 and path.split("/")[1] != "me":
-        return _to_sign_in(request)
-    heading = _HEADINGS.get(status, "That did not work")
-    if status == 401:
-        response = code_page(request, status)
+        response = _as_json(error, refusal)
+    elif refusal.status_code != 401:
+        response = _as_page(request, error, refusal)
+    elif path.split("/")[1] == "me":
+        response = code_page(request, 401)
     else:
-        words = plain_words.of_fault(faults[0], path) if faults else plain_words.of_message(message, path)
-        response = page(
-            request, "problem.html", status, heading=heading, words=words, stale=isinstance(error, StaleForm)
-        )
-    response.headers.update(headers or {})
+        return _to_sign_in(request)
+    response.headers.update(refusal.headers or {})
     return response
 
 
+def _as_http(error: Exception) -> HTTPException:
+    if isinstance(error, HTTPException):
+        return error
+    if isinstance(error, StaleForm):
+        return HTTPException(409, str(error))
+    return HTTPException(422, str(error))
+
+
+def _faults_in(error: Exception) -> Sequence[Any]:
+    """What the validator found, if it was the validator that refused."""
+    if isinstance(error, RequestValidationError):
+        return error.errors()[:_MOST_FAULTS]
+    return []
+
+
+def _as_json(error: Exception, refusal: HTTPException) -> Response:
+    # Without the values, which may be NaN, huge or private.
+    faults = [{"loc": fault["loc"], "msg": fault["msg"], "type": fault["type"]} for fault in _faults_in(error)]
+    body = json.dumps({"detail": faults or refusal.detail})
+    return Response(body, refusal.status_code, media_type="application/json")
+
+
+def _as_page(request: Request, error: Exception, refusal: HTTPException) -> Response:
+    path = request.scope["path"]
+    faults = _faults_in(error)
+    if faults:
+        words = plain_words.of_fault(faults[0], path)
+    else:
+        words = plain_words.of_message(refusal.detail, path)
+    heading = _HEADINGS.get(refusal.status_code, "That did not work")
+    is_stale = isinstance(error, StaleForm)
+    return page(request, "problem.html", refusal.status_code, heading=heading, words=words, stale=is_stale)
+
+
 def _to_sign_in(request: Request) -> Response:
-    """And afterwards to the page that was asked for, or that the form was on. No form is sent again by itself."""
-    path, query = request.scope["path"], {}
+    """Leads to the sign-in page, and afterwards to the page that was asked for, or that the form was on.
+
+    No form is sent again by itself.
+    """
+    path = request.scope["path"]
+    query = {}
     if request.method == "GET":
-        back = f"{path}?{request.url.query}".rstrip("?")
-        query = {"next": back} | ({"lapsed": "page"} if SESSION_COOKIE in request.cookies else {})
+        query["next"] = f"{path}?{request.url.query}".rstrip("?")
+        if SESSION_COOKIE in request.cookies:
+            query["lapsed"] = "page"
     elif path != "/sign-out":
         came_from = re.fullmatch(r"https?://[^/]+(/.*)", request.headers.get("referer", ""))
-        query = {"next": came_from[1] if came_from else "/", "lapsed": "form"}
+        if came_from:
+            query["next"] = came_from[1]
+        query["lapsed"] = "form"
     wanted = urlencode({name: value for name, value in query.items() if value != "/"})
     return RedirectResponse(f"/sign-in?{wanted}".rstrip("?"), 303)

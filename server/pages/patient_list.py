@@ -54,7 +54,9 @@ def add_patient(
     zone: Annotated[str, Form()],
     anyway: Annotated[bool, Form()] = False,
 ) -> Response:
-    if not anyway and (namesakes := patients.namesakes(database, caller.name, name)):
-        return page(request, "same_name.html", name=name, zone=zone, namesakes=namesakes)
+    if not anyway:
+        namesakes = patients.namesakes(database, caller.name, name)
+        if namesakes:
+            return page(request, "same_name.html", name=name, zone=zone, namesakes=namesakes)
     patient = patients.add(database, caller.name, name, zone, [caller.name])
     return RedirectResponse(f"/patients/{patient.id}/set-up", 303)

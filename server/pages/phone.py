@@ -10,8 +10,8 @@ from fastapi.responses import FileResponse, RedirectResponse
 from inference.hosting import RELAY_PROTOCOL
 from inference.observations import FEELING_WORDS
 from server.auth.access import Db, Phone, PhonesPatient
-from server.auth.accounts import THROTTLE_WINDOW, Throttled
 from server.auth.callers import PHONE_COOKIE, address_of, set_cookie
+from server.auth.throttle import Throttled
 from server.pages import phone_medication
 from server.pages.rendering import page
 from server.pages.sign_in import Text, form_page, from_form_page
@@ -74,7 +74,7 @@ def link_by_code(request: Request, database: Db, code: Text = "", waiting_for: T
         return code_page(request, 422, code=code, fault=_CODE_FAULTS[refusal.reason])
     except Throttled as error:
         response = code_page(request, 429, code=code, fault=str(error))
-        response.headers["Retry-After"] = str(THROTTLE_WINDOW.seconds)
+        response.headers["Retry-After"] = str(error.retry_after_s)
         return response
     return _linked(request, token)
 

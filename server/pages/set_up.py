@@ -19,14 +19,16 @@ router = APIRouter(prefix="/patients/{patient_id}")
 @router.get("/set-up")
 def set_up_page(request: Request, database: Db, caller: Clinician, patient: InCare) -> Response:
     joined = devices.of_patient(database, caller.name, patient)
-    bands = zip(band_states(patient), patient.status.bands if patient.status else [], strict=True)
+    bands = []
+    if patient.status:
+        bands = list(zip(band_states(patient), patient.status.bands, strict=True))
     return page(
         request,
         "set_up.html",
         patient=patient,
         devices=joined,
         namesakes=patients.namesakes(database, caller.name, patient.name, patient),
-        bands=list(bands),
+        bands=bands,
         by_phone=list(zip(phone_band_states(patient), patient.phone_bands, strict=True)),
         sites=phone_sync.WORN_AT,
         zones=sorted(zone_names()),

@@ -7,15 +7,14 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from inference.errors import InputError
-from server.auth import accounts
+from server.auth import accounts, passwords, throttle
 from server.auth.access import Db, Staff, StaffInAnyTab, check_csrf
 from server.auth.callers import SESSION_COOKIE, address_of, set_cookie
 from server.pages.rendering import page
 
 FORM_COOKIE = "lidwatch_form"  # Before sign-in there is no session for the CSRF token to follow from.
 _OWN_PAGE = re.compile(r"/(?!/)[\w./?=&%-]*", re.ASCII)
-_RETRY = {"Retry-After": str(accounts.THROTTLE_WINDOW.seconds)}
+_RETRY = {"Retry-After": str(throttle.QUARTER_HOUR.seconds)}
 _LAPSES = {
     "page": "Your sign-in has lapsed. Sign in to go on.",
     "form": "Your sign-in had lapsed, so nothing was saved. Sign in, and send the form again.",
@@ -67,7 +66,7 @@ def sign_out(database: Db, caller: StaffInAnyTab) -> Response:
 
 @router.get("/password")
 def password_page(request: Request, caller: Staff) -> Response:
-    return page(request, "password.html", fault=None, shortest=accounts.SHORTEST_PASSWORD)
+    return page(request, "password.html", fault=None, shortest=passwords.SHORTEST)
 
 
 @router.post("/password")
@@ -75,9 +74,8 @@ def change_password(request: Request, database: Db, caller: Staff, password: Tex
     refusal = _refusal(request, database, caller.name, password)
     if refusal:
         status, fault = refusal
-        return page(request, "password.html", status, fault=fault, shortest=accounts.SHORTEST_PASSWORD)
-    if len(new_password) < accounts.SHORTEST_PASSWORD:
-        raise InputError(f"new_password: too short; use {accounts.SHORTEST_PASSWORD} characters or more")
+        return page(request, "password.html", status, fault=fault, shortest=passwords.SHORTEST)
+    passwords.check_length(new_password, "new_password")
     accounts.set_password(database, caller.name, caller.name, new_password)
     return _signed_in(request, accounts.start_session(database, caller.name), "/")
 
@@ -87,7 +85,7 @@ def _refusal(request: Request, database: Db, username: str, password: str) -> tu
     try:
         if accounts.check_password(database, username, password, address_of(request)):
             return None
-    except accounts.Throttled as error:
+    except throttle.Throttled as error:
         return 429, str(error)
     return 401, "That username and password do not match."
 

@@ -24,9 +24,10 @@ LONGEST_NAME, LONGEST_IDENTIFIER = 100, 32
 
 def known(database: Database, patient_id: str) -> Patient:
     with database.reading() as connection:
-        if patient := patients.find(connection, patient_id):
-            return patient
-    raise InputError(f"patient: nobody has the id {patient_id!r}; see lidwatch admin patients")
+        patient = patients.find(connection, patient_id)
+    if patient is None:
+        raise InputError(f"patient: nobody has the id {patient_id!r}; see lidwatch admin patients")
+    return patient
 
 
 def in_care_of(database: Database, clinician: str) -> list[Patient]:
@@ -36,11 +37,14 @@ def in_care_of(database: Database, clinician: str) -> list[Patient]:
 
 
 def namesakes(database: Database, clinician: str, name: str, but: Patient | None = None) -> list[Patient]:
-    """Only among their own, discharged or not: that anybody else is a patient is not theirs to learn."""
+    """The clinician's patients of this name, discharged or not. That anybody else has it is not theirs to learn."""
     with database.reading() as connection:
-        others = [each for each in patients.in_care_of(connection, clinician) if not but or each.id != but.id]
+        theirs = patients.in_care_of(connection, clinician)
     words = names.words_of(name)
-    if found := [each for each in others if names.words_of(each.name) == words]:
+    found = [each for each in theirs if names.words_of(each.name) == words]
+    if but:
+        found = [each for each in found if each.id != but.id]
+    if found:
         with database.writing() as connection:
             for each in found:
                 audit.record(connection, clinician, "saw the patient as a namesake", each.id)

@@ -3,21 +3,24 @@
 import secrets
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from enum import StrEnum, auto
 
 from sqlalchemy import Connection
 
-from server.auth.accounts import THROTTLE_WINDOW, Throttled
+from server.auth import throttle
 from server.services import devices
 from server.services.discharge import refuse_if_discharged
-from server.storage import audit, credentials, patients, users
+from server.storage import attempts, audit, credentials, patients
 from server.storage.credentials import Credential, Kind
 from server.storage.database import Database
 from server.storage.patients import Patient
 
-WRONG_CODES_FROM_AN_ADDRESS = 10
-WRONG_CODES_IN_ALL = 1000  # At this rate a week of guessing has one chance in a million at a code.
+WRONG_CODES = throttle.Limit(
+    throttle.QUARTER_HOUR,
+    at_target=1000,  # In all. At this rate a week of guessing has one chance in a million at a code.
+    from_address=10,
+    words="Too many tries. Please wait 15 minutes, and try again.",
+)
 
 
 @dataclass(frozen=True)
@@ -97,11 +100,13 @@ def join_by_link(database: Database, link: str, applicant: Applicant, *, may_cha
 
 def join_by_code(database: Database, code: str, applicant: Applicant, address: str) -> str:
     """Trades a typed code for a phone's token. A code never moves a phone from one patient to another."""
-    attempt = _count_attempt(database, address)
+    target = Kind.PHONE_CODE.value
+    # The address has a count of its own for codes, so that they lock no clinician out.
+    attempt = throttle.count_try(database, [WRONG_CODES], target=target, address=f"{target} {address}")
     try:
         with database.writing() as connection:
             invitation, patient = _admit(connection, code, Kind.PHONE_CODE, applicant, may_change_patient=False)
-            users.forget_attempt(connection, attempt)
+            attempts.forget(connection, attempt)
             return _join(connection, invitation, patient, applicant, "joined by a typed code")
     except NotLinked:
         _record_refused_code(database, code)
@@ -173,18 +178,3 @@ def _record_refused_code(database: Database, code: str) -> None:
             audit.record(connection, "(unknown)", "gave a phone code on another patient's phone", invitation.patient_id)
         else:
             audit.record(connection, "(unknown)", "gave a wrong phone code")
-
-
-def _count_attempt(database: Database, address: str) -> int:
-    """Stores a try before it is judged, as at sign-in. It has names of its own, so that it locks no clinician out."""
-    now = datetime.now(UTC)
-    name = Kind.PHONE_CODE.value
-    address = f"{name} {address}"
-    with database.writing() as connection:
-        attempt = users.add_attempt(connection, now, name, address)
-    with database.writing() as connection:
-        in_all, here = users.count_attempts(connection, since=now - THROTTLE_WINDOW, name_hash=name, address=address)
-        if in_all <= WRONG_CODES_IN_ALL and here <= WRONG_CODES_FROM_AN_ADDRESS:
-            return attempt
-        users.forget_attempt(connection, attempt)
-    raise Throttled(f"Too many tries. Please wait {THROTTLE_WINDOW.seconds // 60} minutes, and try again.")

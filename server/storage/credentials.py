@@ -26,6 +26,8 @@ _BY_HASH = _UNEXPIRED.where(_c.hash == bindparam("hash"))  # Built once: every r
 
 
 class Kind(StrEnum):
+    """What a secret is for. It works as nothing else."""
+
     SESSION = "session"
     API_TOKEN = "api_token"
     PHONE = "phone"
@@ -50,6 +52,8 @@ _GROUPS = {Kind.GATEWAY_CODE: 3, Kind.PHONE_CODE: 2}
 
 @dataclass(frozen=True)
 class Credential:
+    """What is known of a secret: its kind, whose it is, and how long it lasts."""
+
     hash: str
     kind: Kind
     created: datetime
@@ -100,8 +104,11 @@ def issue(
 
 
 def find(connection: Connection, secret: str, *kinds: Kind) -> Credential | None:
-    found = _found(connection, _BY_HASH, hash=_hash_for(kinds[0], secret))
-    return next((credential for credential in found if credential.kind in kinds), None)
+    """The unexpired credential that has this secret, if it is of one of these kinds."""
+    for credential in _found(connection, _BY_HASH, hash=_hash_for(kinds[0], secret)):
+        if credential.kind in kinds:
+            return credential
+    return None
 
 
 def issued_to(connection: Connection, secret: str, kind: Kind) -> str | None:
@@ -112,9 +119,11 @@ def issued_to(connection: Connection, secret: str, kind: Kind) -> str | None:
 
 
 def spend(connection: Connection, secret: str, kind: Kind) -> Credential | None:
-    """Of two callers at once, only the one whose DELETE finds the row gets it."""
+    """Uses up a single-use secret. Of two callers at once, only the one whose DELETE finds the row gets it."""
     credential = find(connection, secret, kind)
-    return credential if credential and revoke(connection, credential) else None
+    if credential and revoke(connection, credential):
+        return credential
+    return None
 
 
 def of_patient(connection: Connection, patient: int) -> list[Credential]:
@@ -154,7 +163,10 @@ def _remember_owner(connection: Connection, secret_hash: str, patient: int | Non
 
 
 def _hash_for(kind: Kind, secret: str) -> str:
-    return hashed("".join(filter(str.isalnum, secret.upper())) if kind in _GROUPS else secret)
+    """The hash that is stored. A typed code has the same one in any case, and with any spaces or hyphens."""
+    if kind in _GROUPS:
+        secret = "".join(filter(str.isalnum, secret.upper()))
+    return hashed(secret)
 
 
 def _where(connection: Connection, condition: ColumnElement[bool]) -> list[Credential]:

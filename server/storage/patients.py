@@ -1,3 +1,5 @@
+"""The patients, and who cares for each."""
+
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -29,6 +31,8 @@ class Details:
 
 @dataclass(frozen=True)
 class Patient:
+    """Who a patient is, and the state of their devices. It holds no measurements."""
+
     number: int
     id: str
     name: str
@@ -84,7 +88,10 @@ def in_care_of(connection: Connection, username: str) -> list[Patient]:
 def find(connection: Connection, patient_id: str) -> Patient | None:
     if not (patient_id.isascii() and patient_id.isalnum()):
         return None
-    return next(iter(_patients(connection, connection.execute(_BY_ID, {"id": patient_id}).all())), None)
+    rows = connection.execute(_BY_ID, {"id": patient_id}).all()
+    if not rows:
+        return None
+    return _patients(connection, rows)[0]
 
 
 def carers(connection: Connection, patient: Patient) -> list[str]:
@@ -119,8 +126,11 @@ def set_status(connection: Connection, patient: Patient, status: GatewayStatus, 
 
 
 def set_discharged(connection: Connection, patient: Patient, time: datetime | None) -> bool:
-    """False if it was so already."""
-    changes = patients.c.discharged.is_(None) if time else patients.c.discharged.is_not(None)
+    """Discharges a patient, or with None undoes that. It is False if it was so already."""
+    if time:
+        changes = patients.c.discharged.is_(None)
+    else:
+        changes = patients.c.discharged.is_not(None)
     found = update(patients).where(patients.c.number == patient.number, changes)
     return connection.execute(found.values(discharged=time)).rowcount == 1
 
@@ -151,21 +161,28 @@ def _where(connection: Connection, *conditions: ColumnElement[bool]) -> list[Pat
 
 def _patients(connection: Connection, rows: Sequence[Row[Any]]) -> list[Patient]:
     bands = phone_bands.of_patients(connection, [row.number for row in rows if row.phone_sync])
-    return [
-        Patient(
-            row.number,
-            row.id,
-            row.name,
-            ZoneInfo(row.zone),
-            row.last_contact,
-            GatewayStatus.model_validate(row.gateway_status) if row.gateway_status else None,
-            row.phone_sync,
-            bands[row.number],
-            row.identifier,
-            row.keeps_diary,
-            tuple((date.fromisoformat(each["until"]), ZoneInfo(each["zone"])) for each in row.earlier_zones or ()),
-            discharged=row.discharged,
-            expects_gateway=row.expects_gateway,
-        )
-        for row in rows
-    ]
+    return [_patient(row, bands[row.number]) for row in rows]
+
+
+def _patient(row: Row[Any], bands: Sequence[PhoneBand]) -> Patient:
+    status = None
+    if row.gateway_status:
+        status = GatewayStatus.model_validate(row.gateway_status)
+    earlier_zones = []
+    for earlier in row.earlier_zones or ():
+        earlier_zones.append((date.fromisoformat(earlier["until"]), ZoneInfo(earlier["zone"])))
+    return Patient(
+        number=row.number,
+        id=row.id,
+        name=row.name,
+        zone=ZoneInfo(row.zone),
+        last_contact=row.last_contact,
+        status=status,
+        phone_sync=row.phone_sync,
+        phone_bands=bands,
+        identifier=row.identifier,
+        keeps_diary=row.keeps_diary,
+        earlier_zones=tuple(earlier_zones),
+        discharged=row.discharged,
+        expects_gateway=row.expects_gateway,
+    )

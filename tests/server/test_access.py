@@ -2,6 +2,7 @@ import asyncio
 import logging
 import re
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 from fastapi.routing import iter_route_contexts
@@ -203,7 +204,7 @@ def test_sign_in_is_throttled_alike_for_known_and_unknown_names(clinic, username
 
 
 def test_one_address_cannot_try_many_names(small_clinic, monkeypatch):
-    monkeypatch.setattr(accounts, "TRIES_FROM_AN_ADDRESS", 3)
+    monkeypatch.setattr(accounts, "WRONG_PASSWORDS", replace(accounts.WRONG_PASSWORDS, from_address=3))
     assert [sign_in(small_clinic.stranger(), "x", f"u{n}").status_code for n in range(4)] == [401, 401, 401, 429]
 
 

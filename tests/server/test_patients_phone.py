@@ -1,10 +1,12 @@
 import csv
 import io
 import re
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from server.auth import accounts
 from server.services import phones
 from tests.clinic import csrf_in
 from tests.server.test_access import sign_in
@@ -51,10 +53,10 @@ def test_a_printout_ends_whole(small_clinic, end):
     assert (phone.get(link).status_code, enter(phone, code).status_code) == (410, 422)
 
 
-@pytest.mark.parametrize("limit", ["WRONG_CODES_FROM_AN_ADDRESS", "WRONG_CODES_IN_ALL"])
+@pytest.mark.parametrize("limit", ["from_address", "at_target"])
 def test_wrong_codes_are_throttled_and_lock_no_clinician_out(small_clinic, monkeypatch, limit):
-    monkeypatch.setattr(phones, limit, 3)
-    monkeypatch.setattr("server.auth.accounts.TRIES_FROM_AN_ADDRESS", 3)
+    monkeypatch.setattr(phones, "WRONG_CODES", replace(phones.WRONG_CODES, **{limit: 3}))
+    monkeypatch.setattr(accounts, "WRONG_PASSWORDS", replace(accounts.WRONG_PASSWORDS, from_address=3))
     (_, code), phone = invite(small_clinic), small_clinic.stranger()
     answers = [enter(phone, typed) for typed in ("", "\0", '"><b>', code)]
     assert [answer.status_code for answer in answers] == [422, 422, 422, 429]
