@@ -28,7 +28,7 @@ from inference.interpreting.day import DAY_EPOCHS
 from inference.upload import BandStatus, GatewayStatus
 from server.auth import accounts, passwords
 from server.services import list_figures
-from server.storage import credentials, doses, epochs, patients, sources, stamps
+from server.storage import care, credentials, doses, epochs, sources, stamps
 from server.storage.database import open_database
 
 PATIENTS, DAYS = 200, 17
@@ -42,7 +42,7 @@ def fill(database, enrolled, day, end):
     first, shift = enrolled[0][0].number, slot_start(end) - slot_start(day[-1].slot + 1)
     for patient, token in enrolled:
         with database.writing() as connection:
-            patients.set_care(connection, patient, "doctor", cares=True)
+            care.give(connection, patient.number, "doctor")
             source = sources.of_credential(connection, patient.number, credentials.hashed(token)[:12])
             if patient.number == first:
                 epochs.add(connection, first, source, (e.model_copy(update={"start": e.start + shift}) for e in day))

@@ -28,7 +28,7 @@ from inference.measuring.samples import PERIOD_US, Samples
 from inference.recordings.reader import Recording
 from inference.recordings.source import ReadOptions
 from sensor_gateway.bands.protocols import lidband2
-from server.storage import credentials, patients, users
+from server.storage import care, credentials, users
 from server.storage.database import open_database
 
 DAY_S = 86_400
@@ -105,7 +105,7 @@ def load(folder, acc_mg):
         viewed.sync("left_wrist")
         with database.writing() as connection:
             users.add(connection, users.User("doctor", "clinician", "none"))
-            patients.set_care(connection, viewed.patient, "doctor", cares=True)
+            care.give(connection, viewed.patient.number, "doctor")
             session = credentials.issue(connection, credentials.Kind.SESSION, username="doctor")
         server, port = serving(stack, url)
         address = f"http://127.0.0.1:{port}"

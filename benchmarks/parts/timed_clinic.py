@@ -63,7 +63,7 @@ class TimedClinic:
         """Add a patient whose gateway sent the same epochs on so many days up to `DAY`, with doses on each."""
         with self._database.writing() as connection:
             patient = patients.add(connection, "Simulated patient", ZoneInfo("UTC"))
-            patients.set_care(connection, patient, clinician, cares=True)
+            connection.execute(insert(schema.care).values(username=clinician, patient=patient.number))
             token = credentials.issue(connection, credentials.Kind.GATEWAY, patient=patient.number)
             source = sources.of_credential(connection, patient.number, credentials.hashed(token)[:12])
             epochs.add(connection, patient.number, source, day)

@@ -95,7 +95,7 @@ def disable_user(username: str, database: DatabaseUrl = DEFAULT_DATABASE) -> Non
     from server.auth import accounts
 
     with _opened(database) as opened:
-        accounts.set_password(opened, ACTOR, username, None)
+        accounts.disable(opened, ACTOR, username)
 
 
 @app.command()
@@ -105,7 +105,7 @@ def users(database: DatabaseUrl = DEFAULT_DATABASE) -> None:
 
     with _opened(database) as opened:
         for user in administration.all_users(opened):
-            print(user.username, user.role, "enabled" if user.password_hash else "disabled", sep="\t")
+            print(user.username, user.role, "disabled" if user.disabled else "enabled", sep="\t")
 
 
 @app.command()

@@ -10,7 +10,7 @@ from fastapi.security import HTTPBearer
 from starlette.websockets import WebSocket
 
 from server.auth.callers import Caller, Role, comes_from_our_page, identify
-from server.storage import patients
+from server.storage import care, patients
 from server.storage.database import Database
 from server.storage.patients import Patient
 
@@ -108,9 +108,9 @@ def _theirs(database: Database, caller: Caller, patient_id: str) -> Patient:
     """Another's patient is answered just like one that does not exist."""
     with database.reading() as connection:
         patient = patients.find(connection, patient_id)
-        if patient and (
-            caller.credential.patient_id == patient.id or caller.name in patients.carers(connection, patient)
-        ):
+        if patient and caller.credential.patient_id == patient.id:
+            return patient
+        if patient and care.may_see(connection, caller.name, patient.number):
             return patient
     raise HTTPException(404, "patient_id: you have no such patient; ask an administrator to put them in your care")
 

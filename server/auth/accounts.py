@@ -4,7 +4,6 @@ from sqlalchemy import Connection
 
 from inference.errors import InputError
 from server.auth import passwords, throttle
-from server.auth.callers import Caller
 from server.storage import attempts, audit, credentials, users
 from server.storage.credentials import Kind
 from server.storage.database import Database
@@ -36,24 +35,34 @@ def known_user(connection: Connection, username: str, role: str | None = None) -
     return user
 
 
-def set_password(database: Database, actor: str, username: str, password: str | None) -> None:
-    """Gives a user a password, and ends their sessions and tokens. None disables them."""
+def set_password(database: Database, actor: str, username: str, password: str) -> None:
+    """Gives a user a password, enables them, and ends their sessions and tokens."""
+    password_hash = passwords.hashed(password)
     with database.writing() as connection:
         known_user(connection, username)
-        if password is None:
-            users.set_password_hash(connection, username, None)
-            audit.record(connection, actor, f"disabled {username}")
-        else:
-            users.set_password_hash(connection, username, passwords.hashed(password))
-            audit.record(connection, actor, f"set the password of {username}")
-        attempts.forget_at(connection, credentials.hashed(username))
-        for credential in credentials.of_user(connection, username):
-            credentials.revoke(connection, credential)
+        users.set_password_hash(connection, username, password_hash)
+        users.set_disabled(connection, username, disabled=False)
+        _shut_out(connection, username)
+        audit.record(connection, actor, f"set the password of {username}")
+
+
+def disable(database: Database, actor: str, username: str) -> None:
+    with database.writing() as connection:
+        known_user(connection, username)
+        _shut_out(connection, username)
+        users.set_disabled(connection, username, disabled=True)
+        audit.record(connection, actor, f"disabled {username}")
+
+
+def _shut_out(connection: Connection, username: str) -> None:
+    attempts.forget_at(connection, credentials.hashed(username))
+    for credential in credentials.of_user(connection, username):
+        credentials.revoke(connection, credential)
 
 
 def issue_token(database: Database, actor: str, username: str) -> str:
     with database.writing() as connection:
-        if not known_user(connection, username).password_hash:
+        if known_user(connection, username).disabled:
             raise InputError(f"username: {username} is disabled; enable them with lidwatch admin set-password")
         audit.record(connection, actor, f"made a token for {username}")
         return credentials.issue(connection, Kind.API_TOKEN, username=username)
@@ -79,22 +88,10 @@ def check_password(database: Database, username: str, password: str, address: st
     if user is None:
         user = User("(unknown)", "", None)
 
-    is_right = passwords.matches(user.password_hash, password)
+    is_right = passwords.matches(user.password_hash, password) and not user.disabled
     with database.writing() as connection:
         if is_right:
             attempts.forget_at(connection, target)
         else:
             audit.record(connection, user.username, "gave a wrong password")
     return is_right
-
-
-def start_session(database: Database, username: str) -> str:
-    with database.writing() as connection:
-        audit.record(connection, username, "signed in")
-        return credentials.issue(connection, Kind.SESSION, username=username)
-
-
-def end_session(database: Database, caller: Caller) -> None:
-    with database.writing() as connection:
-        credentials.revoke(connection, caller.credential)
-        audit.record(connection, caller.name, "signed out")

@@ -9,7 +9,7 @@ from typing import Any
 
 from sqlalchemy import Column, Connection, select
 
-from server.storage import audit, epochs, models, observations, patients, phone_bands, schedules, sources
+from server.storage import audit, care, epochs, models, observations, phone_bands, schedules, sources
 from server.storage.patients import Patient
 from server.storage.schema import dose_sheets, doses
 
@@ -45,7 +45,7 @@ def _record(connection: Connection, patient: Patient) -> dict[str, Any]:
         "zone": patient.zone.key,
         "earlier_zones": [{"until": until, "zone": zone.key} for until, zone in patient.earlier_zones],
         "discharged": patient.discharged,
-        "clinicians": patients.carers(connection, patient),
+        "clinicians": care.clinicians_of(connection, patient.number),
         "gateway": patient.status and patient.status.model_dump(mode="json"),
         "phone_sync": patient.phone_sync,
         "phone_bands": [{k: v for k, v in vars(band).items() if k != "patient"} for band in patient.phone_bands],

@@ -7,10 +7,12 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from server.auth import accounts, passwords, throttle
+from server.auth import passwords, throttle
 from server.auth.access import Db, Staff, StaffInAnyTab, check_csrf
 from server.auth.callers import SESSION_COOKIE, address_of, set_cookie
 from server.pages.rendering import page
+from server.services.sign_in import by_password, sessions
+from server.services.sign_in.sessions import Refused
 
 FORM_COOKIE = "lidwatch_form"  # Before sign-in there is no session for the CSRF token to follow from.
 _OWN_PAGE = re.compile(r"/(?!/)[\w./?=&%-]*", re.ASCII)
@@ -46,19 +48,20 @@ def sign_in_page(request: Request, next: str = "/", lapsed: str = "") -> Respons
 @router.post("/sign-in", dependencies=[Depends(from_form_page)])
 def sign_in(request: Request, database: Db, username: Text = "", password: Text = "", next: Text = "/") -> Response:
     username = username.strip().lower()
-    refusal = _refusal(request, database, username, password)
-    if refusal:
-        status, fault = refusal
-        response = form_page(request, "sign_in.html", status, next=next, username=username, fault=fault)
-        if status == 429:
-            response.headers.update(_RETRY)
+    try:
+        session = by_password.sign_in(database, username, password, address_of(request))
+    except Refused as refusal:
+        return form_page(request, "sign_in.html", 401, next=next, username=username, fault=str(refusal))
+    except throttle.Throttled as refusal:
+        response = form_page(request, "sign_in.html", 429, next=next, username=username, fault=str(refusal))
+        response.headers.update(_RETRY)
         return response
-    return _signed_in(request, accounts.start_session(database, username), next)
+    return _signed_in(request, session, next)
 
 
 @router.post("/sign-out")
 def sign_out(database: Db, caller: StaffInAnyTab) -> Response:
-    accounts.end_session(database, caller)
+    sessions.end(database, caller)
     response = RedirectResponse("/sign-in", 303)
     response.delete_cookie(SESSION_COOKIE)
     return response
@@ -71,23 +74,13 @@ def password_page(request: Request, caller: Staff) -> Response:
 
 @router.post("/password")
 def change_password(request: Request, database: Db, caller: Staff, password: Text, new_password: Text) -> Response:
-    refusal = _refusal(request, database, caller.name, password)
-    if refusal:
-        status, fault = refusal
-        return page(request, "password.html", status, fault=fault, shortest=passwords.SHORTEST)
-    passwords.check_length(new_password, "new_password")
-    accounts.set_password(database, caller.name, caller.name, new_password)
-    return _signed_in(request, accounts.start_session(database, caller.name), "/")
-
-
-def _refusal(request: Request, database: Db, username: str, password: str) -> tuple[int, str] | None:
-    """The status and the words with which a password is refused, or None if it is right."""
     try:
-        if accounts.check_password(database, username, password, address_of(request)):
-            return None
-    except throttle.Throttled as error:
-        return 429, str(error)
-    return 401, "That username and password do not match."
+        session = by_password.change(database, caller, password, new_password, address_of(request))
+    except Refused as refusal:
+        return page(request, "password.html", 401, fault=str(refusal), shortest=passwords.SHORTEST)
+    except throttle.Throttled as refusal:
+        return page(request, "password.html", 429, fault=str(refusal), shortest=passwords.SHORTEST)
+    return _signed_in(request, session, "/")
 
 
 def _signed_in(request: Request, session: str, destination: str) -> Response:

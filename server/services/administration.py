@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import gettempdir
 from typing import NamedTuple
 
-from server.storage import audit, credentials, disk_space, patients, users
+from server.storage import audit, care, credentials, disk_space, patients, users
 from server.storage.credentials import Credential
 from server.storage.database import Database
 from server.storage.patients import Patient
@@ -22,7 +22,11 @@ def all_patients(database: Database, actor: str, *, action: str = "listed the pa
         audit.record(connection, actor, action)
     with database.reading() as connection:
         return [
-            Care(patient, patients.carers(connection, patient), credentials.of_patient(connection, patient.number))
+            Care(
+                patient,
+                care.clinicians_of(connection, patient.number),
+                credentials.of_patient(connection, patient.number),
+            )
             for patient in patients.everyone(connection)
         ]
 

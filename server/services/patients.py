@@ -14,7 +14,7 @@ from inference.zones import Zones, as_zone
 from server.auth import accounts
 from server.services import names, reports
 from server.services.edits import editing
-from server.storage import audit, models, patients
+from server.storage import audit, care, models, patients
 from server.storage.audit import Subject
 from server.storage.database import Database
 from server.storage.patients import Details, Patient
@@ -112,8 +112,12 @@ def give_model(database: Database, actor: str, patient: Patient, model: Model) -
 
 def _set_care(connection: Connection, actor: str, patient: Patient, username: str, *, cares: bool) -> None:
     accounts.known_user(connection, username, "clinician")
-    patients.set_care(connection, patient, username, cares=cares)
-    audit.record(connection, actor, f"{'gave care to' if cares else 'took care from'} {username}", patient.id)
+    if cares:
+        care.give(connection, patient.number, username)
+        audit.record(connection, actor, f"gave care to {username}", patient.id)
+    else:
+        care.end(connection, patient.number, username)
+        audit.record(connection, actor, f"took care from {username}", patient.id)
 
 
 def _zones(stored: Zones, zone: ZoneInfo, since: date | None, *, corrects_date: bool) -> Zones:

@@ -20,6 +20,7 @@ _UNEXPIRED = (
     .add_columns(_c.printout, _c.device, _c.last_used)
     .select_from(credentials.outerjoin(users).outerjoin(patients))
     .where(or_(_c.expires.is_(None), _c.expires > bindparam("now")))
+    .where(users.c.disabled.is_not(True))
     .order_by(_c.created)
 )
 _BY_HASH = _UNEXPIRED.where(_c.hash == bindparam("hash"))  # Built once: every request runs it.

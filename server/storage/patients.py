@@ -1,4 +1,4 @@
-"""The patients, and who cares for each."""
+"""The patients."""
 
 import secrets
 from collections.abc import Sequence
@@ -11,11 +11,10 @@ from sqlalchemy import ColumnElement, Connection, Row, bindparam, delete, insert
 
 from inference.upload import GatewayStatus
 from inference.zones import Zones
-from server.storage import phone_bands
-from server.storage.database import upsert
+from server.storage import care, phone_bands
 from server.storage.gateways import EXPECTS_GATEWAY
 from server.storage.phone_bands import PhoneBand
-from server.storage.schema import care, patients
+from server.storage.schema import patients
 
 _BY_ID = select(patients, EXPECTS_GATEWAY).where(patients.c.id == bindparam("id"))  # Built once: every request runs it.
 
@@ -82,7 +81,7 @@ def everyone(connection: Connection) -> list[Patient]:
 
 
 def in_care_of(connection: Connection, username: str) -> list[Patient]:
-    return _where(connection, patients.c.number.in_(select(care.c.patient).where(care.c.username == username)))
+    return _where(connection, patients.c.number.in_(care.seen_by(username)))
 
 
 def find(connection: Connection, patient_id: str) -> Patient | None:
@@ -92,19 +91,6 @@ def find(connection: Connection, patient_id: str) -> Patient | None:
     if not rows:
         return None
     return _patients(connection, rows)[0]
-
-
-def carers(connection: Connection, patient: Patient) -> list[str]:
-    query = select(care.c.username).where(care.c.patient == patient.number)
-    return list(connection.scalars(query.order_by(care.c.username)))
-
-
-def set_care(connection: Connection, patient: Patient, username: str, *, cares: bool) -> None:
-    if cares:
-        row = {"username": username, "patient": patient.number}
-        connection.execute(upsert(connection, care).values(row).on_conflict_do_nothing())
-    else:
-        connection.execute(delete(care).where(care.c.username == username, care.c.patient == patient.number))
 
 
 def set_details(connection: Connection, patient: Patient, details: Details) -> None:

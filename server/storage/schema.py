@@ -237,7 +237,8 @@ users = Table(
     metadata,
     Column("username", String, primary_key=True),
     Column("role", String, nullable=False),
-    Column("password_hash", String),  # Null while the user is disabled
+    Column("password_hash", String),
+    Column("disabled", Boolean, nullable=False, server_default=false()),
 )
 
 care = Table("care", metadata, _user(primary_key=True), _patient(primary_key=True))

@@ -18,6 +18,7 @@ class User:
     username: str
     role: str
     password_hash: str | None
+    disabled: bool = False
 
 
 def add(connection: Connection, user: User) -> bool:
@@ -41,3 +42,7 @@ def find(connection: Connection, username: str) -> User | None:
 
 def set_password_hash(connection: Connection, username: str, password_hash: str | None) -> None:
     connection.execute(update(users).where(users.c.username == username).values(password_hash=password_hash))
+
+
+def set_disabled(connection: Connection, username: str, *, disabled: bool) -> None:
+    connection.execute(update(users).where(users.c.username == username).values(disabled=disabled))

@@ -1,0 +1,1 @@
+"""Signing staff in and out. Every way in ends in `sessions.start`."""
