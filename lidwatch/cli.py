@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from lidwatch.commands import admin, demo, serve
+from lidwatch.commands import demo, serve
+from lidwatch.commands.admin import command as admin
 from lidwatch.commands.analyse.command import analyse
 from lidwatch.commands.gateway import command as gateway
 from lidwatch.commands.replay.command import replay

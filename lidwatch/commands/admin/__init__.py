@@ -1,0 +1,1 @@
+"""`lidwatch admin` works on the database itself, so whoever can open that is an administrator."""
