@@ -42,7 +42,7 @@ def fill(database, enrolled, day, end):
     first, shift = enrolled[0][0].number, slot_start(end) - slot_start(day[-1].slot + 1)
     for patient, token in enrolled:
         with database.writing() as connection:
-            care.give(connection, patient.number, "doctor")
+            care.give(connection, patient.number, care.Carer("doctor"))
             source = sources.of_credential(connection, patient.number, credentials.hashed(token)[:12])
             if patient.number == first:
                 epochs.add(connection, first, source, (e.model_copy(update={"start": e.start + shift}) for e in day))

@@ -105,7 +105,7 @@ def load(folder, acc_mg):
         viewed.sync("left_wrist")
         with database.writing() as connection:
             users.add(connection, users.User("doctor", "clinician", "none"))
-            care.give(connection, viewed.patient.number, "doctor")
+            care.give(connection, viewed.patient.number, care.Carer("doctor"))
             session = credentials.issue(connection, credentials.Kind.SESSION, username="doctor")
         server, port = serving(stack, url)
         address = f"http://127.0.0.1:{port}"

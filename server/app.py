@@ -17,6 +17,7 @@ from inference.hosting import HostedGateway
 from server.api import diary, doses, gateway, operations, results
 from server.auth.body_limits import check_declared_length
 from server.auth.guard import Guard
+from server.auth.openid.discovery import Discovery
 from server.metrics import Metrics
 from server.pages import (
     admin,
@@ -36,6 +37,7 @@ from server.pages import (
     recordings,
     schedule,
     set_up,
+    sharing,
     sign_in,
     week,
 )
@@ -47,8 +49,9 @@ from server.storage.database import Database
 
 API = (gateway, doses, diary, results)
 PAGES = (
-    sign_in,
+    *sign_in.PAGES,
     patient_list,
+    sharing,
     discharge,
     periods,
     week,
@@ -65,7 +68,7 @@ PAGES = (
     set_up,
     phone,
     phone_socket,
-    admin,
+    *admin.PAGES,
     operations,
 )
 
@@ -95,8 +98,12 @@ def create_app(
     traffic = Traffic()
     app.state.refresher = Refresher(database, traffic)
     app.state.day_filler = DayFiller(database, traffic)
-    app.state.database, app.state.metrics = database, Metrics()
-    app.state.syncs = phone_socket.Syncs(gateway_for_phones) if gateway_for_phones else None
+    app.state.database = database
+    app.state.metrics = Metrics()
+    app.state.discovery = Discovery()
+    app.state.syncs = None
+    if gateway_for_phones:
+        app.state.syncs = phone_socket.Syncs(gateway_for_phones)
     app.state.identifier_system = identifier_system
     app.state.readers = asyncio.Semaphore(recordings.READERS_AT_ONCE)
     scratch.sweep(Path(gettempdir()))

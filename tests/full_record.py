@@ -5,11 +5,14 @@ from datetime import date
 from fastapi.routing import iter_route_contexts
 
 from inference.observations import Answer
-from server.storage import diary
+from server.storage import diary, sign_in_settings
 from server.storage.credentials import Kind
+from server.storage.sign_in_settings import Provider, Settings
 from tests.days import at, stretch
+from tests.staff import add_team
 
 DAY = date(2026, 1, 5)
+_MID_SIGN_IN = ("/sign-in/", "/join/")  # tests/system/test_staff_in_browser.py looks at these.
 DRUG = "co-careldopa 25/100"
 
 
@@ -38,14 +41,26 @@ def fill(clinic):
         assert doctor.post(f"{clinic.pages}/{path}", data=form).status_code == 303, path
     with clinic.database.writing() as connection:
         diary.put(connection, clinic.patient.number, "a", Answer(at(f"{DAY} 13:30"), "too_much_movement"))
+    _fill_care(clinic, doctor)
+
+
+def _fill_care(clinic, doctor):
+    team = add_team(clinic, "Movement disorders, north-east", "doctor", "other-doctor")
+    for carer, last_day in ((team, ""), ("other-doctor", "2199-01-01")):
+        form = {"do": "give", "carer": carer, "last_day": last_day}
+        assert doctor.post(f"{clinic.pages}/care", data=form).status_code == 303
+    # Stored directly, since nothing listens at this issuer.
+    provider = Provider("Trust ID", "https://issuer.invalid/0123456789abcdef0123456789abcdef/v2.0", "id", "secret")
+    with clinic.database.writing() as connection:
+        sign_in_settings.write(connection, Settings(provider=provider))
 
 
 def staff_pages(clinic):
     """Each address that answers with a page of its own, and who may see it. The phone's are tested as a phone."""
     clients = {username: clinic.browser(username) for username in ("doctor", "boss")}
     for route in iter_route_contexts(clinic.app.routes):
-        if "GET" in (route.methods or ()) and not route.path.startswith(("/api/", "/welcome/", "/me")):
-            path = route.path.format(patient_id=clinic.patient.id, day=DAY)
+        if "GET" in (route.methods or ()) and not route.path.startswith(("/api/", "/welcome/", "/me", *_MID_SIGN_IN)):
+            path = route.path.format(patient_id=clinic.patient.id, day=DAY, username="doctor")
             for username, client in clients.items():
                 response = client.get(path)
                 assert response.status_code in (200, 303, 403), path

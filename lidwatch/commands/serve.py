@@ -46,7 +46,7 @@ def serve(
     if (peer := opened.unencrypted_peer()) and not ip_address(peer).is_loopback:
         say("The link to PostgreSQL is not encrypted. Add ?sslmode=verify-full to its address; see docs/server.md.")
     if not administration.all_users(opened):
-        say("Nobody can sign in yet. Add somebody with: lidwatch admin add-user NAME")
+        say("Nobody can sign in yet. Add somebody with: lidwatch admin add-user NAME --role admin")
     if not ip_address(listener.getsockname()[0]).is_loopback:
         say("This is plain HTTP beyond this machine. Let only a TLS proxy reach it; see docs/server.md.")
     app = create_app(opened, PhoneGateway(), identifier_system=identifier_system)

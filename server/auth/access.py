@@ -10,7 +10,7 @@ from fastapi.security import HTTPBearer
 from starlette.websockets import WebSocket
 
 from server.auth.callers import Caller, Role, comes_from_our_page, identify
-from server.storage import care, patients
+from server.storage import audit, care, patients
 from server.storage.database import Database
 from server.storage.patients import Patient
 
@@ -66,10 +66,11 @@ def phone_on(socket: WebSocket) -> Caller | None:
     return None
 
 
-def allow(*roles: Role, any_own_page: bool = False) -> Callable[..., Awaitable[Caller]]:
+def allow(*roles: Role, any_own_page: bool = False, tokens: bool = True) -> Callable[..., Awaitable[Caller]]:
     """The check that a caller has one of these roles.
 
     With `any_own_page`, a form from an earlier sign-in will do, although its CSRF token is no longer right.
+    Without `tokens` the caller must be signed in, so that a program's token cannot make a way in for anybody.
     """
 
     async def allowed(request: Request, _: Annotated[object, Depends(_in_openapi)]) -> Caller:
@@ -78,6 +79,8 @@ def allow(*roles: Role, any_own_page: bool = False) -> Callable[..., Awaitable[C
             raise HTTPException(401, "Ask your clinic for a new QR code.", {"WWW-Authenticate": "Bearer"})
         if caller.role not in roles:
             raise HTTPException(403, f"this is for the role {' or '.join(roles)}, and yours is {caller.role}")
+        if not (tokens or caller.uses_cookie):
+            raise HTTPException(403, "a token cannot do this; sign in with a browser")
         vouched_for = any_own_page and comes_from_our_page(request)
         if caller.uses_cookie and request.method != "GET" and not vouched_for:
             await check_csrf(request, caller.csrf)
@@ -96,6 +99,9 @@ def _has_strayed(request: Request, caller: Caller, roles: tuple[Role, ...]) -> b
 
 
 Admin = Annotated[Caller, Depends(allow("admin"))]
+AdminInBrowser = Annotated[Caller, Depends(allow("admin", tokens=False))]
+StaffInBrowser = Annotated[Caller, Depends(allow("admin", "clinician", tokens=False))]
+ClinicianInBrowser = Annotated[Caller, Depends(allow("clinician", tokens=False))]
 Staff = Annotated[Caller, Depends(allow("admin", "clinician"))]
 StaffInAnyTab = Annotated[Caller, Depends(allow("admin", "clinician", any_own_page=True))]
 Clinician = Annotated[Caller, Depends(allow("clinician"))]
@@ -105,14 +111,19 @@ DoseLogger = Annotated[Caller, Depends(allow("clinician", "gateway"))]
 
 
 def _theirs(database: Database, caller: Caller, patient_id: str) -> Patient:
-    """Another's patient is answered just like one that does not exist."""
+    """The patient, if the caller may see them. Another's patient is answered just like one that does not exist."""
     with database.reading() as connection:
         patient = patients.find(connection, patient_id)
         if patient and caller.credential.patient_id == patient.id:
             return patient
         if patient and care.may_see(connection, caller.name, patient.number):
             return patient
-    raise HTTPException(404, "patient_id: you have no such patient; ask an administrator to put them in your care")
+    if patient and caller.credential.username:
+        with database.writing() as connection:
+            audit.record(connection, caller.name, "was refused the patient", patient.id)
+    raise HTTPException(
+        404, "patient_id: you have no such patient; ask their clinician or an administrator to share them"
+    )
 
 
 def _in_care(database: Db, caller: Clinician, patient_id: str) -> Patient:

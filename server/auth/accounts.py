@@ -1,97 +1,138 @@
-"""Staff accounts: making them, their passwords, and signing in."""
+"""Staff accounts: making them, checking their passwords, their tokens, and whether they can sign in."""
+
+from enum import StrEnum, auto
 
 from sqlalchemy import Connection
 
 from inference.errors import InputError
 from server.auth import passwords, throttle
 from server.storage import attempts, audit, credentials, users
-from server.storage.credentials import Kind
+from server.storage.credentials import USERS_LINKS, Kind
 from server.storage.database import Database
+from server.storage.sign_in_settings import Settings
 from server.storage.users import User
+
+UNKNOWN = "(unknown)"  # The actor in the audit log, when it is no user
 
 WRONG_PASSWORDS = throttle.Limit(
     throttle.QUARTER_HOUR,
     at_target=5,
     from_address=30,  # A whole clinic may share one.
-    words="Too many attempts. Wait 15 minutes and try again.",
 )
 
 
+class Standing(StrEnum):
+    """Whether a user can sign in today."""
+
+    ACTIVE = auto()
+    INVITED = auto()
+    NO_WAY_IN = auto()  # Such as after a reset, or with only a password while those are off
+    DISABLED = auto()
+
+
+def standing_of(user: User, settings: Settings) -> Standing:
+    if user.disabled:
+        return Standing.DISABLED
+    if user.invited:
+        return Standing.INVITED
+    if can_use_password(user, settings) or can_use_provider(user, settings):
+        return Standing.ACTIVE
+    return Standing.NO_WAY_IN
+
+
+def can_use_password(user: User, settings: Settings) -> bool:
+    return settings.passwords and user.password_hash is not None
+
+
+def can_use_provider(user: User, settings: Settings) -> bool:
+    """Whether the user is linked to today's provider. If a claim let them in, it must still be named."""
+    if not (user.identity and settings.provider):
+        return False
+    if user.by_claim and not settings.rule.value_for(user.role):
+        return False
+    return user.identity.issuer == settings.provider.issuer
+
+
 def add_user(database: Database, actor: str, username: str, role: str, password: str) -> None:
-    if not users.USERNAME.fullmatch(username):
-        raise InputError(f"username: {username!r} will not do; use small letters, digits and . _ @ -")
     user = User(username, role, passwords.hashed(password))
-    with database.writing() as connection:
-        if not users.add(connection, user):
-            raise InputError(f"username: {username} exists already; choose another")
-        audit.record(connection, actor, f"added {role} {username}")
+    with database.changing_access() as connection:
+        store_new(connection, user)
+        audit.record_on_user(connection, actor, f"added {role} {username}", username)
+
+
+def store_new(connection: Connection, user: User) -> None:
+    """Stores a user, if their name is sound and free."""
+    if not users.USERNAME.fullmatch(user.username):
+        raise InputError(f"username: {user.username!r} will not do; use small letters, digits and . _ @ -")
+    if not users.add(connection, user):
+        raise InputError(f"username: {user.username} exists already; choose another")
 
 
 def known_user(connection: Connection, username: str, role: str | None = None) -> User:
     """The user of this name, who must have `role` if one is given."""
     user = users.find(connection, username)
     if user is None or role not in (None, user.role):
-        raise InputError(f"username: there is no {role or 'user'} {username!r}; see lidwatch admin users")
+        raise InputError(f"username: there is no {role or 'user'} {username!r}; see the list of users")
     return user
 
 
 def set_password(database: Database, actor: str, username: str, password: str) -> None:
-    """Gives a user a password, enables them, and ends their sessions and tokens."""
+    """Gives a user a password, enables them, and ends their sessions and tokens. A second factor stays."""
     password_hash = passwords.hashed(password)
-    with database.writing() as connection:
+    with database.changing_access() as connection:
         known_user(connection, username)
-        users.set_password_hash(connection, username, password_hash)
         users.set_disabled(connection, username, disabled=False)
-        _shut_out(connection, username)
-        audit.record(connection, actor, f"set the password of {username}")
+        store_password(connection, actor, username, password_hash)
 
 
-def disable(database: Database, actor: str, username: str) -> None:
-    with database.writing() as connection:
-        known_user(connection, username)
-        _shut_out(connection, username)
-        users.set_disabled(connection, username, disabled=True)
-        audit.record(connection, actor, f"disabled {username}")
+def store_password(connection: Connection, actor: str, username: str, password_hash: str) -> None:
+    """Replaces a user's password, and ends all that the old one may have opened."""
+    users.set_password_hash(connection, username, password_hash)
+    shut_out(connection, username)
+    audit.record_on_user(connection, actor, f"set the password of {username}", username)
 
 
-def _shut_out(connection: Connection, username: str) -> None:
+def shut_out(connection: Connection, username: str) -> None:
+    """Ends a user's sessions, tokens and unused links, and the links that they made for others."""
+    credentials.revoke_of_user(connection, username, Kind.SESSION, Kind.HALF_SIGNED_IN, Kind.API_TOKEN, *USERS_LINKS)
+    credentials.revoke_made_by(connection, username)
     attempts.forget_at(connection, credentials.hashed(username))
-    for credential in credentials.of_user(connection, username):
-        credentials.revoke(connection, credential)
 
 
 def issue_token(database: Database, actor: str, username: str) -> str:
-    with database.writing() as connection:
+    with database.changing_access() as connection:
         if known_user(connection, username).disabled:
             raise InputError(f"username: {username} is disabled; enable them with lidwatch admin set-password")
-        audit.record(connection, actor, f"made a token for {username}")
+        audit.record_on_user(connection, actor, f"made a token for {username}", username)
         return credentials.issue(connection, Kind.API_TOKEN, username=username)
 
 
 def revoke_tokens(database: Database, actor: str, username: str) -> int:
     """Ends all of a user's API tokens, and returns how many there were."""
-    with database.writing() as connection:
+    with database.changing_access() as connection:
         known_user(connection, username)
-        tokens = [each for each in credentials.of_user(connection, username) if each.kind == Kind.API_TOKEN]
-        for credential in tokens:
-            credentials.revoke(connection, credential)
-        audit.record(connection, actor, f"revoked the tokens of {username}")
+        tokens = credentials.of_user(connection, username, Kind.API_TOKEN)
+        credentials.revoke_of_user(connection, username, Kind.API_TOKEN)
+        audit.record_on_user(connection, actor, f"revoked the tokens of {username}", username)
     return len(tokens)
 
 
-def check_password(database: Database, username: str, password: str, address: str) -> bool:
-    """Whether this is the user's password. Wrong ones are audited, and too many raise Throttled."""
+def check_password(database: Database, username: str, password: str, address: str) -> User | None:
+    """The user, if this is their password and they are enabled. A failure is audited, and too many raise Throttled."""
     target = credentials.hashed(username)
     throttle.count_try(database, [WRONG_PASSWORDS], target=target, address=address)
     with database.reading() as connection:
         user = users.find(connection, username)
     if user is None:
-        user = User("(unknown)", "", None)
+        user = User(UNKNOWN, role="")
 
-    is_right = passwords.matches(user.password_hash, password) and not user.disabled
+    is_right = passwords.matches(user.password_hash, password)
     with database.writing() as connection:
-        if is_right:
-            attempts.forget_at(connection, target)
-        else:
+        if not is_right:
             audit.record(connection, user.username, "gave a wrong password")
-    return is_right
+            return None
+        if user.disabled:
+            audit.record(connection, user.username, "tried to sign in while disabled")
+            return None
+        attempts.forget_at(connection, target)
+    return user

@@ -11,7 +11,7 @@ from starlette.responses import Response
 
 from server.auth.user_agent import device_of
 from server.storage import credentials
-from server.storage.credentials import LIFETIMES, Credential, Kind
+from server.storage.credentials import LIFETIMES, Credential, Kind, Method
 from server.storage.database import Database
 from server.storage.disk_space import DiskFullError
 
@@ -20,6 +20,7 @@ Role = Literal["admin", "clinician", "patient", "gateway"]
 SESSION_COOKIE = "lidwatch_session"
 PHONE_COOKIE = "lidwatch_phone"
 COOKIES = {Kind.SESSION: SESSION_COOKIE, Kind.PHONE: PHONE_COOKIE}
+PHONE_COOKIE_LASTS = LIFETIMES[Kind.PHONE]
 LONGEST_SESSION = timedelta(hours=12)
 USE_NOTED_EVERY = timedelta(minutes=5)  # Not a write for every request
 
@@ -47,6 +48,10 @@ class Caller:
     @property
     def uses_cookie(self) -> bool:
         return self.credential.kind in COOKIES
+
+    @property
+    def came_through_provider(self) -> bool:
+        return self.credential.signed_in_by == Method.PROVIDER
 
     @property
     def csrf(self) -> str:
@@ -90,11 +95,13 @@ def address_of(request: HTTPConnection) -> str:
     return request.client.host
 
 
-def set_cookie(response: Response, request: HTTPConnection, name: str, value: str, *, lasting: bool = False) -> None:
-    """Sets a cookie that no script can read. It goes when the browser closes, unless it is `lasting`."""
+def set_cookie(
+    response: Response, request: HTTPConnection, name: str, value: str, *, lasts: timedelta | None = None
+) -> None:
+    """Sets a cookie that no script can read. Unless it `lasts`, it goes when the browser closes."""
     max_age = None
-    if lasting:
-        max_age = int(LIFETIMES[Kind.PHONE].total_seconds())
+    if lasts:
+        max_age = int(lasts.total_seconds())
     is_https = request.url.scheme == "https"
     response.set_cookie(name, value, max_age=max_age, secure=is_https, httponly=True, samesite="lax")
 

@@ -6,13 +6,18 @@ from functools import cache
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
+from zxcvbn import zxcvbn
 
 from inference.errors import InputError
 
 SHORTEST = 12
+CONTEXT_WORDS = ("lidwatch", "levodopa", "dyskinesia", "parkinson", "parkinsons", "neurology", "clinic", "hospital")
+_LEAST_SCORE = 3  # Of zxcvbn's 0 to 4. It means about a hundred million guesses.
+_JUDGED_LENGTH = 72  # zxcvbn slows down beyond this.
 
 _hasher = PasswordHasher()
 _hashing = threading.Semaphore(4)  # Each hash takes 64 MB.
+_judging = threading.Lock()  # zxcvbn keeps the words of its caller in a global.
 
 
 def made_up() -> str:
@@ -23,6 +28,17 @@ def made_up() -> str:
 def check_length(password: str, field: str = "password") -> None:
     if len(password) < SHORTEST:
         raise InputError(f"{field}: too short; use {SHORTEST} characters or more")
+
+
+def check_chosen(password: str, again: str, username: str) -> None:
+    """Refuses a password that somebody has thought of and typed twice, if it is mistyped or easy to guess."""
+    check_length(password, "new_password")
+    if password != again:
+        raise InputError("the two new passwords differ; type both again")
+    with _judging:
+        judged = zxcvbn(password[:_JUDGED_LENGTH], user_inputs=[username, *CONTEXT_WORDS])
+    if judged["score"] < _LEAST_SCORE:
+        raise InputError("new_password: it is too easy to guess; try three or four unrelated words")
 
 
 def hashed(password: str) -> str:

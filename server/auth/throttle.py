@@ -19,7 +19,7 @@ class Limit:
     window: timedelta
     at_target: int
     from_address: int
-    words: str
+    words: str = "Too many attempts. Wait 15 minutes and try again."
 
 
 class Throttled(LidwatchError):

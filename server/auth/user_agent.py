@@ -1,4 +1,4 @@
-"""What kind of phone a request came from, in words that a clinician and a patient both know."""
+"""What kind of phone or computer a request came from, in words that a clinician and a patient both know."""
 
 # A browser also names those that it imitates, so the first mark that is found decides.
 _SYSTEMS = {

@@ -37,6 +37,7 @@ def export_patient(connection: Connection, patient: Patient, path: Path, advance
 
 def _record(connection: Connection, patient: Patient) -> dict[str, Any]:
     """All but the epochs and the bands' states."""
+    logged = audit.find(connection, audit.Search(patient_ids=[patient.id]), limit=None)
     return {
         "version": FORMAT_VERSION,
         "id": patient.id,
@@ -45,7 +46,7 @@ def _record(connection: Connection, patient: Patient) -> dict[str, Any]:
         "zone": patient.zone.key,
         "earlier_zones": [{"until": until, "zone": zone.key} for until, zone in patient.earlier_zones],
         "discharged": patient.discharged,
-        "clinicians": care.clinicians_of(connection, patient.number),
+        "clinicians": care.usernames_in(care.of_patient(connection, patient.number)),
         "gateway": patient.status and patient.status.model_dump(mode="json"),
         "phone_sync": patient.phone_sync,
         "phone_bands": [{k: v for k, v in vars(band).items() if k != "patient"} for band in patient.phone_bands],
@@ -63,7 +64,7 @@ def _record(connection: Connection, patient: Patient) -> dict[str, Any]:
         ],
         "models": [model.document() for model in models.newest_first(connection, patient.number)],
         **observations.everything(connection, patient.number),
-        "audit": [vars(entry) for entry in audit.newest(connection, limit=None, patient_id=patient.id)],
+        "audit": [vars(entry) for entry in logged.entries],
     }
 
 

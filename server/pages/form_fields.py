@@ -1,13 +1,15 @@
-"""Kinds of field that several of a clinician's forms have."""
+"""Kinds of field that several forms have."""
 
-from datetime import time
+from datetime import date, time
 from typing import Annotated
 
+from fastapi import Form
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from inference.doses import MOST_MG
 from inference.drugs.mentions import plain
 from inference.drugs.quantities import number_in
+from server.auth.access import FIRST_DATE, LAST_DATE
 
 
 def _none_if_blank(typed: object) -> object:
@@ -36,3 +38,5 @@ MAY_BE_BLANK = BeforeValidator(_none_if_blank)
 
 Amount = Annotated[Annotated[float, Field(gt=0, le=MOST_MG)] | None, BeforeValidator(_as_number)]
 TimeOfDay = Annotated[time, AfterValidator(_without_offset)]  # In the patient's zone
+OptionalDay = Annotated[Annotated[date, Field(ge=FIRST_DATE, le=LAST_DATE)] | None, MAY_BE_BLANK]
+CarerKey = Annotated[str, Form(max_length=100, pattern=r"^[\w.@:-]*$")]  # A username, or a team's key

@@ -10,7 +10,7 @@ from inference.zones import zone_names
 from server.auth.access import Clinician, Db, Staff
 from server.pages.rendering import page
 from server.services import patients
-from server.services.patient_list import Order, Show, listing
+from server.services.patient_list import Order, Show, Whose, listing
 
 router = APIRouter()
 
@@ -23,10 +23,11 @@ def patient_list(
     name: Annotated[str, Query(max_length=200)] = "",
     show: Show = "all",
     sort: Order = "burden",
+    whose: Whose = "all",
 ) -> Response:
     if caller.role == "admin":
         return RedirectResponse("/admin", 303)
-    found = listing(database, request.app.state.refresher, caller.name, name, show, sort)
+    found = listing(database, request.app.state.refresher, caller.name, name, show, sort, whose)
     return page(
         request,
         "patients.html",
@@ -34,6 +35,7 @@ def patient_list(
         name=name,
         show=show,
         sort=sort,
+        whose=whose,
         zones=sorted(zone_names()),
         slot_start=slot_start,
     )

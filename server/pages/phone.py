@@ -10,11 +10,11 @@ from fastapi.responses import FileResponse, RedirectResponse
 from inference.hosting import RELAY_PROTOCOL
 from inference.observations import FEELING_WORDS
 from server.auth.access import Db, Phone, PhonesPatient
-from server.auth.callers import PHONE_COOKIE, address_of, set_cookie
+from server.auth.callers import PHONE_COOKIE, PHONE_COOKIE_LASTS, address_of, set_cookie
 from server.auth.throttle import Throttled
 from server.pages import phone_medication
+from server.pages.open_forms import Text, form_page, from_form_page
 from server.pages.rendering import page
-from server.pages.sign_in import Text, form_page, from_form_page
 from server.services import medication, phones, tapped_doses
 from server.services.band_states import band_states, is_stale, phone_band_states, uses_gateway
 from server.services.phones import Applicant, NotLinked, Reason
@@ -91,7 +91,7 @@ def _token(request: Request) -> str:
 
 def _linked(request: Request, token: str) -> Response:
     response = RedirectResponse("/me", 303)
-    set_cookie(response, request, PHONE_COOKIE, token, lasting=True)
+    set_cookie(response, request, PHONE_COOKIE, token, lasts=PHONE_COOKIE_LASTS)
     return response
 
 
@@ -132,7 +132,7 @@ def phone_page(request: Request, database: Db, caller: Phone, patient: PhonesPat
         feelings=FEELING_WORDS,
         relay_protocol=RELAY_PROTOCOL,
     )
-    set_cookie(response, request, PHONE_COOKIE, caller.secret, lasting=True)
+    set_cookie(response, request, PHONE_COOKIE, caller.secret, lasts=PHONE_COOKIE_LASTS)
     return response
 
 

@@ -9,6 +9,8 @@ from starlette.responses import HTMLResponse
 from inference.reporting import answer, dose_words, equivalent_words, limits, overview, report, rough, wording
 from inference.reporting.drug_words import drug_words, schedule_words
 from server.charts import level_scale, screen
+from server.pages import confirmations, staff_words
+from server.services.care.roster import team_key
 from server.services.edits import fingerprint
 
 _templates = Environment(
@@ -31,6 +33,11 @@ _templates.globals.update(
     screen=screen,
     when=wording.when,
     fingerprint=fingerprint,
+    role_words=staff_words.ROLES,
+    standing_words=staff_words.STANDINGS,
+    full_date=staff_words.full_date,
+    in_utc=staff_words.in_utc,
+    team_key=team_key,
     assessed_minutes=report.assessed_minutes,
     share_of_assessed=report.share_of_assessed,
     WHAT_GRADES_ARE=report.WHAT_GRADES_ARE,
@@ -45,5 +52,9 @@ def fragment(template: str, /, **values: object) -> str:
 
 
 def page(request: Request, template: str, status: int = 200, /, **values: object) -> HTMLResponse:
-    html = fragment(template, who=request.state.caller, answers_a_form=request.method == "POST", **values)
-    return HTMLResponse(html.encode(errors="replace"), status)
+    done = confirmations.waiting(request)
+    html = fragment(template, who=request.state.caller, answers_a_form=request.method == "POST", done=done, **values)
+    response = HTMLResponse(html.encode(errors="replace"), status)
+    if done:
+        response.delete_cookie(confirmations.COOKIE)
+    return response

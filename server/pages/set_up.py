@@ -12,6 +12,7 @@ from server.auth.access import Clinician, Db, InCare
 from server.pages.rendering import page
 from server.services import devices, patients, phone_sync, phones
 from server.services.band_states import band_states, phone_band_states
+from server.services.care import sharing
 
 router = APIRouter(prefix="/patients/{patient_id}")
 
@@ -27,6 +28,7 @@ def set_up_page(request: Request, database: Db, caller: Clinician, patient: InCa
         "set_up.html",
         patient=patient,
         devices=joined,
+        care=sharing.of_patient(database, patient),
         namesakes=patients.namesakes(database, caller.name, patient.name, patient),
         bands=bands,
         by_phone=list(zip(phone_band_states(patient), patient.phone_bands, strict=True)),

@@ -1,44 +1,118 @@
-"""What an administrator sees: people, devices and the audit log, but no measurements."""
+"""What an administrator sees: people and devices, but no measurements."""
 
+from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import gettempdir
 from typing import NamedTuple
 
+from sqlalchemy import Connection
+
+from server.services import names
+from server.services.care import roster
+from server.services.care.roster import PatientCare, Roster
+from server.services.care.whole_lists import WholeList
 from server.storage import audit, care, credentials, disk_space, patients, users
+from server.storage.care import Carer
 from server.storage.credentials import Credential
 from server.storage.database import Database
 from server.storage.patients import Patient
 from server.storage.users import User
 
 
-class Care(NamedTuple):
+@dataclass(frozen=True)
+class Clinic:
+    """The staff, and who can see each patient, at one moment."""
+
+    roster: Roster
+    patients: list[PatientCare]
+
+    @property
+    def without_clinician(self) -> list[PatientCare]:
+        """The patients who are not discharged, and whom no active clinician sees."""
+        return [each for each in self.patients if each.has_nobody and not each.patient.discharged]
+
+    def patients_by_carer(self) -> Counter[str]:
+        """How many patients who are not discharged each carer has, by its key."""
+        counts = Counter[str]()
+        for each in self.patients:
+            if not each.patient.discharged:
+                counts.update(share.carer.key for share in each.shares)
+        return counts
+
+    def relying_on(self, team: int) -> list[PatientCare]:
+        """The patients who are not discharged, and would have no active clinician for good without this team."""
+        carer = Carer(team=team)
+        theirs = [each for each in self.patients if each.share_of(carer) and not each.patient.discharged]
+        return [each for each in theirs if not each.lasts_without(carer)]
+
+    def care_of(self, patient_id: str) -> PatientCare | None:
+        for each in self.patients:
+            if each.patient.id == patient_id:
+                return each
+        return None
+
+    def list_of(self, username: str) -> WholeList:
+        seen = [each for each in self.patients if username in care.usernames_in(each.shares)]
+        return WholeList(username, seen, self.roster)
+
+    def namesakes_of(self, patient: Patient) -> list[Patient]:
+        words = names.words_of(patient.name)
+        others = [each.patient for each in self.patients if each.patient.id != patient.id]
+        return [other for other in others if names.words_of(other.name) == words]
+
+
+class ListedPatient(NamedTuple):
+    """A row of an administrator's list of patients."""
+
+    care: PatientCare
+    has_namesake: bool
+
+
+class PatientDevices(NamedTuple):
+    """A line of the command's list of patients."""
+
     patient: Patient
     clinicians: list[str]
     devices: list[Credential]
 
 
-def all_patients(database: Database, actor: str, *, action: str = "listed the patients") -> list[Care]:
+def clinic(database: Database) -> Clinic:
+    with database.snapshot() as connection:
+        return _clinic(connection)
+
+
+def record_look(database: Database, actor: str, action: str, patient_id: str | None = None) -> None:
     with database.writing() as connection:
-        audit.record(connection, actor, action)
+        audit.record(connection, actor, action, patient_id)
+
+
+def find_patients(whole: Clinic, search: str) -> list[ListedPatient]:
+    """Those with a name, an identifier or a band like `search`. Those who need a clinician come first."""
+    spellings = Counter(names.words_of(each.patient.name) for each in whole.patients)
+    found = [each for each in whole.patients if _matches(each.patient, search)]
+    found.sort(key=_by_need)
+    return [ListedPatient(each, spellings[names.words_of(each.patient.name)] > 1) for each in found]
+
+
+def how_added(database: Database, patient: Patient) -> audit.Entry | None:
     with database.reading() as connection:
-        return [
-            Care(
-                patient,
-                care.clinicians_of(connection, patient.number),
-                credentials.of_patient(connection, patient.number),
-            )
-            for patient in patients.everyone(connection)
-        ]
+        return audit.first_about(connection, patient.id)
+
+
+def all_patients(database: Database, actor: str) -> list[PatientDevices]:
+    record_look(database, actor, "listed the patients")
+    found = []
+    with database.snapshot() as connection:
+        for each in _clinic(connection).patients:
+            devices = credentials.of_patient(connection, each.patient.number)
+            found.append(PatientDevices(each.patient, care.usernames_in(each.shares), devices))
+    return found
 
 
 def all_users(database: Database) -> list[User]:
     with database.reading() as connection:
         return users.everyone(connection)
-
-
-def audit_log(database: Database, *, limit: int, patient_id: str | None = None) -> list[audit.Entry]:
-    with database.reading() as connection:
-        return audit.newest(connection, limit=limit, patient_id=patient_id)
 
 
 def check_ready(database: Database) -> None:
@@ -47,3 +121,19 @@ def check_ready(database: Database) -> None:
         patients.find(connection, "0")
     database.check_room()
     disk_space.check_room(Path(gettempdir()))
+
+
+def _clinic(connection: Connection) -> Clinic:
+    staff = roster.read(connection)
+    shares = care.by_patient(connection)
+    return Clinic(staff, [PatientCare(each, shares[each.number], staff) for each in patients.everyone(connection)])
+
+
+def _matches(patient: Patient, search: str) -> bool:
+    serial = "".join(search.upper().split())
+    return names.matches(patient, search) or any(band.serial == serial for band in patient.phone_bands)
+
+
+def _by_need(each: PatientCare) -> tuple[bool, bool, bool, str]:
+    is_discharged = each.patient.discharged is not None
+    return is_discharged, not each.has_nobody, each.nobody_after is None, names.sort_key(each.patient.name)

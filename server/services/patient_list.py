@@ -4,7 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Literal, NamedTuple
 
 from inference.concluding.conclusion import Kind
@@ -12,10 +12,12 @@ from inference.reporting.burden import Burden
 from inference.reporting.change import Change
 from server.services import list_figures, names
 from server.services.band_states import BandState, phone_band_states, troubles
+from server.services.care.roster import last_day
 from server.services.list_answers import ListAnswer
 from server.services.list_figures import Figures
 from server.services.refresher import Refresher, try_to_work_out
-from server.storage import audit, patients
+from server.storage import audit, care, patients, teams
+from server.storage.care import Share
 from server.storage.database import Database
 from server.storage.patients import Patient
 
@@ -27,6 +29,7 @@ ONE_LOOK = timedelta(minutes=30)  # Sorting and filtering show the same patients
 
 Order = Literal["burden", "change", "data", "trouble", "name"]
 Show = Literal["all", "burden", "change", "unknown", "data", "trouble", "discharged"]
+Whose = Literal["all", "mine", "team"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Row:
     troubles: list[str]
     by_phone: list[BandState]
     has_namesake: bool
+    last_day: date | None  # If the clinician has them only for a time
 
     @property
     def burden(self) -> Burden | None:
@@ -67,6 +71,7 @@ class ListedPatients(NamedTuple):
     rows: list[Row]
     counts: dict[Show, int]  # Of those that match the search
     not_ready: int  # Whether or not the filter shows them, since it cannot tell
+    teams: int  # How many the clinician is in
 
 
 def _by_answer(row: Row) -> tuple[float, ...]:
@@ -113,15 +118,24 @@ FILTERS: dict[Show, Callable[[Row], bool]] = {
 
 
 def listing(
-    database: Database, refresher: Refresher, clinician: str, search: str, show: Show, order: Order
+    database: Database,
+    refresher: Refresher,
+    clinician: str,
+    search: str,
+    show: Show,
+    order: Order,
+    whose: Whose = "all",
 ) -> ListedPatients:
     """A clinician's list. That they saw it is recorded."""
     with database.reading() as connection:
         theirs = sorted(patients.in_care_of(connection, clinician), key=lambda patient: names.sort_key(patient.name))
-    found = [patient for patient in theirs if not search or names.matches(patient, search)]
+        shares = care.of_user(connection, clinician)
+        in_teams = teams.count_of(connection, clinician)
+    numbers = _numbers_in(shares, whose)
+    found = [patient for patient in theirs if patient.number in numbers and names.matches(patient, search)]
     wanted = [patient for patient in found if show == "discharged" or not patient.discharged]
     figures = _figures(database, refresher, wanted)
-    rows = _rows(wanted, figures, refresher.answers.of(wanted, figures), theirs)
+    rows = _rows(wanted, figures, refresher.answers.of(wanted, figures), theirs, _ends_in(shares))
 
     current = [row for row in rows if not row.patient.discharged]
     counts = {name: sum(map(fits, current)) for name, fits in FILTERS.items()}
@@ -138,11 +152,34 @@ def listing(
         ids = [row.patient.id for row in shown]
         audit.record_for_each(connection, clinician, "saw the patient in their list", ids, unless_within=ONE_LOOK)
         audit.record(connection, clinician, "saw their list")
-    return ListedPatients(shown, counts, sum(not row.figures.ready for row in among))
+    return ListedPatients(shown, counts, sum(not row.figures.ready for row in among), in_teams)
+
+
+def _numbers_in(shares: Sequence[Share], whose: Whose) -> set[int]:
+    """The patients of all these shares, of those in the clinician's own name, or of those through a team."""
+    if whose == "mine":
+        return {share.patient for share in shares if share.carer.team is None}
+    if whose == "team":
+        return {share.patient for share in shares if share.carer.team is not None}
+    return {share.patient for share in shares}
+
+
+def _ends_in(shares: Sequence[Share]) -> dict[int, datetime]:
+    """When the clinician stops seeing each patient whom they have only for a time."""
+    for_good = {share.patient for share in shares if share.ends is None}
+    ends: dict[int, datetime] = {}
+    for share in shares:
+        if share.ends and share.patient not in for_good:
+            ends[share.patient] = max(share.ends, ends.get(share.patient, share.ends))
+    return ends
 
 
 def _rows(
-    wanted: Sequence[Patient], figures: dict[int, Figures], answers: dict[int, ListAnswer], theirs: Sequence[Patient]
+    wanted: Sequence[Patient],
+    figures: dict[int, Figures],
+    answers: dict[int, ListAnswer],
+    theirs: Sequence[Patient],
+    ends: dict[int, datetime],
 ) -> list[Row]:
     """A row for each patient who has not been erased meanwhile."""
     spellings = Counter(names.words_of(patient.name) for patient in theirs)
@@ -152,7 +189,10 @@ def _rows(
             has_namesake = spellings[names.words_of(patient.name)] > 1
             by_phone = phone_band_states(patient)
             answer = answers.get(patient.number)
-            rows.append(Row(patient, figures[patient.number], answer, troubles(patient), by_phone, has_namesake))
+            until = None
+            if patient.number in ends:
+                until = last_day(patient, ends[patient.number])
+            rows.append(Row(patient, figures[patient.number], answer, troubles(patient), by_phone, has_namesake, until))
     return rows
 
 

@@ -13,8 +13,9 @@ from inference.measuring.classifier import of_movement
 from inference.zones import Zones, as_zone
 from server.auth import accounts
 from server.services import names, reports
+from server.services.care import sharing
 from server.services.edits import editing
-from server.storage import audit, care, models, patients
+from server.storage import audit, models, patients
 from server.storage.audit import Subject
 from server.storage.database import Database
 from server.storage.patients import Details, Patient
@@ -52,7 +53,7 @@ def namesakes(database: Database, clinician: str, name: str, but: Patient | None
 
 
 def add(database: Database, actor: str, name: str, zone: str, clinicians: Sequence[str]) -> Patient:
-    with database.writing() as connection:
+    with database.changing_access() as connection:
         patient = patients.add(connection, _checked_name(name), as_zone(zone))
         audit.record(connection, actor, "added the patient", patient.id)
         for username in clinicians:
@@ -93,7 +94,7 @@ def set_details(
 
 
 def set_care(database: Database, actor: str, patient: Patient, username: str, *, cares: bool) -> None:
-    with database.writing() as connection:
+    with database.changing_access() as connection:
         _set_care(connection, actor, patient, username, cares=cares)
 
 
@@ -112,12 +113,7 @@ def give_model(database: Database, actor: str, patient: Patient, model: Model) -
 
 def _set_care(connection: Connection, actor: str, patient: Patient, username: str, *, cares: bool) -> None:
     accounts.known_user(connection, username, "clinician")
-    if cares:
-        care.give(connection, patient.number, username)
-        audit.record(connection, actor, f"gave care to {username}", patient.id)
-    else:
-        care.end(connection, patient.number, username)
-        audit.record(connection, actor, f"took care from {username}", patient.id)
+    sharing.set_for_good(connection, actor, patient, username, cares=cares)
 
 
 def _zones(stored: Zones, zone: ZoneInfo, since: date | None, *, corrects_date: bool) -> Zones:

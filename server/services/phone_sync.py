@@ -49,9 +49,23 @@ def assign(database: Database, actor: str, patient: Patient, serial: str, site: 
         band = phone_bands.find(connection, serial)
         if band and band.patient == patient.number:
             phone_bands.move(connection, serial, site)
-        elif not phone_bands.add(connection, patient.number, serial, site, datetime.now(UTC)):
-            raise InputError("serial: another patient has that band; have it removed from their set-up first")
-        audit.record(connection, actor, f"put band {serial} at {site}", patient.id)
+            is_theirs = True
+        else:
+            is_theirs = phone_bands.add(connection, patient.number, serial, site, datetime.now(UTC))
+        if is_theirs:
+            audit.record(connection, actor, f"put band {serial} at {site}", patient.id)
+            return
+        whose = _whose(connection, actor, serial)
+    raise InputError(f"serial: {whose}")
+
+
+def _whose(connection: Connection, clinician: str, serial: str) -> str:
+    """The words for a band that is taken. They name its patient only to a clinician who may see that patient."""
+    for other in patients.in_care_of(connection, clinician):
+        if any(band.serial == serial for band in other.phone_bands):
+            audit.record(connection, clinician, f"saw that the patient has band {serial}", other.id)
+            return f"{other.name} ({other.identifier or other.id}) has that band; remove it from their set-up first"
+    return "another patient has that band, and they are not in your care; an administrator can find them by its serial"
 
 
 def remove(database: Database, actor: str, patient: Patient, serial: str) -> None:

@@ -1,4 +1,4 @@
-"""Every secret that lets something in, but for passwords. Each is random, and only its hash is kept."""
+"""The random secrets that let something in: sessions, tokens, links and codes. Only their hashes are kept."""
 
 import hashlib
 import secrets
@@ -17,7 +17,7 @@ _LABEL_LENGTH = 12
 _c = credentials.c
 _UNEXPIRED = (
     select(_c.hash, _c.kind, _c.created, _c.expires, _c.username, users.c.role, patients.c.id)
-    .add_columns(_c.printout, _c.device, _c.last_used)
+    .add_columns(_c.printout, _c.device, _c.last_used, _c.method)
     .select_from(credentials.outerjoin(users).outerjoin(patients))
     .where(or_(_c.expires.is_(None), _c.expires > bindparam("now")))
     .where(users.c.disabled.is_not(True))
@@ -36,9 +36,23 @@ class Kind(StrEnum):
     PHONE_LINK = "phone_link"
     PHONE_CODE = "phone_code"
     GATEWAY_CODE = "gateway_code"
+    HALF_SIGNED_IN = "half_signed_in"  # The password was right, and a second factor is due.
+    RECOVERY_CODE = "recovery_code"
+    INVITATION = "invitation"
+    RESET_LINK = "reset_link"
+    PROVIDER_LINK = "provider_link"
+
+
+class Method(StrEnum):
+    """How a session was signed in."""
+
+    PASSWORD = "password"
+    PASSWORD_AND_CODE = "password_and_code"
+    PROVIDER = "provider"
 
 
 OF_PHONES = {Kind.PHONE, Kind.PHONE_LINK, Kind.PHONE_CODE}
+USERS_LINKS = (Kind.INVITATION, Kind.RESET_LINK, Kind.PROVIDER_LINK)
 LIFETIMES = {
     Kind.SESSION: timedelta(minutes=30),  # Since its last use
     Kind.API_TOKEN: timedelta(days=90),
@@ -46,9 +60,17 @@ LIFETIMES = {
     Kind.PHONE_LINK: timedelta(days=7),
     Kind.PHONE_CODE: timedelta(days=7),
     Kind.GATEWAY_CODE: timedelta(days=7),
+    Kind.HALF_SIGNED_IN: timedelta(minutes=15),  # Time enough to install an app
+    Kind.INVITATION: timedelta(days=7),
+    Kind.RESET_LINK: timedelta(days=1),
+    Kind.PROVIDER_LINK: timedelta(days=7),
 }
-# Groups of four letters, for those that are typed: 59 bits for a carer, and 39, with a throttle, for an unsteady hand
-_GROUPS = {Kind.GATEWAY_CODE: 3, Kind.PHONE_CODE: 2}
+# Groups of four letters, for those that are typed
+_GROUPS = {
+    Kind.GATEWAY_CODE: 3,  # 59 bits, for a carer
+    Kind.PHONE_CODE: 2,  # 39 bits, with a throttle, for an unsteady hand
+    Kind.RECOVERY_CODE: 6,  # 117 bits, since it never expires and its hash is in every backup
+}
 
 
 @dataclass(frozen=True)
@@ -65,11 +87,17 @@ class Credential:
     printout: str | None
     device: str | None
     last_used: datetime | None
+    method: str | None
 
     @property
     def label(self) -> str:
         """Enough to tell it from the others, on a page or in the audit log."""
         return self.hash[:_LABEL_LENGTH]
+
+    @property
+    def signed_in_by(self) -> Method:
+        """How a session began. Earlier releases had only passwords, and did not record it."""
+        return Method(self.method or Method.PASSWORD)
 
 
 def hashed(secret: str) -> str:
@@ -88,6 +116,9 @@ def issue(
     username: str | None = None,
     patient: int | None = None,
     printout: str | None = None,
+    method: Method | None = None,
+    device: str | None = None,
+    made_by: str | None = None,
 ) -> str:
     """Makes a secret, and stores its hash. Expired ones are cleared away."""
     now = datetime.now(UTC)
@@ -98,7 +129,8 @@ def issue(
         expires = now + LIFETIMES[kind]
     connection.execute(delete(credentials).where(credentials.c.expires < now))
     row = {"kind": kind.value, "username": username, "patient": patient, "created": now, "expires": expires}
-    connection.execute(insert(credentials).values(hash=secret_hash, printout=printout, **row))
+    details = {"printout": printout, "method": method, "device": device, "made_by": made_by}
+    connection.execute(insert(credentials).values(hash=secret_hash, **row, **details))
     if kind in OF_PHONES:
         _remember_owner(connection, secret_hash, patient)
     return secret
@@ -131,8 +163,12 @@ def of_patient(connection: Connection, patient: int) -> list[Credential]:
     return _where(connection, credentials.c.patient == patient)
 
 
-def of_user(connection: Connection, username: str) -> list[Credential]:
-    return _where(connection, credentials.c.username == username)
+def of_user(connection: Connection, username: str, *kinds: Kind) -> list[Credential]:
+    return _where(connection, _c.username == username, _c.kind.in_(kinds))
+
+
+def all_sessions(connection: Connection) -> list[Credential]:
+    return _where(connection, _c.kind == Kind.SESSION)
 
 
 def extend(connection: Connection, credential: Credential, until: datetime) -> None:
@@ -146,6 +182,15 @@ def note_use(connection: Connection, credential: Credential, time: datetime, dev
 
 def revoke(connection: Connection, credential: Credential) -> bool:
     return connection.execute(delete(credentials).where(credentials.c.hash == credential.hash)).rowcount == 1
+
+
+def revoke_of_user(connection: Connection, username: str, *kinds: Kind) -> None:
+    connection.execute(delete(credentials).where(_c.username == username, _c.kind.in_(kinds)))
+
+
+def revoke_made_by(connection: Connection, username: str) -> None:
+    """Ends the unused links that an administrator made for others."""
+    connection.execute(delete(credentials).where(_c.made_by == username))
 
 
 def _new_secret(kind: Kind) -> str:
@@ -170,8 +215,8 @@ def _hash_for(kind: Kind, secret: str) -> str:
     return hashed(secret)
 
 
-def _where(connection: Connection, condition: ColumnElement[bool]) -> list[Credential]:
-    return _found(connection, _UNEXPIRED.where(condition))
+def _where(connection: Connection, *conditions: ColumnElement[bool]) -> list[Credential]:
+    return _found(connection, _UNEXPIRED.where(*conditions))
 
 
 def _found(connection: Connection, query: Executable, **values: str) -> list[Credential]:

@@ -21,6 +21,7 @@ from inference.write_ahead_log import use_write_ahead_log
 from server.storage import disk_space
 
 _MIGRATION_LOCK = 0x6C6964  # Any number that nothing else locks
+_ACCESS_LOCK = _MIGRATION_LOCK + 1
 _POSTGRESQL_DISK_FULL = "53100"
 # PostgreSQL does not report its free space. With so little memory, it must put these rows in a temporary file.
 _LITTLE_MEMORY = "SET LOCAL work_mem = '64kB'"
@@ -88,6 +89,17 @@ class Database:
         with self.engine.begin() as connection:
             if self.is_sqlite:  # Queue for the lock now: a reader that turns writer fails without waiting.
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+
+    @contextmanager
+    def changing_access(self) -> Iterator[Connection]:
+        """A transaction that changes who may sign in, or see a patient.
+
+        These run one at a time on all servers, so what one has checked still holds when it commits.
+        """
+        with self.writing() as connection:
+            if not self.is_sqlite:
+                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_ACCESS_LOCK})")
             yield connection
 
     @contextmanager

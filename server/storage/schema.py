@@ -50,6 +50,10 @@ def _user(*, primary_key: bool = False) -> Column[str]:
     return Column("username", String, ForeignKey("users.username", ondelete="CASCADE"), primary_key=primary_key)
 
 
+def _team() -> Column[int]:
+    return Column("team", Integer, ForeignKey("teams.number", ondelete="CASCADE"), primary_key=True)
+
+
 patients = Table(
     "patients",
     metadata,
@@ -239,9 +243,38 @@ users = Table(
     Column("role", String, nullable=False),
     Column("password_hash", String),
     Column("disabled", Boolean, nullable=False, server_default=false()),
+    Column("invited", Boolean, nullable=False, server_default=false()),
+    Column("last_signed_in", Instant),
+    Column("totp_secret", String),
+    Column("totp_step", BigInteger),  # The step of time of the last code that was used
+    Column("issuer", String),
+    Column("subject", String),
+    Column("known_as", String),
+    Column("by_claim", Boolean, nullable=False, server_default=false()),
+    Column("unlinked", Boolean, nullable=False, server_default=false()),
+    Index("one_user_an_identity", "issuer", "subject", unique=True),
 )
 
-care = Table("care", metadata, _user(primary_key=True), _patient(primary_key=True))
+teams = Table(
+    "teams",
+    metadata,
+    Column("number", Integer, primary_key=True),
+    Column("name", String, nullable=False),
+    sqlite_autoincrement=True,  # Or a form that names a deleted team could share a patient with the next one.
+)
+
+team_members = Table("team_members", metadata, _team(), _user(primary_key=True))
+
+# In both, a share with no end is for good.
+care = Table("care", metadata, _user(primary_key=True), _patient(primary_key=True), Column("ends", Instant))
+team_care = Table("team_care", metadata, _team(), _patient(primary_key=True), Column("ends", Instant))
+
+settings = Table(
+    "settings",
+    metadata,
+    Column("name", String, primary_key=True),
+    Column("document", JSON, nullable=False),  # With a version inside
+)
 
 credentials = Table(
     "credentials",
@@ -253,8 +286,10 @@ credentials = Table(
     Column("created", Instant, nullable=False),
     Column("expires", Instant),
     Column("printout", String),  # The same for a QR code, its short code, and the phones that they linked
-    Column("device", String),  # Of a phone
+    Column("device", String),  # Of a phone or a session
     Column("last_used", Instant),  # Of a phone
+    Column("method", String),  # How a session was signed in. Null means by a password.
+    Column("made_by", String),  # Who made a user's link
     Index("credentials_by_patient", "patient"),
 )
 
@@ -282,7 +317,7 @@ audit = Table(
     Column("actor", String, nullable=False),
     Column("action", String, nullable=False),
     Column("patient_id", String),  # No foreign key, since the log outlives an erased patient
-    Column("subject", String),  # The kind of thing that was changed, if a form can edit it
+    Column("subject", String),  # The kind of thing that was changed, if it is a user or a form can edit it
     Column("subject_key", String),  # Which one
     Index("audit_by_patient", "patient_id"),
 )

@@ -14,50 +14,76 @@ from server.auth import accounts
 from server.services import reports
 from server.storage.credentials import Kind
 from tests.clinic import PASSWORD, csrf_in
+from tests.staff import add_team, add_user, set_up_app, sign_in
 
-EVERYONE = {"nobody", "admin", "clinician", "other clinician", "patient", "gateway", "other gateway"}
-CLINICIANS = {"clinician", "other clinician"}
-STAFF = {"admin", *CLINICIANS}
+IN_CARE = {"clinician", "team member", "locum"}  # Signed in, and each may see the patient.
+CLINICIANS_IN_BROWSERS = {*IN_CARE, "other clinician", "former locum"}
+STAFF_IN_BROWSERS = {"admin", *CLINICIANS_IN_BROWSERS}
+CARERS = {*IN_CARE, "clinician's token"}
+CLINICIANS = {*CLINICIANS_IN_BROWSERS, "clinician's token", "former locum's token"}
+ADMINS = {"admin", "admin's token"}
+STAFF = ADMINS | CLINICIANS
+EVERYONE = {*STAFF, "nobody", "half signed in", "disabled", "patient", "gateway", "other gateway"}
+OPEN_FORMS = [
+    "POST /sign-in",
+    "POST /sign-in/code",
+    "POST /sign-in/second-factor",
+    "POST /join/{secret}",
+    "POST /welcome/{secret}",
+    "POST /me/link",
+]
+USER = "/admin/users/{username}"
 P, DAY = "/patients/{patient_id}", "/days/{day}"
 RULES = [
-    (EVERYONE, ["GET /sign-in", "POST /sign-in", "GET /welcome/{secret}", "POST /welcome/{secret}", "GET /offline.js"]),
+    (EVERYONE, OPEN_FORMS),
+    (EVERYONE, ["GET /sign-in", "GET /sign-in/code", "GET /sign-in/provider", "GET /sign-in/provider/back"]),
+    (EVERYONE, ["GET /join/{secret}", "GET /join/{secret}/provider"]),
+    (EVERYONE, ["GET /welcome/{secret}", "GET /me/link", "GET /offline.js"]),
     (EVERYONE, ["POST /api/v1/enrol", "GET /health/live", "GET /health/ready"]),
-    (EVERYONE, ["GET /me/link", "POST /me/link"]),
-    (STAFF, ["GET /", "GET /patients", "GET /password", "POST /password", "POST /sign-out"]),
-    ({"admin"}, ["GET /admin", "POST /admin/care", "GET /metrics"]),
+    (STAFF, ["GET /", "GET /patients", "GET /account", "GET /password", "POST /password", "POST /sign-out"]),
+    (STAFF_IN_BROWSERS, ["GET /account/second-factor", "POST /account/second-factor"]),
+    (STAFF_IN_BROWSERS, ["POST /account", "POST /account/other-sessions"]),
+    (ADMINS, ["GET /admin", "POST /admin/care", "GET /admin/audit", "GET /admin/audit.csv", "GET /metrics"]),
+    ({"admin"}, ["GET /admin/patients/{patient_id}", "GET /admin/users", "POST /admin/users"]),
+    ({"admin"}, [f"GET {USER}", f"POST {USER}", f"GET {USER}/disable", f"POST {USER}/disable", f"POST {USER}/links"]),
+    ({"admin"}, ["GET /admin/teams", "POST /admin/teams", "POST /admin/teams/{team}"]),
+    ({"admin"}, ["GET /admin/sign-in", "POST /admin/sign-in"]),
+    ({"admin"}, ["POST /admin/sign-in/provider", "POST /admin/sign-in/claim"]),
+    (CLINICIANS_IN_BROWSERS, ["GET /hand-over", "POST /hand-over"]),
+    (IN_CARE, [f"POST {P}/care"]),
     (CLINICIANS, ["GET /api/v1/patients", "POST /patients"]),
     (
         {"patient"},
         ["GET /me", "SOCKET /me/sync", "PUT /api/v1/me/doses/{dose_id}", "DELETE /api/v1/me/doses/{dose_id}"],
     ),
     ({"gateway"}, [f"POST /api/v1{P}/epochs", f"PUT /api/v1{P}/gateway"]),
-    ({"clinician", "gateway"}, [f"{method} /api/v1{P}/doses/{{dose_id}}" for method in ("PUT", "DELETE")]),
-    ({"clinician"}, [f"GET /api/v1{P}{DAY}{rest}" for rest in ("", "/chart.{format}", "/{table}.csv", "/fhir.json")]),
-    ({"clinician"}, [f"GET /api/v1{P}{DAY}/fhir-transaction.json"]),
+    ({*CARERS, "gateway"}, [f"{method} /api/v1{P}/doses/{{dose_id}}" for method in ("PUT", "DELETE")]),
+    (CARERS, [f"GET /api/v1{P}{DAY}{rest}" for rest in ("", "/chart.{format}", "/{table}.csv", "/fhir.json")]),
+    (CARERS, [f"GET /api/v1{P}{DAY}/fhir-transaction.json"]),
     (
-        {"clinician"},
+        CARERS,
         [
             f"GET {P}{rest}"
             for rest in ("/overview", "/days", DAY, "/weeks", "/weeks/{day}", "/compare", "/compare.pdf")
         ],
     ),
-    ({"clinician"}, [f"GET {P}/months{ending}" for ending in ("", ".pdf", ".csv")]),
-    ({"clinician"}, [f"GET {P}/schedule", f"GET {P}/set-up", f"POST {P}{DAY}/doses/{{dose_id}}"]),
-    ({"clinician"}, [f"POST {P}{rest}" for rest in ("/schedule", "/details", "/invitations", "/revocations")]),
-    ({"clinician"}, [f"POST {P}{rest}" for rest in ("/schedule-removals", "/phone-sync", "/bands", "/band-removals")]),
-    ({"clinician"}, [f"GET {P}/rate", f"GET {P}/ratings", f"GET {P}/fit", f"POST {P}{DAY}/notes/{{key}}"]),
+    (CARERS, [f"GET {P}/months{ending}" for ending in ("", ".pdf", ".csv")]),
+    (CARERS, [f"GET {P}/schedule", f"GET {P}/set-up", f"POST {P}{DAY}/doses/{{dose_id}}"]),
+    (CARERS, [f"POST {P}{rest}" for rest in ("/schedule", "/details", "/invitations", "/revocations")]),
+    (CARERS, [f"POST {P}{rest}" for rest in ("/schedule-removals", "/phone-sync", "/bands", "/band-removals")]),
+    (CARERS, [f"GET {P}/rate", f"GET {P}/ratings", f"GET {P}/fit", f"POST {P}{DAY}/notes/{{key}}"]),
     (
-        {"clinician"},
+        CARERS,
         [f"POST {P}{rest}" for rest in ("/rate/{key}", "/ratings/{key}", "/fit", "/model-withdrawals", "/diary")],
     ),
-    ({"clinician"}, [f"POST {P}{DAY}/diary-removals"]),
-    ({"clinician"}, [f"GET {P}/dose-sheets", f"POST {P}/dose-sheets", f"POST {P}/dose-sheets/additions"]),
-    ({"clinician"}, [f"POST {P}/dose-sheets/removals"]),
-    ({"clinician"}, [f"GET {P}/discharge", f"POST {P}/discharge"]),
-    ({"clinician"}, [f"POST {P}/schedule-previews"]),
+    (CARERS, [f"POST {P}{DAY}/diary-removals"]),
+    (CARERS, [f"GET {P}/dose-sheets", f"POST {P}/dose-sheets", f"POST {P}/dose-sheets/additions"]),
+    (CARERS, [f"POST {P}/dose-sheets/removals"]),
+    (CARERS, [f"GET {P}/discharge", f"POST {P}/discharge"]),
+    (CARERS, [f"POST {P}/schedule-previews"]),
     ({"patient"}, ["PUT /api/v1/me/diary/{key}", "DELETE /api/v1/me/diary/{key}"]),
-    ({"clinician"}, [f"GET {P}/recordings", f"POST {P}/readings", f"POST {P}/source-removals"]),
-    ({"clinician"}, [f"{method} {P}/readings/{{reading_id}}" for method in ("POST", "DELETE")]),
+    (CARERS, [f"GET {P}/recordings", f"POST {P}/readings", f"POST {P}/source-removals"]),
+    (CARERS, [f"{method} {P}/readings/{{reading_id}}" for method in ("POST", "DELETE")]),
 ]
 WHO_MAY = {route: callers for callers, routes in RULES for route in routes}
 
@@ -96,17 +122,51 @@ def test_the_socket_needs_our_own_page(small_clinic, changes):
     assert (opens_socket(small_clinic, phone), opens_socket(small_clinic, phone, **changes)) == (True, False)
 
 
-def test_every_route_with_every_role(clinic):
-    assert routes_of(clinic.app) == set(WHO_MAY), "say here who may use each new route"
-    callers = {
+def one_of_everybody(clinic):
+    for username in ("member", "locum", "former-locum", "half-done", "leaver"):
+        add_user(clinic, username)
+    boss = clinic.browser("boss")
+    for carer in (add_team(clinic, "Ward 5", "member"), "locum", "former-locum", "half-done", "leaver"):
+        form = {"do": "give", "patient_id": clinic.patient.id, "carer": carer, "last_day": "2199-01-01"}
+        assert boss.post("/admin/care", data=form).status_code == 303
+    clinic.sql("UPDATE care SET ends = 1 WHERE username = 'former-locum'")
+    set_up_app(clinic, "half-done")
+    half_done = clinic.stranger()
+    sign_in(half_done, username="half-done")
+    leaver = clinic.browser("leaver")
+    clinic.sql("UPDATE users SET disabled = TRUE WHERE username = 'leaver'")
+    return {
         "nobody": clinic.stranger(),
-        "admin": clinic.browser("boss"),
+        "half signed in": half_done,
+        "disabled": leaver,
+        "admin": boss,
+        "admin's token": clinic.bearer(username="boss"),
         "clinician": clinic.browser(),
+        "clinician's token": clinic.bearer(username="doctor"),
+        "team member": clinic.browser("member"),
+        "locum": clinic.browser("locum"),
+        "former locum": clinic.browser("former-locum"),
+        "former locum's token": clinic.bearer(username="former-locum"),
         "other clinician": clinic.browser("other-doctor"),
         "patient": clinic.phone(),
         "gateway": clinic.gateway(),
         "other gateway": clinic.gateway(clinic.other),
     }
+
+
+def was_refused(route, response):
+    """Whether the caller was turned away for who they are, and not for what they sent."""
+    if route.split()[1].startswith("/sign-in"):  # These lead back to the sign-in page, and say 401 of a wrong secret.
+        return response.status_code in (403, 404)
+    if response.headers.get("location", "").startswith("/sign-in"):
+        return "set-cookie" not in response.headers
+    return response.status_code in (401, 403, 404)
+
+
+def test_every_route_with_every_role(clinic):
+    assert routes_of(clinic.app) == set(WHO_MAY), "say here who may use each new route"
+    callers = one_of_everybody(clinic)
+    assert set(callers) == EVERYONE
     values = {
         "patient_id": clinic.patient.id,
         "day": "2026-06-01",
@@ -116,6 +176,8 @@ def test_every_route_with_every_role(clinic):
         "table": "days",
         "secret": "s",
         "reading_id": "a",
+        "username": "doctor",
+        "team": 1,
     }
     for route in sorted(WHO_MAY, key=lambda route: "sign-out" in route):
         method, path = route.split()
@@ -124,13 +186,10 @@ def test_every_route_with_every_role(clinic):
                 assert opens_socket(clinic, client, path) == (name in WHO_MAY[route]), f"{name}: {route}"
                 continue
             headers = {"X-Forwarded-For": "192.0.2.1"}
-            if route in ("POST /sign-in", "POST /welcome/{secret}", "POST /me/link"):
+            if route in OPEN_FORMS:
                 headers["X-CSRF-Token"] = csrf_in(client.get("/sign-in"))
             response = client.request(method, path.format(**values), headers=headers)
-            sent_away = (
-                response.headers.get("location", "").startswith("/sign-in") and "set-cookie" not in response.headers
-            )
-            refused = sent_away or (response.status_code in (401, 403, 404) and "do not match" not in response.text)
+            refused = was_refused(route, response)
             assert response.status_code < 500
             assert refused == (name not in WHO_MAY[route]), f"{name}: {route} gave {response.status_code}"
             assert "default-src 'none'" in response.headers["content-security-policy"]
@@ -167,12 +226,6 @@ def test_a_code_works_once_however_many_try_and_however_it_is_typed(clinic):
     ((label,),) = clinic.sql("SELECT substr(hash, 1, 12) FROM credentials WHERE kind = 'gateway'")
     clinic.browser().post(f"{clinic.pages}/revocations", data={"label": label})
     assert gateway.post(f"{clinic.api}/epochs", json={"epochs": []}).status_code == 401
-
-
-def sign_in(client, password=PASSWORD, username="doctor", **fields):
-    return client.post(
-        "/sign-in", data={"csrf": csrf_in(client.get("/sign-in")), "username": username, "password": password, **fields}
-    )
 
 
 def test_signing_in_and_out(clinic):
@@ -263,7 +316,7 @@ def test_who_saw_and_changed_what_is_audited(clinic):
         (action, clinic.patient.id)
         for action in ("saw the day of 2026-06-01", "saw the fhir of 2026-06-01 to 2026-06-02", "logged dose d1")
     ]
-    assert "logged dose d1" in clinic.browser("boss").get("/admin").text
+    assert "logged dose d1" in clinic.browser("boss").get("/admin/audit").text
 
 
 def test_logs_and_metrics_hold_nothing_of_a_patient(small_clinic, monkeypatch, caplog):

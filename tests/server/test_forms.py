@@ -45,7 +45,7 @@ def test_every_red_button_asks_first(pages):
     questions = r'<details class="confirm">.*?</details>'
     assert sum(len(re.findall(questions, text, re.DOTALL)) for text in pages.values()) > 10
     for path, text in pages.items():
-        if path.endswith("/discharge"):  # The whole page is the question.
+        if path.endswith(("/discharge", "/disable")):  # The whole page is the question.
             continue
         unasked = re.findall(r"<button[^>]*>[^<]*", re.sub(questions, "", text, flags=re.DOTALL))
         assert [each for each in unasked if re.search(r"danger|>(Remove|Revoke|Delete|End|Undo)", each)] == [], path

@@ -9,7 +9,7 @@ import pytest
 from server.auth import accounts
 from server.services import phones
 from tests.clinic import csrf_in
-from tests.server.test_access import sign_in
+from tests.staff import sign_in
 
 
 def invite(clinic):

@@ -143,6 +143,7 @@ def test_a_password_is_never_kept(small_clinic, page):
     page.goto("/password")
     page.get_by_label("Present password").fill(PASSWORD)
     page.get_by_label("New password").fill("another long secret")
+    page.get_by_label("The same again").fill("another long secret")
     small_clinic.sql("UPDATE credentials SET expires = 1")
     press(page, "Change it")
     assert ("/password" in stored(page), PASSWORD in stored(page), "secret" in stored(page)) == (True, False, False)
@@ -204,4 +205,4 @@ def test_what_cannot_be_undone_is_done_only_after_a_yes(small_clinic, page):
     takes_one(f"{base}/days/{DAY}", "Remove the note", "notes WHERE removed IS NULL")
     press(page, "Sign out")
     sign_in_again(page, "boss")
-    takes_one("/admin", "End care of Study 001", "care")
+    takes_one(f"/admin{base}", "End care of Study 001", "care")

@@ -10,6 +10,8 @@ app = Typer(no_args_is_help=True, rich_markup_mode=None, help="Manage a server's
 COMMANDS: list[Callable[..., None]] = [
     users.add_user,
     users.set_password,
+    users.reset_sign_in,
+    users.allow_passwords,
     users.disable_user,
     users.users,
     users.token,

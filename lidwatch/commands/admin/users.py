@@ -1,12 +1,15 @@
 """Commands about users."""
 
 import sys
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option, prompt
 
 from lidwatch.commands.admin.opening import ACTOR, opened_at
 from lidwatch.commands.options import DEFAULT_DATABASE, DatabaseUrl
+
+if TYPE_CHECKING:
+    from server.storage.database import Database
 
 OwnPassword = Annotated[bool, Option("--ask", help="Type the password, or pipe it in. By default one is made up.")]
 
@@ -21,6 +24,14 @@ def _password(ask: bool) -> str:
     return sys.stdin.readline().rstrip("\r\n")
 
 
+def _warn_if_passwords_are_off(database: "Database") -> None:
+    from lidwatch.console import warn
+    from server.services.sign_in import settings
+
+    if not settings.read(database).passwords:
+        warn("passwords are turned off here; turn them on with lidwatch admin allow-passwords")
+
+
 def add_user(
     username: str,
     role: Literal["clinician", "admin"] = "clinician",
@@ -33,6 +44,7 @@ def add_user(
     password = _password(ask)
     with opened_at(database, may_create=True) as opened:
         accounts.add_user(opened, ACTOR, username, role, password)
+        _warn_if_passwords_are_off(opened)
     if ask:
         print("Added.")
     else:
@@ -40,24 +52,53 @@ def add_user(
 
 
 def set_password(username: str, ask: OwnPassword = False, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
-    """Give a user a new password, end their sessions and tokens, and enable them."""
+    """Give a user a new password, end their sessions and tokens, and enable them. A second factor stays."""
     from server.auth import accounts
 
     password = _password(ask)
     with opened_at(database) as opened:
         accounts.set_password(opened, ACTOR, username, password)
+        _warn_if_passwords_are_off(opened)
     if ask:
         print("Set.")
     else:
         print(password)
 
 
-def disable_user(username: str, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
-    """Lock a user out, and end their sessions and tokens."""
-    from server.auth import accounts
+def reset_sign_in(username: str, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
+    """End all of a user's ways in, their second factor too, and print the path of a link that gives them a new one."""
+    from lidwatch.console import say
+    from server.services import staff
 
     with opened_at(database) as opened:
-        accounts.disable(opened, ACTOR, username)
+        link = staff.reset(opened, ACTOR, username, second_factor_too=True, by_command=True)
+        _warn_if_passwords_are_off(opened)
+    print(link.path)
+    say("Open that after the server's address, within a day. It works once.")
+
+
+def allow_passwords(database: DatabaseUrl = DEFAULT_DATABASE) -> None:
+    """Turn passwords back on, as when the OpenID provider fails. Servers follow at once."""
+    from server.services.sign_in import settings
+
+    with opened_at(database) as opened:
+        settings.allow_passwords(opened, ACTOR)
+    print("Passwords are on. Give one to a user who has none with: lidwatch admin set-password NAME")
+
+
+def disable_user(username: str, database: DatabaseUrl = DEFAULT_DATABASE) -> None:
+    """Lock a user out, and end their sessions and tokens."""
+    from lidwatch.console import warn
+    from server.services import administration, staff
+
+    with opened_at(database) as opened:
+        staff.disable(opened, ACTOR, username, successor="", by_command=True)
+        clinic = administration.clinic(opened)
+    for care in clinic.list_of(username).seen:
+        if care.has_nobody and not care.patient.discharged:
+            warn(f"the patient {care.patient.id} has no active clinician; give them one with lidwatch admin care")
+    if clinic.roster.users[username].role == "admin" and not clinic.roster.active_administrators:
+        warn("no administrator can sign in now; make one with lidwatch admin add-user NAME --role admin")
 
 
 def users(database: DatabaseUrl = DEFAULT_DATABASE) -> None:
@@ -66,7 +107,10 @@ def users(database: DatabaseUrl = DEFAULT_DATABASE) -> None:
 
     with opened_at(database) as opened:
         for user in administration.all_users(opened):
-            print(user.username, user.role, "disabled" if user.disabled else "enabled", sep="\t")
+            state = "enabled"
+            if user.disabled:
+                state = "disabled"
+            print(user.username, user.role, state, sep="\t")
 
 
 def token(

@@ -1,7 +1,8 @@
 """Commands about all of a clinic: its audit log, its backups and its model."""
 
+from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -9,18 +10,32 @@ from lidwatch.commands.admin.opening import ACTOR, opened_at
 from lidwatch.commands.options import DEFAULT_DATABASE, DatabaseUrl
 
 
+def _day_option(words: str) -> Any:
+    return Option(metavar="DATE", formats=["%Y-%m-%d"], help=words)
+
+
 def audit(
     patient: Annotated[str | None, Option(metavar="ID", help="Only this patient's entries.")] = None,
+    user: Annotated[str | None, Option(metavar="NAME", help="Only those by or about this user.")] = None,
+    since: Annotated[datetime | None, _day_option("The first day, in UTC.")] = None,
+    until: Annotated[datetime | None, _day_option("The last day, in UTC.")] = None,
     limit: Annotated[int, Option(metavar="N", min=1, max=10**9)] = 100,
     database: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Print who saw or changed what, the newest first."""
     from inference.reporting.summary import iso
-    from server.services import administration
+    from server.services import audit_log
 
+    question = audit_log.Question(patient or "", user or "", _day(since), _day(until))
     with opened_at(database) as opened:
-        for entry in administration.audit_log(opened, limit=limit, patient_id=patient):
+        for entry in audit_log.newest(opened, question, limit):
             print(iso(entry.time), entry.actor, entry.action, entry.patient_id or "", sep="\t")
+
+
+def _day(typed: datetime | None) -> date | None:
+    if typed is None:
+        return None
+    return typed.date()
 
 
 def backup(file: Path, database: DatabaseUrl = DEFAULT_DATABASE) -> None:

@@ -8,7 +8,7 @@ const EMPTY_LINE = "";
 
 function fieldsOf(form) {
   const fields = [...form.elements].filter((each) => each.matches("input, select, textarea"));
-  return fields.filter((each) => !NEVER_KEPT.includes(each.type));
+  return fields.filter((each) => !NEVER_KEPT.includes(each.type) && each.autocomplete !== "one-time-code");
 }
 
 function rowsOf(form) {

@@ -1,27 +1,90 @@
 """Signing in with a password, and changing one's own."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import Connection
+
 from server.auth import accounts, passwords
 from server.auth.callers import Caller
 from server.services.sign_in import sessions
-from server.services.sign_in.sessions import Refused
+from server.services.sign_in.sessions import Browser, Entry, Refused
+from server.storage import sign_in_settings, users
+from server.storage.credentials import Method
 from server.storage.database import Database
+from server.storage.users import User
+
+NO_MATCH = "That username and password do not match."
+NOT_THEIRS = "That is not your present password."
 
 
-def sign_in(database: Database, username: str, password: str, address: str) -> str:
-    _check(database, username, password, address)
-    with database.writing() as connection:
-        return sessions.start(connection, username)
+def sign_in(database: Database, username: str, password: str, browser: Browser) -> Entry:
+    checked = _checked(database, username, password, browser, NO_MATCH)
+    with database.changing_access() as connection:
+        user = _unchanged(connection, checked, NO_MATCH)
+        return go_on(connection, user, browser)
 
 
-def change(database: Database, caller: Caller, password: str, new_password: str, address: str) -> str:
-    """Changes the caller's password, and returns their new session. All others end."""
-    _check(database, caller.name, password, address)
-    passwords.check_length(new_password, "new_password")
-    accounts.set_password(database, caller.name, caller.name, new_password)
-    with database.writing() as connection:
-        return sessions.start(connection, caller.name)
+def go_on(connection: Connection, user: User, browser: Browser) -> Entry:
+    """Signs in a user who has given their password, or takes them halfway if a second factor is due."""
+    if user.has_second_factor or sign_in_settings.read(connection).second_factor_required:
+        return sessions.start_half(connection, user, browser)
+    return sessions.start(connection, user, Method.PASSWORD, browser, "signed in")
 
 
-def _check(database: Database, username: str, password: str, address: str) -> None:
-    if not accounts.check_password(database, username, password, address):
-        raise Refused("That username and password do not match.")
+def check_again(database: Database, caller: Caller, password: str, browser: Browser) -> User:
+    """The signed-in user, if this is their password. It is asked for before any change to how they sign in."""
+    return _checked(database, caller.name, password, browser, NOT_THEIRS)
+
+
+@contextmanager
+def changing_own(database: Database, caller: Caller, checked: User) -> Iterator[Connection]:
+    """The transaction in which a user changes how they sign in, after `check_again`."""
+    with database.changing_access() as connection:
+        sessions.check_still_signed_in(connection, caller)
+        _unchanged(connection, checked, NOT_THEIRS)
+        yield connection
+
+
+def change(
+    database: Database, caller: Caller, browser: Browser, *, password: str, new_password: str, again: str | None
+) -> Entry | None:
+    """Changes the caller's password, ends their sessions and tokens, and gives this browser a new session.
+
+    A program may send the new password once, and then only its length is checked. One with a token gets no session,
+    since it has shown no second factor.
+    """
+    checked = check_again(database, caller, password, browser)
+    if again is None:
+        passwords.check_length(new_password, "new_password")
+    else:
+        passwords.check_chosen(new_password, again, caller.name)
+    password_hash = passwords.hashed(new_password)
+
+    with changing_own(database, caller, checked) as connection:
+        accounts.store_password(connection, caller.name, caller.name, password_hash)
+        if not caller.uses_cookie:
+            return None
+        return sessions.renew(connection, caller, caller.credential.signed_in_by, browser)
+
+
+def refuse_if_off(connection: Connection) -> None:
+    if not sign_in_settings.read(connection).passwords:
+        raise Refused("Passwords are turned off here. Use your organisation's sign-in.")
+
+
+def _checked(database: Database, username: str, password: str, browser: Browser, refusal: str) -> User:
+    with database.reading() as connection:
+        refuse_if_off(connection)
+    user = accounts.check_password(database, username, password, browser.address)
+    if user is None:
+        raise Refused(refusal)
+    return user
+
+
+def _unchanged(connection: Connection, checked: User, refusal: str) -> User:
+    """The user as they are now. Hashing is slow, and their sign-in may have been reset meanwhile."""
+    user = users.find(connection, checked.username)
+    if user is None or user.disabled or user.password_hash != checked.password_hash:
+        raise Refused(refusal)
+    return user

@@ -1,0 +1,1 @@
+"""Who cares for whom: sharing a patient, handing over a list, and teams."""

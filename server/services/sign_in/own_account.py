@@ -1,0 +1,40 @@
+"""What a user is shown of their own sign-in."""
+
+from dataclasses import dataclass
+
+from server.auth import accounts
+from server.auth.callers import Caller
+from server.services.sign_in import sessions
+from server.storage import credentials, sign_in_settings
+from server.storage.credentials import Credential, Kind
+from server.storage.database import Database
+from server.storage.sign_in_settings import Settings
+from server.storage.users import User
+
+
+@dataclass(frozen=True)
+class Account:
+    """A user's ways in, and where else they are signed in."""
+
+    user: User
+    settings: Settings
+    recovery_codes_left: int
+    other_sessions: list[Credential]
+
+    @property
+    def uses_password(self) -> bool:
+        return accounts.can_use_password(self.user, self.settings)
+
+    @property
+    def uses_provider(self) -> bool:
+        return accounts.can_use_provider(self.user, self.settings)
+
+
+def of(database: Database, caller: Caller) -> Account:
+    with database.reading() as connection:
+        return Account(
+            user=accounts.known_user(connection, caller.name),
+            settings=sign_in_settings.read(connection),
+            recovery_codes_left=len(credentials.of_user(connection, caller.name, Kind.RECOVERY_CODE)),
+            other_sessions=sessions.others_of(connection, caller),
+        )

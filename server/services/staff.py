@@ -1,0 +1,158 @@
+"""What an administrator does to users: inviting, resetting, linking, disabling and enabling them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import Connection
+
+from inference.errors import InputError
+from server.auth import accounts
+from server.auth.openid.id_token import is_subject
+from server.services.care import roster, whole_lists
+from server.services.sign_in import links, second_factor
+from server.services.sign_in.links import NewLink
+from server.storage import audit, credentials, sign_in_settings, users
+from server.storage.credentials import Kind
+from server.storage.database import Database
+from server.storage.sign_in_settings import Provider
+from server.storage.users import Identity, User
+
+
+def invite(database: Database, actor: str, username: str, role: str) -> NewLink:
+    """Adds a user who has no way in yet, and returns the link that gives them one."""
+    with database.changing_access() as connection:
+        accounts.store_new(connection, User(username, role, invited=True))
+        audit.record_on_user(connection, actor, f"invited {role} {username}", username)
+        return links.make(connection, actor, username, Kind.INVITATION)
+
+
+def invite_again(database: Database, actor: str, username: str) -> NewLink:
+    with database.changing_access() as connection:
+        user = _enabled(connection, username)
+        if not user.invited:
+            raise InputError(f"the user {username} has joined already; if they cannot get in, reset their sign-in")
+        audit.record_on_user(connection, actor, f"invited {username} again", username)
+        return links.make(connection, actor, username, Kind.INVITATION)
+
+
+def withdraw_invitation(database: Database, actor: str, username: str) -> None:
+    """Deletes a user who never joined. Anybody else is only ever disabled, so their name stays theirs in the log."""
+    with database.changing_access() as connection:
+        if not accounts.known_user(connection, username).invited:
+            raise InputError(f"the user {username} has joined already; disable them instead")
+        if whole_lists.read(connection, username).in_own_name:
+            raise InputError(f"the user {username} has been given patients; hand those over first")
+        users.remove(connection, username)
+        audit.record_on_user(connection, actor, f"withdrew the invitation of {username}", username)
+
+
+def reset(
+    database: Database, actor: str, username: str, *, second_factor_too: bool, by_command: bool = False
+) -> NewLink:
+    """Ends a user's password, link to the provider, sessions and tokens, and returns a link for a new way in."""
+    with _keeping_an_administrator(database, unless=by_command) as connection:
+        user = _enabled(connection, username)
+        users.remove_password(connection, username)
+        users.unlink(connection, username)
+        accounts.shut_out(connection, username)
+        second_factor.forget_wrong_codes(connection, username)
+        if second_factor_too and user.has_second_factor:
+            second_factor.remove(connection, actor, username)
+        audit.record_on_user(connection, actor, f"reset the sign-in of {username}", username)
+        return links.make(connection, actor, username, Kind.RESET_LINK)
+
+
+def offer_provider(database: Database, actor: str, username: str) -> NewLink:
+    """A link by which a user adds their account at the provider. Their password and tokens stay."""
+    with database.changing_access() as connection:
+        _enabled(connection, username)
+        _provider(connection)
+        audit.record_on_user(connection, actor, f"made a link to the provider for {username}", username)
+        return links.make(connection, actor, username, Kind.PROVIDER_LINK)
+
+
+def link(database: Database, actor: str, username: str, subject: str) -> None:
+    """Links a user to the provider's account that has this `sub`."""
+    subject = subject.strip()
+    if not is_subject(subject):
+        raise InputError("subject: give it exactly as the user was shown it")
+    with database.changing_access() as connection:
+        user = _enabled(connection, username)
+        identity = Identity(_provider(connection).issuer, subject)
+        holder = users.last_linked_to(connection, identity)
+        if holder and holder.identity and holder.username != username:
+            raise InputError(f"subject: that account is linked to {holder.username}; unlink it there first")
+        if user.identity and user.identity.issuer == identity.issuer and user.identity != identity:
+            raise InputError(f"subject: {username} is linked to another account; unlink that first")
+        users.link(connection, username, identity, by_claim=False)
+        credentials.revoke_of_user(connection, username, *credentials.USERS_LINKS)
+        audit.record_on_user(connection, actor, f"linked {username} to the provider's account {subject}", username)
+
+
+def unlink(database: Database, actor: str, username: str) -> None:
+    with _keeping_an_administrator(database) as connection:
+        accounts.known_user(connection, username)
+        users.unlink(connection, username)
+        accounts.shut_out(connection, username)
+        audit.record_on_user(connection, actor, f"unlinked {username} from the provider", username)
+
+
+def sign_out(database: Database, actor: str, username: str) -> None:
+    """Ends a user's sessions and tokens. They can sign in again."""
+    with database.changing_access() as connection:
+        accounts.known_user(connection, username)
+        credentials.revoke_of_user(connection, username, Kind.SESSION, Kind.HALF_SIGNED_IN, Kind.API_TOKEN)
+        audit.record_on_user(connection, actor, f"ended the sessions and tokens of {username}", username)
+
+
+def disable(database: Database, actor: str, username: str, successor: str, *, by_command: bool = False) -> None:
+    """Locks a user out, and gives their patients to the `successor`, which is a carer's key.
+
+    With no successor the patients stay in the user's name, and are theirs again if they are enabled.
+    """
+    with _keeping_an_administrator(database, unless=by_command) as connection:
+        accounts.known_user(connection, username)
+        if successor:
+            whole_lists.hand_over_for(connection, actor, username, successor)
+        users.set_disabled(connection, username, disabled=True)
+        accounts.shut_out(connection, username)
+        audit.record_on_user(connection, actor, f"disabled {username}", username)
+
+
+def enable(database: Database, actor: str, username: str) -> None:
+    with database.changing_access() as connection:
+        accounts.known_user(connection, username)
+        users.set_disabled(connection, username, disabled=False)
+        audit.record_on_user(connection, actor, f"enabled {username}", username)
+
+
+def hand_over(database: Database, actor: str, username: str, successor: str) -> None:
+    with database.changing_access() as connection:
+        accounts.known_user(connection, username, "clinician")
+        whole_lists.hand_over_for(connection, actor, username, successor)
+
+
+@contextmanager
+def _keeping_an_administrator(database: Database, *, unless: bool = False) -> Iterator[Connection]:
+    """A transaction that is undone if it takes away the last administrator who can sign in.
+
+    The command is not held to this, since whoever can run it can make another.
+    """
+    with database.changing_access() as connection:
+        yield connection
+        if not (unless or roster.read(connection).active_administrators):
+            raise InputError("no other administrator can sign in; invite one, and wait until they have joined")
+
+
+def _enabled(connection: Connection, username: str) -> User:
+    user = accounts.known_user(connection, username)
+    if user.disabled:
+        raise InputError(f"the user {username} is disabled; enable them first")
+    return user
+
+
+def _provider(connection: Connection) -> Provider:
+    provider = sign_in_settings.read(connection).provider
+    if provider is None:
+        raise InputError("no provider is set up; do that under Sign-in first")
+    return provider
