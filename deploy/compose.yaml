@@ -30,7 +30,7 @@ services:
       - /tmp  # On disk, since an uploaded recording waits there while it is read
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
-    networks: [inside]
+    networks: [inside, outside]  # It publishes no port, but must be able to call an OpenID provider.
     depends_on:
       database: {condition: service_healthy}
 

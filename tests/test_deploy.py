@@ -26,3 +26,10 @@ def test_the_servers_home_is_a_folder_that_its_unit_gives_it():
     unit = (DEPLOY / "lidwatch-server.service").read_text()
     state, home = (re.search(rf"(?m)^{key}=(\S+)", unit)[1] for key in ("StateDirectory", "Environment=HOME"))
     assert home == f"/var/lib/{state}"
+
+
+def test_the_server_can_call_a_provider_but_only_the_proxy_can_be_called():
+    compose = yaml.load((DEPLOY / "compose.yaml").read_text(), WithoutRepeats)
+    networks = [compose["networks"][name] or {} for name in compose["services"]["server"]["networks"]]
+    assert not all(network.get("internal") for network in networks)
+    assert [name for name, service in compose["services"].items() if "ports" in service] == ["proxy"]
