@@ -22,6 +22,7 @@ services:
       LIDWATCH_DATABASE: postgresql://lidwatch@database/lidwatch?sslmode=disable
       PGPASSWORD: ${POSTGRES_PASSWORD:?set it to a long random password}
       LIDWATCH_IDENTIFIER_SYSTEM: ${LIDWATCH_IDENTIFIER_SYSTEM:-}
+      HTTPS_PROXY: ${LIDWATCH_HTTPS_PROXY:-}  # If the way to the OpenID provider needs one
       # Safe only because nothing but the proxy can reach this service.
       FORWARDED_ALLOW_IPS: "*"
     read_only: true

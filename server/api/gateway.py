@@ -4,6 +4,7 @@ from fastapi import APIRouter, HTTPException, Request
 from fastapi.exceptions import RequestValidationError
 
 from inference.upload import Enrolment, GatewayStatus, Joining, Receipt, StatusReply, Upload
+from server.auth import refusals
 from server.auth.access import Db, Gateway, GatewaysPatient
 from server.auth.body_limits import BodyLimit, body_limit
 from server.services import devices, uploads
@@ -16,9 +17,12 @@ router = APIRouter(tags=["gateway"])
 @router.post("/enrol")
 def enrol(database: Db, joining: Joining) -> Enrolment:
     """Trade a one-time code for a token that can write for one patient."""
-    if (joined := devices.join(database, joining.code, "gateway", joining.replay)) is None:
+    joined = devices.join(database, joining.code, "gateway", joining.replay)
+    if joined is None:
+        refusals.record(database, refusals.UNKNOWN, "gave a wrong gateway code")
         raise HTTPException(401, "code: it is wrong, used or expired; ask the clinic for a new one")
-    return Enrolment(patient_id=joined[0].id, token=joined[1], time=datetime.now(UTC))
+    patient, token = joined
+    return Enrolment(patient_id=patient.id, token=token, time=datetime.now(UTC))
 
 
 @router.post("/patients/{patient_id}/epochs")

@@ -1,21 +1,24 @@
 """What each role may do. A route states its rule by the types of its parameters."""
 
 import hmac
-from collections.abc import Awaitable, Callable
-from datetime import date
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Path, Request
 from fastapi.security import HTTPBearer
+from starlette.concurrency import run_in_threadpool
 from starlette.websockets import WebSocket
 
+from server.auth import refusals
 from server.auth.callers import Caller, Role, comes_from_our_page, identify
-from server.storage import audit, care, patients
+from server.storage import care, patients
 from server.storage.database import Database
 from server.storage.patients import Patient
 
 FIRST_DATE = date(1980, 1, 1)
 LAST_DATE = date(2200, 1, 1)
+RECENT = timedelta(minutes=15)
 KEY_PATTERN = r"^[A-Za-z0-9-]{1,64}$"  # Of an id that its sender chooses
 
 _in_openapi = HTTPBearer(auto_error=False, description="A gateway's token, or one from `lidwatch admin token`")
@@ -66,27 +69,35 @@ def phone_on(socket: WebSocket) -> Caller | None:
     return None
 
 
-def allow(*roles: Role, any_own_page: bool = False, tokens: bool = True) -> Callable[..., Awaitable[Caller]]:
-    """The check that a caller has one of these roles.
+@dataclass(frozen=True)
+class Allow:
+    """The check that a caller has one of these roles. It is a route's dependency, and gives the route its caller."""
 
-    With `any_own_page`, a form from an earlier sign-in will do, although its CSRF token is no longer right.
-    Without `tokens` the caller must be signed in, so that a program's token cannot make a way in for anybody.
-    """
+    roles: tuple[Role, ...]
+    tokens: bool = True  # Without, the caller must be signed in, so a program's token cannot make a way in for anybody.
+    any_own_page: bool = False  # A form from an earlier sign-in will do, although its CSRF token is no longer right.
 
-    async def allowed(request: Request, _: Annotated[object, Depends(_in_openapi)]) -> Caller:
+    async def __call__(self, request: Request, _: Annotated[object, Depends(_in_openapi)]) -> Caller:
         caller: Caller | None = request.state.caller
-        if caller is None or _has_strayed(request, caller, roles):
+        if caller is None or _has_strayed(request, caller, self.roles):
             raise HTTPException(401, "Ask your clinic for a new QR code.", {"WWW-Authenticate": "Bearer"})
-        if caller.role not in roles:
-            raise HTTPException(403, f"this is for the role {' or '.join(roles)}, and yours is {caller.role}")
-        if not (tokens or caller.uses_cookie):
-            raise HTTPException(403, "a token cannot do this; sign in with a browser")
-        vouched_for = any_own_page and comes_from_our_page(request)
-        if caller.uses_cookie and request.method != "GET" and not vouched_for:
-            await check_csrf(request, caller.csrf)
+        try:
+            await self._check(request, caller)
+        except HTTPException as refusal:
+            if refusal.status_code == 403:
+                action = f"was refused {request.method} {request.scope['route'].path}"
+                await run_in_threadpool(refusals.record, request.app.state.database, caller.name, action)
+            raise
         return caller
 
-    return allowed
+    async def _check(self, request: Request, caller: Caller) -> None:
+        if caller.role not in self.roles:
+            raise HTTPException(403, f"this is for the role {' or '.join(self.roles)}, and yours is {caller.role}")
+        if not (self.tokens or caller.uses_cookie):
+            raise HTTPException(403, "a token cannot do this; sign in with a browser")
+        vouched_for = self.any_own_page and comes_from_our_page(request)
+        if caller.uses_cookie and request.method != "GET" and not vouched_for:
+            await check_csrf(request, caller.csrf)
 
 
 def _has_strayed(request: Request, caller: Caller, roles: tuple[Role, ...]) -> bool:
@@ -98,16 +109,37 @@ def _has_strayed(request: Request, caller: Caller, roles: tuple[Role, ...]) -> b
     return is_phone != is_for_phones
 
 
-Admin = Annotated[Caller, Depends(allow("admin"))]
-AdminInBrowser = Annotated[Caller, Depends(allow("admin", tokens=False))]
-StaffInBrowser = Annotated[Caller, Depends(allow("admin", "clinician", tokens=False))]
-ClinicianInBrowser = Annotated[Caller, Depends(allow("clinician", tokens=False))]
-Staff = Annotated[Caller, Depends(allow("admin", "clinician"))]
-StaffInAnyTab = Annotated[Caller, Depends(allow("admin", "clinician", any_own_page=True))]
-Clinician = Annotated[Caller, Depends(allow("clinician"))]
-Phone = Annotated[Caller, Depends(allow("patient"))]
-Gateway = Annotated[Caller, Depends(allow("gateway"))]
-DoseLogger = Annotated[Caller, Depends(allow("clinician", "gateway"))]
+Admin = Annotated[Caller, Depends(Allow(("admin",)))]
+AdminInBrowser = Annotated[Caller, Depends(Allow(("admin",), tokens=False))]
+StaffInBrowser = Annotated[Caller, Depends(Allow(("admin", "clinician"), tokens=False))]
+ClinicianInBrowser = Annotated[Caller, Depends(Allow(("clinician",), tokens=False))]
+Staff = Annotated[Caller, Depends(Allow(("admin", "clinician")))]
+StaffInAnyTab = Annotated[Caller, Depends(Allow(("admin", "clinician"), any_own_page=True))]
+Clinician = Annotated[Caller, Depends(Allow(("clinician",)))]
+Phone = Annotated[Caller, Depends(Allow(("patient",)))]
+Gateway = Annotated[Caller, Depends(Allow(("gateway",)))]
+DoseLogger = Annotated[Caller, Depends(Allow(("clinician", "gateway")))]
+
+
+class SignInAgain(HTTPException):
+    """The caller is signed in, but did not do so recently enough."""
+
+    def __init__(self) -> None:
+        super().__init__(401, "sign in again")
+
+
+def check_recent(caller: Caller) -> None:
+    """Guards a change that can give somebody a way in. A browser that was left open must not be enough for that."""
+    if datetime.now(UTC) - caller.credential.created > RECENT:
+        raise SignInAgain
+
+
+def _recent_admin(caller: AdminInBrowser) -> Caller:
+    check_recent(caller)
+    return caller
+
+
+RecentAdmin = Annotated[Caller, Depends(_recent_admin)]
 
 
 def _theirs(database: Database, caller: Caller, patient_id: str) -> Patient:
@@ -118,9 +150,8 @@ def _theirs(database: Database, caller: Caller, patient_id: str) -> Patient:
             return patient
         if patient and care.may_see(connection, caller.name, patient.number):
             return patient
-    if patient and caller.credential.username:
-        with database.writing() as connection:
-            audit.record(connection, caller.name, "was refused the patient", patient.id)
+    if patient:
+        refusals.record(database, caller.name, "was refused the patient", patient.id)
     raise HTTPException(
         404, "patient_id: you have no such patient; ask their clinician or an administrator to share them"
     )

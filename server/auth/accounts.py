@@ -5,14 +5,12 @@ from enum import StrEnum, auto
 from sqlalchemy import Connection
 
 from inference.errors import InputError
-from server.auth import passwords, throttle
+from server.auth import passwords, refusals, throttle
 from server.storage import attempts, audit, credentials, users
-from server.storage.credentials import USERS_LINKS, Kind
+from server.storage.credentials import USERS_LINKS, Credential, Kind
 from server.storage.database import Database
 from server.storage.sign_in_settings import Settings
 from server.storage.users import User
-
-UNKNOWN = "(unknown)"  # The actor in the audit log, when it is no user
 
 WRONG_PASSWORDS = throttle.Limit(
     throttle.QUARTER_HOUR,
@@ -85,16 +83,19 @@ def set_password(database: Database, actor: str, username: str, password: str) -
         store_password(connection, actor, username, password_hash)
 
 
-def store_password(connection: Connection, actor: str, username: str, password_hash: str) -> None:
+def store_password(
+    connection: Connection, actor: str, username: str, password_hash: str, *, but: Credential | None = None
+) -> None:
     """Replaces a user's password, and ends all that the old one may have opened."""
     users.set_password_hash(connection, username, password_hash)
-    shut_out(connection, username)
+    shut_out(connection, username, but=but)
     audit.record_on_user(connection, actor, f"set the password of {username}", username)
 
 
-def shut_out(connection: Connection, username: str) -> None:
+def shut_out(connection: Connection, username: str, *, but: Credential | None = None) -> None:
     """Ends a user's sessions, tokens and unused links, and the links that they made for others."""
-    credentials.revoke_of_user(connection, username, Kind.SESSION, Kind.HALF_SIGNED_IN, Kind.API_TOKEN, *USERS_LINKS)
+    kinds = (Kind.SESSION, Kind.HALF_SIGNED_IN, Kind.API_TOKEN, *USERS_LINKS)
+    credentials.revoke_of_user(connection, username, *kinds, but=but)
     credentials.revoke_made_by(connection, username)
     attempts.forget_at(connection, credentials.hashed(username))
 
@@ -117,14 +118,20 @@ def revoke_tokens(database: Database, actor: str, username: str) -> int:
     return len(tokens)
 
 
-def check_password(database: Database, username: str, password: str, address: str) -> User | None:
-    """The user, if this is their password and they are enabled. A failure is audited, and too many raise Throttled."""
-    target = credentials.hashed(username)
-    throttle.count_try(database, [WRONG_PASSWORDS], target=target, address=address)
+def check_password(database: Database, username: str, password: str, address: str, *, session: str = "") -> User | None:
+    """The user, if this is their password and they are enabled. A failure is audited, and too many raise Throttled.
+
+    A signed-in user's tries are counted for their `session`, so that a stranger's guesses cannot stop them.
+    """
     with database.reading() as connection:
         user = users.find(connection, username)
     if user is None:
-        user = User(UNKNOWN, role="")
+        user = User(refusals.UNKNOWN, role="")
+    target = credentials.hashed(username)
+    if session:
+        target = f"session {session}"
+        address = target
+    throttle.count_try(database, [WRONG_PASSWORDS], target=target, address=address, actor=user.username)
 
     is_right = passwords.matches(user.password_hash, password)
     with database.writing() as connection:

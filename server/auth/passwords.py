@@ -1,5 +1,6 @@
 """Making, hashing and comparing passwords."""
 
+import re
 import secrets
 import threading
 from functools import cache
@@ -11,8 +12,9 @@ from zxcvbn import zxcvbn
 from inference.errors import InputError
 
 SHORTEST = 12
-CONTEXT_WORDS = ("lidwatch", "levodopa", "dyskinesia", "parkinson", "parkinsons", "neurology", "clinic", "hospital")
-_LEAST_SCORE = 3  # Of zxcvbn's 0 to 4. It means about a hundred million guesses.
+CONTEXT_WORDS = ("lidwatch", "levodopa", "dyskinesia", "parkinson", "neurology", "clinic", "hospital")
+_LEAST_SCORE = 4  # zxcvbn's highest. It means ten thousand million guesses.
+_SHORTEST_WORD = 4  # A shorter username turns up in other words by chance.
 _JUDGED_LENGTH = 72  # zxcvbn slows down beyond this.
 
 _hasher = PasswordHasher()
@@ -35,9 +37,7 @@ def check_chosen(password: str, again: str, username: str) -> None:
     check_length(password, "new_password")
     if password != again:
         raise InputError("the two new passwords differ; type both again")
-    with _judging:
-        judged = zxcvbn(password[:_JUDGED_LENGTH], user_inputs=[username, *CONTEXT_WORDS])
-    if judged["score"] < _LEAST_SCORE:
+    if _score(password, [username, *CONTEXT_WORDS]) < _LEAST_SCORE:
         raise InputError("new_password: it is too easy to guess; try three or four unrelated words")
 
 
@@ -52,9 +52,21 @@ def matches(password_hash: str | None, password: str) -> bool:
     compared_with = password_hash or _decoy()
     try:
         with _hashing:
-            return _hasher.verify(compared_with, password.encode(errors="replace"))
+            _hasher.verify(compared_with, password.encode(errors="replace"))
     except VerificationError:
         return False
+    return password_hash is not None
+
+
+def _score(password: str, obvious_words: list[str]) -> int:
+    """How hard a password is to guess, from 0 to 4. The words that anybody would try first count for nothing."""
+    for word in obvious_words:
+        if len(word) >= _SHORTEST_WORD:
+            password = re.sub(re.escape(word), "", password, flags=re.IGNORECASE)
+    if not password:
+        return 0
+    with _judging:
+        return zxcvbn(password[:_JUDGED_LENGTH], user_inputs=list(obvious_words))["score"]
 
 
 @cache

@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
+from sqlalchemy import Connection
+
 from inference.errors import LidwatchError
+from server.auth import refusals
 from server.storage import attempts
 from server.storage.database import Database
 
@@ -30,14 +33,16 @@ class Throttled(LidwatchError):
         self.retry_after_s = round(limit.window.total_seconds())
 
 
-def count_try(database: Database, limits: Sequence[Limit], *, target: str, address: str) -> int:
+def count_try(
+    database: Database, limits: Sequence[Limit], *, target: str, address: str, actor: str = refusals.UNKNOWN
+) -> int:
     """Stores a try and returns its number, or raises Throttled. The caller forgets a try that proves right.
 
     A try is stored before it is judged, so that many at once cannot slip under a limit.
     """
     now = datetime.now(UTC)
     with database.writing() as connection:
-        attempts.forget_before(connection, now - KEPT_FOR)
+        forget_old(connection)
         number = attempts.add(connection, now, target, address)
 
     for limit in limits:
@@ -46,5 +51,10 @@ def count_try(database: Database, limits: Sequence[Limit], *, target: str, addre
         if tries.at_target > limit.at_target or tries.from_address > limit.from_address:
             with database.writing() as connection:
                 attempts.forget(connection, number)
+            refusals.record(database, actor, "was stopped after too many wrong tries")
             raise Throttled(limit)
     return number
+
+
+def forget_old(connection: Connection) -> None:
+    attempts.forget_before(connection, datetime.now(UTC) - KEPT_FOR)

@@ -11,6 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
+from server.auth.access import SignInAgain
 from server.auth.callers import SESSION_COOKIE
 from server.pages import plain_words
 from server.pages.phone import code_page
@@ -32,7 +33,7 @@ def problem(request: Request, error: Exception) -> Response:
     elif path.split("/")[1] == "me":
         response = code_page(request, 401)
     else:
-        return _to_sign_in(request)
+        return _to_sign_in(request, is_old=isinstance(error, SignInAgain))
     response.headers.update(refusal.headers or {})
     return response
 
@@ -71,7 +72,7 @@ def _as_page(request: Request, error: Exception, refusal: HTTPException) -> Resp
     return page(request, "problem.html", refusal.status_code, heading=heading, words=words, stale=is_stale)
 
 
-def _to_sign_in(request: Request) -> Response:
+def _to_sign_in(request: Request, *, is_old: bool) -> Response:
     """Leads to the sign-in page, and afterwards to the page that was asked for, or that the form was on.
 
     No form is sent again by itself.
@@ -87,5 +88,7 @@ def _to_sign_in(request: Request) -> Response:
         if came_from:
             query["next"] = came_from[1]
         query["lapsed"] = "form"
+    if is_old:
+        query["lapsed"] = "old"
     wanted = urlencode({name: value for name, value in query.items() if value != "/"})
     return RedirectResponse(f"/sign-in?{wanted}".rstrip("?"), 303)

@@ -7,7 +7,7 @@ from enum import StrEnum, auto
 
 from sqlalchemy import Connection
 
-from server.auth import throttle
+from server.auth import refusals, throttle
 from server.services import devices
 from server.services.discharge import refuse_if_discharged
 from server.storage import attempts, audit, credentials, patients
@@ -175,6 +175,8 @@ def _record_refused_code(database: Database, code: str) -> None:
     with database.writing() as connection:
         invitation = credentials.find(connection, code, Kind.PHONE_CODE)
         if invitation:
-            audit.record(connection, "(unknown)", "gave a phone code on another patient's phone", invitation.patient_id)
+            audit.record(
+                connection, refusals.UNKNOWN, "gave a phone code on another patient's phone", invitation.patient_id
+            )
         else:
-            audit.record(connection, "(unknown)", "gave a wrong phone code")
+            audit.record(connection, refusals.UNKNOWN, "gave a wrong phone code")

@@ -50,6 +50,8 @@ def reset(
     database: Database, actor: str, username: str, *, second_factor_too: bool, by_command: bool = False
 ) -> NewLink:
     """Ends a user's password, link to the provider, sessions and tokens, and returns a link for a new way in."""
+    if actor == username:  # It would be a way round giving one's password and code.
+        raise InputError("change your own sign-in under Account, or ask another administrator to reset it")
     with _keeping_an_administrator(database, unless=by_command) as connection:
         user = _enabled(connection, username)
         users.remove_password(connection, username)
@@ -79,8 +81,8 @@ def link(database: Database, actor: str, username: str, subject: str) -> None:
     with database.changing_access() as connection:
         user = _enabled(connection, username)
         identity = Identity(_provider(connection).issuer, subject)
-        holder = users.last_linked_to(connection, identity)
-        if holder and holder.identity and holder.username != username:
+        holder = users.linked_to(connection, identity)
+        if holder and holder.username != username:
             raise InputError(f"subject: that account is linked to {holder.username}; unlink it there first")
         if user.identity and user.identity.issuer == identity.issuer and user.identity != identity:
             raise InputError(f"subject: {username} is linked to another account; unlink that first")
@@ -98,10 +100,10 @@ def unlink(database: Database, actor: str, username: str) -> None:
 
 
 def sign_out(database: Database, actor: str, username: str) -> None:
-    """Ends a user's sessions and tokens. They can sign in again."""
+    """Ends a user's sessions, tokens and links. They can sign in again."""
     with database.changing_access() as connection:
         accounts.known_user(connection, username)
-        credentials.revoke_of_user(connection, username, Kind.SESSION, Kind.HALF_SIGNED_IN, Kind.API_TOKEN)
+        accounts.shut_out(connection, username)
         audit.record_on_user(connection, actor, f"ended the sessions and tokens of {username}", username)
 
 

@@ -89,7 +89,7 @@ def last_change(connection: Connection, patient_id: str, subject: Subject) -> Ch
 
 
 def record_for_each(
-    connection: Connection, actor: str, action: str, patient_ids: Sequence[str], *, unless_within: timedelta
+    connection: Connection, actor: str, action: str, patient_ids: Sequence[str | None], *, unless_within: timedelta
 ) -> None:
     """Records one action for many patients, but for none who has the same entry from so short a time ago."""
     c = audit.c

@@ -175,6 +175,13 @@ def extend(connection: Connection, credential: Credential, until: datetime) -> N
     connection.execute(update(credentials).where(credentials.c.hash == credential.hash).values(expires=until))
 
 
+def replace_secret(connection: Connection, session: Credential, method: Method) -> str:
+    """Gives a session a new secret, and returns it. It is no younger for that."""
+    secret = _new_secret(Kind.SESSION)
+    connection.execute(update(credentials).where(_c.hash == session.hash).values(hash=hashed(secret), method=method))
+    return secret
+
+
 def note_use(connection: Connection, credential: Credential, time: datetime, device: str) -> None:
     found = update(credentials).where(credentials.c.hash == credential.hash)
     connection.execute(found.values(last_used=time, device=device))
@@ -184,8 +191,11 @@ def revoke(connection: Connection, credential: Credential) -> bool:
     return connection.execute(delete(credentials).where(credentials.c.hash == credential.hash)).rowcount == 1
 
 
-def revoke_of_user(connection: Connection, username: str, *kinds: Kind) -> None:
-    connection.execute(delete(credentials).where(_c.username == username, _c.kind.in_(kinds)))
+def revoke_of_user(connection: Connection, username: str, *kinds: Kind, but: Credential | None = None) -> None:
+    revoked = delete(credentials).where(_c.username == username, _c.kind.in_(kinds))
+    if but:
+        revoked = revoked.where(_c.hash != but.hash)
+    connection.execute(revoked)
 
 
 def revoke_made_by(connection: Connection, username: str) -> None:

@@ -251,8 +251,15 @@ users = Table(
     Column("subject", String),
     Column("known_as", String),
     Column("by_claim", Boolean, nullable=False, server_default=false()),
-    Column("unlinked", Boolean, nullable=False, server_default=false()),
     Index("one_user_an_identity", "issuer", "subject", unique=True),
+)
+
+former_identities = Table(  # Unlinked or replaced. They are kept, or a claim would let each in as somebody new.
+    "former_identities",
+    metadata,
+    Column("issuer", String, primary_key=True),
+    Column("subject", String, primary_key=True),
+    _user(),
 )
 
 teams = Table(

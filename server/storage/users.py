@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, delete, select, update
+from sqlalchemy import ColumnElement, Connection, Row, and_, delete, insert, select, update
 
 from server.storage.database import upsert
-from server.storage.schema import users
+from server.storage.schema import former_identities, users
 
 USERNAME = re.compile(r"[a-z0-9][a-z0-9._@-]{0,63}")
 
@@ -33,7 +33,7 @@ class User:
     invited: bool = False  # They have not yet had any way to sign in.
     last_signed_in: datetime | None = None
     totp_secret: str | None = field(default=None, repr=False)
-    identity: Identity | None = None  # None too once it has been unlinked
+    identity: Identity | None = None
     by_claim: bool = False  # A claim let them in, and must go on doing so.
 
     @property
@@ -65,13 +65,18 @@ def find(connection: Connection, username: str) -> User | None:
     return _user(row)
 
 
-def last_linked_to(connection: Connection, identity: Identity) -> User | None:
-    """The user whose identity this is, or was until it was unlinked."""
+def linked_to(connection: Connection, identity: Identity) -> User | None:
     query = select(users).where(users.c.issuer == identity.issuer, users.c.subject == identity.subject)
     row = connection.execute(query).first()
     if row is None:
         return None
     return _user(row)
+
+
+def formerly_linked_to(connection: Connection, identity: Identity) -> str | None:
+    """The name of the user whose identity this was, until it was unlinked or replaced."""
+    username: str | None = connection.scalar(select(former_identities.c.username).where(_is_former(identity)))
+    return username
 
 
 def set_password_hash(connection: Connection, username: str, password_hash: str) -> None:
@@ -92,9 +97,8 @@ def note_sign_in(connection: Connection, username: str, time: datetime) -> None:
 
 def link(connection: Connection, username: str, identity: Identity, *, by_claim: bool) -> None:
     """Gives a user an identity, which must not be linked to another."""
-    earlier = last_linked_to(connection, identity)
-    if earlier and earlier.identity is None:
-        _set(connection, earlier.username, issuer=None, subject=None, known_as=None)
+    unlink(connection, username)
+    connection.execute(delete(former_identities).where(_is_former(identity)))
     _set(
         connection,
         username,
@@ -102,14 +106,18 @@ def link(connection: Connection, username: str, identity: Identity, *, by_claim:
         subject=identity.subject,
         known_as=identity.known_as,
         by_claim=by_claim,
-        unlinked=False,
         invited=False,
     )
 
 
 def unlink(connection: Connection, username: str) -> None:
-    """Stops a user's identity from signing in. It is remembered, or a claim would let it in as somebody new."""
-    _set(connection, username, unlinked=True, by_claim=False)
+    """Makes a user's identity a former one, if they have any."""
+    user = find(connection, username)
+    if user is None or user.identity is None:
+        return
+    former = {"issuer": user.identity.issuer, "subject": user.identity.subject, "username": username}
+    connection.execute(insert(former_identities).values(former))
+    _set(connection, username, issuer=None, subject=None, known_as=None, by_claim=False)
 
 
 def set_totp(connection: Connection, username: str, secret: str | None, used_step: int | None = None) -> None:
@@ -122,13 +130,17 @@ def spend_totp_step(connection: Connection, username: str, step: int) -> bool:
     return connection.execute(unspent.values(totp_step=step)).rowcount == 1
 
 
+def _is_former(identity: Identity) -> ColumnElement[bool]:
+    return and_(former_identities.c.issuer == identity.issuer, former_identities.c.subject == identity.subject)
+
+
 def _set(connection: Connection, username: str, **values: object) -> None:
     connection.execute(update(users).where(users.c.username == username).values(values))
 
 
 def _user(row: Row[Any]) -> User:
     identity = None
-    if row.issuer and not row.unlinked:
+    if row.issuer:
         identity = Identity(row.issuer, row.subject, row.known_as)
     return User(
         username=row.username,

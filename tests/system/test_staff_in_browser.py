@@ -229,5 +229,5 @@ def test_staff_sign_in_through_a_real_provider(small_clinic, open_anywhere, tmp_
         boss.goto("/admin/users/nurse/disable")
         press(boss, "Disable")
         returning.reload()
-        follow(returning, "Continue with Trust ID")
+        continue_as(returning, "u-2")
         expect(returning.get_by_role("alert")).to_contain_text("Your account is disabled.")

@@ -2,7 +2,6 @@
 
 import asyncio
 import json
-import re
 import ssl
 from collections.abc import Mapping
 from functools import cache
@@ -14,7 +13,22 @@ from inference.errors import LidwatchError
 
 TIMEOUT_S = 8
 _MOST_BYTES = 1_000_000
-_ERROR_CODE = re.compile(r"[a-z_]{1,40}")
+_ERROR_CODES = (
+    "access_denied",
+    "consent_required",
+    "interaction_required",
+    "invalid_client",
+    "invalid_grant",
+    "invalid_request",
+    "invalid_scope",
+    "invalid_token",
+    "login_required",
+    "server_error",
+    "temporarily_unavailable",
+    "unauthorized_client",
+    "unsupported_grant_type",
+    "unsupported_response_type",
+)
 
 
 class ProviderFault(LidwatchError):
@@ -50,7 +64,7 @@ async def fetch(what: str, url: str, *, headers: Mapping[str, str] | None = None
 
 def error_code(said: object) -> str | None:
     """One of OAuth's words for an error, such as invalid_client. Any other text of the provider's is never shown."""
-    if isinstance(said, str) and _ERROR_CODE.fullmatch(said):
+    if isinstance(said, str) and said in _ERROR_CODES:
         return said
     return None
 

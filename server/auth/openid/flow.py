@@ -46,11 +46,12 @@ class Attempt:
         return hmac.new(self.secret.encode(), message.encode(), "sha256").hexdigest()
 
 
-def address_at_provider(attempt: Attempt, endpoints: Endpoints, *, asks_who: bool) -> str:
-    """Where to send the browser. With `asks_who`, the provider is told not to assume whoever it saw last."""
-    prompt = None
-    if asks_who:
-        prompt = "login"
+def address_at_provider(attempt: Attempt, endpoints: Endpoints) -> str:
+    """Where to send the browser.
+
+    The provider is always told to ask who is there. A ward's computer is shared, and the provider may still
+    remember the last person long after they have left lidwatch.
+    """
     return prepare_grant_uri(
         endpoints.authorization,
         client_id=attempt.provider.client_id,
@@ -61,7 +62,8 @@ def address_at_provider(attempt: Attempt, endpoints: Endpoints, *, asks_who: boo
         nonce=attempt.nonce,
         code_challenge=create_s256_code_challenge(attempt.verifier),
         code_challenge_method="S256",
-        prompt=prompt,
+        prompt="login",
+        max_age=id_token.LONGEST_SINCE_ASKED_S,  # This obliges it to say when it last asked.
     )
 
 

@@ -1,19 +1,25 @@
 """Checking an ID token: its signature, and that it is from our provider, for us, and for this attempt."""
 
+import time
 from typing import Any
 
 from authlib.oidc.core import CodeIDToken
 from joserfc import jwt
 from joserfc.errors import BadSignatureError, ClaimError, ExpiredTokenError, InvalidKeyIdError, JoseError
-from joserfc.jwk import KeySet
+from joserfc.jwk import KeySet, RSAKey
 from joserfc.jws import JWSRegistry
 
 from server.auth.openid.calls import ProviderFault
 from server.storage.sign_in_settings import Provider
 
+LONGEST_SINCE_ASKED_S = 300
+
 # Only those with a public key. With "none" or HS256, others than the provider could make a token.
 _ALGORITHMS = ("RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "Ed25519")
+_TYPES = ("jwt", "application/jwt", "id_token+jwt", "jose")  # Not, say, that of an access token
+_LEAST_RSA_BITS = 2048
 _CLOCK_LEEWAY_S = 60
+_SLOWEST_SIGN_IN_S = 900  # From the provider's password to its token, with any second factor between
 _LONGEST_SUBJECT = 255
 _CLAIMS_IN_WORDS = {
     "iss": "its ID token is from another issuer",
@@ -30,6 +36,8 @@ def claims_in(id_token: object, key_set: Any, provider: Provider, *, nonce: str,
     if not isinstance(id_token, str):
         raise ProviderFault("it sent no ID token")
     token = _signed(id_token, key_set)
+    if str(token.header.get("typ", "JWT")).lower() not in _TYPES:
+        raise ProviderFault("it sent another kind of token in place of an ID token")
     claims = CodeIDToken(
         token.claims,
         token.header,
@@ -46,6 +54,9 @@ def claims_in(id_token: object, key_set: Any, provider: Provider, *, nonce: str,
         raise ProviderFault("its ID token lacks a sound claim") from None
     if not is_subject(claims["sub"]):
         raise ProviderFault("its ID token names nobody")
+    asked_at = claims.get("auth_time")
+    if asked_at and time.time() - asked_at > _SLOWEST_SIGN_IN_S:
+        raise ProviderFault("it did not ask who was there")
     return dict(claims)
 
 
@@ -57,8 +68,18 @@ def is_subject(text: object) -> bool:
 def _signed(id_token: str, key_set: Any) -> jwt.Token:
     registry = JWSRegistry(algorithms=_ALGORITHMS, strict_check_header=False)  # Providers add headers of their own.
     try:
-        return jwt.decode(id_token, KeySet.import_key_set(key_set), registry=registry)
+        return jwt.decode(id_token, _strong_keys(key_set), registry=registry)
     except (BadSignatureError, InvalidKeyIdError):
         raise ProviderFault("its ID token is not signed with any key that it publishes") from None
     except (JoseError, KeyError, TypeError, ValueError):
         raise ProviderFault("its ID token, or its keys, are not in a form that can be trusted") from None
+
+
+def _strong_keys(key_set: Any) -> KeySet:
+    strong = []
+    for key in KeySet.import_key_set(key_set):
+        if not isinstance(key, RSAKey) or key.public_key.key_size >= _LEAST_RSA_BITS:
+            strong.append(key)
+    if not strong:
+        raise ProviderFault(f"its keys have fewer than {_LEAST_RSA_BITS} bits")
+    return KeySet(strong)

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Form, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from inference.errors import InputError
-from server.auth.access import AdminInBrowser, Db
+from server.auth.access import AdminInBrowser, Db, RecentAdmin
 from server.auth.openid.calls import ProviderFault
 from server.pages import confirmations
 from server.pages.admin.frame import admin_page
@@ -28,7 +28,7 @@ def settings_page(request: Request, database: Db, caller: AdminInBrowser) -> Res
 
 
 @router.post("")
-def switch(request: Request, database: Db, caller: AdminInBrowser, do: Annotated[Switch, Form()]) -> Response:
+def switch(request: Request, database: Db, caller: RecentAdmin, do: Annotated[Switch, Form()]) -> Response:
     if do == "passwords_on":
         settings.allow_passwords(database, caller.name)
     elif do == "passwords_off":
@@ -44,7 +44,7 @@ def switch(request: Request, database: Db, caller: AdminInBrowser, do: Annotated
 async def set_provider(
     request: Request,
     database: Db,
-    caller: AdminInBrowser,
+    caller: RecentAdmin,
     provider_name: Annotated[str, Form(max_length=60)],
     issuer: Text,
     client_id: Text,
@@ -72,7 +72,7 @@ async def set_provider(
 def set_claim(
     request: Request,
     database: Db,
-    caller: AdminInBrowser,
+    caller: RecentAdmin,
     claim: Text = "",
     clinician_value: Text = "",
     admin_value: Text = "",

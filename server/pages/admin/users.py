@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Form, HTTPException, Request, Response
 
 from inference.errors import InputError
-from server.auth.access import AdminInBrowser, Db
+from server.auth.access import AdminInBrowser, Db, RecentAdmin, check_recent
 from server.pages import confirmations
 from server.pages.admin.frame import admin_page
 from server.pages.form_fields import CarerKey
@@ -29,7 +29,7 @@ def users_page(request: Request, database: Db, caller: AdminInBrowser) -> Respon
 def invite(
     request: Request,
     database: Db,
-    caller: AdminInBrowser,
+    caller: RecentAdmin,
     username: Text,
     role: Annotated[Literal["clinician", "admin"], Form()],
 ) -> Response:
@@ -69,7 +69,7 @@ def disable(
 def make_link(
     request: Request,
     database: Db,
-    caller: AdminInBrowser,
+    caller: RecentAdmin,
     username: str,
     do: Annotated[Literal["invite", "reset", "provider"], Form()],
     second_factor_too: Annotated[bool, Form()] = False,
@@ -94,6 +94,8 @@ def change_user(
     successor: CarerKey = "",
 ) -> Response:
     """Each `do` is also the key of its confirmation."""
+    if do in ("enabled", "linked"):
+        check_recent(caller)
     if do == "withdrawn":
         staff.withdraw_invitation(database, caller.name, username)
         return confirmations.redirect(request, "/admin/users", do)

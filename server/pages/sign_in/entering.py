@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from datetime import timedelta
 from typing import Annotated
 from urllib.parse import urlencode
 
@@ -19,11 +18,9 @@ from server.services.sign_in import settings
 from server.services.sign_in.sessions import Browser, Entry, Refused
 
 HALF_COOKIE = "lidwatch_half"  # Of a sign-in that waits for its second factor
-ASK_WHO_COOKIE = "lidwatch_ask_who"  # The provider must not assume that the last person is still at this browser.
 # A form that meets one of these is shown again, with the reason.
 REFUSALS = (Refused, Throttled, InputError)
 
-_ASK_WHO_FOR = timedelta(days=90)  # As long as a provider may remember somebody
 _OWN_PAGE = re.compile(r"/(?!/)[\w./?=&%+@-]{0,1000}", re.ASCII)
 
 
@@ -91,8 +88,3 @@ def first_step(request: Request, status: int, fault: str | None, destination: st
         username=username,
         fault=fault,
     )
-
-
-def ask_who_next_time(response: Response, request: Request) -> None:
-    """Makes this browser's next sign-in through the provider ask who is there."""
-    set_cookie(response, request, ASK_WHO_COOKIE, "yes", lasts=_ASK_WHO_FOR)

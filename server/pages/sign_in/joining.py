@@ -4,7 +4,7 @@ from functools import partial
 
 from fastapi import APIRouter, Depends, Request, Response
 
-from server.auth import passwords
+from server.auth import passwords, refusals
 from server.auth.access import Db
 from server.pages.open_forms import Text, form_page, from_form_page
 from server.pages.rendering import page
@@ -43,4 +43,5 @@ def offer_page(request: Request, status: int, fault: str | None, secret: str) ->
 
 
 def link_ended(request: Request) -> Response:
+    refusals.record(request.app.state.database, refusals.UNKNOWN, "opened a user's link that was wrong or had ended")
     return page(request, "sign_in/link_ended.html", 410)

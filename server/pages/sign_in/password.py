@@ -9,12 +9,13 @@ from server.auth.access import Db, StaffInAnyTab
 from server.auth.callers import SESSION_COOKIE
 from server.pages import confirmations
 from server.pages.open_forms import Text, from_form_page
-from server.pages.sign_in.entering import REFUSALS, ThisBrowser, ask_who_next_time, enter, first_step, refused
+from server.pages.sign_in.entering import REFUSALS, ThisBrowser, enter, first_step, refused
 from server.services.sign_in import by_password, sessions
 
 _LAPSES = {
     "page": "Your sign-in has lapsed. Sign in to go on.",
     "form": "Your sign-in had lapsed, so nothing was saved. Sign in, and send the form again.",
+    "old": "That change needs a sign-in from the last 15 minutes, so it was not made. Sign in, and send it again.",
 }
 
 router = APIRouter()
@@ -43,6 +44,5 @@ def sign_out(request: Request, database: Db, caller: StaffInAnyTab) -> Response:
     response = RedirectResponse("/sign-in", 303)
     response.delete_cookie(SESSION_COOKIE)
     if caller.came_through_provider:
-        ask_who_next_time(response, request)
         confirmations.confirm(response, request, "signed_out_here_only")
     return response

@@ -10,6 +10,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 from starlette.concurrency import run_in_threadpool
 
+from server.auth import refusals
 from server.auth.access import Db, is_same_secret
 from server.auth.openid import flow
 from server.auth.openid.calls import ProviderDown, ProviderFault
@@ -19,9 +20,7 @@ from server.pages.rendering import page
 from server.pages.sign_in import attempt_cookie
 from server.pages.sign_in.attempt_cookie import Errand
 from server.pages.sign_in.entering import (
-    ASK_WHO_COOKIE,
     ThisBrowser,
-    ask_who_next_time,
     enter,
     first_step,
     leading_on,
@@ -34,7 +33,6 @@ from server.services.sign_in.links import LinkEnded
 from server.services.sign_in.sessions import Browser, Refused
 
 _BACK = "/sign-in/provider/back"
-_LAPSED = "That sign-in took too long, or began in another browser. Begin again."
 
 log = logging.getLogger(__name__)
 router = APIRouter()
@@ -62,7 +60,7 @@ async def join_through_provider(request: Request, database: Db, secret: str) -> 
 async def back_from_provider(request: Request, browser: ThisBrowser, state: str = "") -> Response:
     errand = attempt_cookie.kept(request, state)
     if errand is None:
-        return await run_in_threadpool(first_step, request, 400, _LAPSED, "/")
+        return await run_in_threadpool(_not_begun_here, request, Errand("", "", "/"))
     response = await _come_back(request, browser, errand, state)
     attempt_cookie.forget(response, state)
     return response
@@ -93,9 +91,7 @@ async def _set_out(request: Request, errand: Errand) -> Response:
     except ProviderFault as fault:
         return await run_in_threadpool(_failed, request, errand, attempt, fault)
 
-    # A link is for one person, who may not be the last to have used this browser.
-    asks_who = bool(errand.link) or ASK_WHO_COOKIE in request.cookies
-    response = RedirectResponse(flow.address_at_provider(attempt, endpoints, asks_who=asks_who), 303)
+    response = RedirectResponse(flow.address_at_provider(attempt, endpoints), 303)
     attempt_cookie.keep(response, request, attempt.state, errand)
     return response
 
@@ -104,10 +100,10 @@ async def _come_back(request: Request, browser: Browser, errand: Errand, state: 
     database = request.app.state.database
     chosen = await run_in_threadpool(settings.read, database)
     if chosen.provider is None:
-        return await run_in_threadpool(_again, request, errand, 400, _LAPSED)
+        return await run_in_threadpool(_not_begun_here, request, errand)
     attempt = Attempt(chosen.provider, redirect_uri(request), errand.secret)
     if not is_same_secret(state, attempt.state):
-        return await run_in_threadpool(_again, request, errand, 400, _LAPSED)
+        return await run_in_threadpool(_not_begun_here, request, errand)
     if request.query_params.get("error") == "access_denied":
         words = f"{attempt.provider.name} did not sign you in. If you did not cancel, ask those who run it."
         return await run_in_threadpool(_again, request, errand, 401, words)
@@ -116,7 +112,6 @@ async def _come_back(request: Request, browser: Browser, errand: Errand, state: 
         endpoints = await discovery_of(request).endpoints_of(attempt.provider.issuer)
         claims = await flow.finish(attempt, endpoints, request.query_params, chosen.rule.claim)
     except ProviderFault as fault:
-        await run_in_threadpool(by_provider.record_fault, database, str(fault), browser)
         return await run_in_threadpool(_failed, request, errand, attempt, fault)
     return await run_in_threadpool(_admit, request, browser, errand, attempt, claims)
 
@@ -128,24 +123,26 @@ def _admit(request: Request, browser: Browser, errand: Errand, attempt: Attempt,
         return link_ended(request)
     except NotAdmitted as refusal:
         shown = {"words": str(refusal), "identity": refusal.identity, "provider": attempt.provider}
-        response: Response = page(request, "sign_in/not_admitted.html", 403, link=errand.link, **shown)
-        ask_who_next_time(response, request)
-        return response
+        return page(request, "sign_in/not_admitted.html", 403, link=errand.link, **shown)
     except Refused as refusal:
         return _again(request, errand, 401, str(refusal))
-    response = enter(request, entry, errand.destination)
-    response.delete_cookie(ASK_WHO_COOKIE)
-    return response
+    return enter(request, entry, errand.destination)
 
 
 def _failed(request: Request, errand: Errand, attempt: Attempt, fault: ProviderFault) -> Response:
     log.warning("A sign-in through the provider failed: %s", fault)
+    refusals.record(request.app.state.database, refusals.UNKNOWN, f"was not signed in through the provider: {fault}")
     name = attempt.provider.name
     if isinstance(fault, ProviderDown):
         words = f"{name} is not answering, so it cannot sign you in. Try again in a few minutes."
         return _again(request, errand, 503, f"{words} Patients' gateways and phones carry on, and nothing is lost.")
     words = f"You are not signed in, since the answer from {name} could not be accepted: {fault}."
     return _again(request, errand, 502, f"{words} Try again, and tell an administrator if it goes on.")
+
+
+def _not_begun_here(request: Request, errand: Errand) -> Response:
+    refusals.record(request.app.state.database, refusals.UNKNOWN, "came from the provider with a wrong state")
+    return _again(request, errand, 400, "That sign-in took too long, or began in another browser. Begin again.")
 
 
 def _again(request: Request, errand: Errand, status: int, words: str) -> Response:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from sqlalchemy import Connection
 
-from server.auth import accounts, passwords
+from server.auth import accounts, passwords, refusals
 from server.auth.callers import Caller
 from server.services.sign_in import sessions
 from server.services.sign_in.sessions import Browser, Entry, Refused
@@ -19,7 +19,10 @@ NOT_THEIRS = "That is not your present password."
 
 
 def sign_in(database: Database, username: str, password: str, browser: Browser) -> Entry:
-    checked = _checked(database, username, password, browser, NO_MATCH)
+    _refuse_if_off(database)
+    checked = accounts.check_password(database, username, password, browser.address)
+    if checked is None:
+        raise Refused(NO_MATCH)
     with database.changing_access() as connection:
         user = _unchanged(connection, checked, NO_MATCH)
         return go_on(connection, user, browser)
@@ -34,7 +37,11 @@ def go_on(connection: Connection, user: User, browser: Browser) -> Entry:
 
 def check_again(database: Database, caller: Caller, password: str, browser: Browser) -> User:
     """The signed-in user, if this is their password. It is asked for before any change to how they sign in."""
-    return _checked(database, caller.name, password, browser, NOT_THEIRS)
+    _refuse_if_off(database)
+    checked = accounts.check_password(database, caller.name, password, browser.address, session=caller.credential.label)
+    if checked is None:
+        raise Refused(NOT_THEIRS)
+    return checked
 
 
 @contextmanager
@@ -49,7 +56,7 @@ def changing_own(database: Database, caller: Caller, checked: User) -> Iterator[
 def change(
     database: Database, caller: Caller, browser: Browser, *, password: str, new_password: str, again: str | None
 ) -> Entry | None:
-    """Changes the caller's password, ends their sessions and tokens, and gives this browser a new session.
+    """Changes the caller's password, and ends their tokens and other sessions.
 
     A program may send the new password once, and then only its length is checked. One with a token gets no session,
     since it has shown no second factor.
@@ -62,24 +69,19 @@ def change(
     password_hash = passwords.hashed(new_password)
 
     with changing_own(database, caller, checked) as connection:
-        accounts.store_password(connection, caller.name, caller.name, password_hash)
         if not caller.uses_cookie:
+            accounts.store_password(connection, caller.name, caller.name, password_hash)
             return None
-        return sessions.renew(connection, caller, caller.credential.signed_in_by, browser)
+        accounts.store_password(connection, caller.name, caller.name, password_hash, but=caller.credential)
+        return sessions.renew(connection, caller, caller.credential.signed_in_by)
 
 
-def refuse_if_off(connection: Connection) -> None:
-    if not sign_in_settings.read(connection).passwords:
-        raise Refused("Passwords are turned off here. Use your organisation's sign-in.")
-
-
-def _checked(database: Database, username: str, password: str, browser: Browser, refusal: str) -> User:
+def _refuse_if_off(database: Database) -> None:
     with database.reading() as connection:
-        refuse_if_off(connection)
-    user = accounts.check_password(database, username, password, browser.address)
-    if user is None:
-        raise Refused(refusal)
-    return user
+        are_on = sign_in_settings.read(connection).passwords
+    if not are_on:
+        refusals.record(database, refusals.UNKNOWN, "gave a password while those are off")
+        raise Refused("Passwords are turned off here. Use your organisation's sign-in.")
 
 
 def _unchanged(connection: Connection, checked: User, refusal: str) -> User:

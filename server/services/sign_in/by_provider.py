@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from server.auth import accounts, throttle
+from server.auth import accounts, refusals
 from server.auth.openid.flow import values_of
 from server.services.sign_in import links, sessions
 from server.services.sign_in.sessions import Browser, Entry, Refused
@@ -18,7 +18,6 @@ from server.storage.users import Identity, User
 
 _NAMING_CLAIMS = ("preferred_username", "email")
 _LONGEST_NAME = 100
-_FAULTS_RECORDED = throttle.Limit(throttle.QUARTER_HOUR, at_target=300, from_address=30)
 
 
 class NotAdmitted(Refused):
@@ -35,7 +34,7 @@ class _Denial:
 
     words: str
     action: str
-    actor: str = accounts.UNKNOWN
+    actor: str = refusals.UNKNOWN
 
 
 def sign_in(database: Database, provider: Provider, claims: Mapping[str, Any], link: str, browser: Browser) -> Entry:
@@ -55,23 +54,13 @@ def sign_in(database: Database, provider: Provider, claims: Mapping[str, Any], l
     raise NotAdmitted(verdict.words, identity)
 
 
-def record_fault(database: Database, cause: str, browser: Browser) -> None:
-    """Audits an answer of the provider's that was not accepted. Anybody can cause one, so a flood is left out."""
-    try:
-        throttle.count_try(database, [_FAULTS_RECORDED], target="provider", address=f"provider {browser.address}")
-    except throttle.Throttled:
-        return
-    with database.writing() as connection:
-        audit.record(connection, accounts.UNKNOWN, f"was not signed in through the provider: {cause}")
-
-
 def _by_link(connection: Connection, identity: Identity, link: str) -> User | _Denial:
     offer = links.offer_of(connection, link)
     username = offer.user.username
     if offer.provider is None:
         raise Refused("This link can only set a password.")
-    holder = users.last_linked_to(connection, identity)
-    if holder and holder.identity and holder.username != username:
+    holder = users.linked_to(connection, identity)
+    if holder and holder.username != username:
         words = f"That account belongs to the user {holder.username}. Open your link again, and use your own account."
         return _Denial(words, f"was refused the link of {username}, being linked already", holder.username)
 
@@ -87,16 +76,17 @@ def _by_identity(
     connection: Connection, identity: Identity, claims: Mapping[str, Any], rule: ClaimRule
 ) -> User | _Denial:
     """The user of this issuer and subject. A name or an address never finds one, since those change hands."""
-    user = users.last_linked_to(connection, identity)
+    user = users.linked_to(connection, identity)
+    former_user = users.formerly_linked_to(connection, identity)
+    if former_user:
+        words = "This account has been unlinked. Use the link that an administrator gave you, or ask for one."
+        return _Denial(words, "tried to sign in with an account that was unlinked", former_user)
     if user is None:
         return _newcomer(connection, identity, claims, rule)
     if user.disabled:
         return _Denial(
             "Your account is disabled. Ask an administrator.", "tried to sign in while disabled", user.username
         )
-    if user.identity is None:
-        words = "Your sign-in has been reset. Use the link that an administrator gave you, or ask for one."
-        return _Denial(words, "tried to sign in with an account that was unlinked", user.username)
     if user.by_claim and not _has_role(claims, rule, user.role):
         accounts.shut_out(connection, user.username)
         words = _without_claim(claims, rule, "Your organisation no longer gives you lidwatch. Ask an administrator.")

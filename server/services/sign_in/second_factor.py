@@ -93,7 +93,7 @@ def set_up(
         _spend(database, user, present_code, browser)
     with by_password.changing_own(database, caller, user) as connection:
         recovery_codes = _store(connection, user, app.secret, step)
-        entry = sessions.renew(connection, caller, Method.PASSWORD_AND_CODE, browser)
+        entry = sessions.renew(connection, caller, Method.PASSWORD_AND_CODE)
     return Enrolment(entry, recovery_codes)
 
 
@@ -113,7 +113,7 @@ def remove_own(database: Database, caller: Caller, browser: Browser, password: s
     with by_password.changing_own(database, caller, user) as connection:
         _refuse_if_required(connection)
         remove(connection, user.username, user.username)
-        return sessions.renew(connection, caller, Method.PASSWORD, browser)
+        return sessions.renew(connection, caller, Method.PASSWORD)
 
 
 def remove(connection: Connection, actor: str, username: str) -> None:
@@ -141,7 +141,8 @@ def _spend(database: Database, user: User, code: str, browser: Browser) -> bool:
 
     Wrong codes have a count of their own, so that giving the password again buys no more tries.
     """
-    throttle.count_try(database, WRONG_CODES, target=_target(user.username), address=f"code {browser.address}")
+    address = f"code {browser.address}"
+    throttle.count_try(database, WRONG_CODES, target=_target(user.username), address=address, actor=user.username)
     with database.writing() as connection:
         is_from_app = _spend_apps_code(connection, user, code)
         is_recovery = not is_from_app and _spend_recovery_code(connection, user, code)

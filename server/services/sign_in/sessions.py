@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from sqlalchemy import Connection
 
 from inference.errors import LidwatchError
+from server.auth import throttle
 from server.auth.callers import Caller
 from server.storage import audit, credentials, sign_in_settings, users
 from server.storage.credentials import Credential, Kind, Method
@@ -53,7 +54,9 @@ def start(connection: Connection, user: User, method: Method, browser: Browser, 
     users.note_sign_in(connection, user.username, datetime.now(UTC))
     audit.record(connection, user.username, action)
     _end_earlier(connection, browser)
-    return Entry(_issue(connection, user.username, method, browser))
+    throttle.forget_old(connection)
+    secret = credentials.issue(connection, Kind.SESSION, username=user.username, method=method, device=browser.device)
+    return Entry(secret)
 
 
 def start_half(connection: Connection, user: User, browser: Browser) -> Entry:
@@ -64,12 +67,12 @@ def start_half(connection: Connection, user: User, browser: Browser) -> Entry:
     return Entry(secret, is_half_done=True)
 
 
-def renew(connection: Connection, caller: Caller, method: Method, browser: Browser) -> Entry:
-    """Ends all of a user's sessions after a change to how they sign in, and gives this browser a new one."""
-    credentials.revoke_of_user(connection, caller.name, Kind.SESSION, Kind.HALF_SIGNED_IN)
+def renew(connection: Connection, caller: Caller, method: Method) -> Entry:
+    """Ends a user's other sessions after a change to how they sign in, and gives this one a new secret."""
+    credentials.revoke_of_user(connection, caller.name, Kind.SESSION, Kind.HALF_SIGNED_IN, but=caller.credential)
     if caller.came_through_provider:
         method = Method.PROVIDER
-    return Entry(_issue(connection, caller.name, method, browser))
+    return Entry(credentials.replace_secret(connection, caller.credential, method))
 
 
 def check_still_signed_in(connection: Connection, caller: Caller) -> None:
@@ -92,13 +95,8 @@ def others_of(connection: Connection, caller: Caller) -> list[Credential]:
 
 def end_others(database: Database, caller: Caller) -> None:
     with database.changing_access() as connection:
-        for session in others_of(connection, caller):
-            credentials.revoke(connection, session)
+        credentials.revoke_of_user(connection, caller.name, Kind.SESSION, Kind.HALF_SIGNED_IN, but=caller.credential)
         audit.record(connection, caller.name, "signed out everywhere else")
-
-
-def _issue(connection: Connection, username: str, method: Method, browser: Browser) -> str:
-    return credentials.issue(connection, Kind.SESSION, username=username, method=method, device=browser.device)
 
 
 def _end_earlier(connection: Connection, browser: Browser) -> None:

@@ -48,7 +48,6 @@ def test_nobody_gets_in_unasked_whatever_they_are_called(clinic, provider, boss)
 
 def test_an_invitation_links_the_issuer_and_subject_and_not_the_address(clinic, provider, boss):
     link = invite(boss, "nurse")
-    assert "prompt=login" in clinic.stranger().get(f"{link}/provider").headers["location"]
     assert gets_in_as(clinic, provider, start=f"{link}/provider", **NURSE) == "nurse"
     assert clinic.stranger().get(link).status_code == 410
     assert gets_in_as(clinic, provider, sub="1", email="married@example.org") == "nurse"
@@ -146,6 +145,14 @@ def test_access_by_a_claim_ends(clinic, provider, boss, ending):
     assert answer.status_code == 403
     assert [signed_in_as(browser), signed_in_as(earlier)] == [None, None]
     assert len(clinic.sql("SELECT * FROM users")) == 4
+
+
+def test_an_account_that_was_replaced_stays_out_though_it_has_the_claim(clinic, provider, boss):
+    boss.post("/admin/sign-in/claim", data=RULE)
+    boss.post("/admin/users/doctor", data={"do": "linked", "subject": "stolen"})
+    link = link_in(boss.post("/admin/users/doctor/links", data={"do": "reset"}))
+    assert gets_in_as(clinic, provider, start=f"{link}/provider", sub="new") == "doctor"
+    assert gets_in_as(clinic, provider, sub="stolen", email="thief@example.org", roles=["lid-admin"]) is None
 
 
 def test_passwords_go_off_only_once_the_administrator_has_got_in_without(clinic, provider, boss):

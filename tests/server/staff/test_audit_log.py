@@ -13,7 +13,7 @@ from server.services import audit_log, patients, whole_record
 from server.storage.schema import audit
 from tests.command import run
 from tests.forms import refusal_in
-from tests.staff import actions_of
+from tests.staff import actions_of, sign_in
 
 
 def log(clinic, *entries):
@@ -115,3 +115,24 @@ def test_the_command_searches_too(clinic, boss):
     search = ["--user", "doctor", "--since", "2026-03-01", "--until", "2026-03-02"]
     said = run("admin", "audit", *search, "--database", clinic.database_url).stdout
     assert said == f"2026-03-01T00:00:00Z\tdoctor\tact 2\t{clinic.other.id}\n"
+
+
+def test_refusals_are_logged_but_a_flood_of_them_only_once(small_clinic):
+    doctor = small_clinic.browser()
+    stranger = small_clinic.stranger()
+    for _ in range(7):
+        doctor.get("/admin/users/boss")
+        doctor.post(f"{small_clinic.pages}/diary", data={"on": "true"}, headers={"X-CSRF-Token": "wrong"})
+        stranger.get("/join/wrong")
+        stranger.post("/api/v1/enrol", json={"code": "wrong"})
+        sign_in(stranger, "wrong", "other-doctor")
+    assert actions_of(small_clinic, "doctor") == [
+        "was refused GET /admin/users/{username}",
+        "was refused POST /patients/{patient_id}/diary",
+    ]
+    assert actions_of(small_clinic, "(unknown)") == [
+        "opened a user's link that was wrong or had ended",
+        "gave a wrong gateway code",
+    ]
+    stopped = "was stopped after too many wrong tries"
+    assert actions_of(small_clinic, "other-doctor") == ["gave a wrong password"] * 5 + [stopped]

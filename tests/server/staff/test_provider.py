@@ -9,7 +9,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from joserfc import jwt
-from joserfc.jwk import OctKey
+from joserfc.jwk import OctKey, RSAKey
 
 from server.auth.openid import calls
 from tests.forms import refusal_in
@@ -47,7 +47,7 @@ def test_the_code_flow_with_pkce(small_clinic, provider, browser):
     assert asked["code_challenge_method"] == ["S256"]
     assert asked["redirect_uri"] == [small_clinic.url + BACK]
     assert asked["state"] != asked_by(browser)["state"]
-    assert "prompt" not in asked
+    assert asked["prompt"] == ["login"]
 
     wanted = f"{small_clinic.pages}/schedule"
     answer = provider.sign_in(browser, f"/sign-in/provider?next={wanted}", sub=SUB, amr=["pwd", "mfa"])
@@ -75,6 +75,7 @@ def test_it_leads_only_to_our_own_pages(provider, browser):
         ({"exp": None}, "lacks a sound claim"),
         ({"exp": "never"}, "lacks a sound claim"),
         ({"nbf": 9_000_000_000}, "dated ahead"),
+        ({"auth_time": 1_700_000_000}, "did not ask who was there"),
         ({"at_hash": "another token's"}, "lacks a sound claim"),
         ({"sub": None}, "lacks a sound claim"),
         ({"sub": ""}, "names nobody"),
@@ -103,6 +104,7 @@ def test_a_wrong_state_never_reaches_the_provider(small_clinic, provider, browse
         assert "began in another browser" in alert_in(client.get(BACK, params=query))
         assert signed_in_as(client) is None
     assert "/token" not in provider.asked
+    assert actions_of(small_clinic, "(unknown)") == ["came from the provider with a wrong state"]
 
 
 def test_a_stolen_code_is_no_use_in_another_attempt(small_clinic, provider, browser):
@@ -148,6 +150,19 @@ def test_only_the_providers_own_signature_counts(provider, browser, sign):
     provider.sign = sign
     assert provider.sign_in(browser, sub=SUB).status_code == 502
     assert signed_in_as(browser) is None
+
+
+def test_an_access_token_is_no_id_token(provider, browser):
+    provider.sign = lambda claims: jwt.encode({"alg": "ES256", "typ": "at+jwt"}, claims, provider.signing_key)
+    assert "another kind of token" in alert_in(provider.sign_in(browser, sub=SUB))
+
+
+@pytest.mark.filterwarnings("ignore:Key size")
+@pytest.mark.parametrize(("bits", "status"), [(1024, 502), (2048, 303)])
+def test_a_short_key_is_not_trusted(provider, browser, bits, status):
+    provider.published_key = RSAKey.generate_key(bits)
+    provider.sign = lambda claims: jwt.encode({"alg": "RS256"}, claims, provider.published_key)
+    assert provider.sign_in(browser, sub=SUB).status_code == status
 
 
 @pytest.mark.parametrize("path", ["/token", "/keys"])
@@ -216,13 +231,10 @@ def test_another_site_cannot_start_a_sign_in(browser):
     assert answer.headers["location"] == "/sign-in"
 
 
-def test_after_signing_out_the_provider_is_told_to_ask_who_is_there(provider, browser):
+def test_signing_out_says_what_it_does_not_end(provider, browser):
     provider.sign_in(browser, sub=SUB)
     with_csrf(browser).post("/sign-out")
     assert "but not of your organisation" in browser.get("/sign-in").text
-    assert asked_by(browser)["prompt"] == ["login"]
-    provider.sign_in(browser, sub=SUB)
-    assert "prompt" not in asked_by(browser)
 
 
 @pytest.mark.parametrize(

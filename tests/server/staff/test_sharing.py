@@ -80,7 +80,7 @@ def test_access_ends_at_once_for_an_open_browser_and_a_token(clinic, ending):
     assert {client.get(path).status_code for client in clients for path in paths} == {404}
     assert "Study 001" not in clients[0].get("/").text
     assert seen_by(clinic, "other-doctor") == ["Study 002"]
-    assert actions_of(clinic, "other-doctor") == ["was refused the patient"] * 6
+    assert actions_of(clinic, "other-doctor") == ["was refused the patient"]
 
 
 def test_who_has_a_patient_for_a_time_cannot_make_that_last(small_clinic):

@@ -60,7 +60,7 @@ def test_of_several_who_use_a_link_at_once_one_gets_in(clinic):
     assert sorted(answer.status_code for answer in answers) == [303, 410, 410, 410]
 
 
-@pytest.mark.parametrize("ending", ["expired", "replaced", "withdrawn", "disabled", "its maker is disabled"])
+@pytest.mark.parametrize("ending", ["expired", "replaced", "withdrawn", "disabled", "its maker is signed out"])
 def test_a_link_ends(small_clinic, ending):
     add_user(small_clinic, "deputy", "admin")
     boss = small_clinic.browser("boss")
@@ -76,7 +76,7 @@ def test_a_link_ends(small_clinic, ending):
         disable(boss, "nurse")
         boss.post("/admin/users/nurse", data={"do": "enabled"})
     else:
-        disable(small_clinic.browser("deputy"), "boss")
+        small_clinic.browser("deputy").post("/admin/users/boss", data={"do": "signed_out"})
     assert small_clinic.stranger().get(link).status_code == 410
     assert join(small_clinic.stranger(), link).status_code == 410
 
@@ -112,6 +112,9 @@ def test_only_a_user_who_never_joined_can_be_withdrawn(small_clinic):
         ("short", "short", "New password: too short"),
         ("passwordpassword", "passwordpassword", "too easy to guess"),
         ("Lidwatch2027!", "Lidwatch2027!", "too easy to guess"),
+        ("lidwatch-hospital", "lidwatch-hospital", "too easy to guess"),
+        ("hospitalclinic", "hospitalclinic", "too easy to guess"),
+        ("ChangeMe1234!", "ChangeMe1234!", "too easy to guess"),
         ("123456789012", "123456789012", "too easy to guess"),
     ],
 )
@@ -213,7 +216,7 @@ def test_the_last_administrator_stays(clinic):
     link = invite(boss, "deputy", "admin")
     assert "cannot be disabled" in boss.get("/admin/users/boss/disable").text
     assert "No other administrator can sign in" in refusal_in(disable(boss, "boss"))
-    assert "No other administrator can sign in" in refusal_in(reset(boss, "boss"))
+    assert "ask another administrator" in refusal_in(reset(boss, "boss"))
     assert signed_in_as(boss) == "boss"
     join(clinic.stranger(), link)
     assert disable(boss, "boss").headers["location"] == "/sign-in"
@@ -297,3 +300,41 @@ def test_teams_have_names_that_differ_and_every_change_is_audited(clinic):
         "deleted the team Ward 6",
     ]
     assert add_team(clinic, "Ward 7") != team
+
+
+@pytest.mark.parametrize(
+    ("path", "form"),
+    [
+        ("users", {"username": "nurse", "role": "admin"}),
+        ("users/doctor/links", {"do": "reset"}),
+        ("users/boss", {"do": "linked", "subject": "1"}),
+        ("users/doctor", {"do": "enabled"}),
+        ("sign-in", {"do": "relax_factor"}),
+        ("sign-in/claim", {}),
+        ("sign-in/provider", {}),
+    ],
+)
+def test_a_browser_that_was_left_open_cannot_make_a_way_in(small_clinic, path, form):
+    boss = small_clinic.browser("boss")
+    small_clinic.sql(f"UPDATE credentials SET created = created - {16 * 60_000}")
+    before = actions_of(small_clinic, "boss")
+    answer = boss.post(f"/admin/{path}", data=form, follow_redirects=True)
+    assert "needs a sign-in from the last 15 minutes" in alert_in(answer)
+    assert actions_of(small_clinic, "boss") == before
+    assert disable(boss, "doctor", ":nobody").headers["location"] == "/admin/users/doctor"
+
+
+def test_a_new_password_makes_a_session_no_younger_and_strangers_cannot_stop_it(small_clinic):
+    doctor = small_clinic.browser()
+    [(old_hash, created)] = small_clinic.sql("SELECT hash, created FROM credentials")
+    assert [sign_in(small_clinic.stranger(), "wrong").status_code for _ in range(6)][-1] == 429
+    assert doctor.post("/password", data={"password": PASSWORD, "new_password": NEW_PASSWORD}).status_code == 303
+    [(new_hash, still_created)] = small_clinic.sql("SELECT hash, created FROM credentials")
+    assert new_hash != old_hash
+    assert still_created == created
+
+
+def test_a_session_cannot_guess_its_users_password(small_clinic):
+    doctor = small_clinic.browser()
+    answers = [doctor.post("/password", data={"password": "wrong", "new_password": NEW_PASSWORD}) for _ in range(6)]
+    assert [answer.status_code for answer in answers] == [401] * 5 + [429]

@@ -17,13 +17,19 @@ def upgrade() -> None:
 
 
 def _widen_users() -> None:
-    for name in ("disabled", "invited", "by_claim", "unlinked"):
+    for name in ("disabled", "invited", "by_claim"):
         op.add_column("users", sa.Column(name, sa.Boolean, nullable=False, server_default=sa.false()))
     for name in ("issuer", "subject", "known_as", "totp_secret"):
         op.add_column("users", sa.Column(name, sa.String))
     for name in ("totp_step", "last_signed_in"):
         op.add_column("users", sa.Column(name, sa.BigInteger))
     op.create_index("one_user_an_identity", "users", ["issuer", "subject"], unique=True)
+    op.create_table(
+        "former_identities",
+        sa.Column("issuer", sa.String, primary_key=True),
+        sa.Column("subject", sa.String, primary_key=True),
+        sa.Column("username", sa.String, sa.ForeignKey("users.username", ondelete="CASCADE")),
+    )
     op.execute("UPDATE users SET disabled = TRUE WHERE password_hash IS NULL")  # That was how it was stored.
 
 
