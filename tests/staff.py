@@ -84,7 +84,7 @@ class App:
     """An authenticator app that has scanned the secret on a page."""
 
     def __init__(self, page):
-        self.secret = re.search(r'name="secret" value="(\w+)"', page.text)[1]
+        self.secret = re.search(r'id="key">([\w ]+)<', page.text)[1].replace(" ", "")
         self.recovery_codes = []
 
     def code(self, steps_ahead=0):
@@ -98,7 +98,7 @@ def set_up_app(clinic, username="doctor"):
     """Gives a user a second factor, none of whose codes is spent. Returns the app, and the browser that did it."""
     browser = clinic.browser(username)
     app = App(browser.get("/account/second-factor"))
-    form = {"secret": app.secret, "new_code": app.code(), "password": PASSWORD}
+    form = {"new_code": app.code(), "password": PASSWORD}
     app.keep_codes(browser.post("/account/second-factor", data=form).raise_for_status())
     clinic.sql("UPDATE users SET totp_step = 0")
     return app, with_csrf(browser)

@@ -4,7 +4,7 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST
 
 from server.auth.access import Db
-from server.services import administration
+from server.services import health
 
 router = APIRouter()
 
@@ -16,7 +16,7 @@ async def live() -> dict[str, bool]:
 
 @router.get("/health/ready")
 def ready(database: Db) -> dict[str, bool]:
-    administration.check_ready(database)
+    health.check_ready(database)
     return {"ready": True}
 
 

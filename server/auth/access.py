@@ -2,7 +2,7 @@
 
 import hmac
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import date
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Path, Request
@@ -18,7 +18,6 @@ from server.storage.patients import Patient
 
 FIRST_DATE = date(1980, 1, 1)
 LAST_DATE = date(2200, 1, 1)
-RECENT = timedelta(minutes=15)
 KEY_PATTERN = r"^[A-Za-z0-9-]{1,64}$"  # Of an id that its sender chooses
 
 _in_openapi = HTTPBearer(auto_error=False, description="A gateway's token, or one from `lidwatch admin token`")
@@ -130,7 +129,7 @@ class SignInAgain(HTTPException):
 
 def check_recent(caller: Caller) -> None:
     """Guards a change that can give somebody a way in. A browser that was left open must not be enough for that."""
-    if datetime.now(UTC) - caller.credential.created > RECENT:
+    if not caller.is_recent:
         raise SignInAgain
 
 
@@ -153,7 +152,8 @@ def _theirs(database: Database, caller: Caller, patient_id: str) -> Patient:
     if patient:
         refusals.record(database, caller.name, "was refused the patient", patient.id)
     raise HTTPException(
-        404, "patient_id: you have no such patient; ask their clinician or an administrator to share them"
+        404,
+        "patient_id: you have no such patient, or your share has ended; ask their clinician or an administrator",
     )
 
 

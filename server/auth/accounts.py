@@ -86,23 +86,30 @@ def set_password(database: Database, actor: str, username: str, password: str) -
 def store_password(
     connection: Connection, actor: str, username: str, password_hash: str, *, but: Credential | None = None
 ) -> None:
-    """Replaces a user's password, and ends all that the old one may have opened."""
+    """Replaces a user's password, and ends their sessions and tokens, `but` for one."""
     users.set_password_hash(connection, username, password_hash)
-    shut_out(connection, username, but=but)
+    _end_their_own(connection, username, but)
     audit.record_on_user(connection, actor, f"set the password of {username}", username)
 
 
-def shut_out(connection: Connection, username: str, *, but: Credential | None = None) -> None:
-    """Ends a user's sessions, tokens and unused links, and the links that they made for others."""
+def shut_out(connection: Connection, username: str) -> None:
+    """Ends a user's sessions, tokens and link, and the unused links and codes that they made for others."""
+    _end_their_own(connection, username, None)
+    credentials.revoke_made_by(connection, username)
+
+
+def _end_their_own(connection: Connection, username: str, but: Credential | None) -> None:
     kinds = (Kind.SESSION, Kind.HALF_SIGNED_IN, Kind.API_TOKEN, *USERS_LINKS)
     credentials.revoke_of_user(connection, username, *kinds, but=but)
-    credentials.revoke_made_by(connection, username)
     attempts.forget_at(connection, credentials.hashed(username))
 
 
 def issue_token(database: Database, actor: str, username: str) -> str:
     with database.changing_access() as connection:
-        if known_user(connection, username).disabled:
+        user = known_user(connection, username)
+        if user.invited:
+            raise InputError(f"username: {username} has not joined yet; make the token once they have")
+        if user.disabled:
             raise InputError(f"username: {username} is disabled; enable them with lidwatch admin set-password")
         audit.record_on_user(connection, actor, f"made a token for {username}", username)
         return credentials.issue(connection, Kind.API_TOKEN, username=username)

@@ -22,6 +22,7 @@ PHONE_COOKIE = "lidwatch_phone"
 COOKIES = {Kind.SESSION: SESSION_COOKIE, Kind.PHONE: PHONE_COOKIE}
 PHONE_COOKIE_LASTS = LIFETIMES[Kind.PHONE]
 LONGEST_SESSION = timedelta(hours=12)
+RECENT = timedelta(minutes=15)
 USE_NOTED_EVERY = timedelta(minutes=5)  # Not a write for every request
 
 
@@ -52,6 +53,15 @@ class Caller:
     @property
     def came_through_provider(self) -> bool:
         return self.credential.signed_in_by == Method.PROVIDER
+
+    @property
+    def gave_password_alone(self) -> bool:
+        return self.credential.signed_in_by == Method.PASSWORD
+
+    @property
+    def is_recent(self) -> bool:
+        """Whether they signed in so lately that they are still taken to be at the keyboard."""
+        return datetime.now(UTC) - self.credential.created <= RECENT
 
     @property
     def csrf(self) -> str:

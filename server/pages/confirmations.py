@@ -21,10 +21,10 @@ WORDS = {
     "disabled": "The user is disabled, and signed out everywhere.",
     "enabled": "The user is enabled.",
     "withdrawn": "The invitation has been withdrawn.",
-    "linked": "The account is linked.",
+    "linked": "The account is linked. It is marked as untried until they sign in with it.",
     "unlinked": "The account is unlinked, and the user is signed out everywhere.",
     "signed_out": "The user is signed out everywhere, and their API tokens have ended.",
-    "provider": "Saved. The provider answers. Its secret is tried when somebody first signs in.",
+    "provider": "Saved. The provider answers. Before you leave, try signing in through it in a private window.",
     "saved": "Saved.",
 }
 _LASTS = timedelta(minutes=1)

@@ -62,7 +62,6 @@ UNSEEN = {
     "on",
     "reading_id",
     "replaces",
-    "secret",
     "seen",
     "skip",
     "source",

@@ -26,8 +26,8 @@ def set_share(
     last_day: Annotated[OptionalDay, Form()] = None,
 ) -> Response:
     if do == "give":
-        sharing.share(database, caller, patient, carer, last_day)
-    elif not sharing.end(database, caller, patient, carer):
+        sharing.give(database, caller, patient, carer, last_day)
+    elif not sharing.take(database, caller, patient, carer):
         return confirmations.redirect(request, "/", "left_patient")
     return RedirectResponse(f"/patients/{patient.id}/set-up#care", 303)
 
@@ -48,12 +48,12 @@ def hand_over(
     last_day: Annotated[OptionalDay, Form()] = None,
 ) -> Response:
     if do == "hand_over":
-        whole_lists.hand_over_own(database, caller, successor)
+        whole_lists.hand_over(database, caller, successor)
         return confirmations.redirect(request, "/", "handed_over")
     if do == "end_cover":
         whole_lists.end_cover(database, caller, carer)
         return confirmations.redirect(request, "/hand-over", "cover_ended")
     if last_day is None:
         raise InputError("last_day: fill it in")
-    whole_lists.share_own(database, caller, carer, last_day)
+    whole_lists.cover(database, caller, carer, last_day)
     return confirmations.redirect(request, "/hand-over", "list_shared")

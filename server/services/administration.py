@@ -2,17 +2,16 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from pathlib import Path
-from tempfile import gettempdir
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
 from server.services import names
-from server.services.care import roster
-from server.services.care.roster import PatientCare, Roster
+from server.services.care import patient_care, roster
+from server.services.care.patient_care import PatientCare
+from server.services.care.roster import Roster
 from server.services.care.whole_lists import WholeList
-from server.storage import audit, care, credentials, disk_space, patients, users
+from server.storage import audit, care, credentials, patients, users
 from server.storage.care import Carer
 from server.storage.credentials import Credential
 from server.storage.database import Database
@@ -26,11 +25,17 @@ class Clinic:
 
     roster: Roster
     patients: list[PatientCare]
+    links: dict[str | None, Credential]  # Each user's unused link, by username
 
     @property
     def without_clinician(self) -> list[PatientCare]:
         """The patients who are not discharged, and whom no active clinician sees."""
         return [each for each in self.patients if each.has_nobody and not each.patient.discharged]
+
+    @property
+    def covered_for_a_time(self) -> list[PatientCare]:
+        """The patients who are not discharged, and whose active clinicians all have a last day."""
+        return [each for each in self.patients if each.nobody_after and not each.patient.discharged]
 
     def patients_by_carer(self) -> Counter[str]:
         """How many patients who are not discharged each carer has, by its key."""
@@ -41,10 +46,9 @@ class Clinic:
         return counts
 
     def relying_on(self, team: int) -> list[PatientCare]:
-        """The patients who are not discharged, and would have no active clinician for good without this team."""
-        carer = Carer(team=team)
-        theirs = [each for each in self.patients if each.share_of(carer) and not each.patient.discharged]
-        return [each for each in theirs if not each.lasts_without(carer)]
+        """The patients who are not discharged, and depend on this team for an active clinician."""
+        current = [each for each in self.patients if not each.patient.discharged]
+        return [each for each in current if each.depends_on_carer(Carer(team=team))]
 
     def care_of(self, patient_id: str) -> PatientCare | None:
         for each in self.patients:
@@ -53,7 +57,7 @@ class Clinic:
         return None
 
     def list_of(self, username: str) -> WholeList:
-        seen = [each for each in self.patients if username in care.usernames_in(each.shares)]
+        seen = [each for each in self.patients if each.is_seen_by(username)]
         return WholeList(username, seen, self.roster)
 
     def namesakes_of(self, patient: Patient) -> list[Patient]:
@@ -87,12 +91,19 @@ def record_look(database: Database, actor: str, action: str, patient_id: str | N
         audit.record(connection, actor, action, patient_id)
 
 
-def find_patients(whole: Clinic, search: str) -> list[ListedPatient]:
-    """Those with a name, an identifier or a band like `search`. Those who need a clinician come first."""
-    spellings = Counter(names.words_of(each.patient.name) for each in whole.patients)
+def record_look_at_user(database: Database, actor: str, theirs: WholeList) -> None:
+    with database.writing() as connection:
+        audit.record_on_user(connection, actor, f"saw the user {theirs.username}, and their patients", theirs.username)
+
+
+def find_patients(whole: Clinic, search: str, carer_key: str) -> list[ListedPatient]:
+    """Those with a name, an identifier or a band like `search`, of one carer or of any. The neediest come first."""
     found = [each for each in whole.patients if _matches(each.patient, search)]
-    found.sort(key=_by_need)
-    return [ListedPatient(each, spellings[names.words_of(each.patient.name)] > 1) for each in found]
+    if carer_key:
+        carer = whole.roster.carer(carer_key)
+        found = [each for each in found if each.share_of(carer)]
+    namesakes = names.ids_of_namesakes([each.patient for each in whole.patients])
+    return [ListedPatient(each, each.patient.id in namesakes) for each in sorted(found, key=_by_need)]
 
 
 def how_added(database: Database, patient: Patient) -> audit.Entry | None:
@@ -115,18 +126,11 @@ def all_users(database: Database) -> list[User]:
         return users.everyone(connection)
 
 
-def check_ready(database: Database) -> None:
-    """Raises if the database does not answer a query, or if its disk or that of the temporary folder is full."""
-    with database.reading() as connection:
-        patients.find(connection, "0")
-    database.check_room()
-    disk_space.check_room(Path(gettempdir()))
-
-
 def _clinic(connection: Connection) -> Clinic:
-    staff = roster.read(connection)
-    shares = care.by_patient(connection)
-    return Clinic(staff, [PatientCare(each, shares[each.number], staff) for each in patients.everyone(connection)])
+    everybody = roster.read(connection)
+    cares = patient_care.read_each(connection, patients.everyone(connection), everybody)
+    links = {link.username: link for link in credentials.of_kinds(connection, *credentials.USERS_LINKS)}
+    return Clinic(everybody, cares, links)
 
 
 def _matches(patient: Patient, search: str) -> bool:

@@ -43,13 +43,13 @@ def page(database: Database, actor: str, question: Question, older_from: int | N
     search = _search(question, known)
     with database.reading() as connection:
         found = audit.find(connection, search, limit=ROWS_ON_A_PAGE, older_from=older_from)
-    _record(database, actor, "searched", question, search)
+    _record(database, actor, "searched", question, search, known)
     return Page(found, known)
 
 
 def newest(database: Database, question: Question, limit: int) -> list[Entry]:
-    """The entries for the command, which works on the database itself."""
-    search = _search(question, _patients_by_id(database))
+    """The entries for the command, which works on the database itself, and names a patient only by id."""
+    search = _search(question, known={})
     with database.reading() as connection:
         return audit.find(connection, search, limit=limit).entries
 
@@ -58,7 +58,7 @@ def export(database: Database, actor: str, question: Question) -> Iterator[str]:
     """The whole answer as CSV, the newest first, in parts. A bad question is refused before the first."""
     known = _patients_by_id(database)
     search = _search(question, known)
-    _record(database, actor, "exported", question, search)
+    _record(database, actor, "exported", question, search, known)
     return _csv_parts(database, search, known)
 
 
@@ -114,7 +114,9 @@ def _ids_like(typed: str, known: dict[str, Patient]) -> list[str] | None:
     return ids
 
 
-def _record(database: Database, actor: str, verb: str, question: Question, search: Search) -> None:
+def _record(
+    database: Database, actor: str, verb: str, question: Question, search: Search, known: dict[str, Patient]
+) -> None:
     """Records a search. What was typed for the patient may be a name, so only its one match is kept."""
     action = f"{verb} the audit log"
     if question.user:
@@ -124,7 +126,8 @@ def _record(database: Database, actor: str, verb: str, question: Question, searc
     if question.until:
         action += f", to {question.until}"
     patient_id = None
-    if search.patient_ids is not None and len(search.patient_ids) == 1:
-        patient_id = search.patient_ids[0]
+    matches = [each for each in search.patient_ids or [] if each in known]
+    if len(matches) == 1:
+        patient_id = matches[0]
     with database.writing() as connection:
         audit.record(connection, actor, action, patient_id)

@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 from inference.errors import InputError
 from inference.upload import Replay
 from server.services.discharge import refuse_if_discharged
-from server.storage import audit, credentials, patients, sources
+from server.storage import audit, care, credentials, patients, sources
 from server.storage.credentials import LIFETIMES, Credential, Kind
 from server.storage.database import Database
 from server.storage.patients import Patient
@@ -29,7 +29,15 @@ def invite(database: Database, actor: str, patient: Patient, device: Device) -> 
     with database.writing() as connection:
         refuse_if_discharged(connection, patient)
         audit.record(connection, actor, f"made a {_INVITATIONS[device].replace('_', ' ')}", patient.id)
-        return credentials.issue(connection, _INVITATIONS[device], patient=patient.number)
+        made_by = maker(connection, actor, patient)
+        return credentials.issue(connection, _INVITATIONS[device], patient=patient.number, made_by=made_by)
+
+
+def maker(connection: Connection, actor: str, patient: Patient) -> str | None:
+    """The clinician on whose care a new code depends. One from the command depends on nobody's."""
+    if care.may_see(connection, actor, patient.number):
+        return actor
+    return None
 
 
 def days_to_join(device: Device) -> int:
@@ -45,7 +53,7 @@ def join(database: Database, secret: str, device: Device, replay: Replay | None 
         patient = patients.find(connection, invitation.patient_id or "")
         if patient is None:
             return None
-        token = credentials.issue(connection, Kind(device), patient=patient.number)
+        token = credentials.issue(connection, Kind(device), patient=patient.number, made_by=invitation.made_by)
         label = credentials.label_of(token)
         audit.record(connection, f"({device} {label})", "joined", patient.id)
         if replay:

@@ -1,6 +1,8 @@
 """Matching names as people type them: without accents, case, marks or order."""
 
 import unicodedata
+from collections import Counter
+from collections.abc import Sequence
 
 from server.storage.patients import Patient
 
@@ -28,3 +30,15 @@ def matches(patient: Patient, search: str) -> bool:
     fields = ["".join(filter(str.isalnum, sort_key(text))) for text in (patient.name, patient.identifier or "")]
     fields += words_of(patient.name)
     return all(word == patient.id or any(word in field for field in fields) for word in words_of(search))
+
+
+def ids_of_namesakes(patients: Sequence[Patient]) -> set[str]:
+    """Those of these patients whose name another of them has too."""
+    spellings = {patient.id: words_of(patient.name) for patient in patients}
+    counts = Counter(spellings.values())
+    return {patient_id for patient_id, spelling in spellings.items() if counts[spelling] > 1}
+
+
+def as_username(typed: str) -> str:
+    """A name as usernames are written: in small letters, without accents or apostrophes."""
+    return sort_key(typed.strip())

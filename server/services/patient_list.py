@@ -1,7 +1,6 @@
 """A clinician's patients as one list: who is in it, in what order, and the record of their having seen it."""
 
 import time
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
@@ -12,7 +11,7 @@ from inference.reporting.burden import Burden
 from inference.reporting.change import Change
 from server.services import list_figures, names
 from server.services.band_states import BandState, phone_band_states, troubles
-from server.services.care.roster import last_day
+from server.services.care.patient_care import last_day
 from server.services.list_answers import ListAnswer
 from server.services.list_figures import Figures
 from server.services.refresher import Refresher, try_to_work_out
@@ -165,12 +164,10 @@ def _numbers_in(shares: Sequence[Share], whose: Whose) -> set[int]:
 
 
 def _ends_in(shares: Sequence[Share]) -> dict[int, datetime]:
-    """When the clinician stops seeing each patient whom they have only for a time."""
-    for_good = {share.patient for share in shares if share.ends is None}
+    """When the clinician stops seeing each patient."""
     ends: dict[int, datetime] = {}
     for share in shares:
-        if share.ends and share.patient not in for_good:
-            ends[share.patient] = max(share.ends, ends.get(share.patient, share.ends))
+        ends[share.patient] = max(share.ends, ends.get(share.patient, share.ends))
     return ends
 
 
@@ -182,16 +179,14 @@ def _rows(
     ends: dict[int, datetime],
 ) -> list[Row]:
     """A row for each patient who has not been erased meanwhile."""
-    spellings = Counter(names.words_of(patient.name) for patient in theirs)
+    namesakes = names.ids_of_namesakes(theirs)
     rows = []
     for patient in wanted:
         if patient.number in figures:
-            has_namesake = spellings[names.words_of(patient.name)] > 1
+            has_namesake = patient.id in namesakes
             by_phone = phone_band_states(patient)
             answer = answers.get(patient.number)
-            until = None
-            if patient.number in ends:
-                until = last_day(patient, ends[patient.number])
+            until = last_day(patient, ends[patient.number])
             rows.append(Row(patient, figures[patient.number], answer, troubles(patient), by_phone, has_namesake, until))
     return rows
 

@@ -13,10 +13,11 @@ from inference.measuring.classifier import of_movement
 from inference.zones import Zones, as_zone
 from server.auth import accounts
 from server.services import names, reports
-from server.services.care import sharing
+from server.services.care import patient_care, sharing
 from server.services.edits import editing
 from server.storage import audit, models, patients
 from server.storage.audit import Subject
+from server.storage.care import FOR_GOOD, Carer
 from server.storage.database import Database
 from server.storage.patients import Details, Patient
 
@@ -79,7 +80,8 @@ def set_details(
     With `corrects_date`, the zone that the patient has already is given a new first day, even a later one.
     """
     with editing(database, actor, patient, Subject("details")) as edit:
-        stored = (patients.find(edit.connection, patient.id) or patient).details
+        patient = patients.find(edit.connection, patient.id) or patient
+        stored = patient.details
         wanted_identifier = stored.identifier
         if identifier is not None:
             wanted_identifier = _checked_identifier(identifier)
@@ -88,12 +90,15 @@ def set_details(
 
         edit.refuse_if_stale(seen, stored=stored, wanted=wanted)
         patients.set_details(edit.connection, patient, wanted)
+        if wanted.zones != stored.zones:
+            sharing.keep_last_days(edit.connection, patient, wanted.zones)
         if wanted.identifier != stored.identifier:
             edit.record("set the identifier")
         edit.record("set the name and zone")
 
 
 def set_care(database: Database, actor: str, patient: Patient, username: str, *, cares: bool) -> None:
+    """Gives a patient to one clinician for good, or takes them, with no questions. It is for programs."""
     with database.changing_access() as connection:
         _set_care(connection, actor, patient, username, cares=cares)
 
@@ -113,7 +118,11 @@ def give_model(database: Database, actor: str, patient: Patient, model: Model) -
 
 def _set_care(connection: Connection, actor: str, patient: Patient, username: str, *, cares: bool) -> None:
     accounts.known_user(connection, username, "clinician")
-    sharing.set_for_good(connection, actor, patient, username, cares=cares)
+    present = patient_care.read(connection, patient)
+    if cares:
+        sharing.store_share(connection, actor, present, Carer(username), FOR_GOOD)
+    else:
+        sharing.remove_share(connection, actor, present, Carer(username))
 
 
 def _zones(stored: Zones, zone: ZoneInfo, since: date | None, *, corrects_date: bool) -> Zones:

@@ -63,10 +63,15 @@ def print_out(database: Database, actor: str, patient: Patient) -> Printout:
     printout = secrets.token_hex(8)
     with database.writing() as connection:
         refuse_if_discharged(connection, patient)
+        made_by = devices.maker(connection, actor, patient)
         audit.record(connection, actor, "made a phone link", patient.id)
-        link = credentials.issue(connection, Kind.PHONE_LINK, patient=patient.number, printout=printout)
+        link = credentials.issue(
+            connection, Kind.PHONE_LINK, patient=patient.number, printout=printout, made_by=made_by
+        )
         audit.record(connection, actor, "made a phone code", patient.id)
-        code = credentials.issue(connection, Kind.PHONE_CODE, patient=patient.number, printout=printout)
+        code = credentials.issue(
+            connection, Kind.PHONE_CODE, patient=patient.number, printout=printout, made_by=made_by
+        )
     return Printout(link, code)
 
 
@@ -160,7 +165,9 @@ def _join(connection: Connection, invitation: Credential, patient: Patient, appl
     """Spends the invitation. The phone's earlier token ends, so that each phone is listed once."""
     if not credentials.revoke(connection, invitation):  # Another phone spent it at this moment.
         raise NotLinked(Reason.ENDED)
-    token = credentials.issue(connection, Kind.PHONE, patient=patient.number, printout=invitation.printout)
+    token = credentials.issue(
+        connection, Kind.PHONE, patient=patient.number, printout=invitation.printout, made_by=invitation.made_by
+    )
     actor = f"(phone {credentials.label_of(token)})"
     audit.record(connection, actor, action, patient.id)
 

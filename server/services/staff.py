@@ -1,13 +1,11 @@
 """What an administrator does to users: inviting, resetting, linking, disabling and enabling them."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from sqlalchemy import Connection
 
 from inference.errors import InputError
 from server.auth import accounts
 from server.auth.openid.id_token import is_subject
+from server.services import names
 from server.services.care import roster, whole_lists
 from server.services.sign_in import links, second_factor
 from server.services.sign_in.links import NewLink
@@ -17,10 +15,16 @@ from server.storage.database import Database
 from server.storage.sign_in_settings import Provider
 from server.storage.users import Identity, User
 
+NOBODY = ":nobody"  # The answer to who takes over, which must be chosen like any other
+
 
 def invite(database: Database, actor: str, username: str, role: str) -> NewLink:
     """Adds a user who has no way in yet, and returns the link that gives them one."""
+    username = names.as_username(username)
     with database.changing_access() as connection:
+        existing = users.find(connection, username)
+        if existing and existing.invited:
+            raise InputError(f"username: {username} is invited already; open them in the list to make a new link")
         accounts.store_new(connection, User(username, role, invited=True))
         audit.record_on_user(connection, actor, f"invited {role} {username}", username)
         return links.make(connection, actor, username, Kind.INVITATION)
@@ -40,7 +44,7 @@ def withdraw_invitation(database: Database, actor: str, username: str) -> None:
     with database.changing_access() as connection:
         if not accounts.known_user(connection, username).invited:
             raise InputError(f"the user {username} has joined already; disable them instead")
-        if whole_lists.read(connection, username).in_own_name:
+        if whole_lists.read(connection, username).for_a_successor:
             raise InputError(f"the user {username} has been given patients; hand those over first")
         users.remove(connection, username)
         audit.record_on_user(connection, actor, f"withdrew the invitation of {username}", username)
@@ -52,7 +56,7 @@ def reset(
     """Ends a user's password, link to the provider, sessions and tokens, and returns a link for a new way in."""
     if actor == username:  # It would be a way round giving one's password and code.
         raise InputError("change your own sign-in under Account, or ask another administrator to reset it")
-    with _keeping_an_administrator(database, unless=by_command) as connection:
+    with database.changing_access() as connection:
         user = _enabled(connection, username)
         users.remove_password(connection, username)
         users.unlink(connection, username)
@@ -60,6 +64,8 @@ def reset(
         second_factor.forget_wrong_codes(connection, username)
         if second_factor_too and user.has_second_factor:
             second_factor.remove(connection, actor, username)
+        if not by_command:
+            _check_an_administrator_is_left(connection)
         audit.record_on_user(connection, actor, f"reset the sign-in of {username}", username)
         return links.make(connection, actor, username, Kind.RESET_LINK)
 
@@ -92,10 +98,11 @@ def link(database: Database, actor: str, username: str, subject: str) -> None:
 
 
 def unlink(database: Database, actor: str, username: str) -> None:
-    with _keeping_an_administrator(database) as connection:
+    with database.changing_access() as connection:
         accounts.known_user(connection, username)
         users.unlink(connection, username)
         accounts.shut_out(connection, username)
+        _check_an_administrator_is_left(connection)
         audit.record_on_user(connection, actor, f"unlinked {username} from the provider", username)
 
 
@@ -110,14 +117,19 @@ def sign_out(database: Database, actor: str, username: str) -> None:
 def disable(database: Database, actor: str, username: str, successor: str, *, by_command: bool = False) -> None:
     """Locks a user out, and gives their patients to the `successor`, which is a carer's key.
 
-    With no successor the patients stay in the user's name, and are theirs again if they are enabled.
+    With `NOBODY` the patients stay in the user's name, and are theirs again if they are enabled.
     """
-    with _keeping_an_administrator(database, unless=by_command) as connection:
+    with database.changing_access() as connection:
         accounts.known_user(connection, username)
-        if successor:
-            whole_lists.hand_over_for(connection, actor, username, successor)
+        theirs = whole_lists.read(connection, username)
+        if theirs.for_a_successor and successor != NOBODY:
+            if not successor:
+                raise InputError(f"successor: {username} has patients; choose who takes them over, or nobody for now")
+            whole_lists.hand_over_for(connection, actor, theirs, successor)
         users.set_disabled(connection, username, disabled=True)
         accounts.shut_out(connection, username)
+        if not by_command:
+            _check_an_administrator_is_left(connection)
         audit.record_on_user(connection, actor, f"disabled {username}", username)
 
 
@@ -131,19 +143,16 @@ def enable(database: Database, actor: str, username: str) -> None:
 def hand_over(database: Database, actor: str, username: str, successor: str) -> None:
     with database.changing_access() as connection:
         accounts.known_user(connection, username, "clinician")
-        whole_lists.hand_over_for(connection, actor, username, successor)
+        whole_lists.hand_over_for(connection, actor, whole_lists.read(connection, username), successor)
 
 
-@contextmanager
-def _keeping_an_administrator(database: Database, *, unless: bool = False) -> Iterator[Connection]:
-    """A transaction that is undone if it takes away the last administrator who can sign in.
+def _check_an_administrator_is_left(connection: Connection) -> None:
+    """Undoes a change that took away the last administrator who can sign in.
 
     The command is not held to this, since whoever can run it can make another.
     """
-    with database.changing_access() as connection:
-        yield connection
-        if not (unless or roster.read(connection).active_administrators):
-            raise InputError("no other administrator can sign in; invite one, and wait until they have joined")
+    if not roster.read(connection).active_administrators:
+        raise InputError("no other administrator can sign in; invite one, and wait until they have joined")
 
 
 def _enabled(connection: Connection, username: str) -> User:

@@ -4,10 +4,26 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from sqlalchemy import ColumnElement, Connection, Integer, Select, cast, delete, null, or_, select, union_all
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Integer,
+    Select,
+    Table,
+    and_,
+    cast,
+    delete,
+    null,
+    or_,
+    select,
+    union_all,
+    update,
+)
 
 from server.storage.database import upsert
 from server.storage.schema import care, team_care, team_members
+
+FOR_GOOD = datetime.max.replace(tzinfo=UTC)  # The end of a share that has none. It is stored as null.
 
 _DIRECT = select(care.c.patient, care.c.username, cast(null(), Integer).label("team"), care.c.ends)
 # An outer join, so that a team with no members is still seen to have its patients.
@@ -36,8 +52,12 @@ class Share:
 
     patient: int
     carer: Carer
-    ends: datetime | None  # None if it is for good
+    ends: datetime
     usernames: tuple[str, ...]  # Those whom it lets in
+
+    @property
+    def is_for_good(self) -> bool:
+        return self.ends == FOR_GOOD
 
 
 def seen_by(username: str) -> Select[int]:
@@ -74,22 +94,38 @@ def usernames_in(shares: list[Share]) -> list[str]:
     return sorted(usernames)
 
 
-def give(connection: Connection, patient: int, carer: Carer, ends: datetime | None = None) -> None:
+def give(connection: Connection, patient: int, carer: Carer, ends: datetime = FOR_GOOD) -> None:
     """Shares a patient with a carer, in place of any share that the carer had."""
     if carer.username:
-        row = upsert(connection, care).values(username=carer.username, patient=patient, ends=ends)
+        row = upsert(connection, care).values(username=carer.username, patient=patient, ends=_stored(ends))
         key = ["username", "patient"]
     else:
-        row = upsert(connection, team_care).values(team=carer.team, patient=patient, ends=ends)
+        row = upsert(connection, team_care).values(team=carer.team, patient=patient, ends=_stored(ends))
         key = ["team", "patient"]
     connection.execute(row.on_conflict_do_update(index_elements=key, set_={"ends": row.excluded.ends}))
 
 
-def end(connection: Connection, patient: int, carer: Carer) -> None:
+def move_end(connection: Connection, share: Share, ends: datetime) -> None:
+    table, is_this = _row_of(share.patient, share.carer)
+    connection.execute(update(table).where(is_this).values(ends=_stored(ends)))
+
+
+def take(connection: Connection, patient: int, carer: Carer) -> None:
+    table, is_this = _row_of(patient, carer)
+    connection.execute(delete(table).where(is_this))
+
+
+def _row_of(patient: int, carer: Carer) -> tuple[Table, ColumnElement[bool]]:
+    """The table that holds a share, and the condition that finds it."""
     if carer.username:
-        connection.execute(delete(care).where(care.c.username == carer.username, care.c.patient == patient))
-    else:
-        connection.execute(delete(team_care).where(team_care.c.team == carer.team, team_care.c.patient == patient))
+        return care, and_(care.c.username == carer.username, care.c.patient == patient)
+    return team_care, and_(team_care.c.team == carer.team, team_care.c.patient == patient)
+
+
+def _stored(ends: datetime) -> datetime | None:
+    if ends == FOR_GOOD:
+        return None
+    return ends
 
 
 def _in_force(*conditions: ColumnElement[bool]) -> Select[int, str, int, datetime]:
@@ -99,13 +135,13 @@ def _in_force(*conditions: ColumnElement[bool]) -> Select[int, str, int, datetim
 
 
 def _shares(connection: Connection, *conditions: ColumnElement[bool]) -> list[Share]:
-    let_in: dict[tuple[int, Carer, datetime | None], list[str]] = {}
+    let_in: dict[tuple[int, Carer, datetime], list[str]] = {}
     for row in connection.execute(_in_force(*conditions)):
         if row.team is None:
             carer = Carer(username=row.username)
         else:
             carer = Carer(team=row.team)
-        usernames = let_in.setdefault((row.patient, carer, row.ends), [])
+        usernames = let_in.setdefault((row.patient, carer, row.ends or FOR_GOOD), [])
         if row.username:
             usernames.append(row.username)
     return [Share(*key, usernames=tuple(sorted(usernames))) for key, usernames in let_in.items()]

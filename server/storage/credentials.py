@@ -8,6 +8,7 @@ from enum import StrEnum
 
 from sqlalchemy import ColumnElement, Connection, Executable, bindparam, delete, insert, or_, select, update
 
+from server.storage import care
 from server.storage.database import upsert
 from server.storage.schema import credentials, patients, phone_secrets, users
 
@@ -17,7 +18,7 @@ _LABEL_LENGTH = 12
 _c = credentials.c
 _UNEXPIRED = (
     select(_c.hash, _c.kind, _c.created, _c.expires, _c.username, users.c.role, patients.c.id)
-    .add_columns(_c.printout, _c.device, _c.last_used, _c.method)
+    .add_columns(_c.printout, _c.device, _c.last_used, _c.method, _c.made_by, _c.patient)
     .select_from(credentials.outerjoin(users).outerjoin(patients))
     .where(or_(_c.expires.is_(None), _c.expires > bindparam("now")))
     .where(users.c.disabled.is_not(True))
@@ -48,11 +49,13 @@ class Method(StrEnum):
 
     PASSWORD = "password"
     PASSWORD_AND_CODE = "password_and_code"
+    PASSWORD_AND_RECOVERY_CODE = "password_and_recovery_code"
     PROVIDER = "provider"
 
 
 OF_PHONES = {Kind.PHONE, Kind.PHONE_LINK, Kind.PHONE_CODE}
 USERS_LINKS = (Kind.INVITATION, Kind.RESET_LINK, Kind.PROVIDER_LINK)
+DEVICES_CODES = (Kind.PHONE_LINK, Kind.PHONE_CODE, Kind.GATEWAY_CODE)
 LIFETIMES = {
     Kind.SESSION: timedelta(minutes=30),  # Since its last use
     Kind.API_TOKEN: timedelta(days=90),
@@ -88,6 +91,8 @@ class Credential:
     device: str | None
     last_used: datetime | None
     method: str | None
+    made_by: str | None  # The user who made this link or code, or the one that this device joined by
+    patient: int | None
 
     @property
     def label(self) -> str:
@@ -139,7 +144,7 @@ def issue(
 def find(connection: Connection, secret: str, *kinds: Kind) -> Credential | None:
     """The unexpired credential that has this secret, if it is of one of these kinds."""
     for credential in _found(connection, _BY_HASH, hash=_hash_for(kinds[0], secret)):
-        if credential.kind in kinds:
+        if credential.kind in kinds and not _has_outlived_its_maker(connection, credential):
             return credential
     return None
 
@@ -167,8 +172,8 @@ def of_user(connection: Connection, username: str, *kinds: Kind) -> list[Credent
     return _where(connection, _c.username == username, _c.kind.in_(kinds))
 
 
-def all_sessions(connection: Connection) -> list[Credential]:
-    return _where(connection, _c.kind == Kind.SESSION)
+def of_kinds(connection: Connection, *kinds: Kind) -> list[Credential]:
+    return _where(connection, _c.kind.in_(kinds))
 
 
 def extend(connection: Connection, credential: Credential, until: datetime) -> None:
@@ -199,8 +204,16 @@ def revoke_of_user(connection: Connection, username: str, *kinds: Kind, but: Cre
 
 
 def revoke_made_by(connection: Connection, username: str) -> None:
-    """Ends the unused links that an administrator made for others."""
-    connection.execute(delete(credentials).where(_c.made_by == username))
+    """Ends the unused links and codes that a user made for others. Devices that have joined go on."""
+    is_unused = _c.kind.in_([*USERS_LINKS, *DEVICES_CODES])
+    connection.execute(delete(credentials).where(_c.made_by == username, is_unused))
+
+
+def _has_outlived_its_maker(connection: Connection, credential: Credential) -> bool:
+    """Whether this is an unused code whose maker no longer sees the patient. They could have kept it for themselves."""
+    if credential.kind not in DEVICES_CODES or credential.made_by is None or credential.patient is None:
+        return False
+    return not care.may_see(connection, credential.made_by, credential.patient)
 
 
 def _new_secret(kind: Kind) -> str:

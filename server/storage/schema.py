@@ -296,7 +296,7 @@ credentials = Table(
     Column("device", String),  # Of a phone or a session
     Column("last_used", Instant),  # Of a phone
     Column("method", String),  # How a session was signed in. Null means by a password.
-    Column("made_by", String),  # Who made a user's link
+    Column("made_by", String),  # The user who made a link or a code
     Index("credentials_by_patient", "patient"),
 )
 

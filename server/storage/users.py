@@ -19,7 +19,8 @@ class Identity:
 
     issuer: str
     subject: str
-    known_as: str = field(default="", compare=False)  # Its address or name, only to be shown
+    # Its address or name, only to be shown. None until it has signed in.
+    known_as: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,11 @@ class User:
     @property
     def has_second_factor(self) -> bool:
         return self.totp_secret is not None
+
+    @property
+    def has_untried_identity(self) -> bool:
+        """Whether an administrator typed their identity, and nobody has signed in with it yet."""
+        return self.identity is not None and self.identity.known_as is None
 
 
 def add(connection: Connection, user: User) -> bool:

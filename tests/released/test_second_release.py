@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import sqlite3
 import tomllib
 from contextlib import closing
 from datetime import timedelta
@@ -19,7 +20,7 @@ from sensor_gateway.settings import Settings
 from server.app import create_app
 from server.auth import accounts
 from server.services import ratings
-from server.storage import models, patients, phone_bands
+from server.storage import models, patients, phone_bands, users
 from server.storage.database import open_database
 from server.web_server import in_background, listen
 from tests.days import at, report_of, stretch
@@ -123,3 +124,13 @@ def test_a_fit_under_its_rules_shows_no_figures_and_can_be_made_again(small_clin
     doctor.post(f"{small_clinic.pages}/fit", data={"seen": offer.partition('name="seen" value="')[2][:64]})
     assert doctor.get(summary_path).json()["model"] == "fitted-2"
     assert "Fit again from the stored ratings" not in doctor.get(ratings_path).text
+
+
+def test_a_user_who_was_disabled_by_having_no_password_stays_disabled(tmp_path):
+    path = tmp_path / "old.db"
+    path.write_bytes(gzip.decompress((V2 / "server.sqlite.gz").read_bytes()))
+    with closing(sqlite3.connect(path)) as old, old:
+        old.execute("INSERT INTO users VALUES ('leaver', 'clinician', NULL)")
+    with closing(open_database(f"sqlite:///{path}")) as database, database.reading() as connection:
+        assert users.find(connection, "leaver").disabled
+        assert not users.find(connection, "doctor").disabled

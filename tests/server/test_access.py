@@ -160,7 +160,7 @@ def was_refused(route, response):
         return response.status_code in (403, 404)
     if response.headers.get("location", "").startswith("/sign-in"):
         return "set-cookie" not in response.headers
-    return response.status_code in (401, 403, 404)
+    return response.status_code in (401, 403, 404) and "not your present password" not in response.text
 
 
 def test_every_route_with_every_role(clinic):

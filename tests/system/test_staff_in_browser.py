@@ -66,6 +66,8 @@ def test_a_nurse_joins_and_takes_over_from_a_leaver(small_clinic, open_page):  #
     boss.get_by_role("button", name="Copy the link").click()
     expect(boss.get_by_role("button", name="Copied")).to_be_visible()
     assert boss.evaluate("navigator.clipboard.readText()") == link
+    boss.reload()
+    expect(boss.get_by_text("Their link works until")).to_be_visible()
 
     nurse = open_page()
     nurse.goto(link)
@@ -172,8 +174,11 @@ def enter_provider(boss, issuer):
     boss.get_by_label("Name that staff know it by").fill("Trust ID")
     boss.get_by_label("Issuer").fill(issuer)
     boss.get_by_label("Client id").fill(CLIENT_ID)
-    boss.get_by_label("Client secret").fill(CLIENT_SECRET)
     boss.get_by_label("Further scopes").fill("roles")
+    boss.get_by_label("Client secret").fill("mistyped")
+    boss.get_by_role("button", name="Save the provider").click()
+    expect(boss.locator(".refusal")).to_contain_text("the provider refuses it")
+    boss.get_by_label("Client secret").fill(CLIENT_SECRET)
     press(boss, "Save the provider")
     expect(boss.get_by_role("status")).to_contain_text("The provider answers.")
 

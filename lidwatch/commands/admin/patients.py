@@ -42,10 +42,14 @@ def care(
     database: DatabaseUrl = DEFAULT_DATABASE,
 ) -> None:
     """Put a patient in a clinician's care."""
+    from lidwatch.console import warn
     from server.services import patients
+    from server.services.care import sharing
 
     with patient_at(database, patient) as (opened, found):
         patients.set_care(opened, ACTOR, found, username, cares=not end)
+        if end and sharing.of_patient(opened, found).is_seen_by(username):
+            warn(f"{username} still sees this patient through a team; change that in the browser")
 
 
 def give_model(

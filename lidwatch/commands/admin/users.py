@@ -92,7 +92,7 @@ def disable_user(username: str, database: DatabaseUrl = DEFAULT_DATABASE) -> Non
     from server.services import administration, staff
 
     with opened_at(database) as opened:
-        staff.disable(opened, ACTOR, username, successor="", by_command=True)
+        staff.disable(opened, ACTOR, username, successor=staff.NOBODY, by_command=True)
         clinic = administration.clinic(opened)
     for care in clinic.list_of(username).seen:
         if care.has_nobody and not care.patient.discharged:

@@ -35,6 +35,10 @@ class ProviderFault(LidwatchError):
     """The provider's answer cannot be used. The message is a clause that gives the cause, and holds no secret."""
 
 
+class ClientRefused(ProviderFault):
+    """The provider does not know this server by its client id and secret."""
+
+
 class ProviderDown(ProviderFault):
     """The provider gave no answer."""
 
@@ -54,6 +58,8 @@ async def fetch(what: str, url: str, *, headers: Mapping[str, str] | None = None
     if status >= 500 or status == 429:
         raise ProviderDown(f"its {what} answered with the status {status}")
     document = _object_in(body)
+    if status != 200 and document.get("error") in ("invalid_client", "unauthorized_client"):
+        raise ClientRefused("it refused lidwatch's client id or secret")
     if status != 200:
         reason = error_code(document.get("error")) or f"the status {status}"
         raise ProviderFault(f"its {what} answered with {reason}")

@@ -81,7 +81,7 @@ def _check_issuer(stated: object, issuer: str) -> None:
     if isinstance(stated, str) and "{tenantid}" in stated:
         raise ProviderFault("that issuer stands for many tenants, and only one tenant's will do")
     if isinstance(stated, str) and is_private(stated):
-        raise ProviderFault(f"it calls itself {stated[:200]}, which is not exactly the issuer that was given")
+        raise ProviderFault(f"it calls itself {stated[:200]}, and the issuer must be given exactly so")
     raise ProviderFault("its discovery document names no usable issuer")
 
 

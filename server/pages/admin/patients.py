@@ -16,11 +16,12 @@ router = APIRouter(prefix="/admin")
 
 @router.get("")
 def patients_page(
-    request: Request, database: Db, caller: Admin, name: Annotated[str, Query(max_length=200)] = ""
+    request: Request, database: Db, caller: Admin, name: Annotated[str, Query(max_length=200)] = "", carer: str = ""
 ) -> Response:
     administration.record_look(database, caller.name, "saw the list of patients")
     clinic = administration.clinic(database)
-    return admin_page(request, "patients.html", clinic, rows=administration.find_patients(clinic, name), name=name)
+    rows = administration.find_patients(clinic, name, carer)
+    return admin_page(request, "patients.html", clinic, rows=rows, name=name, carer=carer)
 
 
 @router.get("/patients/{patient_id}")
@@ -41,14 +42,15 @@ def set_care(
     patient_id: Annotated[str, Form()],
     do: Annotated[Literal["give", "take"], Form()],
     carer: CarerKey = "",
-    username: CarerKey = "",  # What programs call `carer`
+    username: CarerKey = "",  # What programs send in place of `carer`
     last_day: Annotated[OptionalDay, Form()] = None,
 ) -> Response:
     patient = patients.known(database, patient_id)
-    if do == "give":
-        sharing.share(database, caller, patient, carer or username, last_day)
-    else:
-        sharing.end(database, caller, patient, carer or username)
-    if username:
+    if username and not last_day:
+        patients.set_care(database, caller.name, patient, username, cares=do == "give")
         return RedirectResponse("/admin", 303)
+    if do == "give":
+        sharing.give(database, caller, patient, carer or username, last_day)
+    else:
+        sharing.take(database, caller, patient, carer or username)
     return RedirectResponse(f"/admin/patients/{patient.id}", 303)

@@ -1,5 +1,6 @@
 """How the staff sign in: the provider, passwords and the second factor."""
 
+import secrets
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Request, Response
@@ -7,7 +8,8 @@ from starlette.concurrency import run_in_threadpool
 
 from inference.errors import InputError
 from server.auth.access import AdminInBrowser, Db, RecentAdmin
-from server.auth.openid.calls import ProviderFault
+from server.auth.openid import flow
+from server.auth.openid.calls import ClientRefused, ProviderDown, ProviderFault
 from server.pages import confirmations
 from server.pages.admin.frame import admin_page
 from server.pages.open_forms import Text
@@ -61,9 +63,14 @@ async def set_provider(
         scopes=scopes,
     )
     try:
-        await discovery_of(request).endpoints_of(provider.issuer)
-    except ProviderFault as fault:
+        endpoints = await discovery_of(request).endpoints_of(provider.issuer)
+        await flow.try_client(flow.Attempt(provider, redirect_uri(request), secrets.token_urlsafe()), endpoints)
+    except ClientRefused:
+        raise InputError("client_secret: the provider refuses it with this client id; copy both again") from None
+    except ProviderDown as fault:
         raise InputError(f"issuer: {fault}; check the address, and that this server may connect to it") from None
+    except ProviderFault as fault:
+        raise InputError(f"issuer: {fault}; check it against the provider's own settings") from None
     await run_in_threadpool(settings.set_provider, database, caller, provider)
     return confirmations.redirect(request, _PAGE, "provider")
 

@@ -4,17 +4,13 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, HTTPException, Request, Response
 
-from inference.errors import InputError
 from server.auth.access import AdminInBrowser, Db, RecentAdmin, check_recent
 from server.pages import confirmations
 from server.pages.admin.frame import admin_page
 from server.pages.form_fields import CarerKey
 from server.pages.open_forms import Text
 from server.services import administration, staff
-from server.services.care import whole_lists
 from server.services.sign_in.links import NewLink
-
-NOBODY = ":nobody"  # The answer to who takes over, which must be chosen like any other
 
 router = APIRouter(prefix="/admin/users")
 
@@ -33,7 +29,7 @@ def invite(
     username: Text,
     role: Annotated[Literal["clinician", "admin"], Form()],
 ) -> Response:
-    return _link_page(request, staff.invite(database, caller.name, username.strip().lower(), role))
+    return _link_page(request, staff.invite(database, caller.name, username, role))
 
 
 @router.get("/{username}")
@@ -55,10 +51,6 @@ def disable(
     do: Annotated[Literal["disable"], Form()],
     successor: CarerKey = "",
 ) -> Response:
-    if not successor and whole_lists.of_clinician(database, username).to_pass_on:
-        raise InputError(f"successor: {username} has patients; choose who takes them over, or nobody for now")
-    if successor == NOBODY:
-        successor = ""
     staff.disable(database, caller.name, username, successor)
     if username == caller.name:
         return confirmations.redirect(request, "/sign-in", "disabled")
@@ -117,8 +109,9 @@ def _about_user(request: Request, database: Db, caller: AdminInBrowser, username
     user = clinic.roster.users.get(username)
     if user is None:
         raise HTTPException(404, "there is no such user; look for them in the list of users")
-    administration.record_look(database, caller.name, f"saw the user {username}, and their patients")
-    return admin_page(request, template, clinic, user=user, theirs=clinic.list_of(username), nobody=NOBODY)
+    theirs = clinic.list_of(username)
+    administration.record_look_at_user(database, caller.name, theirs)
+    return admin_page(request, template, clinic, user=user, theirs=theirs, nobody=staff.NOBODY)
 
 
 def _link_page(request: Request, link: NewLink) -> Response:

@@ -11,10 +11,9 @@ from server.auth.callers import Caller
 from server.pages import confirmations
 from server.pages.open_forms import Text
 from server.pages.rendering import page
-from server.pages.sign_in.app_set_up import AppSecret, shown_secret
+from server.pages.sign_in.app_set_up import shown_key
 from server.pages.sign_in.entering import REFUSALS, ThisBrowser, refused, with_session
 from server.services.sign_in import by_password, own_account, second_factor, sessions
-from server.services.sign_in.second_factor import NewApp
 
 router = APIRouter()
 
@@ -48,7 +47,7 @@ def change_password(
         )
     except REFUSALS as refusal:
         return refused(request, refusal, partial(_password_page, request, caller))
-    response = confirmations.redirect(request, "/account", "password")
+    response = confirmations.redirect(request, "/", "password")
     if entry:
         with_session(response, request, entry)
     return response
@@ -65,17 +64,15 @@ def set_up_app(
     database: Db,
     caller: StaffInBrowser,
     browser: ThisBrowser,
-    secret: AppSecret,
     password: Text = "",
     new_code: Text = "",
     code: Text = "",
 ) -> Response:
-    app = NewApp(secret, new_code)
     try:
-        done = second_factor.set_up(database, caller, browser, password=password, app=app, present_code=code)
+        done = second_factor.set_up(database, caller, browser, password=password, new_code=new_code, present_code=code)
     except REFUSALS as refusal:
-        return refused(request, refusal, partial(_app_page, request, caller, secret=secret))
-    return with_session(_recovery_codes(request, done.recovery_codes), request, done.entry)
+        return refused(request, refusal, partial(_app_page, request, caller))
+    return with_session(_recovery_codes(request, caller, done.recovery_codes), request, done.entry)
 
 
 @router.post("/account")
@@ -91,7 +88,7 @@ def change_second_factor(
     try:
         if do == "renew":
             codes = second_factor.renew_recovery_codes(database, caller, browser, password, code)
-            return _recovery_codes(request, codes)
+            return _recovery_codes(request, caller, codes)
         entry = second_factor.remove_own(database, caller, browser, password, code)
     except REFUSALS as refusal:
         return refused(request, refusal, partial(_page, request, caller, "account/account.html"))
@@ -113,10 +110,10 @@ def _password_page(request: Request, caller: Caller, status: int, fault: str | N
     return _page(request, caller, "account/password.html", status, fault, shortest=passwords.SHORTEST)
 
 
-def _app_page(request: Request, caller: Caller, status: int, fault: str | None, secret: str | None = None) -> Response:
-    app = shown_secret(request, caller.name, secret)
+def _app_page(request: Request, caller: Caller, status: int, fault: str | None) -> Response:
+    app = shown_key(request, caller.name, caller.secret)
     return _page(request, caller, "account/app.html", status, fault, app=app)
 
 
-def _recovery_codes(request: Request, codes: list[str]) -> Response:
-    return page(request, "account/recovery_codes.html", codes=codes, next="/account")
+def _recovery_codes(request: Request, caller: Caller, codes: list[str]) -> Response:
+    return page(request, "account/recovery_codes.html", username=caller.name, codes=codes, next="/account")

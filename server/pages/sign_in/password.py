@@ -10,6 +10,7 @@ from server.auth.callers import SESSION_COOKIE
 from server.pages import confirmations
 from server.pages.open_forms import Text, from_form_page
 from server.pages.sign_in.entering import REFUSALS, ThisBrowser, enter, first_step, refused
+from server.services.names import as_username
 from server.services.sign_in import by_password, sessions
 
 _LAPSES = {
@@ -30,7 +31,7 @@ def sign_in_page(request: Request, next: str = "/", lapsed: str = "") -> Respons
 def sign_in(
     request: Request, database: Db, browser: ThisBrowser, username: Text = "", password: Text = "", next: Text = "/"
 ) -> Response:
-    username = username.strip().lower()
+    username = as_username(username)
     try:
         entry = by_password.sign_in(database, username, password, browser)
     except REFUSALS as refusal:

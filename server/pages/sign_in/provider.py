@@ -136,7 +136,7 @@ def _failed(request: Request, errand: Errand, attempt: Attempt, fault: ProviderF
     if isinstance(fault, ProviderDown):
         words = f"{name} is not answering, so it cannot sign you in. Try again in a few minutes."
         return _again(request, errand, 503, f"{words} Patients' gateways and phones carry on, and nothing is lost.")
-    words = f"You are not signed in, since the answer from {name} could not be accepted: {fault}."
+    words = f"Signing in through {name} failed: {fault}."
     return _again(request, errand, 502, f"{words} Try again, and tell an administrator if it goes on.")
 
 

@@ -8,7 +8,7 @@ from server.auth.access import Db
 from server.pages import confirmations
 from server.pages.open_forms import Text, form_page, from_form_page
 from server.pages.rendering import page
-from server.pages.sign_in.app_set_up import AppSecret, shown_secret
+from server.pages.sign_in.app_set_up import shown_key
 from server.pages.sign_in.entering import (
     HALF_COOKIE,
     REFUSALS,
@@ -20,7 +20,7 @@ from server.pages.sign_in.entering import (
     with_session,
 )
 from server.services.sign_in import second_factor
-from server.services.sign_in.second_factor import Lapsed, NewApp
+from server.services.sign_in.second_factor import Lapsed
 
 router = APIRouter(prefix="/sign-in")
 
@@ -44,16 +44,15 @@ def give_code(request: Request, database: Db, browser: ThisBrowser, code: Text =
 
 
 @router.post("/second-factor", dependencies=[Depends(from_form_page)])
-def set_up_app(
-    request: Request, database: Db, browser: ThisBrowser, secret: AppSecret, new_code: Text = "", next: Text = "/"
-) -> Response:
+def set_up_app(request: Request, database: Db, browser: ThisBrowser, new_code: Text = "", next: Text = "/") -> Response:
     try:
-        done = second_factor.set_up_at_sign_in(database, _half_secret(request), NewApp(secret, new_code), browser)
+        done = second_factor.set_up_at_sign_in(database, _half_secret(request), new_code, browser)
     except Lapsed:
         return _begin_again(request, next)
     except REFUSALS as refusal:
-        return refused(request, refusal, partial(_second_step, request, destination=next, secret=secret))
-    response = page(request, "account/recovery_codes.html", codes=done.recovery_codes, next=own_page(next))
+        return refused(request, refusal, partial(_second_step, request, destination=next))
+    shown = {"username": done.username, "codes": done.recovery_codes, "next": own_page(next)}
+    response = page(request, "account/recovery_codes.html", **shown)
     return with_session(response, request, done.entry)
 
 
@@ -61,9 +60,7 @@ def _half_secret(request: Request) -> str:
     return request.cookies.get(HALF_COOKIE, "")
 
 
-def _second_step(
-    request: Request, status: int, fault: str | None, destination: str, secret: str | None = None
-) -> Response:
+def _second_step(request: Request, status: int, fault: str | None, destination: str) -> Response:
     try:
         user = second_factor.waiting_user(request.app.state.database, _half_secret(request))
     except Lapsed:
@@ -71,7 +68,7 @@ def _second_step(
     shown = {"username": user.username, "next": own_page(destination), "fault": fault}
     if user.has_second_factor:
         return form_page(request, "sign_in/code.html", status, **shown)
-    app = shown_secret(request, user.username, secret)
+    app = shown_key(request, user.username, _half_secret(request))
     return form_page(request, "sign_in/first_app.html", status, app=app, **shown)
 
 

@@ -1,16 +1,14 @@
-"""The staff and their teams at one moment, and what that means for each patient's care."""
+"""The staff and their teams at one moment."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
 
 from sqlalchemy import Connection
 
 from inference.errors import InputError
 from server.auth.accounts import Standing, can_use_password, can_use_provider, standing_of
 from server.storage import sign_in_settings, teams, users
-from server.storage.care import Carer, Share
-from server.storage.patients import Patient
+from server.storage.care import Carer
 from server.storage.sign_in_settings import Settings
 from server.storage.teams import Team
 from server.storage.users import User
@@ -41,8 +39,9 @@ class Roster:
 
     @property
     def needing_passwords(self) -> list[User]:
-        """Those who can sign in, but not through the provider."""
-        return [user for user in self.users.values() if self.is_active(user.username) and not self.uses_provider(user)]
+        """Those who can sign in, but have not been seen to do so through the provider."""
+        active = [user for user in self.users.values() if self.is_active(user.username)]
+        return [user for user in active if not self.uses_provider(user) or user.has_untried_identity]
 
     def uses_password(self, user: User) -> bool:
         return can_use_password(user, self.settings)
@@ -62,6 +61,12 @@ class Roster:
 
     def teams_of(self, username: str) -> list[Team]:
         return [team for team in self.teams.values() if username in team.members]
+
+    def members_of(self, carer: Carer) -> list[str]:
+        """A team's members, or the one clinician."""
+        if carer.team is None:
+            return [carer.key]
+        return list(self.teams[carer.team].members)
 
     def carer(self, key: str) -> Carer:
         """The clinician or the team that a form names."""
@@ -85,60 +90,6 @@ class Roster:
             return carer.key
         return f"the team {self.teams[carer.team].name}"
 
-    def active_shares(self, shares: Iterable[Share]) -> list[Share]:
-        """Those that let in somebody who can sign in."""
-        return [share for share in shares if self.active_among(share.usernames)]
-
-    def lasts(self, shares: Iterable[Share]) -> bool:
-        """Whether these shares give their patient an active clinician for good."""
-        return any(share.ends is None for share in self.active_shares(shares))
-
-
-@dataclass(frozen=True)
-class PatientCare:
-    """Who can see one patient."""
-
-    patient: Patient
-    shares: list[Share]
-    roster: Roster
-
-    @property
-    def in_order(self) -> list[Share]:
-        """Clinicians before teams, and each by name."""
-        return sorted(self.shares, key=lambda share: (share.carer.team is not None, self.roster.name_of(share.carer)))
-
-    @property
-    def has_nobody(self) -> bool:
-        """Whether no clinician who can sign in sees them."""
-        return not self.roster.active_shares(self.shares)
-
-    @property
-    def nobody_after(self) -> date | None:
-        """The last day on which they have an active clinician, if all that they have is for a time."""
-        if self.has_nobody or self.roster.lasts(self.shares):
-            return None
-        ends = [share.ends for share in self.roster.active_shares(self.shares) if share.ends]
-        return last_day(self.patient, max(ends))
-
-    def lasts_without(self, carer: Carer) -> bool:
-        """Whether somebody other than this carer is their active clinician for good."""
-        return self.roster.lasts(share for share in self.shares if share.carer != carer)
-
-    def last_day_of(self, share: Share) -> date | None:
-        if share.ends is None:
-            return None
-        return last_day(self.patient, share.ends)
-
-    def may_be_shared_by(self, username: str) -> bool:
-        """Whether this clinician has them for good. One who has them for a time cannot make that last, by any way."""
-        return any(share.ends is None and username in share.usernames for share in self.shares)
-
-    def share_of(self, carer: Carer) -> Share | None:
-        for share in self.shares:
-            if share.carer == carer:
-                return share
-        return None
-
 
 def read(connection: Connection) -> Roster:
     return Roster(
@@ -150,8 +101,3 @@ def read(connection: Connection) -> Roster:
 
 def team_key(number: int) -> str:
     return Carer(team=number).key
-
-
-def last_day(patient: Patient, ends: datetime) -> date:
-    """The patient's last day within a share that ends at this moment."""
-    return patient.date_at(ends - timedelta(seconds=1))

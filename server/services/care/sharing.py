@@ -1,104 +1,110 @@
 """Sharing one patient with a clinician or a team, and ending that."""
 
-from datetime import date, datetime, timedelta
+from dataclasses import replace
+from datetime import date, datetime
 
 from sqlalchemy import Connection
 
 from inference.errors import InputError
+from inference.zones import Zones
 from server.auth.callers import Caller
-from server.services.care import roster
-from server.services.care.roster import PatientCare
+from server.services.care import patient_care
+from server.services.care.patient_care import PatientCare
 from server.storage import audit, care
 from server.storage.audit import Subject
-from server.storage.care import Carer
+from server.storage.care import FOR_GOOD, Carer
 from server.storage.database import Database
 from server.storage.patients import Patient
 
 
 def of_patient(database: Database, patient: Patient) -> PatientCare:
     with database.snapshot() as connection:
-        return _read(connection, patient)
+        return patient_care.read(connection, patient)
 
 
-def share(database: Database, caller: Caller, patient: Patient, carer_key: str, last_day: date | None) -> None:
+def give(database: Database, caller: Caller, patient: Patient, carer_key: str, last_day: date | None) -> None:
     """Lets a carer see a patient, for good or to the end of one of the patient's days."""
     with database.changing_access() as connection:
-        present = _read(connection, patient)
+        present = patient_care.read(connection, patient)
         carer = present.roster.recipient(carer_key)
         if caller.role == "clinician":
             _check_may_share(present, caller)
-            refuse_own_name(caller, carer)
+            _check_gains_nothing(present, caller, carer)
         held = present.share_of(carer)
-        if held and held.ends is None and last_day:
+        if held and held.is_for_good and last_day:
             name = present.roster.name_of(carer)
             raise InputError(f"last_day: {name} has this patient for good; to set one, end their care first")
-        give(connection, caller.name, present, carer, end_of(patient, last_day))
+        store_share(connection, caller.name, present, carer, checked_end(patient, last_day))
 
 
-def end(database: Database, caller: Caller, patient: Patient, carer_key: str) -> bool:
+def take(database: Database, caller: Caller, patient: Patient, carer_key: str) -> bool:
     """Ends a carer's share, and returns whether the caller still sees the patient.
 
-    Anybody may end their own. Only an administrator may leave a patient with nobody for good.
+    Only an administrator may leave a patient without an active clinician.
     """
     with database.changing_access() as connection:
-        present = _read(connection, patient)
+        present = patient_care.read(connection, patient)
         carer = present.roster.carer(carer_key)
-        held = present.share_of(carer)
-        if held and caller.role == "clinician":
+        if caller.role == "clinician":
             if carer.username != caller.name:
                 _check_may_share(present, caller)
-            if held.ends is None and not present.lasts_without(carer):
-                raise InputError("this patient would be left with no active clinician; share them for good first")
-        if held:
-            take(connection, caller.name, present, carer)
+            if present.depends_on_carer(carer):
+                raise InputError("this patient would be left with no active clinician; have them shared first")
+        remove_share(connection, caller.name, present, carer)
         return care.may_see(connection, caller.name, patient.number)
 
 
-def give(connection: Connection, actor: str, present: PatientCare, carer: Carer, ends: datetime | None) -> None:
+def store_share(connection: Connection, actor: str, present: PatientCare, carer: Carer, ends: datetime) -> None:
+    """Stores and audits a share, with no questions."""
     care.give(connection, present.patient.number, carer, ends)
     action = f"gave care to {present.roster.name_of(carer)}"
-    if ends:
-        action += f" until {roster.last_day(present.patient, ends)}"
+    if ends != FOR_GOOD:
+        action += f" until {patient_care.last_day(present.patient, ends)}"
     audit.record(connection, actor, action, present.patient.id, _subject(carer))
 
 
-def take(connection: Connection, actor: str, present: PatientCare, carer: Carer) -> None:
-    care.end(connection, present.patient.number, carer)
+def remove_share(connection: Connection, actor: str, present: PatientCare, carer: Carer) -> None:
+    """Removes and audits a share, if there is one, with no questions."""
+    if present.share_of(carer) is None:
+        return
+    care.take(connection, present.patient.number, carer)
     action = f"took care from {present.roster.name_of(carer)}"
     audit.record(connection, actor, action, present.patient.id, _subject(carer))
 
 
-def set_for_good(connection: Connection, actor: str, patient: Patient, username: str, *, cares: bool) -> None:
-    """Gives or ends one clinician's care with no questions, as the command does, and for a new patient."""
-    present = _read(connection, patient)
-    if cares:
-        give(connection, actor, present, Carer(username), None)
-    else:
-        take(connection, actor, present, Carer(username))
+def keep_last_days(connection: Connection, patient: Patient, zones: Zones) -> None:
+    """Moves the end of each share to the midnight of a patient's new zone, so that its last day stays the same."""
+    moved = replace(patient, zone=zones.latest, earlier_zones=tuple(zones.earlier))
+    for share in care.of_patient(connection, patient.number):
+        last_day = patient_care.last_day(patient, share.ends)
+        care.move_end(connection, share, patient_care.end_after(moved, last_day))
 
 
-def end_of(patient: Patient, last_day: date | None) -> datetime | None:
-    """The patient's midnight after this day. With no day there is no end."""
-    if last_day is None:
-        return None
-    if last_day < patient.today:
+def checked_end(patient: Patient, last_day: date | None) -> datetime:
+    if last_day and last_day < patient.today:
         raise InputError(f"last_day: it is past; give {patient.today} or later")
-    return patient.zones.midnight(last_day + timedelta(days=1))
+    return patient_care.end_after(patient, last_day)
 
 
 def refuse_own_name(caller: Caller, carer: Carer) -> None:
-    """A clinician cannot give themselves a patient, or they could keep a team's patients after leaving it."""
     if carer.username == caller.name:
         raise InputError("choose somebody other than yourself")
 
 
-def _read(connection: Connection, patient: Patient) -> PatientCare:
-    return PatientCare(patient, care.of_patient(connection, patient.number), roster.read(connection))
-
-
 def _check_may_share(present: PatientCare, caller: Caller) -> None:
-    if not present.may_be_shared_by(caller.name):
+    """Refuses somebody who has the patient only for a time. They could otherwise make that last."""
+    if not present.is_seen_for_good_by(caller.name):
         raise InputError("you have this patient only for a time; ask their own clinician, or an administrator")
+
+
+def _check_gains_nothing(present: PatientCare, caller: Caller, carer: Carer) -> None:
+    """Refuses a share by which a team's member would keep its patient after leaving it."""
+    refuse_own_name(caller, carer)
+    own = present.share_of(Carer(caller.name))
+    if own and own.is_for_good:
+        return
+    if caller.name in present.roster.members_of(carer):
+        raise InputError("you see this patient through a team, so you cannot share them with a team of your own")
 
 
 def _subject(carer: Carer) -> Subject | None:

@@ -5,7 +5,8 @@ from sqlalchemy import Connection
 from inference.errors import InputError
 from server.auth import accounts
 from server.services import names
-from server.storage import audit, care, patients, teams
+from server.services.care import patient_care, roster, sharing
+from server.storage import audit, patients, teams
 from server.storage.care import Carer
 from server.storage.database import Database
 from server.storage.teams import Team
@@ -32,10 +33,8 @@ def remove(database: Database, actor: str, number: int) -> None:
     """Deletes a team. Each of its patients' entries in the audit log says that its care ended."""
     with database.changing_access() as connection:
         team = _known(connection, number)
-        shares = care.by_patient(connection)
-        for patient in patients.everyone(connection):
-            if any(share.carer == Carer(team=number) for share in shares[patient.number]):
-                audit.record(connection, actor, f"took care from the team {team.name}", patient.id)
+        for each in patient_care.read_each(connection, patients.everyone(connection), roster.read(connection)):
+            sharing.remove_share(connection, actor, each, Carer(team=number))
         teams.remove(connection, team)
         audit.record(connection, actor, f"deleted the team {team.name}")
 

@@ -1,17 +1,18 @@
 """A clinician's whole list: sharing it for a time, and handing it over. Each is done wholly or not at all."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime
 
 from sqlalchemy import Connection
 
 from inference.errors import InputError
 from server.auth.callers import Caller
-from server.services.care import roster, sharing
-from server.services.care.roster import PatientCare, Roster
-from server.storage import care, patients
-from server.storage.care import Carer, Share
+from server.services.care import patient_care, roster, sharing
+from server.services.care.patient_care import PatientCare
+from server.services.care.roster import Roster
+from server.storage import patients
+from server.storage.care import FOR_GOOD, Carer
 from server.storage.database import Database
 
 
@@ -33,43 +34,31 @@ class WholeList:
     roster: Roster
 
     @property
-    def in_own_name(self) -> list[PatientCare]:
-        """Those whom they have themselves, for good or for a time, and not only through a team."""
-        return [each for each in self.seen if each.share_of(Carer(self.username))]
-
-    @property
-    def own(self) -> list[PatientCare]:
-        """Those whom they have themselves, for good."""
+    def for_good(self) -> list[PatientCare]:
+        """Those whom they have for good in their own name. These are the ones that they can pass on themselves."""
         found = []
         for each in self.seen:
             held = each.share_of(Carer(self.username))
-            if held and held.ends is None:
+            if held and held.is_for_good:
                 found.append(each)
         return found
 
     @property
-    def stranded(self) -> list[PatientCare]:
-        """Those who would have no active clinician for good without this one."""
-        return [each for each in self.seen if self._depends_on_them(each)]
-
-    @property
-    def to_pass_on(self) -> list[PatientCare]:
-        """Those whom a successor gets: all in their own name, and those of a team that they are the last of."""
-        numbers = {each.patient.number for each in self.in_own_name + self.stranded}
-        return [each for each in self.seen if each.patient.number in numbers]
+    def for_a_successor(self) -> list[PatientCare]:
+        """All in their own name, and those of their teams who depend on them."""
+        return [
+            each for each in self.seen if each.share_of(Carer(self.username)) or each.depends_on_user(self.username)
+        ]
 
     @property
     def covers(self) -> list[Cover]:
         last_days = defaultdict(list)
-        for each in self.own:
+        for each in self.for_good:
             for share in each.shares:
-                if share.ends:
-                    last_days[share.carer].append(roster.last_day(each.patient, share.ends))
+                last_day = each.last_day_of(share)
+                if last_day:
+                    last_days[share.carer].append(last_day)
         return [Cover(carer, len(days), max(days)) for carer, days in last_days.items()]
-
-    def _depends_on_them(self, present: PatientCare) -> bool:
-        without_them = [_without(share, self.username) for share in present.shares]
-        return present.may_be_shared_by(self.username) and not self.roster.lasts(without_them)
 
 
 def of_clinician(database: Database, username: str) -> WholeList:
@@ -78,91 +67,77 @@ def of_clinician(database: Database, username: str) -> WholeList:
 
 
 def read(connection: Connection, username: str) -> WholeList:
-    staff = roster.read(connection)
-    shares = care.by_patient(connection)
-    seen = [
-        PatientCare(patient, shares[patient.number], staff) for patient in patients.in_care_of(connection, username)
-    ]
-    return WholeList(username, seen, staff)
+    everybody = roster.read(connection)
+    seen = patient_care.read_each(connection, patients.in_care_of(connection, username), everybody)
+    return WholeList(username, seen, everybody)
 
 
-def share_own(database: Database, caller: Caller, carer_key: str, last_day: date) -> None:
-    """Shares all of the caller's own patients until a day. A carer who has one for good keeps them so."""
+def cover(database: Database, caller: Caller, carer_key: str, last_day: date) -> None:
+    """Shares all that the caller has for good, until a day."""
     with database.changing_access() as connection:
-        theirs = read(connection, caller.name)
-        carer = _recipient_of_own(theirs, caller, carer_key)
-        for each in theirs.own:
-            held = each.share_of(carer)
-            ends = sharing.end_of(each.patient, last_day)
-            if held is None or held.ends is not None:
-                sharing.give(connection, caller.name, each, carer, ends)
+        theirs = _with_something_to_pass_on(connection, caller)
+        carer = theirs.roster.recipient(carer_key)
+        sharing.refuse_own_name(caller, carer)
+        for each in theirs.for_good:
+            _give_at_least(connection, caller.name, each, carer, sharing.checked_end(each.patient, last_day))
 
 
 def end_cover(database: Database, caller: Caller, carer_key: str) -> None:
-    """Ends all that a carer has, for a time, of the caller's own patients."""
+    """Ends each share that a carer has for a time, of the patients whom the caller has for good."""
     with database.changing_access() as connection:
         theirs = read(connection, caller.name)
         carer = theirs.roster.carer(carer_key)
-        for each in theirs.own:
+        for each in theirs.for_good:
             held = each.share_of(carer)
-            if held and held.ends is not None:
-                sharing.take(connection, caller.name, each, carer)
+            if held and not held.is_for_good:
+                sharing.remove_share(connection, caller.name, each, carer)
 
 
-def hand_over_own(database: Database, caller: Caller, carer_key: str) -> None:
-    """Gives all of the caller's own patients to a carer for good, and takes them from the caller."""
+def hand_over(database: Database, caller: Caller, carer_key: str) -> None:
+    """Gives a carer all that the caller has for good, and takes it from the caller."""
     with database.changing_access() as connection:
-        theirs = read(connection, caller.name)
-        carer = _recipient_of_own(theirs, caller, carer_key)
-        _check_can_sign_in(theirs.roster, carer)
-        for each in theirs.own:
-            _pass_on(connection, caller.name, each, caller.name, carer)
+        theirs = _with_something_to_pass_on(connection, caller)
+        successor = theirs.roster.recipient(carer_key)
+        sharing.refuse_own_name(caller, successor)
+        _check_can_sign_in(theirs.roster, successor, theirs.roster.members_of(successor))
+        for each in theirs.for_good:
+            _give_at_least(connection, caller.name, each, successor, FOR_GOOD)
+            sharing.remove_share(connection, caller.name, each, Carer(caller.name))
 
 
-def hand_over_for(connection: Connection, admin: str, username: str, carer_key: str) -> None:
-    """Gives a successor all that a clinician has. What was theirs for a time keeps its end."""
-    theirs = read(connection, username)
-    carer = theirs.roster.recipient(carer_key)
-    if carer.username == username:
-        raise InputError(f"choose somebody other than {username}")
-    for each in theirs.to_pass_on:
-        _pass_on(connection, admin, each, username, carer)
+def hand_over_for(connection: Connection, admin: str, theirs: WholeList, carer_key: str) -> None:
+    """Gives a successor what a leaver has, for as long as the leaver would have had it."""
+    leaver = theirs.username
+    successor = theirs.roster.recipient(carer_key)
+    if successor.username == leaver:
+        raise InputError(f"choose somebody other than {leaver}")
+    others = [username for username in theirs.roster.members_of(successor) if username != leaver]
+    _check_can_sign_in(theirs.roster, successor, others)
+
+    for each in theirs.for_a_successor:
+        own = each.share_of(Carer(leaver))
+        ends = each.seen_until(leaver)
+        if own and not each.depends_on_user(leaver):
+            ends = own.ends  # Any longer share is a team's, which goes on without the successor.
+        _give_at_least(connection, admin, each, successor, ends)
+        sharing.remove_share(connection, admin, each, Carer(leaver))
 
 
-def _pass_on(connection: Connection, actor: str, present: PatientCare, leaver: str, successor: Carer) -> None:
-    left = present.share_of(Carer(leaver))
-    ends = None
-    if left and not present.may_be_shared_by(leaver):
-        ends = left.ends
-
-    held = present.share_of(successor)
-    if held is None or _ends_sooner(held, ends):  # What a successor has is never cut short.
-        sharing.give(connection, actor, present, successor, ends)
-    if left:
-        sharing.take(connection, actor, present, Carer(leaver))
+def _give_at_least(connection: Connection, actor: str, present: PatientCare, carer: Carer, ends: datetime) -> None:
+    """Shares a patient until then, unless the carer has them for as long already."""
+    held = present.share_of(carer)
+    if held is None or held.ends < ends:
+        sharing.store_share(connection, actor, present, carer, ends)
 
 
-def _ends_sooner(share: Share, ends: datetime | None) -> bool:
-    if share.ends is None:
-        return False
-    return ends is None or share.ends < ends
+def _with_something_to_pass_on(connection: Connection, caller: Caller) -> WholeList:
+    theirs = read(connection, caller.name)
+    if not theirs.for_good:
+        raise InputError("you have no patients of your own to share")
+    return theirs
 
 
-def _recipient_of_own(theirs: WholeList, caller: Caller, carer_key: str) -> Carer:
-    carer = theirs.roster.recipient(carer_key)
-    sharing.refuse_own_name(caller, carer)
-    if not theirs.own:
-        raise InputError("you have no patients of your own for good, so there is no list to pass on")
-    return carer
-
-
-def _check_can_sign_in(staff: Roster, carer: Carer) -> None:
-    members: tuple[str, ...] = (carer.key,)
-    if carer.team is not None:
-        members = staff.teams[carer.team].members
-    if not staff.active_among(members):
-        raise InputError(f"nobody would see your patients, since {staff.name_of(carer)} cannot sign in; choose another")
-
-
-def _without(share: Share, username: str) -> Share:
-    return replace(share, usernames=tuple(each for each in share.usernames if each != username))
+def _check_can_sign_in(everybody: Roster, successor: Carer, members: list[str]) -> None:
+    if not everybody.active_among(members):
+        name = everybody.name_of(successor)
+        raise InputError(f"nobody would see the patients, since {name} cannot sign in; choose another, or wait")

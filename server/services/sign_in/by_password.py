@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from sqlalchemy import Connection
 
+from inference.errors import InputError
 from server.auth import accounts, passwords, refusals
 from server.auth.callers import Caller
 from server.services.sign_in import sessions
@@ -64,6 +65,8 @@ def change(
     checked = check_again(database, caller, password, browser)
     if again is None:
         passwords.check_length(new_password, "new_password")
+    elif new_password == password:
+        raise InputError("new_password: it is the same as your present one; choose another")
     else:
         passwords.check_chosen(new_password, again, caller.name)
     password_hash = passwords.hashed(new_password)

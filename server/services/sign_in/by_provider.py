@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 
 from server.auth import accounts, refusals
 from server.auth.openid.flow import values_of
+from server.services.names import as_username
 from server.services.sign_in import links, sessions
 from server.services.sign_in.sessions import Browser, Entry, Refused
 from server.storage import audit, credentials, sign_in_settings, users
@@ -99,6 +100,8 @@ def _newcomer(connection: Connection, identity: Identity, claims: Mapping[str, A
     """Makes a user of somebody whom the claim lets in. One who has both of its values becomes a clinician."""
     refused = f"was refused, with the provider's account {_described(identity)}"
     roles = [role for role in ("clinician", "admin") if _has_role(claims, rule, role)]
+    if rule.claim and values_of(claims, rule.claim) is None:
+        refused += f", for which it sent no claim {rule.claim}"
     if not roles:
         return _Denial(_without_claim(claims, rule, "You have not been invited. Ask an administrator."), refused)
 
@@ -137,8 +140,9 @@ def _may_be_a_user_already(connection: Connection, username: str) -> bool:
 
 def _username_for(claims: Mapping[str, Any], identity: Identity) -> str:
     for name in _names_in(claims):
-        if users.USERNAME.fullmatch(name.lower()):
-            return name.lower()
+        username = as_username(name)
+        if users.USERNAME.fullmatch(username):
+            return username
     return f"user-{credentials.label_of(identity.subject)}"
 
 

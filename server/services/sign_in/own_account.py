@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from server.auth import accounts
 from server.auth.callers import Caller
-from server.services.sign_in import sessions
+from server.services.sign_in import second_factor, sessions
 from server.storage import credentials, sign_in_settings
 from server.storage.credentials import Credential, Kind
 from server.storage.database import Database
@@ -19,6 +19,7 @@ class Account:
     user: User
     settings: Settings
     recovery_codes_left: int
+    needs_present_code: bool
     other_sessions: list[Credential]
 
     @property
@@ -32,9 +33,11 @@ class Account:
 
 def of(database: Database, caller: Caller) -> Account:
     with database.reading() as connection:
+        user = accounts.known_user(connection, caller.name)
         return Account(
-            user=accounts.known_user(connection, caller.name),
+            user=user,
             settings=sign_in_settings.read(connection),
             recovery_codes_left=len(credentials.of_user(connection, caller.name, Kind.RECOVERY_CODE)),
+            needs_present_code=second_factor.needs_present_code(user, caller),
             other_sessions=sessions.others_of(connection, caller),
         )

@@ -38,17 +38,10 @@ class Lapsed(LidwatchError):
 
 
 @dataclass(frozen=True)
-class NewApp:
-    """An app that is being set up: the secret that it was shown, and the first code that it gave."""
-
-    secret: str
-    code: str
-
-
-@dataclass(frozen=True)
 class Enrolment:
     """What somebody gets who has set up an app."""
 
+    username: str
     entry: Entry
     recovery_codes: list[str]
 
@@ -62,39 +55,49 @@ def waiting_user(database: Database, half_secret: str) -> User:
 def finish_sign_in(database: Database, half_secret: str, code: str, browser: Browser) -> tuple[Entry, bool]:
     """Finishes a sign-in with a code of either kind. It also returns whether that was a recovery code."""
     was_recovery = _spend(database, waiting_user(database, half_secret), code, browser)
+    method = Method.PASSWORD_AND_CODE
     action = "signed in with a second factor"
     if was_recovery:
+        method = Method.PASSWORD_AND_RECOVERY_CODE
         action = "signed in with a recovery code"
     with database.changing_access() as connection:
         user = _waiting_user(connection, half_secret)
         credentials.spend(connection, half_secret, Kind.HALF_SIGNED_IN)
-        return sessions.start(connection, user, Method.PASSWORD_AND_CODE, browser, action), was_recovery
+        return sessions.start(connection, user, method, browser, action), was_recovery
 
 
-def set_up_at_sign_in(database: Database, half_secret: str, app: NewApp, browser: Browser) -> Enrolment:
+def set_up_at_sign_in(database: Database, half_secret: str, new_code: str, browser: Browser) -> Enrolment:
     """Gives a second factor to somebody who must have one, and finishes their sign-in."""
     with database.changing_access() as connection:
         user = _waiting_user(connection, half_secret)
         if user.has_second_factor:  # A password alone never replaces one.
             raise Lapsed
-        recovery_codes = _store(connection, user, app.secret, _first_step(app))
+        key = totp.key_offered_to(half_secret)
+        recovery_codes = _store(connection, user, key, _first_step(key, new_code))
         credentials.revoke_of_user(connection, user.username, Kind.SESSION, Kind.HALF_SIGNED_IN)
         entry = sessions.start(connection, user, Method.PASSWORD_AND_CODE, browser, "signed in with a second factor")
-    return Enrolment(entry, recovery_codes)
+    return Enrolment(user.username, entry, recovery_codes)
 
 
 def set_up(
-    database: Database, caller: Caller, browser: Browser, *, password: str, app: NewApp, present_code: str
+    database: Database, caller: Caller, browser: Browser, *, password: str, new_code: str, present_code: str
 ) -> Enrolment:
     """Gives a signed-in user a second factor. To replace one, they must give a code of the old one too."""
     user = by_password.check_again(database, caller, password, browser)
-    step = _first_step(app)  # Before the old code is spent, which may be their last
-    if user.has_second_factor:
+    key = totp.key_offered_to(caller.secret)
+    step = _first_step(key, new_code)  # Before the old code is spent, which may be their last
+    if needs_present_code(user, caller):
         _spend(database, user, present_code, browser)
     with by_password.changing_own(database, caller, user) as connection:
-        recovery_codes = _store(connection, user, app.secret, step)
+        recovery_codes = _store(connection, user, key, step)
         entry = sessions.renew(connection, caller, Method.PASSWORD_AND_CODE)
-    return Enrolment(entry, recovery_codes)
+    return Enrolment(user.username, entry, recovery_codes)
+
+
+def needs_present_code(user: User, caller: Caller) -> bool:
+    """Whether setting up an app needs a code of the old one. A recovery code just used may have been the last."""
+    has_just_recovered = caller.credential.signed_in_by == Method.PASSWORD_AND_RECOVERY_CODE and caller.is_recent
+    return user.has_second_factor and not has_just_recovered
 
 
 def renew_recovery_codes(database: Database, caller: Caller, browser: Browser, password: str, code: str) -> list[str]:
@@ -171,8 +174,8 @@ def _target(username: str) -> str:
     return f"code of {username}"
 
 
-def _first_step(app: NewApp) -> int:
-    step = totp.step_of(app.secret, app.code)
+def _first_step(key: str, code: str) -> int:
+    step = totp.step_of(key, code)
     if step is None:
         raise InputError("that code does not match this QR code; scan it again, and check your phone's clock")
     return step

@@ -9,11 +9,11 @@ from server.auth.callers import Caller
 from server.auth.openid import discovery
 from server.services.sign_in import sessions
 from server.storage import audit, credentials, sign_in_settings, users
-from server.storage.credentials import Credential, Method
+from server.storage.credentials import Credential, Kind, Method
 from server.storage.database import Database
 from server.storage.sign_in_settings import ClaimRule, Provider, Settings
 
-_NO_OWN_PASSWORD = "you signed in through this provider, and would be shut out; sign in with a password first"
+_NO_OWN_PASSWORD = "you signed in through this provider, and would be shut out; turn passwords on, and sign in with one"
 
 
 def read(database: Database) -> Settings:
@@ -111,7 +111,7 @@ def _change(connection: Connection, admin: Caller, wanted: Settings, action: str
     stored = sign_in_settings.read(connection)
     if not _outlasts(connection, admin.credential, stored, wanted):
         raise InputError(refusal)
-    for session in credentials.all_sessions(connection):
+    for session in credentials.of_kinds(connection, Kind.SESSION):
         if not _outlasts(connection, session, stored, wanted):
             credentials.revoke(connection, session)
     sign_in_settings.write(connection, wanted)

@@ -160,16 +160,18 @@ def test_passwords_go_off_only_once_the_administrator_has_got_in_without(clinic,
     doctor = clinic.browser()
     token = clinic.bearer(username="doctor")
     linked = link_boss(clinic, provider, boss)
-    assert "would be shut out: doctor, other-doctor." in text_of(linked.get("/admin/sign-in"))
+    boss.post("/admin/users/doctor", data={"do": "linked", "subject": "mistyped"})
+    assert "may be shut out: doctor, other-doctor." in text_of(linked.get("/admin/sign-in"))
     assert linked.post("/admin/sign-in", data={"do": "passwords_off"}).status_code == 303
 
     assert [signed_in_as(each) for each in (boss, doctor, linked, token)] == [None, None, "boss", "doctor"]
     assert 'name="password"' not in clinic.stranger().get("/sign-in").text
     assert "Passwords are turned off" in alert_in(sign_in(clinic.stranger()))
     assert "cannot set a password" in alert_in(join(clinic.stranger(), invite(linked, "nurse")))
-    assert "2 patients have no active clinician" in text_of(linked.get("/admin"))
+    assert "1 patient has no active clinician" in text_of(linked.get("/admin"))
     assert "would be shut out" in refusal_in(linked.post("/admin/sign-in", data={"do": "remove_provider"}))
-    assert "would be shut out" in refusal_in(provider.set_up(linked, client_id="another"))
+    with running_mock() as another:
+        assert "would be shut out" in refusal_in(another.set_up(linked))
     assert "No other administrator" in refusal_in(linked.post("/admin/users/boss", data={"do": "unlinked"}))
 
 

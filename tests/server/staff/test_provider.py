@@ -27,6 +27,7 @@ def browser(small_clinic, provider):
     boss = small_clinic.browser("boss")
     assert provider.set_up(boss).status_code == 303
     assert boss.post("/admin/users/doctor", data={"do": "linked", "subject": SUB}).status_code == 303
+    provider.asked.clear()
     return small_clinic.stranger()
 
 
@@ -177,14 +178,20 @@ def test_a_provider_that_fails_halfway_is_said_to(provider, browser, path, broke
     assert "Trust ID" in alert_in(answer)
 
 
-def test_a_wrong_secret_is_named_and_never_shown_or_logged(small_clinic, provider, browser, caplog):
-    boss = small_clinic.browser("boss")
-    provider.set_up(boss, client_secret="mistyped secret")
+def test_a_mistyped_secret_is_not_saved(small_clinic, provider, browser):
+    refused = provider.set_up(small_clinic.browser("boss"), client_secret="mistyped")
+    assert "the provider refuses it with this client id" in refusal_in(refused)
+    assert provider.sign_in(browser, sub=SUB).status_code == 303
+
+
+def test_a_secret_that_has_expired_is_named_and_never_shown_or_logged(small_clinic, provider, browser, caplog):
+    provider.broken["/token"] = (401, '{"error": "invalid_client"}')
     with caplog.at_level(logging.DEBUG, "server"):
-        assert "invalid_client" in alert_in(provider.sign_in(browser, sub=SUB))
-    assert "invalid_client" in caplog.text
+        assert "refused lidwatch's client id or secret" in alert_in(provider.sign_in(browser, sub=SUB))
+    assert "client id or secret" in caplog.text
+    boss = small_clinic.browser("boss")
     for text in (caplog.text, boss.get("/admin/sign-in").text, boss.get("/admin/audit.csv").text):
-        assert "mistyped" not in text
+        assert "+ secret" not in text
 
 
 def test_a_provider_may_want_the_secret_in_the_form(provider, browser):

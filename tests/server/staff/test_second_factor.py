@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
+import pyotp
 import pytest
 
 from server.auth import totp
@@ -23,6 +24,7 @@ from tests.staff import (
     set_up_app,
     sign_in,
     signed_in_as,
+    with_csrf,
 )
 
 QUARTER_HOUR_MS = 901_000
@@ -89,7 +91,7 @@ def test_the_code_that_set_up_the_app_and_any_earlier_one_are_spent(small_clinic
     app = App(doctor.get("/account/second-factor"))
     earlier = app.code()
     first = app.code(1)
-    doctor.post("/account/second-factor", data={"secret": app.secret, "new_code": first, "password": PASSWORD})
+    doctor.post("/account/second-factor", data={"new_code": first, "password": PASSWORD})
     client = half_signed_in(small_clinic)
     assert [give_code(client, code).status_code for code in (first, earlier)] == [401, 401]
 
@@ -149,11 +151,12 @@ def test_setting_up_needs_the_password_and_a_code_and_ends_other_sessions(small_
     elsewhere = small_clinic.browser()
     app = App(doctor.get("/account/second-factor"))
     assert App(elsewhere.get("/account/second-factor")).secret != app.secret
-    form = {"secret": app.secret, "new_code": app.code(), "password": PASSWORD}
+    form = {"new_code": app.code(), "password": PASSWORD}
     assert "not your present password" in alert_in(doctor.post("/account/second-factor", data=form | {"password": "x"}))
     refused = doctor.post("/account/second-factor", data=form | {"new_code": app.code(5)})
     assert "does not match" in alert_in(refused)
     assert App(refused).secret == app.secret
+    assert App(doctor.get("/account/second-factor")).secret == app.secret
     assert small_clinic.sql("SELECT * FROM users WHERE totp_secret IS NOT NULL") == []
 
     assert doctor.post("/account/second-factor", data=form).status_code == 200
@@ -163,17 +166,29 @@ def test_setting_up_needs_the_password_and_a_code_and_ends_other_sessions(small_
 def test_a_password_alone_never_replaces_a_second_factor(small_clinic):
     old, doctor = set_up_app(small_clinic)
     new = App(doctor.get("/account/second-factor"))
-    form = {"secret": new.secret, "new_code": new.code(), "password": PASSWORD}
+    form = {"new_code": new.code(), "password": PASSWORD}
     assert doctor.post("/account/second-factor", data=form).status_code == 401
     assert doctor.post("/account", data={"do": "remove", "password": PASSWORD}).status_code == 401
     assert doctor.post("/account", data={"do": "renew", "password": PASSWORD}).status_code == 401
     thief = half_signed_in(small_clinic)
-    assert post_open_form(thief, "/sign-in/second-factor", **form).status_code == 401
+    thiefs_code = pyotp.TOTP(totp.key_offered_to(thief.cookies["lidwatch_half"])).now()
+    assert post_open_form(thief, "/sign-in/second-factor", new_code=thiefs_code).status_code == 401
     assert signed_in_as(thief) is None
 
     assert doctor.post("/account/second-factor", data=form | {"code": old.recovery_codes[0]}).status_code == 200
     assert give_code(half_signed_in(small_clinic), old.recovery_codes[1]).status_code == 401
     assert give_code(half_signed_in(small_clinic), new.code(1)).status_code == 303
+
+
+@pytest.mark.parametrize(("minutes_later", "status"), [(0, 200), (16, 401)])
+def test_the_last_recovery_code_is_enough_to_set_up_a_new_phone(small_clinic, minutes_later, status):
+    old, _ = set_up_app(small_clinic)
+    doctor = half_signed_in(small_clinic)
+    give_code(doctor, old.recovery_codes[0])
+    small_clinic.sql(f"UPDATE credentials SET created = created - {minutes_later * 60_000}")
+    new = App(with_csrf(doctor).get("/account/second-factor"))
+    form = {"new_code": new.code(), "password": PASSWORD}
+    assert doctor.post("/account/second-factor", data=form).status_code == status
 
 
 def test_new_recovery_codes_end_the_old_and_the_factor_can_be_turned_off(small_clinic):
@@ -200,7 +215,7 @@ def test_once_it_is_required_nobody_goes_on_with_a_password_alone(clinic):
     doctor = half_signed_in(clinic)
     assert give_code(doctor, "").status_code == 401
     app = App(doctor.get("/sign-in/code"))
-    app.keep_codes(post_open_form(doctor, "/sign-in/second-factor", secret=app.secret, new_code=app.code()))
+    app.keep_codes(post_open_form(doctor, "/sign-in/second-factor", new_code=app.code()))
     assert len(app.recovery_codes) == 10
     assert signed_in_as(doctor) == "doctor"
 

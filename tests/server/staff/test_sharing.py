@@ -1,14 +1,17 @@
 """Sharing patients, handing over a list, and when access ends."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import pytest
 
 from server.services import patients
 from server.storage.credentials import Kind
+from tests.command import run
 from tests.forms import refusal_in
-from tests.staff import actions_of, add_team, add_user, invite, text_of
+from tests.staff import actions_of, add_team, add_user, invite, post_open_form, text_of
 
 FAR = date(2199, 6, 30)
 
@@ -104,6 +107,9 @@ def test_a_teams_member_cannot_keep_its_patient_for_themselves(small_clinic):
     share(small_clinic.browser(), small_clinic.patient, add_team(small_clinic, "Ward 5", "other-doctor"))
     refused = share(small_clinic.browser("other-doctor"), small_clinic.patient, "other-doctor")
     assert refusal_in(refused) == "Choose somebody other than yourself."
+    alone = add_team(small_clinic, "Solo", "other-doctor")
+    refused = share(small_clinic.browser("other-doctor"), small_clinic.patient, alone)
+    assert "a team of your own" in refusal_in(refused)
 
 
 def test_a_date_never_cuts_short_care_that_is_for_good(small_clinic):
@@ -198,7 +204,7 @@ def test_a_list_is_not_handed_to_those_who_cannot_sign_in(small_clinic):
     invite(small_clinic.browser("boss"), "newcomer")
     for successor in ("newcomer", add_team(small_clinic, "New", "newcomer")):
         refused = small_clinic.browser().post("/hand-over", data={"do": "hand_over", "successor": successor})
-        assert "nobody would see your patients" in refusal_in(refused).lower()
+        assert "nobody would see the patients" in refusal_in(refused).lower()
     assert seen_by(small_clinic, "doctor") == ["Study 001"]
 
 
@@ -223,3 +229,65 @@ def test_a_band_says_whose_it_is_only_to_those_who_may_know(small_clinic):
     assert f"Study 002 ({small_clinic.other.id}) has that band" in refusal_in(refused)
     looks = small_clinic.sql("SELECT patient_id FROM audit WHERE action = 'saw that the patient has band ABCD1234'")
     assert looks == [(small_clinic.other.id,)]
+
+
+def test_sharing_a_list_cuts_no_share_short_and_is_not_for_oneself(small_clinic):
+    doctor = small_clinic.browser()
+    share(doctor, small_clinic.patient, "other-doctor", FAR)
+    before = small_clinic.sql("SELECT * FROM care")
+    assert doctor.post(
+        "/hand-over", data={"do": "cover", "carer": "other-doctor", "last_day": "2150-01-01"}
+    ).is_redirect
+    for form in ({"do": "hand_over", "successor": "doctor"}, {"do": "cover", "carer": "doctor", "last_day": FAR}):
+        assert "other than yourself" in refusal_in(doctor.post("/hand-over", data=form))
+    assert small_clinic.sql("SELECT * FROM care") == before
+
+
+def test_a_locum_who_is_all_that_a_patient_has_cannot_let_go(small_clinic):
+    share(small_clinic.browser(), small_clinic.patient, "other-doctor", FAR)
+    small_clinic.sql("UPDATE users SET disabled = TRUE WHERE username = 'doctor'")
+    refused = end_care(small_clinic.browser("other-doctor"), small_clinic.patient, "other-doctor")
+    assert "left with no active clinician" in refusal_in(refused)
+
+
+@pytest.mark.parametrize("zone", ["Pacific/Kiritimati", "America/Los_Angeles"])
+def test_a_share_keeps_its_last_day_when_the_patient_moves(clinic, zone):
+    doctor = clinic.browser()
+    share(doctor, clinic.patient, "other-doctor", FAR)
+    patients.set_details(clinic.database, "doctor", clinic.patient, "Study 001", zone)
+    midnight = datetime(2199, 7, 1, tzinfo=ZoneInfo(zone))
+    assert ends_of(clinic, "other-doctor")["Study 001"] == midnight.timestamp() * 1000
+    assert ends_of(clinic, "doctor") == {"Study 001": None}
+
+
+@pytest.mark.parametrize("ending", ["its time is up", "disabled"])
+def test_unused_codes_end_with_their_makers_care_but_linked_devices_do_not(clinic, ending):
+    share(clinic.browser(), clinic.patient, "other-doctor", FAR)
+    locum = clinic.browser("other-doctor")
+
+    def printed(device, element):
+        page = locum.post(f"{clinic.pages}/invitations", data={"to": device})
+        return re.search(f'id="{element}">([^<]+)<', page.text)[1]
+
+    token = clinic.stranger().post("/api/v1/enrol", json={"code": printed("gateway", "code")}).json()["token"]
+    gateway_code = printed("gateway", "code")
+    phone_code = printed("phone", "typed")
+    phone_link = printed("phone", "link")
+    if ending == "disabled":
+        clinic.browser("boss").post("/admin/users/other-doctor/disable", data={"do": "disable", "successor": "doctor"})
+    else:
+        clinic.sql("UPDATE care SET ends = 1 WHERE ends IS NOT NULL")
+
+    assert clinic.stranger().post("/api/v1/enrol", json={"code": gateway_code}).status_code == 401
+    assert post_open_form(clinic.stranger(), "/me/link", code=phone_code).status_code == 422
+    assert clinic.stranger().get(phone_link).status_code == 410
+    gateway = clinic.stranger(headers={"Authorization": f"Bearer {token}"})
+    assert gateway.post(f"{clinic.api}/epochs", json={"epochs": []}).status_code == 200
+    assert "Gateway Code made by other-doctor" in text_of(clinic.browser().get(f"{clinic.pages}/set-up"))
+
+
+def test_the_command_says_when_a_team_still_lets_somebody_in(small_clinic):
+    share(small_clinic.browser(), small_clinic.patient, add_team(small_clinic, "Ward 5", "other-doctor"))
+    command = ["admin", "care", small_clinic.patient.id, "other-doctor", "--end"]
+    assert "still sees this patient through a team" in run(*command, "--database", small_clinic.database_url).stderr
+    assert actions_of(small_clinic, "(command line)") == []

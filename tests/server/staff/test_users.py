@@ -7,7 +7,7 @@ import pytest
 from server.services import patients
 from server.storage.credentials import Kind
 from tests.clinic import PASSWORD
-from tests.command import run
+from tests.command import refusal, run
 from tests.forms import form_on, refusal_in
 from tests.staff import (
     NEW_PASSWORD,
@@ -89,7 +89,7 @@ def test_a_link_is_nothing_but_a_link(small_clinic):
     assert join(small_clinic.stranger(), f"/join/{session}").status_code == 410
 
 
-@pytest.mark.parametrize("username", ["doctor", "two words", "<b>", "", "é", "a\0"])
+@pytest.mark.parametrize("username", ["doctor", "two words", "<b>", "", "王", "a\0"])
 def test_a_name_that_is_taken_or_unsound_is_refused(small_clinic, username):
     refused = small_clinic.browser("boss").post("/admin/users", data={"username": username, "role": "admin"})
     assert refusal_in(refused).startswith("Username: ")
@@ -338,3 +338,64 @@ def test_a_session_cannot_guess_its_users_password(small_clinic):
     doctor = small_clinic.browser()
     answers = [doctor.post("/password", data={"password": "wrong", "new_password": NEW_PASSWORD}) for _ in range(6)]
     assert [answer.status_code for answer in answers] == [401] * 5 + [429]
+
+
+def test_a_name_with_an_apostrophe_or_an_accent_is_made_plain_and_still_signs_in(small_clinic):
+    join(small_clinic.stranger(), invite(small_clinic.browser("boss"), "Zoë.O'Test@example.org"))
+    nurse = small_clinic.stranger()
+    sign_in(nurse, NEW_PASSWORD, "zoë.o'test@example.org")
+    assert signed_in_as(nurse) == "zoe.otest@example.org"
+
+
+def test_an_administrators_new_password_leaves_their_invitations(small_clinic):
+    boss = small_clinic.browser("boss")
+    link = invite(boss, "nurse")
+    assert "Their link works until" in boss.get("/admin/users").text
+    same = {"password": PASSWORD, "new_password": PASSWORD, "again": PASSWORD}
+    assert "same as your present one" in alert_in(boss.post("/password", data=same))
+    assert boss.post("/password", data={"password": PASSWORD, "new_password": NEW_PASSWORD}).status_code == 303
+    assert small_clinic.stranger().get(link).status_code == 200
+
+
+def test_who_has_joined_gets_no_invitation_and_who_has_not_gets_no_token(small_clinic):
+    boss = small_clinic.browser("boss")
+    assert "has joined already" in refusal_in(boss.post("/admin/users/doctor/links", data={"do": "invite"}))
+    invite(boss, "nurse")
+    assert "has not joined yet" in refusal("admin", "token", "nurse", "--database", small_clinic.database_url)
+
+
+def test_a_successor_gets_no_more_than_the_leaver_had_and_loses_nothing(small_clinic):
+    boss = small_clinic.browser("boss")
+    add_user(small_clinic, "leaver")
+    add_user(small_clinic, "successor")
+    give(boss, small_clinic.patient, add_team(small_clinic, "Ward 5", "leaver", "doctor"))
+    give(boss, small_clinic.patient, "leaver", "2199-01-01")
+    give(boss, small_clinic.other, "leaver", "2199-01-01")
+    give(boss, small_clinic.other, "successor")
+    covered_for_a_time = patients.add(small_clinic.database, "boss", "Study 003", "UTC", [])
+    give(boss, covered_for_a_time, add_team(small_clinic, "Locums", "leaver"), "2199-01-01")
+    assert "1 patient will have no clinician when a share ends" in text_of(boss.get("/admin"))
+
+    disable(boss, "leaver", "successor")
+    query = "SELECT name, ends IS NULL FROM care JOIN patients ON number = patient WHERE username = 'successor'"
+    assert dict(small_clinic.sql(query)) == {"Study 001": False, "Study 002": True, "Study 003": False}
+
+
+def test_a_successor_must_be_able_to_sign_in(clinic):
+    boss = clinic.browser("boss")
+    invite(boss, "newcomer")
+    for successor in ("newcomer", add_team(clinic, "Only the leaver", "doctor")):
+        assert "Nobody would see the patients" in refusal_in(disable(boss, "doctor", successor))
+    assert disable(boss, "%00").status_code == 422
+    assert clinic.sql("SELECT * FROM users WHERE disabled") == []
+
+
+def test_a_team_lists_its_patients_and_takes_no_disabled_member(small_clinic):
+    boss = small_clinic.browser("boss")
+    team = add_team(small_clinic, "Ward 5")
+    give(boss, small_clinic.other, team)
+    listed = boss.get("/admin", params={"carer": team}).text
+    assert "Study 002" in listed
+    assert "Study 001" not in listed
+    disable(boss, "doctor", ":nobody")
+    assert "is disabled" in refusal_in(boss.post("/admin/teams/1", data={"do": "add", "member": "doctor"}))
