@@ -103,6 +103,7 @@ def test_a_clinicians_visit(small_clinic, open_page):
     assert small_clinic.stranger().get(page.locator("#link").inner_text()).status_code == 200
     page.get_by_role("button", name="Sign out").click()
     sign_in(page, "boss")
+    page.get_by_role("link", name="Audit log").click()
     expect(page.get_by_text("corrected dose")).to_be_visible()
     accessible(page)
 
