@@ -75,6 +75,7 @@ def clinicians(page, address, username, password, folder):
 
 def schedule(page, folder):
     page.get_by_role("link", name="Schedule", exact=True).click()
+    page.get_by_role("combobox", name="Medication").first.wait_for()  # Its script has run.
     for number, (name, count, times) in enumerate([("Ongentys 50 mg", "1", "22:00"), ("Inbrija 42 mg", "2", "")], 1):
         row = page.locator(".drug-row").nth(number)
         row.locator("[name=medication]").fill(name[:-2])

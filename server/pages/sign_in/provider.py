@@ -19,13 +19,7 @@ from server.auth.openid.flow import Attempt
 from server.pages.rendering import page
 from server.pages.sign_in import attempt_cookie
 from server.pages.sign_in.attempt_cookie import Errand
-from server.pages.sign_in.entering import (
-    ThisBrowser,
-    enter,
-    first_step,
-    leading_on,
-    own_page,
-)
+from server.pages.sign_in.entering import ThisBrowser, enter, first_step, leading_on, own_page
 from server.pages.sign_in.joining import link_ended, offer_page
 from server.services.sign_in import by_provider, links, settings
 from server.services.sign_in.by_provider import NotAdmitted
@@ -50,7 +44,7 @@ async def join_through_provider(request: Request, database: Db, secret: str) -> 
     try:
         offer = await run_in_threadpool(links.look_at, database, secret)
     except LinkEnded:
-        return link_ended(request)
+        return await run_in_threadpool(link_ended, request)
     if offer.provider is None or _comes_from_another_site(request):
         return RedirectResponse(f"/join/{secret}", 303)
     return await _set_out(request, Errand(secrets.token_urlsafe(32), secret, "/"))

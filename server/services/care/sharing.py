@@ -77,7 +77,8 @@ def keep_last_days(connection: Connection, patient: Patient, zones: Zones) -> No
     moved = replace(patient, zone=zones.latest, earlier_zones=tuple(zones.earlier))
     for share in care.of_patient(connection, patient.number):
         last_day = patient_care.last_day(patient, share.ends)
-        care.move_end(connection, share, patient_care.end_after(moved, last_day))
+        if last_day:
+            care.move_end(connection, share, patient_care.end_after(moved, last_day))
 
 
 def checked_end(patient: Patient, last_day: date | None) -> datetime:
