@@ -127,14 +127,15 @@ class SignInAgain(HTTPException):
         super().__init__(401, "sign in again")
 
 
-def check_recent(caller: Caller) -> None:
+def check_recent(database: Database, caller: Caller) -> None:
     """Guards a change that can give somebody a way in. A browser that was left open must not be enough for that."""
     if not caller.is_recent:
+        refusals.record(database, caller.name, "was asked to sign in again before a change")
         raise SignInAgain
 
 
-def _recent_admin(caller: AdminInBrowser) -> Caller:
-    check_recent(caller)
+def _recent_admin(database: Db, caller: AdminInBrowser) -> Caller:
+    check_recent(database, caller)
     return caller
 
 

@@ -81,6 +81,7 @@ def set_password(database: Database, actor: str, username: str, password: str) -
         known_user(connection, username)
         users.set_disabled(connection, username, disabled=False)
         store_password(connection, actor, username, password_hash)
+        credentials.revoke_made_by(connection, username, *USERS_LINKS)
 
 
 def store_password(
@@ -93,15 +94,16 @@ def store_password(
 
 
 def shut_out(connection: Connection, username: str) -> None:
-    """Ends a user's sessions, tokens and link, and the unused links and codes that they made for others."""
+    """Ends a user's sessions, tokens and link, and the unused links that they made for other users."""
     _end_their_own(connection, username, None)
-    credentials.revoke_made_by(connection, username)
+    credentials.revoke_made_by(connection, username, *USERS_LINKS)
 
 
 def _end_their_own(connection: Connection, username: str, but: Credential | None) -> None:
     kinds = (Kind.SESSION, Kind.HALF_SIGNED_IN, Kind.API_TOKEN, *USERS_LINKS)
     credentials.revoke_of_user(connection, username, *kinds, but=but)
     attempts.forget_at(connection, credentials.hashed(username))
+    attempts.forget_at(connection, _own_tries(username))
 
 
 def issue_token(database: Database, actor: str, username: str) -> str:
@@ -125,18 +127,20 @@ def revoke_tokens(database: Database, actor: str, username: str) -> int:
     return len(tokens)
 
 
-def check_password(database: Database, username: str, password: str, address: str, *, session: str = "") -> User | None:
+def check_password(
+    database: Database, username: str, password: str, address: str, *, signed_in: bool = False
+) -> User | None:
     """The user, if this is their password and they are enabled. A failure is audited, and too many raise Throttled.
 
-    A signed-in user's tries are counted for their `session`, so that a stranger's guesses cannot stop them.
+    A signed-in user's tries have a count of their own, so that a stranger's guesses cannot stop them.
     """
     with database.reading() as connection:
         user = users.find(connection, username)
     if user is None:
         user = User(refusals.UNKNOWN, role="")
     target = credentials.hashed(username)
-    if session:
-        target = f"session {session}"
+    if signed_in:
+        target = _own_tries(username)
         address = target
     throttle.count_try(database, [WRONG_PASSWORDS], target=target, address=address, actor=user.username)
 
@@ -150,3 +154,7 @@ def check_password(database: Database, username: str, password: str, address: st
             return None
         attempts.forget_at(connection, target)
     return user
+
+
+def _own_tries(username: str) -> str:
+    return f"password of {username}"

@@ -1,24 +1,17 @@
 """The six-digit codes of an authenticator app (RFC 6238)."""
 
-import base64
-import hmac
 import re
 from datetime import UTC, datetime
 
 import pyotp
 from pyotp.exceptions import OTPVerificationError
 
-_KEY_BYTES = 20
 _STEPS_OF_DRIFT = 1  # Of 30 s, either way: for a phone's clock, and for the time that typing takes
 
 
-def key_offered_to(cookie_secret: str) -> str:
-    """The key for a browser to set up. It follows from the random secret of its sign-in, which is replaced afterwards.
-
-    So a reload shows the same key, no other sign-in is ever shown it, and nothing is stored until its first code.
-    """
-    digest = hmac.digest(cookie_secret.encode(errors="replace"), b"totp", "sha256")
-    return base64.b32encode(digest[:_KEY_BYTES]).decode()
+def new_key() -> str:
+    """160 random bits, in base 32."""
+    return pyotp.random_base32()
 
 
 def address_for_apps(secret: str, username: str, host: str) -> str:

@@ -107,10 +107,11 @@ def unlink(database: Database, actor: str, username: str) -> None:
 
 
 def sign_out(database: Database, actor: str, username: str) -> None:
-    """Ends a user's sessions, tokens and links. They can sign in again."""
+    """Ends a user's sessions and tokens, and the unused links and codes that they made. They can sign in again."""
     with database.changing_access() as connection:
         accounts.known_user(connection, username)
         accounts.shut_out(connection, username)
+        credentials.revoke_made_by(connection, username, *credentials.DEVICES_CODES)
         audit.record_on_user(connection, actor, f"ended the sessions and tokens of {username}", username)
 
 
@@ -128,6 +129,7 @@ def disable(database: Database, actor: str, username: str, successor: str, *, by
             whole_lists.hand_over_for(connection, actor, theirs, successor)
         users.set_disabled(connection, username, disabled=True)
         accounts.shut_out(connection, username)
+        credentials.revoke_made_by(connection, username, *credentials.DEVICES_CODES)
         if not by_command:
             _check_an_administrator_is_left(connection)
         audit.record_on_user(connection, actor, f"disabled {username}", username)

@@ -183,8 +183,22 @@ def extend(connection: Connection, credential: Credential, until: datetime) -> N
 def replace_secret(connection: Connection, session: Credential, method: Method) -> str:
     """Gives a session a new secret, and returns it. It is no younger for that."""
     secret = _new_secret(Kind.SESSION)
-    connection.execute(update(credentials).where(_c.hash == session.hash).values(hash=hashed(secret), method=method))
+    renewed = update(credentials).where(_c.hash == session.hash)
+    connection.execute(renewed.values(hash=hashed(secret), method=method, offered_key=None, key_offered=None))
     return secret
+
+
+def offered_key(connection: Connection, secret: str, *, since: datetime) -> str | None:
+    """The key for an app that was offered to the sign-in with this secret, unless that was too long ago."""
+    key: str | None = connection.scalar(
+        select(_c.offered_key).where(_c.hash == hashed(secret), _c.key_offered >= since)
+    )
+    return key
+
+
+def offer_key(connection: Connection, secret: str, key: str) -> None:
+    found = update(credentials).where(_c.hash == hashed(secret))
+    connection.execute(found.values(offered_key=key, key_offered=datetime.now(UTC)))
 
 
 def note_use(connection: Connection, credential: Credential, time: datetime, device: str) -> None:
@@ -203,10 +217,8 @@ def revoke_of_user(connection: Connection, username: str, *kinds: Kind, but: Cre
     connection.execute(revoked)
 
 
-def revoke_made_by(connection: Connection, username: str) -> None:
-    """Ends the unused links and codes that a user made for others. Devices that have joined go on."""
-    is_unused = _c.kind.in_([*USERS_LINKS, *DEVICES_CODES])
-    connection.execute(delete(credentials).where(_c.made_by == username, is_unused))
+def revoke_made_by(connection: Connection, username: str, *kinds: Kind) -> None:
+    connection.execute(delete(credentials).where(_c.made_by == username, _c.kind.in_(kinds)))
 
 
 def _has_outlived_its_maker(connection: Connection, credential: Credential) -> bool:

@@ -297,6 +297,8 @@ credentials = Table(
     Column("last_used", Instant),  # Of a phone
     Column("method", String),  # How a session was signed in. Null means by a password.
     Column("made_by", String),  # The user who made a link or a code
+    Column("offered_key", String),  # For an authenticator app that this sign-in is setting up
+    Column("key_offered", Instant),
     Index("credentials_by_patient", "patient"),
 )
 

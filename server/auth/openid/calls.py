@@ -58,7 +58,8 @@ async def fetch(what: str, url: str, *, headers: Mapping[str, str] | None = None
     if status >= 500 or status == 429:
         raise ProviderDown(f"its {what} answered with the status {status}")
     document = _object_in(body)
-    if status != 200 and document.get("error") in ("invalid_client", "unauthorized_client"):
+    names_the_client = document.get("error") in ("invalid_client", "unauthorized_client")
+    if form is not None and (names_the_client or (status == 401 and not document)):
         raise ClientRefused("it refused lidwatch's client id or secret")
     if status != 200:
         reason = error_code(document.get("error")) or f"the status {status}"

@@ -10,7 +10,7 @@ from authlib.oauth2.rfc6749.parameters import prepare_grant_uri, prepare_token_r
 from authlib.oauth2.rfc7636 import create_s256_code_challenge
 
 from server.auth.openid import id_token
-from server.auth.openid.calls import ClientRefused, ProviderFault, error_code, fetch
+from server.auth.openid.calls import ClientRefused, ProviderDown, ProviderFault, error_code, fetch
 from server.auth.openid.discovery import Endpoints
 from server.storage.sign_in_settings import Provider
 
@@ -86,13 +86,13 @@ async def finish(attempt: Attempt, endpoints: Endpoints, reply: Mapping[str, str
 
 
 async def try_client(attempt: Attempt, endpoints: Endpoints) -> None:
-    """Raises ClientRefused if the provider says that our secret is wrong. Passing does not prove that it is right.
+    """Raises if the provider says that our secret is wrong, or does not answer. Passing does not prove it right.
 
     It offers a code that cannot be good, and most providers look at the secret before the code.
     """
     try:
         await _trade(attempt, endpoints, code="none")
-    except ClientRefused:
+    except (ClientRefused, ProviderDown):
         raise
     except ProviderFault:
         return

@@ -55,7 +55,7 @@ def claims_in(id_token: object, key_set: Any, provider: Provider, *, nonce: str,
     if not is_subject(claims["sub"]):
         raise ProviderFault("its ID token names nobody")
     asked_at = claims.get("auth_time")
-    if asked_at and time.time() - asked_at > _SLOWEST_SIGN_IN_S:
+    if asked_at is not None and abs(time.time() - asked_at) > _SLOWEST_SIGN_IN_S:
         raise ProviderFault("it did not ask who was there")
     return dict(claims)
 

@@ -87,7 +87,7 @@ def change_user(
 ) -> Response:
     """Each `do` is also the key of its confirmation."""
     if do in ("enabled", "linked"):
-        check_recent(caller)
+        check_recent(database, caller)
     if do == "withdrawn":
         staff.withdraw_invitation(database, caller.name, username)
         return confirmations.redirect(request, "/admin/users", do)

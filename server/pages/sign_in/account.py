@@ -11,7 +11,7 @@ from server.auth.callers import Caller
 from server.pages import confirmations
 from server.pages.open_forms import Text
 from server.pages.rendering import page
-from server.pages.sign_in.app_set_up import shown_key
+from server.pages.sign_in.app_set_up import show_recovery_codes, shown_key
 from server.pages.sign_in.entering import REFUSALS, ThisBrowser, refused, with_session
 from server.services.sign_in import by_password, own_account, second_factor, sessions
 
@@ -72,7 +72,7 @@ def set_up_app(
         done = second_factor.set_up(database, caller, browser, password=password, new_code=new_code, present_code=code)
     except REFUSALS as refusal:
         return refused(request, refusal, partial(_app_page, request, caller))
-    return with_session(_recovery_codes(request, caller, done.recovery_codes), request, done.entry)
+    return show_recovery_codes(request, done, "/account")
 
 
 @router.post("/account")
@@ -87,8 +87,8 @@ def change_second_factor(
 ) -> Response:
     try:
         if do == "renew":
-            codes = second_factor.renew_recovery_codes(database, caller, browser, password, code)
-            return _recovery_codes(request, caller, codes)
+            done = second_factor.renew_recovery_codes(database, caller, browser, password, code)
+            return show_recovery_codes(request, done, "/account")
         entry = second_factor.remove_own(database, caller, browser, password, code)
     except REFUSALS as refusal:
         return refused(request, refusal, partial(_page, request, caller, "account/account.html"))
@@ -113,7 +113,3 @@ def _password_page(request: Request, caller: Caller, status: int, fault: str | N
 def _app_page(request: Request, caller: Caller, status: int, fault: str | None) -> Response:
     app = shown_key(request, caller.name, caller.secret)
     return _page(request, caller, "account/app.html", status, fault, app=app)
-
-
-def _recovery_codes(request: Request, caller: Caller, codes: list[str]) -> Response:
-    return page(request, "account/recovery_codes.html", username=caller.name, codes=codes, next="/account")

@@ -7,8 +7,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from server.auth.access import Db
 from server.pages import confirmations
 from server.pages.open_forms import Text, form_page, from_form_page
-from server.pages.rendering import page
-from server.pages.sign_in.app_set_up import shown_key
+from server.pages.sign_in.app_set_up import show_recovery_codes, shown_key
 from server.pages.sign_in.entering import (
     HALF_COOKIE,
     REFUSALS,
@@ -17,7 +16,6 @@ from server.pages.sign_in.entering import (
     first_step,
     own_page,
     refused,
-    with_session,
 )
 from server.services.sign_in import second_factor
 from server.services.sign_in.second_factor import Lapsed
@@ -51,9 +49,7 @@ def set_up_app(request: Request, database: Db, browser: ThisBrowser, new_code: T
         return _begin_again(request, next)
     except REFUSALS as refusal:
         return refused(request, refusal, partial(_second_step, request, destination=next))
-    shown = {"username": done.username, "codes": done.recovery_codes, "next": own_page(next)}
-    response = page(request, "account/recovery_codes.html", **shown)
-    return with_session(response, request, done.entry)
+    return show_recovery_codes(request, done, own_page(next))
 
 
 def _half_secret(request: Request) -> str:

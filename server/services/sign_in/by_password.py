@@ -39,7 +39,7 @@ def go_on(connection: Connection, user: User, browser: Browser) -> Entry:
 def check_again(database: Database, caller: Caller, password: str, browser: Browser) -> User:
     """The signed-in user, if this is their password. It is asked for before any change to how they sign in."""
     _refuse_if_off(database)
-    checked = accounts.check_password(database, caller.name, password, browser.address, session=caller.credential.label)
+    checked = accounts.check_password(database, caller.name, password, browser.address, signed_in=True)
     if checked is None:
         raise Refused(NOT_THEIRS)
     return checked

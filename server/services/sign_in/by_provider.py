@@ -66,7 +66,7 @@ def _by_link(connection: Connection, identity: Identity, link: str) -> User | _D
         return _Denial(words, f"was refused the link of {username}, being linked already", holder.username)
 
     links.spend(connection, link, offer)
-    if offer.user.identity:
+    if offer.user.identity not in (None, identity):
         accounts.shut_out(connection, username)  # Whatever the account that it replaces had opened
     users.link(connection, username, identity, by_claim=False)
     audit.record(connection, username, f"linked the provider's account {_described(identity)}")

@@ -1,6 +1,7 @@
 """The second factor of those with passwords: an authenticator app, and recovery codes for when it is lost."""
 
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import Connection
 
@@ -15,6 +16,7 @@ from server.storage.database import Database
 from server.storage.users import User
 
 RECOVERY_CODES = 10
+KEY_OFFERED_FOR = timedelta(minutes=15)  # So one that was seen at an unattended browser is not set up later
 # Three codes in a million are right at any moment. The day's limit holds a year of guessing to 2 chances in 100.
 WRONG_CODES = (
     throttle.Limit(
@@ -39,7 +41,7 @@ class Lapsed(LidwatchError):
 
 @dataclass(frozen=True)
 class Enrolment:
-    """What somebody gets who has set up an app."""
+    """What somebody gets who has set up an app, or asked for new recovery codes."""
 
     username: str
     entry: Entry
@@ -50,6 +52,16 @@ def waiting_user(database: Database, half_secret: str) -> User:
     """The user whose sign-in is half done. It raises Lapsed if nobody's is."""
     with database.reading() as connection:
         return _waiting_user(connection, half_secret)
+
+
+def offered_key(database: Database, cookie_secret: str) -> str:
+    """The key for this sign-in to set up an app with. A reload shows the same one, and no other sign-in sees it."""
+    with database.changing_access() as connection:
+        key = credentials.offered_key(connection, cookie_secret, since=datetime.now(UTC) - KEY_OFFERED_FOR)
+        if key is None:
+            key = totp.new_key()
+            credentials.offer_key(connection, cookie_secret, key)
+    return key
 
 
 def finish_sign_in(database: Database, half_secret: str, code: str, browser: Browser) -> tuple[Entry, bool]:
@@ -68,11 +80,11 @@ def finish_sign_in(database: Database, half_secret: str, code: str, browser: Bro
 
 def set_up_at_sign_in(database: Database, half_secret: str, new_code: str, browser: Browser) -> Enrolment:
     """Gives a second factor to somebody who must have one, and finishes their sign-in."""
+    key = offered_key(database, half_secret)
     with database.changing_access() as connection:
         user = _waiting_user(connection, half_secret)
         if user.has_second_factor:  # A password alone never replaces one.
             raise Lapsed
-        key = totp.key_offered_to(half_secret)
         recovery_codes = _store(connection, user, key, _first_step(key, new_code))
         credentials.revoke_of_user(connection, user.username, Kind.SESSION, Kind.HALF_SIGNED_IN)
         entry = sessions.start(connection, user, Method.PASSWORD_AND_CODE, browser, "signed in with a second factor")
@@ -84,7 +96,7 @@ def set_up(
 ) -> Enrolment:
     """Gives a signed-in user a second factor. To replace one, they must give a code of the old one too."""
     user = by_password.check_again(database, caller, password, browser)
-    key = totp.key_offered_to(caller.secret)
+    key = offered_key(database, caller.secret)
     step = _first_step(key, new_code)  # Before the old code is spent, which may be their last
     if needs_present_code(user, caller):
         _spend(database, user, present_code, browser)
@@ -100,12 +112,13 @@ def needs_present_code(user: User, caller: Caller) -> bool:
     return user.has_second_factor and not has_just_recovered
 
 
-def renew_recovery_codes(database: Database, caller: Caller, browser: Browser, password: str, code: str) -> list[str]:
+def renew_recovery_codes(database: Database, caller: Caller, browser: Browser, password: str, code: str) -> Enrolment:
     user = by_password.check_again(database, caller, password, browser)
     _spend(database, user, code, browser)
     with by_password.changing_own(database, caller, user) as connection:
         audit.record(connection, user.username, "made new recovery codes")
-        return _new_recovery_codes(connection, user)
+        entry = sessions.renew(connection, caller, Method.PASSWORD_AND_CODE)
+        return Enrolment(user.username, entry, _new_recovery_codes(connection, user))
 
 
 def remove_own(database: Database, caller: Caller, browser: Browser, password: str, code: str) -> Entry:

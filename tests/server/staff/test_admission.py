@@ -63,6 +63,7 @@ def test_an_invitation_links_the_issuer_and_subject_and_not_the_address(clinic, 
 
 def test_a_link_to_the_provider_keeps_the_password_and_sets_none(clinic, provider, boss):
     token = clinic.bearer(username="doctor")
+    boss.post("/admin/users/doctor", data={"do": "linked", "subject": "1"})
     link = link_in(boss.post("/admin/users/doctor/links", data={"do": "provider"}))
     assert "cannot set a password" in alert_in(join(clinic.stranger(), link))
     assert gets_in_as(clinic, provider, start=f"{link}/provider", sub="1") == "doctor"

@@ -76,6 +76,7 @@ def test_it_leads_only_to_our_own_pages(provider, browser):
         ({"exp": None}, "lacks a sound claim"),
         ({"exp": "never"}, "lacks a sound claim"),
         ({"nbf": 9_000_000_000}, "dated ahead"),
+        ({"auth_time": 0}, "did not ask who was there"),
         ({"auth_time": 1_700_000_000}, "did not ask who was there"),
         ({"at_hash": "another token's"}, "lacks a sound claim"),
         ({"sub": None}, "lacks a sound claim"),
@@ -182,6 +183,12 @@ def test_a_mistyped_secret_is_not_saved(small_clinic, provider, browser):
     refused = provider.set_up(small_clinic.browser("boss"), client_secret="mistyped")
     assert "the provider refuses it with this client id" in refusal_in(refused)
     assert provider.sign_in(browser, sub=SUB).status_code == 303
+
+
+@pytest.mark.parametrize(("status", "words"), [(401, "refuses it"), (503, "answered with the status 503")])
+def test_a_secret_that_cannot_be_tried_is_not_saved(small_clinic, provider, status, words):
+    provider.broken["/token"] = (status, "")
+    assert words in refusal_in(provider.set_up(small_clinic.browser("boss")))
 
 
 def test_a_secret_that_has_expired_is_named_and_never_shown_or_logged(small_clinic, provider, browser, caplog):

@@ -9,6 +9,7 @@ import pyotp
 import pytest
 
 from server.auth import totp
+from server.services.sign_in import second_factor
 from tests.clinic import PASSWORD
 from tests.command import run
 from tests.forms import refusal_in
@@ -163,6 +164,17 @@ def test_setting_up_needs_the_password_and_a_code_and_ends_other_sessions(small_
     assert signed_in_as(elsewhere) is None
 
 
+def test_a_key_is_offered_for_a_quarter_of_an_hour_and_never_after_it_is_set_up(small_clinic):
+    app, doctor = set_up_app(small_clinic)
+    offered = App(doctor.get("/account/second-factor"))
+    assert offered.secret != app.secret
+    small_clinic.sql(f"UPDATE credentials SET key_offered = key_offered - {QUARTER_HOUR_MS}")
+    form = {"new_code": offered.code(), "password": PASSWORD, "code": app.code()}
+    refused = doctor.post("/account/second-factor", data=form)
+    assert "scan it again" in alert_in(refused)
+    assert App(refused).secret != offered.secret
+
+
 def test_a_password_alone_never_replaces_a_second_factor(small_clinic):
     old, doctor = set_up_app(small_clinic)
     new = App(doctor.get("/account/second-factor"))
@@ -171,7 +183,7 @@ def test_a_password_alone_never_replaces_a_second_factor(small_clinic):
     assert doctor.post("/account", data={"do": "remove", "password": PASSWORD}).status_code == 401
     assert doctor.post("/account", data={"do": "renew", "password": PASSWORD}).status_code == 401
     thief = half_signed_in(small_clinic)
-    thiefs_code = pyotp.TOTP(totp.key_offered_to(thief.cookies["lidwatch_half"])).now()
+    thiefs_code = pyotp.TOTP(second_factor.offered_key(small_clinic.database, thief.cookies["lidwatch_half"])).now()
     assert post_open_form(thief, "/sign-in/second-factor", new_code=thiefs_code).status_code == 401
     assert signed_in_as(thief) is None
 
@@ -194,9 +206,11 @@ def test_the_last_recovery_code_is_enough_to_set_up_a_new_phone(small_clinic, mi
 def test_new_recovery_codes_end_the_old_and_the_factor_can_be_turned_off(small_clinic):
     app, doctor = set_up_app(small_clinic)
     old = app.recovery_codes[0]
+    elsewhere = small_clinic.browser()
     app.keep_codes(doctor.post("/account", data={"do": "renew", "password": PASSWORD, "code": app.code()}))
     assert give_code(half_signed_in(small_clinic), old).status_code == 401
-    doctor.post("/account", data={"do": "remove", "password": PASSWORD, "code": app.recovery_codes[0]})
+    assert signed_in_as(elsewhere) is None
+    with_csrf(doctor).post("/account", data={"do": "remove", "password": PASSWORD, "code": app.recovery_codes[0]})
     assert sign_in(small_clinic.stranger()).headers["location"] == "/"
     assert small_clinic.sql("SELECT * FROM credentials WHERE kind = 'recovery_code'") == []
 

@@ -160,6 +160,13 @@ def test_a_reset_ends_the_old_ways_in_and_keeps_the_patients(clinic):
     assert actions_of(clinic, "boss")[-1] == "reset the sign-in of doctor"
 
 
+@pytest.mark.parametrize(("path", "do", "codes_left"), [("/links", "reset", 1), ("", "signed_out", 0)])
+def test_a_forgotten_password_spares_the_codes_that_patients_were_sent(small_clinic, path, do, codes_left):
+    small_clinic.browser().post(f"{small_clinic.pages}/invitations", data={"to": "gateway"})
+    small_clinic.browser("boss").post(f"/admin/users/doctor{path}", data={"do": do})
+    assert len(small_clinic.sql("SELECT * FROM credentials WHERE kind = 'gateway_code'")) == codes_left
+
+
 def test_disabling_asks_who_takes_over(clinic):
     boss = clinic.browser("boss")
     clients = [clinic.browser(), clinic.bearer(username="doctor")]
@@ -320,7 +327,7 @@ def test_a_browser_that_was_left_open_cannot_make_a_way_in(small_clinic, path, f
     before = actions_of(small_clinic, "boss")
     answer = boss.post(f"/admin/{path}", data=form, follow_redirects=True)
     assert "needs a sign-in from the last 15 minutes" in alert_in(answer)
-    assert actions_of(small_clinic, "boss") == before
+    assert actions_of(small_clinic, "boss") == [*before, "was asked to sign in again before a change"]
     assert disable(boss, "doctor", ":nobody").headers["location"] == "/admin/users/doctor"
 
 
@@ -335,8 +342,8 @@ def test_a_new_password_makes_a_session_no_younger_and_strangers_cannot_stop_it(
 
 
 def test_a_session_cannot_guess_its_users_password(small_clinic):
-    doctor = small_clinic.browser()
-    answers = [doctor.post("/password", data={"password": "wrong", "new_password": NEW_PASSWORD}) for _ in range(6)]
+    form = {"password": "wrong", "new_password": NEW_PASSWORD}
+    answers = [small_clinic.browser().post("/password", data=form) for _ in range(6)]
     assert [answer.status_code for answer in answers] == [401] * 5 + [429]
 
 

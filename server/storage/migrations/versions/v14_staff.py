@@ -14,6 +14,8 @@ def upgrade() -> None:
     op.add_column("care", sa.Column("ends", sa.BigInteger))
     op.add_column("credentials", sa.Column("method", sa.String))
     op.add_column("credentials", sa.Column("made_by", sa.String))
+    op.add_column("credentials", sa.Column("offered_key", sa.String))
+    op.add_column("credentials", sa.Column("key_offered", sa.BigInteger))
 
 
 def _widen_users() -> None:
