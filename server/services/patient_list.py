@@ -131,7 +131,9 @@ def listing(
         shares = care.of_user(connection, clinician)
         in_teams = teams.count_of(connection, clinician)
     numbers = _numbers_in(shares, whose)
-    found = [patient for patient in theirs if patient.number in numbers and names.matches(patient, search)]
+    found = [patient for patient in theirs if patient.number in numbers]
+    if search:
+        found = [patient for patient in found if names.matches(patient, search)]
     wanted = [patient for patient in found if show == "discharged" or not patient.discharged]
     figures = _figures(database, refresher, wanted)
     rows = _rows(wanted, figures, refresher.answers.of(wanted, figures), theirs, _ends_in(shares))
