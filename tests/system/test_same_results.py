@@ -79,7 +79,7 @@ def test_one_mg_in_one_file_is_noticed(repository):
 
 
 def test_one_page_is_noticed_and_every_other_is_the_same(repository):
-    page = repository / "server/pages/templates/password.html"
+    page = repository / "server/pages/templates/account/password.html"
     page.write_text(page.read_text().replace("</form>", "</form>planted"))
     run = compare(repository, "--only", "pages")
     assert run.returncode == 1, run.stdout + run.stderr

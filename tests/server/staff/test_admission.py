@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.clinic import open_clinic
 from tests.command import run
 from tests.forms import refusal_in
 from tests.mock_provider import running_mock
@@ -9,6 +10,12 @@ from tests.staff import actions_of, alert_in, invite, join, link_in, sign_in, si
 
 RULE = {"claim": "roles", "clinician_value": "lid-clinician", "admin_value": "lid-admin"}
 NURSE = {"sub": "1", "email": "Nurse@Example.org"}
+
+
+@pytest.fixture
+def clinic(small_clinic):
+    """On SQLite alone, since the last test here covers what these store in either kind of database."""
+    return small_clinic
 
 
 @pytest.fixture
@@ -191,3 +198,16 @@ def test_turning_the_provider_off_ends_its_sessions_and_deletes_the_secret(clini
     assert signed_in_as(linked) is None
     assert "secret" not in str(clinic.sql("SELECT * FROM settings"))
     assert actions_of(clinic, "boss")[-1] == "removed the provider"
+
+
+def test_identities_and_settings_are_stored_in_either_kind_of_database(database_url, provider):
+    with open_clinic(database_url) as clinic:
+        boss = clinic.browser("boss")
+        provider.set_up(boss)
+        boss.post("/admin/sign-in/claim", data=RULE)
+        claims = NURSE | {"roles": ["lid-clinician"]}
+        assert gets_in_as(clinic, provider, **claims) == "nurse@example.org"
+        boss.post("/admin/users/nurse@example.org", data={"do": "unlinked"})
+        assert gets_in_as(clinic, provider, **claims) is None
+        boss.post("/admin/users/doctor", data={"do": "linked", "subject": NURSE["sub"]})
+        assert gets_in_as(clinic, provider, **claims) == "doctor"
