@@ -11,7 +11,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.websockets import WebSocket
 
 from server.auth import refusals
-from server.auth.callers import Caller, Role, comes_from_our_page, identify
+from server.auth.callers import Caller, Role, comes_from_another_site, comes_from_our_page, identify
 from server.storage import care, patients
 from server.storage.database import Database
 from server.storage.patients import Patient
@@ -46,8 +46,7 @@ async def check_csrf(request: Request, expected: str) -> None:
     given = request.headers.get("x-csrf-token")
     if given is None and not request.scope["path"].startswith("/api/"):
         given = str((await request.form()).get("csrf"))
-    ours = request.headers.get("sec-fetch-site", "none") in ("same-origin", "none")
-    if not (ours and is_same_secret(given or "", expected)):
+    if comes_from_another_site(request) or not is_same_secret(given or "", expected):
         raise HTTPException(403, "csrf: the form has expired or came from another site; load its page again")
 
 

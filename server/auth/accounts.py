@@ -127,21 +127,22 @@ def revoke_tokens(database: Database, actor: str, username: str) -> int:
     return len(tokens)
 
 
-def check_password(
-    database: Database, username: str, password: str, address: str, *, signed_in: bool = False
-) -> User | None:
-    """The user, if this is their password and they are enabled. A failure is audited, and too many raise Throttled.
+def check_password(database: Database, username: str, password: str, address: str) -> User | None:
+    """The user, if this is their password and they are enabled. A failure is audited, and too many raise Throttled."""
+    return _check(database, username, password, target=credentials.hashed(username), address=address)
 
-    A signed-in user's tries have a count of their own, so that a stranger's guesses cannot stop them.
-    """
+
+def check_own_password(database: Database, username: str, password: str) -> User | None:
+    """The same for a user who is signed in. Their tries have a count of their own, which no stranger can fill."""
+    own = _own_tries(username)
+    return _check(database, username, password, target=own, address=own)
+
+
+def _check(database: Database, username: str, password: str, *, target: str, address: str) -> User | None:
     with database.reading() as connection:
         user = users.find(connection, username)
     if user is None:
         user = User(refusals.UNKNOWN, role="")
-    target = credentials.hashed(username)
-    if signed_in:
-        target = _own_tries(username)
-        address = target
     throttle.count_try(database, [WRONG_PASSWORDS], target=target, address=address, actor=user.username)
 
     is_right = passwords.matches(user.password_hash, password)

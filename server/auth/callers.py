@@ -148,3 +148,8 @@ def comes_from_our_page(request: HTTPConnection) -> bool:
         return site == "same-origin"
     # Browsers send that header only to HTTPS and to localhost.
     return request.headers.get("origin") == f"{request.url.scheme}://{request.headers.get('host')}"
+
+
+def comes_from_another_site(request: HTTPConnection) -> bool:
+    """Whether the browser says that another site's page led here. A typed address did not, nor did a program."""
+    return request.headers.get("sec-fetch-site", "none") not in ("same-origin", "none")

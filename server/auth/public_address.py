@@ -4,6 +4,7 @@ import re
 
 import httpx
 from starlette.datastructures import MutableHeaders
+from starlette.requests import Request
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from inference.errors import InputError
@@ -22,6 +23,11 @@ def as_origin(url: str) -> str:
     if parsed.raw_path != b"/" or parsed.fragment:
         raise InputError(f"lidwatch cannot be served under a path; give it a name of its own, as in https://{host}")
     return f"{parsed.scheme}://{host}"
+
+
+def origin_of(request: Request) -> str:
+    """The server's address as this caller knows it, for a link that will be opened elsewhere."""
+    return str(request.base_url).rstrip("/")
 
 
 class PublicAddress:

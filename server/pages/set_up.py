@@ -9,6 +9,7 @@ from fastapi.responses import RedirectResponse
 from inference.epoch import Site
 from inference.zones import zone_names
 from server.auth.access import Clinician, Db, InCare
+from server.auth.public_address import origin_of
 from server.pages.rendering import page
 from server.services import devices, patients, phone_sync, phones
 from server.services.band_states import band_states, phone_band_states
@@ -61,7 +62,7 @@ def remove_band(database: Db, caller: Clinician, patient: InCare, serial: Annota
 def invite(
     request: Request, database: Db, caller: Clinician, patient: InCare, to: Annotated[devices.Device, Form()]
 ) -> Response:
-    server = str(request.base_url).rstrip("/")
+    server = origin_of(request)
     shown = {"patient": patient, "server": server, "days": devices.days_to_join(to)}
     if to == "gateway":
         code = devices.invite(database, caller.name, patient, to)

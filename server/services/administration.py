@@ -28,27 +28,29 @@ class Clinic:
     links: dict[str | None, Credential]  # Each user's unused link, by username
 
     @property
+    def current(self) -> list[PatientCare]:
+        """The patients who are not discharged. Only they are counted, and need a clinician."""
+        return [each for each in self.patients if not each.patient.discharged]
+
+    @property
     def without_clinician(self) -> list[PatientCare]:
-        """The patients who are not discharged, and whom no active clinician sees."""
-        return [each for each in self.patients if each.has_nobody and not each.patient.discharged]
+        return [each for each in self.current if each.has_nobody]
 
     @property
     def covered_for_a_time(self) -> list[PatientCare]:
-        """The patients who are not discharged, and whose active clinicians all have a last day."""
-        return [each for each in self.patients if each.nobody_after and not each.patient.discharged]
+        """Those whose active clinicians all have a last day."""
+        return [each for each in self.current if each.nobody_after]
 
     def patients_by_carer(self) -> Counter[str]:
-        """How many patients who are not discharged each carer has, by its key."""
+        """How many patients each carer has, by its key."""
         counts = Counter[str]()
-        for each in self.patients:
-            if not each.patient.discharged:
-                counts.update(share.carer.key for share in each.shares)
+        for each in self.current:
+            counts.update(share.carer.key for share in each.shares)
         return counts
 
     def relying_on(self, team: int) -> list[PatientCare]:
-        """The patients who are not discharged, and depend on this team for an active clinician."""
-        current = [each for each in self.patients if not each.patient.discharged]
-        return [each for each in current if each.depends_on_carer(Carer(team=team))]
+        """Those who depend on this team for an active clinician."""
+        return [each for each in self.current if each.depends_on_carer(Carer(team=team))]
 
     def care_of(self, patient_id: str) -> PatientCare | None:
         for each in self.patients:
@@ -61,9 +63,7 @@ class Clinic:
         return WholeList(username, seen, self.roster)
 
     def namesakes_of(self, patient: Patient) -> list[Patient]:
-        words = names.words_of(patient.name)
-        others = [each.patient for each in self.patients if each.patient.id != patient.id]
-        return [other for other in others if names.words_of(other.name) == words]
+        return names.with_name([each.patient for each in self.patients], patient.name, but=patient)
 
 
 class ListedPatient(NamedTuple):

@@ -32,6 +32,15 @@ def matches(patient: Patient, search: str) -> bool:
     return all(word == patient.id or any(word in field for field in fields) for word in words_of(search))
 
 
+def with_name(patients: Sequence[Patient], name: str, but: Patient | None = None) -> list[Patient]:
+    """Those of these patients who have this name, however it is spelt."""
+    words = words_of(name)
+    found = [patient for patient in patients if words_of(patient.name) == words]
+    if but:
+        found = [patient for patient in found if patient.id != but.id]
+    return found
+
+
 def ids_of_namesakes(patients: Sequence[Patient]) -> set[str]:
     """Those of these patients whose name another of them has too."""
     spellings = {patient.id: words_of(patient.name) for patient in patients}

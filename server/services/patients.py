@@ -42,10 +42,7 @@ def namesakes(database: Database, clinician: str, name: str, but: Patient | None
     """The clinician's patients of this name, discharged or not. That anybody else has it is not theirs to learn."""
     with database.reading() as connection:
         theirs = patients.in_care_of(connection, clinician)
-    words = names.words_of(name)
-    found = [each for each in theirs if names.words_of(each.name) == words]
-    if but:
-        found = [each for each in found if each.id != but.id]
+    found = names.with_name(theirs, name, but)
     if found:
         with database.writing() as connection:
             for each in found:

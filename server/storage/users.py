@@ -116,6 +116,10 @@ def link(connection: Connection, username: str, identity: Identity, *, by_claim:
     )
 
 
+def set_known_as(connection: Connection, username: str, known_as: str | None) -> None:
+    _set(connection, username, known_as=known_as)
+
+
 def unlink(connection: Connection, username: str) -> None:
     """Makes a user's identity a former one, if they have any."""
     user = find(connection, username)

@@ -94,8 +94,8 @@ def disable_user(username: str, database: DatabaseUrl = DEFAULT_DATABASE) -> Non
     with opened_at(database) as opened:
         staff.disable(opened, ACTOR, username, successor=staff.NOBODY, by_command=True)
         clinic = administration.clinic(opened)
-    for care in clinic.list_of(username).seen:
-        if care.has_nobody and not care.patient.discharged:
+    for care in clinic.without_clinician:
+        if care.is_seen_by(username):
             warn(f"the patient {care.patient.id} has no active clinician; give them one with lidwatch admin care")
     if clinic.roster.users[username].role == "admin" and not clinic.roster.active_administrators:
         warn("no administrator can sign in now; make one with lidwatch admin add-user NAME --role admin")

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Form, HTTPException, Request, Response
 
 from server.auth.access import AdminInBrowser, Db, RecentAdmin, check_recent
+from server.auth.public_address import origin_of
 from server.pages import confirmations
 from server.pages.admin.frame import admin_page
 from server.pages.form_fields import CarerKey
@@ -115,5 +116,5 @@ def _about_user(request: Request, database: Db, caller: AdminInBrowser, username
 
 
 def _link_page(request: Request, link: NewLink) -> Response:
-    address = str(request.base_url).rstrip("/") + link.path
+    address = origin_of(request) + link.path
     return admin_page(request, "link.html", link=link, address=address)

@@ -33,7 +33,6 @@ def change_password(
     request: Request,
     database: Db,
     caller: Staff,
-    browser: ThisBrowser,
     password: Text,
     new_password: Text,
     again: Annotated[list[str] | None, Form()] = None,  # A list, since an empty text would pass for none at all
@@ -42,14 +41,12 @@ def change_password(
     if again:
         repeated = again[0]
     try:
-        entry = by_password.change(
-            database, caller, browser, password=password, new_password=new_password, again=repeated
-        )
+        ticket = by_password.change(database, caller, password=password, new_password=new_password, again=repeated)
     except REFUSALS as refusal:
         return refused(request, refusal, partial(_password_page, request, caller))
     response = confirmations.redirect(request, "/", "password")
-    if entry:
-        with_session(response, request, entry)
+    if ticket:
+        with_session(response, request, ticket)
     return response
 
 
@@ -89,10 +86,10 @@ def change_second_factor(
         if do == "renew":
             done = second_factor.renew_recovery_codes(database, caller, browser, password, code)
             return show_recovery_codes(request, done, "/account")
-        entry = second_factor.remove_own(database, caller, browser, password, code)
+        ticket = second_factor.remove_own(database, caller, browser, password, code)
     except REFUSALS as refusal:
         return refused(request, refusal, partial(_page, request, caller, "account/account.html"))
-    return with_session(confirmations.redirect(request, "/account", "no_second_factor"), request, entry)
+    return with_session(confirmations.redirect(request, "/account", "no_second_factor"), request, ticket)
 
 
 @router.post("/account/other-sessions")

@@ -30,4 +30,4 @@ def shown_key(request: Request, username: str, cookie_secret: str) -> ShownKey:
 
 def show_recovery_codes(request: Request, done: Enrolment, destination: str) -> Response:
     shown = {"username": done.username, "codes": done.recovery_codes, "next": destination}
-    return with_session(page(request, "account/recovery_codes.html", **shown), request, done.entry)
+    return with_session(page(request, "account/recovery_codes.html", **shown), request, done.ticket)

@@ -15,7 +15,7 @@ from server.auth.user_agent import device_of
 from server.pages import plain_words
 from server.pages.open_forms import form_page
 from server.services.sign_in import settings
-from server.services.sign_in.sessions import Browser, Entry, Refused
+from server.services.sign_in.sessions import Browser, Refused, Ticket
 
 HALF_COOKIE = "lidwatch_half"  # Of a sign-in that waits for its second factor
 # A form that meets one of these is shown again, with the reason.
@@ -47,19 +47,19 @@ def leading_on(path: str, destination: str) -> str:
     return f"{path}?{urlencode({'next': destination})}"
 
 
-def enter(request: Request, entry: Entry, destination: str) -> Response:
+def enter(request: Request, ticket: Ticket, destination: str) -> Response:
     """Leads to the second step of a sign-in, or to the page that was wanted."""
-    if not entry.is_half_done:
-        return with_session(RedirectResponse(own_page(destination), 303), request, entry)
+    if not ticket.is_half_done:
+        return with_session(RedirectResponse(own_page(destination), 303), request, ticket)
     response = RedirectResponse(leading_on("/sign-in/code", destination), 303)
-    set_cookie(response, request, HALF_COOKIE, entry.secret)
+    set_cookie(response, request, HALF_COOKIE, ticket.secret)
     if SESSION_COOKIE in request.cookies:
         response.delete_cookie(SESSION_COOKIE)
     return response
 
 
-def with_session(response: Response, request: Request, entry: Entry) -> Response:
-    set_cookie(response, request, SESSION_COOKIE, entry.secret)
+def with_session(response: Response, request: Request, ticket: Ticket) -> Response:
+    set_cookie(response, request, SESSION_COOKIE, ticket.secret)
     if HALF_COOKIE in request.cookies:
         response.delete_cookie(HALF_COOKIE)
     return response

@@ -25,12 +25,12 @@ def choose_password(
     request: Request, database: Db, browser: ThisBrowser, secret: str, new_password: Text = "", again: Text = ""
 ) -> Response:
     try:
-        entry = links.choose_password(database, secret, new_password, again, browser)
+        ticket = links.choose_password(database, secret, new_password, again, browser)
     except LinkEnded:
         return link_ended(request)
     except REFUSALS as refusal:
         return refused(request, refusal, partial(offer_page, request, secret=secret))
-    return enter(request, entry, "/")
+    return enter(request, ticket, "/")
 
 
 def offer_page(request: Request, status: int, fault: str | None, secret: str) -> Response:

@@ -33,10 +33,10 @@ def sign_in(
 ) -> Response:
     username = as_username(username)
     try:
-        entry = by_password.sign_in(database, username, password, browser)
+        ticket = by_password.sign_in(database, username, password, browser)
     except REFUSALS as refusal:
         return refused(request, refusal, partial(first_step, request, destination=next, username=username))
-    return enter(request, entry, next)
+    return enter(request, ticket, next)
 
 
 @router.post("/sign-out")

@@ -12,10 +12,12 @@ from starlette.concurrency import run_in_threadpool
 
 from server.auth import refusals
 from server.auth.access import Db, is_same_secret
+from server.auth.callers import comes_from_another_site
 from server.auth.openid import flow
 from server.auth.openid.calls import ProviderDown, ProviderFault
 from server.auth.openid.discovery import Discovery
 from server.auth.openid.flow import Attempt
+from server.auth.public_address import origin_of
 from server.pages.rendering import page
 from server.pages.sign_in import attempt_cookie
 from server.pages.sign_in.attempt_cookie import Errand
@@ -34,7 +36,7 @@ router = APIRouter()
 
 @router.get("/sign-in/provider")
 async def go_to_provider(request: Request, next: str = "/") -> Response:
-    if _comes_from_another_site(request):
+    if comes_from_another_site(request):  # It must not be able to sign somebody in without their click.
         return RedirectResponse(leading_on("/sign-in", next), 303)
     return await _set_out(request, Errand(secrets.token_urlsafe(32), "", own_page(next)))
 
@@ -45,7 +47,7 @@ async def join_through_provider(request: Request, database: Db, secret: str) -> 
         offer = await run_in_threadpool(links.look_at, database, secret)
     except LinkEnded:
         return await run_in_threadpool(link_ended, request)
-    if offer.provider is None or _comes_from_another_site(request):
+    if offer.provider is None or comes_from_another_site(request):
         return RedirectResponse(f"/join/{secret}", 303)
     return await _set_out(request, Errand(secrets.token_urlsafe(32), secret, "/"))
 
@@ -62,17 +64,12 @@ async def back_from_provider(request: Request, browser: ThisBrowser, state: str 
 
 def redirect_uri(request: Request) -> str:
     """The address that the provider must have registered for us."""
-    return str(request.base_url).rstrip("/") + _BACK
+    return origin_of(request) + _BACK
 
 
 def discovery_of(request: Request) -> Discovery:
     discovery: Discovery = request.app.state.discovery
     return discovery
-
-
-def _comes_from_another_site(request: Request) -> bool:
-    """Whether another site's page led here. It must not be able to sign somebody in without their click."""
-    return request.headers.get("sec-fetch-site", "none") not in ("same-origin", "none")
 
 
 async def _set_out(request: Request, errand: Errand) -> Response:
@@ -112,7 +109,7 @@ async def _come_back(request: Request, browser: Browser, errand: Errand, state: 
 
 def _admit(request: Request, browser: Browser, errand: Errand, attempt: Attempt, claims: dict[str, object]) -> Response:
     try:
-        entry = by_provider.sign_in(request.app.state.database, attempt.provider, claims, errand.link, browser)
+        ticket = by_provider.sign_in(request.app.state.database, attempt.provider, claims, errand.link, browser)
     except LinkEnded:
         return link_ended(request)
     except NotAdmitted as refusal:
@@ -120,7 +117,7 @@ def _admit(request: Request, browser: Browser, errand: Errand, attempt: Attempt,
         return page(request, "sign_in/not_admitted.html", 403, link=errand.link, **shown)
     except Refused as refusal:
         return _again(request, errand, 401, str(refusal))
-    return enter(request, entry, errand.destination)
+    return enter(request, ticket, errand.destination)
 
 
 def _failed(request: Request, errand: Errand, attempt: Attempt, fault: ProviderFault) -> Response:

@@ -31,14 +31,14 @@ def code_page(request: Request, next: str = "/") -> Response:
 @router.post("/code", dependencies=[Depends(from_form_page)])
 def give_code(request: Request, database: Db, browser: ThisBrowser, code: Text = "", next: Text = "/") -> Response:
     try:
-        entry, was_recovery = second_factor.finish_sign_in(database, _half_secret(request), code, browser)
+        ticket, was_recovery = second_factor.finish_sign_in(database, _half_secret(request), code, browser)
     except Lapsed:
         return _begin_again(request, next)
     except REFUSALS as refusal:
         return refused(request, refusal, partial(_second_step, request, destination=next))
     if was_recovery:
-        return confirmations.confirm(enter(request, entry, "/account"), request, "recovered")
-    return enter(request, entry, next)
+        return confirmations.confirm(enter(request, ticket, "/account"), request, "recovered")
+    return enter(request, ticket, next)
 
 
 @router.post("/second-factor", dependencies=[Depends(from_form_page)])

@@ -9,7 +9,7 @@ from inference.errors import InputError
 from server.auth import accounts, passwords, refusals
 from server.auth.callers import Caller
 from server.services.sign_in import sessions
-from server.services.sign_in.sessions import Browser, Entry, Refused
+from server.services.sign_in.sessions import Browser, Refused, Ticket
 from server.storage import sign_in_settings, users
 from server.storage.credentials import Method
 from server.storage.database import Database
@@ -19,7 +19,7 @@ NO_MATCH = "That username and password do not match."
 NOT_THEIRS = "That is not your present password."
 
 
-def sign_in(database: Database, username: str, password: str, browser: Browser) -> Entry:
+def sign_in(database: Database, username: str, password: str, browser: Browser) -> Ticket:
     _refuse_if_off(database)
     checked = accounts.check_password(database, username, password, browser.address)
     if checked is None:
@@ -29,17 +29,17 @@ def sign_in(database: Database, username: str, password: str, browser: Browser) 
         return go_on(connection, user, browser)
 
 
-def go_on(connection: Connection, user: User, browser: Browser) -> Entry:
+def go_on(connection: Connection, user: User, browser: Browser) -> Ticket:
     """Signs in a user who has given their password, or takes them halfway if a second factor is due."""
     if user.has_second_factor or sign_in_settings.read(connection).second_factor_required:
         return sessions.start_half(connection, user, browser)
     return sessions.start(connection, user, Method.PASSWORD, browser, "signed in")
 
 
-def check_again(database: Database, caller: Caller, password: str, browser: Browser) -> User:
+def check_again(database: Database, caller: Caller, password: str) -> User:
     """The signed-in user, if this is their password. It is asked for before any change to how they sign in."""
     _refuse_if_off(database)
-    checked = accounts.check_password(database, caller.name, password, browser.address, signed_in=True)
+    checked = accounts.check_own_password(database, caller.name, password)
     if checked is None:
         raise Refused(NOT_THEIRS)
     return checked
@@ -54,15 +54,13 @@ def changing_own(database: Database, caller: Caller, checked: User) -> Iterator[
         yield connection
 
 
-def change(
-    database: Database, caller: Caller, browser: Browser, *, password: str, new_password: str, again: str | None
-) -> Entry | None:
+def change(database: Database, caller: Caller, *, password: str, new_password: str, again: str | None) -> Ticket | None:
     """Changes the caller's password, and ends their tokens and other sessions.
 
     A program may send the new password once, and then only its length is checked. One with a token gets no session,
     since it has shown no second factor.
     """
-    checked = check_again(database, caller, password, browser)
+    checked = check_again(database, caller, password)
     if again is None:
         passwords.check_length(new_password, "new_password")
     elif new_password == password:

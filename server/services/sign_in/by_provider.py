@@ -10,7 +10,7 @@ from server.auth import accounts, refusals
 from server.auth.openid.flow import values_of
 from server.services.names import as_username
 from server.services.sign_in import links, sessions
-from server.services.sign_in.sessions import Browser, Entry, Refused
+from server.services.sign_in.sessions import Browser, Refused, Ticket
 from server.storage import audit, credentials, sign_in_settings, users
 from server.storage.credentials import Method
 from server.storage.database import Database
@@ -38,13 +38,13 @@ class _Denial:
     actor: str = refusals.UNKNOWN
 
 
-def sign_in(database: Database, provider: Provider, claims: Mapping[str, Any], link: str, browser: Browser) -> Entry:
+def sign_in(database: Database, provider: Provider, claims: Mapping[str, Any], link: str, browser: Browser) -> Ticket:
     """Signs in the holder of these checked claims. `link` is the secret of the link that they came by, or ""."""
     identity = Identity(provider.issuer, claims["sub"], _known_as(claims))
     with database.changing_access() as connection:
         settings = sign_in_settings.read(connection)
         if settings.provider != provider:
-            raise Refused("The way to sign in has just been changed. Sign in again.")
+            raise Refused(sessions.WAY_CHANGED)
         if link:
             verdict = _by_link(connection, identity, link)
         else:
@@ -85,14 +85,12 @@ def _by_identity(
     if user is None:
         return _newcomer(connection, identity, claims, rule)
     if user.disabled:
-        return _Denial(
-            "Your account is disabled. Ask an administrator.", "tried to sign in while disabled", user.username
-        )
+        return _Denial(sessions.DISABLED, "tried to sign in while disabled", user.username)
     if user.by_claim and not _has_role(claims, rule, user.role):
         accounts.shut_out(connection, user.username)
         words = _without_claim(claims, rule, "Your organisation no longer gives you lidwatch. Ask an administrator.")
         return _Denial(words, "was refused for lack of the claim, and their sessions and tokens ended", user.username)
-    users.link(connection, user.username, identity, by_claim=user.by_claim)  # Its address may have changed.
+    users.set_known_as(connection, user.username, identity.known_as)  # Its address may have changed.
     return user
 
 

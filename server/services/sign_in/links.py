@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from inference.errors import LidwatchError
 from server.auth import accounts, passwords
 from server.services.sign_in import by_password
-from server.services.sign_in.sessions import Browser, Entry, Refused
+from server.services.sign_in.sessions import Browser, Refused, Ticket
 from server.storage import audit, credentials, sign_in_settings
 from server.storage.credentials import LIFETIMES, USERS_LINKS, Kind
 from server.storage.database import Database
@@ -76,7 +76,7 @@ def spend(connection: Connection, secret: str, offer: Offer) -> None:
     audit.record(connection, offer.user.username, f"used their {offer.kind.replace('_', ' ')}")
 
 
-def choose_password(database: Database, secret: str, new_password: str, again: str, browser: Browser) -> Entry:
+def choose_password(database: Database, secret: str, new_password: str, again: str, browser: Browser) -> Ticket:
     """Trades a link for a password, and goes on as any sign-in with that password would."""
     username = look_at(database, secret).user.username
     passwords.check_chosen(new_password, again, username)

@@ -9,7 +9,7 @@ from inference.errors import InputError, LidwatchError
 from server.auth import throttle, totp
 from server.auth.callers import Caller
 from server.services.sign_in import by_password, sessions
-from server.services.sign_in.sessions import Browser, Entry, Refused
+from server.services.sign_in.sessions import Browser, Refused, Ticket
 from server.storage import attempts, audit, credentials, sign_in_settings, users
 from server.storage.credentials import Kind, Method
 from server.storage.database import Database
@@ -44,7 +44,7 @@ class Enrolment:
     """What somebody gets who has set up an app, or asked for new recovery codes."""
 
     username: str
-    entry: Entry
+    ticket: Ticket
     recovery_codes: list[str]
 
 
@@ -64,7 +64,7 @@ def offered_key(database: Database, cookie_secret: str) -> str:
     return key
 
 
-def finish_sign_in(database: Database, half_secret: str, code: str, browser: Browser) -> tuple[Entry, bool]:
+def finish_sign_in(database: Database, half_secret: str, code: str, browser: Browser) -> tuple[Ticket, bool]:
     """Finishes a sign-in with a code of either kind. It also returns whether that was a recovery code."""
     was_recovery = _spend(database, waiting_user(database, half_secret), code, browser)
     method = Method.PASSWORD_AND_CODE
@@ -87,23 +87,23 @@ def set_up_at_sign_in(database: Database, half_secret: str, new_code: str, brows
             raise Lapsed
         recovery_codes = _store(connection, user, key, _first_step(key, new_code))
         credentials.revoke_of_user(connection, user.username, Kind.SESSION, Kind.HALF_SIGNED_IN)
-        entry = sessions.start(connection, user, Method.PASSWORD_AND_CODE, browser, "signed in with a second factor")
-    return Enrolment(user.username, entry, recovery_codes)
+        ticket = sessions.start(connection, user, Method.PASSWORD_AND_CODE, browser, "signed in with a second factor")
+    return Enrolment(user.username, ticket, recovery_codes)
 
 
 def set_up(
     database: Database, caller: Caller, browser: Browser, *, password: str, new_code: str, present_code: str
 ) -> Enrolment:
     """Gives a signed-in user a second factor. To replace one, they must give a code of the old one too."""
-    user = by_password.check_again(database, caller, password, browser)
+    user = by_password.check_again(database, caller, password)
     key = offered_key(database, caller.secret)
     step = _first_step(key, new_code)  # Before the old code is spent, which may be their last
     if needs_present_code(user, caller):
         _spend(database, user, present_code, browser)
     with by_password.changing_own(database, caller, user) as connection:
         recovery_codes = _store(connection, user, key, step)
-        entry = sessions.renew(connection, caller, Method.PASSWORD_AND_CODE)
-    return Enrolment(user.username, entry, recovery_codes)
+        ticket = sessions.renew(connection, caller, Method.PASSWORD_AND_CODE)
+    return Enrolment(user.username, ticket, recovery_codes)
 
 
 def needs_present_code(user: User, caller: Caller) -> bool:
@@ -113,16 +113,16 @@ def needs_present_code(user: User, caller: Caller) -> bool:
 
 
 def renew_recovery_codes(database: Database, caller: Caller, browser: Browser, password: str, code: str) -> Enrolment:
-    user = by_password.check_again(database, caller, password, browser)
+    user = by_password.check_again(database, caller, password)
     _spend(database, user, code, browser)
     with by_password.changing_own(database, caller, user) as connection:
         audit.record(connection, user.username, "made new recovery codes")
-        entry = sessions.renew(connection, caller, Method.PASSWORD_AND_CODE)
-        return Enrolment(user.username, entry, _new_recovery_codes(connection, user))
+        ticket = sessions.renew(connection, caller, Method.PASSWORD_AND_CODE)
+        return Enrolment(user.username, ticket, _new_recovery_codes(connection, user))
 
 
-def remove_own(database: Database, caller: Caller, browser: Browser, password: str, code: str) -> Entry:
-    user = by_password.check_again(database, caller, password, browser)
+def remove_own(database: Database, caller: Caller, browser: Browser, password: str, code: str) -> Ticket:
+    user = by_password.check_again(database, caller, password)
     with database.reading() as connection:
         _refuse_if_required(connection)
     _spend(database, user, code, browser)

@@ -14,6 +14,9 @@ from server.storage.database import Database
 from server.storage.sign_in_settings import Settings
 from server.storage.users import User
 
+DISABLED = "Your account is disabled. Ask an administrator."
+WAY_CHANGED = "The way to sign in has just been changed. Sign in again."
+
 
 class Refused(LidwatchError):
     """Somebody has not shown who they are, or may not get in. The message is for them."""
@@ -29,7 +32,7 @@ class Browser:
 
 
 @dataclass(frozen=True)
-class Entry:
+class Ticket:
     """How far a sign-in has come, and the secret for the browser's cookie."""
 
     secret: str
@@ -45,34 +48,34 @@ def allows(settings: Settings, method: Method) -> bool:
     return settings.passwords
 
 
-def start(connection: Connection, user: User, method: Method, browser: Browser, action: str) -> Entry:
+def start(connection: Connection, user: User, method: Method, browser: Browser, action: str) -> Ticket:
     """Signs in a user who has been read in this transaction, which must be one of `changing_access`."""
     if user.disabled:
-        raise Refused("Your account is disabled. Ask an administrator.")
+        raise Refused(DISABLED)
     if not allows(sign_in_settings.read(connection), method):
-        raise Refused("The way to sign in has just been changed. Sign in again.")
+        raise Refused(WAY_CHANGED)
     users.note_sign_in(connection, user.username, datetime.now(UTC))
     audit.record(connection, user.username, action)
     _end_earlier(connection, browser)
     throttle.forget_old(connection)
     secret = credentials.issue(connection, Kind.SESSION, username=user.username, method=method, device=browser.device)
-    return Entry(secret)
+    return Ticket(secret)
 
 
-def start_half(connection: Connection, user: User, browser: Browser) -> Entry:
+def start_half(connection: Connection, user: User, browser: Browser) -> Ticket:
     """Notes that a user gave their password. Its secret is no session, and opens only the second step."""
     _end_earlier(connection, browser)
     audit.record(connection, user.username, "gave their password, and was asked for a second factor")
     secret = credentials.issue(connection, Kind.HALF_SIGNED_IN, username=user.username)
-    return Entry(secret, is_half_done=True)
+    return Ticket(secret, is_half_done=True)
 
 
-def renew(connection: Connection, caller: Caller, method: Method) -> Entry:
+def renew(connection: Connection, caller: Caller, method: Method) -> Ticket:
     """Ends a user's other sessions after a change to how they sign in, and gives this one a new secret."""
     credentials.revoke_of_user(connection, caller.name, Kind.SESSION, Kind.HALF_SIGNED_IN, but=caller.credential)
     if caller.came_through_provider:
         method = Method.PROVIDER
-    return Entry(credentials.replace_secret(connection, caller.credential, method))
+    return Ticket(credentials.replace_secret(connection, caller.credential, method))
 
 
 def check_still_signed_in(connection: Connection, caller: Caller) -> None:
