@@ -7,7 +7,7 @@ install = @$(BIN)/python -m pip install --constraint constraints.txt $(1) > .ven
 # pip would use one core, compile the libraries' own tests too, and leave out our code.
 bytecode = @$(BIN)/python -m compileall -qq -j0 -x /tests/ .venv/lib $(dir $(wildcard */py.typed)) || true
 
-.PHONY: demo test test-system lint benchmark
+.PHONY: demo test test-system test-windows test-arm lint benchmark wheels
 
 demo: .venv/installed
 	@$(BIN)/lidwatch demo --out out
@@ -27,6 +27,9 @@ lint: .venv/dev-installed
 benchmark: .venv/dev-installed
 	$(call install,--group bench)
 	$(BIN)/python -m benchmarks.speed
+
+wheels: .venv/wheel-tools
+	@$(BIN)/python -m wheels
 
 .venv/pip: pyproject.toml constraints.txt
 	@$(PYTHON) toolchain.py
@@ -63,4 +66,9 @@ benchmark: .venv/dev-installed
 	@touch $@
 
 .venv/dev-installed: .venv/installed .venv/dev-libraries
+	@touch $@
+
+.venv/wheel-tools: .venv/pip
+	@echo "Installing the tools that build wheels."
+	$(call install,--group wheels)
 	@touch $@

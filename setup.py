@@ -15,20 +15,38 @@ FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-ma
 HEADERS = [path.as_posix() for path in Path().glob("*/kernels/*.h")]
 # Cython's support for memoryviews is far larger than any kernel, so it is compiled once. It holds no loop of ours.
 SHARED = "inference.kernels._cython_support"
+# `make wheels` sets this, so that one wheel serves every Python from 3.11 on.
+STABLE_ABI = bool(os.environ.get("LIDWATCH_STABLE_ABI"))
 
-kernels = [
-    Extension(
-        ".".join(path.with_suffix("").parts),
-        [path.as_posix()],
-        extra_compile_args=FLAGS,
+
+def extension(name: str, sources: list[str], flags: list[str]) -> Extension:
+    macros = []
+    if STABLE_ABI:
+        macros.append(("Py_LIMITED_API", "0x030B0000"))
+    return Extension(
+        name,
+        sources,
+        extra_compile_args=flags,
         include_dirs=["inference/kernels"],
         depends=HEADERS,
+        libraries=["m"],
+        define_macros=macros,
     )
-    for path in sorted(Path().glob("*/kernels/*.pyx"), key=lambda path: -path.stat().st_size)  # The slowest first
-]
+
+
+extensions = [extension(SHARED, [], ["-O1", "-g0"])]
+slowest_first = sorted(Path().glob("*/kernels/*.pyx"), key=lambda path: -path.stat().st_size)
+for path in slowest_first:
+    module = ".".join(path.with_suffix("").parts)
+    extensions.append(extension(module, [path.as_posix()], FLAGS))
+
+options = {"build_ext": {"parallel": os.cpu_count()}}
+if STABLE_ABI:
+    options["bdist_wheel"] = {"py_limited_api": "cp311"}
+
 setup(
     ext_modules=cythonize(
-        [Extension(SHARED, [], extra_compile_args=["-O1", "-g0"]), *kernels],
+        extensions,
         build_dir="build",
         include_path=["inference/kernels"],
         shared_utility_qualified_name=SHARED,
@@ -42,5 +60,5 @@ setup(
             "binding": False,
         },
     ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    options=options,
 )

@@ -9,8 +9,9 @@ from pathlib import Path
 
 
 def missing() -> str | None:
+    """What is missing, with its remedy. None if nothing is."""
     if sys.platform == "win32":
-        return "lidwatch does not build on Windows; use Linux, for example under WSL"
+        return "lidwatch is not compiled on Windows; install its Windows wheel, as the README shows"
     compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC") or "cc")[0]
     if not shutil.which(compiler):
         return f"no C compiler ({compiler}) was found; on Debian, run: sudo apt install build-essential"
@@ -19,5 +20,7 @@ def missing() -> str | None:
     return None
 
 
-if __name__ == "__main__" and (line := missing()):
-    sys.exit(f"error: {line}")
+if __name__ == "__main__":
+    line = missing()
+    if line:
+        sys.exit(f"error: {line}")
