@@ -13,7 +13,8 @@ AHEAD = 2
 
 def map_ahead(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """As `map`, with the next few results already under way. `Executor.map` would hold all the items at once."""
-    pool, coming = ThreadPoolExecutor(AHEAD), deque[Future[Result]]()
+    pool = ThreadPoolExecutor(AHEAD)
+    coming = deque[Future[Result]]()
     try:
         for item in items:
             coming.append(pool.submit(work, item))

@@ -59,7 +59,8 @@ def main() -> None:
         with tidy_stops():
             app(prog_name="lidwatch")
     except Exception as error:
-        if (line := _explain(error)) is None:
+        line = _explain(error)
+        if line is None:
             raise
         print("error:", " ".join(line.splitlines()), file=sys.stderr)
         sys.exit(1)
@@ -75,22 +76,36 @@ def _spare_address_space() -> None:
         if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
             import ctypes
 
-            if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+            mallopt = getattr(ctypes.CDLL(None), "mallopt", None)
+            if mallopt:
                 mallopt(M_ARENA_MAX, 1)
 
 
 def _explain(error: Exception) -> str | None:
+    """An error's cause and remedy. None if it is a fault of ours, which keeps its traceback."""
     if isinstance(error, MemoryError):
         return "the computer ran out of memory; close other programs, or raise the limit on memory"
     if isinstance(error, ImportError):
-        if extra := EXTRAS.get((error.name or "").partition(".")[0]):
-            return f'this needs the {extra} extra; in the lidwatch checkout, run pip install ".[{extra}]"'
-        return str(error) if error.name == "inference.kernels._scoring" else None
+        return _explain_import(error)
     if isinstance(error, FileExistsError | NotADirectoryError) and error.filename:
         return f"{error.filename}: a file is in the way of this folder; give another name"
     if isinstance(error, OSError) and error.strerror:
-        place = f"{error.filename}: " if error.filename else ""
-        return f"{place}{error.strerror}; check the path, its permissions and the space on its disk"
+        words = f"{error.strerror}; check the path, its permissions and the space on its disk"
+        if error.filename:
+            return f"{error.filename}: {words}"
+        return words
     from inference.errors import LidwatchError
 
-    return str(error) if isinstance(error, LidwatchError) else None
+    if isinstance(error, LidwatchError):
+        return str(error)
+    return None
+
+
+def _explain_import(error: ImportError) -> str | None:
+    package, _, _ = (error.name or "").partition(".")
+    extra = EXTRAS.get(package)
+    if extra:
+        return f'this needs the {extra} extra; in the lidwatch checkout, run pip install ".[{extra}]"'
+    if error.name == "inference.kernels._scoring":
+        return str(error)
+    return None

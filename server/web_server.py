@@ -14,8 +14,11 @@ from server.pages.phone_socket import MOST_MESSAGE_BYTES
 
 
 def listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET
+    if ":" in host:
+        family = socket.AF_INET6
     try:
-        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        listener = socket.create_server((host, port), family=family)
     except OSError as error:
         cause = (error.strerror or "").partition(" (")[0]
         raise InputError(f"cannot listen on {host} port {port} ({cause}); choose another --port or --host") from None
@@ -26,7 +29,9 @@ def listen(host: str, port: int) -> socket.socket:
 
 def address_of(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    if ":" in host:
+        host = f"[{host}]"
+    return f"http://{host}:{port}"
 
 
 def web_server(app: FastAPI) -> uvicorn.Server:
@@ -46,7 +51,9 @@ def web_server(app: FastAPI) -> uvicorn.Server:
 
 @contextmanager
 def in_background(app: FastAPI, listener: socket.socket) -> Iterator[str]:
-    server, address = web_server(app), address_of(listener)
+    """Serve on another thread until the block ends. It yields the address."""
+    server = web_server(app)
+    address = address_of(listener)
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
     thread.start()
     try:

@@ -38,12 +38,15 @@ def serve(
 
     log_to_stderr("server")
     drug_table()  # A fault in the clinic's own table is told now, and not on a patient's page.
-    origin = as_origin(public_url) if public_url else None
+    origin = None
+    if public_url:
+        origin = as_origin(public_url)
     if identifier_system:
         identifier_system = checked_system(identifier_system)
     listener = listen(host, port)
     opened = open_database(database, say=say)
-    if (peer := opened.unencrypted_peer()) and not ip_address(peer).is_loopback:
+    peer = opened.unencrypted_peer()
+    if peer and not ip_address(peer).is_loopback:
         say("The link to PostgreSQL is not encrypted. Add ?sslmode=verify-full to its address; see docs/server.md.")
     if not administration.all_users(opened):
         say("Nobody can sign in yet. Add somebody with: lidwatch admin add-user NAME --role admin")

@@ -39,19 +39,26 @@ def run_demo(out: Path, *, seed: int, once: bool, with_faults: bool) -> None:
     out.mkdir(parents=True, exist_ok=True)
     log_to_stderr("sensor_gateway", logging.ERROR)
     # A demo that goes on serving runs up to the present, so that its pages look as they do in use.
-    day = DEMO_DATE if once else datetime.now(UTC).date() - timedelta(1)
+    day = datetime.now(UTC).date() - timedelta(1)
+    port = USUAL_PORT
+    if once:
+        day = DEMO_DATE
+        port = 0
+    fault_seed = None
+    if with_faults:
+        fault_seed = seed
     with ExitStack() as stack:
         folder = stack.enter_context(scratch_folder())
         database_url = f"sqlite:///{folder / 'server.db'}"
         database = stack.enter_context(closing(open_database(database_url)))
         clinic = open_clinic(database, day)
         try:
-            listener = listen("127.0.0.1", 0 if once else USUAL_PORT)
+            listener = listen("127.0.0.1", port)
         except InputError:
             listener = listen("127.0.0.1", 0)
         url = stack.enter_context(in_background(create_app(database, PhoneGateway()), listener))
 
-        faults = _send_day(url, clinic, Wearer(plan(seed, day), seed), folder, seed if with_faults else None)
+        faults = _send_day(url, clinic, Wearer(plan(seed, day), seed), folder, fault_seed)
         page = f"/patients/{clinic.patient_id}/days/{day}"
         _save(f"{url}/api/v1{page}", clinic, faults, out)
         if once:
@@ -76,7 +83,9 @@ def run_demo(out: Path, *, seed: int, once: bool, with_faults: bool) -> None:
 
 
 def _send_day(url: str, clinic: Clinic, wearer: Wearer, folder: Path, fault_seed: int | None) -> Counter[str]:
-    network, clock = FlakyNetwork(httpx.HTTPTransport()), VirtualClock(wearer.start_us)
+    """Play the wearer's day through a gateway, and count the faults of each kind that it met."""
+    network = FlakyNetwork(httpx.HTTPTransport())
+    clock = VirtualClock(wearer.start_us)
     with closing(Client(url, transport=network)) as client:
         client.enrol(clinic.codes[0])
         for dose in wearer.routine.doses:
@@ -84,11 +93,15 @@ def _send_day(url: str, clinic: Clinic, wearer: Wearer, folder: Path, fault_seed
         movement = {site: wearer.movement(site) for site in SIX_SITES}
         classifiers = load_model().classifiers
         rig = Rig(movement, clock, client=client, patient_id=clinic.patient_id, classifiers=classifiers, folder=folder)
-        faults = None if fault_seed is None else Faults(fault_seed, rig.radio, network, rig.crash)
+        faults = None
+        if fault_seed is not None:
+            faults = Faults(fault_seed, rig.radio, network, rig.crash)
         say("Sending a simulated day from six virtual bands through the gateway to the server.")
         with progress("Simulated day", (wearer.end_us - wearer.start_us) / US) as advance:
             clock.run(rig.play(wearer.end_us, advance, faults))
-    return faults.counts if faults else Counter()
+    if faults is None:
+        return Counter()
+    return faults.counts
 
 
 def _save(address: str, clinic: Clinic, faults: Counter[str], out: Path) -> None:

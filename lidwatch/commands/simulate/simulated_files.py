@@ -1,6 +1,7 @@
 """Writes the synthetic wearer to files that `analyse` and `replay` read."""
 
 import gzip
+import math
 from collections.abc import Callable, Iterable, Sequence
 from datetime import timedelta
 from pathlib import Path
@@ -34,7 +35,7 @@ def write_patient(folder: Path, *, seed: int, start: str, hours: float, sites: S
     begin = parse_time(start, ZoneInfo("UTC"), origin="--start")
     first = begin.hour * 60 + begin.minute
     last = first + round(hours * 60)
-    routine = plan(seed, begin.date(), -(-last // DAY_MINUTES))
+    routine = plan(seed, begin.date(), math.ceil(last / DAY_MINUTES))
     wearer = Wearer(routine, seed)
 
     folder.mkdir(parents=True, exist_ok=True)
@@ -42,7 +43,8 @@ def write_patient(folder: Path, *, seed: int, start: str, hours: float, sites: S
     with progress("Simulating", len(chosen) * (last - first) * MINUTE) as advance:
         for site, path in zip(chosen, paths, strict=True):
             write_recording(path, wearer.movement(site, first, last), advance)
-    since, until = (routine.start + timedelta(minutes=minute) for minute in (first, last))
+    since = routine.start + timedelta(minutes=first)
+    until = routine.start + timedelta(minutes=last)
     write_whole(folder / "doses.csv", doses_csv(dose for dose in routine.doses if since <= dose.time < until))
     write_whole(folder / "truth.csv", routine.truth_csv(first, last))
     paths += [folder / "doses.csv", folder / "truth.csv"]
@@ -55,7 +57,8 @@ def write_cohort(folder: Path, *, seed: int, people: int) -> Path:
     rows = []
     with progress("Simulating", people) as advance:
         for number in range(1, people + 1):
-            subject, own_seed = f"simulated-{number:02}", 1000 * seed + number
+            subject = f"simulated-{number:02}"
+            own_seed = 1000 * seed + number
             routine, parts = cohort.session(own_seed)
             write_recording(folder / f"{subject}.csv.gz", Wearer(routine, own_seed).movement("right_wrist"))
             rows += [
@@ -79,15 +82,20 @@ def write_tapping_cohort(folder: Path, *, seed: int, people: int) -> Path:
     rows = []
     written = ["labels.csv"]
     for number in range(1, people + 1):
-        subject, rng = f"simulated-{number:02}", np.random.default_rng([seed, number])
+        subject = f"simulated-{number:02}"
+        rng = np.random.default_rng([seed, number])
         severity = rng.uniform(0.2, 1) * (number % 2)
+        group = "control"
+        if severity:
+            group = "patient"
         for task, share in (("dominant", 1), ("non-dominant", 0.6), ("rest", 1)):
             table = fingers.hand(severity * share, rng, resting=task == "rest")
             with drafted(folder / f"{subject}-{task}.csv") as draft:
                 np.savetxt(draft, table, "%.4f", ",", header=",".join(fingers.COLUMNS), comments="")
             written.append(f"{subject}-{task}.csv")
-            row = {"file": f"{subject}-{task}.csv", "subject": subject, "hand": task, "simulated": "yes"}
-            rows += [row | {"group": "patient" if severity else "control"}] * (task != "rest")
+            if task != "rest":
+                row = {"file": f"{subject}-{task}.csv", "subject": subject, "hand": task, "simulated": "yes"}
+                rows.append(row | {"group": group})
     write_whole(folder / "labels.csv", csv_text(list(rows[0]), rows))
     warn_of_earlier_files(folder, _ANY_THAT_WE_WRITE, written)
     return folder / "labels.csv"
