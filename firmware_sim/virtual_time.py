@@ -60,6 +60,8 @@ class _Loop(asyncio.SelectorEventLoop):
     def __init__(self, clock: VirtualClock) -> None:
         self._clock = clock
         super().__init__(_SkippingSelector(clock))
+        # asyncio runs a timer that is due within a tick of the real clock, and on Windows that is 16 ms.
+        self._clock_resolution = 1e-9
 
     def time(self) -> float:
         return self._clock.elapsed_us / US

@@ -2,6 +2,8 @@
 
 import os
 import shutil
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -9,16 +11,18 @@ from pathlib import Path
 from inference.errors import InputError
 from inference.scratch import PREFIX, scratch_folder
 
+WAIT_FOR_OTHERS_S = 2  # On Windows, a virus scanner or an indexer opens each new file for a moment.
+
 
 @contextmanager
-def drafted(path: Path) -> Iterator[Path]:
+def drafted(path: Path, *, private: bool = False) -> Iterator[Path]:
     """Where to write a file that takes the place of `path` if the block ends well. It has the same name."""
     if path.exists() and not path.is_file():  # Such as /dev/null, which must not be replaced
         yield path
         return
     target = path.resolve()  # A link stays a link.
     try:
-        with scratch_folder(target.parent) as folder:
+        with scratch_folder(target.parent, for_drafts=not private) as folder:
             draft = folder / path.name
             yield draft
             if target.exists():
@@ -34,7 +38,7 @@ def drafted(path: Path) -> Iterator[Path]:
 def drafted_private(path: Path) -> Iterator[Path]:
     """As `drafted`, for a file that only this user may read, and that must not replace another."""
     _refuse_existing(path)
-    with drafted(path) as draft:
+    with drafted(path, private=True) as draft:
         draft.touch(mode=0o600)
         yield draft
         _refuse_existing(path)  # The work may have taken minutes.
@@ -50,10 +54,11 @@ def write_whole(path: Path, content: str | bytes) -> None:
 
 def _copy_access(old: Path, new: Path) -> None:
     """Give a file the mode of the one that it replaces, and its owner too if we may."""
-    status = old.stat()
-    with suppress(OSError):
-        os.chown(new, status.st_uid, status.st_gid)
-    shutil.copymode(old, new)
+    if sys.platform != "win32":  # There a file's access comes from its folder.
+        status = old.stat()
+        with suppress(OSError):
+            os.chown(new, status.st_uid, status.st_gid)
+        shutil.copymode(old, new)
 
 
 def _refuse_existing(path: Path) -> None:
@@ -65,10 +70,30 @@ def put_in_place(draft: Path, path: Path) -> None:
     """Give a finished file its name, once it is on disk."""
     with draft.open("rb+") as file:
         os.fsync(file.fileno())
-    draft.replace(path)
+    _replace(draft, path)
     with suppress(OSError):  # The new name is the folder's to keep. Windows cannot open one.
         folder = os.open(path.parent, os.O_RDONLY)
         try:
             os.fsync(folder)
         finally:
             os.close(folder)
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse early a file that could not be replaced now. Only Windows minds that another program has it open."""
+    if sys.platform == "win32" and path.exists():
+        _replace(path, path)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    deadline = time.monotonic() + WAIT_FOR_OTHERS_S
+    while True:
+        try:
+            draft.replace(path)
+            return
+        except PermissionError:
+            if sys.platform != "win32":
+                raise
+        if time.monotonic() > deadline:
+            raise InputError(f"{path} is open in another program, or is read-only; close it, and try again")
+        time.sleep(0.1)

@@ -1,6 +1,6 @@
 """What is measured of 30 s of one band. This is also the schema of an upload."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, model_validator
@@ -11,6 +11,7 @@ from inference.toml_file import Name
 Site = Literal["head", "trunk", "left_wrist", "right_wrist", "wrist", "left_leg", "right_leg", "leg"]
 SITES: tuple[Site, ...] = get_args(Site)
 
+_START_OF_1970 = datetime(1970, 1, 1, tzinfo=UTC)
 EPOCH_S = 30
 MIN_COVERAGE = 0.9  # With less of its samples than this, an epoch is no data.
 MAX_MG = 1e6  # Far beyond any sensor's range, yet its square still fits in a float32.
@@ -106,4 +107,9 @@ class Epoch(BaseModel):
 
 
 def slot_start(slot: int) -> datetime:
-    return datetime.fromtimestamp(slot * EPOCH_S, UTC)
+    return unix_time(slot * EPOCH_S)
+
+
+def unix_time(seconds: float) -> datetime:
+    """The instant so long after 1970 began. On Windows, `datetime.fromtimestamp` fails before then and after 3000."""
+    return _START_OF_1970 + timedelta(seconds=seconds)

@@ -5,49 +5,64 @@ with no lock was left by a kill or a power cut, and the next work in the same pl
 """
 
 import atexit
-import fcntl
-import os
+import secrets
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from tempfile import gettempdir, mkdtemp
+from tempfile import gettempdir
+
+from inference.folder_lock import locked
 
 PREFIX = "lidwatch-unfinished-"
+_PRIVATE = 0o700
+_AS_ITS_PARENT = 0o777
 
 
 @contextmanager
-def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
-    """A new folder that only this user can read, until the block ends. By default it is in the temporary folder."""
-    parent = parent or Path(gettempdir())
+def scratch_folder(parent: Path | None = None, *, for_drafts: bool = False) -> Iterator[Path]:
+    """A new folder that only this user can read, until the block ends. By default it is in the temporary folder.
+
+    On Windows a file keeps the permissions of the folder that it was made in, wherever it is moved. So there a folder
+    `for_drafts` takes its parent's, and colleagues can read the finished file.
+    """
+    parent = (parent or Path(gettempdir())).absolute()
+    mode = _PRIVATE
+    if for_drafts and sys.platform == "win32":
+        mode = _AS_ITS_PARENT
     sweep(parent)
     with ExitStack() as stack:
         while True:
-            folder = Path(mkdtemp(prefix=PREFIX, dir=parent))
+            folder = parent / f"{PREFIX}{secrets.token_hex(6)}"
+            folder.mkdir(mode)
             delete = partial(shutil.rmtree, folder, ignore_errors=True)
             atexit.register(delete)  # A generator that is abandoned may never end the block.
             stack.callback(atexit.unregister, delete)
             stack.callback(delete)
-            with suppress(OSError):  # Some network disks have no locks. Nothing is swept from those either.
-                stack.enter_context(_locked(folder, fcntl.LOCK_EX))
-            if folder.exists():  # Another's sweep may have come before our lock.
+            if _claim(folder, stack):
                 break
         yield folder
+
+
+def _claim(folder: Path, stack: ExitStack) -> bool:
+    """Lock a new folder until the stack closes. False if another's sweep came first."""
+    try:
+        stack.enter_context(locked(folder))
+    except BlockingIOError:
+        return False
+    except OSError:
+        pass  # Some network disks have no locks. Nothing is swept from those either.
+    return folder.exists()
 
 
 def sweep(parent: Path) -> None:
     """Delete the scratch folders in `parent` that no process is working in."""
     for folder in parent.glob(f"{PREFIX}*"):
-        with suppress(OSError), _locked(folder, fcntl.LOCK_EX | fcntl.LOCK_NB):
-            shutil.rmtree(folder)
-
-
-@contextmanager
-def _locked(folder: Path, how: int) -> Iterator[None]:
-    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
-    try:
-        fcntl.flock(descriptor, how)
-        yield
-    finally:
-        os.close(descriptor)
+        if folder.is_symlink():
+            continue
+        with suppress(OSError):
+            with locked(folder):
+                shutil.rmtree(folder, ignore_errors=True)
+            folder.rmdir()  # On Windows, the lock itself was still in it.

@@ -1,6 +1,7 @@
 """The entry point: it gathers the sub-commands, and turns any foreseeable error into one line."""
 
 import gc
+import io
 import os
 import sys
 from collections.abc import Callable
@@ -54,6 +55,7 @@ def main() -> None:
     # Our arrays are small, and idle BLAS threads cost a gateway memory and battery.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _spare_address_space()
+    _print_any_letter()
     gc.set_threshold(50_000)  # Imports make many objects and no garbage, and the default looks after every 700.
     try:
         with tidy_stops():
@@ -66,6 +68,17 @@ def main() -> None:
         sys.exit(1)
     finally:
         gc.freeze()  # The process is ending, and a last search of every object for cycles is time lost.
+
+
+def _print_any_letter() -> None:
+    """Windows writes to a file or a pipe in its old code page, which lacks most letters. We write UTF-8 there too."""
+    for stream in (sys.stdout, sys.stderr):
+        if not isinstance(stream, io.TextIOWrapper):
+            continue
+        if sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+        elif stream.errors == "strict":
+            stream.reconfigure(errors="backslashreplace")
 
 
 def _spare_address_space() -> None:

@@ -3,13 +3,13 @@
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from inference.doses import Dose
 from inference.drugs.table import drug_table
-from inference.epoch import Site
+from inference.epoch import Site, unix_time
 from inference.errors import InputError
 from inference.measuring.samples import US, Samples
 from inference.notices import note, warning
@@ -97,8 +97,8 @@ class Inputs:
         check_span(first_us, last_us, of="the recordings", remedy=remedy)
         if not self.dose_file:
             return []
-        start = datetime.fromtimestamp(first_us // US, UTC)
-        end = datetime.fromtimestamp(last_us // US + 1, UTC)
+        start = unix_time(first_us // US)
+        end = unix_time(last_us // US + 1)
         where = self.wearers_zone
         times = TypedTimes(where.zone, (start, end), self.options.date_order, where.moves, self.wanted)
         return read_doses(self.dose_file, times, self._warn)

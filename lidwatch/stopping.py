@@ -3,17 +3,18 @@
 import atexit
 import math
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 TIDYING_S = 5  # `timeout` and a closing terminal each send their signal twice, which must not cut the tidying short.
 
 
 @contextmanager
 def tidy_stops() -> Iterator[None]:
-    """SIGTERM raises KeyboardInterrupt, and SIGHUP does whatever SIGTERM does.
+    """SIGTERM raises KeyboardInterrupt, and SIGHUP does whatever SIGTERM does. On Windows, Ctrl-Break is Ctrl-C.
 
     If that cuts the command short, the process ends by SIGTERM once it has tidied up. A service manager takes that
     as a clean stop, which it would not an exit status.
@@ -37,7 +38,9 @@ def tidy_stops() -> Iterator[None]:
 
     atexit.register(end_by_the_signal)  # Before the command registers anything, so that it runs after all that
     signal.signal(signal.SIGTERM, interrupt)
-    if signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # Not under `nohup`
+    if sys.platform == "win32":
+        signal.signal(signal.SIGBREAK, _as_sigint)
+    elif signal.getsignal(signal.SIGHUP) == signal.SIG_DFL:  # Not under `nohup`
         signal.signal(signal.SIGHUP, _as_sigterm)
     try:
         yield
@@ -49,3 +52,14 @@ def tidy_stops() -> Iterator[None]:
 def _as_sigterm(*_: object) -> None:
     """The server and the gateway put in handlers of their own for SIGTERM, which end them gently."""
     signal.raise_signal(signal.SIGTERM)
+
+
+def _as_sigint(*_: object) -> None:
+    signal.raise_signal(signal.SIGINT)
+
+
+def wait_until_stopped() -> None:
+    """Do nothing until Ctrl-C. On Windows that cuts a sleep short, but not a wait for a lock or an event."""
+    with suppress(KeyboardInterrupt):
+        while True:
+            time.sleep(1)

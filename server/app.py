@@ -1,6 +1,7 @@
 """Puts the web application together. It keeps no state that matters, so any number can share one database."""
 
 import asyncio
+import mimetypes
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -47,6 +48,14 @@ from server.services.refresher import Refresher
 from server.services.traffic import Traffic
 from server.storage.database import Database
 
+# Python would ask Windows' registry, where other programs may have made scripts plain text. A browser runs none then.
+STATIC_TYPES = {
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+    ".webmanifest": "application/manifest+json",
+}
 API = (gateway, doses, diary, results)
 PAGES = (
     *sign_in.PAGES,
@@ -115,5 +124,7 @@ def create_app(
         app.include_router(module.router, prefix="/api/v1")
     for module in PAGES:
         app.include_router(module.router, include_in_schema=False)
+    for suffix, media_type in STATIC_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "pages/static"))
     return app

@@ -1,6 +1,8 @@
 """Runs the application on a socket of our own, so that a port in use is one clear line."""
 
+import asyncio
 import socket
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -34,6 +36,16 @@ def address_of(listener: socket.socket) -> str:
     return f"http://{host}:{port}"
 
 
+class _Server(uvicorn.Server):
+    def run(self, sockets: list[socket.socket] | None = None) -> None:
+        if sys.platform != "win32":
+            super().run(sockets)
+            return
+        # Windows' usual loop stops listening if one client hangs up early: https://github.com/python/cpython/issues/93821
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(self.serve(sockets))
+
+
 def web_server(app: FastAPI) -> uvicorn.Server:
     # An access log would hold patients' ids and single-use links.
     config = uvicorn.Config(
@@ -46,7 +58,7 @@ def web_server(app: FastAPI) -> uvicorn.Server:
         ws_per_message_deflate=False,
         ws_ping_interval=None,  # Its answer would wait behind a band's backlog. A sync has time limits of its own.
     )
-    return uvicorn.Server(config)
+    return _Server(config)
 
 
 @contextmanager

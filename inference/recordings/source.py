@@ -9,6 +9,7 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from inference import notices
+from inference.epoch import unix_time
 from inference.measuring.samples import US
 from inference.notices import Code, Notice
 from inference.recordings.between.date_range import DateRange
@@ -142,7 +143,7 @@ class Source:
     def keeps_named_zone(self, first_us: int) -> None:
         """Take note of the offset that its named zone had at its start, to be set against other files' zones."""
         if self.zone and not self.offsets and not self.options.zone:
-            start = datetime.fromtimestamp(first_us // US, self.zone)
+            start = unix_time(first_us // US).astimezone(self.zone)
             self.keeps_offset(start.utcoffset() or timedelta(), start.astimezone(UTC))
 
 

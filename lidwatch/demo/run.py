@@ -2,9 +2,8 @@
 
 import json
 import logging
-import threading
 from collections import Counter
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from datetime import UTC, date, datetime, timedelta
 from multiprocessing import get_context
 from pathlib import Path
@@ -24,6 +23,7 @@ from lidwatch.console import log_to_stderr, progress, say
 from lidwatch.demo.clinic import CLINICIAN, Clinic, open_clinic
 from lidwatch.demo.history import fill_in
 from lidwatch.earlier_files import remove_earlier_charts
+from lidwatch.stopping import wait_until_stopped
 from lidwatch.virtual_home import Rig
 from sensor_gateway.hosted.sync import PhoneGateway
 from sensor_gateway.uplink.client import Client
@@ -78,8 +78,7 @@ def run_demo(out: Path, *, seed: int, once: bool, with_faults: bool) -> None:
             "Ctrl-C stops it all, and keeps nothing.",
             flush=True,
         )
-        with suppress(KeyboardInterrupt):
-            threading.Event().wait()
+        wait_until_stopped()
 
 
 def _send_day(url: str, clinic: Clinic, wearer: Wearer, folder: Path, fault_seed: int | None) -> Counter[str]:

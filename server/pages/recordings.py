@@ -5,7 +5,7 @@ import json
 from collections.abc import AsyncIterator
 from contextlib import aclosing
 from datetime import datetime, timedelta
-from typing import IO, Annotated
+from typing import Annotated
 from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Form, Query, Request, Response
@@ -21,6 +21,7 @@ from server.auth.failures import as_refusal
 from server.pages.rendering import fragment, page
 from server.services import dose_sheets, file_reader, recordings, sources
 from server.services.reader_process import Choices
+from server.services.shared_file import SharedFile
 
 READERS_AT_ONCE = 2  # Each takes a core, and up to 500 MB.
 MOST_BYTES = 4 * 2**30  # A week of 100 Hz as text takes about 2.5 GB.
@@ -60,7 +61,7 @@ async def read_file(
             "dates": _as_fields(*ends, patient.zone),
         }
 
-    async def lines(file: IO[bytes]) -> AsyncIterator[str]:
+    async def lines(file: SharedFile) -> AsyncIterator[str]:
         try:
             classifiers = await run_in_threadpool(recordings.classifiers_for, database, patient)
             async with readers, aclosing(file_reader.read(file, choices, patient.zone.key, classifiers)) as words:

@@ -1,6 +1,6 @@
 """The process that reads and measures one uploaded file, and the forms in which it answers the server.
 
-It is given the file, and a file for the epochs, as descriptors. Its job is a line of JSON on standard input. It answers
+It is given the path of the file, and of one for the epochs. Its job is a line of JSON on standard input. It answers
 in lines of JSON: `done`, from time to time, and then one of `about`, `error` and `disk_full`.
 """
 
@@ -177,22 +177,30 @@ def _for_the_page(notice: Notice) -> Notice:
     return replace(notice, words=in_the_pages_terms(notice.words)[:LONGEST_NOTICE])
 
 
-def _end_with_server() -> None:
-    """Standard input closes when the server goes, however it goes."""
-    while os.read(0, 1):
+def _end_with_server(orders: int) -> None:
+    """The pipe from the server closes when the server goes, however it goes."""
+    while os.read(orders, 1):
         pass
     shutil.rmtree(os.environ["TMPDIR"], ignore_errors=True)
     os._exit(1)
 
 
-def _main(file: int, out: int) -> None:
+def _take_standard_input() -> int:
+    """Move it to a descriptor of its own. While a thread waits on standard input, Windows may hang in loading a DLL."""
+    moved = os.dup(0)
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return moved
+
+
+def _main(path: Path, out: Path) -> None:
     job = json.loads(input())
-    path = Path(f"/dev/fd/{file}")  # The file has no name, so no crash can leave it behind.
     tempfile.tempdir = os.environ["TMPDIR"]  # If that is full, Python would choose another, which nothing sweeps.
-    threading.Thread(target=_end_with_server, daemon=True).start()
-    os.nice(10)
+    threading.Thread(target=_end_with_server, args=[_take_standard_input()], daemon=True).start()
+    if sys.platform != "win32":
+        os.nice(10)
     try:
-        with os.fdopen(out, "wb") as epochs:
+        with out.open("r+b") as epochs:
             about = _measure(path, epochs, job)
         _tell(about=about.model_dump())
     except MemoryError:
@@ -207,4 +215,4 @@ def _main(file: int, out: int) -> None:
 
 
 if __name__ == "__main__":
-    _main(*map(int, sys.argv[1:]))
+    _main(*map(Path, sys.argv[1:]))

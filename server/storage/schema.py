@@ -1,6 +1,6 @@
 """The tables. A change here needs a migration in migrations/versions."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import (
@@ -24,6 +24,8 @@ from sqlalchemy import (
     false,
 )
 
+from inference.epoch import unix_time
+
 
 class Instant(TypeDecorator[datetime]):
     """Unix milliseconds, since SQLite has no zones and a session's zone must never matter."""
@@ -35,7 +37,7 @@ class Instant(TypeDecorator[datetime]):
         return None if value is None else round(value.timestamp() * 1000)
 
     def process_result_value(self, value: int | None, dialect: Dialect) -> datetime | None:
-        return None if value is None else datetime.fromtimestamp(value / 1000, UTC)
+        return None if value is None else unix_time(value / 1000)
 
 
 metadata = MetaData()

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from inference.epoch import FIRST_YEAR, LAST_YEAR
+from inference.epoch import FIRST_YEAR, LAST_YEAR, unix_time
 from inference.errors import InputError
 from inference.measuring.measure import real_rows
 from inference.measuring.resample import longest_wait_us
@@ -176,8 +176,8 @@ def _check_dates(first_us: int, last_us: int, source: Source) -> None:
 def check_span(first_us: int, last_us: int, *, of: str, remedy: str) -> None:
     """Refuse several files that together span more than one may. `of` names them in the message."""
     if last_us - first_us > LONGEST_DAYS * DAY_US:
-        first = datetime.fromtimestamp(first_us // US, UTC)
-        last = datetime.fromtimestamp(last_us // US + 1, UTC)
+        first = unix_time(first_us // US)
+        last = unix_time(last_us // US + 1)
         raise InputError(f"{of} span over {LONGEST_DAYS} days, from {first:%Y-%m-%d} to {last:%Y-%m-%d}; {remedy}")
 
 

@@ -1,12 +1,13 @@
 """Empatica EmbracePlus files: Avro, with one record of every sensor for each half hour."""
 
 from collections.abc import Iterator, Mapping
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from inference.epoch import unix_time
 from inference.errors import InputError
 from inference.kernels import _loggers
 from inference.measuring.samples import US, Samples
@@ -116,7 +117,7 @@ def _participant(enrollment: Record) -> str | None:
 
 def _note_offset(source: Source, offset_s: int | None, first_us: int) -> None:
     if offset_s is not None and abs(offset_s) < 24 * 3600:
-        source.keeps_offset(timedelta(seconds=offset_s), datetime.fromtimestamp(first_us / US, UTC))
+        source.keeps_offset(timedelta(seconds=offset_s), unix_time(first_us / US))
 
 
 def _samples(sensors: Record) -> Samples:
