@@ -48,7 +48,7 @@ class Linux:
 
 @dataclass(frozen=True)
 class Windows:
-    """The Windows wheel. MinGW builds it, since the kernels use GCC's vector types, which Microsoft's compiler lacks."""
+    """The Windows wheel. MinGW builds it, since Microsoft's compiler lacks the vector types that the kernels use."""
 
     compiler: str = "x86_64-w64-mingw32-gcc"
     debian_package: str = "gcc-mingw-w64-x86-64-win32"

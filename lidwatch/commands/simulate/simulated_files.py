@@ -3,7 +3,7 @@
 import gzip
 import math
 from collections.abc import Callable, Iterable, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -12,10 +12,10 @@ import polars as pl
 
 from firmware_sim import cohort, fingers
 from firmware_sim.block import MINUTE
-from firmware_sim.routine import DAY_MINUTES, SIX_SITES, plan
+from firmware_sim.routine import DAY_MINUTES, SIX_SITES, Routine, plan
 from firmware_sim.wearer import Wearer
 from inference.atomic_write import drafted, write_whole
-from inference.epoch import as_site
+from inference.epoch import Site, as_site
 from inference.errors import InputError
 from inference.measuring.samples import US, Samples
 from inference.recordings.formats import native
@@ -29,13 +29,10 @@ _ANY_THAT_WE_WRITE = rf"({'|'.join(SIX_SITES)})\.csv\.gz|simulated-\d+[-a-z]*\.c
 
 
 def write_patient(folder: Path, *, seed: int, start: str, hours: float, sites: Sequence[str]) -> list[Path]:
-    chosen = list(dict.fromkeys(map(as_site, sites))) or list(SIX_SITES)
-    if not set(chosen) <= set(SIX_SITES):
-        raise InputError(f"the simulated patient's sites have sides; use {', '.join(SIX_SITES)}")
-    begin = parse_time(start, ZoneInfo("UTC"), origin="--start")
-    first = begin.hour * 60 + begin.minute
-    last = first + round(hours * 60)
-    routine = plan(seed, begin.date(), math.ceil(last / DAY_MINUTES))
+    """Write one patient's recordings, doses and ground truth, and return their paths."""
+    chosen = chosen_sites(sites) or list(SIX_SITES)
+    first_day, first, last = recorded_minutes(start, hours)
+    routine = plan(seed, first_day, math.ceil(last / DAY_MINUTES))
     wearer = Wearer(routine, seed)
 
     folder.mkdir(parents=True, exist_ok=True)
@@ -43,37 +40,57 @@ def write_patient(folder: Path, *, seed: int, start: str, hours: float, sites: S
     with progress("Simulating", len(chosen) * (last - first) * MINUTE) as advance:
         for site, path in zip(chosen, paths, strict=True):
             write_recording(path, wearer.movement(site, first, last), advance)
-    since = routine.start + timedelta(minutes=first)
-    until = routine.start + timedelta(minutes=last)
-    write_whole(folder / "doses.csv", doses_csv(dose for dose in routine.doses if since <= dose.time < until))
-    write_whole(folder / "truth.csv", routine.truth_csv(first, last))
-    paths += [folder / "doses.csv", folder / "truth.csv"]
+    paths += write_doses_and_truth(folder, routine, first, last)
     warn_of_earlier_files(folder, _ANY_THAT_WE_WRITE, [path.name for path in paths])
     return paths
 
 
+def chosen_sites(typed: Sequence[str]) -> list[Site]:
+    """The sites that were asked for, each once."""
+    sites = list(dict.fromkeys(map(as_site, typed)))
+    if not set(sites) <= set(SIX_SITES):
+        raise InputError(f"the simulated patient's sites have sides; use {', '.join(SIX_SITES)}")
+    return sites
+
+
+def recorded_minutes(start: str, hours: float) -> tuple[date, int, int]:
+    """The first day, and the minutes after its midnight at which the recording begins and ends."""
+    begin = parse_time(start, ZoneInfo("UTC"), origin="--start")
+    first = begin.hour * 60 + begin.minute
+    return begin.date(), first, first + round(hours * 60)
+
+
+def write_doses_and_truth(folder: Path, routine: Routine, first: int, last: int) -> list[Path]:
+    """Write those of the minutes from `first` to before `last`, and return the two paths."""
+    since = routine.start + timedelta(minutes=first)
+    until = routine.start + timedelta(minutes=last)
+    doses = [dose for dose in routine.doses if since <= dose.time < until]
+    write_whole(folder / "doses.csv", doses_csv(doses))
+    write_whole(folder / "truth.csv", routine.truth_csv(first, last))
+    return [folder / "doses.csv", folder / "truth.csv"]
+
+
 def write_cohort(folder: Path, *, seed: int, people: int) -> Path:
+    """Write a rated session for each person, and return the path of their labels."""
     folder.mkdir(parents=True, exist_ok=True)
     rows = []
+    written = ["labels.csv"]
     with progress("Simulating", people) as advance:
         for number in range(1, people + 1):
             subject = f"simulated-{number:02}"
+            name = f"{subject}.csv.gz"
             own_seed = 1000 * seed + number
             routine, parts = cohort.session(own_seed)
-            write_recording(folder / f"{subject}.csv.gz", Wearer(routine, own_seed).movement("right_wrist"))
-            rows += [
-                {"file": f"{subject}.csv.gz", "subject": subject, "site": "right_wrist", "grade": grade}
-                | {
-                    "start_s": 60 * minute,
-                    "end_s": 60 * (minute + cohort.PART_MINUTES),
-                    "activity": activity,
-                    "simulated": "yes",
-                }
-                for minute, activity, grade in parts
-            ]
+            write_recording(folder / name, Wearer(routine, own_seed).movement("right_wrist"))
+            written.append(name)
+            for minute, activity, grade in parts:
+                row = {"file": name, "subject": subject, "site": "right_wrist", "grade": grade}
+                row |= {"start_s": 60 * minute, "end_s": 60 * (minute + cohort.PART_MINUTES)}
+                row |= {"activity": activity, "simulated": "yes"}
+                rows.append(row)
             advance(1)
     write_whole(folder / "labels.csv", csv_text(list(rows[0]), rows))
-    warn_of_earlier_files(folder, _ANY_THAT_WE_WRITE, ["labels.csv", *(str(row["file"]) for row in rows)])
+    warn_of_earlier_files(folder, _ANY_THAT_WE_WRITE, written)
     return folder / "labels.csv"
 
 
