@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -16,11 +17,14 @@ from inference.measuring.classifier import Classifier, load_classifier, of_movem
 from inference.measuring.measure import measure_in_parallel
 from inference.measuring.measures import NOT_RUN
 from inference.notices import note, warning
+from inference.read_ahead import map_ahead
 from inference.recordings.between.kept_time import KeptTime
 from inference.reporting.report import Report, make_report, with_eve
 from lidwatch import console
 from lidwatch.inputs import Inputs
 from lidwatch.keeping import kept_doses, kept_time, warn_of_lost_sites
+
+MAIN_CHART = "chart.png"
 
 
 def model_and_classifiers(
@@ -67,9 +71,27 @@ def title_of(inputs: Inputs) -> str:
     return f"{len(inputs.recordings)} recordings"
 
 
+def drawn_charts(report: Report, title: str) -> dict[str, bytes]:
+    """Each chart as a PNG, by its file's name. Where the days do not fit one chart, each measured day gets one too."""
+    from server.charts import fits_one_timeline, render
+
+    reports = {MAIN_CHART: report}
+    if not fits_one_timeline(report):
+        for day in report.days:
+            if any(map(len, day.tracks.values())):
+                reports[chart_of_day(day.date)] = report.of_day(day)
+    pictures = map_ahead(lambda each: render(each, title, "png"), reports.values())
+    return dict(zip(reports, pictures, strict=True))
+
+
+def chart_of_day(day: date) -> str:
+    """The name of a day's own chart."""
+    return f"chart-{day}.png"
+
+
 def _measured(inputs: Inputs, classifiers: Sequence[Classifier]) -> dict[Site, Track]:
     tracks = {}
-    with console.progress("Measuring", inputs.size) as advance:
+    with console.progress("Measuring", inputs.size, shown=inputs.shows_progress) as advance:
         for site in inputs.by_site:
             tracks[site] = Track.of_measures(measure_in_parallel(inputs.stream(site, advance), classifiers))
     return tracks

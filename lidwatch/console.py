@@ -39,12 +39,11 @@ def log_to_stderr(package: str, level: int = logging.INFO) -> None:
 
 
 @contextmanager
-def progress(doing: str, total: float) -> Iterator[Callable[[float], None]]:
+def progress(doing: str, total: float, *, shown: bool = True) -> Iterator[Callable[[float], None]]:
     """Yields a function to call with each amount done. Only a terminal gets a bar."""
     console = Console(stderr=True)
     columns = TextColumn(doing, markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
-    ) as bar:
+    is_hidden = not (shown and console.is_terminal)
+    with Progress(*columns, console=console, transient=True, disable=is_hidden, redirect_stdout=False) as bar:
         task = bar.add_task(doing, total=total)
         yield lambda done: bar.advance(task, done)

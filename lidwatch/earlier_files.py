@@ -7,14 +7,14 @@ from pathlib import Path
 from lidwatch.console import say, warn
 
 MOST_NAMED = 5
-_DAY_CHART = r"chart-[12]\d{3}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])\.png"
+DAY_CHART = r"chart-[12]\d{3}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])\.png"
 
 
 def remove_earlier_charts(folder: Path, written: Collection[str] = ()) -> None:
     """Remove the charts of days that this run has not written. Call it once all its results are on disk."""
     removed = []
     stuck = []
-    for path in _named_like(folder, _DAY_CHART, written):
+    for path in _named_like(folder, DAY_CHART, written):
         if _remove(path):
             removed.append(path)
         else:

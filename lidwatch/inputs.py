@@ -24,6 +24,10 @@ from inference.zones import UNDATED_START
 from lidwatch import console
 
 
+class DosesRefused(InputError):
+    """The refusal of the file of doses. The recordings could be analysed without it."""
+
+
 @dataclass(frozen=True)
 class Inputs:
     """One person's recordings by site, the options that they are read with, and their file of doses."""
@@ -32,6 +36,7 @@ class Inputs:
     options: ReadOptions
     dose_file: Path | None
     say: console.Teller = console.tell
+    shows_progress: bool = True
 
     @classmethod
     def open(
@@ -101,7 +106,10 @@ class Inputs:
         end = unix_time(last_us // US + 1)
         where = self.wearers_zone
         times = TypedTimes(where.zone, (start, end), self.options.date_order, where.moves, self.wanted)
-        return read_doses(self.dose_file, times, self._warn)
+        try:
+            return read_doses(self.dose_file, times, self._warn)
+        except InputError as error:
+            raise DosesRefused(str(error)) from None
 
     def _warn(self, words: str) -> None:
         self.say(warning("doses", words))

@@ -13,6 +13,7 @@ from inference.concluding.period import Grades, Period
 from inference.concluding.record import Record
 from inference.concluding.times_of_day import TimeOfDay
 from inference.concluding.usual_doses import UsualDose
+from inference.doses import Dose
 
 
 class Kind(StrEnum):
@@ -106,3 +107,10 @@ class Conclusion:
     def may_be_hidden(self) -> bool:
         """Whether there is a sign of dyskinesia that could not be counted, and not just a lack of data."""
         return any(doubt in self.doubts for doubt in (Doubt.RATINGS, Doubt.LARGE_MOVEMENT, Doubt.LOOK_ALIKE))
+
+    def occasion_of(self, dose: Dose) -> Occasion | None:
+        """What followed a logged dose. None if it is not followed, or is counted with the dose just before."""
+        for occasion in self.occasions:
+            if occasion.sitting.dose == dose:
+                return occasion
+        return None

@@ -38,7 +38,7 @@ def joined(recordings: Sequence[Recording]) -> Iterator[Samples]:
 
 def notices_of_people(recordings: Sequence[Recording]) -> list[Notice]:
     """Whether the files may be several people's. It is known once they have been read."""
-    return notices_of_whose([_label(recording) for recording in recordings], "take each person's files on their own")
+    return notices_of_whose([label_of(recording) for recording in recordings], "take each person's files on their own")
 
 
 def _given_sites(named: Sequence[str], count: int) -> list[Site | None]:
@@ -60,7 +60,8 @@ def _refuse_if_undated(recording: Recording, rows_left_out: int) -> None:
         )
 
 
-def _label(recording: Recording) -> FileLabel:
+def label_of(recording: Recording) -> FileLabel:
+    """All that may tell whose a recording is, as far as it has been read."""
     source = recording.source
     path = recording.named_path
     if source.member:

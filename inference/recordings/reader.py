@@ -16,6 +16,7 @@ from inference.recordings.formats import actigraph, archive, axivity, edf, empat
 from inference.recordings.formats.content import Content
 from inference.recordings.formats.zip_members import members_of
 from inference.recordings.quality import quality_of
+from inference.recordings.refusals import FileRefused
 from inference.recordings.source import ReadOptions, Source
 from inference.recordings.wearing.site_choice import SiteChoice, choose_site
 
@@ -108,12 +109,12 @@ class Recording:
         try:
             yield from self._samples(source)
         except InputError as error:
-            raise InputError(f"{self.path}: {error}") from None
-        except MemoryError:
-            raise InputError(f"{self.path}: {OUT_OF_MEMORY}") from None
+            raise FileRefused(self.path, str(error), error) from None
+        except MemoryError as error:
+            raise FileRefused(self.path, OUT_OF_MEMORY, error) from None
         except OSError as error:
             words = _SHORTAGES.get(error.errno) or f"{error.strerror}; check the path"
-            raise InputError(f"{self.path}: {words}") from error  # A server tells its own full disk by the cause.
+            raise FileRefused(self.path, words, error) from error  # A server tells its own full disk by the cause.
 
     def _stated_start_us(self, source: Source) -> int | None:
         try:

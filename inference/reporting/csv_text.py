@@ -1,8 +1,8 @@
 """Rows as CSV, in which a spreadsheet takes no text for a formula."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 # A spreadsheet that splits on semicolons or tabs ignores a quote that follows a comma. So a cell may begin after
@@ -16,8 +16,13 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
     """These columns of the rows, as CSV. A cell that is None, or that its row lacks, is empty."""
-    text_cell = cache(_text_cell)  # A month of epochs has millions of cells, which repeat a few texts.
-    lines = [",".join(map(text_cell, columns))]
+    return "".join(csv_lines(columns, rows))
+
+
+def csv_lines(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Iterator[str]:
+    """The same, a line at a time, each with its ending."""
+    text_cell = lru_cache(1024)(_text_cell)  # A month of epochs has millions of cells, which repeat a few texts.
+    yield ",".join(map(text_cell, columns)) + "\n"
     for row in rows:
         cells = []
         for value in map(row.get, columns):
@@ -27,8 +32,7 @@ def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
                 cells.append(text_cell(value))
             else:
                 cells.append(str(value))
-        lines.append(",".join(cells))
-    return "\n".join(lines) + "\n"
+        yield ",".join(cells) + "\n"
 
 
 def original_text(cell: str) -> str:

@@ -103,9 +103,9 @@ def after_dose(conclusion: Conclusion, dose: Dose) -> Followed:
         return Followed("Not levodopa, so not followed")
     if conclusion.record.zones.date_at(dose.time) in conclusion.pump_days:
         return Followed("Taken beside a pump, so not followed")
-    for occasion in conclusion.occasions:
-        if occasion.sitting.dose == dose:
-            return _followed(occasion)
+    occasion = conclusion.occasion_of(dose)
+    if occasion:
+        return _followed(occasion)
     return Followed("Counted with the dose just before")
 
 

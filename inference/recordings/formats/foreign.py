@@ -2,21 +2,35 @@
 
 import codecs
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from inference.errors import InputError
+from inference.recordings.refusals import SomethingElse
 
 _SAVE = "save the sheet of samples as CSV"
 _EXPORT = "export its time and acceleration as CSV or Parquet"
 _UNPACK = "unpack it first, or pack it as a zip or gzip"
 _WRONG = "give the file that the device or its software wrote"
 # The pattern of a file's first bytes, what the file is, and what to do with it
-_KINDS = (
+_DOCUMENTS = (
     (rb"\xd0\xcf\x11\xe0", "an Excel workbook or another Office file, of the old or the locked kind", _SAVE),
+    (rb"SQLite format 3\0.*dataTimestamp", "an ActiLife .agd database of counts", "give the .gt3x file"),
+    (rb"%PDF-", "a PDF document", _WRONG),
+    (rb"\{\\rtf", "a word processor's document", "save it as plain text"),
+    (
+        rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|BM.{4}\0{4}|RIFF.{4}WEBP|\0.{3}ftyp(hei|avif|mif)",
+        "a picture",
+        _WRONG,
+    ),
+    (rb"RIFF.{4}WAVE", "a WAV file, of sound or from OmGui", "give the .cwa file, or export raw CSV"),
+    (rb"\0.{3}ftyp|RIFF.{4}AVI |\x1aE\xdf\xa3|OggS\0|ID3[\x02-\x04]|fLaC[\0\x80]", "a video or a sound", _WRONG),
+    (rb"\x7fELF|MZ.{1,3}\0|[\xce\xcf]\xfa\xed\xfe", "a program", _WRONG),
+)
+# These may hold a recording, which is then lost if they are passed over.
+_OTHER_DATA = (
     (rb"MATLAB \d\.\d MAT-file", "a MATLAB MAT file", _EXPORT),
     (rb"(.{512})?\x89HDF\r\n", "an HDF5 file, such as APDM's Opals write", _EXPORT),
     (rb"CDF[\x01\x02\x05]", "a NetCDF file", _EXPORT),
-    (rb"SQLite format 3\0.*dataTimestamp", "an ActiLife .agd database of counts", "give the .gt3x file"),
     (rb'\x1e\x06.{6}\{"', "the log.bin from inside an ActiGraph's file", "give the whole .gt3x or .agdc file"),
     (rb"GDF \d\.\d\d", "a GDF file", "export it as EDF or CSV"),
     (rb"SQLite format 3\0", "an SQLite database", _EXPORT),
@@ -29,16 +43,6 @@ _KINDS = (
     (rb"TDSm[^ -~]", "a LabVIEW TDMS file", _EXPORT),
     (rb"XDF:[\x01\x04\x08]", "a Lab Streaming Layer XDF file", _EXPORT),
     (rb"[\x0c\x0e].{7}\.FIT", "a FIT file, from a sports watch", "export its raw acceleration as CSV"),
-    (rb"%PDF-", "a PDF document", _WRONG),
-    (rb"\{\\rtf", "a word processor's document", "save it as plain text"),
-    (
-        rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|BM.{4}\0{4}|RIFF.{4}WEBP|\0.{3}ftyp(hei|avif|mif)",
-        "a picture",
-        _WRONG,
-    ),
-    (rb"RIFF.{4}WAVE", "a WAV file, of sound or from OmGui", "give the .cwa file, or export raw CSV"),
-    (rb"\0.{3}ftyp|RIFF.{4}AVI |\x1aE\xdf\xa3|OggS\0|ID3[\x02-\x04]|fLaC[\0\x80]", "a video or a sound", _WRONG),
-    (rb"\x7fELF|MZ.{1,3}\0|[\xce\xcf]\xfa\xed\xfe", "a program", _WRONG),
     (rb"7z\xbc\xaf\x27\x1c", "a 7z archive", _UNPACK),
     (rb"Rar!\x1a\x07", "a RAR archive", _UNPACK),
     (rb".{257}ustar(\0|  \0)", "a tar archive", _UNPACK),
@@ -59,9 +63,12 @@ MOST_CONTROLS = 0.05  # Of the bytes of text. Random bytes have twice this share
 
 def refuse_if_binary(head: bytes) -> None:
     """Refuse a file whose first bytes show that it is no text."""
-    known = _kind_and_remedy(head)
-    if known:
-        raise _refusal(*known)
+    document = _kind_and_remedy(head, _DOCUMENTS)
+    if document:
+        raise _refusal(*document, error=SomethingElse)
+    other_data = _kind_and_remedy(head, _OTHER_DATA)
+    if other_data:
+        raise _refusal(*other_data)
     if re.match(_ACTIVPAL, head, re.DOTALL) and b"\0\0\0\0" in head[:1024]:
         raise _refusal("an activPAL file, by its header", "export its raw acceleration in g as CSV")
     if _has_many_controls(head) and not head.startswith(_MARKS_OF_WIDE_TEXT):
@@ -72,15 +79,15 @@ def kind_of(head: bytes) -> str | None:
     """In words, what a file with these first bytes is, if they show that it is no text."""
     if head.startswith(ZIP):
         return "a workbook or a zip"
-    known = _kind_and_remedy(head)
+    known = _kind_and_remedy(head, [*_DOCUMENTS, *_OTHER_DATA])
     if not known:
         return None
     kind, _ = known
     return kind
 
 
-def _kind_and_remedy(head: bytes) -> tuple[str, str] | None:
-    for pattern, kind, remedy in _KINDS:
+def _kind_and_remedy(head: bytes, kinds: Sequence[tuple[bytes, str, str]]) -> tuple[str, str] | None:
+    for pattern, kind, remedy in kinds:
         if re.match(pattern, head, re.DOTALL):
             return kind, remedy
     return None
@@ -95,12 +102,12 @@ def _has_many_controls(head: bytes) -> bool:
 def refuse_if_document(names: Collection[str]) -> None:
     """Refuse a zip whose members' names show that it is a document."""
     if any(name.startswith("xl/workbook.") for name in names):
-        raise _refusal("an Excel workbook", _SAVE)
+        raise _refusal("an Excel workbook", _SAVE, error=SomethingElse)
     if "content.xml" in names or "Index/Document.iwa" in names:
-        raise _refusal("an OpenDocument or Apple spreadsheet or document", _SAVE)
+        raise _refusal("an OpenDocument or Apple spreadsheet or document", _SAVE, error=SomethingElse)
     if "[Content_Types].xml" in names:
-        raise _refusal("an Office document", _WRONG)
+        raise _refusal("an Office document", _WRONG, error=SomethingElse)
 
 
-def _refusal(kind: str, remedy: str) -> InputError:
-    return InputError(f"it is {kind}, which lidwatch cannot read; {remedy}")
+def _refusal(kind: str, remedy: str, error: type[InputError] = InputError) -> InputError:
+    return error(f"it is {kind}, which lidwatch cannot read; {remedy}")

@@ -135,7 +135,7 @@ def _look_at_each(source: Source, files: Mapping[str, Content], read: Read) -> t
         except InputError as error:
             refused.append(Unreadable(name, str(error), names_a_device=bool(own.device)))
             continue
-        if _is_named_for_another_sensor(name) and not own.device:
+        if is_named_for_another_sensor(name) and not own.device:
             continue
         if first_us is None:
             source.far_slots |= own.far_slots
@@ -161,7 +161,8 @@ def _first_us(source: Source, content: Content, read: Read) -> int | None:
     return int(first.time_us[0])
 
 
-def _is_named_for_another_sensor(name: str) -> bool:
+def is_named_for_another_sensor(name: str) -> bool:
+    """Whether a file's name says that it holds something other than acceleration."""
     words = name_words(name.rpartition("/")[2])
     return bool(_OTHER_SENSOR.search(words)) and "acc" not in words
 

@@ -58,15 +58,19 @@ class PeopleDoubt:
     evidence: str
     marked: list[tuple[FileLabel, Mark]]
 
-    def notices(self, remedy: str) -> list[Notice]:
+    @property
+    def files(self) -> str:
+        """The first few files for a sentence, each with its mark."""
         named = []
         for file, mark in self.marked[:MOST_NAMED]:
             named.append(f"{file.name} ({excerpt(*sorted(mark))})")
         if len(self.marked) > MOST_NAMED:
             named.append("more")
-        files = f"{', '.join(named[:-1])} and {named[-1]}"
-        words = f"{files} were taken as one person's, but {self.evidence}; if they are different people's, {remedy}"
-        return [warning("wearer", words)]
+        return f"{', '.join(named[:-1])} and {named[-1]}"
+
+    def notices(self, remedy: str) -> list[Notice]:
+        cause = f"{self.files} were taken as one person's, but {self.evidence}"
+        return [warning("wearer", f"{cause}; if they are different people's, {remedy}")]
 
 
 def notices_of_whose(files: Sequence[FileLabel], remedy: str) -> list[Notice]:
@@ -84,14 +88,19 @@ def doubt_of_one_person(files: Sequence[FileLabel]) -> PeopleDoubt | None:
     """The best evidence that these files are of several people. None if there is none."""
     if len(files) < 2:
         return None
-    doubt = _doubt(files, _wearer, "they name different wearers")
-    doubt = doubt or _doubt(files, _person_codes, "their names have different codes")
+    doubt = strong_doubt(files)
     if doubt or are_known_as_one_persons(files):
         return doubt
     doubt = _doubt(files, _study_codes, "their names have different codes")
     doubt = doubt or _doubt(_below_common_folder(files), _folder_words, "their folders have different names")
     doubt = doubt or _doubt(files, _file_words, "their names differ")
     return doubt or _doubt_of_devices(files)
+
+
+def strong_doubt(files: Sequence[FileLabel]) -> PeopleDoubt | None:
+    """Evidence that seldom misleads: the files state different wearers, or their names have different codes."""
+    doubt = _doubt(files, _wearer, "they name different wearers")
+    return doubt or _doubt(files, _person_codes, "their names have different codes")
 
 
 def are_known_as_one_persons(files: Sequence[FileLabel]) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from inference.errors import InputError
 from inference.recordings.names import name_words, words
+from inference.recordings.refusals import SomethingElse
 from inference.recordings.wearing.site_words import is_elsewhere, site_words
 
 _ACCELERATION = r"a|gf|acc|accel|accl|acceleration|accelerometer|accelerometre|beschleunigung"
@@ -160,8 +161,8 @@ def of_tapping(names: Sequence[str]) -> bool:
 def no_acceleration(*, is_tapping: bool) -> InputError:
     """The refusal of a table that has no three axes."""
     if is_tapping:
-        return InputError("it is a recording of finger tapping, with no acceleration; use lidwatch tapping report")
-    return InputError("no columns of acceleration were found; name them like time_s,acc_x_g,acc_y_g,acc_z_g")
+        return SomethingElse("it is a recording of finger tapping, with no acceleration; use lidwatch tapping report")
+    return SomethingElse("no columns of acceleration were found; name them like time_s,acc_x_g,acc_y_g,acc_z_g")
 
 
 def is_person(name: str) -> bool:

@@ -12,7 +12,6 @@ from rich.table import Table
 from inference.atomic_write import write_whole
 from inference.drugs.equivalents import Equivalent
 from inference.interpreting.day import Day
-from inference.read_ahead import map_ahead
 from inference.reporting import answer, dose_words, equivalent_words, wording
 from inference.reporting.period_equivalents import Stated, are_only_times, as_logged, logged_in
 from inference.reporting.report import (
@@ -24,6 +23,7 @@ from inference.reporting.report import (
     share_of_assessed,
 )
 from inference.reporting.summary import rescue_figures, summarise
+from lidwatch.analysis import MAIN_CHART, drawn_charts
 from lidwatch.console import say
 from lidwatch.earlier_files import remove_earlier_charts
 
@@ -33,19 +33,12 @@ YES_OR_NO = {True: "yes", False: "no"}
 
 
 def save(report: Report, title: str, folder: Path) -> None:
-    """Write the summary and the chart. Where the days do not fit one chart, each measured day gets its own too."""
-    from server.charts import fits_one_timeline, render
-
-    charts = {"chart.png": report}
-    if not fits_one_timeline(report):
-        for day in report.days:
-            if any(map(len, day.tracks.values())):
-                charts[f"chart-{day.date}.png"] = report.of_day(day)
+    """Write the summary and the charts."""
     write_whole(folder / "summary.json", json.dumps(summarise(report)) + "\n")
-    pictures = map_ahead(lambda each: render(each, title, "png"), charts.values())
-    for name, picture in zip(charts, pictures, strict=True):
+    charts = drawn_charts(report, title)
+    for name, picture in charts.items():
         write_whole(folder / name, picture)
-    say(f"Saved {folder / 'chart.png'} and {folder / 'summary.json'}")
+    say(f"Saved {folder / MAIN_CHART} and {folder / 'summary.json'}")
     remove_earlier_charts(folder, charts)
 
 

@@ -31,12 +31,19 @@ def name_unused_columns(sheet: Spreadsheet, places: Sequence[DoseColumns], warn:
         if not has_dates and _may_be_dates(cells):
             raise InputError(f"the column {name} may hold the doses' dates; call it date, or remove it")
         if _OF_PEOPLE.fullmatch(sheet.names[column]):
-            if len({cell.casefold() for cell in sheet.filled(column)}) > 1:
+            if names_several_people(sheet, column):
                 warn(f"the column {name} names several people, and all their doses were counted")
         elif _OF_SIGNERS.fullmatch(sheet.names[column]):
             _doubt_unsigned_rows(sheet, column, warn)
         elif not _cannot_matter(sheet, column):
             warn(f"the column {name} was not used; {_remedy(sheet, column, places[0])}")
+
+
+def names_several_people(sheet: Spreadsheet, column: int) -> bool:
+    """Whether a column says whose each dose is, and they are not all one person's."""
+    if not _OF_PEOPLE.fullmatch(sheet.names[column]):
+        return False
+    return len({cell.casefold() for cell in sheet.filled(column)}) > 1
 
 
 def _doubt_unsigned_rows(sheet: Spreadsheet, column: int, warn: Warn) -> None:
