@@ -15,6 +15,7 @@ from lidwatch.commands.analyse.command import analyse
 from lidwatch.commands.gateway import command as gateway
 from lidwatch.commands.replay.command import replay
 from lidwatch.commands.simulate.command import simulate
+from lidwatch.commands.study.command import study
 from lidwatch.commands.tapping import command as tapping
 from lidwatch.commands.training import calibrate, evaluate, explain, sweep, train
 from lidwatch.commands.virtual_bands.command import virtual_bands
@@ -26,7 +27,7 @@ EXTRAS = {"bumble": "radio", "distributed": "cluster", "psycopg": "postgresql"}
 # Plain help prints in half the time, and a traceback must never show local values.
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 COMMANDS: list[Callable[..., None]] = [
-    *(demo.demo, analyse, replay, simulate, serve.serve, virtual_bands),
+    *(demo.demo, analyse, study, replay, simulate, serve.serve, virtual_bands),
     *(train.train, sweep.sweep, evaluate.evaluate, calibrate.calibrate, explain.explain),
 ]
 for command in COMMANDS:
@@ -118,7 +119,9 @@ def _explain_import(error: ImportError) -> str | None:
     package, _, _ = (error.name or "").partition(".")
     extra = EXTRAS.get(package)
     if extra:
-        return f'this needs the {extra} extra; in the lidwatch checkout, run pip install ".[{extra}]"'
+        return (
+            f'this needs the {extra} extra; run pip install ".[{extra}]" in the checkout, or add [{extra}] to the wheel'
+        )
     if error.name == "inference.kernels._scoring":
         return str(error)
     return None

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from inference.doses import Dose
 from inference.errors import InputError
-from inference.measuring.samples import MG_PER_UNIT
 from inference.notices import Notice, warning
 from inference.recordings.flag_names import renamed
 from inference.recordings.typed_options import read_options
@@ -28,25 +27,6 @@ from lidwatch.inputs import Inputs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_ARGUMENT_OF_FLAG = {
-    "--date-order": "date_order",
-    "--doses": "doses",
-    "--from": "since",
-    "--model": "model",
-    "--rate": "rate_hz",
-    "--site": "site",
-    "--start": "start",
-    "--to": "until",
-    "--tz": "tz",
-    "--units": "units",
-    "--utc-offset": "utc_offset",
-}
-_ARGUMENTS = {
-    **{flag: f"{name}=" for flag, name in _ARGUMENT_OF_FLAG.items()},
-    **{f"{flag}:": f"{name}:" for flag, name in _ARGUMENT_OF_FLAG.items()},
-    **{f"--units {unit}": f'units="{unit}"' for unit in MG_PER_UNIT},
-}
 
 
 class _Table(Protocol):
@@ -177,16 +157,8 @@ def analyse(
     with scratch_folder() as folder:
         told = _Told(folder, [*given, doses, model])
         try:
-            options = read_options(
-                tz=tz and str(tz),
-                start=arguments.as_typed(start),
-                utc_offset=arguments.as_typed(utc_offset),
-                rate=arguments.as_rate(rate_hz),
-                units=units,
-                date_order=date_order,
-                since=arguments.as_typed(since),
-                until=arguments.as_typed(until),
-            )
+            typed = arguments.reading(tz, rate_hz, units, date_order, utc_offset, start, since, until)
+            options = read_options(**typed)
             by_site = arguments.opened(given, sites, options, folder)
             dose_file, listed_doses = arguments.dose_file_or_doses(doses, options, folder)
             inputs = Inputs(by_site, options, dose_file, told.keep)
@@ -219,7 +191,7 @@ class _Told:
         self.notices.append(replace(notice, words=self.in_pythons_terms(notice.words)))
 
     def in_pythons_terms(self, words: str) -> str:
-        return renamed(words.replace(f"{self._folder}{os.sep}", ""), _ARGUMENTS, self._paths)
+        return renamed(words.replace(f"{self._folder}{os.sep}", ""), arguments.ARGUMENT_OF_FLAG, self._paths)
 
 
 def _warn_of_lost_doses(doses: Sequence[Dose], report: Report, inputs: Inputs) -> None:

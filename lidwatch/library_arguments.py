@@ -1,4 +1,4 @@
-"""What `lidwatch.analyse` is given, as the recordings, options and doses that the command would have."""
+"""What the library is given, as the recordings, options and doses that the command would have."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
@@ -11,11 +11,36 @@ import numpy as np
 from inference.doses import Dose
 from inference.epoch import Site
 from inference.errors import InputError
+from inference.measuring.samples import MG_PER_UNIT
 from inference.recordings.file_list import by_site
 from inference.recordings.reader import Recording
 from inference.recordings.source import ReadOptions
 from inference.recordings.times.written import parse_time
 from lidwatch.in_memory import ArrayRecording, is_frame, write_frame
+
+_NAME_OF_FLAG = {
+    "--date-order": "date_order",
+    "--doses": "doses",
+    "--from": "since",
+    "--manifest": "manifest",
+    "--model": "model",
+    "--out": "out",
+    "--pattern": "pattern",
+    "--rate": "rate_hz",
+    "--site": "site",
+    "--start": "start",
+    "--to": "until",
+    "--tz": "tz",
+    "--units": "units",
+    "--utc-offset": "utc_offset",
+    "--workers": "workers",
+}
+# For `renamed`, which puts a message in Python's terms
+ARGUMENT_OF_FLAG = {
+    **{flag: f"{name}=" for flag, name in _NAME_OF_FLAG.items()},
+    **{f"{flag}:": f"{name}:" for flag, name in _NAME_OF_FLAG.items()},
+    **{f"--units {unit}": f'units="{unit}"' for unit in MG_PER_UNIT},
+}
 
 
 def recordings_and_sites(recordings: Any, site: str | Sequence[str] | None) -> tuple[list[Any], Sequence[str]]:
@@ -120,7 +145,30 @@ def _dose_time(time: object, options: ReadOptions) -> datetime:
     return instant
 
 
-def as_rate(value: Any) -> float | None:
+def reading(
+    tz: object,
+    rate_hz: object,
+    units: str | None,
+    date_order: str | None,
+    utc_offset: object,
+    start: object,
+    since: object,
+    until: object,
+) -> dict[str, Any]:
+    """The arguments of `read_options`, as the command's flags would give them."""
+    return {
+        "tz": _as_typed(tz),
+        "rate": _as_rate(rate_hz),
+        "units": units,
+        "date_order": date_order,
+        "utc_offset": _as_typed(utc_offset),
+        "start": _as_typed(start),
+        "since": _as_typed(since),
+        "until": _as_typed(until),
+    }
+
+
+def _as_rate(value: Any) -> float | None:
     if value is None:
         return None
     try:
@@ -129,7 +177,7 @@ def as_rate(value: Any) -> float | None:
         raise InputError(f"rate_hz: {value!r} is not a number; give it like 100") from None
 
 
-def as_typed(value: object) -> str | None:
+def _as_typed(value: object) -> str | None:
     """An argument as it would be typed after its flag."""
     if value is None:
         return None

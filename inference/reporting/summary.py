@@ -170,14 +170,14 @@ def dose_rows(report: Report) -> list[dict[str, Any]]:
                     "time_in_doubt": response.dose.time_in_doubt,
                     "grade_2_minutes": report.grade_2_minutes_after(day, response),
                     "rescue": response.dose.is_rescue,
-                    "levodopa_mg": _levodopa_in(response.dose),
+                    "levodopa_mg": levodopa_in(response.dose),
                     "amount_in_doubt": response.dose.is_amount_in_doubt,
                 }
             )
     return rows
 
 
-def _levodopa_in(dose: Dose) -> float | None:
+def levodopa_in(dose: Dose) -> float | None:
     """A dose's levodopa, whether it was typed or comes from its tablets. Any other drug has None."""
     if not dose.is_levodopa:
         return None

@@ -24,6 +24,8 @@ Classifiers = Annotated[
     list[str] | None, Option("--classifier", metavar="FILE", help="Also score with this; it changes no grade.")
 ]
 Seed = Annotated[int, Option(metavar="N", min=0, help="The same seed gives the same result.")]
+Workers = Annotated[int | None, Option(metavar="N", min=1, help="Processes. By default, one for each core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 AllowHttp = Annotated[bool, Option("--allow-http", help="Send unencrypted to a server on another machine.")]
 DatabaseUrl = Annotated[
     str,

@@ -75,6 +75,11 @@ def refuse_if_binary(head: bytes) -> None:
         raise _refusal("a binary file of an unknown kind", "export raw acceleration as CSV with the device's software")
 
 
+def is_document(head: bytes) -> bool:
+    """Whether these first bytes are those of a document, a picture or the like, which holds no recording."""
+    return _kind_and_remedy(head, _DOCUMENTS) is not None
+
+
 def kind_of(head: bytes) -> str | None:
     """In words, what a file with these first bytes is, if they show that it is no text."""
     if head.startswith(ZIP):

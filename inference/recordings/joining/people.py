@@ -113,7 +113,7 @@ def are_known_as_one_persons(files: Sequence[FileLabel]) -> bool:
 
 def are_different_wearers(one: str, other: str) -> bool:
     """Whether two statements of a wearer are of different people. `P01 left` and `p1` are of one."""
-    return _differ(_wearer_words(one), _wearer_words(other))
+    return _differ(wearer_words(one), wearer_words(other))
 
 
 def _doubt(files: Iterable[FileLabel], mark_of: Callable[[FileLabel], Mark], evidence: str) -> PeopleDoubt | None:
@@ -160,10 +160,10 @@ def _doubt_of_devices(files: Iterable[FileLabel]) -> PeopleDoubt | None:
 
 
 def _wearer(file: FileLabel) -> Mark:
-    return _wearer_words(file.wearer or "")
+    return wearer_words(file.wearer or "")
 
 
-def _wearer_words(wearer: str) -> Mark:
+def wearer_words(wearer: str) -> Mark:
     """Its words without any site, with each number joined to the word before it."""
     words = " ".join(word for word in name_words(wearer).split() if not _may_be_a_site(word))
     found = set()

@@ -119,13 +119,15 @@ def write_tapping_cohort(folder: Path, *, seed: int, people: int) -> Path:
 
 
 def write_recording(
-    path: Path, blocks: Iterable[Samples], on_written: Callable[[int], None] = lambda rows: None
+    path: Path, blocks: Iterable[Samples], on_written: Callable[[int], None] = lambda rows: None, *, gyro: bool = True
 ) -> None:
     """Write samples as gzipped CSV, at a real band's resolution."""
     with drafted(path) as draft, gzip.GzipFile(draft, "wb", compresslevel=1, mtime=0) as file:
-        file.write(native.header(gyro=True))
+        file.write(native.header(gyro=gyro))
         for block in blocks:
-            assert block.gyro_dps is not None
-            columns = [block.time_us / US, *np.rint(block.acc_mg).astype(np.int32).T, *block.gyro_dps.T]
+            columns = [block.time_us / US, *np.rint(block.acc_mg).astype(np.int32).T]
+            if gyro:
+                assert block.gyro_dps is not None
+                columns += list(block.gyro_dps.T)
             file.write(pl.DataFrame(columns).write_csv(include_header=False, float_precision=2).encode())
             on_written(len(block))

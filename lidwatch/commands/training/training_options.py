@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
-from lidwatch.commands.options import Seed
+from lidwatch.commands.options import Scheduler, Seed, Workers
 
 Encoding = Literal["directional_changes", "samples", "long_term_spectrum", "short_term_spectrum"]
 Sensor = Literal["accelerometer", "gyroscope"]
@@ -50,5 +50,5 @@ class Search:
     population: Annotated[int, Option(metavar="N", min=2, max=100_000, help="Genomes in each generation.")] = 200
     generations: Annotated[int | None, Option(metavar="N", min=1, help="At most. By default, as in the papers.")] = None
     patience: Annotated[int, Option(metavar="N", min=1, help="Stop after this many with no gain on validation.")] = 20
-    workers: Annotated[int | None, Option(metavar="N", min=1, help="Processes. By default, one for each core.")] = None
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None
+    workers: Workers = None
+    scheduler: Scheduler = None

@@ -1,0 +1,1 @@
+"""`lidwatch study`"""

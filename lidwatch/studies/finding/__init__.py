@@ -1,0 +1,1 @@
+"""Which files are whose: by subfolder, by a pattern of names, or from a manifest."""

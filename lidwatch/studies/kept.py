@@ -1,0 +1,101 @@
+"""Keeps each visit's findings as it finishes, so that a later run does only what has changed."""
+
+import json
+from collections.abc import Collection
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from lidwatch.studies.findings import Findings, Job, Outcome
+from lidwatch.studies.fingerprints import Stamp, digests_of, is_untouched, job_key, stamps_of
+from lidwatch.studies.out_folder import OutFolder
+from lidwatch.studies.visit import SLUG, Visit
+
+FORMAT_VERSION = 1  # A record of any other is a visit to do again.
+
+
+@dataclass(frozen=True)
+class Record:
+    """A visit's findings, and what they were made from."""
+
+    version: int
+    key: str
+    stamps: dict[str, Stamp]  # Taken before the files were read
+    findings: Findings
+
+
+class Kept:
+    """The records in a folder of results. A record is written last, so it vouches for its charts and epochs."""
+
+    def __init__(self, out: OutFolder) -> None:
+        self._out = out
+
+    def current_record(self, job: Job) -> Record | None:
+        """A job's record, with today's stamps. None if the job must be done."""
+        record = self._read(job.visit)
+        if record is None or record.key != job_key(job) or record.findings.may_pass:
+            return None
+        if not all(path.is_file() for path in self._vouched_for(job, record.findings)):
+            return None
+        stamps = stamps_of(job.folder, job.visit.file_names)
+        if _sizes(stamps) != _sizes(record.stamps):
+            return None
+        touched = [name for name in stamps if not is_untouched(record.stamps[name], stamps[name])]
+        digests = digests_of(job.folder, touched)
+        if any(digests.get(name) != record.findings.digests.get(name) for name in touched):
+            return None
+        return replace(record, stamps=stamps)
+
+    def keep(self, job: Job, stamps: dict[str, Stamp], outcome: Outcome) -> None:
+        """Put a job's outcome in the place of any earlier one."""
+        visit = job.visit
+        self._record_path(visit.slug).unlink(missing_ok=True)
+        self.epochs_path(visit.slug).unlink(missing_ok=True)
+        self._out.remove_charts(visit.slug, but=outcome.pictures)
+        for name, picture in outcome.pictures.items():
+            self._out.write(self._out.charts_of(visit.slug) / name, picture)
+        if outcome.epochs:
+            self._out.write(self.epochs_path(visit.slug), outcome.epochs)
+        self.write(visit, Record(FORMAT_VERSION, job_key(job), stamps, outcome.findings))
+
+    def write(self, visit: Visit, record: Record) -> None:
+        self._out.write(self._record_path(visit.slug), json.dumps(asdict(record)).encode())
+
+    def findings_of(self, visit: Visit) -> Findings:
+        """Those of a visit that this run has kept, or has found current."""
+        return Findings(**json.loads(self._record_path(visit.slug).read_bytes())["findings"])
+
+    def epochs_path(self, slug: str) -> Path:
+        return self._out.state / f"{slug}.epochs"
+
+    def outdated(self, visits: Collection[Visit]) -> set[str]:
+        """The slugs of results whose visits are not among these."""
+        recorded = {path.stem for path in self._out.state.glob("*") if SLUG.fullmatch(path.stem)}
+        return (recorded | self._out.slugs_with_charts()) - {visit.slug for visit in visits}
+
+    def remove(self, slug: str) -> None:
+        self._record_path(slug).unlink(missing_ok=True)
+        self.epochs_path(slug).unlink(missing_ok=True)
+        self._out.remove_charts(slug)
+
+    def _record_path(self, slug: str) -> Path:
+        return self._out.state / f"{slug}.json"
+
+    def _read(self, visit: Visit) -> Record | None:
+        try:
+            stored = json.loads(self._record_path(visit.slug).read_bytes())
+            if stored["version"] != FORMAT_VERSION:
+                return None
+            return Record(**stored | {"findings": Findings(**stored["findings"])})
+        except (OSError, ValueError, TypeError, KeyError):
+            return None
+
+    def _vouched_for(self, job: Job, findings: Findings) -> list[Path]:
+        slug = job.visit.slug
+        paths = [self._out.charts_of(slug) / name for name in findings.charts]
+        if job.with_epochs and findings.answer:
+            paths.append(self.epochs_path(slug))
+        return paths
+
+
+def _sizes(stamps: dict[str, Stamp]) -> dict[str, int]:
+    return {name: stamp[0] for name, stamp in stamps.items()}
