@@ -1,0 +1,1 @@
+from tests.lidwatch.studies.made import trial  # noqa: F401
