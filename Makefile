@@ -15,8 +15,15 @@ demo: .venv/installed
 test: .venv/dev-installed
 	$(BIN)/pytest -n auto
 
-test-system: .venv/dev-installed
+test-system: .venv/dev-installed .venv/wheel-tools
 	$(BIN)/pytest -m system -n 2
+
+test-windows: .venv/dev-installed .venv/wheel-tools
+	$(BIN)/mypy --strict --platform win32 --cache-dir .mypy_cache/windows
+	$(BIN)/pytest -m windows tests/elsewhere
+
+test-arm: .venv/dev-installed .venv/wheel-tools
+	$(BIN)/pytest -m arm tests/elsewhere
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

@@ -84,7 +84,7 @@ class _VisitAnalysis:
             days=rows.day_rows(report),
             doses=rows.dose_rows(report),
             usual_doses=rows.usual_dose_rows(report),
-            period=wording.period_label(report),
+            period=_period(report),
             first_slot=min(int(slots[0]) for slots in recorded),
             end_slot=max(int(slots[-1]) for slots in recorded) + 1,
             charts=list(pictures),
@@ -169,6 +169,12 @@ def _notices_of(file: SortedFile) -> Sequence[Notice]:
     if not file.recording or not file.recording.source.counts["kept"]:
         return []
     return file.recording.quality()
+
+
+def _period(report: Report) -> str:
+    if report.elapsed:
+        return "The recording has no date"
+    return wording.period_label(report)
 
 
 def _warnings_of_gaps(report: Report) -> list[str]:

@@ -1,6 +1,7 @@
 """Linux's clocks. Many Linux gateways have no battery for the date."""
 
 import ctypes
+import sys
 import time
 from pathlib import Path
 
@@ -13,6 +14,7 @@ class LinuxClock:
         self._libc = ctypes.CDLL(None)
 
     def monotonic_us(self) -> int:
+        assert sys.platform == "linux"
         return time.clock_gettime_ns(time.CLOCK_BOOTTIME) // 1000  # Counts time spent suspended too
 
     def wall_us(self) -> int:

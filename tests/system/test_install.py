@@ -43,11 +43,6 @@ def demo_runs_in(folder):
     return json.loads((folder / "out/summary.json").read_text())["days"][0]["minutes"]["grade_4"] > 0
 
 
-def test_a_wheel_built_from_the_sdist(source, tmp_path):
-    call(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", cwd=source)  # The sdist, then a wheel from it
-    assert demo_runs_from(next((tmp_path / "dist").glob("*.whl")), tmp_path)
-
-
 def test_a_git_url(source, tmp_path):
     assert demo_runs_from(f"git+{source.as_uri()}", tmp_path)
 

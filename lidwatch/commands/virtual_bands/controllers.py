@@ -4,6 +4,7 @@ import asyncio
 import hashlib
 import os
 import signal
+import sys
 from collections.abc import Sequence
 from contextlib import AsyncExitStack, suppress
 from typing import NamedTuple
@@ -57,7 +58,7 @@ async def serve_bands(placements: Sequence[Placement], seed: int) -> None:
         async with AsyncExitStack() as stack:
             endings: dict[asyncio.Future[None], str] = {}
             bands: list[Peripheral] = []
-            asyncio.get_running_loop().add_signal_handler(signal.SIGUSR1, _wake, bands)
+            how_to_wake = _wake_on_a_signal(bands)
             for placement in placements:
                 server, transport = await _open(placement, seed, stack)
                 bands.append(server.band)
@@ -65,10 +66,18 @@ async def serve_bands(placements: Sequence[Placement], seed: int) -> None:
                 stack.push_async_callback(_stop, serving)
                 endings[serving] = endings[transport.source.terminated] = placement.transport
                 print(f"{placement.site}={server.address},{driver_of(placement.kind)}", flush=True)
-            say(f"The bands are on. Ctrl-C switches them off. To wake one that has gone off: kill -USR1 {os.getpid()}")
+            say(f"The bands are on. Ctrl-C switches them off. {how_to_wake}")
             (ended, *_), _ = await asyncio.wait(endings, return_when=asyncio.FIRST_COMPLETED)
             cause = ended.exception() or "it closed"
             raise LidwatchError(f"lost the controller at {endings[ended]} ({cause}); check it and start again")
+
+
+def _wake_on_a_signal(bands: Sequence[Peripheral]) -> str:
+    """Listen for the signal, and say how it is sent."""
+    if sys.platform == "win32":  # It has no signal to spare.
+        return "To wake one that has gone off, start them again."
+    asyncio.get_running_loop().add_signal_handler(signal.SIGUSR1, _wake, bands)
+    return f"To wake one that has gone off: kill -USR1 {os.getpid()}"
 
 
 def _wake(bands: Sequence[Peripheral]) -> None:

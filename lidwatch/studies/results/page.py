@@ -50,6 +50,7 @@ class Card:
     kind: str  # A key of `ANSWERS`
     chart: str
     bars: list[WearBar]
+    wear: str
     unused_files: str
 
 
@@ -79,7 +80,6 @@ def write_page(gathered: Gathered, request: Request, model: Model, path: Path) -
         not_a_device=NOT_A_DEVICE,
         made_by=made_by(),
         counted=wording.counted,
-        site_list=wording.site_list,
     )
     with path.open("w", encoding="utf-8", newline="") as file:
         file.writelines(parts)
@@ -93,7 +93,23 @@ def _cards(gathered: Gathered) -> Iterator[Card]:
     for visit, findings in gathered:
         bars = [_bar(visit, findings, day) for day in findings.days if _was_recorded(day)]
         unused = [file["file"] for file in findings.files if file["use"] == Use.NOT_USED]
-        yield Card(visit, findings, _kind(findings), chart_path(visit, MAIN_CHART), bars, listed(unused))
+        yield Card(
+            visit, findings, _kind(findings), chart_path(visit, MAIN_CHART), bars, _wear(findings), listed(unused)
+        )
+
+
+def _wear(findings: Findings) -> str:
+    if not findings.answer:
+        return ""
+    worn = wording.duration(sum(map(_worn_minutes, findings.days)))
+    sites = wording.site_list(findings.answer["sites"].split())
+    days = wording.counted(len(findings.days), "day")
+    return f"Worn for {worn} ({sites}), and enough on {findings.answer['days_with_enough_wear']} of {days}"
+
+
+def _worn_minutes(day: Row) -> float:
+    unworn = sum(day[f"{kind}_minutes"] for kind in wording.UNMEASURED)
+    return float(60 * day["hours_in_day"] - unworn)
 
 
 def _was_recorded(day: Row) -> bool:
@@ -107,7 +123,7 @@ def _bar(visit: Visit, findings: Findings, day: Row) -> WearBar:
     if day["date"]:
         label = str(calendar_date.day)
         name = wording.short_date(calendar_date)
-    words = f"{name}: worn for {wording.duration(60 * day['worn_hours'])}"
+    words = f"{name}: worn for {wording.duration(_worn_minutes(day))}"
     if not day["enough_wear"]:
         words += ", too little by day"
     chart = chart_of_day(calendar_date)

@@ -8,13 +8,15 @@ from inference.reporting.rough import about
 from lidwatch.studies.findings import Outcome
 from lidwatch.studies.visit import Visit
 
+CHART_AS_BYTES = 30_000_000  # However short a visit is, its chart takes about as long as reading this much.
+
 
 class Progress:
     """Counts the visits of one run. It expects each byte to take as long as those before it."""
 
     def __init__(self, visits: int, size: int, workers: int, clock: Callable[[], float] = time.monotonic) -> None:
         self._visits = visits
-        self._size = size
+        self._size = size + visits * CHART_AS_BYTES
         self._workers = max(min(workers, visits), 1)
         self._clock = clock
         self._began = math.inf  # When the first worker had started up
@@ -24,6 +26,7 @@ class Progress:
 
     def line(self, visit: Visit, size: int, outcome: Outcome) -> str:
         """Count a visit whose files have this size, and say how it went."""
+        size += CHART_AS_BYTES
         self._finished += 1
         self._began = min(self._began, self._clock() - outcome.seconds)
         if outcome.findings.answer:

@@ -117,11 +117,11 @@ def test_a_disk_that_failed_once_is_tried_again_and_a_bad_file_is_not(trial, mon
 
 
 def test_real_devices_files_are_each_read_or_named(trial, data):
-    for number, path in enumerate(sorted((data / "devices/ggirread").iterdir())):
+    for number, path in enumerate(sorted((data / "devices").glob("*/*"))):
         trial.add({f"P{number}/": ""})
-        shutil.copy(path, trial.folder / f"P{number}")
+        shutil.copy(path, trial.folder / f"P{number}/file")  # With no name to go by
     study = trial.run()
     visits = rows_of(study.participants)
-    assert all(visit["answer"] or visit["problem"] for visit in visits)
-    assert sum(bool(visit["answer"]) for visit in visits) >= 4
+    assert all(bool(visit["answer"]) != bool(visit["problem"]) for visit in visits)
+    assert {"Axivity", "GENEActiv", "ActiGraph"} <= {device.split()[0] for device in study.files["device"] if device}
     assert not any("lidwatch failed" in words for words in study.problems)
