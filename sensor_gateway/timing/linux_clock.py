@@ -5,6 +5,8 @@ import sys
 import time
 from pathlib import Path
 
+assert sys.platform == "linux"
+
 _TIME_ERROR = 5  # adjtimex(2): the clock is not synchronised.
 
 
@@ -14,7 +16,6 @@ class LinuxClock:
         self._libc = ctypes.CDLL(None)
 
     def monotonic_us(self) -> int:
-        assert sys.platform == "linux"
         return time.clock_gettime_ns(time.CLOCK_BOOTTIME) // 1000  # Counts time spent suspended too
 
     def wall_us(self) -> int:
