@@ -80,8 +80,10 @@ def put_in_place(draft: Path, path: Path) -> None:
 
 
 def check_replaceable(path: Path) -> None:
-    """Refuse early a file that could not be replaced now. Only Windows minds that another program has it open."""
+    """Refuse early a file that could not be replaced now. Only Windows minds that it is open, or read-only."""
     if sys.platform == "win32" and path.exists():
+        if not os.access(path, os.W_OK):
+            raise InputError(f"{path} is read-only; change that in its properties, or remove it")
         _replace(path, path)
 
 

@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 if sys.platform == "win32":
@@ -48,3 +48,17 @@ else:
             yield
         finally:
             os.close(descriptor)
+
+
+def claim(folder: Path, stack: ExitStack) -> bool:
+    """Hold a folder's lock until the stack closes. False if another holds it.
+
+    Some network disks have no locks, and then all get True.
+    """
+    try:
+        stack.enter_context(locked(folder))
+    except BlockingIOError:
+        return False
+    except OSError:
+        pass
+    return True

@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import gettempdir
 
-from inference.folder_lock import locked
+from inference.folder_lock import claim, locked
 
 PREFIX = "lidwatch-unfinished-"
 _PRIVATE = 0o700
@@ -41,20 +41,9 @@ def scratch_folder(parent: Path | None = None, *, for_drafts: bool = False) -> I
             atexit.register(delete)  # A generator that is abandoned may never end the block.
             stack.callback(atexit.unregister, delete)
             stack.callback(delete)
-            if _claim(folder, stack):
+            if claim(folder, stack) and folder.exists():  # Another's sweep may have come first.
                 break
         yield folder
-
-
-def _claim(folder: Path, stack: ExitStack) -> bool:
-    """Lock a new folder until the stack closes. False if another's sweep came first."""
-    try:
-        stack.enter_context(locked(folder))
-    except BlockingIOError:
-        return False
-    except OSError:
-        pass  # Some network disks have no locks. Nothing is swept from those either.
-    return folder.exists()
 
 
 def sweep(parent: Path) -> None:

@@ -37,6 +37,7 @@ class Inputs:
     dose_file: Path | None
     say: console.Teller = console.tell
     shows_progress: bool = True
+    person: str | None = None  # Whose doses are taken, if the file has several people's
 
     @classmethod
     def open(
@@ -107,7 +108,7 @@ class Inputs:
         where = self.wearers_zone
         times = TypedTimes(where.zone, (start, end), self.options.date_order, where.moves, self.wanted)
         try:
-            return read_doses(self.dose_file, times, self._warn)
+            return read_doses(self.dose_file, times, self._warn, person=self.person)
         except InputError as error:
             raise DosesRefused(str(error)) from None
 

@@ -18,15 +18,16 @@ from inference.reporting.report import Report
 from lidwatch.analysis import analyse_inputs, drawn_charts
 from lidwatch.inputs import DosesRefused, Inputs
 from lidwatch.studies.findings import Findings, Job, Outcome, Row, failure
-from lidwatch.studies.fingerprints import digests_of
-from lidwatch.studies.labels import shown
+from lidwatch.studies.fingerprints import digests_of, stamps_of
+from lidwatch.studies.labels import COLUMN_OF_FLAG, shown
+from lidwatch.studies.one_visit import HOW_TO_PART
 from lidwatch.studies.results import rows
 from lidwatch.studies.results.epochs import epochs_parquet
-from lidwatch.studies.sorting import SortedFile, Use, reason_in
-from lidwatch.studies.visit_files import doubt_of_whose, problems_of, recordings_in, sorted_files
+from lidwatch.studies.sorting import LARGEST_PAPER_BYTES, SortedFile, Use, reason_in
+from lidwatch.studies.visit_files import doubt_of_whose, doubts_of, problems_of, recordings_in, sorted_files
+from lidwatch.studies.visit_recording import VisitRecording
 
 LONGEST_GAP_DAYS = 14  # Recordings that are further apart are likely to be of different visits.
-_AS_IN_A_MANIFEST = {"--from": "'from'", "--to": "'to'", "--tz": "a 'zone'", "--site": "'site'", "--start": "'began'"}
 
 
 def analyse_visit(job: Job) -> Outcome:
@@ -44,7 +45,9 @@ def analyse_visit(job: Job) -> Outcome:
 
 def preview_visit(job: Job) -> Findings:
     """What can be told of a visit from the beginnings of its files."""
-    return _VisitAnalysis(job, digests={}).findings()
+    stamps = stamps_of(job.folder, job.visit.file_names)
+    small = [name for name, stamp in stamps.items() if stamp.size <= LARGEST_PAPER_BYTES]
+    return _VisitAnalysis(job, digests_of(job.folder, small)).findings()
 
 
 class _VisitAnalysis:
@@ -53,6 +56,7 @@ class _VisitAnalysis:
     def __init__(self, job: Job, digests: dict[str, str]) -> None:
         self._job = job
         self._visit = job.visit
+        self._names = job.visit.file_names
         self._digests = digests
         self._files = sorted_files(job.visit, job.folder, digests)
         self._refusals: list[str] = []  # Of the visit as a whole
@@ -61,11 +65,14 @@ class _VisitAnalysis:
     def findings(self) -> Findings:
         """What is known without a report."""
         problems = [*problems_of(self._visit, self._files), *self._refusals]
+        doubts = [self._in_the_studys_terms(words) for words in doubts_of(self._visit, self._files)]
+        has_unread_file = len(self._digests) < len(self._names)
         return Findings(
             problems=[self._in_the_studys_terms(words) for words in problems],
             files=[self._file_row(file) for file in self._files],
             digests=self._digests,
-            may_pass=any(file.may_pass for file in self._files),
+            may_pass=has_unread_file or any(file.may_pass for file in self._files),
+            warnings=doubts,
         )
 
     def outcome(self) -> Outcome:
@@ -76,17 +83,18 @@ class _VisitAnalysis:
         epochs = None
         if self._job.with_epochs:
             epochs = epochs_parquet(report, self._visit)
-        recorded = [track.slot for day in report.days for track in day.tracks.values() if len(track)]
+        first_slot, end_slot = _recorded_slots(report)
+        has_doses = any(file.use == Use.DOSES for file in self._files)
         findings = replace(
             self.findings(),
-            answer=rows.answer_cells(report),
+            answer=rows.answer_cells(report, has_doses=has_doses),
             warnings=[self._in_the_studys_terms(words) for words in self._warnings(report)],
-            days=rows.day_rows(report),
+            days=rows.day_rows(report, has_doses=has_doses),
             doses=rows.dose_rows(report),
             usual_doses=rows.usual_dose_rows(report),
             period=_period(report),
-            first_slot=min(int(slots[0]) for slots in recorded),
-            end_slot=max(int(slots[-1]) for slots in recorded) + 1,
+            first_slot=first_slot,
+            end_slot=end_slot,
             charts=list(pictures),
         )
         return Outcome(findings, pictures, epochs)
@@ -114,7 +122,9 @@ class _VisitAnalysis:
             by_site.setdefault(recording.site_choice.site, []).append(recording)
         dose_file = next((self._job.folder / file.name for file in self._files if file.use == Use.DOSES), None)
         self._notices = []
-        inputs = Inputs(by_site, self._visit.options, dose_file, self._keep, shows_progress=False)
+        inputs = Inputs(
+            by_site, self._visit.options, dose_file, self._keep, shows_progress=False, person=self._visit.participant
+        )
         report = analyse_inputs(inputs, self._job.model)
         self._notices += inputs.wearers_zone.notices()
         self._notices += notices_of_people(inputs.recordings)
@@ -135,8 +145,11 @@ class _VisitAnalysis:
                 self._files[place] = SortedFile(file.name, Use.PROBLEM, reason)
 
     def _warnings(self, report: Report) -> list[str]:
-        warnings = []
+        warnings = doubts_of(self._visit, self._files)
+        recorded = _recorded_slots(report)
         for file in self._files:
+            if isinstance(file.recording, VisitRecording) and not file.recording.has_any_of(*recorded):
+                warnings.append(f"{file.name}: none of it lies within the dates of wear; check them, and its clock")
             warnings += [f"{file.name}: {notice.words}" for notice in _notices_of(file) if notice.is_warning]
         warnings += [notice.words for notice in self._notices if notice.is_warning]
         return [*warnings, *_warnings_of_gaps(report), *report.warnings, *answer.caveats_of(report)]
@@ -147,21 +160,22 @@ class _VisitAnalysis:
             "file": shown(file.name),
             "use": file.use.value,
             "notes": rows.joined(map(self._in_the_studys_terms, filter(None, notes))),
+            "stated_wearer": shown(file.stated_wearer or "") or None,
             "sha256": self._digests.get(file.name),
         }
         if file.recording:
-            source = file.recording.source
             row["site"] = file.recording.site_choice.site
-            row["device"] = shown(source.device or "") or None
-            row["stated_wearer"] = shown(source.wearer or "") or None
+            row["device"] = shown(file.recording.source.device or "") or None
         return row
 
     def _in_the_studys_terms(self, words: str) -> str:
         """A message with paths from the study's folder, so that it is the same on any computer."""
-        for name in self._visit.file_names:
-            words = words.replace(str(self._job.folder / name), name)
-        if self._visit.is_from_manifest:
-            words = renamed(words, _AS_IN_A_MANIFEST, self._visit.file_names)
+        for name in self._names:
+            own_name = name.rpartition("/")[2]
+            if own_name in words:  # Making a path takes far longer, and a visit may have thousands.
+                words = words.replace(str(self._job.folder / name), name)
+        if self._visit.is_from_manifest and "--" in words:
+            words = renamed(words, COLUMN_OF_FLAG, self._names)
         return shown(words)
 
 
@@ -169,6 +183,12 @@ def _notices_of(file: SortedFile) -> Sequence[Notice]:
     if not file.recording or not file.recording.source.counts["kept"]:
         return []
     return file.recording.quality()
+
+
+def _recorded_slots(report: Report) -> tuple[int, int]:
+    """The first slot that any band recorded, and the one after the last."""
+    recorded = [track.slot for day in report.days for track in day.tracks.values() if len(track)]
+    return min(int(slots[0]) for slots in recorded), max(int(slots[-1]) for slots in recorded) + 1
 
 
 def _period(report: Report) -> str:
@@ -183,5 +203,5 @@ def _warnings_of_gaps(report: Report) -> list[str]:
     for earlier, later in pairwise(dates):
         if (later - earlier).days > LONGEST_GAP_DAYS:
             cause = f"nothing was recorded between {earlier} and {later}, and both sides were taken as one visit"
-            warnings.append(f"{cause}; if they are two, tell them apart with folders, --pattern or --manifest")
+            warnings.append(f"{cause}; if they are two, {HOW_TO_PART}")
     return warnings

@@ -6,7 +6,7 @@ from typing import Literal
 
 FORMAT_VERSION = 1
 
-Kind = Literal["text", "number", "count", "logical", "date", "local time", "UTC time"]
+CellType = Literal["text", "number", "count", "logical", "date", "local time", "UTC time"]
 
 
 @dataclass(frozen=True)
@@ -14,7 +14,7 @@ class Column:
     """A column, and the words that explain it."""
 
     name: str
-    kind: Kind
+    kind: CellType
     meaning: str
 
 
@@ -78,7 +78,7 @@ PARTICIPANTS = Table(
         Column("sites", "text", "Where the bands were worn."),
         Column("days_worn", "count", "Days on which a band was worn at all."),
         Column("days_with_enough_wear", "count", "Days with 10 hours of wear between 08:00 and 22:00."),
-        Column("doses_logged", "count", "Its rows in doses.csv."),
+        Column("doses_logged", "count", "Its rows in doses.csv. Blank if no file of doses was read."),
         Column("dyskinesia_hours", "number", "In spells, on the mean day of the answer. Blank with cannot_tell."),
         Column("usual_grade", "count", "The commonest grade in those spells. Blank with no dyskinesia."),
         Column("worst_grade", "count", "The highest that was kept up for some minutes. Likewise."),
@@ -103,7 +103,7 @@ DAYS = Table(
         Column(
             "spell_hours", "number", "Its dyskinesia as the answer counts it, in spells. Blank if nothing was worn."
         ),
-        Column("doses_logged", "count", "Of any drug."),
+        Column("doses_logged", "count", "Of any drug. Blank if no file of doses was read."),
         Column("levodopa_equivalent_mg", "number", "Of those doses. Blank if an amount or a factor is unknown."),
         *BASIS,
     ),
@@ -128,7 +128,7 @@ DOSES = Table(
         Column("followed_hours", "number", "For how long it was followed."),
         Column("dyskinesia_hours", "number", "The part of that in spells. Blank with cannot_tell."),
         Column("worst_grade", "count", "In those spells."),
-        Column("note", "text", "As it was typed."),
+        Column("note", "text", "Its note, with what was typed of its drug and amount."),
         *BASIS,
     ),
 )
@@ -157,7 +157,7 @@ FILES = Table(
         Column("file", "text", "Its path from the study's folder."),
         Column("use", "text", "recording, doses, not_used or problem."),
         Column("site", "text", "Where a recording was taken to be worn."),
-        Column("device", "text", "As the file states it. It never decides whose the file is."),
+        Column("device", "text", "As the file states it. It never decides whose a recording is."),
         Column("stated_wearer", "text", "Likewise."),
         Column("notes", "text", "What was read, assumed and left out, or why the file was not used."),
         Column("sha256", "text", "Of its content."),

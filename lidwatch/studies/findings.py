@@ -26,12 +26,12 @@ class Findings:
     """All that the tables and the page say of one visit, as plain data."""
 
     problems: list[str]
+    warnings: list[str] = field(default_factory=list)
     files: list[Row] = field(default_factory=list)
     digests: dict[str, str] = field(default_factory=dict)  # Of each file's content, by its name
     may_pass: bool = False  # A problem may be the computer's, so the next run tries again.
     # The rest are empty if it was not analysed.
     answer: Row = field(default_factory=dict)  # Its cells of participants.csv
-    warnings: list[str] = field(default_factory=list)
     days: list[Row] = field(default_factory=list)
     doses: list[Row] = field(default_factory=list)
     usual_doses: list[Row] = field(default_factory=list)

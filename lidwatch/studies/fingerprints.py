@@ -9,15 +9,25 @@ from functools import cache
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
-from inference.drugs.table import CLINICS_FILE
+from inference.drugs.table import DrugTable, drug_table
 from inference.recordings.wearing.site_choice import choose_site
 from lidwatch.studies.findings import Job
 
 SETTLED_S = 3  # A FAT disk keeps times to 2 s, so a file that is newer than this could change again unseen.
+ALWAYS_READ_BYTES = 1 << 18  # Windows shows no edit that keeps a file's size and date, and people edit small files.
 _PACKAGES = ("inference", "lidwatch", "server")
 
-Stamp = list[int]  # A file's size first, and then all else that changes when it is written
+
+class Stamp(NamedTuple):
+    """What the file system says of a file."""
+
+    size: int
+    writing: str  # All that changes when it is written. Empty where that cannot be relied on.
+
+    def shows_no_change_since(self, before: "Stamp") -> bool:
+        return self == before and bool(self.writing)
 
 
 def job_key(job: Job) -> str:
@@ -32,10 +42,13 @@ def job_key(job: Job) -> str:
 
 def code_digest() -> str:
     """The same wherever this very lidwatch is installed, with the same table of drugs."""
-    digest = hashlib.sha256(source_digest().encode())
-    with suppress(OSError):
-        digest.update(Path(os.environ.get(CLINICS_FILE, "")).read_bytes())
-    return digest.hexdigest()
+    return source_digest() + _drugs_digest(drug_table())
+
+
+@cache
+def _drugs_digest(table: DrugTable) -> str:
+    """Of the table that this process has loaded, whatever its file has become since."""
+    return hashlib.sha256(repr(table).encode()).hexdigest()
 
 
 @cache
@@ -76,17 +89,16 @@ def digests_of(folder: Path, names: Iterable[str]) -> dict[str, str]:
 
 
 def stamps_of(folder: Path, names: Iterable[str]) -> dict[str, Stamp]:
-    """A stamp for each file that is there. One that was written a moment ago has only its size."""
+    """A stamp for each file that is there."""
     stamps = {}
     for name in names:
         with suppress(OSError):
-            status = (folder / name).stat()
-            stamps[name] = [status.st_size]
-            if abs(time.time() - status.st_mtime) > SETTLED_S:
-                stamps[name] += [status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+            stamps[name] = _stamp((folder / name).stat())
     return stamps
 
 
-def is_untouched(before: Stamp, now: Stamp) -> bool:
-    """Whether a file's stamps are enough to show that its content is as it was."""
-    return before == now and len(now) > 1
+def _stamp(status: os.stat_result) -> Stamp:
+    is_settled = abs(time.time() - status.st_mtime) > SETTLED_S
+    if status.st_size <= ALWAYS_READ_BYTES or not is_settled:
+        return Stamp(status.st_size, "")
+    return Stamp(status.st_size, f"{status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}")

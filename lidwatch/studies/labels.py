@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from inference.printable import one_line
 
 MOST_NAMED = 5
+# For `renamed`, where a visit's options come from a manifest
+COLUMN_OF_FLAG = {"--from": "'from'", "--to": "'to'", "--tz": "'zone'", "--site": "'site'", "--start": "'began'"}
 
 
 def shown(text: str) -> str:

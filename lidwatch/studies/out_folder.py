@@ -9,7 +9,7 @@ from pathlib import Path
 
 from inference.atomic_write import check_replaceable, put_in_place
 from inference.errors import InputError
-from inference.folder_lock import locked
+from inference.folder_lock import claim
 from lidwatch.analysis import MAIN_CHART
 from lidwatch.earlier_files import DAY_CHART
 from lidwatch.studies.columns import tables
@@ -73,14 +73,8 @@ class OutFolder:
         """Make the folder, and keep other runs out of it until the block ends."""
         self.state.mkdir(parents=True, exist_ok=True)
         with ExitStack() as stack:
-            try:
-                stack.enter_context(locked(self.state))
-            except BlockingIOError:
-                raise InputError(
-                    f"another study is writing to {self.path}; wait for it, or give another --out"
-                ) from None
-            except OSError:
-                pass  # Some network disks have no locks.
+            if not claim(self.state, stack):
+                raise InputError(f"another study is writing to {self.path}; wait for it, or give another --out")
             stack.callback(self._delete_drafts)
             self._delete_drafts()
             self.check_not_open()
@@ -99,12 +93,14 @@ class OutFolder:
         """Give a draft its name. A file that is the same already is left alone, with its date."""
         filecmp.clear_cache()
         if path.is_file() and filecmp.cmp(draft, path, shallow=False):
-            draft.unlink()
             return
         path.parent.mkdir(parents=True, exist_ok=True)
         put_in_place(draft, path)
 
     def write(self, path: Path, content: bytes) -> None:
+        """Write a small file by way of a draft, unless it is the same already."""
+        if path.is_file() and path.read_bytes() == content:
+            return
         draft = self.draft("file")
         draft.write_bytes(content)
         self.publish(draft, path)
@@ -123,10 +119,12 @@ class OutFolder:
         for path in folder.glob("*.png"):
             is_ours = path.name == MAIN_CHART or re.fullmatch(DAY_CHART, path.name)
             if is_ours and path.name not in but:
-                path.unlink()
+                with suppress(OSError):  # It is open in a viewer.
+                    path.unlink()
         with suppress(OSError):
             folder.rmdir()
 
     def _delete_drafts(self) -> None:
         for draft in self.state.glob("*.part"):
-            draft.unlink()
+            with suppress(OSError):  # A virus scanner has it, and the next run will delete it.
+                draft.unlink()

@@ -1,5 +1,6 @@
 """A whole study: find its visits, analyse those that have changed, and write the results."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ from lidwatch.studies.running.here import outcomes_here
 from lidwatch.studies.running.progress import Progress
 from lidwatch.studies.visit import Visit
 
+LONGEST_SILENCE_S = 10
+
 Say = Callable[[str], None]
 
 
@@ -38,6 +41,11 @@ class Run:
         """Each problem, after its visit's title."""
         return [f"{visit.title}: {words}" for visit, findings in self.gathered for words in findings.problems]
 
+    @property
+    def warnings(self) -> list[str]:
+        """Each visit's warnings, after its title."""
+        return [f"{visit.title}: {words}" for visit, findings in self.gathered for words in findings.warnings]
+
 
 def run_study(request: Request, say: Say) -> Run:
     """Bring the results up to date. A fault in one visit is that visit's problem, and raises nothing."""
@@ -45,19 +53,12 @@ def run_study(request: Request, say: Say) -> Run:
     out = OutFolder(request.out)
     kept = Kept(out)
     with out.claimed():
-        jobs = []
-        for job in _jobs(found, request, model):
-            record = kept.current_record(job)
-            if record:
-                kept.write(job.visit, record)  # With today's stamps, its files need not be read next time.
-            else:
-                jobs.append(job)
+        jobs = _changed(_jobs(found, request, model), kept, say)
         _do(jobs, request, kept, say)
         gathered = Gathered(found, kept.findings_of)
         publish(gathered, request, model, out)
         outdated = kept.outdated(found.visits)
-        for slug in outdated:
-            kept.remove(slug)
+        kept.remove_all_but(found.visits)
     return Run(gathered, [job.visit for job in jobs], len(outdated))
 
 
@@ -97,6 +98,22 @@ def _jobs(found: Found, request: Request, model: Model) -> list[Job]:
     return [Job(visit, request.folder, model, request.epochs) for visit in found.visits]
 
 
+def _changed(jobs: Sequence[Job], kept: Kept, say: Say) -> list[Job]:
+    """The jobs that must be done. To tell takes long only if files were copied or touched, and must be read again."""
+    changed = []
+    told_at = time.monotonic()
+    for number, job in enumerate(jobs, start=1):
+        record = kept.current_record(job)
+        if record:
+            kept.write(job.visit, record)  # With today's stamps, its files need not be read next time.
+        else:
+            changed.append(job)
+        if time.monotonic() - told_at > LONGEST_SILENCE_S:
+            say(f"Looked for changes in {number} of {len(jobs)} visits.")
+            told_at = time.monotonic()
+    return changed
+
+
 def _do(jobs: Sequence[Job], request: Request, kept: Kept, say: Say) -> None:
     """Analyse the jobs and keep each outcome. The largest go first, so that no worker is left with one at the end."""
     for job in jobs:
@@ -106,9 +123,9 @@ def _do(jobs: Sequence[Job], request: Request, kept: Kept, say: Say) -> None:
     if not jobs:
         return
     stamps = {job.visit.slug: stamps_of(job.folder, job.visit.file_names) for job in jobs}
-    sizes = {slug: sum(stamp[0] for stamp in own.values()) for slug, own in stamps.items()}
+    sizes = {slug: sum(stamp.size for stamp in own.values()) for slug, own in stamps.items()}
     jobs.sort(key=lambda job: sizes[job.visit.slug], reverse=True)
-    with _running(jobs, request) as (workers, outcomes):
+    with _running(jobs, request, say) as (workers, outcomes):
         say(f"Analysing {counted(len(jobs), 'visit')} with {counted(workers, 'worker')}.")
         progress = Progress(len(jobs), sum(sizes.values()), workers)
         for job, outcome in outcomes:
@@ -118,12 +135,12 @@ def _do(jobs: Sequence[Job], request: Request, kept: Kept, say: Say) -> None:
 
 
 @contextmanager
-def _running(jobs: Sequence[Job], request: Request) -> Iterator[tuple[int, Iterator[tuple[Job, Outcome]]]]:
+def _running(jobs: Sequence[Job], request: Request, say: Say) -> Iterator[tuple[int, Iterator[tuple[Job, Outcome]]]]:
     """How many workers there are, and their outcomes as they come."""
     if request.scheduler:
         from lidwatch.studies.running.cluster import cluster_at
 
-        with cluster_at(request.scheduler) as cluster:
+        with cluster_at(request.scheduler, say) as cluster:
             yield cluster.threads, cluster.outcomes(jobs)
         return
     workers = min(request.workers or joblib.cpu_count(), len(jobs))

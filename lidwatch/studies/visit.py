@@ -34,11 +34,17 @@ class Visit:
     options: ReadOptions = field(default_factory=ReadOptions)
     dose_file: str | None = None  # One that a manifest names
     is_from_manifest: bool = False
+    is_unnamed: bool = False  # Its files' paths name no visit, not even one called 1.
     problems: Sequence[str] = ()  # With any, it is not analysed.
 
     @property
     def title(self) -> str:
-        return title_of(self.participant, self.name)
+        """What it is called above its charts, and in messages."""
+        if self.name == ONLY_VISIT:
+            return self.participant
+        if self.name.isdecimal():
+            return f"{self.participant}, visit {self.name}"
+        return f"{self.participant}, {self.name}"
 
     @property
     def file_names(self) -> list[str]:
@@ -57,12 +63,3 @@ class Visit:
         readable = re.sub(r"[^A-Za-z0-9_]+", "-", readable)[:LONGEST_READABLE_PART].strip("-")
         digest = hashlib.sha256(f"{self.participant}\n{self.name}".encode()).hexdigest()
         return f"{readable or 'participant'}-{digest[:10]}"
-
-
-def title_of(participant: str, visit: str) -> str:
-    """What a visit is called above its charts, and in messages."""
-    if visit == ONLY_VISIT:
-        return participant
-    if visit.isdecimal():
-        return f"{participant}, visit {visit}"
-    return f"{participant}, {visit}"

@@ -1,29 +1,16 @@
 """A visit's files, sorted, with each recording read once and at most one file of doses."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from inference.measuring.samples import US, Samples
 from inference.recordings.file_list import label_of
 from inference.recordings.joining.people import strong_doubt
 from inference.recordings.reader import Recording
-from inference.recordings.source import Source
-from inference.recordings.times.wearers_zone import wearers_zone
 from lidwatch.studies.labels import listed
-from lidwatch.studies.sorting import SortedFile, Use, sort_file, sort_named_doses
-from lidwatch.studies.visit import Visit, VisitFile
-
-
-class _WithOwnDates(Recording):
-    """A recording that was worn for only a part of its visit, as when one device took over from another."""
-
-    def _samples(self, source: Source) -> Iterator[Samples]:
-        for samples in super()._samples(source):
-            start, end = source.options.between.instants(wearers_zone([source]).by_day)
-            first, last = samples.time_us.searchsorted([start.timestamp() * US, end.timestamp() * US])
-            if first < last:
-                yield samples[first:last]
+from lidwatch.studies.one_visit import doubts_of_one_visit
+from lidwatch.studies.sorting import SortedFile, Use, as_doses_of, is_named_for_doses, sort_file, sort_named_doses
+from lidwatch.studies.visit import Visit
+from lidwatch.studies.visit_recording import VisitRecording
 
 
 def sorted_files(visit: Visit, folder: Path, digests: Mapping[str, str]) -> list[SortedFile]:
@@ -31,11 +18,13 @@ def sorted_files(visit: Visit, folder: Path, digests: Mapping[str, str]) -> list
     files = []
     for file in visit.files:
         if file.name != visit.dose_file:
-            files.append(sort_file(file, _opened(file, visit, folder)))
+            has_own_dates = file.options.between != visit.options.between
+            files.append(sort_file(file, VisitRecording(folder / file.name, file.options, has_own_dates=has_own_dates)))
     if visit.dose_file:
         files = _without_doses(files, f"the manifest gives {visit.dose_file} for the doses")
         files.append(sort_named_doses(visit.dose_file, folder / visit.dose_file))
-    return _with_one_file_of_doses(_without_copies(files, digests), visit)
+    files = _with_one_file_of_doses(_without_copies(files, digests), visit)
+    return [as_doses_of(visit.participant, file) for file in files]
 
 
 def problems_of(visit: Visit, files: Sequence[SortedFile]) -> list[str]:
@@ -48,6 +37,14 @@ def problems_of(visit: Visit, files: Sequence[SortedFile]) -> list[str]:
     if doubt:
         problems.append(doubt)
     return problems
+
+
+def doubts_of(visit: Visit, files: Sequence[SortedFile]) -> list[str]:
+    """The warnings that a file may have been passed over, or that the recordings may be of several visits."""
+    doubts = [f"{file.name}: {file.doubt}" for file in files if file.doubt]
+    if not visit.is_from_manifest and not doubt_of_whose(visit, recordings_in(files)):
+        doubts += doubts_of_one_visit([file.name for file in files if file.recording])
+    return doubts
 
 
 def recordings_in(files: Sequence[SortedFile]) -> list[Recording]:
@@ -63,14 +60,8 @@ def doubt_of_whose(visit: Visit, recordings: Sequence[Recording]) -> str | None:
     return f"{cause}; move them apart, or say whose they are with --pattern or --manifest"
 
 
-def _opened(file: VisitFile, visit: Visit, folder: Path) -> Recording:
-    if file.options.between != visit.options.between:
-        return _WithOwnDates(folder / file.name, file.options, "wrist")
-    return Recording(folder / file.name, file.options, "wrist")
-
-
 def _without_copies(files: Sequence[SortedFile], digests: Mapping[str, str]) -> list[SortedFile]:
-    """One file may hold two sites, or two times of wear, and is then read for each."""
+    """The files, with each later copy of one not used. A file that is read for another site or dates is no copy."""
     first_names: dict[object, str] = {}
     kept = []
     for file in files:
@@ -87,14 +78,16 @@ def _without_copies(files: Sequence[SortedFile], digests: Mapping[str, str]) -> 
 
 
 def _with_one_file_of_doses(files: list[SortedFile], visit: Visit) -> list[SortedFile]:
-    """A visit's own file of doses comes before the participant's. Of two alike, neither can be trusted."""
+    """The files, with at most one used for doses.
+
+    The visit's own comes before the participant's, and then one that is named for doses. Of two alike, neither is used.
+    """
     shared = {file.name for file in visit.files if file.is_shared}
     names = [file.name for file in files if file.use == Use.DOSES]
-    own = [name for name in names if name not in shared]
-    if len(own) == 1:
-        return _without_doses(files, f"the visit has its own doses, in {own[0]}", but=own[0])
-    if len(names) < 2:
-        return files
+    own = [name for name in names if name not in shared] or names
+    best = [name for name in own if is_named_for_doses(name.rpartition("/")[2])] or own
+    if len(best) == 1:
+        return _without_doses(files, f"the doses are taken from {best[0]}", but=best[0])
     reason = f"{listed(names)} each hold doses, so none was used; keep one, or name it in a manifest"
     return _without_doses(files, reason, use=Use.PROBLEM)
 
@@ -105,7 +98,7 @@ def _without_doses(
     kept = []
     for file in files:
         if file.use == Use.DOSES and file.name != but:
-            kept.append(replace(file, use=use, reason=reason))
+            kept.append(SortedFile(file.name, use, reason))
         else:
             kept.append(file)
     return kept
@@ -114,5 +107,5 @@ def _without_doses(
 def _no_recording(files: Sequence[SortedFile]) -> str:
     unused = [file for file in files if file.use == Use.NOT_USED]
     if not unused:
-        return "no recording was found; add one, or take this participant out of the study"
+        return "no recording was found; add one, or remove the folder"
     return f"no recording was found. {unused[0].name}: {unused[0].reason}"

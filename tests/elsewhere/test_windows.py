@@ -66,9 +66,10 @@ def assert_nothing_is_left(wine):
 
 
 @contextmanager
-def held_open(wine, path):
-    """As Excel holds a table."""
-    script = "import sys; file = open(sys.argv[1]); print(flush=True); sys.stdin.read()"
+def held(wine, path, *, by):
+    """Another process holds a path: by `open`, as Excel holds a table, or by our own `locked`."""
+    script = "import pathlib, sys; from inference.folder_lock import locked; "
+    script += f"hold = {by}(pathlib.Path(sys.argv[1])); hold.__enter__(); print(flush=True); sys.stdin.read()"
     with wine.start(wine.python, "-c", script, wine.path(path)) as process:
         process.stdout.readline()
         yield
@@ -132,7 +133,7 @@ def test_a_table_that_is_open_is_named_before_any_work(wine, home):
     wine.run(*command, cwd=home)
     before = contents(home / "out")
     write(home / "trial", {"B/a.cwa": cwa(seed=1)})
-    with held_open(wine, home / "out/days.csv"):
+    with held(wine, home / "out/days.csv", by="open"):
         _, said = wine.run(*command, cwd=home, status=1)
     assert "days.csv is open in another program" in said
     assert contents(home / "out") == before
@@ -160,14 +161,14 @@ def test_a_study_that_is_stopped_leaves_no_process_and_carries_on(wine, home, st
 
 
 def test_two_studies_never_share_a_folder(wine, home):
-    write(home, {"trial/A/a.cwa": cwa(), "out/.lidwatch-study/in-use": ""})
-    with held_open(wine, home / "out/.lidwatch-study/in-use"):
+    write(home, {"trial/A/a.cwa": cwa(), "out/.lidwatch-study/": ""})
+    with held(wine, home / "out/.lidwatch-study", by="locked"):
         _, said = wine.run(wine.lidwatch, "study", "trial", "--out", "out", cwd=home, status=1)
     assert "another study is writing" in said
 
 
 def test_the_demo_serves_its_day_until_ctrl_c(wine, home):
-    with wine.start(wine.lidwatch, "demo", "--out", "out", "--port", 0, cwd=home) as process:
+    with wine.start(wine.lidwatch, "demo", "--out", "out", cwd=home) as process:
         try:
             page = read_until(process.stdout, r"http://\S+")
             read_until(process.stdout, "Ctrl-C")

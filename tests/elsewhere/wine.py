@@ -10,6 +10,8 @@ from wheels.targets import Windows, python_for
 from wheels.tools import ROOT, call
 
 PYTHON = "3.12"  # Later than the one that the wheel is built against, so that the stable ABI is put to the test
+# With random addresses, one of some hundred processes fails to start in Wine 8.
+_WINE = ("setarch", "--addr-no-randomize", "wine")
 # Wine 8 lacks this function, which libraries that are written in Rust call for random bytes.
 _PROCESS_PRNG = """
 unsigned char __stdcall SystemFunction036(void *bytes, unsigned long count);
@@ -56,7 +58,7 @@ class Wine:
 
     def start(self, *command, **options):
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-        return subprocess.Popen(["wine", *map(str, command)], env=self.environment(), **(pipes | options))
+        return subprocess.Popen([*_WINE, *map(str, command)], env=self.environment(), **(pipes | options))
 
     def run(self, *command, status=0, **options):
         """What a program prints, on standard output and on standard error."""
@@ -73,7 +75,7 @@ class Wine:
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}  # Wine's services would hold a pipe open.
         self.prefix.mkdir(exist_ok=True)
         subprocess.run(["wineserver", "--persistent"], env=self.environment(), check=True, **quiet)
-        subprocess.run(["wine", "winecfg", "-v", "win10"], env=self.environment(), check=True, **quiet)
+        subprocess.run([*_WINE, "winecfg", "-v", "win10"], env=self.environment(), check=True, **quiet)
         python = self.drive / "Python"
         shutil.copytree(python_for("win-64", PYTHON), python)
         shutil.rmtree(python / "lib")  # micromamba puts pip there, and Windows cannot tell it from Lib.

@@ -91,8 +91,7 @@ def doubt_of_one_person(files: Sequence[FileLabel]) -> PeopleDoubt | None:
     doubt = strong_doubt(files)
     if doubt or are_known_as_one_persons(files):
         return doubt
-    doubt = _doubt(files, _study_codes, "their names have different codes")
-    doubt = doubt or _doubt(_below_common_folder(files), _folder_words, "their folders have different names")
+    doubt = _doubt(_below_common_folder(files), _folder_words, "their folders have different names")
     doubt = doubt or _doubt(files, _file_words, "their names differ")
     return doubt or _doubt_of_devices(files)
 
@@ -100,7 +99,10 @@ def doubt_of_one_person(files: Sequence[FileLabel]) -> PeopleDoubt | None:
 def strong_doubt(files: Sequence[FileLabel]) -> PeopleDoubt | None:
     """Evidence that seldom misleads: the files state different wearers, or their names have different codes."""
     doubt = _doubt(files, _wearer, "they name different wearers")
-    return doubt or _doubt(files, _person_codes, "their names have different codes")
+    doubt = doubt or _doubt(files, _person_codes, "their names have different codes")
+    if doubt or are_known_as_one_persons(files):
+        return doubt
+    return _doubt(files, _study_codes, "their names have different codes")
 
 
 def are_known_as_one_persons(files: Sequence[FileLabel]) -> bool:

@@ -25,6 +25,7 @@ from inference.recordings.sheets.doses.headings import (
 )
 from inference.recordings.sheets.doses.nights import past_midnight
 from inference.recordings.sheets.doses.other_rows import may_be_time, with_only_doses
+from inference.recordings.sheets.doses.people import with_only_rows_of
 from inference.recordings.sheets.doses.roles import find_roles
 from inference.recordings.sheets.doses.rows import TypedDose, as_stored, typed_doses
 from inference.recordings.sheets.doses.shorthand import with_dates_carried_down, with_dittos_filled_in
@@ -55,11 +56,16 @@ def dose_sheet(path: Path) -> Spreadsheet:
     return mended(sheet)
 
 
-def read_doses(path: Path, times: TypedTimes, warn: Warn) -> list[Dose]:
-    """The doses in a file that were taken, in order of time. If the file is refused, nothing is warned of."""
+def read_doses(path: Path, times: TypedTimes, warn: Warn, *, person: str | None = None) -> list[Dose]:
+    """The doses in a file that were taken, in order of time. If the file is refused, nothing is warned of.
+
+    With `person`, a file of several people's gives only theirs.
+    """
     sheet = dose_sheet(path)
     notes = list(sheet.notes)
     try:
+        if person:
+            sheet = with_only_rows_of(sheet, person)
         doses = _doses(sheet, times, notes.append)
     except RowError as error:
         raise InputError(f"{path}, {error}") from None

@@ -11,6 +11,8 @@ from lidwatch.studies.run import Run
 from lidwatch.studies.sorting import Use
 from lidwatch.studies.visit import Visit
 
+MOST_WARNINGS = 10
+
 
 def print_plan(run: Run) -> None:
     """Print each visit, with what each of its files would be used as."""
@@ -25,21 +27,29 @@ def print_plan(run: Run) -> None:
                 print(f"  {file['file']} -> {_use(file)}")
         for words in findings.problems:
             print(f"  problem: {words}")
+        for words in findings.warnings:
+            print(f"  warning: {words}")
     for words in run.gathered.found.warnings:
         warn(words)
-    print(f"It would analyse {counted(len(run.analysed), 'visit')}{_others(run, 'remove')}. Nothing was written.")
+    print(f"It would analyse {_visits_analysed(run)}. Nothing was written.")
+    if run.removed:
+        print(f"It would remove the results of {counted(run.removed, 'visit')} that the study no longer has.")
 
 
 def print_result(run: Run, out: Path) -> None:
-    """Print the problems, how many visits were analysed, and where to look."""
-    for words in run.gathered.found.warnings:
+    """Print the first warnings, every problem, how many visits were analysed, and where to look."""
+    warnings = [*run.gathered.found.warnings, *run.warnings]
+    for words in warnings[:MOST_WARNINGS]:
         warn(words)
-    for words in run.problems:
+    if len(warnings) > MOST_WARNINGS:
+        warn(f"{len(warnings) - MOST_WARNINGS:,} more are on the page")
+    problems = run.problems
+    for words in problems:
         say(f"problem: {words}")
-    print(f"Analysed {counted(len(run.analysed), 'visit')}{_others(run, 'removed')}.")
-    with_problems = sum(bool(findings.problems) for _, findings in run.gathered)
-    with_warnings = sum(bool(findings.warnings) for _, findings in run.gathered)
-    print(f"Visits with a problem: {with_problems}. With warnings: {with_warnings}.")
+    print(f"Analysed {_visits_analysed(run)}.")
+    if run.removed:
+        print(f"Removed the results of {counted(run.removed, 'visit')} that the study no longer has.")
+    print(f"The study has {counted(len(problems), 'problem')} and {counted(len(warnings), 'warning')}.")
     print(f"The tables are in {out}. Open {out / PAGE} to see everyone.")
     print(NOT_A_DEVICE)
 
@@ -56,11 +66,8 @@ def _use(file: Row) -> str:
     return str(file.get("site") or file["use"])
 
 
-def _others(run: Run, remove: str) -> str:
-    """The end of a sentence, about the visits that are not analysed."""
-    words = ""
-    if run.removed:
-        words += f", and {remove} the results of {run.removed} that the study no longer has"
+def _visits_analysed(run: Run) -> str:
+    words = counted(len(run.analysed), "visit")
     up_to_date = len(run.gathered.found.visits) - len(run.analysed)
     if up_to_date:
         words += f" ({up_to_date} up to date already)"

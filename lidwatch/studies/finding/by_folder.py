@@ -15,14 +15,17 @@ _SURELY_A_VISIT = re.compile(
 _LIKELY_A_VISIT = re.compile(
     r"(v|t|tp|m|fu|wk|week|month|year) \d+|\d+ (m|months?|weeks?|years?)|bl|fu|(pre|post)( ?(op|dbs|treatment))?"
 )
-_NOBODY = re.compile(r"code|derivatives|docs?|documentation|documents|notebooks|scripts")
+_NOBODY = re.compile(
+    r"admin|analysis|code|derivatives|docs?|documentation|documents|doses|logs|metadata|notebooks|outputs?|phenotype"
+    r"|results|scripts|sourcedata"
+)
 
 
 def claims_by_folder(listing: Listing) -> list[Claim]:
-    """Where every subfolder is plainly a visit, the participants are the folders within those."""
+    """A claim for each folder and file. Where the subfolders are visits, the participants are the folders in those."""
     tops = [name for name in listing.folders if "/" not in name and not _NOBODY.fullmatch(name.lower())]
     claim_of = _with_participant_first
-    if all(_SURELY_A_VISIT.match(name_words(name)) for name in tops):
+    if _are_visits(tops):
         claim_of = _with_visit_first
 
     places: list[tuple[str | None, list[str]]] = [(None, name.split("/")) for name in listing.folders]
@@ -30,6 +33,12 @@ def claims_by_folder(listing: Listing) -> list[Claim]:
     known_tops = set(tops)
     claims = [claim_of(file, folders) for file, folders in places if folders and folders[0] in known_tops]
     return [claim for claim in claims if claim]
+
+
+def _are_visits(folders: Sequence[str]) -> bool:
+    """Whether one of them is plainly a visit, and at least half may be."""
+    has_a_plain_one = any(_SURELY_A_VISIT.match(name_words(name)) for name in folders)
+    return has_a_plain_one and sum(map(_is_a_visit, folders)) >= len(folders) / 2
 
 
 def _with_participant_first(file: str | None, folders: Sequence[str]) -> Claim | None:

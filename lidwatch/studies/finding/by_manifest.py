@@ -9,17 +9,16 @@ from inference.epoch import SITES, Site
 from inference.errors import InputError
 from inference.recordings.between.date_range import ANY_ZONE, DateRange
 from inference.recordings.flag_names import renamed
+from inference.recordings.sheets.doses.people import plain_code
 from inference.recordings.source import ReadOptions
 from inference.recordings.times.written import parse_time
 from inference.recordings.typed_options import read_range
 from inference.recordings.wearing.site_words import place_of
 from lidwatch.studies.finding.manifest_sheet import Manifest, ManifestRow
 from lidwatch.studies.finding.named_files import NamedFiles
-from lidwatch.studies.labels import folded, listed
+from lidwatch.studies.labels import COLUMN_OF_FLAG, folded, listed
 from lidwatch.studies.request import Request
 from lidwatch.studies.visit import ONLY_VISIT, Visit, VisitFile
-
-_COLUMN_OF_FLAG = {"--tz:": "zone:", "--from:": "from:", "--to:": "to:", "--from": "'from'", "--to": "'to'"}
 
 
 class ManifestVisits:
@@ -31,7 +30,7 @@ class ManifestVisits:
         self._request = request
         self._found = defaultdict(list)
         for visit in found:
-            self._found[_as_a_spreadsheet_has_it(visit.participant)].append(visit)
+            self._found[plain_code(folded(visit.participant))].append(visit)
 
     def all(self) -> list[Visit]:
         by_participant = defaultdict(list)
@@ -59,10 +58,18 @@ class ManifestVisits:
 
     def _for_each_found_visit(self, row: ManifestRow) -> list[ManifestRow]:
         """A row with neither a file nor a visit is about all the visits that its participant was found to have."""
-        found = self._found[_as_a_spreadsheet_has_it(row.participant)]
-        if row.file or row.visit or len(found) < 2:
+        found = self._found_for(row.participant)
+        if row.file or row.visit or not found:
             return [row]
         return [replace(row, visit=visit.name) for visit in found]
+
+    def _found_for(self, participant: str) -> list[Visit]:
+        """The visits that were found under this code, or else under the only one that differs in leading zeros."""
+        alike = self._found[plain_code(folded(participant))]
+        same = [visit for visit in alike if folded(visit.participant) == folded(participant)]
+        if same or len({visit.participant for visit in alike}) > 1:
+            return same
+        return alike
 
     def _visit(self, participant: str, name: str, rows: Sequence[ManifestRow]) -> Visit:
         zone = _the_one("zones", [row.zone for row in rows])
@@ -73,12 +80,12 @@ class ManifestVisits:
                 files += self._files_of(row, self._options_of(row, zone))
                 dose_files.append(self._dose_file_of(row))
             except InputError as error:
-                raise InputError(f"line {row.line}: {renamed(str(error), _COLUMN_OF_FLAG)}") from None
+                raise InputError(f"line {row.line}: {renamed(str(error), COLUMN_OF_FLAG)}") from None
 
-        everyones = self._request.options(zone)
-        between = _widest([file.options.between for file in files])
-        files = [_within(file, between, everyones.between) for file in files]
-        options = replace(everyones, between=_completed(between, everyones.between))
+        options = self._request.options(zone)
+        of_visit = _widest([file.options.between for file in files])
+        files = [_with_dates(file, _completed(file.options.between or of_visit, options.between)) for file in files]
+        options = replace(options, between=_completed(of_visit, options.between))
         dose_file = _the_one("files of doses", dose_files)
         return Visit(participant, name, files, options, dose_file, is_from_manifest=True)
 
@@ -101,10 +108,10 @@ class ManifestVisits:
         return [VisitFile(name, site, options, is_named) for name in self._files.files(row.file)]
 
     def _found_visit(self, row: ManifestRow) -> Visit:
-        found = self._found[_as_a_spreadsheet_has_it(row.participant)]
+        found = self._found_for(row.participant)
         if not found:
             raise InputError(f"no files were found for {row.participant}; name them in a column called file")
-        if len(found) == 1 and (not row.visit or found[0].name == ONLY_VISIT):
+        if len(found) == 1 and (not row.visit or found[0].is_unnamed):
             return found[0]
         for visit in found:
             if folded(visit.name) == folded(row.visit):
@@ -119,13 +126,6 @@ class ManifestVisits:
         if others:
             raise InputError(f"{row.doses!r} is more than one file; name the one that holds the doses")
         return first
-
-
-def _as_a_spreadsheet_has_it(participant: str) -> str:
-    """A spreadsheet saves 007 as 7."""
-    if participant.isdecimal():
-        return participant.lstrip("0")
-    return folded(participant)
 
 
 def _site(cell: str) -> Site | None:
@@ -156,10 +156,9 @@ def _widest(ranges: Iterable[DateRange]) -> DateRange:
 
 
 def _completed(between: DateRange, default: DateRange) -> DateRange:
+    """A range, with the end that it leaves open taken from another."""
     return DateRange(between.since or default.since, between.until or default.until)
 
 
-def _within(file: VisitFile, visits: DateRange, everyones: DateRange) -> VisitFile:
-    """A file with its own dates, or else its visit's."""
-    between = _completed(file.options.between or visits, everyones)
+def _with_dates(file: VisitFile, between: DateRange) -> VisitFile:
     return replace(file, options=replace(file.options, between=between))

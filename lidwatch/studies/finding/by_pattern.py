@@ -7,11 +7,11 @@ from dataclasses import replace
 from inference.errors import InputError
 from inference.recordings.wearing.site_words import place_of
 from lidwatch.studies.finding.claims import Claim
-from lidwatch.studies.finding.listing import Listing
+from lidwatch.studies.finding.listing import UNOPENED, Listing
 from lidwatch.studies.finding.patterns import FIELDS, PathPattern
 from lidwatch.studies.labels import folded, shown
 from lidwatch.studies.request import Request
-from lidwatch.studies.sorting import is_named_for_doses, is_of_no_use
+from lidwatch.studies.sorting import is_named_for_data, is_named_for_doses, is_of_no_use
 
 
 def claims_by_pattern(listing: Listing, request: Request) -> list[Claim]:
@@ -23,6 +23,8 @@ def claims_by_pattern(listing: Listing, request: Request) -> list[Claim]:
         fields = next(filter(None, fits), None)
         if fields and shown(fields["participant"]):
             claims.append(_claim(file, fields))
+        elif file.endswith(UNOPENED):  # Anybody's files may be in there, so it must show as a problem.
+            claims.append(Claim(file, participant=file.removesuffix(UNOPENED)))
     return _without_strays(_spelled_alike(claims), request)
 
 
@@ -45,7 +47,7 @@ def _claim(file: str, fields: Mapping[str, str]) -> Claim:
 
 
 def _spelled_alike(claims: Sequence[Claim]) -> list[Claim]:
-    """p01_left.cwa and P01_right.cwa are one person's. The first spelling stands."""
+    """The claims with the first spelling of each name, so that p01_left.cwa and P01_right.cwa are one person's."""
     participants: dict[str, str] = {}
     visits: dict[str, str] = {}
     alike = []
@@ -57,13 +59,15 @@ def _spelled_alike(claims: Sequence[Claim]) -> list[Claim]:
 
 
 def _without_strays(claims: Sequence[Claim], request: Request) -> list[Claim]:
-    """study_protocol.pdf fits `{participant}_*` too, but makes no participant called "study"."""
+    """The claims without those that fit by chance, as study_protocol.pdf fits `{participant}_*`."""
     by_visit = defaultdict(list)
     for claim in claims:
         by_visit[claim.participant, claim.visit].append(claim)
     kept = []
     for own in by_visit.values():
         paths = [request.folder / claim.file for claim in own if claim.file]
-        if not is_of_no_use(paths):
+        has_a_code = any(map(str.isdecimal, own[0].participant))
+        is_meant = has_a_code and any(is_named_for_data(path.name) for path in paths)  # As P03.csv is, however bad
+        if is_meant or not is_of_no_use(paths):
             kept += own
     return kept

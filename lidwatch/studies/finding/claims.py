@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from inference.epoch import Site
+from inference.recordings.names import name_words
 from lidwatch.studies.labels import shown
 from lidwatch.studies.request import Request
 from lidwatch.studies.visit import ONLY_VISIT, Visit, VisitFile
@@ -33,6 +34,8 @@ def visits_of(claims: Iterable[Claim], request: Request) -> list[Visit]:
 
 def _visits_of_one(participant: str, claims: Sequence[Claim], request: Request) -> list[Visit]:
     options = request.options()
+    names = list(dict.fromkeys(shown(claim.visit) for claim in claims if claim.visit))
+    claims = [_with_visit_in_name(claim, names) for claim in claims]
 
     def files(visit: str, *, is_shared: bool = False) -> list[VisitFile]:
         found = []
@@ -42,8 +45,18 @@ def _visits_of_one(participant: str, claims: Sequence[Claim], request: Request) 
                 found.append(VisitFile(claim.file, site, options, is_shared=is_shared))
         return found
 
-    names = dict.fromkeys(shown(claim.visit) for claim in claims if claim.visit)
     if not names:
-        return [Visit(participant, ONLY_VISIT, files(""), options)]
+        return [Visit(participant, ONLY_VISIT, files(""), options, is_unnamed=True)]
     shared = files("", is_shared=True)
     return [Visit(participant, name, [*files(name), *shared], options) for name in names]
+
+
+def _with_visit_in_name(claim: Claim, visits: Sequence[str]) -> Claim:
+    """A file such as doses_V1.csv is that visit's alone, though it lies beside the visits' folders."""
+    if claim.visit or not claim.file:
+        return claim
+    words = name_words(claim.file.rpartition("/")[2])
+    named = [visit for visit in visits if not visit.isdecimal() and f" {name_words(visit)} " in f" {words} "]
+    if len(named) != 1:
+        return claim
+    return replace(claim, visit=named[0])

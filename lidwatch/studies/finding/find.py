@@ -14,6 +14,7 @@ from lidwatch.studies.finding.manifest_sheet import read_manifest
 from lidwatch.studies.finding.named_files import NamedFiles
 from lidwatch.studies.labels import listed, natural_order, shown
 from lidwatch.studies.request import Request
+from lidwatch.studies.sorting import size_of
 from lidwatch.studies.visit import Visit
 
 MANIFESTS = ("manifest.csv", "manifest.tsv", "manifest.xlsx")  # One of these in the study's folder is used unasked.
@@ -46,6 +47,7 @@ def find_visits(request: Request) -> Found:
         manifest = read_manifest(manifest_path, request.options().date_order, warnings.append)
         files = NamedFiles(request.folder, listing, manifest_path)
         visits = ManifestVisits(manifest, files, visits, request).all()
+        warnings += _warnings_of_zones(visits)
         way = f"from {manifest_path.name}"
     if not any(visit.files or visit.problems for visit in visits):
         raise _nobody(request, listing)
@@ -53,9 +55,26 @@ def find_visits(request: Request) -> Found:
     claimed = {name for visit in visits for name in visit.file_names}
     unclaimed = [name for name in listing.files if name not in claimed]
     if unclaimed:
-        warnings.append(f"not read, since no visit has them: {listed(unclaimed)}")
+        warnings.append(_warning_of_unclaimed(unclaimed, request.folder))
     visits.sort(key=lambda visit: (natural_order(visit.participant), visit.participant, natural_order(visit.name)))
     return Found(visits, shown(way), unclaimed, list(map(shown, warnings)))
+
+
+def _warnings_of_zones(visits: Sequence[Visit]) -> list[str]:
+    """The warning that a manifest gives only some visits a zone."""
+    good = [visit for visit in visits if not visit.problems]
+    without = [visit.title for visit in good if not visit.options.zone]
+    if len(without) in (0, len(good)):
+        return []
+    cause = f"the manifest gives no zone for {listed(without)}, so days and doses are by the device's clock or in UTC"
+    return [f"{cause}; fill it in, or give --tz"]
+
+
+def _warning_of_unclaimed(names: Sequence[str], folder: Path) -> str:
+    """It names the largest first, which are likeliest to be recordings."""
+    largest_first = sorted(names, key=lambda name: size_of(folder / name), reverse=True)
+    cause = f"not read, since no visit has them: {listed(largest_first)}"
+    return f"{cause}; to use one, move it to its participant's folder, or cover it with --pattern or a manifest"
 
 
 def _manifest_in(folder: Path, listing: Listing) -> Path | None:

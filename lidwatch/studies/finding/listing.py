@@ -10,6 +10,7 @@ from inference.scratch import PREFIX
 from lidwatch.studies.labels import natural_order
 from lidwatch.studies.out_folder import holds_results
 
+UNOPENED = "/*"  # Stands for the files of a folder that cannot be opened
 _HIDDEN_BEGINNINGS = (".", "~$", PREFIX)  # Office marks an open document with ~$.
 _SYSTEMS_OWN = {
     *("thumbs.db", "desktop.ini", "$recycle.bin", "system volume information"),
@@ -19,7 +20,7 @@ _SYSTEMS_OWN = {
 
 @dataclass(frozen=True)
 class Listing:
-    """The paths from a study's folder, with forward slashes. A folder that cannot be opened has the one file `*`."""
+    """The paths from a study's folder, with forward slashes."""
 
     files: list[str] = field(default_factory=list)
     folders: list[str] = field(default_factory=list)
@@ -56,7 +57,7 @@ def _add_folder(listing: Listing, path: Path, name: str, above: set[Path]) -> No
     try:
         _add_entries(listing, path, f"{name}/", above | {real})
     except OSError:
-        listing.files.append(f"{name}/*")  # Reading it will meet the same fault, and name it.
+        listing.files.append(name + UNOPENED)  # Reading it will meet the same fault, and name it.
 
 
 def _is_hidden(entry: os.DirEntry[str]) -> bool:
@@ -70,7 +71,7 @@ def _is_hidden(entry: os.DirEntry[str]) -> bool:
 
 
 def _is_pipe_or_device(path: Path) -> bool:
-    """A broken link is neither. It is listed, so that its participant is told of it."""
+    """Whether it is something that could be read for ever. A broken link is not, and is named as a problem later."""
     try:
         return not stat.S_ISREG(path.stat().st_mode)
     except OSError:

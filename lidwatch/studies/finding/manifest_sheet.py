@@ -1,13 +1,14 @@
 """Reads a manifest, which is a table with a row for each file, folder or visit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import time
 from pathlib import Path
 
 from inference.errors import InputError
 from inference.recordings.sheets.serial_dates import with_serials_as_text
-from inference.recordings.sheets.sheet import Spreadsheet, Warn, quoted
+from inference.recordings.sheets.sheet import Spreadsheet, Warn, lines_named, quoted
 from inference.recordings.sheets.sheet_file import read_sheet
 from inference.recordings.source import DateOrder
 from inference.recordings.times.written import orders_that_fit, split_moment
@@ -24,6 +25,11 @@ _HEADINGS = {
     "until": r"to|until|(wear|worn) (to|until|end)|end( date)?|last day",
     "doses": r"(dose|doses|medication) ?(file|log|diary)|doses",
     "began": r"began",
+}
+# These may mean something else, so each is read only if no column has one of the headings above.
+_WEAK_HEADINGS = {
+    "participant": r"((record|study) )?id|pat ?no|code",
+    "visit": r"redcap event name|event|period|phase|wave",
 }
 _OF_DATES = ("since", "until", "began")
 _NOTHING = {"NA", "N/A", "n/a", "NaN", "nan", "None", "NULL", "-"}  # As R, pandas and people write a blank
@@ -64,6 +70,7 @@ def read_manifest(path: Path, date_order: DateOrder | None, warn: Warn) -> Manif
             if name in columns:
                 sheet = with_serials_as_text(sheet, columns[name], notes.append)
         rows = _rows(sheet, columns)
+        notes += _doubts_of_midnight(rows)
         manifest = Manifest(path, rows, _date_order(rows, date_order))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -72,15 +79,16 @@ def read_manifest(path: Path, date_order: DateOrder | None, warn: Warn) -> Manif
     return manifest
 
 
-def _column_named(heading_words: str) -> str | None:
-    for name, pattern in _HEADINGS.items():
+def _column_named(heading_words: str, headings: Mapping[str, str]) -> str | None:
+    for name, pattern in headings.items():
         if re.fullmatch(pattern, heading_words):
             return name
     return None
 
 
 def _header_score(names: list[str]) -> int:
-    known = set(filter(None, map(_column_named, names)))
+    meanings = [_column_named(name, _HEADINGS) or _column_named(name, _WEAK_HEADINGS) for name in names]
+    known = set(filter(None, meanings))
     if "participant" not in known:
         return 0
     return len(known)
@@ -89,14 +97,18 @@ def _header_score(names: list[str]) -> int:
 def _columns(sheet: Spreadsheet, warn: Warn) -> dict[str, int]:
     """The place of each column that is read."""
     columns: dict[str, int] = {}
-    unread = []
     for column in sheet.columns:
-        name = _column_named(sheet.names[column])
+        name = _column_named(sheet.names[column], _HEADINGS)
         if name in columns:
             raise InputError(f"{sheet.named(columns[name])} and {sheet.named(column)} mean the same; rename one")
         if name:
             columns[name] = column
-        elif sheet.headings[column] and sheet.sample(column):
+    unread = []
+    for column in sheet.columns:
+        name = _column_named(sheet.names[column], _WEAK_HEADINGS)
+        if name:
+            columns.setdefault(name, column)
+        if column not in columns.values() and sheet.headings[column] and sheet.sample(column):
             unread.append(sheet.headings[column])
     if unread:
         warn(
@@ -119,6 +131,18 @@ def _rows(sheet: Spreadsheet, columns: dict[str, int]) -> list[ManifestRow]:
     if not rows:
         raise InputError("it has no rows; add one for each participant or file")
     return rows
+
+
+def _doubts_of_midnight(rows: Sequence[ManifestRow]) -> list[str]:
+    """A program may write a date as its midnight, and the last day of wear would then be lost."""
+    lines = []
+    for row in rows:
+        moment = split_moment(row.until)
+        if moment and ":" in row.until and moment[1].replace(tzinfo=None) == time.min:
+            lines.append(row.line)
+    if not lines:
+        return []
+    return [f"'to' is a midnight on {lines_named(lines)}, so that day is left out; to keep it, write the date alone"]
 
 
 def _date_order(rows: Sequence[ManifestRow], given: DateOrder | None) -> DateOrder:

@@ -22,8 +22,8 @@ WIDTH = 118
 NAME_WIDTH = 26
 _FLAGS_OF_READING = {"since": "--from", "until": "--to"}  # The others are named as their arguments are.
 _OPENING = """\
-  R       read.csv("days.csv", fileEncoding = "UTF-8-BOM", na.strings = "", colClasses = c(participant = "character"))
-  pandas  pandas.read_csv("days.csv", dtype={"participant": str})
+  R       read.csv("days.csv", encoding = "UTF-8", na.strings = "", colClasses = c(participant = "character"))
+  pandas  pandas.read_csv("days.csv", dtype={"participant": str}, keep_default_na=False, na_values="")
   Excel   Open the file. If your decimal mark is a comma, or codes are like 007, use Data > From Text/CSV."""
 
 

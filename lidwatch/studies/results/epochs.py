@@ -13,11 +13,11 @@ from inference.interpreting.lanes import Reason, State
 from inference.measuring.samples import US
 from inference.reporting.report import Report
 from inference.reporting.shared_columns import grade_basis
-from lidwatch.studies.columns import EPOCHS, Kind, Table
+from lidwatch.studies.columns import EPOCHS, CellType, Table
 from lidwatch.studies.results.rows import day_number, kinds_of_time
 from lidwatch.studies.visit import Visit
 
-_TYPES: dict[Kind, pl.DataType] = {
+_TYPES: dict[CellType, pl.DataType] = {
     "text": pl.String(),
     "number": pl.Float64(),
     "count": pl.Int32(),  # R has no longer integer.

@@ -55,6 +55,7 @@ class Card:
 
 
 def write_page(gathered: Gathered, request: Request, model: Model, path: Path) -> None:
+    """Write the page a visit at a time."""
     counts: Counter[str] = Counter()
     with_problems = []
     for visit, findings in gathered:
@@ -101,9 +102,11 @@ def _cards(gathered: Gathered) -> Iterator[Card]:
 def _wear(findings: Findings) -> str:
     if not findings.answer:
         return ""
+    if not findings.answer["days_worn"]:
+        return "No wear was seen"
     worn = wording.duration(sum(map(_worn_minutes, findings.days)))
     sites = wording.site_list(findings.answer["sites"].split())
-    days = wording.counted(len(findings.days), "day")
+    days = wording.counted(findings.answer["days_worn"], "day")
     return f"Worn for {worn} ({sites}), and enough on {findings.answer['days_with_enough_wear']} of {days}"
 
 

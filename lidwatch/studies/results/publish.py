@@ -13,6 +13,7 @@ from lidwatch.studies.results.tables import write_table
 
 
 def publish(gathered: Gathered, request: Request, model: Model, out: OutFolder) -> None:
+    """Bring the tables, README.txt and the page up to date, and remove any epochs that were not asked for."""
     names = [ABOUT, PAGE]
     out.draft(ABOUT).write_bytes(about_text(request, gathered.found.way, model).encode())
     write_page(gathered, request, model, out.draft(PAGE))

@@ -41,7 +41,7 @@ def day_number(report: Report, day: date) -> int:
     return (day - report.days[0].date).days + 1
 
 
-def answer_cells(report: Report) -> Row:
+def answer_cells(report: Report, *, has_doses: bool) -> Row:
     """A visit's cells of participants.csv."""
     conclusion = report.conclusion
     cells: Row = {
@@ -53,8 +53,9 @@ def answer_cells(report: Report) -> Row:
         "sites": " ".join(report.sites),
         "days_worn": len(conclusion.days_worn),
         "days_with_enough_wear": len(report.counted_days),
-        "doses_logged": len(report.doses),
     }
+    if has_doses:
+        cells["doses_logged"] = len(report.doses)
     if conclusion.kind == Kind.NONE_SEEN:
         cells["dyskinesia_hours"] = 0.0
     if conclusion.kind == Kind.DYSKINESIA:
@@ -64,7 +65,7 @@ def answer_cells(report: Report) -> Row:
     return cells | _mean_minutes(report) | grade_basis(report)
 
 
-def day_rows(report: Report) -> list[Row]:
+def day_rows(report: Report, *, has_doses: bool) -> list[Row]:
     spell_minutes = {day.date: day.amounts.dyskinesia for day in report.conclusion.days_worn}
     rows = []
     for day in report.days:
@@ -76,10 +77,11 @@ def day_rows(report: Report) -> list[Row]:
             "worn_hours": _hours(minutes_of(day.timeline.worn)),
             "enough_wear": day.enough_wear,
             "spell_hours": _hours(spell_minutes.get(day.date)),
-            "doses_logged": len(day.responses),
             "levodopa_equivalent_mg": later_figures(report, day)[LOGGED],
             "calendar_date": day.date.isoformat(),  # For the page, since even a day with no date has a chart
         }
+        if has_doses:
+            row["doses_logged"] = len(day.responses)
         rows.append(row | _minutes(report, day) | grade_basis(report))
     return rows
 

@@ -2,18 +2,23 @@
 
 import os
 import signal
+import sys
 import threading
 import warnings
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import Pipe
+from pathlib import Path
+from tempfile import gettempdir
 from typing import TYPE_CHECKING, Any
 
 from joblib.externals.loky import ProcessPoolExecutor
 
-if TYPE_CHECKING:  # A new process imports this file before it can ignore Ctrl-C, so that must be quick.
+from inference.scratch import sweep
+
+if TYPE_CHECKING:  # On Windows a new process imports this file before it ignores Ctrl-C, so be quick.
     from lidwatch.studies.findings import Job, Outcome
 
 WAKE_S = 0.5  # On Windows, Ctrl-C does not cut a wait short.
@@ -27,6 +32,7 @@ def outcomes_here(jobs: Sequence["Job"], workers: int) -> Generator[tuple["Job",
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings())
         warnings.filterwarnings("ignore", module="joblib")  # It would tell of each process that it renews.
+        stack.callback(sweep, Path(gettempdir()))  # A worker that is stopped leaves what it had unpacked.
         busy = []
         for _ in range(min(workers, len(waiting))):
             worker = _Worker()
@@ -47,10 +53,10 @@ def outcomes_here(jobs: Sequence["Job"], workers: int) -> Generator[tuple["Job",
 class _Worker:
     """A process that does one job at a time. If it dies, the next job gets a new one."""
 
-    future: "Future[Outcome]"
     _job: "Job"
 
     def __init__(self) -> None:
+        self.future: Future[Outcome] = Future()
         self._far_end, self._lifeline = Pipe(duplex=False)
         self._pool = self._new_pool()
 
@@ -58,11 +64,12 @@ class _Worker:
         from lidwatch.studies.analysing import analyse_visit
 
         self._job = job
-        try:
-            self.future = self._pool.submit(analyse_visit, job)
-        except BrokenExecutor:
-            self._pool = self._new_pool()
-            self.future = self._pool.submit(analyse_visit, job)
+        with _ctrl_c_put_off():
+            try:
+                self.future = self._pool.submit(analyse_visit, job)
+            except BrokenExecutor:
+                self._pool = self._new_pool()
+                self.future = self._pool.submit(analyse_visit, job)
 
     def finish(self) -> tuple["Job", "Outcome"]:
         from lidwatch.studies.findings import failure
@@ -73,14 +80,27 @@ class _Worker:
             return self._job, failure(DIED)
 
     def stop(self) -> None:
-        if not self.future.done():
-            self._lifeline.close()
-        self._pool.shutdown()
-        self._lifeline.close()
-        self._far_end.close()
+        """End the process. One that is idle is left to tidy up."""
+        with self._lifeline, self._far_end:
+            if not self.future.done():
+                self._lifeline.close()
+            self._pool.shutdown()
 
     def _new_pool(self) -> Any:
         return ProcessPoolExecutor(1, initializer=_serve_parent, initargs=(self._far_end,), env=_ONE_THREAD)
+
+
+@contextmanager
+def _ctrl_c_put_off() -> Iterator[None]:
+    """Ctrl-C waits until the block ends, and a process that is started within it never gets one."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _serve_parent(lifeline: Any) -> None:

@@ -15,6 +15,7 @@ NOON_S = signals.NOON_US // 1_000_000
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S
 DOSES = "time,drug,amount_mg\n2026-06-01 12:01,levodopa,100\n"
+ANOTHER_DRUG = 'format = "lidwatch-preparations"\nversion = 1\n[[drug]]\nname = "examplium"\n'
 
 
 @cache

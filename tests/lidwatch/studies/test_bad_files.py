@@ -23,6 +23,7 @@ GRAVITY = table().replace("acc_", "")
         ("sheet1.dat", DOSES, "doses"),
         ("doses.csv", "time\n2026-06-01 12:01\n", "doses"),
         ("sleep.csv", "time,note\n2026-06-01 12:01,woke\n", "not_used"),
+        ("meals.csv", "time,food,amount\n2026-06-01 12:01,soup,250\n", "not_used"),
         ("consent.pdf", b"%PDF-1.7\n", "not_used"),
         ("left wrist.jpg", b"\xff\xd8\xff\xe0", "not_used"),
         ("notes.txt", "Wore it on the left.\n", "not_used"),
@@ -71,7 +72,35 @@ def test_a_cut_off_file_is_read_as_far_as_it_goes_and_named(trial):
 def test_of_two_files_of_doses_neither_is_guessed_at(trial):
     study = trial.add({"P01/a.cwa": cwa(), "P01/old.csv": DOSES, "P01/new.csv": DOSES.replace("100", "200")}).run()
     assert "P01/new.csv, P01/old.csv each hold doses, so none was used" in study.problems[0]
-    assert study.participants["doses_logged"] == [0]
+    assert study.participants["doses_logged"] == [None]
+
+
+def test_a_file_that_is_named_for_doses_comes_before_another_with_amounts(trial):
+    study = trial.add({"P01/a.cwa": cwa(), "P01/doses.csv": DOSES, "P01/water.csv": "time,amount\n12:01,250\n"}).run()
+    assert study.doses["amount_mg"] == [100]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("date,time\n2026-06-01,12:01\n", "if they are those of doses"),
+        (table().replace("time_s,acc_x_mg,acc_y_mg,acc_z_mg", "stamp,one,two,three"), "it has rows of numbers"),
+    ],
+    ids=["doses", "samples"],
+)
+def test_a_table_that_may_have_been_meant_for_use_is_warned_of(trial, content, words):
+    assert words in trial.add({"P01/a.cwa": cwa(), "P01/b.csv": content}).run().participants["warnings"][0]
+
+
+@pytest.mark.parametrize("name", ["P04.cwa", "P04_doses.csv", "p04/b.cwa"])
+def test_a_file_that_is_named_for_another_participant_is_warned_of(trial, name):
+    content = cwa(seed=2)
+    if "doses" in name:
+        content = DOSES
+    trial.add({"P03/a.cwa": cwa(), f"P03/{name}": content, "P04/P04.cwa": cwa(seed=1)})
+    wrong, right = trial.plan().participants["warnings"]
+    assert f"P03/{name} is named for P04, but was taken as P03's" in wrong
+    assert right is None
 
 
 def test_a_visit_with_only_a_workbook_is_told_why(trial):
@@ -86,7 +115,7 @@ def test_recordings_weeks_apart_are_warned_of(trial):
 
 def test_a_file_that_names_another_participant_is_warned_of(trial):
     study = trial.add({"P01/a.csv": f"Subject: P02\n{table()}", "P02/a.cwa": cwa()}).run()
-    assert "P01/a.csv states that P02 wore it, and was taken as P01's" in study.participants["warnings"][0]
+    assert "P01/a.csv states that it is P02's, but was taken as P01's" in study.participants["warnings"][0]
 
 
 def test_a_fault_of_ours_stops_nobody_else_and_is_tried_again(trial, monkeypatch):

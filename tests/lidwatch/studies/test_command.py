@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from tests.command import LIDWATCH, refusal, run
-from tests.lidwatch.studies.made import DOSES, contents, csv_rows, cwa, write
+from tests.lidwatch.studies.made import ANOTHER_DRUG, DOSES, contents, csv_rows, cwa, write
 
 
 def people(folder, count):
@@ -40,7 +40,7 @@ def test_a_simulated_study_as_the_readme_shows_it(tmp_path):
     before = contents(tmp_path / "trial")
     result = run("study", "trial", "--out", "results", cwd=tmp_path)
     assert "s left." in result.stderr
-    assert "Analysed 3 visits.\nVisits with a problem: 0." in result.stdout
+    assert "Analysed 3 visits.\nThe study has 0 problems" in result.stdout
     visits = csv_rows(tmp_path / "results/participants.csv")
     assert [visit["participant"] for visit in visits] == ["simulated-01", "simulated-02", "simulated-03"]
     assert [visit["answer"] for visit in visits] == ["dyskinesia", "cannot_tell", "dyskinesia"]
@@ -118,7 +118,7 @@ def test_a_dask_cluster_gives_the_same_bytes_and_must_have_the_same_lidwatch(tmp
 
     folder = write(people(tmp_path, 5), {"P1/doses.csv": DOSES, "P2/bad.cwa": ""})
     run("study", folder, "--out", tmp_path / "here", "--epochs", ok=False)
-    (tmp_path / "drugs.toml").write_text('format = "lidwatch-preparations"\nversion = 1\n')
+    (tmp_path / "drugs.toml").write_text(ANOTHER_DRUG)
     with_other_drugs = os.environ | {"LIDWATCH_PREPARATIONS": str(tmp_path / "drugs.toml")}
     with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
         command = ["study", folder, "--out", tmp_path / "there", "--epochs", "--scheduler", cluster.scheduler_address]

@@ -29,8 +29,8 @@ def test_other_folders_are_no_visits(trial, name):
 
 
 def test_visits_may_hold_the_participants(trial):
-    trial.add({"baseline/P01/a.cwa": cwa(), "visit 2/P01/a.cwa": cwa(seed=1)})
-    assert list(trial.whose().values()) == [("P01", "baseline"), ("P01", "visit 2")]
+    trial.add({"baseline/anna/a.cwa": cwa(), "month 6/anna/a.cwa": cwa(seed=1), "logs/a.txt": "?"})
+    assert list(trial.whose().values()) == [("anna", "baseline"), ("anna", "month 6")]
 
 
 def test_participants_with_codes_like_visits_stay_participants(trial):
@@ -56,7 +56,7 @@ def test_an_empty_folder_is_a_participant_with_a_problem(trial):
     trial.add({"P01/a.cwa": cwa(), "P02/": "", "docs/protocol.pdf": PDF})
     study = trial.plan()
     assert study.participants["participant"] == ["P01", "P02"]
-    assert study.problems == ["P02: no recording was found; add one, or take this participant out of the study"]
+    assert study.problems == ["P02: no recording was found; add one, or remove the folder"]
 
 
 def test_a_folder_of_a_whole_group_is_not_taken_for_one_person(trial):
@@ -65,6 +65,55 @@ def test_a_folder_of_a_whole_group_is_not_taken_for_one_person(trial):
     assert study.participants["answer"] == [None]
     assert "patients/P01/a.cwa (P01) and patients/P02/a.cwa (P02) seem to be different people's" in study.problems[0]
     assert trial.run(pattern="*/{participant}/").participants["participant"] == ["P01", "P02"]
+
+
+def test_a_centres_folder_is_not_taken_for_one_person(trial):
+    (problem,) = trial.add({"Leeds/001/a.cwa": cwa(), "Leeds/002/a.cwa": cwa(seed=1)}).plan().problems
+    assert "seem to be different people's" in problem
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "is_doubted"),
+    [
+        ("placebo/a.cwa", "active/a.cwa", True),
+        ("ON/a.cwa", "OFF/a.cwa", True),
+        ("P05_V1.cwa", "P05_V2.cwa", True),
+        ("baseline.cwa", "week1.cwa", True),
+        ("left wrist/a.cwa", "right ankle/a.cwa", False),
+        ("day 1/a.cwa", "night 1/a.cwa", False),
+        ("2026-06-01/a.cwa", "2026-06-02/raw/a.cwa", False),
+    ],
+)
+def test_files_that_may_be_of_two_visits_are_warned_of(trial, one, other, is_doubted):
+    (warnings,) = trial.add({f"P05/{one}": cwa(), f"P05/{other}": cwa(seed=1)}).plan().participants["warnings"]
+    assert ("taken as one person's at one visit" in str(warnings)) == is_doubted
+
+
+def test_doses_that_are_named_for_one_visit_serve_no_other(trial):
+    trial.add({"P01/V1/a.cwa": cwa(), "P01/V2/a.cwa": cwa(seed=1), "P01/doses_v1.csv": DOSES})
+    assert [row["visit"] for row in rows_of(trial.plan().files) if row["use"] == "doses"] == ["V1"]
+
+
+def test_a_bad_file_that_fits_a_pattern_is_a_participant_with_a_problem(trial):
+    trial.add({"P01.cwa": cwa(), "P02.csv": "time,x,y\n1,2,3\n", "P03.zip": "Not found", "ages.csv": "id,age\n1,70\n"})
+    study = trial.plan(pattern="{participant}.*")
+    assert study.participants["participant"] == ["P01", "P02", "P03"]
+    assert len(study.problems) == 2
+
+
+@pytest.mark.parametrize("pattern", [None, "{participant}.cwa"])
+def test_a_folder_that_cannot_be_opened_is_a_problem(trial, monkeypatch, pattern):
+    def scan_unless_shut(folder):
+        if folder.name == "shut":
+            raise PermissionError(13, "Permission denied")
+        return really_scan(folder)
+
+    really_scan = os.scandir
+    trial.add({"open/P01.cwa": cwa(), "shut/P02.cwa": cwa(seed=1)})
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "scandir", scan_unless_shut)
+        (problem,) = trial.plan(pattern=pattern).problems
+    assert problem.startswith("shut: shut/*: ")
 
 
 def test_hidden_files_are_skipped(trial):
@@ -93,7 +142,8 @@ def test_the_results_of_another_run_are_no_participant(trial):
 def test_a_file_of_nobodys_is_named(trial):
     trial.add({"P01/a.cwa": cwa(), "stray.cwa": cwa(seed=1)})
     assert trial.uses()["stray.cwa"] == "not_used"
-    assert trial.warnings == ["not read, since no visit has them: stray.cwa"]
+    (warning,) = trial.warnings
+    assert warning.startswith("not read, since no visit has them: stray.cwa; ")
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,7 @@ def test_a_row_with_no_file_takes_the_participants_folder_and_its_visits(trial):
     study = trial.add({"manifest.csv": "participant,zone\n7,Asia/Tokyo\n"}).run()
     assert study.participants["visit"] == ["v1", "v2"]
     assert study.participants["zone"] == ["Asia/Tokyo", "Asia/Tokyo"]
-    assert trial.warnings == ["not read, since no visit has them: 008/a.cwa"]
+    assert "no visit has them: 008/a.cwa;" in trial.warnings[0]
 
 
 def test_a_workbook_with_a_spreadsheets_own_dates(trial):
@@ -107,8 +107,8 @@ def test_one_plain_date_settles_the_order_of_all(trial):
         ("B,gone.cwa,,,,", "manifest.csv: line 3: 'gone.cwa' was not found"),
         ("B,,,,,", "line 3: no files were found for B"),
         ("B,b.cwa,Leeds,,,", "line 3: the site 'Leeds' is no place on the body"),
-        ("B,b.cwa,,London,,", "line 3: zone: 'London' is not known"),
-        ("B,b.cwa,,,soon,", "line 3: from: 'soon' is not a date"),
+        ("B,b.cwa,,London,,", "line 3: 'zone': 'London' is not known"),
+        ("B,b.cwa,,,soon,", "line 3: 'from': 'soon' is not a date"),
         ("B,b.cwa,,,2026-07-01,", "'from' would keep no half minute of the recording"),
         ("B,b.cwa,,,,gone.csv", "line 3: 'gone.csv' was not found"),
         ("B,b.cwa,,UTC,,\nB,a.cwa,,Asia/Tokyo,,", "the rows of this visit give different zones"),
@@ -144,3 +144,53 @@ def test_a_column_that_is_not_read_is_named(trial):
     trial.add({"a.cwa": cwa(), "manifest.csv": "participant,file,tiemzone\nA,a.cwa,Asia/Tokyo\n"}).plan()
     (warning,) = trial.warnings
     assert warning.startswith("manifest.csv: not read: 'tiemzone'")
+
+
+@pytest.mark.parametrize("cells", [("2026-06-02 00:00:00", "2026-06-02"), ("46175", "46175.5")])
+def test_a_last_date_that_was_saved_as_its_midnight_is_warned_of(trial, cells):
+    rows = "A,a.cwa,{}\nB,a.cwa,{}\n".format(*cells)
+    trial.add({"a.cwa": cwa(), "manifest.csv": f"participant,file,to\n{rows}"}).plan()
+    assert "'to' is a midnight on line 2, so that day is left out" in trial.warnings[-1]
+
+
+def test_a_row_never_takes_the_files_of_another_visit_or_participant(trial):
+    trial.add({"01_1.cwa": cwa(), "001_1.cwa": cwa(seed=1), "B_month6.cwa": cwa(seed=2)})
+    trial.add({"manifest.csv": "participant,visit\n01,1\n01,2\nB,\n"})
+    pattern = "{participant}_{visit}"
+    assert trial.whose(pattern=pattern) == {"01_1.cwa": ("01", "1"), "B_month6.cwa": ("B", "month6")}
+    (problem,) = trial.plan(pattern=pattern).problems
+    assert "the visit '2' is not among 1" in problem
+
+
+def test_redcaps_headings_are_read_where_there_are_no_plainer_ones(trial):
+    trial.add({"a.cwa": cwa(), "manifest.csv": "record_id,redcap_event_name,file\n6,week_2_arm_1,a.cwa\n"})
+    assert trial.whose() == {"a.cwa": ("6", "week_2_arm_1")}
+    trial.add({"manifest.csv": "id,participant,phase,visit,file\n1,A,2,first,a.cwa\n"})
+    assert trial.whose() == {"a.cwa": ("A", "first")}
+
+
+@pytest.mark.parametrize("heading", ["participant", "record_id"])
+def test_one_file_of_doses_may_serve_everyone_if_it_says_whose_each_is(trial, heading):
+    doses = f"{heading},time,amount_mg\n6,2026-06-01 12:00,100\n7,2026-06-01 12:01,50\n6,2026-06-01 16:00,200\n"
+    trial.add({"06/a.cwa": cwa(), "07/a.cwa": cwa(seed=1), "08/a.cwa": cwa(seed=2), "all.csv": doses})
+    study = trial.add({"manifest.csv": "participant,doses\n06,all.csv\n07,all.csv\n08,all.csv\n"}).run()
+    assert study.doses["participant"] == ["06", "06", "07"]
+    assert study.doses["amount_mg"] == [100, 200, 50]
+    assert study.problems[0].startswith("08: all.csv: it has several people's doses, and none of 08's")
+    assert "the same doses" not in str(study.participants["warnings"])
+
+
+def test_doses_that_two_people_are_given_whole_are_warned_of(trial):
+    trial.add({"A/a.cwa": cwa(), "B/a.cwa": cwa(seed=1), "d.csv": DOSES})
+    study = trial.add({"manifest.csv": "participant,doses\nA,d.csv\nB,d.csv\n"}).plan()
+    assert "d.csv gives the same doses to B" in study.participants["warnings"][0]
+
+
+def test_a_file_that_the_dates_leave_out_and_a_forgotten_zone_are_warned_of(trial):
+    trial.add({"A/a.cwa": cwa(), "A/b.cwa": cwa(start_s=NOON_S + 5 * DAY_S), "B/a.cwa": cwa(seed=1)})
+    study = trial.add({"manifest.csv": "participant,zone,to\nA,UTC,2026-06-03\nB,,\n"}).run()
+    assert study.participants["warnings"] == [
+        "A/b.cwa: none of it lies within the dates of wear; check them, and its clock",
+        None,
+    ]
+    assert trial.warnings[0].startswith("the manifest gives no zone for B,")

@@ -3,6 +3,7 @@
 import os
 import shutil
 import time
+from pathlib import Path
 
 import pytest
 
@@ -14,15 +15,16 @@ from lidwatch.studies.out_folder import STATE
 from lidwatch.studies.results import publish
 from lidwatch.studies.running.progress import Progress
 from lidwatch.studies.visit import Visit
-from tests.lidwatch.studies.made import DAY_S, DOSES, NOON_S, Trial, contents, cwa
+from tests.lidwatch.studies.made import ANOTHER_DRUG, DAY_S, DOSES, NOON_S, Trial, contents, cwa
 
 A = ("A", "1")
 B = ("B", "1")
 
 
 @pytest.fixture
-def done(trial):
-    """A study of two people that has been run once."""
+def done(trial, monkeypatch):
+    """A study of two people that has been run once. Its files count as large ones."""
+    monkeypatch.setattr(fingerprints, "ALWAYS_READ_BYTES", 0)
     trial.add({"A/a.cwa": cwa(), "A/doses.csv": DOSES, "B/b.cwa": cwa(seed=1)})
     trial.add({"B/later.cwa": cwa(start_s=NOON_S + 2 * DAY_S)})
     for path in trial.folder.glob("*/*"):
@@ -101,7 +103,7 @@ def test_another_lidwatch_redoes_everyone(done, monkeypatch):
 
 
 def test_another_table_of_drugs_redoes_everyone(done, monkeypatch, tmp_path):
-    (tmp_path / "ours.toml").write_text('format = "lidwatch-preparations"\nversion = 1\n')
+    (tmp_path / "ours.toml").write_text(ANOTHER_DRUG)
     monkeypatch.setenv("LIDWATCH_PREPARATIONS", str(tmp_path / "ours.toml"))
     assert done.run().analysed == [A, B]
 
@@ -143,6 +145,38 @@ def test_a_record_that_cannot_be_read_is_a_visit_to_do_again(done, text):
     (path,) = done.out.glob(f"{STATE}/A-*.json")
     path.write_text(text)
     assert done.run().analysed == [A]
+
+
+def test_epochs_that_were_cut_short_are_made_again(done):
+    done.run(epochs=True)
+    (path,) = done.out.glob(f"{STATE}/A-*.epochs")
+    path.write_bytes(path.read_bytes()[:100])
+    assert done.run(epochs=True).analysed == [A]
+
+
+def test_a_chart_that_cannot_be_replaced_stops_nobody_else(done):
+    (path,) = done.out.glob("charts/A-*/chart.png")
+    path.unlink()
+    path.mkdir()
+    study = done.run(tz="Asia/Tokyo")
+    assert study.participants["zone"] == ["Asia/Tokyo", "Asia/Tokyo"]
+    assert study.problems == ["A: its chart.png could not be replaced; close it or remove it, and run this again"]
+    path.rmdir()
+    assert done.run(tz="Asia/Tokyo").problems == []
+
+
+def test_a_file_of_doses_that_was_locked_is_tried_again(done, monkeypatch):
+    def open_unless_locked(path, *arguments, **options):
+        if path.name == "doses.csv":
+            raise PermissionError(13, "Permission denied")
+        return really_open(path, *arguments, **options)
+
+    really_open = Path.open
+    done.add({"manifest.csv": "participant,doses\nA,A/doses.csv\n"})
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "open", open_unless_locked)
+        assert done.run().problems == ["A: A/doses.csv: Permission denied; check the path"]
+    assert done.run().participants["doses_logged"] == [1]
 
 
 def test_a_full_disk_leaves_the_earlier_tables_whole(done, monkeypatch):

@@ -8,12 +8,12 @@ from inference.recordings.sheets.doses.cells import is_a_series
 from inference.recordings.sheets.doses.columns import DoseColumns
 from inference.recordings.sheets.doses.dose_words import folded
 from inference.recordings.sheets.doses.headings import Role, role_of_heading
+from inference.recordings.sheets.doses.people import OF_PEOPLE
 from inference.recordings.sheets.sheet import Spreadsheet, Warn, lines_of
 from inference.recordings.sheets.time_cells import moment_in
 from inference.recordings.sheets.unread_columns import holds_times
 
 FEWEST_INITIALS = 2  # One letter or a number is likelier a chart's code for a dose that was not given.
-_OF_PEOPLE = re.compile(r"(patient\w?|subject|participant|person|paciente|paziente)( (id|name|number|no|code))?")
 _OF_RECORDS = re.compile(r"((row|record|entry|log) )?(id|uuid)|identifier|mrn|entered by")
 _OF_SIGNERS = re.compile(r"initials|signature|(given|administered) by")
 _NUMBERS_ROWS = re.compile(r"|no|nr|number|index|row|line|unnamed 0")
@@ -30,20 +30,13 @@ def name_unused_columns(sheet: Spreadsheet, places: Sequence[DoseColumns], warn:
         name = sheet.named(column)
         if not has_dates and _may_be_dates(cells):
             raise InputError(f"the column {name} may hold the doses' dates; call it date, or remove it")
-        if _OF_PEOPLE.fullmatch(sheet.names[column]):
-            if names_several_people(sheet, column):
+        if OF_PEOPLE.fullmatch(sheet.names[column]):
+            if len({cell.casefold() for cell in sheet.filled(column)}) > 1:
                 warn(f"the column {name} names several people, and all their doses were counted")
         elif _OF_SIGNERS.fullmatch(sheet.names[column]):
             _doubt_unsigned_rows(sheet, column, warn)
         elif not _cannot_matter(sheet, column):
             warn(f"the column {name} was not used; {_remedy(sheet, column, places[0])}")
-
-
-def names_several_people(sheet: Spreadsheet, column: int) -> bool:
-    """Whether a column says whose each dose is, and they are not all one person's."""
-    if not _OF_PEOPLE.fullmatch(sheet.names[column]):
-        return False
-    return len({cell.casefold() for cell in sheet.filled(column)}) > 1
 
 
 def _doubt_unsigned_rows(sheet: Spreadsheet, column: int, warn: Warn) -> None:
