@@ -9,7 +9,6 @@ from inference.epoch import Site
 from inference.errors import InputError
 from inference.notices import Notice
 from inference.read_ahead import in_one_thread
-from inference.recordings.file_list import notices_of_people
 from inference.recordings.flag_names import renamed
 from inference.recordings.reader import Recording
 from inference.recordings.refusals import FileRefused
@@ -127,7 +126,6 @@ class _VisitAnalysis:
         )
         report = analyse_inputs(inputs, self._job.model)
         self._notices += inputs.wearers_zone.notices()
-        self._notices += notices_of_people(inputs.recordings)
         return report
 
     def _keep(self, notice: Notice, *, indented: bool = False) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from inference.recordings.file_list import label_of
+from inference.recordings.file_list import label_of, notices_of_people
 from inference.recordings.joining.people import strong_doubt
 from inference.recordings.reader import Recording
 from lidwatch.studies.labels import listed
@@ -40,11 +40,15 @@ def problems_of(visit: Visit, files: Sequence[SortedFile]) -> list[str]:
 
 
 def doubts_of(visit: Visit, files: Sequence[SortedFile]) -> list[str]:
-    """The warnings that a file may have been passed over, or that the recordings may be of several visits."""
+    """The warnings that a file may have been passed over, or that the recordings may be of several people or visits."""
     doubts = [f"{file.name}: {file.doubt}" for file in files if file.doubt]
-    if not visit.is_from_manifest and not doubt_of_whose(visit, recordings_in(files)):
-        doubts += doubts_of_one_visit([file.name for file in files if file.recording])
-    return doubts
+    recordings = recordings_in(files)
+    if doubt_of_whose(visit, recordings):  # That is a problem already.
+        return doubts
+    of_people = [notice.words for notice in notices_of_people(recordings) if notice.is_warning]
+    if of_people or visit.is_from_manifest:
+        return doubts + of_people
+    return doubts + doubts_of_one_visit([file.name for file in files if file.recording])
 
 
 def recordings_in(files: Sequence[SortedFile]) -> list[Recording]:

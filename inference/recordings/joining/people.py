@@ -88,21 +88,27 @@ def doubt_of_one_person(files: Sequence[FileLabel]) -> PeopleDoubt | None:
     """The best evidence that these files are of several people. None if there is none."""
     if len(files) < 2:
         return None
-    doubt = strong_doubt(files)
+    doubt = _doubt_of_stated(files)
     if doubt or are_known_as_one_persons(files):
         return doubt
-    doubt = _doubt(_below_common_folder(files), _folder_words, "their folders have different names")
+    doubt = _doubt(files, _study_codes, "their names have different codes")
+    doubt = doubt or _doubt(_below_common_folder(files), _folder_words, "their folders have different names")
     doubt = doubt or _doubt(files, _file_words, "their names differ")
     return doubt or _doubt_of_devices(files)
 
 
 def strong_doubt(files: Sequence[FileLabel]) -> PeopleDoubt | None:
-    """Evidence that seldom misleads: the files state different wearers, or their names have different codes."""
-    doubt = _doubt(files, _wearer, "they name different wearers")
-    doubt = doubt or _doubt(files, _person_codes, "their names have different codes")
+    """Evidence that seldom misleads. A bare code in a file's own name is none, since it may be a device's."""
+    doubt = _doubt_of_stated(files)
     if doubt or are_known_as_one_persons(files):
         return doubt
-    return _doubt(files, _study_codes, "their names have different codes")
+    folders = [replace(file, path=file.path.parent) for file in files]
+    return _doubt(folders, _study_codes, "their folders have different codes")
+
+
+def _doubt_of_stated(files: Sequence[FileLabel]) -> PeopleDoubt | None:
+    doubt = _doubt(files, _wearer, "they name different wearers")
+    return doubt or _doubt(files, _person_codes, "their names have different codes")
 
 
 def are_known_as_one_persons(files: Sequence[FileLabel]) -> bool:

@@ -12,6 +12,13 @@ import pytest
 from tests.command import LIDWATCH, refusal, run
 from tests.lidwatch.studies.made import ANOTHER_DRUG, DOSES, contents, csv_rows, cwa, write
 
+# A worker with this dies when it draws P0's chart.
+DEADLY = """
+import os
+from lidwatch.studies import analysing
+analysing.drawn_charts = lambda report, title: os._exit(1) if title == "P0" else {}
+"""
+
 
 def people(folder, count):
     return write(folder / "trial", {f"P{number}/a.cwa": cwa(30, seed=number) for number in range(count)})
@@ -125,3 +132,17 @@ def test_a_dask_cluster_gives_the_same_bytes_and_must_have_the_same_lidwatch(tmp
         assert "another table of drugs" in run(*command, env=with_other_drugs, ok=False).stderr
         assert run(*command, ok=False).returncode == 3
     assert contents(tmp_path / "there") == contents(tmp_path / "here")
+
+
+@pytest.mark.system
+def test_a_visit_that_kills_a_clusters_workers_takes_no_other_along(tmp_path):
+    from distributed import LocalCluster
+
+    folder = people(tmp_path, 3)
+    (tmp_path / "deadly.py").write_text(DEADLY)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"allowed_failures": 0}}
+    with LocalCluster(n_workers=1, threads_per_worker=1, preload=[str(tmp_path / "deadly.py")], **options) as cluster:
+        run("study", folder, "--out", tmp_path / "out", "--scheduler", cluster.scheduler_address, ok=False)
+    deadly, *others = (visit["problem"] for visit in csv_rows(tmp_path / "out/participants.csv"))
+    assert "the cluster's workers died on it" in deadly
+    assert others == ["", ""]

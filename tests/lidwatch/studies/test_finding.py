@@ -67,6 +67,12 @@ def test_a_folder_of_a_whole_group_is_not_taken_for_one_person(trial):
     assert trial.run(pattern="*/{participant}/").participants["participant"] == ["P01", "P02"]
 
 
+def test_codes_that_may_be_of_devices_are_only_warned_of(trial):
+    study = trial.add({"001/41234_left.cwa": cwa(), "001/41235_right.cwa": cwa(seed=1)}).plan()
+    assert study.problems == []
+    assert "their names have different codes" in study.participants["warnings"][0]
+
+
 def test_a_centres_folder_is_not_taken_for_one_person(trial):
     (problem,) = trial.add({"Leeds/001/a.cwa": cwa(), "Leeds/002/a.cwa": cwa(seed=1)}).plan().problems
     assert "seem to be different people's" in problem
