@@ -14,7 +14,7 @@ from lidwatch import library_arguments as arguments
 from lidwatch.console import say
 from lidwatch.studies import columns
 from lidwatch.studies.request import Request, whole_path
-from lidwatch.studies.results.tables import read_table, typed_columns
+from lidwatch.studies.results.typed_tables import read_table, typed_columns
 from lidwatch.studies.run import Run, plan_study, run_study
 
 _Path = str | os.PathLike[str]

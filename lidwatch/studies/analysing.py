@@ -21,7 +21,6 @@ from lidwatch.studies.fingerprints import digests_of, stamps_of
 from lidwatch.studies.labels import COLUMN_OF_FLAG, shown
 from lidwatch.studies.one_visit import HOW_TO_PART
 from lidwatch.studies.results import rows
-from lidwatch.studies.results.epochs import epochs_parquet
 from lidwatch.studies.sorting import LARGEST_PAPER_BYTES, SortedFile, Use, reason_in
 from lidwatch.studies.visit_files import doubt_of_whose, doubts_of, problems_of, recordings_in, sorted_files
 from lidwatch.studies.visit_recording import VisitRecording
@@ -81,6 +80,8 @@ class _VisitAnalysis:
         pictures = drawn_charts(report, self._visit.title)
         epochs = None
         if self._job.with_epochs:
+            from lidwatch.studies.results.epochs import epochs_parquet  # polars is slow to load.
+
             epochs = epochs_parquet(report, self._visit)
         first_slot, end_slot = _recorded_slots(report)
         has_doses = any(file.use == Use.DOSES for file in self._files)

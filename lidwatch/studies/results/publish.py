@@ -6,7 +6,6 @@ from lidwatch.studies.kept import Kept
 from lidwatch.studies.out_folder import ABOUT, PAGE, OutFolder
 from lidwatch.studies.request import Request
 from lidwatch.studies.results.about import about_text
-from lidwatch.studies.results.epochs import join_epochs
 from lidwatch.studies.results.gathered import Gathered
 from lidwatch.studies.results.page import write_page
 from lidwatch.studies.results.tables import write_table
@@ -21,6 +20,8 @@ def publish(gathered: Gathered, request: Request, model: Model, out: OutFolder) 
         write_table(table, gathered, out.draft(table.file))
         names.append(table.file)
     if request.epochs:
+        from lidwatch.studies.results.epochs import join_epochs  # polars is slow to load.
+
         parts = [Kept(out).epochs_path(visit.slug) for visit, findings in gathered if findings.answer]
         join_epochs(parts, out.draft(EPOCHS.file))
         names.append(EPOCHS.file)

@@ -1,5 +1,7 @@
 """Analyses visits in processes on this computer. Each has a pool of its own, so one that dies takes no other along."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -112,4 +114,6 @@ def _serve_parent(lifeline: Any) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(50_000)  # As the command does, and for the same reasons
+    atexit.register(gc.freeze)
     threading.Thread(target=end_with_parent, daemon=True).start()
