@@ -100,7 +100,7 @@ class _VisitAnalysis:
         return Outcome(findings, pictures, epochs)
 
     def _report_of_good_files(self) -> Report | None:
-        """A file may turn out to be bad only in the midst of reading. The visit is then begun again without it."""
+        """The report, if there can be one. Where a file turns out bad in the midst, it is begun again without that."""
         while self._can_be_analysed():
             try:
                 return self._report()

@@ -130,22 +130,19 @@ def _sort_refused(file: VisitFile, refusal: FileRefused) -> SortedFile:
     path = refusal.path
     if refusal.may_pass or file.is_named_as_recording:
         return SortedFile(file.name, Use.PROBLEM, refusal.reason, may_pass=refusal.may_pass)
-    if _is_named_as_a_table_of_doses(path):
-        return sort_named_doses(file.name, path)
     sheet = _table_of_times(path)
-    if sheet and (_holds_doses(sheet) or is_named_for_doses(path.name)):
+    if sheet and _holds_doses(sheet):
         return SortedFile(file.name, Use.DOSES, sheet=sheet)
+    # after_dose.csv may be a damaged recording, and doses.pdf only a letter.
+    may_be_doses = refusal.is_something_else and (sheet or _OF_A_TABLE.search(path.name))
+    if may_be_doses and is_named_for_doses(path.name) and not places_in_name(path.name):
+        return sort_named_doses(file.name, path)
     if _is_of_another_sensor(file) or _BESIDE_AN_E4.fullmatch(path.name):
         return SortedFile(file.name, Use.NOT_USED, _ANOTHER_SENSOR)
     is_empty_note = not size_of(path) and _OF_NOTES.search(path.name)
     if is_empty_note or (refusal.is_something_else and not _was_meant_as_a_recording(path)):
         return SortedFile(file.name, Use.NOT_USED, refusal.reason, doubt=_doubt_of_unused(refusal, sheet))
     return SortedFile(file.name, Use.PROBLEM, refusal.reason)
-
-
-def _is_named_as_a_table_of_doses(path: Path) -> bool:
-    """Whether its name says that it holds doses. left_wrist_after_dose.csv does not."""
-    return is_named_for_doses(path.name) and bool(_OF_A_TABLE.search(path.name)) and not places_in_name(path.name)
 
 
 def _table_of_times(path: Path) -> Spreadsheet | None:

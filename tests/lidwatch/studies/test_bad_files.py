@@ -36,6 +36,7 @@ GRAVITY = table().replace("acc_", "")
         ("b.cwa", bytes(5000), "problem"),
         ("b.cwa", "<html>Please sign in</html>", "problem"),
         ("b.csv", "this is no recording\n", "problem"),
+        ("after_dose.csv", table(rate_hz=2), "problem"),
         ("b.dat", NOISE, "problem"),
         ("b.7z", b"7z\xbc\xaf\x27\x1c", "problem"),
         ("left_wrist.csv", "time,steps\n1,2\n", "problem"),
