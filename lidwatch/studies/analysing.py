@@ -151,6 +151,9 @@ class _VisitAnalysis:
                 warnings.append(f"{file.name}: none of it lies within the dates of wear; check them, and its clock")
             warnings += [f"{file.name}: {notice.words}" for notice in _notices_of(file) if notice.is_warning]
         warnings += [notice.words for notice in self._notices if notice.is_warning]
+        clipped_minutes = sum(day.clipped_minutes for day in report.days)
+        if clipped_minutes:
+            warnings.append(f"a sensor was at its limit for {wording.duration(clipped_minutes)}, and may read low")
         return [*warnings, *_warnings_of_gaps(report), *report.warnings, *answer.caveats_of(report)]
 
     def _file_row(self, file: SortedFile) -> Row:

@@ -70,8 +70,8 @@ def held(wine, path, *, by):
     """Another process holds a path: by `open`, as Excel holds a table, or by our own `locked`."""
     script = "import pathlib, sys; from inference.folder_lock import locked; "
     script += f"hold = {by}(pathlib.Path(sys.argv[1])); hold.__enter__(); print(flush=True); sys.stdin.read()"
-    with wine.start(wine.python, "-c", script, wine.path(path)) as process:
-        process.stdout.readline()
+    with wine.start(wine.python, "-I", "-c", script, wine.path(path)) as process:
+        assert process.stdout.readline(), process.stderr.read()
         yield
         process.stdin.close()
 

@@ -8,6 +8,7 @@ import pytest
 
 from inference.recordings.reader import Recording
 from lidwatch.studies import analysing
+from tests import signals
 from tests.lidwatch.studies.made import DAY_S, DOSES, HOUR_S, NOON_S, cwa, rows_of, table
 
 NOISE = random.Random(1).randbytes(5000)
@@ -107,6 +108,12 @@ def test_a_file_that_is_named_for_another_participant_is_warned_of(trial, name):
 def test_a_visit_with_only_a_workbook_is_told_why(trial):
     (problem,) = trial.add({"P01/data.xls": b"\xd0\xcf\x11\xe0"}).run().problems
     assert "no recording was found. P01/data.xls: it is an Excel workbook" in problem
+
+
+def test_a_sensor_at_its_limit_is_warned_of_as_on_the_chart(trial):
+    path = trial.add({"P01/": ""}).folder / "P01/a.csv"
+    signals.write_csv(path, signals.timed(signals.chorea(120, rms_mg=900).clip(-2000, 2000)))
+    assert "a sensor was at its limit for 2 min" in trial.run().participants["warnings"][0]
 
 
 def test_recordings_weeks_apart_are_warned_of(trial):
