@@ -17,7 +17,7 @@ sent = False
 
 
 @contextmanager
-def progress(doing, total):
+def progress(doing, total, shown=True):
     def advance(done):
         global sent
         if doing == bar and not sent:
