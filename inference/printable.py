@@ -1,8 +1,10 @@
 """Text from a file, a radio or a person, made fit to be shown: no control characters, and so no escape sequences."""
 
 import re
+from collections.abc import Sequence
 
 LONGEST_EXCERPT = 100  # Characters, which is about a line of a terminal
+MOST_LISTED = 5
 _LIKE_A_FLAG = re.compile(r"(^|[ (])--[a-z]")
 
 
@@ -36,3 +38,11 @@ def excerpt(*parts: object) -> str:
     if _LIKE_A_FLAG.search(words):
         return repr(words)
     return words
+
+
+def listed(names: Sequence[str]) -> str:
+    """The first few names, and how many more there are."""
+    first = ", ".join(names[:MOST_LISTED])
+    if len(names) > MOST_LISTED:
+        return f"{first} and {len(names) - MOST_LISTED} more"
+    return first

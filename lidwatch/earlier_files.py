@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from inference.printable import listed
 from lidwatch.console import say, warn
 
-MOST_NAMED = 5
 DAY_CHART = r"chart-[12]\d{3}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])\.png"
 
 
@@ -16,17 +16,17 @@ def remove_earlier_charts(folder: Path, written: Collection[str] = ()) -> None:
     stuck = []
     for path in _named_like(folder, DAY_CHART, written):
         if _remove(path):
-            removed.append(path)
+            removed.append(path.name)
         else:
-            stuck.append(path)
+            stuck.append(path.name)
     if removed:
-        say(f"Removed from {folder}, as an earlier run's: {_listed(removed)}")
-    _warn(folder, stuck)
+        say(f"Removed from {folder}, as an earlier run's: {listed(removed)}")
+    warn_of_unwritten(folder, stuck)
 
 
 def warn_of_earlier_files(folder: Path, pattern: str, written: Collection[str]) -> None:
     """Name the files whose names fit a pattern, and that this run has not written. They may be worth keeping."""
-    _warn(folder, _named_like(folder, pattern, written))
+    warn_of_unwritten(folder, [path.name for path in _named_like(folder, pattern, written)])
 
 
 def _named_like(folder: Path, pattern: str, written: Collection[str]) -> list[Path]:
@@ -48,13 +48,7 @@ def _remove(path: Path) -> bool:
     return True
 
 
-def _warn(folder: Path, paths: Sequence[Path]) -> None:
-    if paths:
-        warn(f"{folder} also holds {_listed(paths)}, which this run did not write; use a new folder to keep runs apart")
-
-
-def _listed(paths: Sequence[Path]) -> str:
-    names = ", ".join(path.name for path in paths[:MOST_NAMED])
-    if len(paths) > MOST_NAMED:
-        names += f" and {len(paths) - MOST_NAMED} more"
-    return names
+def warn_of_unwritten(folder: Path, names: Sequence[str]) -> None:
+    """Name the files in a folder that would pass for this run's, if there are any."""
+    if names:
+        warn(f"{folder} also holds {listed(names)}, which this run did not write; use a new folder to keep runs apart")

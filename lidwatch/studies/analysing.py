@@ -85,10 +85,12 @@ class _VisitAnalysis:
             epochs = epochs_parquet(report, self._visit)
         first_slot, end_slot = _recorded_slots(report)
         has_doses = any(file.use == Use.DOSES for file in self._files)
+        known = self.findings()
+        warnings = [self._in_the_studys_terms(words) for words in self._warnings(report)]
         findings = replace(
-            self.findings(),
+            known,
             answer=rows.answer_cells(report, has_doses=has_doses),
-            warnings=[self._in_the_studys_terms(words) for words in self._warnings(report)],
+            warnings=[*known.warnings, *warnings],
             days=rows.day_rows(report, has_doses=has_doses),
             doses=rows.dose_rows(report),
             usual_doses=rows.usual_dose_rows(report),
@@ -144,7 +146,8 @@ class _VisitAnalysis:
                 self._files[place] = SortedFile(file.name, Use.PROBLEM, reason)
 
     def _warnings(self, report: Report) -> list[str]:
-        warnings = doubts_of(self._visit, self._files)
+        """Those that came of reading the files and judging their days."""
+        warnings = []
         recorded = _recorded_slots(report)
         for file in self._files:
             if isinstance(file.recording, VisitRecording) and not file.recording.has_any_of(*recorded):

@@ -50,8 +50,7 @@ class Kept:
     def keep(self, job: Job, stamps: dict[str, Stamp], outcome: Outcome) -> None:
         """Put a job's outcome in the place of any earlier one."""
         visit = job.visit
-        self._record_path(visit.slug).unlink(missing_ok=True)
-        self.epochs_path(visit.slug).unlink(missing_ok=True)
+        self._forget(visit.slug)
         self._out.remove_charts(visit.slug, but=outcome.pictures)
         findings = self._with_charts_written(visit, outcome)
         epochs = outcome.epochs or b""
@@ -75,13 +74,19 @@ class Kept:
         recorded = {path.stem for path in self._out.state.glob("*") if SLUG.fullmatch(path.stem)}
         return recorded - {visit.slug for visit in visits}
 
-    def remove_all_but(self, visits: Collection[Visit]) -> None:
-        """Remove the results of all other visits."""
-        for slug in self.outdated(visits):
-            self._record_path(slug).unlink(missing_ok=True)
-            self.epochs_path(slug).unlink(missing_ok=True)
+    def remove_all_but(self, visits: Collection[Visit]) -> int:
+        """Remove the results of all other visits, and say how many those were."""
+        outdated = self.outdated(visits)
+        for slug in outdated:
+            self._forget(slug)
         for slug in self._out.slugs_with_charts() - {visit.slug for visit in visits}:
             self._out.remove_charts(slug)
+        return len(outdated)
+
+    def _forget(self, slug: str) -> None:
+        """Delete a visit's record, and then the epochs that it vouched for."""
+        self._record_path(slug).unlink(missing_ok=True)
+        self.epochs_path(slug).unlink(missing_ok=True)
 
     def _with_charts_written(self, visit: Visit, outcome: Outcome) -> Findings:
         """The findings, with a problem for each chart that cannot be replaced, as when a viewer has it open."""

@@ -2,11 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
 
 from inference.printable import one_line
 
-MOST_NAMED = 5
 # For `renamed`, where a visit's options come from a manifest
 COLUMN_OF_FLAG = {"--from": "'from'", "--to": "'to'", "--tz": "'zone'", "--site": "'site'", "--start": "'began'"}
 
@@ -30,11 +28,3 @@ def natural_order(text: str) -> list[tuple[int, str]]:
         else:
             key.append((-1, letters))
     return key
-
-
-def listed(names: Sequence[str]) -> str:
-    """The first few names, and how many more there are."""
-    first = ", ".join(names[:MOST_NAMED])
-    if len(names) > MOST_NAMED:
-        return f"{first} and {len(names) - MOST_NAMED:,} more"
-    return first

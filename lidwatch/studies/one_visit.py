@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
+from inference.printable import listed
 from inference.recordings.names import name_words
 from inference.recordings.wearing.site_words import site_words
-from lidwatch.studies.labels import listed
 
 HOW_TO_PART = "tell them apart with --pattern or --manifest"
 _OCCASION = re.compile(

@@ -94,7 +94,6 @@ class OutFolder:
         filecmp.clear_cache()
         if path.is_file() and filecmp.cmp(draft, path, shallow=False):
             return
-        path.parent.mkdir(parents=True, exist_ok=True)
         put_in_place(draft, path)
 
     def write(self, path: Path, content: bytes) -> None:
@@ -103,7 +102,8 @@ class OutFolder:
             return
         draft = self.draft("file")
         draft.write_bytes(content)
-        self.publish(draft, path)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        put_in_place(draft, path)
 
     def charts_of(self, slug: str) -> Path:
         return self.path / CHARTS / slug

@@ -57,9 +57,8 @@ def run_study(request: Request, say: Say) -> Run:
         _do(jobs, request, kept, say)
         gathered = Gathered(found, kept.findings_of)
         publish(gathered, request, model, out)
-        outdated = kept.outdated(found.visits)
-        kept.remove_all_but(found.visits)
-    return Run(gathered, [job.visit for job in jobs], len(outdated))
+        removed = kept.remove_all_but(found.visits)
+    return Run(gathered, [job.visit for job in jobs], removed)
 
 
 def plan_study(request: Request, say: Say) -> Run:
@@ -89,8 +88,7 @@ def _prepare(request: Request, say: Say) -> tuple[Found, Model]:
     model = load_model(request.model)
     drug_table()
     found = find_visits(request)
-    participants = counted(len({visit.participant for visit in found.visits}), "participant")
-    say(f"Found {participants} and {counted(len(found.visits), 'visit')}, {found.way}.")
+    say(f"Found {found.counts}, {found.way}.")
     return found, model
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from inference.printable import listed
 from inference.recordings.file_list import label_of, notices_of_people
 from inference.recordings.joining.people import strong_doubt
 from inference.recordings.reader import Recording
-from lidwatch.studies.labels import listed
 from lidwatch.studies.one_visit import doubts_of_one_visit
 from lidwatch.studies.sorting import SortedFile, Use, as_doses_of, is_named_for_doses, sort_file, sort_named_doses
 from lidwatch.studies.visit import Visit

@@ -15,8 +15,8 @@ from lidwatch.commands.simulate.simulated_files import (
     write_doses_and_truth,
     write_recording,
 )
-from lidwatch.console import progress, warn
-from lidwatch.studies.labels import listed
+from lidwatch.console import progress
+from lidwatch.earlier_files import warn_of_unwritten
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,9 @@ def write_study(folder: Path, *, seed: int, people: int, start: str, hours: floa
                 write_recording(folder / name / f"{site}.csv.gz", blocks, gyro=False)
             write_doses_and_truth(folder / name, routine, first, last)
             advance(1)
-    _warn_of_earlier(folder, {f"{name}/{site}.csv.gz" for name in names for site in chosen})
+    written = {f"{name}/{site}.csv.gz" for name in names for site in chosen}
+    present = {path.relative_to(folder).as_posix() for path in folder.glob("simulated-*/*.csv.gz")}
+    warn_of_unwritten(folder, sorted(present - written))
     return folder
 
 
@@ -60,12 +62,3 @@ def _as_a_logger(blocks: Iterable[Samples]) -> Iterator[Samples]:
     """At 50 Hz, which keeps the files small."""
     for block in blocks:
         yield block[::2]
-
-
-def _warn_of_earlier(folder: Path, written: set[str]) -> None:
-    present = {path.relative_to(folder).as_posix() for path in folder.glob("simulated-*/*.csv.gz")}
-    earlier = sorted(present - written)
-    if earlier:
-        warn(
-            f"{folder} also holds {listed(earlier)}, which this run did not write; use a new folder to keep runs apart"
-        )

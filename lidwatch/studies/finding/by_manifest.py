@@ -7,6 +7,7 @@ from datetime import UTC
 
 from inference.epoch import SITES, Site
 from inference.errors import InputError
+from inference.printable import listed
 from inference.recordings.between.date_range import ANY_ZONE, DateRange
 from inference.recordings.flag_names import renamed
 from inference.recordings.sheets.doses.people import plain_code
@@ -16,7 +17,7 @@ from inference.recordings.typed_options import read_range
 from inference.recordings.wearing.site_words import place_of
 from lidwatch.studies.finding.manifest_sheet import Manifest, ManifestRow
 from lidwatch.studies.finding.named_files import NamedFiles
-from lidwatch.studies.labels import COLUMN_OF_FLAG, folded, listed
+from lidwatch.studies.labels import COLUMN_OF_FLAG, folded
 from lidwatch.studies.request import Request
 from lidwatch.studies.visit import ONLY_VISIT, Visit, VisitFile
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from inference.errors import InputError
+from inference.printable import listed
+from inference.reporting.wording import counted
 from lidwatch.studies.finding.by_folder import claims_by_folder
 from lidwatch.studies.finding.by_manifest import ManifestVisits
 from lidwatch.studies.finding.by_pattern import claims_by_pattern
@@ -12,7 +14,7 @@ from lidwatch.studies.finding.claims import visits_of
 from lidwatch.studies.finding.listing import Listing, list_folder
 from lidwatch.studies.finding.manifest_sheet import read_manifest
 from lidwatch.studies.finding.named_files import NamedFiles
-from lidwatch.studies.labels import listed, natural_order, shown
+from lidwatch.studies.labels import natural_order, shown
 from lidwatch.studies.request import Request
 from lidwatch.studies.sorting import size_of
 from lidwatch.studies.visit import Visit
@@ -28,6 +30,12 @@ class Found:
     way: str  # In words, such as "by subfolder"
     unclaimed: Sequence[str]
     warnings: Sequence[str]
+
+    @property
+    def counts(self) -> str:
+        """Such as "2 participants and 3 visits"."""
+        participants = {visit.participant for visit in self.visits}
+        return f"{counted(len(participants), 'participant')} and {counted(len(self.visits), 'visit')}"
 
 
 def find_visits(request: Request) -> Found:

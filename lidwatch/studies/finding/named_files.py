@@ -8,9 +8,10 @@ from collections import defaultdict
 from pathlib import Path
 
 from inference.errors import InputError
+from inference.printable import listed
 from lidwatch.studies.finding.listing import Listing
 from lidwatch.studies.finding.patterns import PathPattern, with_forward_slashes
-from lidwatch.studies.labels import folded, listed
+from lidwatch.studies.labels import folded
 
 
 class NamedFiles:

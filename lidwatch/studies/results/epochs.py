@@ -20,7 +20,7 @@ from lidwatch.studies.visit import Visit
 _TYPES: dict[CellType, pl.DataType] = {
     "text": pl.String(),
     "number": pl.Float64(),
-    "count": pl.Int32(),  # R has no longer integer.
+    "count": pl.Int32(),  # R's integers have 32 bits.
     "logical": pl.Boolean(),
     "date": pl.Date(),
     "local time": pl.Datetime("us"),

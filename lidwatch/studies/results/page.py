@@ -9,12 +9,13 @@ from pathlib import Path
 import jinja2
 
 from inference.interpreting.model import Model
+from inference.printable import listed
 from inference.reporting import wording
 from inference.reporting.report import NOT_A_DEVICE
 from lidwatch.analysis import MAIN_CHART, chart_of_day
 from lidwatch.studies import columns
 from lidwatch.studies.findings import Findings, Row
-from lidwatch.studies.labels import listed, shown
+from lidwatch.studies.labels import shown
 from lidwatch.studies.out_folder import ABOUT
 from lidwatch.studies.request import Request
 from lidwatch.studies.results.about import limits_of, made_by
@@ -71,7 +72,6 @@ def write_page(gathered: Gathered, request: Request, model: Model, path: Path) -
     parts = environment.get_template("page.html").generate(
         name=shown(request.folder.name),
         found=gathered.found,
-        participants=len({visit.participant for visit in gathered.found.visits}),
         answers=ANSWERS,
         counts=counts,
         with_problems=with_problems,
@@ -80,7 +80,6 @@ def write_page(gathered: Gathered, request: Request, model: Model, path: Path) -
         limits=limits_of(model),
         not_a_device=NOT_A_DEVICE,
         made_by=made_by(),
-        counted=wording.counted,
     )
     with path.open("w", encoding="utf-8", newline="") as file:
         file.writelines(parts)
